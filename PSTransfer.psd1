@@ -1,0 +1,36 @@
+@{
+    RootModule           = 'bin/PSTransfer.psm1'
+    NestedModules        = 'bin/PSTransfer.dll'
+    RequiredAssemblies   = 'bin/PSTransfer.Model.dll', 'bin/PSTransfer.dll'
+    FormatsToProcess     = 'bin/PSTransfer.Format.ps1xml'
+    ModuleVersion        = '0.1.0'
+    GUID                 = '6f0d3c5e-8b7a-4c19-9e42-51d7a0b3c8f6'
+    Author               = 'The PSTransfer contributors'
+    Copyright            = '(c) 2026 The PSTransfer contributors. MIT licence.'
+    Description          = 'Does the job of curl with objects in and out, and explains every TLS failure with a safe fix.'
+    PowerShellVersion    = '7.4'
+    CompatiblePSEditions = 'Core'
+
+    CmdletsToExport      = @(
+        'ConvertFrom-CurlCommand'
+        'ConvertTo-CurlCommand'
+        'Find-InsecureTransfer'
+        'Get-CaBundle'
+        'Get-ServerCertificate'
+        'Invoke-Transfer'
+        'New-CaBundle'
+        'New-DevCertificate'
+        'New-TransferSession'
+        'Test-CertificateChain'
+        'Test-TlsEndpoint'
+    )
+    FunctionsToExport    = @('Invoke-Curl')
+    AliasesToExport      = @()
+    VariablesToExport    = @()
+
+    PrivateData          = @{
+        PSData = @{
+            Tags = 'curl', 'http', 'tls', 'certificate', 'download', 'PSEdition_Core', 'Windows', 'Linux', 'MacOS'
+        }
+    }
+}

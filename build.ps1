@@ -1,0 +1,34 @@
+#Requires -Version 7.4
+<#
+.SYNOPSIS
+Builds, tests and shows PSTransfer. It needs the .NET SDK and nothing else.
+
+.PARAMETER Task
+The tasks to run, in order. Each is the script of that name in the build folder.
+
+.PARAMETER Filter
+For Test and Interop: runs only the xUnit classes and Pester files whose names contain this.
+
+.EXAMPLE
+dotnet tool exec PowerShell -- ./build.ps1 Test
+#>
+[CmdletBinding()]
+param(
+    [Parameter(Position = 0, ValueFromRemainingArguments)]
+    [ValidateSet('Build', 'Help', 'Demo', 'Test', 'Interop', 'Lint')]
+    [string[]] $Task = 'Build',
+
+    [string] $Filter
+)
+
+$ErrorActionPreference = 'Stop'
+Set-StrictMode -Version Latest
+. $PSScriptRoot/build/Common.ps1
+
+Push-Location $PSScriptRoot
+try {
+    Invoke-Task $Task
+}
+finally {
+    Pop-Location
+}

@@ -1,0 +1,62 @@
+# What the tasks share. They run in the repository's root.
+
+$FinishedTasks = [Collections.Generic.HashSet[string]]::new()
+
+function Invoke-Task([string[]] $Name) {
+    foreach ($each in $Name) {
+        $script = Get-ChildItem build -Filter *.ps1 | Where-Object BaseName -EQ $each
+        if ($FinishedTasks.Add($script.BaseName)) {
+            & $script.FullName
+        }
+    }
+}
+
+function Invoke-Dotnet([string[]] $Arguments) {
+    dotnet @Arguments
+    if ($LASTEXITCODE) {
+        throw "dotnet $($Arguments[0]) failed with exit code $LASTEXITCODE."
+    }
+}
+
+function Build-Solution([string[]] $Arguments = @()) {
+    Invoke-Dotnet (-split 'build PSTransfer.slnx --configuration Release --verbosity quiet --nologo' + $Arguments)
+}
+
+# A process never unloads an assembly, so whatever imports the module gets a PowerShell of its own.
+function Invoke-FreshPowerShell([string] $File, [string[]] $Arguments) {
+    $program = [Environment]::ProcessPath
+    $isDotnetTool = (Split-Path $program -LeafBase) -eq 'dotnet'
+    $start = @(if ($isDotnetTool) { Join-Path $PSHOME pwsh.dll })
+    & $program @start -NoProfile -NonInteractive -File $File @Arguments
+}
+
+# Runs the Pester files below a folder, and leaves the results in artifacts/results.
+function Invoke-PesterFolder([string] $Folder) {
+    $files = @(Get-ChildItem $Folder -Recurse -Filter *.Tests.ps1 | Where-Object Name -Like "*$Filter*" | ForEach-Object FullName)
+    if ($files) {
+        $results = "artifacts/results/$(Split-Path $Folder -Leaf).json"
+        Invoke-FreshPowerShell build/RunPester.ps1 (@($results) + $files)
+        if (-not (Test-Path $results)) {
+            throw "Pester ended without results, with exit code $LASTEXITCODE."
+        }
+    }
+}
+
+function Clear-TestResult([string[]] $Suite) {
+    $null = New-Item artifacts/results -ItemType Directory -Force
+    $Suite | ForEach-Object { Remove-Item "artifacts/results/$_.json" -ErrorAction Ignore }
+}
+
+function Assert-TestResult([string[]] $Suite) {
+    $passed = $failed = 0
+    foreach ($file in $Suite | ForEach-Object { Get-Item "artifacts/results/$_.json" -ErrorAction Ignore }) {
+        $counts = Get-Content $file -Raw | ConvertFrom-Json
+        $passed += $counts.Passed
+        $failed += $counts.Failed
+    }
+
+    Write-Host "$passed passed, $failed failed"
+    if ($failed -or -not $passed) {
+        throw $(if ($failed) { 'Tests failed.' } else { 'No test ran.' })
+    }
+}

@@ -1,0 +1,20 @@
+# Runs Pester files and writes the counts as JSON. A skipped test or a broken file counts as a failure.
+param(
+    [Parameter(Mandatory, Position = 0)] [string] $ResultFile,
+    [Parameter(Mandatory, ValueFromRemainingArguments)] [string[]] $Path
+)
+
+Import-Module $PSScriptRoot/../artifacts/modules/Pester/Pester.psd1 -ErrorAction Stop
+$ResultFile = Join-Path $PWD $ResultFile
+$ProgressPreference = 'SilentlyContinue'
+
+# Tests talk to loopback alone, and each states the trust that it needs.
+Get-ChildItem env: |
+    Where-Object Name -Match '_proxy$|^CURL_CA_BUNDLE$|^SSL_CERT_(FILE|DIR)$|^PSTRANSFER_REQUIRE_VERIFICATION$' |
+    Remove-Item
+
+$run = Invoke-Pester -Configuration @{ Run = @{ Path = $Path; PassThru = $true } }
+@{
+    Passed = $run.PassedCount
+    Failed = $run.TotalCount - $run.PassedCount + $run.FailedBlocksCount + $run.FailedContainersCount
+} | ConvertTo-Json | Set-Content -LiteralPath $ResultFile

@@ -1,0 +1,19 @@
+# Runs xUnit and Pester against the embedded servers.
+
+Invoke-Task Build
+Clear-TestResult Unit, Pester
+
+$report = 'artifacts/results/Unit.xml'
+Remove-Item $report -ErrorAction Ignore
+dotnet artifacts/bin/PSTransfer.Tests/release/PSTransfer.Tests.dll -noLogo -failSkips -xml $report -class "PSTransfer.Tests.*$Filter*".Replace('**', '*')
+$unit = ([xml] (Get-Content $report -Raw)).SelectSingleNode('//assembly')
+if ($unit) {
+    @{ Passed = [int] $unit.passed; Failed = $unit.total - $unit.passed + $unit.GetAttribute('errors') } |
+        ConvertTo-Json | Set-Content artifacts/results/Unit.json
+}
+elseif (-not $Filter) {
+    throw 'xUnit ran no test.'
+}
+
+Invoke-PesterFolder tests/Pester
+Assert-TestResult Unit, Pester
