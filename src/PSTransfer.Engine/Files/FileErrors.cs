@@ -1,0 +1,23 @@
+namespace PSTransfer.Engine.Files;
+
+/// <summary>Plain messages for local files, which name the user's path and never a temporary one.</summary>
+internal static class FileErrors
+{
+    public static bool IsFileError(Exception error) => error is IOException or UnauthorizedAccessException;
+
+    public static TransferException CannotRead(string path, Exception error, TransferErrorCode code = TransferErrorCode.ReadError) =>
+        new(code, $"Cannot read '{path}': {Reason(path, error)}.", error);
+
+    public static TransferException CannotWrite(string path, Exception error) =>
+        new(TransferErrorCode.WriteError, $"Cannot write '{path}': {Reason(path, error)}.", error);
+
+    private static string Reason(string path, Exception error) => error switch
+    {
+        _ when Directory.Exists(path) => "it is a folder",
+        FileNotFoundException => "there is no such file",
+        DirectoryNotFoundException => $"the folder '{Path.GetDirectoryName(path)}' does not exist",
+        UnauthorizedAccessException => "access is denied",
+        PathTooLongException => "the name is too long",
+        _ => error.Message.Split(" : '")[0].TrimEnd('.'),
+    };
+}

@@ -1,0 +1,19 @@
+namespace PSTransfer;
+
+public sealed record RetryOptions
+{
+    public int Count { get; set; }
+
+    /// <summary>Unset, the wait starts at one second and doubles, up to ten minutes. Retry-After comes first.</summary>
+    public double? DelaySeconds { get; set; }
+
+    /// <summary>No retry starts later than this after the first try.</summary>
+    public double? MaximumSeconds { get; set; }
+
+    /// <summary>Retries when a connection is cut or reset. curl does not.</summary>
+    public bool OnBrokenConnection { get; set; } = true;
+
+    public bool OnConnectionRefused { get; set; }
+
+    public bool OnAllErrors { get; set; }
+}

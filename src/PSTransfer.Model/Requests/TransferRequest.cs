@@ -1,0 +1,74 @@
+using System.Security;
+
+namespace PSTransfer;
+
+/// <summary>Everything about one transfer. The defaults are those of Invoke-Transfer.</summary>
+public sealed record TransferRequest
+{
+    public string Uri { get; set; } = "";
+
+    /// <summary>The scheme for a URL that has none.</summary>
+    public string DefaultScheme { get; set; } = "https";
+
+    /// <summary>Replaces the HTTP method, or another protocol's main command.</summary>
+    public string? Method { get; set; }
+
+    /// <summary>Asks for the metadata alone, like <c>curl --head</c>.</summary>
+    public bool HeadOnly { get; set; }
+
+    public RequestHeader[] Headers { get; set; } = [];
+
+    public RequestBody? Body { get; set; }
+
+    /// <summary>Byte ranges, such as <c>0-499</c> or <c>-500</c>.</summary>
+    public string? Range { get; set; }
+
+    public DateTimeOffset? IfModifiedSince { get; set; }
+
+    public DateTimeOffset? IfUnmodifiedSince { get; set; }
+
+    /// <summary>Continues a download from the size of its file, or an upload from the size of the remote one.</summary>
+    public bool Resume { get; set; }
+
+    /// <summary>Continues from this byte.</summary>
+    public long? ResumeFrom { get; set; }
+
+    public string? UserName { get; set; }
+
+    public SecureString? Password { get; set; }
+
+    /// <summary>An OAuth bearer token.</summary>
+    public SecureString? Token { get; set; }
+
+    public AuthenticationOptions Authentication { get; set; } = new();
+
+    public OutputOptions Output { get; set; } = new();
+
+    public HttpOptions Http { get; set; } = new();
+
+    public RedirectOptions Redirect { get; set; } = new();
+
+    public RetryOptions Retry { get; set; } = new();
+
+    public LimitOptions Limits { get; set; } = new();
+
+    public TlsOptions Tls { get; set; } = new();
+
+    public RouteOptions Route { get; set; } = new();
+
+    /// <summary>Switches on cookies, HSTS and Alt-Svc, which the requests of one call then share.</summary>
+    public SessionOptions? Session { get; set; }
+
+    internal TransferRequest WithPaths(PathResolver resolve) => this with
+    {
+        Body = Body?.WithPaths(resolve),
+        Authentication = Authentication.WithPaths(resolve),
+        Output = Output.WithPaths(resolve),
+        Http = Http.WithPaths(resolve),
+        Tls = Tls.WithPaths(resolve),
+        Route = Route.WithPaths(resolve),
+        Session = Session?.WithPaths(resolve),
+    };
+
+    public override string ToString() => UrlText.WithoutSecrets(Uri);
+}

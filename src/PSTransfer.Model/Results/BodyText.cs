@@ -1,0 +1,42 @@
+using System.Net.Http.Headers;
+using System.Text;
+
+namespace PSTransfer;
+
+internal static class BodyText
+{
+    // UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
+    private static readonly Encoding[] Marked =
+        [Encoding.UTF8, Encoding.UTF32, Encoding.Unicode, Encoding.BigEndianUnicode, new UTF32Encoding(bigEndian: true, byteOrderMark: true)];
+
+    /// <summary>Decodes by byte order mark, else by the charset of a content type, else as UTF-8.</summary>
+    public static string Decode(ReadOnlySpan<byte> bytes, string? contentType = null)
+    {
+        foreach (var encoding in Marked)
+        {
+            if (bytes.StartsWith(encoding.Preamble))
+            {
+                return encoding.GetString(bytes[encoding.Preamble.Length..]);
+            }
+        }
+
+        return EncodingOf(contentType).GetString(bytes);
+    }
+
+    public static Encoding EncodingOf(string? contentType)
+    {
+        if (!MediaTypeHeaderValue.TryParse(contentType?.TrimEnd(';', ' '), out var type) || type.CharSet?.Trim('"', '\'') is not { } charset)
+        {
+            return Encoding.UTF8;
+        }
+
+        try
+        {
+            return CodePagesEncodingProvider.Instance.GetEncoding(charset) ?? Encoding.GetEncoding(charset);
+        }
+        catch (Exception unknown) when (unknown is ArgumentException or NotSupportedException)
+        {
+            return Encoding.UTF8;
+        }
+    }
+}

@@ -1,0 +1,29 @@
+namespace PSTransfer;
+
+/// <summary>What curl's --write-out can show beyond a result's public properties.</summary>
+internal sealed class WireFacts
+{
+    /// <summary>The last URL, as curl spells it and with its login.</summary>
+    public string? EffectiveUrl { get; set; }
+
+    /// <summary>Where a redirect that was not followed leads.</summary>
+    public string? RedirectUrl { get; set; }
+
+    public string? Method { get; set; }
+
+    public string? Referer { get; set; }
+
+    /// <summary>The proxy's answer to CONNECT.</summary>
+    public int ConnectStatusCode { get; set; }
+
+    public int Connections { get; set; }
+
+    public int HeaderCount { get; set; }
+
+    public long HeaderBytes { get; set; }
+
+    public long RequestBytes { get; set; }
+
+    /// <summary>The body's length before decoding.</summary>
+    public long DownloadBytes { get; set; }
+}

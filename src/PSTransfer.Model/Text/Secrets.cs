@@ -1,0 +1,28 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Net;
+using System.Security;
+
+namespace PSTransfer;
+
+/// <summary>Secrets are held as <see cref="SecureString"/>, which no view or serializer prints.</summary>
+internal static class Secrets
+{
+    public const string Mask = "***";
+
+    private static readonly string[] SecretNameParts =
+        ["authorization", "cookie", "token", "secret", "password", "passwd", "credential", "signature", "apikey", "-key", "_key", "-auth"];
+
+    [return: NotNullIfNotNull(nameof(secret))]
+    public static string? Reveal(this SecureString? secret) =>
+        secret is null ? null : new NetworkCredential("", secret).Password;
+
+    [return: NotNullIfNotNull(nameof(text))]
+    public static SecureString? Conceal(string? text) =>
+        text is null ? null : new NetworkCredential("", text).SecurePassword;
+
+    /// <summary>Whether a header or query field of this name usually carries a credential.</summary>
+    public static bool IsSecretName(string name) =>
+        name.Equals("sig", StringComparison.OrdinalIgnoreCase)
+        || (SecretNameParts.Any(part => name.Contains(part, StringComparison.OrdinalIgnoreCase))
+            && !name.EndsWith("-Authenticate", StringComparison.OrdinalIgnoreCase));
+}

@@ -1,0 +1,19 @@
+namespace PSTransfer;
+
+/// <summary>One fault or weakness of a TLS peer, with the way to mend it.</summary>
+public sealed record Finding
+{
+    public FindingCode Code { get; init; }
+
+    public FindingSeverity Severity { get; init; }
+
+    public string Message { get; init; } = "";
+
+    /// <summary>Advice, with each command to paste on a line of its own.</summary>
+    public string Remedy { get; init; } = "";
+
+    /// <summary>The certificate at fault, where one is.</summary>
+    public CertificateInfo? Certificate { get; init; }
+
+    public override string ToString() => Code.ToString();
+}

@@ -1,0 +1,7 @@
+namespace PSTransfer;
+
+public enum FindingSeverity
+{
+    Warning = 1,
+    Error = 2,
+}

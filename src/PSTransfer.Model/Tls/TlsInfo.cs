@@ -1,0 +1,22 @@
+namespace PSTransfer;
+
+/// <summary>What a TLS handshake agreed on, and what the verifier made of the peer.</summary>
+public sealed record TlsInfo
+{
+    public TlsVersion Version { get; init; }
+
+    /// <summary>The IANA name.</summary>
+    public string CipherSuite { get; init; } = "";
+
+    public string? Alpn { get; init; }
+
+    /// <summary>False when the check was skipped or failed.</summary>
+    public bool IsVerified { get; init; }
+
+    /// <summary>The certificates as the peer sent them.</summary>
+    public IReadOnlyList<CertificateInfo> Chain { get; init; } = [];
+
+    public IReadOnlyList<Finding> Findings { get; init; } = [];
+
+    public override string ToString() => $"{Version} {CipherSuite}";
+}

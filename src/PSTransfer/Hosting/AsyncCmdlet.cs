@@ -1,0 +1,125 @@
+using System.Collections.Concurrent;
+using System.Management.Automation;
+
+namespace PSTransfer.Hosting;
+
+/// <summary>Runs engine work off the pipeline thread, brings its output back to that thread, and turns Ctrl+C into a token.</summary>
+public abstract class AsyncCmdlet : PSCmdlet, IDisposable
+{
+    // Bounded, so that a fast producer waits for a slow pipeline.
+    private readonly BlockingCollection<Action> _posted = new(boundedCapacity: 256);
+    private readonly CancellationTokenSource _stopping = new();
+    private readonly HashSet<string> _warnings = [];
+    private readonly List<Task> _work = [];
+    private int _running;
+
+    private protected CancellationToken StopToken => _stopping.Token;
+
+    public void Dispose()
+    {
+        // A downstream command that stops early, or a terminating error, never calls StopProcessing.
+        StopProcessing();
+        GC.SuppressFinalize(this);
+    }
+
+    protected override void StopProcessing()
+    {
+        _stopping.Cancel();
+
+        // Cancelled work removes its partial files; give it a moment, in case the process is about to exit.
+        Task[] work;
+        lock (_work)
+        {
+            work = [.. _work];
+        }
+
+        Task.WaitAny([Task.WhenAll(work)], TimeSpan.FromSeconds(1));
+    }
+
+    /// <summary>Has the pipeline thread run an action. Call it from engine work only.</summary>
+    private protected void Post(Action action) => _posted.Add(action, StopToken);
+
+    /// <summary>Runs work to its end and gives its result, or throws its exception.</summary>
+    private protected T Run<T>(Func<CancellationToken, Task<T>> work)
+    {
+        T result = default!;
+        Start(work, done => result = done.GetAwaiter().GetResult());
+        WaitUntilRunning(atMost: 0);
+        return result;
+    }
+
+    /// <summary>Starts work; <paramref name="finish"/> gets its completed task on the pipeline thread, during a later wait.</summary>
+    private protected void Start<T>(Func<CancellationToken, Task<T>> work, Action<Task<T>> finish)
+    {
+        _running++;
+        var task = Task.Run(() => work(StopToken));
+        lock (_work)
+        {
+            _work.RemoveAll(earlier => earlier.IsCompleted);
+            _work.Add(task);
+        }
+
+        task.ContinueWith(
+            _ => Post(() =>
+            {
+                _running--;
+                finish(task);
+            }),
+            StopToken,
+            TaskContinuationOptions.ExecuteSynchronously,
+            TaskScheduler.Default);
+    }
+
+    private protected void WaitUntilRunning(int atMost)
+    {
+        try
+        {
+            while (_running > atMost)
+            {
+                _posted.Take(StopToken)();
+            }
+        }
+        catch (OperationCanceledException) when (StopToken.IsCancellationRequested)
+        {
+            throw new PipelineStoppedException();
+        }
+    }
+
+    /// <summary>The full path for a literal PowerShell path, which need not exist.</summary>
+    private protected string ResolvePath(string path)
+    {
+        try
+        {
+            var resolved = SessionState.Path.GetUnresolvedProviderPathFromPSPath(path, out var provider, out _);
+            return provider.Name == "FileSystem"
+                ? resolved
+                : throw new TransferException(TransferErrorCode.InvalidUsage, $"'{path}' is a {provider.Name} path, and a file system path is needed.");
+        }
+        catch (Exception error) when (error is SessionStateException or ArgumentException or NotSupportedException)
+        {
+            throw new TransferException(TransferErrorCode.InvalidUsage, $"'{path}' is not a usable path: {error.Message}", error);
+        }
+    }
+
+    /// <summary>Writes a warning, once for a call however many targets it has.</summary>
+    private protected void WarnOnce(string message)
+    {
+        if (_warnings.Add(message))
+        {
+            WriteWarning(PrintableText.Lines(message));
+        }
+    }
+
+    /// <summary>Runs the work for one target. Its failure is a non-terminating error, so the other targets go on.</summary>
+    private protected void Attempt(object? target, Action work)
+    {
+        try
+        {
+            work();
+        }
+        catch (TransferException failure)
+        {
+            WriteError(ErrorRecords.From(failure, target));
+        }
+    }
+}
