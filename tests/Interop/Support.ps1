@@ -1,0 +1,59 @@
+# Dot-sourced by each Interop file. A file names the Debian packages that it needs in a first line of "# Packages: ...".
+
+. $PSScriptRoot/../Pester/Support.ps1
+
+# A folder that a server can still enter after it has given up root.
+function New-ServerFolder {
+    $folder = New-Item (Join-Path ([IO.Path]::GetTempPath()) "pstransfer-$(New-Guid)") -ItemType Directory
+    chmod 755 $folder.FullName
+    $folder.FullName
+}
+
+function Get-FreePort {
+    [PSTransfer.TestServers.LoopbackServer]::FreePort()
+}
+
+# Starts a server in the foreground, and waits until it listens. Its output goes to a log in its folder.
+function Start-Server([string] $Program, [string[]] $Arguments, [string] $Folder, [int[]] $Port) {
+    $log = Join-Path $Folder "$(Split-Path $Program -Leaf)-$($Port[0]).log"
+    $start = [Diagnostics.ProcessStartInfo]::new('sh', [string[]] (@('-c', 'exec "$@" >"$0" 2>&1', $log, $Program) + $Arguments))
+    $start.WorkingDirectory = $Folder
+    $start.RedirectStandardInput = $true
+    $start.Environment['PATH'] += ':/usr/sbin:/sbin'
+    $process = [Diagnostics.Process]::Start($start)
+
+    $deadline = [datetime]::UtcNow.AddSeconds(60)
+    do {
+        $network = [Net.NetworkInformation.IPGlobalProperties]::GetIPGlobalProperties()
+        $listening = @($network.GetActiveTcpListeners(); $network.GetActiveUdpListeners()).Port
+        if (-not ($Port | Where-Object { $_ -notin $listening })) {
+            return $process
+        }
+
+        Start-Sleep -Milliseconds 50
+    } until ($process.HasExited -or [datetime]::UtcNow -gt $deadline)
+
+    Stop-Server $process
+    throw "$Program did not start: $(Get-Content -LiteralPath $log -Raw)"
+}
+
+function Stop-Server([Diagnostics.Process[]] $Process) {
+    foreach ($each in $Process | Where-Object { $_ }) {
+        $each.Kill($true)
+        $each.WaitForExit()
+    }
+}
+
+# Starts nginx with the given contents of its http block.
+function Start-Nginx([string] $Http, [string] $Folder, [int[]] $Port) {
+    $temporaryPaths = 'client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi' | ForEach-Object { "${_}_temp_path $Folder/nginx-$_;" }
+    $configuration = Join-Path $Folder "nginx-$($Port[0]).conf"
+    Set-Content -LiteralPath $configuration @"
+daemon off; master_process off; pid $Folder/nginx-$($Port[0]).pid; error_log stderr;
+events { worker_connections 1024; }
+http { access_log off; $temporaryPaths
+$Http
+}
+"@
+    Start-Server nginx '-e', 'stderr', '-p', $Folder, '-c', $configuration $Folder $Port
+}
