@@ -1,0 +1,12 @@
+namespace PSTransfer.Engine.Trust;
+
+/// <param name="Findings">The root cause first. Faults that were waived or skipped are warnings.</param>
+/// <param name="Path">From the leaf to the anchor, as far as it was found.</param>
+/// <param name="IsVerified">A trusted path vouches for the peer, with nothing waived or skipped.</param>
+internal sealed record Verdict(IReadOnlyList<Finding> Findings, IReadOnlyList<CertificateInfo> Path, bool IsVerified)
+{
+    /// <summary>Whether the transfer may go on.</summary>
+    public bool IsAccepted => Findings.All(finding => finding.Severity != FindingSeverity.Error);
+
+    public TransferException ToException() => FindingList.ToException(Findings);
+}

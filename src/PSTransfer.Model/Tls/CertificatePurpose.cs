@@ -1,0 +1,9 @@
+namespace PSTransfer;
+
+/// <summary>What a certificate must be fit for.</summary>
+public enum CertificatePurpose
+{
+    Server,
+    Client,
+    Any,
+}
