@@ -7,6 +7,7 @@ public sealed record CertificateSpec
 {
     public const string ServerAuthentication = "1.3.6.1.5.5.7.3.1";
     public const string ClientAuthentication = "1.3.6.1.5.5.7.3.2";
+    public const string OcspSigning = "1.3.6.1.5.5.7.3.9";
 
     /// <summary>A common name, or a whole distinguished name.</summary>
     public string Subject { get; init; } = "localhost";
@@ -33,6 +34,13 @@ public sealed record CertificateSpec
 
     /// <summary>Extended key usages. A leaf has server and client unless they are given.</summary>
     public string[]? Purposes { get; init; }
+
+    /// <summary>Where the issuer's certificate can be fetched.</summary>
+    public string? IssuerUrl { get; init; }
+
+    public string? CrlUrl { get; init; }
+
+    public string? OcspUrl { get; init; }
 
     /// <summary>Added as they are, each in place of a default extension of the same kind.</summary>
     public X509Extension[] Extensions { get; init; } = [];

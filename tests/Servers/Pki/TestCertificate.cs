@@ -1,3 +1,4 @@
+using System.Formats.Asn1;
 using System.Net;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
@@ -68,6 +69,16 @@ public sealed class TestCertificate
         return new X509Certificate2(ephemeral.Export(X509ContentType.Pkcs12));
     }
 
+    internal byte[] SignatureAlgorithm => new AnyHashSignatureGenerator(Key).GetSignatureAlgorithmIdentifier(HashAlgorithmName.SHA256);
+
+    /// <summary>Writes the content, the algorithm and the signature, with which a CRL and an OCSP response both begin.</summary>
+    internal void WriteSigned(AsnWriter writer, byte[] content)
+    {
+        writer.WriteEncodedValue(content);
+        writer.WriteEncodedValue(SignatureAlgorithm);
+        writer.WriteBitString(new AnyHashSignatureGenerator(Key).SignData(content, HashAlgorithmName.SHA256));
+    }
+
     private IEnumerable<X509Extension> DefaultExtensions(CertificateSpec spec, PublicKey key)
     {
         yield return new X509BasicConstraintsExtension(spec.IsAuthority, spec.PathLength is not null, spec.PathLength ?? 0, critical: true);
@@ -92,6 +103,17 @@ public sealed class TestCertificate
         if (names.Length > 0)
         {
             yield return AlternativeNames(names);
+        }
+
+        if (spec.CrlUrl is not null)
+        {
+            yield return CertificateRevocationListBuilder.BuildCrlDistributionPointExtension([spec.CrlUrl]);
+        }
+
+        if ((spec.OcspUrl ?? spec.IssuerUrl) is not null)
+        {
+            yield return new X509AuthorityInformationAccessExtension(
+                spec.OcspUrl is null ? null : [spec.OcspUrl], spec.IssuerUrl is null ? null : [spec.IssuerUrl]);
         }
     }
 
