@@ -27,16 +27,40 @@ public sealed class CertificateInfo
     /// <summary>The common name, or the nearest thing to one.</summary>
     public string Name => PrintableText.Line(Certificate.GetNameInfo(X509NameType.SimpleName, forIssuer: false));
 
+    public string[] DnsNames => CertificateFacts.DnsNames(Certificate);
+
+    public string[] IPAddresses => CertificateFacts.IPAddresses(Certificate);
+
     public DateTime NotBefore => Certificate.NotBefore;
 
     public DateTime NotAfter => Certificate.NotAfter;
 
     public int DaysRemaining => (int)Math.Floor((NotAfter.ToUniversalTime() - DateTime.UtcNow).TotalDays);
 
+    /// <summary>It names itself, and no other key, as its issuer. That says nothing of whether it can be trusted.</summary>
+    public bool IsSelfSigned => CertificateFacts.IsSelfSigned(Certificate);
+
+    /// <summary>Its basic constraints let it issue certificates, or it is a version 1 root from before there were any.</summary>
+    public bool IsCertificateAuthority => CertificateFacts.IsAuthority(Certificate) || (Certificate.Version == 1 && IsSelfSigned);
+
+    /// <summary>Its extended key usages, such as ServerAuthentication. None means any.</summary>
+    public string[] Purposes => CertificateFacts.Purposes(Certificate);
+
+    public string KeyAlgorithm => OidNames.Of(Certificate.PublicKey.Oid);
+
+    /// <summary>In bits; zero for a kind of key that the platform cannot read.</summary>
+    public int KeySize => CertificateFacts.KeySize(Certificate.PublicKey);
+
+    public string SignatureAlgorithm => OidNames.Of(Certificate.SignatureAlgorithm);
+
+    public string SerialNumber => Certificate.SerialNumber;
+
+    /// <summary>The SHA-1 hash by which Windows names certificates.</summary>
+    public string Thumbprint => Certificate.Thumbprint;
+
     public string Sha256Fingerprint => BitConverter.ToString(SHA256.HashData(Der)).Replace('-', ':');
 
-    public string PublicKeyPin =>
-        "sha256//" + Convert.ToBase64String(SHA256.HashData(Certificate.PublicKey.ExportSubjectPublicKeyInfo()));
+    public string PublicKeyPin => "sha256//" + Convert.ToBase64String(SHA256.HashData(PublicKeyDer));
 
     public string Pem => PemEncoding.WriteString("CERTIFICATE", Der) + "\n";
 
@@ -48,7 +72,12 @@ public sealed class CertificateInfo
     /// <summary>A server sent it and no trusted path vouches for it, so it must not become an anchor unchecked.</summary>
     public bool IsFromUnverifiedServer { get; init; }
 
+    /// <summary>Where it starts in a text file.</summary>
+    internal int? Line { get; init; }
+
     internal byte[] Der { get; }
+
+    internal byte[] PublicKeyDer => Certificate.PublicKey.ExportSubjectPublicKeyInfo();
 
     public override string ToString() => Subject;
 }

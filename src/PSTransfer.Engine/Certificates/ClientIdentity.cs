@@ -1,0 +1,113 @@
+using System.Collections.Concurrent;
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using System.Text;
+using PSTransfer.Engine.Files;
+
+namespace PSTransfer.Engine.Certificates;
+
+/// <summary>Who we are in mutual TLS: a certificate with its key, and the intermediates to send after it.</summary>
+internal sealed record ClientIdentity(X509Certificate2 Certificate, IReadOnlyList<X509Certificate2> Intermediates, string Key)
+{
+    private const TransferErrorCode ErrorCode = TransferErrorCode.BadClientCertificate;
+    private const int MaxCached = 64;
+
+    private static readonly ConcurrentDictionary<string, ClientIdentity> Cache = new();
+
+    // Keyed, so that a pool key in a trace or a dump gives no way to test guesses at the password.
+    private static readonly byte[] HashKey = RandomNumberGenerator.GetBytes(32);
+
+    public IReadOnlyList<string> Warnings { get; private init; } = [];
+
+    private bool IsKeyInTheClear { get; init; }
+
+    public static ClientIdentity? Load(TlsOptions options) => options switch
+    {
+        { Certificate: null, CertificateFile: null, KeyFile: null } => null,
+        { Certificate: not null, CertificateFile: not null } =>
+            throw new TransferException(ErrorCode, "-Certificate and -CertificateFile both name the client certificate. Give one of them."),
+        { Certificate: null, CertificateFile: null } =>
+            throw new TransferException(ErrorCode, "-KeyFile needs the certificate that goes with the key. Give it as -CertificateFile."),
+        { Certificate: { } certificate, KeyFile: null } => FromObject(certificate),
+        _ => FromFiles(options),
+    };
+
+    private static ClientIdentity FromObject(X509Certificate2 certificate) => certificate.HasPrivateKey
+        ? Cached(Hash(certificate.RawData), key => new(ForPlatform(new(certificate)), IssuersOf(certificate, StoredIssuers(certificate)), key))
+        : throw new TransferException(ErrorCode, $"The client certificate \"{new CertificateInfo(certificate).Name}\" has no private key. Give it as -KeyFile.");
+
+    private static ClientIdentity FromFiles(TlsOptions options)
+    {
+        var certificateBytes = options.Certificate?.RawData ?? CertificateFile.ReadBytes(options.CertificateFile!, ErrorCode);
+        var keyPath = options.KeyFile ?? options.CertificateFile!;
+        var keyBytes = keyPath == options.CertificateFile ? certificateBytes : CertificateFile.ReadBytes(keyPath, ErrorCode);
+        var password = options.CertificatePassword;
+        var identity = Cached(Hash(certificateBytes, keyBytes, Encoding.UTF8.GetBytes(password.Reveal() ?? "")), key =>
+        {
+            var certificates = CertificateFile.Parse(certificateBytes, options.CertificateFile ?? "-Certificate", ErrorCode, password);
+            return Pair(certificates, options.KeyFile is null ? certificates : CertificateFile.Parse(keyBytes, keyPath, ErrorCode, password), key);
+        });
+
+        var isExposed = identity.IsKeyInTheClear && (AtomicFile.ModeOf(keyPath) & (UnixFileMode.GroupRead | UnixFileMode.OtherRead)) > 0;
+        return isExposed
+            ? identity with { Warnings = [$"Other users can read the private key in '{keyPath}'. Restrict it: chmod 600 {PowerShellLiteral.Quote(keyPath)}"] }
+            : identity;
+    }
+
+    private static ClientIdentity Pair(CertificateFile certificates, CertificateFile keys, string key)
+    {
+        if (keys == certificates && keys is { PrivateKeys: [], Certificates: not [] })
+        {
+            throw keys.Error("holds a certificate but no private key. Give the key as -KeyFile.");
+        }
+
+        var certificate = KeyedCertificate.Pair(certificates, keys);
+        var others = certificates.Certificates.Concat(keys.Certificates.Select(keys.Load)).Select(each => each.Certificate);
+        return new(ForPlatform(certificate), IssuersOf(certificate, [.. others]), key) { IsKeyInTheClear = keys.PrivateKeys.Any(each => each.IsInTheClear) };
+    }
+
+    // In order, and without the root, which a server that trusts it has already.
+    private static List<X509Certificate2> IssuersOf(X509Certificate2 certificate, List<X509Certificate2> others)
+    {
+        List<X509Certificate2> chain = [certificate];
+        for (var index = 0; index < chain.Count; index++)
+        {
+            var issuer = chain[index].Issuer;
+            chain.AddRange([.. others.Where(each => each.Subject == issuer && !CertificateFacts.IsSelfSigned(each)).Except(chain)]);
+        }
+
+        return chain[1..];
+    }
+
+    private static List<X509Certificate2> StoredIssuers(X509Certificate2 certificate)
+    {
+        using var chain = new X509Chain { ChainPolicy = { DisableCertificateDownloads = true, RevocationMode = X509RevocationMode.NoCheck } };
+        chain.Build(certificate);
+        return [.. chain.ChainElements.Select(element => element.Certificate)];
+    }
+
+    // Windows' TLS runs in another process, and cannot reach a key that exists only in this one.
+    private static X509Certificate2 ForPlatform(X509Certificate2 certificate)
+    {
+        if (!OperatingSystem.IsWindows())
+        {
+            return certificate;
+        }
+
+        using var key = certificate.GetRSAPrivateKey() ?? (AsymmetricAlgorithm?)certificate.GetECDsaPrivateKey();
+        var isEphemeral = key is RSACng { Key.IsEphemeral: true } or ECDsaCng { Key.IsEphemeral: true };
+        return isEphemeral ? new X509Certificate2(certificate.Export(X509ContentType.Pkcs12), (string?)null, X509KeyStorageFlags.Exportable) : certificate;
+    }
+
+    private static ClientIdentity Cached(string key, Func<string, ClientIdentity> load)
+    {
+        if (Cache.Count > MaxCached)
+        {
+            Cache.Clear();
+        }
+
+        return Cache.GetOrAdd(key, load);
+    }
+
+    private static string Hash(params byte[][] parts) => Convert.ToHexString(HMACSHA256.HashData(HashKey, parts.SelectMany(SHA256.HashData).ToArray()));
+}

@@ -1,0 +1,41 @@
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+
+namespace PSTransfer.Engine.Certificates;
+
+/// <summary>A certificate paired with its private key, which may stand anywhere in the same file or in another.</summary>
+internal static class KeyedCertificate
+{
+    public static X509Certificate2 Pair(CertificateFile certificates, CertificateFile keys)
+    {
+        var candidates = certificates.RequireCertificates().Select(certificates.Load).ToList();
+        foreach (var entry in keys.RequirePrivateKeys())
+        {
+            using var key = entry.Open(keys);
+
+            // A renewal keeps the key, and the old certificate is often left in the file.
+            foreach (var candidate in candidates.OrderBy(each => each.NotBefore > DateTime.Now).ThenByDescending(each => each.NotAfter))
+            {
+                if (TryPair(candidate.Certificate, key) is { } pair)
+                {
+                    return pair;
+                }
+            }
+        }
+
+        var leaf = candidates.Find(each => !each.IsCertificateAuthority) ?? candidates[0];
+        throw keys.Error($"holds a private key that does not match the certificate \"{leaf.Name}\" in '{certificates.Source}'. They are not a pair.");
+    }
+
+    private static X509Certificate2? TryPair(X509Certificate2 certificate, AsymmetricAlgorithm key)
+    {
+        try
+        {
+            return key is RSA rsa ? certificate.CopyWithPrivateKey(rsa) : certificate.CopyWithPrivateKey((ECDsa)key);
+        }
+        catch (Exception mismatch) when (mismatch is ArgumentException or CryptographicException)
+        {
+            return null;
+        }
+    }
+}

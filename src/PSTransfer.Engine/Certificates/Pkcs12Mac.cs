@@ -1,0 +1,39 @@
+using Org.BouncyCastle.Asn1;
+using Org.BouncyCastle.Asn1.Pkcs;
+using Org.BouncyCastle.Asn1.X509;
+using Org.BouncyCastle.Crypto;
+using Org.BouncyCastle.Crypto.Generators;
+using Org.BouncyCastle.Crypto.Macs;
+using Org.BouncyCastle.Security;
+using PSTransfer.Engine.Certificates.Reading;
+
+namespace PSTransfer.Engine.Certificates;
+
+/// <summary>The integrity check of a PKCS#12 file (RFC 7292 appendix B.4).</summary>
+internal static class Pkcs12Mac
+{
+    /// <summary>PBMAC1 (RFC 9579) is not checked; in such a file, decryption alone shows a wrong password.</summary>
+    public static bool IsSupported(MacData mac) => mac.Mac.DigestAlgorithm.Algorithm.Id != "1.2.840.113549.1.5.14";
+
+    // The empty password has two spellings: with its terminator, and without.
+    public static bool Matches(MacData mac, byte[] content, string password) => new[] { true, false }.Take(password.Length == 0 ? 2 : 1).Any(
+        isTerminated => Compute(mac.Mac.DigestAlgorithm, mac.MacSalt.GetOctets(), Decryption.Iterations(mac.Iterations), content, password, isTerminated)
+            .SequenceEqual(mac.Mac.Digest.GetOctets()));
+
+    public static MacData Create(byte[] content, string password)
+    {
+        const int Iterations = 10_000;
+        var sha256 = new AlgorithmIdentifier(Org.BouncyCastle.Asn1.Nist.NistObjectIdentifiers.IdSha256, DerNull.Instance);
+        var salt = System.Security.Cryptography.RandomNumberGenerator.GetBytes(20);
+        return new(new DigestInfo(sha256, Compute(sha256, salt, Iterations, content, password, isTerminated: true)), salt, Iterations);
+    }
+
+    private static byte[] Compute(AlgorithmIdentifier hash, byte[] salt, int iterations, byte[] content, string password, bool isTerminated)
+    {
+        var keys = new Pkcs12ParametersGenerator(DigestUtilities.GetDigest(hash.Algorithm));
+        keys.Init(PbeParametersGenerator.Pkcs12PasswordToBytes(password.ToCharArray(), isTerminated), salt, iterations);
+        var mac = new HMac(DigestUtilities.GetDigest(hash.Algorithm));
+        mac.Init(keys.GenerateDerivedMacParameters(mac.GetMacSize() * 8));
+        return MacUtilities.DoFinal(mac, content);
+    }
+}

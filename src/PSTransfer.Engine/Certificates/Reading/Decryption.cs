@@ -1,0 +1,91 @@
+using System.Text;
+using System.Text.RegularExpressions;
+using Org.BouncyCastle.Asn1;
+using Org.BouncyCastle.Asn1.Pkcs;
+using Org.BouncyCastle.Asn1.X509;
+using Org.BouncyCastle.Crypto;
+using Org.BouncyCastle.OpenSsl;
+using Org.BouncyCastle.Pkcs;
+using Org.BouncyCastle.Security;
+
+namespace PSTransfer.Engine.Certificates.Reading;
+
+/// <summary>Opens content that a password protects, with BouncyCastle, which still has the old ciphers that platforms have dropped.</summary>
+internal static partial class Decryption
+{
+    /// <summary>Java's limit too. Past it, a small file could keep a core busy for hours.</summary>
+    private const int MaxIterations = 5_000_000;
+
+    public static byte[] Pkcs8Key(byte[] der, string? password)
+    {
+        var key = EncryptedPrivateKeyInfo.GetInstance(der);
+        return Decrypt(key.EncryptionAlgorithm, key.GetEncryptedData(), password);
+    }
+
+    /// <summary>Decrypts a PEM key that has Proc-Type and DEK-Info headers, and gives it as PKCS#8.</summary>
+    public static byte[] OpenSslKey(PemBlock block, string? password)
+    {
+        var body = LooseBase64.Unescape(block.Body);
+        var header = DekInfo().Match(body);
+        var data = LooseBase64.Decode(body[(header.Index + header.Length)..]) ?? throw new InvalidDataException("is not valid base64");
+        var pem = $"-----BEGIN {block.Label}-----\nProc-Type: 4,ENCRYPTED\n{header.Value}\n\n{Convert.ToBase64String(data)}\n-----END {block.Label}-----\n";
+        try
+        {
+            using var reader = new PemReader(new StringReader(pem), new Password(AsUtf8(password)));
+            return PrivateKeyInfoFactory.CreatePrivateKeyInfo(((AsymmetricCipherKeyPair)reader.ReadObject()).Private).GetEncoded();
+        }
+        catch (Exception error) when (Damage.IsSignOf(error))
+        {
+            throw new PasswordException(password);
+        }
+    }
+
+    /// <summary>Decrypts an ASN.1 value under any PKCS#5 or PKCS#12 scheme.</summary>
+    public static byte[] Decrypt(AlgorithmIdentifier scheme, byte[] data, string? password)
+    {
+        var isPbes2 = scheme.Algorithm.Equals(PkcsObjectIdentifiers.IdPbeS2);
+        var derivation = isPbes2 ? PbeS2Parameters.GetInstance(scheme.Parameters).KeyDerivationFunc : scheme;
+        if (isPbes2 && !derivation.Algorithm.Equals(PkcsObjectIdentifiers.IdPbkdf2))
+        {
+            throw new InvalidDataException($"is protected by a scheme that is not supported ({derivation.Algorithm})");
+        }
+
+        Iterations(DerInteger.GetInstance(Asn1Sequence.GetInstance(derivation.Parameters)[1]));
+        var characters = scheme.Algorithm.Id.StartsWith("1.2.840.113549.1.12.", StringComparison.Ordinal) ? (password ?? "").ToCharArray() : AsUtf8(password);
+
+        // PKCS#12 has two spellings of the empty password.
+        foreach (var isTerminated in characters.Length == 0 ? [true, false] : new[] { false })
+        {
+            var cipher = (IBufferedCipher)PbeUtilities.CreateEngine(scheme);
+            cipher.Init(false, PbeUtilities.GenerateCipherParameters(scheme, characters, isTerminated));
+            try
+            {
+                if (cipher.DoFinal(data) is [0x30, ..] plain && DerShape.IsWellFormed(plain))
+                {
+                    return plain;
+                }
+            }
+            catch (InvalidCipherTextException)
+            {
+                // A wrong key shows as bad padding, or else as noise.
+            }
+        }
+
+        throw new PasswordException(password);
+    }
+
+    public static int Iterations(DerInteger count) => count.TryGetIntValueExact(out var value) && value is > 0 and <= MaxIterations
+        ? value
+        : throw new InvalidDataException($"asks for more than {MaxIterations} rounds of key derivation");
+
+    // BouncyCastle takes the low byte of each character, where every other tool takes UTF-8.
+    private static char[] AsUtf8(string? password) => Encoding.Latin1.GetChars(Encoding.UTF8.GetBytes(password ?? ""));
+
+    [GeneratedRegex("DEK-Info: *[A-Za-z0-9-]+,[0-9A-Fa-f]+")]
+    private static partial Regex DekInfo();
+
+    private sealed class Password(char[] characters) : IPasswordFinder
+    {
+        public char[] GetPassword() => characters;
+    }
+}

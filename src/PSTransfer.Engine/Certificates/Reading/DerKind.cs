@@ -1,0 +1,17 @@
+namespace PSTransfer.Engine.Certificates.Reading;
+
+internal enum DerKind
+{
+    Unknown,
+    Certificate,
+    Crl,
+    Request,
+    PublicKey,
+    RsaPublicKey,
+    Pkcs8Key,
+    EncryptedPkcs8Key,
+    RsaKey,
+    EcKey,
+    Pkcs7,
+    Pkcs12,
+}

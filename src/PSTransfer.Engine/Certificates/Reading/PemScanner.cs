@@ -1,0 +1,104 @@
+namespace PSTransfer.Engine.Certificates.Reading;
+
+/// <summary>Finds PEM blocks wherever they stand: indented, quoted, on one line, or joined without a line break.</summary>
+internal sealed class PemScanner(string text)
+{
+    private const int MaxLabelLength = 48;
+
+    private int _line = 1;
+    private int _counted;
+
+    public static List<PemBlock> Scan(string text) => new PemScanner(text).Blocks();
+
+    // Word processors turn runs of hyphens into dashes, whose bytes depend on the encoding.
+    private static bool IsDash(char character) => character is '-' or > '~' or '\x13' or '\x14';
+
+    private List<PemBlock> Blocks()
+    {
+        List<PemBlock> blocks = [];
+        var begin = Find("BEGIN", 0);
+        var end = Find("END", 0);
+        while (begin is not null || end is not null)
+        {
+            if (begin is null || end?.Start < begin.Start)
+            {
+                Add(end!, "", "has no BEGIN line");
+                end = Find("END", end!.End);
+                continue;
+            }
+
+            var next = Find("BEGIN", begin.End);
+            if (end is null || next?.Start < end.Start)
+            {
+                Add(begin, "", "has no END line");
+            }
+            else
+            {
+                Add(begin, text[begin.End..Math.Max(begin.End, end.Start)], null);
+                end = Find("END", end.End);
+            }
+
+            begin = next;
+        }
+
+        return blocks;
+
+        void Add(Marker marker, string body, string? fault)
+        {
+            if (!IsCommentedOut(marker))
+            {
+                blocks.Add(new(marker.Label, LineAt(marker.Start), body, fault));
+            }
+        }
+    }
+
+    private Marker? Find(string word, int from)
+    {
+        for (var at = from; (at = text.IndexOf(word, at, StringComparison.Ordinal)) >= 0; at += word.Length)
+        {
+            int start = at, labelStart = at + word.Length, end = labelStart;
+            while (start > from && (IsDash(text[start - 1]) || text[start - 1] == ' ') && at - start < 16)
+            {
+                start--;
+            }
+
+            // A label may have been folded over two lines.
+            while (end < text.Length && end - labelStart < MaxLabelLength && text[end] is (>= 'A' and <= 'Z') or (>= '0' and <= '9') or ' ' or '#' or '.' or '\r' or '\n')
+            {
+                end++;
+            }
+
+            var label = string.Join(' ', text[labelStart..end].Split([' ', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries));
+            var isFenced = text.AsSpan(start, at - start).ContainsAnyExcept(' ') && (end == text.Length || IsDash(text[end]) || text[start..at].Contains("---"));
+            if (isFenced && label.Length > 0 && char.IsWhiteSpace(text[labelStart]))
+            {
+                while (end < text.Length && IsDash(text[end]))
+                {
+                    end++;
+                }
+
+                return new(label, start, end);
+            }
+        }
+
+        return null;
+    }
+
+    // OpenSSL passes over such a block, and whoever commented it out meant it not to be trusted.
+    private bool IsCommentedOut(Marker marker)
+    {
+        var before = text.AsSpan(0, marker.Start).TrimEnd(" \t");
+        var rest = before.TrimEnd("#;/");
+        return rest.Length < before.Length && !before[rest.Length..].SequenceEqual("/") && rest.TrimEnd(" \t#") is [] or [.., '\n' or '\r' or > '~'];
+    }
+
+    private int LineAt(int index)
+    {
+        var passed = text.AsSpan(_counted, Math.Max(0, index - _counted));
+        _line += passed.Count('\n') + passed.Count('\r') - passed.Count("\r\n");
+        _counted += passed.Length;
+        return _line;
+    }
+
+    private sealed record Marker(string Label, int Start, int End);
+}

@@ -1,0 +1,55 @@
+using System.Formats.Asn1;
+using System.Security.Cryptography;
+
+namespace PSTransfer.Engine.Certificates.Reading;
+
+/// <summary>A private key in a file. It is decrypted only when used, so reading the certificates beside it needs no password.</summary>
+internal sealed record PrivateKeyEntry(DerKind Kind, Func<byte[]> Decrypt)
+{
+    public bool IsInTheClear { get; init; }
+
+    /// <summary>Gives an <see cref="RSA"/> or an <see cref="ECDsa"/>.</summary>
+    public AsymmetricAlgorithm Open(CertificateFile file)
+    {
+        try
+        {
+            return Import(Decrypt(), file);
+        }
+        catch (PasswordException locked)
+        {
+            throw file.Error(locked.Message, locked);
+        }
+        catch (Exception error) when (Damage.IsSignOf(error))
+        {
+            throw file.Error($"is damaged: its private key {(error is InvalidDataException ? error.Message : "cannot be read")}.", error);
+        }
+    }
+
+    private AsymmetricAlgorithm Import(byte[] der, CertificateFile file)
+    {
+        if (Kind == DerKind.RsaKey)
+        {
+            var rsa = RSA.Create();
+            rsa.ImportRSAPrivateKey(der, out _);
+            return rsa;
+        }
+
+        if (Kind == DerKind.EcKey)
+        {
+            var ec = ECDsa.Create();
+            ec.ImportECPrivateKey(der, out _);
+            return ec;
+        }
+
+        var info = new AsnReader(der, DerShape.Rules).ReadSequence();
+        info.ReadInteger();
+        AsymmetricAlgorithm key = OidNames.Of(new Oid(info.ReadSequence().ReadObjectIdentifier(), null)) switch
+        {
+            "RSA" => RSA.Create(),
+            "EC" => ECDsa.Create(),
+            var other => throw file.Error($"holds a key of type {other}, which .NET cannot use for TLS. Use an RSA or EC key."),
+        };
+        key.ImportPkcs8PrivateKey(der, out _);
+        return key;
+    }
+}
