@@ -1,0 +1,55 @@
+using System.Globalization;
+using System.Security.Cryptography.X509Certificates;
+using PSTransfer.Engine.Certificates;
+
+namespace PSTransfer.Engine.Tls.Faults;
+
+/// <summary>Explains a server that asked for a client certificate, and did not like the answer.</summary>
+internal static class ClientCertificateFault
+{
+    private const int MaximumIssuersShown = 5;
+
+    public static Finding Of(Handshake handshake, TlsAlert? alert)
+    {
+        var host = handshake.Target.Host;
+        var issuers = handshake.Facts.AcceptableIssuers;
+        var how = alert is null ? "it closed the connection" : $"alert {alert}";
+        var more = issuers.Count > MaximumIssuersShown ? $" and {issuers.Count - MaximumIssuersShown} more" : "";
+        var wanted = issuers.Count > 0 ? $" It takes certificates from {string.Join(", ", issuers.Take(MaximumIssuersShown).Select(name => $"\"{name}\""))}{more}." : "";
+        var command = Fault.Command(handshake, handshake.Context.Options with { Certificate = null, CertificateFile = "client.pem", KeyFile = "client.key" });
+        if (handshake.Context.Identity is not { } identity)
+        {
+            return Fault.Of(
+                FindingCode.ClientCertificateRequired,
+                $"{host} requires a client certificate, and none was given ({how}).{wanted}",
+                "Ask its owner for one. A PFX file, or a PEM file that holds the key too, needs no -KeyFile:",
+                command);
+        }
+
+        var certificate = new CertificateInfo(identity.Certificate);
+        var finding = Fault.Of(
+            FindingCode.ClientCertificateRejected,
+            $"{host} rejected the client certificate \"{certificate.Name}\" ({how}).{LikelyCause(identity, alert)}{wanted}",
+            "Get a current certificate from a CA that the server trusts, and put its intermediates in the same file:",
+            command);
+        return finding with { Certificate = certificate };
+    }
+
+    private static string LikelyCause(ClientIdentity identity, TlsAlert? alert)
+    {
+        const string ClientAuthentication = "1.3.6.1.5.5.7.3.2", AnyPurpose = "2.5.29.37.0";
+        var certificate = identity.Certificate;
+        var purposes = certificate.Extensions.OfType<X509EnhancedKeyUsageExtension>().FirstOrDefault()?.EnhancedKeyUsages;
+        return alert switch
+        {
+            _ when certificate.NotAfter < DateTime.Now => $" It expired on {Day(certificate.NotAfter)}.",
+            _ when certificate.NotBefore > DateTime.Now => $" It is not valid until {Day(certificate.NotBefore)}.",
+            _ when purposes is not null && (purposes[ClientAuthentication] ?? purposes[AnyPurpose]) is null => " It is not meant for client authentication.",
+            TlsAlert.CertificateRevoked => " The server holds it to be revoked.",
+            TlsAlert.CertificateRequired => " Its kind of key is not one that the server takes.",
+            _ => $" It was issued by \"{certificate.Issuer}\", and sent with {identity.Intermediates.Count} intermediate(s).",
+        };
+    }
+
+    private static string Day(DateTime time) => time.ToUniversalTime().ToString("yyyy-MM-dd", CultureInfo.InvariantCulture);
+}

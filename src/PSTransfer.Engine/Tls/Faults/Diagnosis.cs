@@ -1,0 +1,58 @@
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Tls.Offers;
+
+namespace PSTransfer.Engine.Tls.Faults;
+
+/// <summary>Every fault of a handshake that gave no session: the handshake's own, and the certificate's where one was seen.</summary>
+internal sealed record Diagnosis(IReadOnlyList<Finding> Findings, Judgement? Judgement)
+{
+    private static readonly TimeSpan SecondLookTime = TimeSpan.FromSeconds(5);
+
+    public static async Task<Diagnosis> OfAsync(Handshake failed, CancellationToken cancel)
+    {
+        if (failed.Failure is null)
+        {
+            return new(failed.Judgement!.Findings, failed.Judgement);
+        }
+
+        var look = failed is { HasAnswered: false, Facts.ForeignBytes: null } ? await LookAgainAsync(failed, cancel) : null;
+        var fault = failed switch
+        {
+            { Facts.ForeignBytes: { } bytes } => NotTlsFault.Of(failed.Target, bytes),
+            { HasAnswered: true, Facts.IsCertificateRequested: true, Facts.Alert: not null } or
+            { HasAnswered: true, Facts.IsCertificateRequested: true, Facts.HasHungUp: true } => ClientCertificateFault.Of(failed, failed.Facts.Alert),
+            _ => new NegotiationFault(failed, look).Describe(),
+        };
+        var judgement = failed.Judgement ?? (look is { Facts.Chain: not [] } ? look.Judgement : null);
+        return new([fault, .. judgement?.Findings ?? []], judgement);
+    }
+
+    // A refusal seldom says what would have been accepted, and shows no certificate. One hello that offers everything learns both.
+    private static async Task<Handshake?> LookAgainAsync(Handshake failed, CancellationToken cancel)
+    {
+        if (failed.Target.Redial is not { } redial)
+        {
+            return null;
+        }
+
+        failed.Log.Info("Connecting once more, only to learn what the server would accept");
+        var look = new Handshake(failed.Target with { Alpn = [] }, failed.Context, TransferLog.Silent)
+        {
+            Offer = TlsOffer.Everything,
+            IsInspection = failed.IsInspection,
+            IsAnonymous = true,
+        };
+        using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        patience.CancelAfter(SecondLookTime);
+        try
+        {
+            (await look.RunAsync(await redial(patience.Token), patience.Token))?.Stream.Dispose();
+            return look;
+        }
+        catch (Exception error) when (error is TransferException or IOException or OperationCanceledException)
+        {
+            cancel.ThrowIfCancellationRequested();
+            return null;
+        }
+    }
+}

@@ -1,0 +1,144 @@
+using System.Net.Security;
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Tls.Managed;
+using PSTransfer.Engine.Tls.Offers;
+
+namespace PSTransfer.Engine.Tls;
+
+/// <summary>One attempt at a handshake, and all that it showed, whether or not it came to an end.</summary>
+internal sealed class Handshake(TlsTarget target, TlsContext context, TransferLog log)
+{
+    private byte[]? _judgedLeaf;
+    private bool _isLibraryDone;
+    private bool _isRefused;
+
+    public TlsTarget Target => target;
+
+    public TlsContext Context => context;
+
+    public TransferLog Log => log;
+
+    public TlsOffer Offer { get; init; } = context.Offer;
+
+    /// <summary>Finishes even with a peer that is refused. Only the cmdlets that send no request may ask for this.</summary>
+    public bool IsInspection { get; init; }
+
+    /// <summary>Keeps the client certificate to itself.</summary>
+    public bool IsAnonymous { get; init; }
+
+    public HandshakeFacts Facts { get; } = new();
+
+    public Judgement? Judgement { get; private set; }
+
+    /// <summary>Why the handshake broke off, unless it was our verdict that stopped it.</summary>
+    public Exception? Failure { get; private set; }
+
+    /// <summary>Whether our answer to the server's certificate has gone out.</summary>
+    public bool HasAnswered { get; private set; }
+
+    public TlsInfo Info => Judgement?.AddTo(Facts.ToInfo()) ?? Facts.ToInfo();
+
+    /// <summary>BouncyCastle never offers HTTP/2, which SocketsHttpHandler speaks only over an SslStream.</summary>
+    public string[] Alpn => context.Options.NoAlpn ? [] : Offer.IsManaged ? [.. target.Alpn.Where(name => name != "h2")] : target.Alpn;
+
+    /// <summary>Gives null, and closes the transport, where the handshake failed or the peer was refused.</summary>
+    public async Task<TlsSession?> RunAsync(Stream transport, CancellationToken cancel)
+    {
+        var gate = new HandshakeGate(transport, Facts, ApproveAsync);
+        Stream stream = Offer.IsManaged ? new ManagedTlsStream(gate) : new SslStream(gate);
+        TlsSession? session = null;
+        try
+        {
+            TellOffer();
+            await (stream is SslStream system ? SystemTls.ConnectAsync(system, gate, this, cancel) : ((ManagedTlsStream)stream).ConnectAsync(this, cancel));
+            _isLibraryDone = true;
+            await gate.OpenAsync(cancel);
+            TellAgreement();
+            return session = new(stream, this);
+        }
+        catch (Exception error) when (error is not (OperationCanceledException or TransferException))
+        {
+            cancel.ThrowIfCancellationRequested();
+            if (!_isRefused)
+            {
+                await RecordFailureAsync(error, gate, cancel);
+            }
+
+            return null;
+        }
+        finally
+        {
+            if (session is null)
+            {
+                await stream.DisposeAsync();
+            }
+        }
+    }
+
+    /// <summary>The peer's fatal alert, which only the library can read once the handshake is encrypted.</summary>
+    public TlsAlert? AlertIn(Exception? failure) => Facts.Alert ?? (Offer.IsManaged ? null : SystemTls.AlertIn(failure));
+
+    private async Task ApproveAsync(CancellationToken cancel)
+    {
+        // Our hellos go out unjudged. Up to TLS 1.2 whatever follows the server's hello is our answer to its certificate.
+        if (!_isLibraryDone && Facts is { Version: null or TlsVersion.Tls13, Chain: [] })
+        {
+            return;
+        }
+
+        await JudgeAsync(cancel);
+        _isRefused = !Judgement!.IsAccepted && !IsInspection;
+        HasAnswered |= !_isRefused;
+        if (_isRefused)
+        {
+            throw new IOException("The peer was refused.");
+        }
+    }
+
+    private async Task JudgeAsync(CancellationToken cancel)
+    {
+        // The library's word on the leaf is final: that is the key which the peer has proved to hold.
+        var leaf = Facts.Chain is [var first, ..] ? first : [];
+        if (_judgedLeaf is null || !leaf.AsSpan().SequenceEqual(_judgedLeaf))
+        {
+            Judgement = await Judgement.OfAsync(Facts.Chain, Facts.Staple, target, context, cancel);
+            _judgedLeaf = leaf;
+            Judgement.Tell(log, context);
+        }
+    }
+
+    private async Task RecordFailureAsync(Exception error, HandshakeGate gate, CancellationToken cancel)
+    {
+        Failure = error;
+        Facts.Alert = AlertIn(error);
+        log.Info($"TLS handshake failed: {error.GetBaseException().Message}");
+        await gate.HearOutAsync(cancel);
+        if (Facts.Chain.Count > 0)
+        {
+            await JudgeAsync(cancel);
+        }
+    }
+
+    private void TellOffer()
+    {
+        if (log.IsTracing)
+        {
+            var name = context.SniOf(target) is { } sni ? $"server name {sni}" : "no server name";
+            log.Info($"TLS handshake by {(Offer.IsManaged ? "BouncyCastle" : "SslStream")}: {Offer.VersionText}, {name}");
+            log.Info(Alpn.Length > 0 ? $"ALPN: offering {string.Join(", ", Alpn)}" : "ALPN: offering nothing");
+        }
+    }
+
+    private void TellAgreement()
+    {
+        if (log.IsTracing)
+        {
+            log.Info($"Connected with {TlsOffer.NameOf(Info.Version)}, {Info.CipherSuite}");
+            log.Info(Facts.Alpn is { } alpn ? $"ALPN: the server accepted {alpn}" : "ALPN: the server chose nothing");
+            if (Facts.IsCertificateRequested)
+            {
+                log.Info($"The server asked for a client certificate; sent {(IsAnonymous ? null : context.Identity?.Certificate.Subject) ?? "none"}");
+            }
+        }
+    }
+}

@@ -1,0 +1,43 @@
+using System.Net.Security;
+
+namespace PSTransfer.Engine.Tls;
+
+/// <summary>What the peer has shown so far. It is filled in from the clear part of the handshake, and by the TLS library.</summary>
+internal sealed class HandshakeFacts
+{
+    public TlsVersion? Version { get; set; }
+
+    public TlsCipherSuite? CipherSuite { get; set; }
+
+    public string? Alpn { get; set; }
+
+    /// <summary>Each certificate's encoding, in the order sent.</summary>
+    public IReadOnlyList<byte[]> Chain { get; set; } = [];
+
+    public byte[]? Staple { get; set; }
+
+    public bool IsCertificateRequested { get; set; }
+
+    /// <summary>The CAs that the request for a client certificate named.</summary>
+    public IReadOnlyList<string> AcceptableIssuers { get; set; } = [];
+
+    /// <summary>The fatal alert that the peer sent.</summary>
+    public TlsAlert? Alert { get; set; }
+
+    /// <summary>The start of what the peer sent, where that was not TLS.</summary>
+    public byte[]? ForeignBytes { get; set; }
+
+    public bool HasSpoken { get; set; }
+
+    /// <summary>The connection was closed or reset beneath TLS.</summary>
+    public bool HasHungUp { get; set; }
+
+    public TlsInfo ToInfo() => new()
+    {
+        Version = Version ?? default,
+        CipherSuite = CipherSuite is { } suite ? Offers.CipherSuites.NameOf(suite) : "",
+        Alpn = Alpn,
+        IsClientCertificateRequested = IsCertificateRequested,
+        ClientCertificateIssuers = [.. AcceptableIssuers.Select(PrintableText.Line)],
+    };
+}

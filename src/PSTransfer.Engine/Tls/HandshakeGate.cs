@@ -1,0 +1,106 @@
+using System.Buffers;
+using System.Runtime.CompilerServices;
+
+namespace PSTransfer.Engine.Tls;
+
+/// <summary>
+/// Lies beneath the TLS library and holds back what it writes, until it waits for an answer or the gate is opened.
+/// So the peer is judged before it gets our certificate and Finished, though SslStream asks for a verdict only afterwards.
+/// </summary>
+/// <param name="approve">Runs before each held flight is sent, and throws to keep it.</param>
+internal sealed class HandshakeGate(Stream transport, HandshakeFacts facts, Func<CancellationToken, Task> approve) : LayeredStream(transport)
+{
+    private static readonly TimeSpan HearingTime = TimeSpan.FromSeconds(2);
+
+    private readonly ClearHandshakeReader _reader = new(facts);
+    private ArrayBufferWriter<byte>? _held = new();
+    private bool _isDisposed;
+
+    public int HeldBytes => _held?.WrittenCount ?? 0;
+
+    /// <summary>Sends the last flight, and from then on passes everything through.</summary>
+    public async Task OpenAsync(CancellationToken cancel)
+    {
+        await SendHeldAsync(cancel);
+        _held = null;
+    }
+
+    /// <summary>After a failure, reads the evidence that is already on its way, and sends nothing.</summary>
+    public async Task HearOutAsync(CancellationToken cancel)
+    {
+        using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        patience.CancelAfter(HearingTime);
+        _held?.Clear();
+        var buffer = new byte[4096];
+        try
+        {
+            while (_held is not null && _reader.ExpectsMore && await ReadAsync(buffer, patience.Token) > 0)
+            {
+            }
+        }
+        catch (Exception error) when (error is IOException or InvalidDataException or OperationCanceledException)
+        {
+            cancel.ThrowIfCancellationRequested();
+        }
+    }
+
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
+    public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
+    {
+        if (HeldBytes > 0)
+        {
+            await SendHeldAsync(cancellationToken);
+        }
+
+        try
+        {
+            var count = await Transport.ReadAsync(buffer, cancellationToken);
+            facts.HasHungUp |= count == 0 && !buffer.IsEmpty;
+            if (_held is not null)
+            {
+                _reader.Feed(buffer.Span[..count]);
+            }
+
+            return count;
+        }
+        catch (IOException) when (!_isDisposed)
+        {
+            facts.HasHungUp = true;
+            throw;
+        }
+    }
+
+    public override ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default)
+    {
+        _held?.Write(buffer.Span);
+        return _held is null ? SendAsync(buffer, cancellationToken) : ValueTask.CompletedTask;
+    }
+
+    protected override void Dispose(bool disposing)
+    {
+        _isDisposed = true;
+        base.Dispose(disposing);
+    }
+
+    private async Task SendHeldAsync(CancellationToken cancel)
+    {
+        await approve(cancel);
+        await SendAsync(_held!.WrittenMemory, cancel);
+        await Transport.FlushAsync(cancel);
+        _held.Clear();
+    }
+
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder))]
+    private async ValueTask SendAsync(ReadOnlyMemory<byte> bytes, CancellationToken cancel)
+    {
+        try
+        {
+            await Transport.WriteAsync(bytes, cancel);
+        }
+        catch (IOException) when (!_isDisposed)
+        {
+            facts.HasHungUp = true;
+            throw;
+        }
+    }
+}

@@ -1,0 +1,82 @@
+using System.Globalization;
+using System.Security.Cryptography;
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Trust;
+
+namespace PSTransfer.Engine.Tls;
+
+/// <summary>The verifier's verdict on what a server sent.</summary>
+/// <param name="Chain">As it was sent, with each certificate marked that no verified path vouches for.</param>
+internal sealed record Judgement(IReadOnlyList<CertificateInfo> Chain, Verdict Verdict)
+{
+    public bool IsAccepted => Verdict.IsAccepted;
+
+    public IReadOnlyList<Finding> Findings => Verdict.Findings;
+
+    public static async Task<Judgement> OfAsync(IReadOnlyList<byte[]> sent, byte[]? staple, TlsTarget target, TlsContext context, CancellationToken cancel)
+    {
+        if (sent.Count == 0)
+        {
+            return WithoutCertificate(target, context.Options);
+        }
+
+        var source = target.Remedy.IsProxy ? target.Host : UrlText.WithoutSecrets(target.Remedy.Url);
+        CertificateInfo[] chain = [.. sent.Select(der => new CertificateInfo(der) { Source = source, IsFromUnverifiedServer = true })];
+        if (Array.FindIndex(chain, each => !IsReadable(each)) is >= 0 and var damaged)
+        {
+            var message = $"Certificate {damaged + 1} of the {chain.Length} that {target.Host} sent is damaged, and cannot be read.";
+            return Refusal(FindingCode.BadSignature, message, "The server's owner must install the certificate again.");
+        }
+
+        var peer = new Peer(chain) { HostName = context.NameOf(target), Staple = staple, Target = target.Remedy };
+        var verdict = await Verifier.VerifyAsync(peer, context.Trust, target.Fetch, cancel);
+        bool IsVouchedFor(CertificateInfo each) => verdict.IsVerified && verdict.Path.Any(link => link.Der.AsSpan().SequenceEqual(each.Der));
+        return new([.. chain.Select(each => IsVouchedFor(each) ? new CertificateInfo(each.Der) { Source = source } : each)], verdict);
+    }
+
+    public TlsInfo AddTo(TlsInfo agreed) => agreed with { Chain = Chain, Findings = Findings, IsVerified = Verdict.IsVerified };
+
+    public void Tell(TransferLog log, TlsContext context)
+    {
+        if (!log.IsTracing)
+        {
+            return;
+        }
+
+        for (var index = 0; index < Chain.Count; index++)
+        {
+            var each = Chain[index];
+            log.Info(index == 0 ? $"Server certificate: {each.Subject}" : $"Chain certificate {index}: {each.Subject}");
+            log.Info($"  issuer: {each.Issuer}");
+            log.Info(string.Create(CultureInfo.InvariantCulture, $"  valid: {each.NotBefore.ToUniversalTime():u} to {each.NotAfter.ToUniversalTime():u}"));
+        }
+
+        foreach (var finding in Findings)
+        {
+            log.Info($"{finding.Severity} {finding.Code}: {finding.Message}");
+        }
+
+        log.Info(Verdict.IsVerified ? $"Certificate verified against {context.Trust.Source}" : $"Certificate NOT verified, and {(IsAccepted ? "let through" : "refused")}");
+    }
+
+    // Only TLS-SRP may do without a certificate. As in curl, that passes only where no check was wanted.
+    private static Judgement WithoutCertificate(TlsTarget target, TlsOptions options) =>
+        options is { SrpUserName: not null, SkipCertificateCheck: true, RequireStaple: false, PinnedPublicKey: null or [] }
+            ? new([], new([], [], IsVerified: false))
+            : Refusal(FindingCode.UnknownIssuer, $"{target.Host} sent no certificate.", "The server's owner must give it one.");
+
+    private static Judgement Refusal(FindingCode code, string message, string remedy) =>
+        new([], new([Faults.Fault.Of(code, message, remedy)], [], IsVerified: false));
+
+    private static bool IsReadable(CertificateInfo certificate)
+    {
+        try
+        {
+            return certificate.NotAfter != default;
+        }
+        catch (CryptographicException)
+        {
+            return false;
+        }
+    }
+}

@@ -1,0 +1,36 @@
+using Org.BouncyCastle.Tls;
+using Org.BouncyCastle.Tls.Crypto.Impl.BC;
+
+namespace PSTransfer.Engine.Tls.Managed;
+
+/// <summary>Key exchange groups, by the names that IANA, NIST and OpenSSL give them.</summary>
+internal static class Curves
+{
+    public static int[] Default =>
+    [
+        NamedGroup.x25519, NamedGroup.secp256r1, NamedGroup.secp384r1, NamedGroup.secp521r1, NamedGroup.x448,
+        NamedGroup.X25519MLKEM768, NamedGroup.ffdhe2048, NamedGroup.ffdhe3072, NamedGroup.ffdhe4096,
+    ];
+
+    public static int[] Parse(string[] lists)
+    {
+        var crypto = new BcTlsCrypto();
+        var known = Enumerable.Range(1, ushort.MaxValue).Where(group => NamedGroup.RefersToASpecificGroup(group) && crypto.HasNamedGroup(group)).ToList();
+        var names = string.Join(':', lists).Split([':', ',', ' '], StringSplitOptions.RemoveEmptyEntries).DefaultIfEmpty("");
+        return [.. names.Select(name => Find(known, name)).Distinct()];
+    }
+
+    private static int Find(List<int> known, string name)
+    {
+        var standard = name.ToUpperInvariant() switch
+        {
+            "P-256" or "PRIME256V1" => "secp256r1",
+            "P-224" or "P-384" or "P-521" => $"secp{name[2..]}r1",
+            _ => name,
+        };
+        return known.Find(group => standard.Equals(NamedGroup.GetName(group), StringComparison.OrdinalIgnoreCase)) is > 0 and var found
+            ? found
+            : throw new TransferException(
+                TransferErrorCode.BadCipher, $"'{name}' is not a known curve. Usual ones are X25519, P-256, P-384, P-521 and X25519MLKEM768.");
+    }
+}

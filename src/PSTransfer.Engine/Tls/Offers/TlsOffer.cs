@@ -1,0 +1,93 @@
+using System.Net.Security;
+using PSTransfer.Engine.Tls.Managed;
+using static PSTransfer.TlsVersion;
+
+namespace PSTransfer.Engine.Tls.Offers;
+
+/// <summary>What a handshake may agree on, and which library can make it.</summary>
+internal sealed record TlsOffer(TlsVersion Minimum, TlsVersion Maximum, IReadOnlyList<TlsCipherSuite> Suites)
+{
+    /// <summary>Key exchange groups by their numbers on the wire. Without any, the library chooses.</summary>
+    public IReadOnlyList<int> Groups { get; init; } = [];
+
+    /// <summary>Puts up with Diffie-Hellman groups from 1024 bits, and with servers that lack secure renegotiation (RFC 5746).</summary>
+    public bool IsLenient { get; init; }
+
+    /// <summary>Only BouncyCastle can make this handshake here.</summary>
+    public bool IsManaged { get; init; }
+
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>As wide as can be, to learn what a server wants. Nothing but a handshake may be sent with it.</summary>
+    public static TlsOffer Everything => new(Tls10, Tls13, [.. CipherSuites.Usable.Where(suite => !CipherSuites.IsSrp(suite)), .. CipherSuites.Rc4])
+    {
+        IsLenient = true,
+        IsManaged = true,
+    };
+
+    public string Key => $"{Minimum} {Maximum} {IsLenient} {IsManaged} {string.Join(',', Suites.Select(suite => (int)suite))} {string.Join(',', Groups)}";
+
+    public string VersionText => Minimum == Maximum ? NameOf(Minimum) : $"{NameOf(Minimum)} to {NameOf(Maximum)}";
+
+    // Windows has TLS 1.3 from Server 2022 and Windows 11 on. On macOS, SslStream has none.
+    private static bool SystemHasTls13 => OperatingSystem.IsLinux() || OperatingSystem.IsWindowsVersionAtLeast(10, 0, 20348);
+
+    public static string NameOf(TlsVersion version) => version switch
+    {
+        Ssl2 => "SSL 2",
+        Ssl3 => "SSL 3",
+        _ => $"TLS 1.{version - Tls10}",
+    };
+
+    /// <summary>The versions that the options allow, before a list of suites narrows them.</summary>
+    public static (TlsVersion Minimum, TlsVersion Maximum) RangeOf(TlsOptions options)
+    {
+        var maximum = options.MaximumTlsVersion ?? Tls13;
+        var minimum = options.MinimumTlsVersion ?? (maximum >= Tls12 ? Tls12 : maximum >= Tls10 ? Tls10 : maximum);
+        if (minimum > maximum)
+        {
+            throw new TransferException(TransferErrorCode.InvalidUsage, $"The minimum TLS version, {minimum}, is above the maximum, {maximum}.");
+        }
+
+        return maximum >= Ssl3
+            ? (minimum < Ssl3 ? Ssl3 : minimum, maximum)
+            : throw new TransferException(TransferErrorCode.NotSupported, "SSL 2 is not supported.");
+    }
+
+    public static TlsOffer From(TlsOptions options)
+    {
+        var isSrp = options.SrpUserName is not null;
+        if (isSrp != options.SrpPassword is not null)
+        {
+            throw new TransferException(TransferErrorCode.InvalidUsage, "TLS-SRP needs both a user name and a password.");
+        }
+
+        var (minimum, maximum) = RangeOf(options);
+        var list = options.CipherSuite is { Length: > 0 } given ? CipherList.Parse(given) : null;
+        var wanted = list?.Suites ?? (isSrp ? CipherSuites.Usable : CipherSuites.Default);
+        TlsCipherSuite[] suites = [.. wanted.Where(suite => CipherSuites.IsSrp(suite) == isSrp && (CipherSuites.IsTls13(suite) ? maximum == Tls13 : minimum < Tls13))];
+        if (suites.Length == 0)
+        {
+            var versions = new TlsOffer(minimum, maximum, []).VersionText;
+            throw new TransferException(
+                TransferErrorCode.BadCipher,
+                isSrp ? $"No TLS-SRP cipher suite is left for {versions}. TLS-SRP works up to TLS 1.2." : $"None of the given cipher suites works with {versions}.");
+        }
+
+        // A version for which the list has no suite is not offered.
+        minimum = suites.All(CipherSuites.IsTls13) ? Tls13 : minimum;
+        maximum = maximum == Tls13 && !suites.Any(CipherSuites.IsTls13) ? Tls12 : maximum;
+        var groups = options.Curve is { Length: > 0 } curves ? Curves.Parse(curves) : [];
+        var isLenient = minimum < Tls12 || list is { IsLenient: true };
+        var isManaged = isLenient || isSrp || options.RequireStaple || groups.Length > 0
+            || (minimum == Tls13 && !SystemHasTls13)
+            || (list is not null && (!OperatingSystem.IsLinux() || list.HasRareSuite));
+        return new(minimum, isManaged || SystemHasTls13 ? maximum : Tls12, suites)
+        {
+            Groups = groups,
+            IsLenient = isLenient,
+            IsManaged = isManaged,
+            Warnings = list?.Warnings ?? [],
+        };
+    }
+}

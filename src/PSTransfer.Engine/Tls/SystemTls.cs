@@ -1,0 +1,102 @@
+using System.ComponentModel;
+using System.Diagnostics.CodeAnalysis;
+using System.Net.Security;
+using System.Security.Authentication;
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+
+namespace PSTransfer.Engine.Tls;
+
+/// <summary>A handshake by the operating system's library, which is fast and can carry HTTP/2.</summary>
+internal static class SystemTls
+{
+    public static async Task ConnectAsync(SslStream stream, HandshakeGate gate, Handshake handshake, CancellationToken cancel)
+    {
+        var facts = handshake.Facts;
+        var options = OptionsFor(handshake);
+        await stream.AuthenticateAsClientAsync(options, cancel);
+        facts.Alpn = stream.NegotiatedApplicationProtocol.Protocol.IsEmpty ? null : stream.NegotiatedApplicationProtocol.ToString();
+
+        // Given an identity, SslStream does not tell whether it was asked for. But our last flight is still held, and shows by its size.
+        facts.IsCertificateRequested |= gate.HeldBytes > options.ClientCertificateContext?.TargetCertificate.RawDataMemory.Length;
+    }
+
+    public static TlsAlert? AlertIn(Exception? failure) => failure switch
+    {
+        null => null,
+
+        // OpenSSL's reason code for an alert that it received is the alert's number plus 1000.
+        CryptographicException when (failure.HResult & 0xFFF) - 1000 is > 0 and < 256 and var alert && OperatingSystem.IsLinux() => (TlsAlert)alert,
+
+        // Schannel's SEC_E_UNTRUSTED_ROOT, SEC_E_CERT_UNKNOWN and SEC_E_CERT_EXPIRED.
+        Win32Exception { NativeErrorCode: unchecked((int)0x80090325) } => TlsAlert.UnknownCa,
+        Win32Exception { NativeErrorCode: unchecked((int)0x80090327) } => TlsAlert.CertificateUnknown,
+        Win32Exception { NativeErrorCode: unchecked((int)0x80090328) } => TlsAlert.CertificateExpired,
+        _ => AlertIn(failure.InnerException),
+    };
+
+    [SuppressMessage("Security", "CA5359", Justification = "The callback only takes the chain. The gate stays shut until the verifier accepts it.")]
+    [SuppressMessage("Security", "CA5398", Justification = "The range is the caller's, so that it means the same on every system.")]
+    private static SslClientAuthenticationOptions OptionsFor(Handshake handshake)
+    {
+        var (target, context, offer, facts) = (handshake.Target, handshake.Context, handshake.Offer, handshake.Facts);
+        var options = new SslClientAuthenticationOptions
+        {
+            TargetHost = context.SniOf(target) ?? context.NameOf(target),
+            ApplicationProtocols = [.. handshake.Alpn.Select(name => new SslApplicationProtocol(name))],
+            EnabledSslProtocols = (offer.Minimum <= TlsVersion.Tls12 ? SslProtocols.Tls12 : 0) | (offer.Maximum == TlsVersion.Tls13 ? SslProtocols.Tls13 : 0),
+            AllowTlsResume = target.AllowResume,
+            ClientCertificateContext = handshake.IsAnonymous ? null : context.SystemIdentity,
+
+            // SslStream builds a chain of its own whatever we do. With this policy it trusts nothing and fetches nothing.
+            CertificateChainPolicy = new()
+            {
+                TrustMode = X509ChainTrustMode.CustomRootTrust,
+                RevocationMode = X509RevocationMode.NoCheck,
+                DisableCertificateDownloads = true,
+            },
+            RemoteCertificateValidationCallback = (_, leaf, chain, _) =>
+            {
+                TakeChain(facts, leaf?.GetRawCertData(), chain);
+                return true;
+            },
+        };
+
+        // A cipher policy and a selection callback each turn resumption off, so a target that wants it does without them.
+        if (OperatingSystem.IsLinux() && (!target.AllowResume || context.Options.CipherSuite is not null))
+        {
+            options.CipherSuitesPolicy = new(offer.Suites);
+        }
+
+        if (!target.AllowResume && options.ClientCertificateContext is null)
+        {
+            options.LocalCertificateSelectionCallback = (_, _, _, _, issuers) =>
+            {
+                // It is also called once before the hello.
+                facts.IsCertificateRequested |= facts.HasSpoken;
+                facts.AcceptableIssuers = issuers.Length > 0 ? issuers : facts.AcceptableIssuers;
+                return null!;
+            };
+        }
+
+        return options;
+    }
+
+    private static void TakeChain(HandshakeFacts facts, byte[]? leaf, X509Chain? chain)
+    {
+        bool IsLeaf(byte[] der) => der.AsSpan().SequenceEqual(leaf);
+        if (facts.Chain is [var first, ..] && IsLeaf(first))
+        {
+            return;
+        }
+
+        // The extra store holds what the peer sent, with the leaf or without it.
+        var sent = chain?.ChainPolicy.ExtraStore.Select(each => each.RawData).ToList() ?? [];
+        if (sent.FindIndex(IsLeaf) is >= 0 and var place)
+        {
+            sent.RemoveAt(place);
+        }
+
+        facts.Chain = leaf is null ? [] : [leaf, .. sent];
+    }
+}

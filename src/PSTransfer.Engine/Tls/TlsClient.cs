@@ -1,0 +1,43 @@
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Tls.Faults;
+using PSTransfer.Engine.Trust;
+
+namespace PSTransfer.Engine.Tls;
+
+/// <summary>The way in for every protocol that speaks TLS.</summary>
+internal static class TlsClient
+{
+    /// <summary>Returns only for an accepted peer. It owns the transport from here on, also when it throws.</summary>
+    public static async Task<TlsSession> ConnectAsync(Stream transport, TlsTarget target, TlsContext context, TransferLog log, CancellationToken cancel)
+    {
+        var handshake = new Handshake(target, context, log);
+        if (await handshake.RunAsync(transport, cancel) is { } session)
+        {
+            return session;
+        }
+
+        var diagnosis = await Diagnosis.OfAsync(handshake, cancel);
+        throw ToException(diagnosis.Findings, handshake.Failure);
+    }
+
+    /// <summary>Judges the peer of a handshake that was made elsewhere, as QUIC's is. It throws unless the peer is accepted.</summary>
+    public static async Task<TlsInfo> JudgeAsync(
+        IReadOnlyList<CertificateInfo> chain, TlsInfo agreed, TlsTarget target, TlsContext context, TransferLog log, CancellationToken cancel)
+    {
+        var judgement = await Judgement.OfAsync([.. chain.Select(each => each.Der)], staple: null, target, context, cancel);
+        judgement.Tell(log, context);
+        return judgement.IsAccepted ? judgement.AddTo(agreed) : throw ToException(judgement.Findings, cause: null);
+    }
+
+    public static TransferException ToException(IEnumerable<Finding> findings, Exception? cause)
+    {
+        var ranked = FindingList.Rank(findings);
+        TransferErrorCode? code = ranked[0] switch
+        {
+            { Code: FindingCode.ClientCertificateRequired } => TransferErrorCode.ClientCertificateRequired,
+            { Code: FindingCode.NameMismatch or FindingCode.BadSignature, Certificate: null } => TransferErrorCode.TlsHandshakeFailed,
+            _ => null,
+        };
+        return FindingList.ToException(ranked, code, cause);
+    }
+}

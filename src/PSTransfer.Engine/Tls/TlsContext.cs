@@ -1,0 +1,82 @@
+using System.Globalization;
+using System.Net;
+using System.Net.Security;
+using System.Security.Cryptography;
+using System.Text;
+using PSTransfer.Engine.Certificates;
+using PSTransfer.Engine.Tls.Offers;
+using PSTransfer.Engine.Trust;
+
+namespace PSTransfer.Engine.Tls;
+
+/// <summary>Whom we trust, who we are and what we offer, loaded once for all the handshakes of a call.</summary>
+internal sealed class TlsContext
+{
+    private readonly string? _serverName;
+    private readonly Lazy<SslStreamCertificateContext?> _systemIdentity;
+
+    private TlsContext(TlsOptions options)
+    {
+        Options = options;
+        Offer = TlsOffer.From(options);
+        _serverName = options.ServerName is { } name ? ToAscii(name) : null;
+        Trust = TrustPolicy.Load(options);
+        Identity = ClientIdentity.Load(options);
+        _systemIdentity = new(() => Identity is null ? null : SslStreamCertificateContext.Create(Identity.Certificate, [.. Identity.Intermediates], offline: true));
+
+        // On Windows, SslStream can send intermediates only by adding them to the user's store.
+        if (OperatingSystem.IsWindows() && Identity is { Intermediates.Count: > 0 })
+        {
+            Offer = Offer with { IsManaged = true };
+        }
+
+        Warnings = [.. Trust.Warnings, .. Identity?.Warnings ?? [], .. Offer.Warnings];
+        Key = string.Join('\n', Trust.Key, Identity?.Key, Offer.Key, _serverName, options.NoAlpn, options.RequireStaple, SrpKey(options));
+    }
+
+    public TlsOptions Options { get; }
+
+    public TrustPolicy Trust { get; }
+
+    public ClientIdentity? Identity { get; }
+
+    public TlsOffer Offer { get; }
+
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>Equal for two contexts only if a connection of one may serve the other.</summary>
+    public string Key { get; }
+
+    public SslStreamCertificateContext? SystemIdentity => _systemIdentity.Value;
+
+    public static TlsContext Load(TlsOptions options) => new(options);
+
+    /// <summary>The name or address that the certificate must cover.</summary>
+    public string NameOf(TlsTarget target) => _serverName ?? target.Host;
+
+    /// <summary>RFC 6066 section 3: the server name is never an address, and has no trailing dot.</summary>
+    public string? SniOf(TlsTarget target) => NameOf(target).TrimEnd('.') is var name && IPAddress.TryParse(name, out _) ? null : name;
+
+    private static string? SrpKey(TlsOptions options) => options.SrpUserName is null
+        ? null
+        : Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes($"{options.SrpUserName}\0{options.SrpPassword.Reveal()}")));
+
+    private static string ToAscii(string name)
+    {
+        try
+        {
+            var bare = name.Trim().TrimStart('[').TrimEnd(']');
+            var ascii = Ascii.IsValid(bare) ? bare : new IdnMapping().GetAscii(bare);
+            if (Uri.CheckHostName(ascii) != UriHostNameType.Unknown && (!ascii.Contains(':') || IPAddress.TryParse(ascii, out _)))
+            {
+                return ascii;
+            }
+        }
+        catch (ArgumentException)
+        {
+            // Told below, like any other bad name.
+        }
+
+        throw new TransferException(TransferErrorCode.InvalidUsage, $"-ServerName takes a host name or an address, and '{name}' is neither.");
+    }
+}

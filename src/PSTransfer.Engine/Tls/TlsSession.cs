@@ -1,0 +1,33 @@
+using System.Net.Security;
+using PSTransfer.Engine.Tls.Faults;
+using PSTransfer.Engine.Tls.Managed;
+
+namespace PSTransfer.Engine.Tls;
+
+/// <summary>A finished handshake.</summary>
+internal sealed class TlsSession(Stream stream, Handshake handshake)
+{
+    /// <summary>Owns the transport. Where SslStream made the handshake it is the SslStream itself, as HTTP/2 needs.</summary>
+    public Stream Stream => stream;
+
+    public TlsInfo Info { get; } = handshake.Info;
+
+    /// <summary>Tells the peer that we send no more. Reading goes on.</summary>
+    public Task ShutdownAsync() => stream is SslStream system ? system.ShutdownAsync() : ((ManagedTlsStream)stream).ShutdownAsync();
+
+    /// <summary>
+    /// Call this when the first exchange fails or ends in silence. Under TLS 1.3 a server can refuse our certificate, or the lack of one,
+    /// only after the handshake. It gives null where that is not what happened.
+    /// </summary>
+    public TransferException? Explain(Exception? failure) =>
+        RefusalIn(failure) is { } refusal ? TlsClient.ToException([.. Info.Findings, refusal], failure) : null;
+
+    public Finding? RefusalIn(Exception? failure)
+    {
+        var alert = handshake.AlertIn(failure);
+        var isRefusal = handshake.Facts.IsCertificateRequested
+            && failure is not OperationCanceledException
+            && (alert is not null || handshake.Facts.HasHungUp);
+        return isRefusal ? ClientCertificateFault.Of(handshake, alert) : null;
+    }
+}

@@ -1,0 +1,16 @@
+using PSTransfer.Engine.Trust;
+
+namespace PSTransfer.Engine.Tls;
+
+/// <summary>The peer of one handshake.</summary>
+/// <param name="Host">A name in ASCII, or an address without brackets.</param>
+internal sealed record TlsTarget(string Host, RemedyTarget Remedy, Fetch Fetch)
+{
+    public string[] Alpn { get; init; } = [];
+
+    /// <summary>Lets SslStream resume an earlier session. The peer is judged all the same.</summary>
+    public bool AllowResume { get; init; }
+
+    /// <summary>Opens another plain stream to the same peer, to learn what it would accept after it has refused our offer.</summary>
+    public Func<CancellationToken, Task<Stream>>? Redial { get; init; }
+}

@@ -1,0 +1,35 @@
+using System.Net;
+using System.Net.Security;
+
+namespace PSTransfer.TestServers;
+
+/// <summary>How a <see cref="TlsServer"/> behaves. The defaults make an ordinary server of TLS 1.2 and 1.3.</summary>
+public sealed record TlsServerSpec
+{
+    /// <summary>Sent exactly as given.</summary>
+    public TestCertificate[] Chain { get; init; } = [];
+
+    /// <summary>Signs the handshake in place of the first certificate's key, as an impostor does.</summary>
+    public TestCertificate? KeyOf { get; init; }
+
+    public byte[]? Staple { get; init; }
+
+    /// <summary>0 for SSL 3, then 1 for TLS 1.0 up to 4 for TLS 1.3, as on the wire.</summary>
+    public int MinimumVersion { get; init; } = 3;
+
+    public int MaximumVersion { get; init; } = 4;
+
+    public TlsCipherSuite[]? CipherSuites { get; init; }
+
+    public string[] Alpn { get; init; } = [];
+
+    /// <summary>Asks for a client certificate, and refuses one whose chain does not lead to this CA.</summary>
+    public TestCertificate? ClientIssuer { get; init; }
+
+    public bool RequiresClientCertificate { get; init; }
+
+    /// <summary>Refuses a client as Kestrel does: it finishes the handshake, and then just closes.</summary>
+    public bool RefusesSilently { get; init; }
+
+    public IPAddress? Address { get; init; }
+}
