@@ -9,7 +9,7 @@ internal static class FindingList
     private static readonly FindingCode[] ByCause =
     [
         Unreachable, NotTls, NoCommonProtocol, NoCommonCipher,
-        BadSignature, Revoked, SelfSigned, UntrustedRoot, MissingIntermediate, UnknownIssuer,
+        Malformed, BadSignature, Revoked, SelfSigned, UntrustedRoot, MissingIntermediate, UnknownIssuer,
         NotACertificateAuthority, PathTooLong, NameConstraintViolation, PolicyViolation, UnknownCriticalExtension,
         Expired, NotYetValid, NameMismatch, WrongPurpose, WeakKey, WeakSignature,
         RevocationUnknown, StapleMissing, PinMismatch, ClientCertificateRejected, ClientCertificateRequired,
@@ -24,15 +24,14 @@ internal static class FindingList
     {
         var ranked = Rank(findings);
         var errors = ranked.Where(finding => finding.Severity == FindingSeverity.Error).ToList();
+        var remedies = errors.Select(error => error.Remedy.Split('\n', StringSplitOptions.RemoveEmptyEntries)).ToList();
         var lines = new List<string>();
-        var remedies = new HashSet<string> { "" };
-        foreach (var error in errors)
+        for (var index = 0; index < errors.Count; index++)
         {
-            lines.Add(lines.Count == 0 ? error.Message : "Also: " + error.Message);
-            if (remedies.Add(error.Remedy))
-            {
-                lines.AddRange(error.Remedy.Split('\n').Select(line => "  " + line));
-            }
+            // Remedies share the command that mends them all. It is told once, after the last fault that needs it.
+            var toldLater = remedies.Skip(index + 1).SelectMany(remedy => remedy);
+            lines.Add((index == 0 ? "" : "Also: ") + errors[index].Message);
+            lines.AddRange(remedies[index].Except(toldLater).Select(line => "  " + line));
         }
 
         return new(code ?? CodeOf(errors), string.Join('\n', lines), innerException) { Findings = ranked };

@@ -4,9 +4,12 @@ namespace PSTransfer.Engine.Trust;
 internal delegate Task<byte[]> Fetch(Uri url, byte[]? ocspRequest, CancellationToken cancel);
 
 /// <summary>What is to be judged.</summary>
-/// <param name="Chain">The certificates as they were sent, the leaf first.</param>
+/// <param name="Chain">The certificates in the order in which they came.</param>
 internal sealed record Peer(IReadOnlyList<CertificateInfo> Chain)
 {
+    /// <summary>In a handshake the leaf is always the first.</summary>
+    public int LeafIndex { get; init; }
+
     /// <summary>The name or address that the leaf must cover. Without one, names are not checked.</summary>
     public string? HostName { get; init; }
 
@@ -21,10 +24,20 @@ internal sealed record Peer(IReadOnlyList<CertificateInfo> Chain)
     /// <summary>More certificates to build a path from. They are not trusted, and need not be used.</summary>
     public IReadOnlyList<CertificateInfo> Intermediates { get; init; } = [];
 
-    /// <summary>Unset, the chain came from a file, and remedies are written for Test-CertificateChain.</summary>
+    /// <summary>Unset, the chain came from files, and remedies repeat <see cref="OfflineCommand"/>.</summary>
     public RemedyTarget? Target { get; init; }
+
+    /// <summary>The call that judged the files, without its trust parameters.</summary>
+    public string OfflineCommand { get; init; } = "Test-CertificateChain <file>";
 }
 
 /// <summary>The request that the commands in a remedy repeat.</summary>
 /// <param name="Url">What the user asked for, also when the peer is the proxy.</param>
-internal sealed record RemedyTarget(string Url, RouteOptions Route, bool IsProxy = false);
+internal sealed record RemedyTarget(string Url, RouteOptions Route, bool IsProxy = false)
+{
+    /// <summary>When the peer is the proxy: its URL, where the route does not name it.</summary>
+    public string? ProxyUrl { get; init; }
+
+    /// <summary>When the peer is the proxy: the options for the server behind it.</summary>
+    public TlsOptions OriginTls { get; init; } = new();
+}

@@ -1,26 +1,93 @@
+using System.Text;
+using PSTransfer.Engine.Trust.Revocation;
+using static PSTransfer.FindingCode;
+
 namespace PSTransfer.Engine.Trust;
 
 /// <summary>Everything that decides a verdict, read from the options, their files and the environment.</summary>
-internal sealed class TrustPolicy(TlsOptions options, TrustStore store)
+internal sealed class TrustPolicy
 {
-    public TlsOptions Options => options;
+    private const string RequireVariable = "PSTRANSFER_REQUIRE_VERIFICATION";
 
-    public TrustStore Store => store;
+    private readonly FindingCode[] _waivers;
+
+    private TrustPolicy(TlsOptions options)
+    {
+        Options = options;
+        _waivers = [.. (options.AllowFinding ?? []).Where(code => code < ExpiresSoon).Distinct().Order()];
+        RequiresPinToRelax = Environment.GetEnvironmentVariable(RequireVariable)?.Trim().ToLowerInvariant() is not (null or "" or "0" or "false" or "no" or "off");
+        Pins = PinSet.Load(options.PinnedPublicKey);
+        CheckRelaxations();
+        Store = LoadStore(options);
+        Crls = options.CrlFile is { Length: > 0 } files ? [.. files.SelectMany(RevocationList.ReadFile)] : [];
+
+        var switches = $"{options.Revocation} {options.RequireStaple} {options.FetchIntermediate} {options.SkipCertificateCheck}";
+        var crls = string.Join(',', Crls.Select(crl => crl.Signed.Id));
+        Key = ContentHash.Of(Encoding.UTF8.GetBytes($"{Store.Key}|{crls}|{string.Join(',', Pins)}|{string.Join(',', _waivers)}|{switches}"));
+    }
+
+    public TlsOptions Options { get; }
+
+    public TrustStore Store { get; }
+
+    public IReadOnlyList<RevocationList> Crls { get; }
+
+    public IReadOnlyList<string> Pins { get; }
+
+    public bool RequiresPinToRelax { get; }
 
     /// <summary>Equal for two policies only if they give the same verdicts.</summary>
-    public string Key => $"{options.SkipCertificateCheck} {string.Join(' ', store.Certificates.Select(each => each.Sha256Fingerprint))}";
+    public string Key { get; }
 
-    public IReadOnlyList<string> Warnings => options.SkipCertificateCheck ? ["The certificate check is skipped."] : [];
+    public string Source => Store.Source;
 
-    public string Source => store.Source;
+    public bool ChecksRevocation => Crls.Count > 0 || Options.Revocation != RevocationMode.Off;
 
-    public static TrustPolicy Load(TlsOptions options)
+    public IReadOnlyList<string> Warnings => (Options.SkipCertificateCheck, Pins.Count > 0) switch
     {
-        CertificateInfo[] given =
-        [
-            .. (options.CaFile ?? []).SelectMany(TrustStore.ReadPem),
-            .. (options.CaCertificate ?? []).Select(certificate => new CertificateInfo(certificate)),
-        ];
-        return new(options, given.Length > 0 ? new("the given CAs", given) : TrustStore.Default());
+        (true, true) => ["The certificate check is skipped. Only the pinned key vouches for the server."],
+        (true, false) =>
+            ["The certificate check is skipped, so anyone on the way can read and change this transfer. Leave out -SkipCertificateCheck to see a safe fix."],
+        (false, false) when _waivers.Where(AdmitsAnyone).ToList() is { Count: > 0 } open =>
+            [$"-AllowFinding {string.Join(", ", open)} lets anyone pose as the server. Add -PinnedPublicKey to make it safe."],
+        _ => [],
+    };
+
+    public static TrustPolicy Load(TlsOptions options) => new(options);
+
+    public bool Waives(FindingCode code) => _waivers.Contains(code);
+
+    /// <summary>Whether an attacker can make a certificate that has this fault and no other.</summary>
+    private static bool AdmitsAnyone(FindingCode code) =>
+        code is SelfSigned or UntrustedRoot or UnknownIssuer or BadSignature or NameMismatch or NotACertificateAuthority;
+
+    private static TrustStore LoadStore(TlsOptions options)
+    {
+        try
+        {
+            return TrustStore.For(options);
+        }
+        catch (TransferException) when (options.SkipCertificateCheck && !TrustStore.IsGiven(options))
+        {
+            // The machine's store would only have served the warnings.
+            return TrustStore.Empty;
+        }
+    }
+
+    private void CheckRelaxations()
+    {
+        if (Waives(PinMismatch) || Waives(Malformed))
+        {
+            var reason = Waives(PinMismatch) ? "PinMismatch cannot be waived: leave out the pin, or add the new one." : "Malformed cannot be waived.";
+            throw new TransferException(TransferErrorCode.InvalidUsage, reason);
+        }
+
+        if (RequiresPinToRelax && Pins.Count == 0 && (Options.SkipCertificateCheck || _waivers.Length > 0))
+        {
+            var relaxation = Options.SkipCertificateCheck ? "-SkipCertificateCheck" : $"-AllowFinding {string.Join(", ", _waivers)}";
+            throw new TransferException(
+                TransferErrorCode.InvalidUsage,
+                $"{RequireVariable} is set, so {relaxation} is allowed only with -PinnedPublicKey. Add a pin, or leave it out to see a safe fix.");
+        }
     }
 }

@@ -1,25 +1,148 @@
 using System.Security.Cryptography.X509Certificates;
+using PSTransfer.Engine.Certificates;
+using PSTransfer.Engine.Trust.Parsing;
 
 namespace PSTransfer.Engine.Trust;
 
-/// <summary>The certificates that may end a path.</summary>
-internal sealed record TrustStore(string Source, IReadOnlyList<CertificateInfo> Certificates)
+/// <summary>The certificates that may end a path: those given, else those that curl's variables name, else the system's.</summary>
+internal sealed class TrustStore
 {
-    public static TrustStore Default() =>
-        (Environment.GetEnvironmentVariable("CURL_CA_BUNDLE") ?? Environment.GetEnvironmentVariable("SSL_CERT_FILE")) is { Length: > 0 } file
-            ? new(file, ReadPem(file))
-            : System();
+    private const TransferErrorCode ErrorCode = TransferErrorCode.BadCaFile;
+    private const string SystemName = "the system store";
 
-    public static CertificateInfo[] ReadPem(string path)
+    // Where Debian and Alpine, Red Hat, SUSE and the BSDs keep the bundle that their tools maintain.
+    private static readonly string[] SystemBundles =
+    [
+        "/etc/ssl/certs/ca-certificates.crt", "/etc/pki/ca-trust/extracted/pem/tls-ca-bundle.pem", "/etc/pki/tls/certs/ca-bundle.crt",
+        "/etc/ssl/ca-bundle.pem", "/etc/ssl/cert.pem",
+    ];
+
+    private static readonly ContentCache<CertificatePool> Parsed = new(capacity: 32);
+
+    private readonly List<Part> _parts;
+
+    private TrustStore(IEnumerable<Part> parts) => _parts = [.. parts.DistinctBy(part => part.Key)];
+
+    public static TrustStore Empty => new([]);
+
+    public string Source => _parts.Count == 0 ? "nowhere" : string.Join(" and ", _parts.Select(part => part.Name));
+
+    /// <summary>Changes whenever the contents do.</summary>
+    public string Key => string.Join(' ', _parts.Select(part => part.Key));
+
+    /// <summary>Windows fetches roots as it needs them and macOS has trust settings, so no list can stand for their stores.</summary>
+    public bool AsksSystem => _parts.Exists(part => part.Pool is null);
+
+    public IReadOnlyList<CertificateInfo> Certificates =>
+        [.. _parts.SelectMany(part => part.Pool?.Certificates ?? ExportSystemStore()).DistinctBy(each => each.Sha256Fingerprint)];
+
+    public static TrustStore Default() => Variables() is { Count: > 0 } named ? new(named) : System();
+
+    public static TrustStore System() => new(SystemParts());
+
+    public static bool IsGiven(TlsOptions options) => options.CaFile?.Length > 0 || options.CaPath?.Length > 0 || options.CaCertificate?.Length > 0;
+
+    public static TrustStore For(TlsOptions options)
     {
-        var certificates = new X509Certificate2Collection();
-        certificates.ImportFromPemFile(path);
-        return [.. certificates.Select(certificate => new CertificateInfo(certificate))];
+        var parts = IsGiven(options) ? Given(options) : Variables();
+        return new(options.UseSystemStore || parts.Count == 0 ? [.. parts, .. SystemParts()] : parts);
     }
 
-    public static TrustStore System()
+    public IEnumerable<ParsedCertificate> Named(DistinguishedName subject) => _parts.SelectMany(part => part.Pool?.Named(subject) ?? []);
+
+    public bool Contains(ParsedCertificate certificate) => _parts.Exists(part => part.Pool?.Contains(certificate) == true);
+
+    private static List<Part> Given(TlsOptions options)
     {
-        using var store = new X509Store(StoreName.Root, StoreLocation.LocalMachine, OpenFlags.ReadOnly);
-        return new("the system store", [.. store.Certificates.Select(certificate => new CertificateInfo(certificate))]);
+        List<Part> parts =
+        [
+            .. (options.CaFile ?? []).Select(path => FromFile(path, $"the CA file '{path}'")),
+            .. (options.CaPath ?? []).Select(path => FromFolder(path, $"the CA folder '{path}'")),
+        ];
+        if (options.CaCertificate is { Length: > 0 } objects)
+        {
+            var key = string.Join(',', objects.Select(each => ContentHash.Of(each.RawDataMemory.Span)));
+            parts.Add(new("-CaCertificate", key, new([.. objects.Select(each => new CertificateInfo(each))])));
+        }
+
+        return parts;
     }
+
+    // As in curl, its own variable puts OpenSSL's two aside.
+    private static List<Part> Variables() => FromFileVariable("CURL_CA_BUNDLE") is { } bundle ? [bundle] : OpenSslVariables();
+
+    private static List<Part> OpenSslVariables()
+    {
+        List<Part> parts = FromFileVariable("SSL_CERT_FILE") is { } file ? [file] : [];
+        TransferException? firstFailure = null;
+        foreach (var path in Environment.GetEnvironmentVariable("SSL_CERT_DIR")?.Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries) ?? [])
+        {
+            try
+            {
+                parts.Add(FromFolder(path, $"the folder '{path}' (SSL_CERT_DIR)"));
+            }
+            catch (TransferException failure)
+            {
+                firstFailure ??= Blame("SSL_CERT_DIR", failure);
+            }
+        }
+
+        // It is a search path, on which a folder may well be absent or empty.
+        return parts.Count == 0 && firstFailure is not null ? throw firstFailure : parts;
+    }
+
+    private static Part? FromFileVariable(string variable)
+    {
+        try
+        {
+            return Environment.GetEnvironmentVariable(variable) is { Length: > 0 } path ? FromFile(path, $"the file '{path}' ({variable})") : null;
+        }
+        catch (TransferException failure)
+        {
+            throw Blame(variable, failure);
+        }
+    }
+
+    private static TransferException Blame(string variable, TransferException failure) =>
+        new(ErrorCode, $"{failure.Message} The variable {variable} names it: correct or remove the variable, or give -CaFile.", failure);
+
+    // Elsewhere, OpenSSL's variables are how a system such as NixOS says where its store is.
+    private static List<Part> SystemParts() => OperatingSystem.IsWindows() || OperatingSystem.IsMacOS()
+        ? [new(SystemName, SystemName, Pool: null)]
+        : [.. SystemBundles.Where(File.Exists).Take(1).Select(path => FromFile(path, $"{SystemName} ('{path}')")), .. OpenSslVariables()];
+
+    private static Part FromFile(string path, string name)
+    {
+        var content = CertificateFile.ReadBytes(path, ErrorCode);
+        var key = ContentHash.Of(content);
+        return new(name, key, Parsed.Get(key + path, () => new(CertificateFile.Parse(content, path, ErrorCode).RequireCertificates())));
+    }
+
+    private static Part FromFolder(string path, string name)
+    {
+        var key = string.Join(',', CertificateFolder.Files(path, ErrorCode).Select(HashIfReadable));
+        return new(name, key, Parsed.Get(key + path, () => new(CertificateFolder.Read(path, ErrorCode))));
+    }
+
+    private static string HashIfReadable(string path)
+    {
+        try
+        {
+            return ContentHash.Of(CertificateFile.ReadBytes(path, ErrorCode));
+        }
+        catch (TransferException failure) when (failure.InnerException is UnauthorizedAccessException)
+        {
+            return "";
+        }
+    }
+
+    // The user's view holds the machine's roots too on Windows, but not on macOS.
+    private static IEnumerable<CertificateInfo> ExportSystemStore() => new[] { StoreLocation.LocalMachine, StoreLocation.CurrentUser }.SelectMany(location =>
+    {
+        using var store = new X509Store(StoreName.Root, location, OpenFlags.ReadOnly);
+        return store.Certificates.Select(each => new CertificateInfo(each) { Source = SystemName }).ToList();
+    });
+
+    /// <param name="Pool">Null for a store that only the system's validator can search.</param>
+    private sealed record Part(string Name, string Key, CertificatePool? Pool);
 }

@@ -8,5 +8,8 @@ internal sealed record Verdict(IReadOnlyList<Finding> Findings, IReadOnlyList<Ce
     /// <summary>Whether the transfer may go on.</summary>
     public bool IsAccepted => Findings.All(finding => finding.Severity != FindingSeverity.Error);
 
-    public TransferException ToException() => FindingList.ToException(Findings);
+    /// <summary>Set where the root cause's code does not tell it: whatever is wrong with a required staple is curl's 91.</summary>
+    public TransferErrorCode? ErrorCode { get; init; }
+
+    public TransferException ToException() => FindingList.ToException(Findings, ErrorCode);
 }

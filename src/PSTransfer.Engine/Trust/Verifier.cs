@@ -1,32 +1,89 @@
-using System.Security.Cryptography.X509Certificates;
+using PSTransfer.Engine.Trust.Advice;
+using PSTransfer.Engine.Trust.Parsing;
+using PSTransfer.Engine.Trust.Paths;
+using PSTransfer.Engine.Trust.Revocation;
 
 namespace PSTransfer.Engine.Trust;
 
 /// <summary>Every handshake and every offline check ends here.</summary>
 internal static class Verifier
 {
-    public static Task<Verdict> VerifyAsync(Peer peer, TrustPolicy policy, Fetch fetch, CancellationToken cancel)
+    public static async Task<Verdict> VerifyAsync(Peer peer, TrustPolicy policy, Fetch fetch, CancellationToken cancel)
     {
-        using var chain = new X509Chain();
-        chain.ChainPolicy.TrustMode = X509ChainTrustMode.CustomRootTrust;
-        chain.ChainPolicy.RevocationMode = X509RevocationMode.NoCheck;
-        chain.ChainPolicy.DisableCertificateDownloads = true;
-        chain.ChainPolicy.CustomTrustStore.AddRange(policy.Store.Certificates.Select(each => each.Certificate).ToArray());
-        chain.ChainPolicy.ExtraStore.AddRange(peer.Chain.Select(each => each.Certificate).ToArray());
-        var leaf = peer.Chain[0];
-        var severity = policy.Options.SkipCertificateCheck ? FindingSeverity.Warning : FindingSeverity.Error;
-        var findings = new List<Finding>();
-        if (!chain.Build(leaf.Certificate))
+        ParsedCertificate? leaf = null;
+        try
         {
-            findings.Add(new() { Code = FindingCode.UntrustedRoot, Severity = severity, Message = $"{leaf.Name} is not trusted.", Certificate = leaf });
+            leaf = new(peer.Chain.Count > 0 ? peer.Chain[peer.LeafIndex] : throw new FormatException("none was sent"));
+            return await JudgeAsync(new(peer, leaf, policy, fetch, cancel));
+        }
+        catch (Exception error) when (Der.IsMalformed(error))
+        {
+            return Unreadable(leaf, policy, error);
+        }
+    }
+
+    private static async Task<Verdict> JudgeAsync(Inquiry inquiry)
+    {
+        var policy = inquiry.Policy;
+        var (path, pathFindings, finder) = await PathSearch.RunAsync(inquiry);
+        List<Finding> findings = [.. pathFindings, .. HostNameCheck.Run(inquiry), .. ChainWarnings.Find(inquiry, path), .. CheckPins(inquiry.Leaf, policy)];
+        var staple = policy.Options.RequireStaple ? StapleCheck.Run(inquiry, path.IssuerOfLeaf ?? finder.SignerOf(inquiry.Leaf)) : null;
+        if (staple is not null)
+        {
+            findings.RemoveAll(finding => finding.Code == staple.Code && finding.Certificate == staple.Certificate);
+            findings.Add(staple);
         }
 
-        if (peer.HostName is { } host && !leaf.Certificate.MatchesHostname(host))
+        if (findings.Count == 0)
         {
-            findings.Add(new() { Code = FindingCode.NameMismatch, Severity = severity, Message = $"The certificate is not for {host}.", Certificate = leaf });
+            return new([], path.Infos, IsVerified: !policy.Options.SkipCertificateCheck);
         }
 
-        var path = chain.ChainElements.Select(element => new CertificateInfo(element.Certificate)).ToList();
-        return Task.FromResult(new Verdict(findings, path, findings.Count == 0 && !policy.Options.SkipCertificateCheck));
+        // As in curl, a pin and a required staple are not part of the check that can be skipped.
+        bool Stands(Finding finding) =>
+            inquiry.Blocks(finding) && (!policy.Options.SkipCertificateCheck || finding == staple || finding.Code == FindingCode.PinMismatch);
+
+        var remedies = new Remedies(inquiry, path, findings);
+        var final = findings.Select(finding => finding with
+        {
+            Severity = Stands(finding) ? FindingSeverity.Error : FindingSeverity.Warning,
+            Remedy = remedies.For(finding),
+        });
+        var isVerified = !policy.Options.SkipCertificateCheck && findings.TrueForAll(finding => finding.Severity == FindingSeverity.Warning);
+        var isStapleTheCause = staple is not null && FindingList.Rank(findings.Where(Stands)) is [var cause, ..] && cause == staple;
+        return new(FindingList.Rank(final), path.Infos, isVerified) { ErrorCode = isStapleTheCause ? TransferErrorCode.InvalidCertificateStatus : null };
+    }
+
+    private static Verdict Unreadable(ParsedCertificate? leaf, TrustPolicy policy, Exception error)
+    {
+        var malformed = new Finding
+        {
+            Code = FindingCode.Malformed,
+            Severity = policy.Options.SkipCertificateCheck ? FindingSeverity.Warning : FindingSeverity.Error,
+            Message = $"The certificate cannot be read: {PrintableText.Line(error.Message).TrimEnd('.')}.",
+            Remedy = Remedies.Reissue,
+        };
+        var findings = CheckPins(leaf, policy).Prepend(malformed).ToList();
+        if (policy.Options.RequireStaple)
+        {
+            findings.Add(new() { Code = FindingCode.StapleMissing, Severity = FindingSeverity.Error, Message = "No staple can vouch for it." });
+        }
+
+        return new(FindingList.Rank(findings), [], IsVerified: false);
+    }
+
+    private static IEnumerable<Finding> CheckPins(ParsedCertificate? leaf, TrustPolicy policy)
+    {
+        if (policy.Pins.Count > 0 && (leaf is null ? "unreadable" : PinSet.Of(leaf)) is var actual && !policy.Pins.Contains(actual))
+        {
+            var pinned = policy.Pins.Count == 1 ? $"not the pinned {policy.Pins[0]}" : $"none of the {policy.Pins.Count} pinned keys";
+            yield return new()
+            {
+                Code = FindingCode.PinMismatch,
+                Severity = FindingSeverity.Error,
+                Certificate = leaf?.Info,
+                Message = $"The public key of {leaf?.Subject.ToString() ?? "the peer"} is {actual}, which is {pinned}.",
+            };
+        }
     }
 }

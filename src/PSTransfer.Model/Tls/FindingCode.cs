@@ -35,6 +35,9 @@ public enum FindingCode
     NoCommonCipher = 25,
     Unreachable = 26,
 
+    /// <summary>A certificate breaks the rules of its format, so that it cannot be judged.</summary>
+    Malformed = 27,
+
     ExpiresSoon = 100,
     ChainOutOfOrder = 101,
     UnusedCertificate = 102,

@@ -1,0 +1,136 @@
+using PSTransfer.Engine.Trust.Parsing;
+using PSTransfer.Engine.Trust.Paths;
+using static PSTransfer.FindingCode;
+
+namespace PSTransfer.Engine.Trust.Advice;
+
+/// <summary>The narrowest safe way past each finding. All end in one command, which carries every fix, so that it works at the first try.</summary>
+internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Finding> findings)
+{
+    public const string Reissue = "Its owner must have it reissued.";
+
+    private const string SendWholeChain = "The chain should hold the leaf first, and then each intermediate after what it issued.";
+
+    private TlsOptions Options => inquiry.Policy.Options;
+
+    private ParsedCertificate Leaf => inquiry.Leaf;
+
+    /// <summary>A pin already says whose key this is, so a waiver loses nothing.</summary>
+    private bool IsPinned => inquiry.Policy.Pins.Count > 0 && !Has(PinMismatch);
+
+    public string For(Finding finding)
+    {
+        var fix = FixFor(finding);
+        if (fix.Change is null || !inquiry.Blocks(finding))
+        {
+            return fix.Advice;
+        }
+
+        var options = findings.Where(inquiry.Blocks).Aggregate(Options with { SkipCertificateCheck = false }, (sofar, each) => FixFor(each).Change?.Invoke(sofar) ?? sofar);
+        var retry = inquiry.Peer.Target is { } target ? RemedyCommand.Retry(target, options) : inquiry.Peer.OfflineCommand + RemedyCommand.Arguments(options);
+        return string.Join('\n', new[] { $"{fix.Advice} {fix.Offer}".Trim(), fix.Preparation, retry }.OfType<string>());
+    }
+
+    private static T[] With<T>(T[]? items, T item) => [.. (items ?? []).Append(item).Distinct()];
+
+    private bool Has(FindingCode code) => findings.Exists(finding => finding.Code == code && inquiry.Blocks(finding));
+
+    private Fix FixFor(Finding finding) => finding.Code switch
+    {
+        SelfSigned when IsPinned || Has(NameMismatch) || !Leaf.IsValidAt(inquiry.Time) => PinAndWaive("", SelfSigned),
+        UntrustedRoot or UnknownIssuer when IsPinned => PinAndWaive("", finding.Code),
+        SelfSigned or UntrustedRoot => TrustTop(""),
+        UnknownIssuer => ForUnknownIssuer(),
+        MissingIntermediate => FetchLinks(),
+        Expired when path.IsAnchored && finding.Certificate == path.Top.Info => Waive("Get its successor from its owner, and trust that instead.", Expired),
+        Expired or ExpiresSoon => Waive("Its owner must renew it.", finding.Code),
+        NotYetValid => Waive("Check the clock, or wait.", NotYetValid),
+        NameMismatch => ForNameMismatch(),
+        NotACertificateAuthority or NameConstraintViolation => PinAndWaive("Forgeries look like this. " + Reissue, finding.Code),
+        PathTooLong or PolicyViolation or WrongPurpose or UnknownCriticalExtension or WeakKey or WeakSignature => Waive(Reissue, finding.Code),
+        BadSignature => new("It was altered or forged, or its CA has a new key under the old name. Do not go on until its owner has explained."),
+        Revoked => new("Do not go on: someone else may hold its key. Its owner must replace it."),
+        RevocationUnknown => Waive("Get a current CRL from its CA, and give that with -CrlFile.", RevocationUnknown),
+        StapleMissing => ForStapleMissing(),
+        PinMismatch => new("Ask its owner whether the key has changed. Add the new pin only once they confirm it."),
+        ChainOutOfOrder => new(SendWholeChain),
+        UnusedCertificate => new("Take it out of the chain."),
+        CommonNameOnly => new("Its owner should have it reissued with subject alternative names."),
+        _ => new(Reissue),
+    };
+
+    private Fix Waive(string advice, FindingCode code) => inquiry.Policy.RequiresPinToRelax && !IsPinned
+        ? PinAndWaive(advice, code)
+        : new(advice, "To accept this one fault meanwhile:", options => options with { AllowFinding = With(options.AllowFinding, code) });
+
+    private Fix PinAndWaive(string advice, FindingCode code)
+    {
+        if (IsPinned)
+        {
+            return new(advice, "Your pin matches, so this is safe:", options => options with { AllowFinding = With(options.AllowFinding, code) });
+        }
+
+        return Save(advice, Leaf, (options, file) => options with
+        {
+            PinnedPublicKey = With(options.PinnedPublicKey, file),
+            AllowFinding = With(options.AllowFinding, code),
+        });
+    }
+
+    private Fix TrustTop(string advice)
+    {
+        // A new anchor makes the user's certificate objects needless, and they could not be written into a command.
+        static TlsOptions Trust(TlsOptions options, string file) => options with { CaFile = With(options.CaFile, file), CaCertificate = null };
+        return inquiry.Peer.Chain.Concat(inquiry.Peer.Intermediates).Any(each => each.Der.AsSpan().SequenceEqual(path.Top.Info.Der))
+            ? Save(advice, path.Top, Trust)
+            : new(advice, $"Get the certificate of {path.Top.Subject} from its owner, then:", options => Trust(options, RemedyCommand.FilePlaceholder));
+    }
+
+    /// <summary>Saves a certificate to a file, but only if it has the fingerprint that its owner gives. What the peer shows proves nothing.</summary>
+    private Fix Save(string advice, ParsedCertificate certificate, Func<TlsOptions, string, TlsOptions> use)
+    {
+        var words = string.Concat(certificate.Subject.ShortName.Take(32).Select(letter => char.IsAsciiLetterOrDigit(letter) ? letter : ' '));
+        var file = string.Join('-', [.. words.Split(' ', StringSplitOptions.RemoveEmptyEntries), certificate.Id[..4]]).ToLowerInvariant() + ".pem";
+        var (source, shower) = inquiry.Peer.Target is { } target
+            ? ($"-Uri {RemedyCommand.Reach(target, Options)}", "server")
+            : ($"-Path {RemedyCommand.Text(certificate.Info.Source ?? "")}", "file");
+        var whose = certificate == Leaf ? "the certificate's" : certificate.IsRoot ? "the root's" : "the intermediate's";
+        var offer = $"Ask its owner for {whose} SHA-256 fingerprint (the {shower} showed {certificate.Id[..2]}:{certificate.Id[2..4]}:…), then:";
+        return new(advice, offer, options => use(options, file), $"New-CaBundle {source} -Fingerprint <fingerprint> -OutFile {RemedyCommand.Text(file)}");
+    }
+
+    private Fix FetchLinks() =>
+        new(SendWholeChain, "Until it does, fetch what is missing:", options => options with { FetchIntermediate = true });
+
+    private Fix ForUnknownIssuer()
+    {
+        var canFetch = !Options.FetchIntermediate && path.Top.IssuerUrls().Count > 0;
+        var give = inquiry.Peer.Target is null ? "-CaFile if it is a root, else with -IntermediateFile" : "-CaFile";
+        return canFetch && path.Top == Leaf
+            ? FetchLinks()
+            : TrustTop($"Give the certificate of {path.Top.Issuer} with {give}{(canFetch ? ", or try -FetchIntermediate" : "")}. Or trust this one alone.");
+    }
+
+    private Fix ForNameMismatch()
+    {
+        const string Advice = "Use a name that it covers, or have it reissued for this one.";
+        var name = HostNameCheck.NamesOf(Leaf).Find(name => Uri.CheckHostName(name) != UriHostNameType.Unknown && HostNameCheck.Covers(Leaf, name));
+        return inquiry.Peer.Target is null ? new(Advice)
+            : name is null || IsPinned || Has(SelfSigned) ? PinAndWaive(Advice, NameMismatch)
+            : new(Advice, $"If {PrintableText.Line(name)} is the server that you mean:", options => options with { ServerName = name });
+    }
+
+    private Fix ForStapleMissing()
+    {
+        const string Advice = "The server's owner can turn on OCSP stapling.";
+        return path.Certificates.Length > 1 && path.Links.All(link => link.Issued.OcspUrls().Count > 0 || link.Issued.Has(Oids.CrlDistributionPoints))
+            ? new(Advice, "Or ask the CA directly:", options => options with { RequireStaple = false, Revocation = RevocationMode.Required })
+            : Waive(Advice, StapleMissing);
+    }
+
+    /// <param name="Advice">The lasting cure.</param>
+    /// <param name="Offer">Leads in to the commands.</param>
+    /// <param name="Change">What the next try does differently.</param>
+    /// <param name="Preparation">A command to run before it.</param>
+    private sealed record Fix(string Advice, string Offer = "", Func<TlsOptions, TlsOptions>? Change = null, string? Preparation = null);
+}

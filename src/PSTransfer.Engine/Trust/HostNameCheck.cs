@@ -1,0 +1,92 @@
+using System.Globalization;
+using System.Net;
+using System.Text;
+using PSTransfer.Engine.Trust.Parsing;
+
+namespace PSTransfer.Engine.Trust;
+
+/// <summary>Whether the leaf is for the host, by RFC 9525.</summary>
+internal static class HostNameCheck
+{
+    private const int MaxNamesShown = 8;
+
+    public static IEnumerable<Finding> Run(Inquiry inquiry)
+    {
+        if (inquiry.Peer.HostName is not { } host)
+        {
+            yield break;
+        }
+
+        var leaf = inquiry.Leaf;
+        if (!Covers(leaf, host))
+        {
+            yield return inquiry.Fault(FindingCode.NameMismatch, leaf, "") with { Message = Explain(inquiry, host) };
+        }
+        else if (!leaf.Has(Oids.AlternativeNames))
+        {
+            yield return inquiry.Warning(FindingCode.CommonNameOnly, leaf, "has no alternative names, and browsers no longer accept a common name.");
+        }
+    }
+
+    /// <summary>The names and addresses that count. The common name does only where there are no alternative names.</summary>
+    public static List<string> NamesOf(ParsedCertificate certificate) => certificate.Has(Oids.AlternativeNames)
+        ? [.. certificate.DnsNames, .. certificate.Addresses.Select(address => address.ToString())]
+        : certificate.Subject.CommonName is { } name ? [name] : [];
+
+    public static IPAddress? AsAddress(string host)
+    {
+        // The parser also takes "1" and "010.0.0.1" for addresses, which a certificate's reader would not.
+        var text = host.Trim('[', ']').Split('%')[0].TrimEnd('.');
+        return IPAddress.TryParse(text, out var address) && (text.Contains(':') || address.ToString() == text) ? address : null;
+    }
+
+    /// <summary>In lower case ASCII without the root's dot, or empty for what is no name.</summary>
+    public static string Normalize(string host)
+    {
+        try
+        {
+            var ascii = Ascii.IsValid(host) ? host : new IdnMapping().GetAscii(host);
+            return (ascii.EndsWith('.') ? ascii[..^1] : ascii).ToLowerInvariant();
+        }
+        catch (ArgumentException)
+        {
+            return "";
+        }
+    }
+
+    public static bool Covers(ParsedCertificate leaf, string host)
+    {
+        var hasAlternatives = leaf.Has(Oids.AlternativeNames);
+        return AsAddress(host) is { } address
+            ? hasAlternatives ? leaf.Addresses.Contains(address) : NamesOf(leaf).Exists(name => address.Equals(AsAddress(name)))
+            : (hasAlternatives ? leaf.DnsNames : NamesOf(leaf)).Exists(name => Matches(name, Normalize(host)));
+    }
+
+    private static bool Matches(string name, string host)
+    {
+        if (!Ascii.IsValid(name) || host.Contains('*') || host.Split('.').Contains(""))
+        {
+            return false;
+        }
+
+        // A wildcard stands for exactly one whole label, the leftmost, and never directly under a top-level domain.
+        var pattern = Normalize(name);
+        return pattern == host || (pattern.Split('.') is ["*", _, _, ..] && host.Split('.', 2) is [_, var parent] && parent == pattern[2..]);
+    }
+
+    private static string Explain(Inquiry inquiry, string host)
+    {
+        var leaf = inquiry.Leaf;
+        var names = NamesOf(leaf);
+        var shown = string.Join(", ", names.Take(MaxNamesShown).Select(name => name.Length > 255 ? name[..255] + "…" : name));
+        var covered = names.Count == 0 ? "names no host" : $"is for {shown}{(names.Count > MaxNamesShown ? $" and {names.Count - MaxNamesShown} more" : "")}";
+        var wanted = Normalize(host);
+        var why = AsAddress(host) is not null && leaf.DnsNames.Contains(wanted) ? " It lists the address as a DNS name, which does not count."
+            : leaf.Subject.CommonName is { } common && Matches(common, wanted) && leaf.Has(Oids.AlternativeNames)
+                ? " Its common name does not count, because it has alternative names."
+            : names.Exists(name => name.StartsWith("*.", StringComparison.Ordinal) && ("." + wanted).EndsWith(name[1..], StringComparison.OrdinalIgnoreCase))
+                ? " A wildcard stands for exactly one label."
+            : "";
+        return PrintableText.Line($"The {(inquiry.Peer.Target?.IsProxy == true ? "proxy's " : "")}certificate does not cover {host}: it {covered}.{why}");
+    }
+}

@@ -1,0 +1,33 @@
+using System.Formats.Asn1;
+using System.Security.Cryptography;
+
+namespace PSTransfer.Engine.Trust.Parsing;
+
+/// <summary>Shorthand for reading ASN.1. BER is allowed, because old roots in daily use are not quite DER.</summary>
+internal static class Der
+{
+    public static AsnReader Reader(ReadOnlyMemory<byte> value) => new(value, AsnEncodingRules.BER);
+
+    public static AsnReader Sequence(ReadOnlyMemory<byte> value) => Reader(value).ReadSequence();
+
+    public static bool NextIs(this AsnReader reader, Asn1Tag tag) => reader.HasData && reader.PeekTag().HasSameClassAndValue(tag);
+
+    public static bool NextIs(this AsnReader reader, int contextTag) => reader.NextIs(Tag(contextTag));
+
+    public static AsnReader ReadExplicit(this AsnReader reader, int contextTag) => reader.ReadSequence(Tag(contextTag));
+
+    public static ReadOnlyMemory<byte> ReadContent(this AsnReader reader)
+    {
+        var content = reader.PeekContentBytes();
+        reader.ReadEncodedValue();
+        return content;
+    }
+
+    /// <summary>Whether an exception is how a parser, ours or BouncyCastle's, says that its input is unsound.</summary>
+    public static bool IsMalformed(Exception error) =>
+        error is AsnContentException or CryptographicException or ArgumentException or InvalidCastException or InvalidOperationException
+            or FormatException or IOException or ArithmeticException or IndexOutOfRangeException or NullReferenceException or NotSupportedException
+        || error.GetType().Namespace?.StartsWith("Org.BouncyCastle", StringComparison.Ordinal) == true;
+
+    private static Asn1Tag Tag(int number) => new(TagClass.ContextSpecific, number);
+}

@@ -1,0 +1,93 @@
+using System.Runtime.CompilerServices;
+using System.Security.Cryptography;
+using Org.BouncyCastle.Asn1.X509;
+using Org.BouncyCastle.Crypto.Operators;
+using Org.BouncyCastle.Security;
+
+namespace PSTransfer.Engine.Trust.Parsing;
+
+/// <summary>Content, an algorithm and a signature: the shape of a certificate, a CRL and an OCSP response alike.</summary>
+internal sealed class SignedData
+{
+    private static readonly ContentCache<StrongBox<bool>> Checked = new(capacity: 4096);
+
+    private readonly byte[] _signature;
+
+    public SignedData(byte[] der)
+    {
+        Id = ContentHash.Of(der);
+        var parts = Der.Sequence(der);
+        Content = parts.ReadEncodedValue();
+        Algorithm = parts.ReadEncodedValue();
+        AlgorithmOid = Der.Sequence(Algorithm).ReadObjectIdentifier();
+
+        // A signature that is not whole bytes has been tampered with, and matches no key.
+        var signature = parts.ReadBitString(out var unusedBits);
+        _signature = unusedBits == 0 ? signature : [];
+    }
+
+    /// <summary>The SHA-256 hash of the whole, in hexadecimal.</summary>
+    public string Id { get; }
+
+    public ReadOnlyMemory<byte> Content { get; }
+
+    public ReadOnlyMemory<byte> Algorithm { get; }
+
+    public string AlgorithmOid { get; }
+
+    public bool IsSignedBy(ParsedCertificate signer) => Checked.Get(Id + signer.Id, () => new(Verify(signer.PublicKey))).Value;
+
+    private bool Verify(ReadOnlyMemory<byte> key)
+    {
+        try
+        {
+            return VerifyWithPlatform(key.Span) ?? VerifyWithBouncyCastle(key.ToArray());
+        }
+        catch (Exception error) when (Der.IsMalformed(error))
+        {
+            return false;
+        }
+    }
+
+    // The usual algorithms, for which BouncyCastle need not be loaded.
+    private bool? VerifyWithPlatform(ReadOnlySpan<byte> key)
+    {
+        var hash = AlgorithmOid switch
+        {
+            "1.2.840.113549.1.1.11" or "1.2.840.10045.4.3.2" => HashAlgorithmName.SHA256,
+            "1.2.840.113549.1.1.12" or "1.2.840.10045.4.3.3" => HashAlgorithmName.SHA384,
+            "1.2.840.113549.1.1.13" or "1.2.840.10045.4.3.4" => HashAlgorithmName.SHA512,
+            _ => default,
+        };
+        if (hash.Name is null)
+        {
+            return null;
+        }
+
+        try
+        {
+            using AsymmetricAlgorithm signer = AlgorithmOid.StartsWith("1.2.840.113549.", StringComparison.Ordinal) ? RSA.Create() : ECDsa.Create();
+            signer.ImportSubjectPublicKeyInfo(key, out _);
+            return signer is RSA rsa
+                ? rsa.VerifyData(Content.Span, _signature, hash, RSASignaturePadding.Pkcs1)
+                : ((ECDsa)signer).VerifyData(Content.Span, _signature, hash, DSASignatureFormat.Rfc3279DerSequence);
+        }
+        catch (Exception error) when (error is CryptographicException or PlatformNotSupportedException)
+        {
+            // Systems differ in the curves and key sizes that they know, and the verdict must not.
+            return null;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private bool VerifyWithBouncyCastle(byte[] key)
+    {
+        var calculator = new Asn1VerifierFactory(AlgorithmIdentifier.GetInstance(Algorithm.ToArray()), PublicKeyFactory.CreateKey(key)).CreateCalculator();
+        using (var stream = calculator.Stream)
+        {
+            stream.Write(Content.Span);
+        }
+
+        return calculator.GetResult().IsVerified(_signature);
+    }
+}

@@ -1,0 +1,102 @@
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using PSTransfer.Engine.Trust.Advice;
+using PSTransfer.Engine.Trust.Parsing;
+using static PSTransfer.FindingCode;
+
+namespace PSTransfer.Engine.Trust.Paths;
+
+/// <summary>Names every fault of a path, where a validator stops at the first. As in OpenSSL, an anchor's dates and limits count too.</summary>
+internal static class PathChecks
+{
+    private static readonly string[] Understood =
+    [
+        Oids.BasicConstraints, Oids.KeyUsage, Oids.ExtendedKeyUsage, Oids.AlternativeNames, Oids.NameConstraints, Oids.CrlDistributionPoints,
+        Oids.Policies, Oids.PolicyMappings, Oids.PolicyConstraints, Oids.InhibitAnyPolicy,
+    ];
+
+    /// <summary>Leaves out trust, revocation and the host name. If nothing in the result blocks, a library has confirmed the path.</summary>
+    public static List<Finding> Run(Inquiry inquiry, CertificatePath path, CertificatePurpose purpose)
+    {
+        var findings = new List<Finding>();
+        for (var depth = 0; depth < path.Certificates.Length; depth++)
+        {
+            var certificate = path.Certificates[depth];
+            var isEnd = certificate == path.Top && path.IsComplete;
+            void Add(FindingCode code, string? predicate)
+            {
+                if (predicate is not null)
+                {
+                    findings.Add(inquiry.Fault(code, certificate, predicate));
+                }
+            }
+
+            Add(certificate.NotBefore > inquiry.Time ? NotYetValid : Expired, certificate.IsValidAt(inquiry.Time) ? null : Dates.Explain(inquiry, path, certificate));
+            Add(BadSignature, SignatureFault(certificate, path.Certificates.ElementAtOrDefault(depth + 1)));
+            Add(WeakKey, certificate.KeyWeakness is { } key ? $"has {key}." : null);
+            Add(WeakSignature, !isEnd && Weakness.OfSignature(certificate.Signed) is { } hash ? $"is signed with {hash}, which can be forged." : null);
+            Add(UnknownCriticalExtension, ExtensionFault(certificate));
+            Add(WrongPurpose, PurposeFault(certificate, purpose, isLeaf: depth == 0));
+            if (depth > 0)
+            {
+                Add(NotACertificateAuthority, AuthorityFault(certificate, path.Certificates[depth - 1], isEnd));
+                Add(PathTooLong, LengthFault(certificate, path.Certificates[1..depth]));
+            }
+        }
+
+        if (path.Has(Oids.NameConstraints))
+        {
+            findings.AddRange(NameConstraintCheck.Run(inquiry, path));
+        }
+
+        findings.AddRange(PlatformValidator.Objections(inquiry, path, findings));
+        if (LibraryValidator.Object(inquiry, path, findings) is { } objection)
+        {
+            findings.Add(objection);
+        }
+
+        return findings;
+    }
+
+    private static string? SignatureFault(ParsedCertificate certificate, ParsedCertificate? issuer) =>
+        issuer is null || certificate.Signed.IsSignedBy(issuer)
+            ? null
+            : $"claims to be signed by {issuer.Subject}, but the signature does not match that CA's key.";
+
+    private static string? ExtensionFault(ParsedCertificate certificate) => certificate.CriticalExtensions.Find(oid => !Understood.Contains(oid)) is { } unknown
+        ? $"has the critical extension {unknown}, whose demands are unknown."
+        : null;
+
+    private static string? PurposeFault(ParsedCertificate certificate, CertificatePurpose purpose, bool isLeaf)
+    {
+        if (Oids.Of(purpose) is not { } needed)
+        {
+            return null;
+        }
+
+        var role = purpose == CertificatePurpose.Server ? "a TLS server" : "a TLS client";
+        if (certificate.Purposes is { } purposes && !purposes.Contains(needed) && (isLeaf || !purposes.Contains(Oids.AnyPurpose)))
+        {
+            var allowed = purposes.Count == 0 ? "nothing" : string.Join(", ", purposes.Take(8).Select(oid => OidNames.Of(new Oid(oid, null))));
+            return $"may not {(isLeaf ? "be used by" : "vouch for")} {role}: it is for {allowed}.";
+        }
+
+        var usable = X509KeyUsageFlags.DigitalSignature | X509KeyUsageFlags.KeyAgreement
+            | (purpose == CertificatePurpose.Server ? X509KeyUsageFlags.KeyEncipherment : 0);
+        return isLeaf && !certificate.MayUseKeyFor(usable) ? $"may not be used by {role}: its key usage is {certificate.KeyUsage}." : null;
+    }
+
+    private static string? AuthorityFault(ParsedCertificate issuer, ParsedCertificate issued, bool isEnd)
+    {
+        // Roots from before basic constraints are still about, and OpenSSL accepts these two kinds.
+        var isOldRoot = isEnd && !issuer.Has(Oids.BasicConstraints) && (issuer.KeyUsage is not null || (issuer.Version == 1 && issuer.IsRoot));
+        return !issuer.IsAuthority && !isOldRoot ? $"signed {issued.Subject}, but its basic constraints do not make it a CA."
+            : !issuer.MayUseKeyFor(X509KeyUsageFlags.KeyCertSign) ? $"signed {issued.Subject}, but its key usage does not include signing certificates."
+            : null;
+    }
+
+    private static string? LengthFault(ParsedCertificate issuer, ParsedCertificate[] below) =>
+        issuer is { IsAuthority: true, PathLength: { } limit } && below.Count(each => !each.IsSelfIssued) is var count && count > limit
+            ? $"allows {limit} {(limit == 1 ? "CA" : "CAs")} below it, and the path has {count}."
+            : null;
+}

@@ -1,0 +1,122 @@
+using PSTransfer.Engine.Certificates;
+using PSTransfer.Engine.Trust.Advice;
+using PSTransfer.Engine.Trust.Parsing;
+using PSTransfer.Engine.Trust.Revocation;
+
+namespace PSTransfer.Engine.Trust.Paths;
+
+/// <summary>Finds a path without faults, or else the one that comes nearest, with its faults.</summary>
+internal static class PathSearch
+{
+    private const int MaxPathsJudged = 32;
+    private const int MaxFetchedLinks = 4;
+
+    public static async Task<Outcome> RunAsync(Inquiry inquiry)
+    {
+        List<CertificateInfo> known = [.. inquiry.Peer.Chain, .. inquiry.Peer.Intermediates];
+        var offline = await BestAsync(inquiry, known);
+
+        // -Revocation permits fetching too. What it finds explains the failure, and does not mend it.
+        var options = inquiry.Policy.Options;
+        var mayFetch = options.FetchIntermediate || (options.Revocation != RevocationMode.Off && !inquiry.Policy.Waives(FindingCode.UnknownIssuer));
+        return mayFetch && !offline.Path.IsComplete ? await WithFetchedLinksAsync(inquiry, known, offline) : offline;
+    }
+
+    private static async Task<Outcome> BestAsync(Inquiry inquiry, List<CertificateInfo> known)
+    {
+        var finder = new PathFinder(inquiry, new([.. known]));
+        var candidates = finder.From(inquiry.Leaf);
+        if (inquiry.Policy.Store.AsksSystem && PlatformValidator.AskSystem(inquiry, known) is { } systemPath)
+        {
+            candidates = candidates.Prepend(systemPath);
+        }
+
+        // A path that reaches an anchor always speaks for the peer, so that waiving UnknownIssuer cannot hide what is wrong with it.
+        var anchored = new List<Outcome>();
+        var others = new List<CertificatePath>();
+        foreach (var path in candidates)
+        {
+            if (!path.IsAnchored || path.IsForged)
+            {
+                others.Add(path);
+                continue;
+            }
+
+            anchored.Add(await JudgeAsync(inquiry, path, finder));
+            if (anchored[^1].Faults == 0 || anchored.Count == MaxPathsJudged)
+            {
+                break;
+            }
+        }
+
+        return anchored.MinBy(outcome => (outcome.Findings.Count(inquiry.Blocks) * 1000) + outcome.Faults)
+            ?? await JudgeAsync(inquiry, others.MaxBy(path => Promise(inquiry, path))!, finder);
+    }
+
+    private static int Promise(Inquiry inquiry, CertificatePath path) =>
+        (path.IsForged ? 0 : 1000) + (path.IsComplete ? 100 : 0) + (Array.TrueForAll(path.Certificates, each => each.IsValidAt(inquiry.Time)) ? 10 : 0);
+
+    private static async Task<Outcome> JudgeAsync(Inquiry inquiry, CertificatePath path, PathFinder finder)
+    {
+        var findings = PathChecks.Run(inquiry, path, inquiry.Peer.Purpose);
+        if (!path.IsAnchored)
+        {
+            findings.Add(Distrust.Explain(inquiry, path, finder.GaveUp));
+        }
+
+        // Nothing is fetched on the word of a chain that is refused as a stranger's or a forger's.
+        var isCredible = !findings.Exists(finding => inquiry.Blocks(finding)
+            && finding.Code is FindingCode.SelfSigned or FindingCode.UntrustedRoot or FindingCode.UnknownIssuer or FindingCode.BadSignature);
+        if (inquiry.Policy.ChecksRevocation && isCredible)
+        {
+            findings.AddRange(await new RevocationCheck(inquiry, finder).RunAsync(path));
+        }
+
+        return new(path, findings, finder);
+    }
+
+    private static async Task<Outcome> WithFetchedLinksAsync(Inquiry inquiry, List<CertificateInfo> known, Outcome offline)
+    {
+        var (outcome, stop, problem) = (offline, offline.Path.Top, "");
+        for (var links = 0; links < MaxFetchedLinks && !outcome.Path.IsComplete && problem.Length == 0; links++)
+        {
+            var top = outcome.Path.Top;
+            problem = "It gives no HTTP address from which to fetch its issuer.";
+            foreach (var url in top.IssuerUrls())
+            {
+                try
+                {
+                    var file = CertificateFile.Parse(await inquiry.FetchAsync(url), url.AbsoluteUri, TransferErrorCode.PeerVerificationFailed);
+                    known.AddRange(file.RequireCertificates());
+                    outcome = await BestAsync(inquiry, known);
+                    problem = outcome.Path.Top.Id == top.Id ? $"What {url.AbsoluteUri} serves is not its issuer." : "";
+                }
+                catch (TransferException failure)
+                {
+                    problem = $"Fetching its issuer from {url.AbsoluteUri} failed: {failure.Message}";
+                }
+
+                if (problem.Length == 0)
+                {
+                    break;
+                }
+            }
+        }
+
+        var findings = outcome.Findings.ConvertAll(finding =>
+            finding.Code == FindingCode.UnknownIssuer ? finding with { Message = $"{finding.Message} {PrintableText.Line(problem)}".TrimEnd() } : finding);
+        if (outcome.Path.Links.FirstOrDefault(link => link.Issued.Id == stop.Id).Issuer is { IsRoot: false } found)
+        {
+            var missing = inquiry.Fault(FindingCode.MissingIntermediate, found, $"is missing from the chain. It was found at {found.Info.Source}.");
+            findings.Add(inquiry.Policy.Options.FetchIntermediate ? missing with { Severity = FindingSeverity.Warning } : missing);
+        }
+
+        return outcome with { Findings = findings };
+    }
+
+    internal sealed record Outcome(CertificatePath Path, List<Finding> Findings, PathFinder Finder)
+    {
+        /// <summary>Waived or not.</summary>
+        public int Faults => Findings.Count(finding => finding.Severity == FindingSeverity.Error);
+    }
+}

@@ -1,0 +1,89 @@
+using System.Security.Cryptography.X509Certificates;
+using Org.BouncyCastle.Asn1.Ocsp;
+using Org.BouncyCastle.Math;
+using Org.BouncyCastle.Ocsp;
+using PSTransfer.Engine.Trust.Parsing;
+using LibraryCertificate = Org.BouncyCastle.X509.X509Certificate;
+
+namespace PSTransfer.Engine.Trust.Revocation;
+
+/// <summary>Asks about one certificate, and checks an answer's signer, subject and age (RFC 6960, section 3.2).</summary>
+internal static class Ocsp
+{
+    private const int MaxSigners = 8;
+
+    // For a response that does not say how long it holds.
+    private static readonly TimeSpan DefaultLifetime = TimeSpan.FromDays(7);
+
+    /// <summary>With SHA-1 names and no nonce, which is the one form that every responder takes (RFC 5019).</summary>
+    public static byte[] Request(ParsedCertificate certificate, ParsedCertificate issuer)
+    {
+        var request = new OcspReqGenerator();
+        request.AddRequest(new CertificateID(CertificateID.DigestSha1, new LibraryCertificate(issuer.Info.Der), new BigInteger(certificate.Serial)));
+        return request.Generate().GetEncoded();
+    }
+
+    /// <param name="source">The response, as a message names it.</param>
+    public static RevocationStatus Check(byte[] response, string source, ParsedCertificate certificate, ParsedCertificate issuer, DateTimeOffset time)
+    {
+        try
+        {
+            var envelope = new OcspResp(response);
+            if (envelope.Status != OcspRespStatus.Successful || envelope.GetResponseObject() is not BasicOcspResp basic)
+            {
+                return RevocationStatus.Unknown($"{source} is a refusal ({Refusal(envelope.Status)})");
+            }
+
+            var signed = new SignedData(OcspResponse.GetInstance(response).ResponseBytes.Response.GetOctets());
+            if (!Responders(basic, issuer, time).Prepend(issuer).Any(signed.IsSignedBy))
+            {
+                return RevocationStatus.Unknown($"{source} is signed neither by {issuer.Subject} nor by a responder that it appointed");
+            }
+
+            var (serial, authority) = (new BigInteger(certificate.Serial), new LibraryCertificate(issuer.Info.Der));
+            var answer = basic.Responses
+                .Where(each => each.GetCertID().SerialNumber.Equals(serial) && each.GetCertID().MatchesIssuer(authority))
+                .MaxBy(each => each.GetCertStatus() is RevokedStatus);
+            return answer is null ? RevocationStatus.Unknown($"{source} is about another certificate")
+                : basic.GetCriticalExtensionOids()?.Count > 0 || answer.GetCriticalExtensionOids()?.Count > 0
+                    ? RevocationStatus.Unknown($"{source} has an unknown critical extension")
+                : Interpret(answer, source, time);
+        }
+        catch (Exception error) when (Der.IsMalformed(error))
+        {
+            return RevocationStatus.Unknown($"{source} cannot be read");
+        }
+    }
+
+    private static IEnumerable<ParsedCertificate> Responders(BasicOcspResp response, ParsedCertificate issuer, DateTimeOffset time) =>
+        response.GetCerts().Take(MaxSigners)
+            .Select(each => ParsedCertificate.TryParse(new(each.GetEncoded())))
+            .OfType<ParsedCertificate>()
+            .Where(each => each.Purposes?.Contains(Oids.OcspSigning) == true && each.IsValidAt(time) && each.KeyWeakness is null)
+            .Where(each => each.Issuer.Matches(issuer.Subject) && each.Signed.IsSignedBy(issuer));
+
+    private static RevocationStatus Interpret(SingleResp answer, string source, DateTimeOffset time)
+    {
+        var staleness = RevocationStatus.Staleness(answer.ThisUpdate, answer.NextUpdate ?? answer.ThisUpdate + DefaultLifetime, time);
+        if (answer.GetCertStatus() is RevokedStatus revoked)
+        {
+            var reason = revoked.HasRevocationReason ? (X509RevocationReason)revoked.RevocationReason : X509RevocationReason.Unspecified;
+            if (staleness is null || RevocationStatus.IsLasting(revoked.RevocationTime, reason, time))
+            {
+                return RevocationStatus.Revoked(revoked.RevocationTime, reason, source);
+            }
+        }
+
+        return staleness is not null ? RevocationStatus.Unknown($"{source} {staleness}")
+            : answer.GetCertStatus() == CertificateStatus.Good ? RevocationStatus.Good
+            : RevocationStatus.Unknown($"{source} says that the CA does not know it");
+    }
+
+    private static string Refusal(int status) => status switch
+    {
+        OcspRespStatus.TryLater => "try later",
+        OcspRespStatus.Unauthorized => "unauthorized",
+        OcspRespStatus.InternalError => "internal error",
+        _ => $"status {status}",
+    };
+}

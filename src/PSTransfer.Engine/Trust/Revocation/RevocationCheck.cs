@@ -1,0 +1,153 @@
+using System.Security.Cryptography.X509Certificates;
+using PSTransfer.Engine.Trust.Parsing;
+using PSTransfer.Engine.Trust.Paths;
+
+namespace PSTransfer.Engine.Trust.Revocation;
+
+/// <summary>Learns the status of every certificate below the anchor: from CRL files, and under -Revocation from the staple, OCSP and CRL URLs.</summary>
+internal sealed class RevocationCheck(Inquiry inquiry, PathFinder finder)
+{
+    private readonly HashSet<string> _signersUnderCheck = [];
+
+    private TrustPolicy Policy => inquiry.Policy;
+
+    public static Finding? ToFinding(Inquiry inquiry, ParsedCertificate certificate, RevocationStatus status) => status.Fault is { } code
+        ? inquiry.Fault(code, certificate, status.IsKnown ? status.Evidence : $"could not be checked for revocation: {status.Evidence}.")
+        : null;
+
+    public async Task<List<Finding>> RunAsync(CertificatePath path)
+    {
+        var statuses = new List<(ParsedCertificate Certificate, RevocationStatus Status)>();
+        foreach (var (issued, issuer) in path.Links)
+        {
+            statuses.Add((issued, await StatusAsync(issued, issuer, path)));
+        }
+
+        if (!path.IsComplete)
+        {
+            statuses.Add((path.Top, RevocationStatus.Unknown("its issuer is unknown")));
+        }
+
+        var mustKnow = Policy.Crls.Count > 0 || Policy.Options.Revocation == RevocationMode.Required;
+        return
+        [
+            .. statuses.Select(each => ToFinding(inquiry, each.Certificate, each.Status)).OfType<Finding>()
+                .Select(finding => mustKnow || finding.Code == FindingCode.Revoked ? finding : finding with { Severity = FindingSeverity.Warning }),
+        ];
+    }
+
+    private async Task<RevocationStatus> StatusAsync(ParsedCertificate certificate, ParsedCertificate issuer, CertificatePath path)
+    {
+        Task<RevocationStatus> WeighAsync(IReadOnlyList<RevocationList> lists) =>
+            CrlCheck.RunAsync(certificate, lists, inquiry.Time, crl => FindSignerAsync(crl, issuer, path));
+
+        List<RevocationStatus> answers = Policy.Crls.Count > 0 ? [await WeighAsync(Policy.Crls)] : [];
+        if (Policy.Options.Revocation != RevocationMode.Off && !answers.Exists(answer => answer.Fault == FindingCode.Revoked))
+        {
+            await foreach (var answer in AskAsync(certificate, issuer, WeighAsync))
+            {
+                answers.Add(answer);
+                if (answer.IsKnown)
+                {
+                    break;
+                }
+            }
+        }
+
+        return answers.Find(answer => answer.Fault == FindingCode.Revoked) ?? answers.Find(answer => answer.IsKnown) ?? RevocationStatus.Unknown(
+            answers.Count == 0 ? "it gives no HTTP address for OCSP or a CRL" : string.Join("; ", answers.Select(answer => answer.Evidence).Distinct()));
+    }
+
+    /// <summary>The cheapest source first. Each is asked only when the one before could not tell.</summary>
+    private async IAsyncEnumerable<RevocationStatus> AskAsync(
+        ParsedCertificate certificate, ParsedCertificate issuer, Func<IReadOnlyList<RevocationList>, Task<RevocationStatus>> weigh)
+    {
+        if (certificate == inquiry.Leaf && StapleCheck.Status(inquiry, issuer) is { } stapled)
+        {
+            yield return stapled;
+        }
+
+        foreach (var url in certificate.OcspUrls())
+        {
+            yield return await AttemptAsync(url, async () => Ocsp.Check(
+                await inquiry.FetchAsync(url, Ocsp.Request(certificate, issuer)), $"the OCSP response of {url.AbsoluteUri}", certificate, issuer, inquiry.Time));
+        }
+
+        var lists = new List<RevocationList>();
+        foreach (var url in CrlScope.Urls(certificate.Extension(Oids.CrlDistributionPoints)))
+        {
+            yield return await AttemptAsync(url, async () =>
+            {
+                var complete = await FetchCrlsAsync(url);
+                lists.AddRange(complete);
+                var deltaUrls = complete.SelectMany(crl => crl.DeltaUrls).Concat(CrlScope.Urls(certificate.Extension(Oids.FreshestCrl)));
+                foreach (var deltaUrl in deltaUrls.Distinct())
+                {
+                    // Like OpenSSL, let a current complete list stand when its delta cannot be had.
+                    await AttemptAsync(deltaUrl, async () =>
+                    {
+                        lists.AddRange(await FetchCrlsAsync(deltaUrl));
+                        return RevocationStatus.Good;
+                    });
+                }
+
+                return await weigh(lists);
+            });
+        }
+    }
+
+    private static async Task<RevocationStatus> AttemptAsync(Uri url, Func<Task<RevocationStatus>> ask)
+    {
+        try
+        {
+            return await ask();
+        }
+        catch (TransferException failure)
+        {
+            return RevocationStatus.Unknown($"asking {url.AbsoluteUri} failed ({failure.Message.TrimEnd('.')})");
+        }
+    }
+
+    private async Task<List<RevocationList>> FetchCrlsAsync(Uri url) => RevocationList.Parse(await inquiry.FetchAsync(url), url.AbsoluteUri);
+
+    private async Task<ParsedCertificate?> FindSignerAsync(RevocationList crl, ParsedCertificate issuer, CertificatePath path)
+    {
+        var candidates = finder.Named(crl.Issuer).Prepend(issuer).DistinctBy(each => each.Id)
+            .Where(each => each.Subject.Matches(crl.Issuer) && each.MayUseKeyFor(X509KeyUsageFlags.CrlSign));
+        foreach (var signer in candidates.Where(each => each == issuer ? crl.Signed.IsSignedBy(each) : finder.Signed(crl.Signed, each)))
+        {
+            if (signer == issuer || await IsSoundAsync(signer, path.Top))
+            {
+                return signer;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>Any signer but the issuer needs a path of its own to the same anchor. Its own list may be the one that covers it.</summary>
+    private async Task<bool> IsSoundAsync(ParsedCertificate signer, ParsedCertificate anchor)
+    {
+        if (!_signersUnderCheck.Add(signer.Id))
+        {
+            return true;
+        }
+
+        try
+        {
+            foreach (var path in finder.From(signer).Where(path => path.IsAnchored && path.Top.IsSameEntityAs(anchor)))
+            {
+                if (!PathChecks.Run(inquiry, path, CertificatePurpose.Any).Exists(inquiry.Blocks) && (await RunAsync(path)).Count == 0)
+                {
+                    return true;
+                }
+            }
+
+            return false;
+        }
+        finally
+        {
+            _signersUnderCheck.Remove(signer.Id);
+        }
+    }
+}

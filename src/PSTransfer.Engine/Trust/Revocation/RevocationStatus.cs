@@ -1,0 +1,32 @@
+using System.Security.Cryptography.X509Certificates;
+
+namespace PSTransfer.Engine.Trust.Revocation;
+
+/// <summary>What one source says of one certificate.</summary>
+/// <param name="Fault">Null when it is known to be good.</param>
+/// <param name="Evidence">For a revocation, the rest of a sentence about the certificate. Otherwise, why nothing could be learned.</param>
+internal sealed record RevocationStatus(FindingCode? Fault, string Evidence)
+{
+    /// <summary>How far a responder's or a CA's clock may be from ours.</summary>
+    public static readonly TimeSpan ClockSkew = TimeSpan.FromMinutes(5);
+
+    public static readonly RevocationStatus Good = new(null, "");
+
+    public bool IsKnown => Fault != FindingCode.RevocationUnknown;
+
+    public static RevocationStatus Unknown(string why) => new(FindingCode.RevocationUnknown, PrintableText.Line(why.TrimEnd('.')));
+
+    public static RevocationStatus Revoked(DateTime when, X509RevocationReason reason, string source) => new(
+        FindingCode.Revoked,
+        PrintableText.Line($"was revoked on {Inquiry.Date(when)}{(reason == X509RevocationReason.Unspecified ? "" : $" ({reason})")}, says {source}."));
+
+    /// <summary>Why a statement does not hold at a time, or null if it does.</summary>
+    public static string? Staleness(DateTime thisUpdate, DateTime? nextUpdate, DateTimeOffset time) =>
+        thisUpdate - time.UtcDateTime > ClockSkew ? $"is not valid until {Inquiry.Date(thisUpdate)}"
+        : time.UtcDateTime - nextUpdate > ClockSkew ? $"has been out of date since {Inquiry.Date(nextUpdate!.Value)}"
+        : null;
+
+    /// <summary>A revocation is final, so even a statement out of its time proves it. A hold may have been lifted.</summary>
+    public static bool IsLasting(DateTime when, X509RevocationReason reason, DateTimeOffset time) =>
+        when <= time.UtcDateTime && reason is not (X509RevocationReason.CertificateHold or X509RevocationReason.RemoveFromCrl);
+}
