@@ -4,12 +4,17 @@ Build-Solution
 
 Remove-Item bin -Recurse -Force -ErrorAction Ignore
 $null = New-Item bin/private -ItemType Directory
-foreach ($assembly in Get-ChildItem artifacts/bin/PSTransfer/release -Filter *.dll) {
+
+# System and Microsoft assemblies come with PowerShell.
+foreach ($assembly in Get-ChildItem artifacts/bin/PSTransfer/release/*.dll -Exclude System.*, Microsoft.*) {
     $isPublic = $assembly.BaseName -in 'PSTransfer', 'PSTransfer.Model'
     Copy-Item -LiteralPath $assembly.FullName -Destination ($isPublic ? 'bin' : 'bin/private')
 }
 
 Copy-Item src/PSTransfer/*.ps*1* bin
+
+# The Public Suffix List is not in this repository. A module built where the system has it takes a copy along.
+Get-Item /usr/share/publicsuffix/public_suffix_list.dat -ErrorAction Ignore | Copy-Item -Destination bin/private
 
 # Views are kept a file a type, and joined because each file costs time at import.
 $views = Get-ChildItem src/PSTransfer/Views -Filter *.ps1xml |

@@ -5,7 +5,14 @@ Clear-TestResult Unit, Pester
 
 $report = 'artifacts/results/Unit.xml'
 Remove-Item $report -ErrorAction Ignore
-dotnet artifacts/bin/PSTransfer.Tests/release/PSTransfer.Tests.dll -noLogo -failSkips -xml $report -class "PSTransfer.Tests.*$Filter*".Replace('**', '*')
+$tests = 'artifacts/bin/PSTransfer.Tests/release/PSTransfer.Tests.dll'
+if ($Filter) {
+    dotnet $tests -noLogo -failSkips -xml $report -class "*$Filter*"
+}
+else {
+    dotnet $tests -noLogo -failSkips -xml $report
+}
+
 $unit = ([xml] (Get-Content $report -Raw)).SelectSingleNode('//assembly')
 if ($unit) {
     @{ Passed = [int] $unit.passed; Failed = $unit.total - $unit.passed + $unit.GetAttribute('errors') } |

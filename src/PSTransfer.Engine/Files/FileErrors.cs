@@ -11,6 +11,18 @@ internal static class FileErrors
     public static TransferException CannotWrite(string path, Exception error) =>
         new(TransferErrorCode.WriteError, $"Cannot write '{path}': {Reason(path, error)}.", error);
 
+    public static T Writing<T>(string path, Func<T> work)
+    {
+        try
+        {
+            return work();
+        }
+        catch (Exception error) when (IsFileError(error))
+        {
+            throw CannotWrite(path, error);
+        }
+    }
+
     private static string Reason(string path, Exception error) => error switch
     {
         _ when Directory.Exists(path) => "it is a folder",

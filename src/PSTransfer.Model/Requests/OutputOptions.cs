@@ -11,6 +11,9 @@ public sealed record OutputOptions
     /// <summary>In a folder, prefers the name in Content-Disposition.</summary>
     public bool UseServerFileName { get; set; }
 
+    /// <summary>In a folder, undoes the percent-encoding of the name. curl does not.</summary>
+    public bool DecodeFileName { get; set; } = true;
+
     public bool CreateFolders { get; set; }
 
     /// <summary>Unset, a file is replaced unless the server chose its name.</summary>

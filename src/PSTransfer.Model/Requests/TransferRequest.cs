@@ -7,6 +7,9 @@ public sealed record TransferRequest
 {
     public string Uri { get; set; } = "";
 
+    /// <summary>Percent-encoded fields to add to the URL's query.</summary>
+    public string? Query { get; set; }
+
     /// <summary>The scheme for a URL that has none.</summary>
     public string DefaultScheme { get; set; } = "https";
 
@@ -33,6 +36,9 @@ public sealed record TransferRequest
     /// <summary>Continues from this byte.</summary>
     public long? ResumeFrom { get; set; }
 
+    /// <summary>Continues a file unchecked and fails where the server cannot, like curl. Otherwise such a download starts afresh.</summary>
+    public bool RequireResume { get; set; }
+
     public string? UserName { get; set; }
 
     public SecureString? Password { get; set; }
@@ -58,6 +64,8 @@ public sealed record TransferRequest
 
     /// <summary>Switches on cookies, HSTS and Alt-Svc, which the requests of one call then share.</summary>
     public SessionOptions? Session { get; set; }
+
+    internal bool MustResume => RequireResume || ResumeFrom > 0;
 
     internal TransferRequest WithPaths(PathResolver resolve) => this with
     {

@@ -57,5 +57,16 @@ public sealed class TransferResult
 
     internal WireFacts Wire { get; } = new();
 
+    /// <summary>The start of the body, safe to show in a terminal.</summary>
+    public string Preview()
+    {
+        const int MostCharacters = 240, MostLines = 6;
+        var start = Bytes is null ? Content ?? "" : BodyText.Decode(Bytes.AsSpan(0, Math.Min(Bytes.Length, 4 * MostCharacters + 8)), ContentType);
+        var lines = start[..Math.Min(start.Length, MostCharacters)].Replace('\t', ' ').ReplaceLineEndings("\n").TrimEnd().Split('\n');
+        return lines.Any(line => line.Contains('\0') || line.Count(character => character == '\uFFFD') > 8)
+            ? $"({PrintableText.Line(ContentType ?? "binary data")}; see Bytes)"
+            : PrintableText.Lines(string.Join('\n', lines.Take(MostLines))) + (start.Length > MostCharacters || lines.Length > MostLines ? "…" : "");
+    }
+
     public override string ToString() => Content ?? Path ?? "";
 }

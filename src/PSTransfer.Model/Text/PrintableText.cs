@@ -30,6 +30,6 @@ internal static class PrintableText
     }
 
     // Line separators and bidirectional overrides rearrange a line as surely as an escape sequence does.
-    private static bool IsControl(char character) =>
+    public static bool IsControl(char character) =>
         char.IsControl(character) || character is (>= '\u2028' and <= '\u202E') or (>= '\u2066' and <= '\u2069');
 }

@@ -1,0 +1,33 @@
+using PSTransfer.Engine.Http.Authentication;
+
+namespace PSTransfer.Engine.Connections.Proxies;
+
+internal sealed record Proxy(TransferUrl Url, Login? Login)
+{
+    public bool IsSocks => Url.Scheme.StartsWith("socks", StringComparison.Ordinal);
+
+    public string Key => $"{this} {Login?.Key}";
+
+    public static Proxy Parse(string text, string defaultScheme = "http")
+    {
+        TransferUrl url;
+        try
+        {
+            url = TransferUrl.Parse(text.Trim(), defaultScheme);
+        }
+        catch (TransferException malformed)
+        {
+            throw new TransferException(TransferErrorCode.CouldNotResolveProxy, $"The proxy {malformed.Message}");
+        }
+
+        return url.Scheme is "http" or "https" or "socks" or "socks4" or "socks4a" or "socks5" or "socks5h"
+            ? new(url with { ExplicitPort = url.ExplicitPort ?? (url.Scheme == "https" ? 443 : 1080), UserInfo = null }, Login.In(url))
+            : throw new TransferException(
+                TransferErrorCode.CouldNotConnect, $"The proxy scheme '{url.Scheme}' is not one of http, https, socks4, socks4a, socks5 and socks5h.");
+    }
+
+    public Authenticator CreateAuthenticator(RouteOptions options, TransferLog log) =>
+        new(options.ProxyAuthentication, new Identity(Url.Host, Login) { ServiceName = options.ProxyServiceName }, log);
+
+    public override string ToString() => $"{Url.Scheme}://{Url.HostAndPort}";
+}

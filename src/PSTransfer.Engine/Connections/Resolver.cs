@@ -1,0 +1,53 @@
+using System.Net;
+using System.Net.Sockets;
+using PSTransfer.Engine.Connections.Naming;
+
+namespace PSTransfer.Engine.Connections;
+
+/// <summary>Finds a host's addresses: in the route's own entries, else by DoH, the given DNS servers or the system.</summary>
+internal sealed class Resolver(Route route, TransferLog log)
+{
+    public async Task<IPAddress[]> ResolveAsync(TransferUrl url, TransferErrorCode unresolved, CancellationToken cancel)
+    {
+        var family = route.Options.AddressFamily;
+        try
+        {
+            var found = route.Overrides.Find(url) ?? (url.HostAddress() is { } literal ? [literal] : await LookUpAsync(url.Host, cancel));
+            var usable = Array.FindAll(found, address => family == AddressFamily.Unspecified || address.AddressFamily == family);
+            return usable.Length > 0
+                ? usable
+                : throw new IOException(found.Length == 0 ? "there is no such name" : $"it has no {(family == AddressFamily.InterNetwork ? "IPv4" : "IPv6")} address");
+        }
+        catch (Exception error) when (error is SocketException or IOException or ArgumentException)
+        {
+            var kind = unresolved == TransferErrorCode.CouldNotResolveProxy ? "proxy" : "host";
+            throw new TransferException(unresolved, $"Could not resolve the {kind} {url.Host}: {NetworkErrors.Describe(error)}.", error);
+        }
+    }
+
+    private static bool IsIn(string domain, string host) => ("." + host.TrimEnd('.')).EndsWith("." + domain, StringComparison.OrdinalIgnoreCase);
+
+    private async Task<IPAddress[]> LookUpAsync(string host, CancellationToken cancel)
+    {
+        // RFC 6761 and RFC 7686: these names never go to DNS.
+        if (IsIn("localhost", host))
+        {
+            return Socket.OSSupportsIPv6 ? [IPAddress.Loopback, IPAddress.IPv6Loopback] : [IPAddress.Loopback];
+        }
+
+        if (IsIn("onion", host))
+        {
+            throw new IOException("onion names are reached only through a socks5h proxy");
+        }
+
+        // The system's resolver cannot always be stopped, so it is left behind instead.
+        var addresses = await (route.Options switch
+        {
+            { DohUrl: not null } => DohResolver.LookUpAsync(host, route, log, cancel),
+            { DnsServers.Length: > 0 } => DnsServerResolver.LookUpAsync(host, route.Options, cancel),
+            _ => Dns.GetHostAddressesAsync(host, route.Options.AddressFamily, cancel).WaitAsync(cancel),
+        });
+        log.Info($"{host} is at {string.Join(", ", addresses.AsEnumerable())}");
+        return addresses;
+    }
+}

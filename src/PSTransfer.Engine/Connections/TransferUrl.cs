@@ -1,0 +1,84 @@
+using System.Net;
+using PSTransfer.Engine.Streams;
+
+namespace PSTransfer.Engine.Connections;
+
+/// <summary>A URL read as curl reads it. Unlike System.Uri it keeps the path and the query as they were written.</summary>
+internal sealed record TransferUrl
+{
+    /// <summary>In lower case.</summary>
+    public required string Scheme { get; init; }
+
+    /// <summary><c>user:password</c>, still percent-encoded.</summary>
+    public string? UserInfo { get; init; }
+
+    /// <summary>In ASCII, without brackets or zone.</summary>
+    public string Host { get; init; } = "";
+
+    public string? Zone { get; init; }
+
+    public int? ExplicitPort { get; init; }
+
+    /// <summary>Starts with a slash, and is percent-encoded.</summary>
+    public string Path { get; init; } = "/";
+
+    public string? Query { get; init; }
+
+    public string? Fragment { get; init; }
+
+    public int Port => ExplicitPort ?? DefaultPort;
+
+    public string? User => UserInfo is null ? null : Uri.UnescapeDataString(UserInfo.Split(':')[0]);
+
+    public string? Password => UserInfo?.Split(':', 2) is [_, var password] ? Uri.UnescapeDataString(password) : null;
+
+    public string PathAndQuery => Query is null ? Path : $"{Path}?{Query}";
+
+    /// <summary>The host, with the port unless that is the scheme's own.</summary>
+    public string Authority => Port == DefaultPort ? Bracketed(Host) : HostAndPort;
+
+    public string HostAndPort => $"{Bracketed(Host)}:{Port}";
+
+    /// <summary>Without the login and the fragment.</summary>
+    public string Address => $"{Origin(null)}{PathAndQuery}";
+
+    /// <summary>Everything, the password too.</summary>
+    public string FullText => $"{Origin(UserInfo)}{PathAndQuery}{(Fragment is null ? "" : "#")}{Fragment}";
+
+    private int DefaultPort => Schemes.Find(Scheme)?.DefaultPort ?? 0;
+
+    public static TransferUrl Parse(string text, string defaultScheme, bool keepDots = false) => UrlParser.Parse(text, defaultScheme, keepDots);
+
+    public static string Bracketed(string host) => host.Contains(':') ? $"[{host}]" : host;
+
+    /// <summary>The URL that a Location header leads to from this one.</summary>
+    public TransferUrl Follow(string wireLocation, bool keepDots = false)
+    {
+        var location = UrlParser.EncodeLocation(wireLocation);
+        var root = Origin(UserInfo);
+        var absolute = location switch
+        {
+            _ when UrlParser.SchemeLength(location) > 0 => location,
+            ['/', '/', ..] => $"{Scheme}:{location}",
+            ['/', ..] => root + location,
+            ['?', ..] => root + Path + location,
+            [] or ['#', ..] => root + PathAndQuery + location,
+            _ => root + Path[..(Path.LastIndexOf('/') + 1)] + location,
+        };
+        return Parse(WireText.ToText(absolute), Scheme, keepDots);
+    }
+
+    public bool IsSameOrigin(TransferUrl other) => Scheme == other.Scheme && Port == other.Port && IsSameHost(other.Host);
+
+    public bool IsSameHost(string host) => Host.Equals(host, StringComparison.OrdinalIgnoreCase);
+
+    public IPAddress? HostAddress() => IPAddress.TryParse(Zone is null ? Host : $"{Host}%{Zone}", out var address) ? address : null;
+
+    public Uri? ToUri() => Uri.TryCreate(Address, UriKind.Absolute, out var uri) ? uri : null;
+
+    /// <summary>Fit to show.</summary>
+    public override string ToString() => Query is null ? Address : UrlText.MaskQuery(Address);
+
+    private string Origin(string? userInfo) =>
+        $"{Scheme}://{userInfo}{(userInfo is null ? "" : "@")}{Bracketed(Zone is null ? Host : $"{Host}%25{Zone}")}{(ExplicitPort is null ? "" : ":")}{ExplicitPort}";
+}

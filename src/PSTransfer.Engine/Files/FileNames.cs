@@ -1,0 +1,22 @@
+namespace PSTransfer.Engine.Files;
+
+internal static class FileNames
+{
+    private static readonly string[] WindowsDevices = ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"];
+
+    /// <summary>A name from a server or a URL, made into one that stays inside its folder. Null if nothing usable is left.</summary>
+    public static string? Safe(string? suggested)
+    {
+        var last = suggested?[(suggested.LastIndexOfAny(['/', '\\']) + 1)..] ?? "";
+        var invalid = Path.GetInvalidFileNameChars();
+        var name = string.Concat(last.Select(character => invalid.Contains(character) || PrintableText.IsControl(character) ? '_' : character));
+        if (OperatingSystem.IsWindows())
+        {
+            name = name.TrimEnd('.', ' ');
+            var stem = name.Split('.')[0].TrimEnd().ToUpperInvariant();
+            name = WindowsDevices.Contains(stem) || (stem.Length == 4 && stem[..3] is "COM" or "LPT" && char.IsNumber(stem[3])) ? "_" + name : name;
+        }
+
+        return name.Trim() is "" or "." or ".." ? null : name;
+    }
+}

@@ -1,0 +1,23 @@
+using MailKit.Security;
+
+namespace PSTransfer.Engine.Http.Authentication;
+
+/// <summary>NTLM from MailKit. Outside Windows, .NET's needs a system package or a switch that changes the whole process.</summary>
+internal sealed class ManagedNtlmScheme(Login login) : ConnectionScheme("NTLM")
+{
+    private readonly SaslMechanismNtlm _ntlm = new(login.User, login.Password);
+
+    protected override bool IsComplete => _ntlm.IsAuthenticated;
+
+    protected override string? Step(string? message)
+    {
+        try
+        {
+            return _ntlm.Challenge(message);
+        }
+        catch (Exception malformed) when (malformed is ArgumentException or FormatException or IndexOutOfRangeException or SaslException)
+        {
+            return null;
+        }
+    }
+}

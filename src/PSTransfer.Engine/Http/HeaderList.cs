@@ -1,0 +1,59 @@
+using PSTransfer.Engine.Streams;
+
+namespace PSTransfer.Engine.Http;
+
+/// <summary>Headers in their order, as wire text.</summary>
+internal sealed class HeaderList : List<(string Name, string Value)>
+{
+    public string? this[string name]
+    {
+        get
+        {
+            foreach (var header in this)
+            {
+                if (Is(header.Name, name))
+                {
+                    return header.Value;
+                }
+            }
+
+            return null;
+        }
+    }
+
+    public static bool Is(string one, string other) => one.Equals(other, StringComparison.OrdinalIgnoreCase);
+
+    public IEnumerable<string> All(string name) => this[name] is null ? [] : this.Where(header => Is(header.Name, name)).Select(header => header.Value);
+
+    /// <summary>The items of a comma-separated header, across all its lines, in lower case.</summary>
+    public string[] Items(string name) => this[name] is null
+        ? []
+        : string.Join(',', All(name)).ToLowerInvariant().Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+
+    public Dictionary<string, string[]> ToDictionary()
+    {
+        var byName = new Dictionary<string, string[]>(Count, StringComparer.OrdinalIgnoreCase);
+        foreach (var (name, value) in this)
+        {
+            byName[name] = [.. byName.GetValueOrDefault(name) ?? [], WireText.ToText(value)];
+        }
+
+        return byName;
+    }
+
+    /// <summary>Writes a head to the trace with its secrets masked, ending in an empty line as curl's does.</summary>
+    public void Trace(string firstLine, Action<string> write)
+    {
+        write(UrlText.MaskQuery(WireText.ToText(firstLine)));
+        ForEach(header => write($"{header.Name}: {Masked(header.Name, WireText.ToText(header.Value))}"));
+        write("");
+    }
+
+    private static string Masked(string name, string value) => name switch
+    {
+        _ when Is(name, "Location") || Is(name, "Referer") => UrlText.WithoutSecrets(value),
+        _ when !Secrets.IsSecretName(name) => value,
+        _ when name.EndsWith("Authorization", StringComparison.OrdinalIgnoreCase) && value.Split(' ') is [var scheme, _, ..] => $"{scheme} {Secrets.Mask}",
+        _ => Secrets.Mask,
+    };
+}

@@ -1,0 +1,58 @@
+using System.Text;
+
+namespace PSTransfer.Engine.Http;
+
+/// <summary>The <c>name=value</c> lists in headers, whose values may be quoted strings (RFC 9110, section 5.6).</summary>
+internal static class HeaderParameters
+{
+    /// <summary>Splits at a separator outside quotes, and drops empty items.</summary>
+    public static IEnumerable<string> Split(string text, char separator)
+    {
+        var (start, isQuoted) = (0, false);
+        for (var index = 0; index <= text.Length; index++)
+        {
+            if (index == text.Length || (text[index] == separator && !isQuoted))
+            {
+                if (text[start..index].Trim(' ', '\t') is { Length: > 0 } item)
+                {
+                    yield return item;
+                }
+
+                start = index + 1;
+            }
+            else if (text[index] == '"')
+            {
+                isQuoted = !isQuoted;
+            }
+            else if (isQuoted && text[index] == '\\' && index + 1 < text.Length)
+            {
+                index++;
+            }
+        }
+    }
+
+    /// <summary>The name in lower case, and the value without its quotes.</summary>
+    public static (string Name, string? Value) Pair(string item)
+    {
+        var parts = item.Split('=', 2);
+        return (parts[0].Trim().ToLowerInvariant(), parts.Length == 1 ? null : Unquote(parts[1].Trim(' ', '\t')));
+    }
+
+    public static string Quote(string value) => $"\"{value.Replace(@"\", @"\\").Replace("\"", "\\\"")}\"";
+
+    private static string Unquote(string value)
+    {
+        if (!value.StartsWith('"'))
+        {
+            return value;
+        }
+
+        var text = new StringBuilder();
+        for (var index = 1; index < value.Length && value[index] != '"'; index++)
+        {
+            text.Append(value[index] == '\\' && index + 1 < value.Length ? value[++index] : value[index]);
+        }
+
+        return text.ToString();
+    }
+}

@@ -1,0 +1,104 @@
+using System.IO.Compression;
+using PSTransfer.Engine.Http;
+using PSTransfer.Engine.Streams;
+
+namespace PSTransfer.Engine.Protocols.Http;
+
+/// <summary>Undoes a response's content and transfer codings, as it streams.</summary>
+internal sealed class ContentDecoder(ResponseBody body, string[] codings, bool limitsExpansion) : AsyncStream
+{
+    public const string Offer = "deflate, gzip, br, zstd";
+
+    private const int MostCodings = 5;
+    private const long FreeOfSuspicion = 1024 * 1024 * 1024;
+    private const int LargestRatio = 200;
+
+    private readonly CountingStream _encoded = new(body);
+    private Stream? _decoded;
+    private long _decodedLength;
+
+    public long EncodedLength => _encoded.Count;
+
+    /// <summary>Null where there is nothing to decode.</summary>
+    public static ContentDecoder? For(ResponseBody body, HttpResponseHead head, TransferRequest request)
+    {
+        string[] codings =
+        [
+            .. request.Http is { Decompress: true, Raw: false } ? head.Headers.Items("Content-Encoding") : [],
+            .. request.Http is { TransferEncoding: true, Raw: false } ? head.Headers.Items("Transfer-Encoding") : [],
+        ];
+        codings = Array.FindAll(codings, coding => coding is not ("identity" or "none" or "chunked"));
+        return codings.Length > MostCodings ? throw new TransferException(TransferErrorCode.BadContentEncoding, $"The body has more than {MostCodings} encodings.")
+            : codings.Length == 0 || body.ExpectedLength == 0 ? null
+            : new(body, codings, limitsExpansion: request.Limits.MaximumSize == 0);
+    }
+
+    public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
+    {
+        try
+        {
+            _decoded ??= await OpenAsync(cancellationToken);
+            var count = await _decoded.ReadAsync(buffer, cancellationToken);
+            _decodedLength += count;
+            return limitsExpansion && _decodedLength > FreeOfSuspicion && _decodedLength / LargestRatio > _encoded.Count
+                ? throw new TransferException(
+                    TransferErrorCode.FileSizeExceeded, $"The body expands past 1 GiB and {LargestRatio} times its size. A size limit of your own replaces this one.")
+                : count;
+        }
+        catch (Exception error) when (error is not (IOException or TransferException or OperationCanceledException or ObjectDisposedException))
+        {
+            throw new TransferException(TransferErrorCode.BadContentEncoding, $"The body is not valid {string.Join(", ", codings)} data.");
+        }
+    }
+
+    protected override void Dispose(bool disposing)
+    {
+        _decoded?.Dispose();
+        _encoded.Dispose();
+        base.Dispose(disposing);
+    }
+
+    private static ZstdSharp.DecompressionStream CreateZstd(Stream source) => new(source, leaveOpen: false);
+
+    // Apart, so that the library loads only for a zstd body.
+    private static Stream OpenZstd(Stream source) => CreateZstd(source);
+
+    // RFC 9110 says that deflate has a zlib header (RFC 1950), and some servers leave it out.
+    private static bool HasZlibHeader(ReadOnlySpan<byte> start) => start is [var method, var flags, ..] && (method & 0x0F) == 8 && ((method << 8) | flags) % 31 == 0;
+
+    private async ValueTask<Stream> OpenAsync(CancellationToken cancel)
+    {
+        Stream stream = _encoded;
+        for (var index = codings.Length - 1; index >= 0; index--)
+        {
+            var source = new LineStream(stream);
+            while (source.Buffered.Length < 2 && await source.FillAsync(cancel))
+            {
+            }
+
+            stream = source.Buffered.IsEmpty ? source : codings[index] switch
+            {
+                "gzip" or "x-gzip" => new GZipStream(source, CompressionMode.Decompress),
+                "deflate" when HasZlibHeader(source.Buffered) => new ZLibStream(source, CompressionMode.Decompress),
+                "deflate" => new DeflateStream(source, CompressionMode.Decompress),
+                "br" => new BrotliStream(source, CompressionMode.Decompress),
+                "zstd" => OpenZstd(source),
+                var other => throw new TransferException(TransferErrorCode.BadContentEncoding, $"The body's encoding '{other}' is not one of {Offer}."),
+            };
+        }
+
+        return stream;
+    }
+
+    private sealed class CountingStream(Stream inner) : AsyncStream
+    {
+        public long Count { get; private set; }
+
+        public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
+        {
+            var count = await inner.ReadAsync(buffer, cancellationToken);
+            Count += count;
+            return count;
+        }
+    }
+}

@@ -1,0 +1,22 @@
+using System.Text;
+using PSTransfer.Engine.Files;
+
+namespace PSTransfer.Engine.Protocols.Http;
+
+/// <summary>curl's --etag-compare and --etag-save files: the tag alone, on one line.</summary>
+internal static class EtagFiles
+{
+    /// <summary>The value for If-None-Match. The file may be missing only if this transfer will write it.</summary>
+    public static string? Read(HttpOptions options)
+    {
+        if (options.EtagCompareFile is not { } path)
+        {
+            return null;
+        }
+
+        var lines = TextFile.ReadLines(path) ?? (options.EtagSaveFile is null ? throw FileErrors.CannotRead(path, new FileNotFoundException()) : []);
+        return string.Concat(lines).Trim() is { Length: > 0 } etag ? etag : "\"\"";
+    }
+
+    public static void Write(string path, string? wireEtag) => AtomicFile.Write(path, Encoding.Latin1.GetBytes(wireEtag is null or "" ? "" : wireEtag + "\n"));
+}

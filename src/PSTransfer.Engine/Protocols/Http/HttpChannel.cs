@@ -1,0 +1,133 @@
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Transfers;
+
+namespace PSTransfer.Engine.Protocols.Http;
+
+/// <summary>A transfer's hold on pooled connections. It keeps one from request to request, as NTLM needs, until the place changes.</summary>
+internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
+{
+    private const int MostDeadConnections = 5;
+
+    private readonly HttpOptions _options = transfer.Request.Http;
+    private string? _key;
+    private HttpResponse? _response;
+    private bool _hasServed;
+    private bool _isClean;
+
+    public HttpConnection? Connection { get; private set; }
+
+    private bool NeedsHttp1 =>
+        _options is { Version: HttpVersionChoice.Http10 or HttpVersionChoice.Http11 } or { RequestTarget: not null } or { Raw: true } or { TransferEncoding: true }
+        || hop.Proxy is not null
+        || hop.Server.UsesConnection
+        || (hop.Server.ConnectionKey is not null && transfer.Request.Authentication.Schemes != AuthenticationSchemes.Any);
+
+    public async Task<HttpResponse> SendAsync()
+    {
+        for (var dead = 0; ; dead++)
+        {
+            var alternative = transfer.Session.AltSvc?.Find(transfer.Url, allowHttp2: !NeedsHttp1);
+            var connection = await HoldAsync(alternative);
+            var request = new RequestComposer(transfer, hop, connection).Compose(alternative);
+            try
+            {
+                _isClean = false;
+                _response = await connection.SendAsync(request, transfer);
+                _hasServed = true;
+                return _response;
+            }
+            catch (UnansweredException silence) when (!transfer.Cancel.IsCancellationRequested)
+            {
+                var mayBeStale = (_hasServed || silence.WasNeverSent) && dead < MostDeadConnections;
+                var failure = mayBeStale ? null : connection.Connection?.Tls?.Explain(silence.InnerException) ?? Describe(silence);
+                Release(keep: false);
+                transfer.Log.Info(failure is null ? "The connection had been closed, so another is used" : throw failure);
+                hop.Server.Restart();
+                hop.ProxyAuthenticator?.Restart();
+            }
+        }
+    }
+
+    /// <summary>Reads past what is left of an exchange, or closes the connection.</summary>
+    public async ValueTask EndExchangeAsync(HttpResponse response, bool isLast)
+    {
+        // Nobody waits for an unwanted body just to save a connection that may not be needed again.
+        _isClean = response.KeepsConnection
+            && (response.Body.IsComplete || (!isLast && !Connection!.IsMultiplexed && await response.Body.TryDrainAsync(transfer.Cancel)))
+            && (response.Sending is null || await response.Sending);
+        response.Body.Dispose();
+        _response = null;
+        if (!_isClean && !Connection!.IsMultiplexed)
+        {
+            Release(keep: false);
+        }
+    }
+
+    public void Dispose() => Release(keep: _isClean || _response is { KeepsConnection: true, Body.IsComplete: true, Sending: null or { IsCompletedSuccessfully: true, Result: true } });
+
+    private TransferException Describe(UnansweredException silence) => silence.InnerException is { } cause && NetworkErrors.CodeOf(cause) is not null
+        ? new(TransferErrorCode.ReceiveError, $"{transfer.Url.HostAndPort} gave no answer: {NetworkErrors.Describe(cause)}.", cause)
+        : new(TransferErrorCode.EmptyReply, $"{transfer.Url.HostAndPort} closed the connection without an answer.");
+
+    private async ValueTask<HttpConnection> HoldAsync(TransferUrl? alternative)
+    {
+        var isSecure = transfer.Url.Scheme == "https";
+        var framing = NeedsHttp1 ? Framing.Http1 : _options.Version == HttpVersionChoice.Http2PriorKnowledge ? Framing.Http2 : isSecure ? Framing.Negotiated : Framing.Http1;
+        var key = string.Join(
+            '\n',
+            transfer.Connector.Route.KeyFor(transfer.Url),
+            alternative is null ? null : transfer.Connector.Route.KeyFor(alternative),
+            isSecure ? transfer.Tls.Key : null,
+            hop.Server.ConnectionKey,
+            (int)framing);
+        if (Connection is not null && key == _key)
+        {
+            return Connection;
+        }
+
+        Release(keep: _isClean);
+        (Connection, _hasServed) = await transfer.Pace.WithoutStallLimitAsync(
+            () => ConnectionPool.Shared.RentAsync(key, () => OpenAsync(framing, alternative), mayMultiplex: framing != Framing.Http1, transfer.Cancel).AsTask());
+        (_key, _isClean, hop.Connection) = (key, true, Connection.Connection);
+        transfer.Use(Connection.Connection!, _hasServed);
+        if (Connection.IsLoggedIn)
+        {
+            hop.Server.StandBy();
+        }
+
+        if (Connection.IsLoggedInToProxy)
+        {
+            hop.ProxyAuthenticator?.StandBy();
+        }
+
+        return Connection;
+    }
+
+    private async Task<HttpConnection> OpenAsync(Framing framing, TransferUrl? alternative)
+    {
+        var connection = hop.Proxy is { } proxy
+            ? await transfer.Connector.WithinTimeoutAsync(proxy.Url, cancel => transfer.Connector.OpenProxyAsync(proxy, transfer.Url, cancel), transfer.Cancel)
+            : await transfer.ConnectAsync(framing == Framing.Http1 ? ["http/1.1"] : ["h2", "http/1.1"], alternative);
+        var isHttp2 = connection.Tls is { } tls ? tls.Info.Alpn == "h2" : framing == Framing.Http2;
+        return isHttp2 ? new Http2Connection(connection) : new Http1Connection(connection);
+    }
+
+    private void Release(bool keep)
+    {
+        _response?.Body.Dispose();
+        if (Connection is { } connection)
+        {
+            // One stream's end, good or bad, leaves a multiplexed connection as it was, unless it was the connection that went silent.
+            ConnectionPool.Shared.Release(connection, keep || (connection.IsMultiplexed && _hasServed && connection.IsUsable && !transfer.Cancel.IsCancellationRequested));
+        }
+
+        (Connection, _response) = (null, null);
+    }
+
+    private enum Framing
+    {
+        Http1,
+        Http2,
+        Negotiated,
+    }
+}

@@ -1,0 +1,39 @@
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Http;
+using PSTransfer.Engine.Transfers;
+
+namespace PSTransfer.Engine.Protocols.Http;
+
+internal abstract class HttpConnection : IPooledConnection
+{
+    /// <summary>Null under QUIC, whose socket is the runtime's.</summary>
+    public abstract Connection? Connection { get; }
+
+    public abstract bool IsMultiplexed { get; }
+
+    public abstract bool IsUsable { get; }
+
+    /// <summary>Whether NTLM or Negotiate has logged this connection in.</summary>
+    public bool IsLoggedIn { get; set; }
+
+    public bool IsLoggedInToProxy { get; set; }
+
+    /// <summary>Gives the final answer, whose body is still to be read.</summary>
+    /// <exception cref="UnansweredException">The connection ended before any of an answer came.</exception>
+    public abstract Task<HttpResponse> SendAsync(HttpRequest request, Transfer transfer);
+
+    public abstract void Dispose();
+}
+
+/// <param name="KeepsConnection">Whether the connection can serve again, once the body has been read.</param>
+internal sealed record HttpResponse(HttpResponseHead Head, ResponseBody Body, bool KeepsConnection)
+{
+    /// <summary>An upload that was still going when its answer began. It tells whether it was sent whole.</summary>
+    public Task<bool>? Sending { get; init; }
+}
+
+/// <summary>On a pooled connection this usually means that the server had closed it, and a new one will do.</summary>
+internal sealed class UnansweredException(Exception? cause = null) : IOException("The connection ended without an answer.", cause)
+{
+    public bool WasNeverSent { get; init; }
+}

@@ -1,0 +1,141 @@
+using System.Net.Security;
+using System.Security.Authentication.ExtendedProtection;
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Connections.Proxies;
+using PSTransfer.Engine.Http;
+using PSTransfer.Engine.Http.Authentication;
+using PSTransfer.Engine.Sessions;
+using PSTransfer.Engine.Transfers;
+
+namespace PSTransfer.Engine.Protocols.Http;
+
+/// <summary>What the next request of a transfer will be, as challenges and redirects have left it.</summary>
+internal sealed class HttpHop : IDisposable
+{
+    private readonly Transfer _transfer;
+    private CookieJar? _redirectCookies;
+
+    public HttpHop(Transfer transfer)
+    {
+        _transfer = transfer;
+        var request = transfer.Request;
+        Method = request.Method ?? (request.HeadOnly ? "HEAD" : request.Body is null ? "GET" : request.Body.IsUpload ? "PUT" : "POST");
+        Resume = request.Body is null && !request.HeadOnly ? transfer.Sink.ResumePoint : null;
+        SavedEtag = EtagFiles.Read(request.Http);
+        Arrive();
+    }
+
+    public string? SavedEtag { get; }
+
+    public string Method { get; set; }
+
+    /// <summary>Replaces the given Referer.</summary>
+    public string? Referer { get; set; }
+
+    public ResumePoint? Resume { get; set; }
+
+    public Login? Login { get; private set; }
+
+    public Authenticator Server { get; private set; } = null!;
+
+    /// <summary>Set where the request itself goes to a proxy, not through a tunnel.</summary>
+    public Proxy? Proxy { get; private set; }
+
+    public Authenticator? ProxyAuthenticator { get; private set; }
+
+    /// <summary>The connection in use, for channel binding.</summary>
+    public Connection? Connection { get; set; }
+
+    /// <summary>Whether the last request left out its body, because it was only to draw a challenge.</summary>
+    public bool IsProbe { get; set; }
+
+    public bool SentExpect { get; set; }
+
+    public bool ExpectFailed { get; private set; }
+
+    public CookieJar? Cookies => _transfer.Session.Cookies ?? _redirectCookies;
+
+    /// <summary>A given Host header stays with the first host.</summary>
+    public bool UsesGivenHost => _transfer.Url.IsSameHost(_transfer.FirstUrl.Host);
+
+    /// <summary>The URL whose cookies these are: as in curl, a given Host header decides.</summary>
+    public TransferUrl CookieUrl =>
+        UsesGivenHost && Array.Find(_transfer.Request.Headers, header => HeaderList.Is(header.Name, "Host"))?.Value is { Length: > 0 } host
+            ? _transfer.Url with { Host = ColonFields.Split(host.Trim(), 2)[0].Trim('[', ']') }
+            : _transfer.Url;
+
+    /// <summary>Takes up the transfer's present URL. A login in progress goes on only at the same origin.</summary>
+    public void Arrive(TransferUrl? previous = null)
+    {
+        var (request, url) = (_transfer.Request, _transfer.Url);
+        var login = _transfer.FindLogin();
+        if (previous?.IsSameOrigin(url) != true || login != Login)
+        {
+            Server?.Dispose();
+            Login = login;
+            Server = new Authenticator(request.Authentication.Schemes, IdentityAt(url), _transfer.Log);
+        }
+
+        var proxy = _transfer.Connector.Route.ForwardingProxyFor(url);
+        if (proxy != Proxy)
+        {
+            ProxyAuthenticator?.Dispose();
+            (Proxy, ProxyAuthenticator) = (proxy, proxy?.CreateAuthenticator(request.Route, _transfer.Log));
+        }
+    }
+
+    public bool AnswerChallenge(HttpResponseHead head) => head.Status switch
+    {
+        401 => Server.Answer(head.Headers.All("WWW-Authenticate")),
+        407 => ProxyAuthenticator?.Answer(head.Headers.All("Proxy-Authenticate")) ?? false,
+        _ => false,
+    };
+
+    /// <summary>RFC 9110, section 10.1.1: after a 417, ask again without the expectation.</summary>
+    public bool GiveUpOnExpect(HttpResponseHead head) => head.Status == 417 && SentExpect && !ExpectFailed && (ExpectFailed = true);
+
+    /// <summary>Notes how the logins ended, on an answer that is no challenge to meet.</summary>
+    public void Settle(HttpResponseHead head, HttpConnection connection, bool keepsConnection)
+    {
+        var passed = head.Status is not (401 or 407);
+        connection.IsLoggedIn |= passed && Server.UsesConnection && !Server.IsProbing && !IsProbe;
+        connection.IsLoggedInToProxy |= passed && ProxyAuthenticator is { UsesConnection: true } && !IsProbe;
+        foreach (var authenticator in new[] { Server, ProxyAuthenticator }.OfType<Authenticator>())
+        {
+            if (IsProbe && head.Status < 300 && (authenticator.IsProbing || authenticator.UsesConnection))
+            {
+                authenticator.StandBy();
+            }
+
+            authenticator.Settle(keepsConnection);
+        }
+    }
+
+    public void KeepCookies(IEnumerable<string> headers)
+    {
+        if (Cookies is null && _transfer.Request.Redirect.KeepCookies && _transfer.Result.StatusCode is (>= 300 and < 400) or 401)
+        {
+            _redirectCookies = new CookieJar();
+        }
+
+        Cookies?.Receive(CookieUrl, headers, _transfer.Log);
+    }
+
+    public void Dispose()
+    {
+        Server.Dispose();
+        ProxyAuthenticator?.Dispose();
+    }
+
+    private Identity IdentityAt(TransferUrl url)
+    {
+        var options = _transfer.Request.Authentication;
+        return new(url.Host, options.AwsSigV4 is null ? Login : null)
+        {
+            Token = _transfer.IsAtTrustedOrigin ? _transfer.Request.Token.Reveal() : null,
+            ServiceName = options.ServiceName,
+            AllowDelegation = options.AllowDelegation,
+            ChannelBinding = () => (Connection?.Stream as SslStream)?.TransportContext.GetChannelBinding(ChannelBindingKind.Endpoint),
+        };
+    }
+}

@@ -1,0 +1,80 @@
+using PSTransfer.Engine.Http;
+using PSTransfer.Engine.Transfers;
+
+namespace PSTransfer.Engine.Protocols.Http;
+
+/// <summary>Sends requests until one gets the final answer: through logins, redirects and a resume that has to start afresh.</summary>
+internal sealed class HttpProtocol(Transfer transfer) : IProtocol
+{
+    private readonly HttpHop _hop = new(transfer);
+
+    private enum Next
+    {
+        Finish,
+        SendAgain,
+    }
+
+    public async Task RunAsync()
+    {
+        using (_hop)
+        {
+            using var channel = new HttpChannel(transfer, _hop);
+            while (transfer.Url.Scheme is "http" or "https" || transfer.Connector.Route.ForwardingProxyFor(transfer.Url) is not null)
+            {
+                var response = await channel.SendAsync();
+                Remember(response.Head);
+                var next = await HandleAsync(response, channel);
+                await channel.EndExchangeAsync(response, isLast: next == Next.Finish);
+                if (next == Next.Finish)
+                {
+                    return;
+                }
+            }
+        }
+
+        transfer.Result.HttpVersion = null;
+        await transfer.Scheme.Protocol(transfer).RunAsync();
+    }
+
+    private async Task<Next> HandleAsync(HttpResponse response, HttpChannel channel)
+    {
+        var head = response.Head;
+        if (_hop.AnswerChallenge(head) || _hop.GiveUpOnExpect(head))
+        {
+            return Next.SendAgain;
+        }
+
+        var wasProbe = _hop.IsProbe;
+        _hop.Settle(head, channel.Connection!, response.KeepsConnection);
+        if (wasProbe && head.Status < 300)
+        {
+            return Next.SendAgain;
+        }
+
+        if (Redirects.TryFollow(transfer, _hop, head))
+        {
+            return Next.SendAgain;
+        }
+
+        return await new ResponseDelivery(transfer, _hop, response).TryDeliverAsync() ? Next.Finish : Next.SendAgain;
+    }
+
+    /// <summary>Puts an answer into the result, and what it teaches into the session.</summary>
+    private void Remember(HttpResponseHead head)
+    {
+        var (result, url) = (transfer.Result, transfer.Url);
+        (result.StatusCode, result.StatusDescription, result.HttpVersion) = (head.Status, head.Description, head.Version);
+        (result.Headers, result.Wire.HeaderCount) = (head.Headers.ToDictionary(), head.Headers.Count);
+
+        if (head.Headers["Set-Cookie"] is not null)
+        {
+            _hop.KeepCookies(head.Headers.All("Set-Cookie"));
+        }
+
+        if (url.Scheme == "https")
+        {
+            transfer.Session.Hsts?.Learn(url, head.Headers["Strict-Transport-Security"]);
+            transfer.Session.AltSvc?.Learn(url, head.Version, head.Headers.All("Alt-Svc"));
+        }
+    }
+}

@@ -1,0 +1,175 @@
+using System.Net;
+using System.Text;
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Http;
+using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Uploads;
+
+namespace PSTransfer.Engine.Protocols.Http;
+
+/// <summary>HTTP/2 and 3. A SocketsHttpHandler does the framing of this one connection, and nothing else.</summary>
+internal abstract class MultiplexedConnection : HttpConnection
+{
+    private static readonly string[] Http1Only = ["Connection", "Keep-Alive", "Proxy-Connection", "Transfer-Encoding", "Upgrade"];
+
+    private readonly Version _version;
+    private readonly HttpMessageInvoker _client;
+
+    protected MultiplexedConnection(Version version)
+    {
+        _version = version;
+        _client = new HttpMessageInvoker(Handler);
+    }
+
+    public override bool IsMultiplexed => true;
+
+    protected SocketsHttpHandler Handler { get; } = new()
+    {
+        AllowAutoRedirect = false,
+        UseCookies = false,
+        UseProxy = false,
+        ActivityHeadersPropagator = null,
+        PooledConnectionIdleTimeout = Timeout.InfiniteTimeSpan,
+        MaxResponseHeadersLength = ResponseHeadReader.MaximumHeadLength / 1024,
+        InitialHttp2StreamWindowSize = 4 * 1024 * 1024,
+        RequestHeaderEncodingSelector = (_, _) => Encoding.Latin1,
+        ResponseHeaderEncodingSelector = (_, _) => Encoding.Latin1,
+    };
+
+    public override async Task<HttpResponse> SendAsync(HttpRequest request, Transfer transfer)
+    {
+        request.Head.Trace(transfer.Log, _version.ToString(1));
+        HttpResponseMessage message;
+        try
+        {
+            message = await _client.SendAsync(ToMessage(request, transfer), transfer.Cancel);
+        }
+        catch (HttpRequestException error)
+        {
+            throw Explain(error);
+        }
+
+        var head = ToHead(message);
+        var body = new Body(message, await message.Content.ReadAsStreamAsync(transfer.Cancel), request.Head.Method == "HEAD" ? 0 : head.ContentLength);
+        head.Trace(transfer.Log);
+        transfer.NoteAnswer();
+        await transfer.WriteHeadAsync(head.Raw);
+        return new(head, body, KeepsConnection: true);
+    }
+
+    public override void Dispose() => _client.Dispose();
+
+    /// <summary>The scheme, host and port to give the handler.</summary>
+    protected virtual string OriginOf(TransferUrl url) => $"{url.Scheme}://{url.HostAndPort}";
+
+    private static Exception Explain(Exception error)
+    {
+        for (var cause = error; cause is not null; cause = cause.InnerException)
+        {
+            switch (cause)
+            {
+                case TransferException or UnansweredException:
+                    return cause;
+                case HttpProtocolException { ErrorCode: > 0 } fault:
+                    return fault.Message.Contains("reset the stream", StringComparison.Ordinal)
+                        ? new TransferException(TransferErrorCode.Http2StreamError, $"The server cut its answer short, with stream error {fault.ErrorCode}.", fault)
+                        : new TransferException(TransferErrorCode.Http2Error, $"The HTTP/2 connection failed with error {fault.ErrorCode}.", fault);
+                case HttpRequestException { HttpRequestError: HttpRequestError.ConfigurationLimitExceeded or HttpRequestError.InvalidResponse, InnerException: null }:
+                    return new TransferException(TransferErrorCode.Http2Error, cause.Message, cause);
+            }
+        }
+
+        return error as IOException ?? new UnansweredException(NetworkErrors.CodeOf(error) is null ? null : error);
+    }
+
+    private HttpRequestMessage ToMessage(HttpRequest request, Transfer transfer)
+    {
+        HttpRequestMessage message;
+        try
+        {
+            var uri = new Uri(OriginOf(request.Url) + request.Head.Target, new UriCreationOptions { DangerousDisablePathAndQueryCanonicalization = true });
+            message = new(new HttpMethod(request.Head.Method), uri) { Version = _version, VersionPolicy = HttpVersionPolicy.RequestVersionExact };
+        }
+        catch (Exception error) when (error is FormatException or ArgumentException)
+        {
+            throw new TransferException(TransferErrorCode.BadArgument, $"'{request.Head.Method} {request.Url}' cannot be sent over HTTP/{_version.Major}.", error);
+        }
+
+        message.Content = request.Content is { } content ? new UploadContent(content, transfer) : null;
+        foreach (var (name, value) in request.Head.Headers.Where(header => !Http1Only.Contains(header.Name, StringComparer.OrdinalIgnoreCase)))
+        {
+            if (!message.Headers.TryAddWithoutValidation(name, value) && !(message.Content ??= new ByteArrayContent([])).Headers.TryAddWithoutValidation(name, value))
+            {
+                throw new TransferException(TransferErrorCode.BadArgument, $"'{name}' is not a valid header name.");
+            }
+        }
+
+        return message;
+    }
+
+    private HttpResponseHead ToHead(HttpResponseMessage message)
+    {
+        var headers = new HeaderList();
+        var raw = new StringBuilder($"HTTP/{_version.Major} {(int)message.StatusCode} \r\n", 512);
+        foreach (var (name, values) in message.Headers.NonValidated.Concat(message.Content.Headers.NonValidated))
+        {
+            foreach (var value in values)
+            {
+                headers.Add((name, value));
+                raw.Append(name.ToLowerInvariant()).Append(": ").Append(value).Append("\r\n");
+            }
+        }
+
+        return new(_version, (int)message.StatusCode, "", headers, raw.Append("\r\n").ToString());
+    }
+
+    private sealed class UploadContent(Upload upload, Transfer transfer) : HttpContent
+    {
+        protected override Task SerializeToStreamAsync(Stream stream, TransportContext? context) => SerializeToStreamAsync(stream, context, transfer.Cancel);
+
+        protected override Task SerializeToStreamAsync(Stream stream, TransportContext? context, CancellationToken cancellationToken) =>
+            transfer.UploadAsync(upload, data => stream.WriteAsync(data, cancellationToken), cancellationToken);
+
+        protected override bool TryComputeLength(out long length)
+        {
+            length = 0;
+            return false;
+        }
+    }
+
+    // The handler does not hold a body to its Content-Length, so that is done here.
+    private sealed class Body(HttpResponseMessage message, Stream stream, long? length) : ResponseBody
+    {
+        private long _read;
+        private bool _hasEnded;
+
+        public override long? ExpectedLength => length;
+
+        public override bool IsComplete => _hasEnded;
+
+        public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
+        {
+            int count;
+            try
+            {
+                count = await stream.ReadAsync(buffer, cancellationToken);
+            }
+            catch (IOException error)
+            {
+                throw Explain(error);
+            }
+
+            _read += count;
+            _hasEnded = count == 0 && !buffer.IsEmpty;
+            return _read > length ? throw new TransferException(TransferErrorCode.Http2StreamError, "The server sent more than its Content-Length.")
+                : _hasEnded && _read < length && message.StatusCode != HttpStatusCode.NotModified ? throw new EndOfStreamException()
+                : count;
+        }
+
+        protected override void Dispose(bool disposing)
+        {
+            message.Dispose();
+            base.Dispose(disposing);
+        }
+    }
+}

@@ -1,0 +1,79 @@
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Http;
+using PSTransfer.Engine.Streams;
+using PSTransfer.Engine.Transfers;
+
+namespace PSTransfer.Engine.Protocols.Http;
+
+internal static class Redirects
+{
+    /// <summary>Moves the transfer on, if this answer is a redirect that is to be followed.</summary>
+    public static bool TryFollow(Transfer transfer, HttpHop hop, HttpResponseHead head)
+    {
+        var (options, result, from) = (transfer.Request.Redirect, transfer.Result, transfer.Url);
+        if (head.Status is < 300 or >= 400 or 304 || head.Headers.All("Location").FirstOrDefault(value => value.Length > 0) is not { } location)
+        {
+            return false;
+        }
+
+        TransferUrl to;
+        try
+        {
+            to = from.Follow(location, transfer.Request.Http.PathAsIs);
+            result.Wire.RedirectUrl = to.FullText;
+        }
+        catch (TransferException) when (!options.Follow)
+        {
+            result.Wire.RedirectUrl = WireText.ToText(location);
+            return false;
+        }
+
+        if (!options.Follow)
+        {
+            return false;
+        }
+
+        RequireAllowed(transfer, to);
+        transfer.Log.Info($"Following the redirect to {to}");
+        result.Wire.RedirectUrl = null;
+        result.Redirects = [.. result.Redirects, new() { StatusCode = head.Status, Uri = from.ToUri(), Location = to.ToUri() }];
+        hop.Referer = options.AutoReferer ? from.Address : null;
+        ChangeMethod(transfer, hop, head.Status);
+        transfer.MoveTo(to);
+        hop.Arrive(from);
+        return true;
+    }
+
+    private static void RequireAllowed(Transfer transfer, TransferUrl to)
+    {
+        var (options, from) = (transfer.Request.Redirect, transfer.Url);
+        if (options.Maximum >= 0 && transfer.Result.Redirects.Count >= options.Maximum)
+        {
+            throw new TransferException(TransferErrorCode.TooManyRedirects, $"{transfer.FirstUrl} has more than {options.Maximum} redirects. The next one leads to {to}.");
+        }
+
+        if (!options.Schemes.Contains(to.Scheme, StringComparer.OrdinalIgnoreCase))
+        {
+            throw new TransferException(TransferErrorCode.UnsupportedProtocol, $"{from} redirects to {to}, and redirects to {to.Scheme} URLs are not allowed.");
+        }
+
+        var upgraded = transfer.Session.Hsts?.Upgrade(to, TransferLog.Silent) ?? to;
+        if (!options.AllowInsecure && transfer.Scheme.StartsWithTls && Schemes.Find(upgraded.Scheme) is { StartsWithTls: false })
+        {
+            throw new TransferException(
+                TransferErrorCode.UnsupportedProtocol, $"{from} redirects to {to}, which is not encrypted. -AllowInsecureRedirect follows it all the same.");
+        }
+    }
+
+    // RFC 9110, section 15.4: a 303 is fetched with GET, and by custom so is a 301 or 302 after POST.
+    private static void ChangeMethod(Transfer transfer, HttpHop hop, int status)
+    {
+        var options = transfer.Request.Redirect;
+        var isPost = options.KeepMethod ? transfer.Upload is not null && !transfer.Request.Body!.IsUpload : hop.Method == "POST";
+        if (isPost ? status is 301 or 302 or 303 && !options.KeepPostOn.Contains(status) : status == 303 && hop.Method != "HEAD")
+        {
+            transfer.Upload = null;
+            hop.Method = options.KeepMethod ? transfer.Request.Method ?? "GET" : "GET";
+        }
+    }
+}

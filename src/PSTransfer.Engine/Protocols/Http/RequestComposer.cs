@@ -1,0 +1,166 @@
+using System.Globalization;
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Http;
+using PSTransfer.Engine.Http.Authentication;
+using PSTransfer.Engine.Streams;
+using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Uploads;
+
+namespace PSTransfer.Engine.Protocols.Http;
+
+/// <param name="Content">Null when no body follows the head.</param>
+internal sealed record HttpRequest(TransferUrl Url, HttpRequestHead Head, Upload? Content);
+
+/// <summary>Writes one request, with curl's headers in curl's order.</summary>
+internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnection connection)
+{
+    private const int SmallestBodyWorthAskingFor = 1024 * 1024;
+
+    private readonly TransferRequest _request = transfer.Request;
+    private readonly TransferUrl _url = transfer.Url;
+
+    public HttpRequest Compose(TransferUrl? alternative)
+    {
+        var given = GivenHeaders();
+        var target = _request.Http.RequestTarget ?? (hop.Proxy is null ? _url.PathAndQuery : ProxyTarget());
+        var head = new HttpRequestHead(hop.Method, target, given) { IsHttp10 = _request.Http.Version == HttpVersionChoice.Http10 };
+        hop.IsProbe = transfer.Upload is not null && (hop.Server.IsProbing || hop.ProxyAuthenticator?.IsProbing == true);
+
+        head.Add("Host", head.Given("Host") is { } host ? host.Value : _url.Authority);
+        head.AddDefault("Proxy-Authorization", hop.ProxyAuthenticator?.Authorize(hop.Method, _url.PathAndQuery));
+        head.AddDefault("Authorization", hop.Server.Authorize(hop.Method, _request.Http.RequestTarget ?? _url.PathAndQuery));
+        if (_request.Authentication.AwsSigV4 is { } providers && hop.Login is { } key && head.Given("Authorization") is null)
+        {
+            new AwsSigner(providers, key, _url).Sign(head, given, transfer.Upload is null ? [] : transfer.Upload.Bytes, DateTimeOffset.UtcNow);
+        }
+
+        var content = AddRange(head);
+        head.AddDefault("User-Agent", HttpRequestHead.DefaultUserAgent);
+        head.AddDefault("Accept", "*/*");
+        var ownsConnectionHeader = AddEncodings(head);
+        head.AddDefault("Referer", hop.Referer);
+        head.AddDefault("Proxy-Connection", hop.Proxy is null ? null : "Keep-Alive");
+        head.AddDefault("Alt-Used", alternative?.HostAndPort);
+        AddCookies(head);
+        AddConditions(head);
+
+        var isMultipart = content is not null && _request.Body!.Parts is not null;
+        head.AddGiven(except: name => HeaderList.Is(name, "Host")
+            || (ownsConnectionHeader && HeaderList.Is(name, "Connection"))
+            || (isMultipart && HeaderList.Is(name, "Content-Type"))
+            || ((hop.IsProbe || (content is null && _request.Body is not null)) && HeaderList.Is(name, "Content-Length")));
+        if (content is not null)
+        {
+            DescribeContent(head, content, isMultipart);
+        }
+
+        (transfer.Result.Wire.Method, transfer.Result.Wire.Referer) = (hop.Method, head.Headers["Referer"]);
+        hop.SentExpect = head.Headers["Expect"] is not null;
+        return new(_url, head, hop.IsProbe ? null : content);
+    }
+
+    private static string Number(long number) => number.ToString(CultureInfo.InvariantCulture);
+
+    private RequestHeader[] GivenHeaders() =>
+    [
+        .. _request.Headers.Where(header => header.Name switch
+        {
+            var name when HeaderList.Is(name, "Host") => hop.UsesGivenHost,
+            var name when HeaderList.Is(name, "Referer") => hop.Referer is null,
+            var name when HeaderList.Is(name, "Expect") => !hop.ExpectFailed,
+            var name when HeaderList.Is(name, "Proxy-Authorization") && hop.Proxy is not null => true,
+            var name => transfer.IsAtTrustedOrigin || !Secrets.IsSecretName(name),
+        }),
+        .. hop.Proxy is null ? [] : _request.Route.ProxyHeaders,
+    ];
+
+    // A proxy that speaks FTP for us needs the login in the URL.
+    private string ProxyTarget() => (_url with
+    {
+        ExplicitPort = _url.Authority == _url.HostAndPort ? _url.Port : null,
+        UserInfo = _url.Scheme == "http" ? null : _url.UserInfo,
+        Fragment = null,
+    }).FullText;
+
+    /// <summary>Gives the content that is left to send.</summary>
+    private Upload? AddRange(HttpRequestHead head)
+    {
+        var content = transfer.Upload;
+        if (content is null)
+        {
+            head.AddDefault("Range", (hop.Resume is { } point ? $"{point.Offset}-" : _request.Range) is { } range ? $"bytes={range}" : null);
+            head.AddDefault("If-Range", hop.Resume?.Validator);
+            return null;
+        }
+
+        // HTTP cannot ask how much has arrived, so an upload resumed without an offset is sent whole, as curl does.
+        var offset = _request.ResumeFrom ?? 0;
+        var total = content.Length is { } length ? Number(length) : "*";
+        if (offset > 0 && offset >= content.Length)
+        {
+            throw new TransferException(TransferErrorCode.PartialFile, $"There is nothing to upload after byte {offset}: the content has {total} bytes.");
+        }
+
+        var part = offset > 0 || (_request.Resume && content.Length > 0) ? $"{offset}-{content.Length - 1}" : _request.Range;
+        head.AddDefault("Content-Range", part is null ? null : $"bytes {part}/{total}");
+        return offset > 0 ? content.Skip(offset) : content;
+    }
+
+    /// <summary>Tells whether it wrote the Connection header.</summary>
+    private bool AddEncodings(HttpRequestHead head)
+    {
+        // A range counts encoded bytes, and cannot be decoded alone.
+        head.AddDefault("Accept-Encoding", _request.Http.Decompress && head.Headers["Range"] is null && head.Given("Range") is null ? ContentDecoder.Offer : null);
+        if (!_request.Http.TransferEncoding || head.Given("TE") is not null)
+        {
+            return false;
+        }
+
+        head.Add("Connection", head.Given("Connection")?.Value is { Length: > 0 } wishes ? $"{wishes}, TE" : "TE");
+        head.Add("TE", "gzip");
+        return true;
+    }
+
+    private void AddCookies(HttpRequestHead head)
+    {
+        var kept = hop.Cookies?.HeaderFor(hop.CookieUrl);
+        var literal = _request.Http.Cookie is { } text && head.Given("Cookie") is null && (hop.UsesGivenHost || transfer.IsAtTrustedOrigin)
+            ? WireText.FromText(text)
+            : null;
+        head.Add("Cookie", kept is null || literal is null ? kept ?? literal : $"{kept}; {literal}");
+    }
+
+    private void AddConditions(HttpRequestHead head)
+    {
+        head.AddDefault("If-Modified-Since", _request.IfModifiedSince?.ToString("r", CultureInfo.InvariantCulture));
+        head.AddDefault("If-Unmodified-Since", _request.IfUnmodifiedSince?.ToString("r", CultureInfo.InvariantCulture));
+        head.AddDefault("If-None-Match", hop.SavedEtag);
+    }
+
+    private void DescribeContent(HttpRequestHead head, Upload content, bool isMultipart)
+    {
+        var isChunked = head.Headers.Items("Transfer-Encoding").Contains("chunked");
+        if (hop.IsProbe || (content.Length is not null && !isChunked))
+        {
+            head.Add("Content-Length", isChunked || (head.Given("Content-Length") is not null && !hop.IsProbe) ? null : Number(hop.IsProbe ? 0 : content.Length!.Value));
+        }
+        else if (!isChunked && head.Given("Content-Length") is null)
+        {
+            head.AddDefault("Transfer-Encoding", head.IsHttp10
+                ? throw new TransferException(TransferErrorCode.UploadFailed, "HTTP/1.0 cannot send content whose length is unknown.")
+                : "chunked");
+        }
+
+        if (isMultipart)
+        {
+            head.Add("Content-Type", hop.IsProbe ? null : WireText.FromText(content.ContentType!));
+        }
+        else
+        {
+            head.AddDefault("Content-Type", content.ContentType);
+        }
+
+        var isWorthAsking = content.Length is null or > SmallestBodyWorthAskingFor || (_request.Body!.IsUpload && content.Length > 0);
+        head.AddDefault("Expect", isWorthAsking && !hop.IsProbe && !hop.ExpectFailed && !head.IsHttp10 && !connection.IsMultiplexed ? "100-continue" : null);
+    }
+}

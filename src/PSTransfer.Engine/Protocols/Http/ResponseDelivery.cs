@@ -1,0 +1,154 @@
+using PSTransfer.Engine.Http;
+using PSTransfer.Engine.Streams;
+using PSTransfer.Engine.Transfers;
+
+namespace PSTransfer.Engine.Protocols.Http;
+
+/// <summary>Decides what a final answer means for the output, and passes its body on.</summary>
+internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpResponse response)
+{
+    private const int LargestErrorBody = 1024 * 1024;
+    private static readonly TimeSpan ErrorBodyPatience = TimeSpan.FromSeconds(3);
+
+    private readonly TransferRequest _request = transfer.Request;
+    private readonly HttpResponseHead _head = response.Head;
+
+    // RFC 9110, section 13.1.5: If-Range takes a strong tag or a date.
+    private string? Validator => _head.Headers["ETag"] is ['"', ..] etag ? WireText.ToText(etag) : _head.Headers["Last-Modified"];
+
+    /// <summary>False if what the sink holds is not the start of this file, so that it must be asked for again, whole.</summary>
+    public async Task<bool> TryDeliverAsync()
+    {
+        var isError = _head.Status >= 400 && !(_head.Status == 416 && hop.Resume is not null);
+        if (isError && _request.Http.OnError == HttpErrorAction.Fail)
+        {
+            await KeepErrorBodyAsync();
+            throw Failure();
+        }
+
+        if (_head.Status == 304 || hop.Method == "HEAD")
+        {
+            return true;
+        }
+
+        if (_head.Status == 200 && hop.Resume is null && _request.Range is null && !transfer.IsWanted(_head.LastModified))
+        {
+            // The server passed over the time condition, so it is applied here.
+            (transfer.Result.StatusCode, transfer.Result.StatusDescription) = (304, "Not Modified");
+            return true;
+        }
+
+        if (ChooseOffset() is not var (offset, hasBody))
+        {
+            transfer.Log.Info("The remote file has changed, so it is fetched afresh");
+            hop.Resume = null;
+            return false;
+        }
+
+        await DownloadAsync(hasBody ? response.Body : ResponseBody.Empty, offset, isError);
+        return isError && _request.Http.OnError == HttpErrorAction.FailWithBody ? throw Failure() : true;
+    }
+
+    private (long Offset, bool HasBody)? ChooseOffset()
+    {
+        if (hop.Resume is not { } point)
+        {
+            return (0, true);
+        }
+
+        var (first, total) = _head.ContentRange;
+        var isStrict = _request.MustResume && point.Validator is null;
+        return _head.Status switch
+        {
+            416 when isStrict || (total == point.Offset && point.IsOf(Validator, total, _head.LastModified)) => (point.Offset, false),
+            416 => null,
+            _ when first == point.Offset => isStrict || point.IsOf(Validator, total, _head.LastModified) ? (point.Offset, true) : null,
+            _ when isStrict && _head.ContentLength == point.Offset => (point.Offset, false),
+            _ when isStrict => throw new TransferException(TransferErrorCode.RangeError, $"{transfer.Url} cannot be resumed: the server did not send the bytes from {point.Offset} on."),
+            206 => null,
+            _ => (0, true),
+        };
+    }
+
+    private async Task DownloadAsync(ResponseBody body, long offset, bool isError)
+    {
+        using var decoder = ContentDecoder.For(body, _head, _request);
+        var file = new RemoteFile(decoder is null ? body.ExpectedLength : null)
+        {
+            Offset = offset,
+            Name = _request.Output.UseServerFileName ? SuggestedName() : null,
+            Modified = _request.Output.RemoteTime ? _head.LastModified : null,
+            Validator = decoder is null && hop.Method == "GET" && (_head.Status == 200 || offset > 0) ? Validator : null,
+        };
+        try
+        {
+            await transfer.DownloadAsync((Stream?)decoder ?? body, file);
+        }
+        finally
+        {
+            transfer.Result.Wire.DownloadBytes = decoder?.EncodedLength ?? Math.Max(0, transfer.Result.Size - offset);
+        }
+
+        // A part that stops short of the end would pass for the whole file.
+        if (offset > 0 && body == response.Body && _head.ContentRange.Total > transfer.Result.Size && !_request.MustResume)
+        {
+            throw new TransferException(TransferErrorCode.PartialFile, $"The server sent only {transfer.Result.Size} of the {_head.ContentRange.Total} bytes of {transfer.Url}.");
+        }
+
+        await body.TryDrainAsync(transfer.Cancel);
+        await transfer.WriteHeadAsync(body.Trailers);
+        if (_request.Http.EtagSaveFile is { } path && !isError)
+        {
+            transfer.AfterCommit = () => EtagFiles.Write(path, _head.Headers["ETag"]);
+        }
+    }
+
+    private async Task KeepErrorBodyAsync()
+    {
+        using var patience = CancellationTokenSource.CreateLinkedTokenSource(transfer.Cancel);
+        patience.CancelAfter(ErrorBodyPatience);
+        using var kept = new MemoryStream();
+        try
+        {
+            using var decoder = ContentDecoder.For(response.Body, _head, _request);
+            var buffer = new byte[4096];
+            while (kept.Length < LargestErrorBody && await ((Stream?)decoder ?? response.Body).ReadAsync(buffer, patience.Token) is > 0 and var count)
+            {
+                kept.Write(buffer, 0, count);
+            }
+        }
+        catch (Exception error) when (error is IOException or TransferException or OperationCanceledException)
+        {
+            // The status is the failure to report; as much of its body as came is a courtesy.
+        }
+
+        (transfer.Result.Bytes, transfer.Result.Size) = (kept.ToArray(), kept.Length);
+    }
+
+    private TransferException Failure()
+    {
+        var advice = _head.Status switch
+        {
+            401 or 407 when Challenge(_head.Status) is { Length: > 0 } schemes => $" It takes {schemes} authentication.",
+            _ when transfer.Result is { Size: > 0 and <= 400, ContentType: not ['t', 'e', 'x', 't', '/', 'h', ..], Content: { } text } && !text.Contains('\uFFFD') =>
+                "\n  " + string.Join(' ', text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)),
+            _ => "",
+        };
+        return new(TransferErrorCode.HttpError, $"{transfer.Url} answered {_head.StatusText}.{advice}");
+    }
+
+    private string Challenge(int status) => string.Join(" or ", Engine.Http.Authentication.Challenge
+        .Parse(_head.Headers.All(status == 401 ? "WWW-Authenticate" : "Proxy-Authenticate")).Select(challenge => challenge.Scheme).Distinct());
+
+    // RFC 6266. A backslash in a name is a Windows path far more often than an escape.
+    private string? SuggestedName()
+    {
+        var parameters = _head.Headers.All("Content-Disposition")
+            .SelectMany(header => HeaderParameters.Split(WireText.ToText(header).Replace("\\\"", "_").Replace('\\', '/'), ';'))
+            .Select(HeaderParameters.Pair)
+            .ToLookup(pair => pair.Name, pair => pair.Value);
+        return _request.Output.DecodeFileName && parameters["filename*"].FirstOrDefault()?.Split('\'', 3) is [_, _, var encoded]
+            ? Uri.UnescapeDataString(encoded)
+            : parameters["filename"].FirstOrDefault() switch { ['\'', .. var name, '\''] => name, var name => name };
+    }
+}

@@ -1,0 +1,120 @@
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Streams;
+
+namespace PSTransfer.Engine.Sessions;
+
+/// <summary>Cookies by RFC 6265, within curl's limits.</summary>
+internal sealed class CookieJar
+{
+    private const int MostInOneAnswer = 50;
+    private const int MostInOneRequest = 150;
+    private const int LongestHeader = 8190;
+    private const string SavedHeader = "Set-Cookie:";
+
+    // By name, so that loading a browser's thousands stays quick. The number is the order of creation.
+    private readonly Dictionary<string, List<(Cookie Cookie, long Number)>> _byName = [];
+    private long _created;
+
+    /// <summary>Those that have not expired, the oldest first.</summary>
+    public List<Cookie> All
+    {
+        get
+        {
+            lock (_byName)
+            {
+                return [.. _byName.Values.SelectMany(each => each).OrderBy(each => each.Number).Select(each => each.Cookie).Where(cookie => !cookie.HasExpired)];
+            }
+        }
+    }
+
+    /// <summary>As in browsers and curl, loopback counts as secure.</summary>
+    public static bool IsSecure(TransferUrl url) => url.Scheme is "https" or "wss" || url.IsSameHost("localhost") || url.Host is "127.0.0.1" or "::1";
+
+    public void Receive(TransferUrl origin, IEnumerable<string> headers, TransferLog log)
+    {
+        var kept = 0;
+        foreach (var header in headers.TakeWhile(_ => kept < MostInOneAnswer))
+        {
+            if (SetCookieParser.Parse(header, origin) is { } cookie && Store(cookie, IsSecure(origin)))
+            {
+                kept++;
+            }
+            else
+            {
+                log.Info($"Dropped a cookie that is malformed, too long or not {origin.Host}'s to set");
+            }
+        }
+    }
+
+    /// <summary>Null if there is no cookie to send.</summary>
+    public string? HeaderFor(TransferUrl url)
+    {
+        var isAddress = ColonFields.ParseAddress(url.Host) is not null;
+        var length = "Cookie: ".Length;
+        var pairs = All
+            .Where(cookie => cookie.IsFor(url.Host, isAddress, url.Path) && (!cookie.IsSecure || IsSecure(url)))
+            .Take(MostInOneRequest)
+            .Reverse()
+            .OrderByDescending(cookie => (cookie.Path.Length, cookie.Domain?.Length ?? 0, cookie.Name.Length))
+            .Select(cookie => $"{cookie.Name}={cookie.Value}")
+            .TakeWhile(pair => (length += pair.Length + "; ".Length) - "; ".Length < LongestHeader);
+        return string.Join("; ", pairs) is { Length: > 0 } header ? header : null;
+    }
+
+    /// <summary>Reads a Netscape jar or saved headers, and gives the number of lines that looked like cookies and were not.</summary>
+    public int Load(string[] lines, bool skipSessionCookies)
+    {
+        var unread = 0;
+        var isSavedHeaders = lines.Any(line => line.StartsWith("HTTP/", StringComparison.Ordinal));
+        foreach (var line in lines.Select(line => WireText.FromText(line.TrimStart())))
+        {
+            var isHeader = line.StartsWith(SavedHeader, StringComparison.OrdinalIgnoreCase);
+            if (!isHeader && (isSavedHeaders || line.Length == 0 || (line[0] == '#' && !line.StartsWith(NetscapeCookies.HttpOnlyMark, StringComparison.Ordinal))))
+            {
+                continue;
+            }
+
+            var cookie = isHeader ? SetCookieParser.Parse(line[SavedHeader.Length..], origin: null) : NetscapeCookies.Parse(line);
+            unread += cookie is null ? 1 : 0;
+            if (cookie is not null && !(skipSessionCookies && cookie.Expires == 0))
+            {
+                Store(cookie, isFromSecureOrigin: true);
+            }
+        }
+
+        return unread;
+    }
+
+    public string ToNetscape() =>
+        NetscapeCookies.Heading + string.Concat(All.Where(cookie => cookie.Domain is not null).Reverse().Select(cookie => NetscapeCookies.Format(cookie) + "\n"));
+
+    // RFC 6265bis, section 5.7: plain HTTP may not put a cookie in a secure one's way.
+    private static bool Shadows(Cookie cookie, Cookie secure) =>
+        secure is { IsSecure: true, Domain: { } theirs } && cookie.Domain is { } ours
+        && (Cookie.IsWithin(ours, theirs) || Cookie.IsWithin(theirs, ours))
+        && cookie.Scope.StartsWith(secure.Scope, StringComparison.Ordinal);
+
+    private bool Store(Cookie cookie, bool isFromSecureOrigin)
+    {
+        lock (_byName)
+        {
+            var named = _byName[cookie.Name] = _byName.GetValueOrDefault(cookie.Name) ?? [];
+            if (!isFromSecureOrigin && named.Exists(other => Shadows(cookie, other.Cookie)))
+            {
+                return false;
+            }
+
+            if (named.FindIndex(other => cookie.Replaces(other.Cookie)) is >= 0 and var index)
+            {
+                named[index] = (cookie, named[index].Number);
+            }
+            else
+            {
+                named.Add((cookie, _created++));
+            }
+
+            named.RemoveAll(each => each.Cookie.HasExpired);
+            return true;
+        }
+    }
+}

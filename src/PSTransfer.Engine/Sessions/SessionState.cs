@@ -1,0 +1,94 @@
+using System.Text;
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Files;
+
+namespace PSTransfer.Engine.Sessions;
+
+/// <summary>What requests remember for one another. Each store is null until a request or a session switches it on.</summary>
+internal sealed class SessionState
+{
+    private readonly HashSet<(string Kind, string Path)> _read = [];
+    private readonly Dictionary<string, Func<byte[]>> _toWrite = [];
+
+    public CookieJar? Cookies { get; private set; }
+
+    public HstsCache? Hsts { get; private set; }
+
+    public AltSvcCache? AltSvc { get; private set; }
+
+    /// <summary>Switches on what the options ask for, and reads each of their files the first time it is named.</summary>
+    public void Open(SessionOptions? options, TransferLog log)
+    {
+        if (options is null)
+        {
+            return;
+        }
+
+        lock (_read)
+        {
+            if (options.UseCookies)
+            {
+                var cookies = Cookies ??= new();
+                Array.ForEach(options.CookieFile ?? [], path => Read("cookies", path, lines => cookies.Load(lines, options.JunkSessionCookies), log));
+                WriteLater(options.CookieJar, () => Encoding.Latin1.GetBytes(cookies.ToNetscape()));
+            }
+
+            if (options.UseHsts || options.HstsFile is not null)
+            {
+                var hsts = Hsts ??= new();
+                Read("HSTS", options.HstsFile, hsts.Load, log);
+                WriteLater(options.HstsFile, () => Encoding.UTF8.GetBytes(hsts.ToText()));
+            }
+
+            if (options.UseAltSvc || options.AltSvcFile is not null)
+            {
+                var altSvc = AltSvc ??= new();
+                Read("Alt-Svc", options.AltSvcFile, altSvc.Load, log);
+                WriteLater(options.AltSvcFile, () => Encoding.UTF8.GetBytes(altSvc.ToText()));
+            }
+        }
+    }
+
+    /// <summary>As in curl, a file that cannot be written is a warning: the transfers themselves are done.</summary>
+    public void Save(TransferLog log)
+    {
+        lock (_read)
+        {
+            foreach (var (path, content) in _toWrite)
+            {
+                try
+                {
+                    AtomicFile.Write(path, content(), isPrivate: true);
+                }
+                catch (TransferException failure)
+                {
+                    log.Warn(failure.Message);
+                }
+            }
+        }
+    }
+
+    /// <param name="load">Gives the number of lines that it could not read.</param>
+    private void Read(string kind, string? path, Func<string[], int> load, TransferLog log)
+    {
+        if (path is null || _read.Contains((kind, path)))
+        {
+            return;
+        }
+
+        if (TextFile.ReadLines(path) is { } lines && load(lines) is > 0 and var unread)
+        {
+            log.Warn($"{unread} of the lines in '{path}' could not be read as {kind}.");
+        }
+
+        _read.Add((kind, path));
+    }
+
+    private void WriteLater(string? path, Func<byte[]> content)
+    {
+        if (path is not null)
+        {
+            _toWrite[path] = content;
+        }
+    }
+}

@@ -1,0 +1,47 @@
+using System.Globalization;
+using System.Net.Sockets;
+using PSTransfer.Engine.Connections;
+using static PSTransfer.TransferErrorCode;
+
+namespace PSTransfer.Engine.Transfers;
+
+internal static class RetryPolicy
+{
+    private const double LongestBackoffSeconds = 600;
+
+    /// <summary>How long to wait before another try, or null if there should be none.</summary>
+    public static TimeSpan? Delay(RetryOptions options, TransferResult result, TransferException? failure, TimeSpan elapsed)
+    {
+        if (result.RetryCount >= options.Count || !IsWorthRetrying(options, result, failure))
+        {
+            return null;
+        }
+
+        var allowed = options.MaximumSeconds > 0 ? options.MaximumSeconds.Value - elapsed.TotalSeconds : double.MaxValue;
+        var asked = RetryAfter(result);
+        return allowed <= 0 || asked > allowed
+            ? null
+            : Seconds.ToDelay(asked ?? options.DelaySeconds ?? Math.Min(Math.Pow(2, result.RetryCount), LongestBackoffSeconds));
+    }
+
+    private static bool IsWorthRetrying(RetryOptions options, TransferResult result, TransferException? failure) => failure?.Code switch
+    {
+        not null when options.OnAllErrors => true,
+        null or HttpError => result.HttpVersion is not null && result.StatusCode is 408 or 429 or 500 or 502 or 503 or 504,
+        TransferErrorCode.Timeout or CouldNotResolveHost or CouldNotResolveProxy or FtpAcceptTimeout => true,
+        CouldNotConnect => options.OnConnectionRefused && NetworkErrors.CodeOf(failure) == SocketError.ConnectionRefused,
+
+        // Where nothing came back, a POST may have been acted on.
+        PartialFile or EmptyReply or SendError or ReceiveError or Http2StreamError =>
+            options.OnBrokenConnection && result.Wire.Method is not ("POST" or "PATCH") && result.Wire.ConnectStatusCode < 300,
+        _ => false,
+    };
+
+    private static double? RetryAfter(TransferResult result)
+    {
+        var seconds = result.Headers.GetValueOrDefault("Retry-After")?[0] is not { } text ? null
+            : double.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number
+            : (LenientDate.Parse(text) - DateTimeOffset.UtcNow)?.TotalSeconds;
+        return seconds > 0 ? seconds : null;
+    }
+}

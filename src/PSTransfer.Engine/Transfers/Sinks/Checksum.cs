@@ -1,0 +1,49 @@
+using System.Security.Cryptography;
+
+namespace PSTransfer.Engine.Transfers.Sinks;
+
+internal sealed record Checksum(HashAlgorithmName Algorithm, string Hex)
+{
+    private static readonly Dictionary<string, int> DigitsByAlgorithm = new() { ["SHA256"] = 64, ["SHA384"] = 96, ["SHA512"] = 128, ["SHA1"] = 40, ["MD5"] = 32 };
+
+    /// <summary>Reads <c>algorithm:hex</c>. Bare digits, as Get-FileHash gives them, are known by their number.</summary>
+    public static Checksum Parse(string text)
+    {
+        var parts = text.ToUpperInvariant().Split([':', '='], 2, StringSplitOptions.TrimEntries);
+        var hex = parts[^1];
+        var name = parts.Length == 2 ? parts[0].Replace("-", "") : DigitsByAlgorithm.FirstOrDefault(each => each.Value == hex.Length).Key;
+        if (name is null || !DigitsByAlgorithm.TryGetValue(name, out var digits))
+        {
+            throw new TransferException(
+                TransferErrorCode.BadArgument, $"The checksum '{text}' is not of the form sha256:<hex>. The algorithms are sha256, sha384, sha512, sha1 and md5.");
+        }
+
+        return hex.Length == digits && hex.All(char.IsAsciiHexDigit)
+            ? new(new HashAlgorithmName(name), hex)
+            : throw new TransferException(TransferErrorCode.BadArgument, $"A {name} checksum has {digits} hexadecimal digits, which '{text}' does not.");
+    }
+
+    public IncrementalHash StartHash() => IncrementalHash.CreateHash(Algorithm);
+
+    public void Verify(Stream content)
+    {
+        using var hash = StartHash();
+        var buffer = new byte[64 * 1024];
+        while (content.Read(buffer) is > 0 and var count)
+        {
+            hash.AppendData(buffer, 0, count);
+        }
+
+        Verify(hash.GetHashAndReset());
+    }
+
+    public void Verify(byte[] hash)
+    {
+        if (Convert.ToHexString(hash) is var actual && actual != Hex)
+        {
+            throw new TransferException(
+                TransferErrorCode.ChecksumMismatch,
+                $"The content's {Algorithm} checksum does not match.\n  Expected {Hex.ToLowerInvariant()}\n  Received {actual.ToLowerInvariant()}");
+        }
+    }
+}

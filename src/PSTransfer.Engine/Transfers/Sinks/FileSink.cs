@@ -1,0 +1,172 @@
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Files;
+
+namespace PSTransfer.Engine.Transfers.Sinks;
+
+/// <summary>Downloads to a partial file, which takes its name only when it is whole and checked.</summary>
+internal sealed class FileSink : Sink
+{
+    private readonly OutputOptions _options;
+    private readonly string _address;
+    private readonly MemoryStream _preamble = new();
+    private OutputTarget _target;
+    private PartialFile? _partial;
+    private RemoteFile? _file;
+
+    public FileSink(TransferRequest request, TransferUrl url)
+        : base(request)
+    {
+        (_options, _address) = (request.Output, url.Address);
+        _target = OutputTarget.For(_options, url);
+        if (IsResuming && request.ResumeFrom is null && _target.HasName)
+        {
+            _partial = FileErrors.Writing(_target.Path, () => PartialFile.Adopt(_target.Destination, _address));
+        }
+    }
+
+    public override ResumePoint? ResumePoint
+    {
+        get
+        {
+            if (Request.ResumeFrom is not null && _partial is null)
+            {
+                return base.ResumePoint;
+            }
+
+            return _partial?.ResumePoint ?? (IsResuming && new FileInfo(_target.Destination) is { Exists: true, Length: > 0 } existing
+                ? new(existing.Length) { Written = Request.RequireResume ? null : existing.LastWriteTimeUtc }
+                : null);
+        }
+    }
+
+    private bool IsResuming => Request.Resume && Request.Body is null;
+
+    // Included headers would count as content, and a part of a file is not the file's start.
+    private bool HoldsPlainPrefix => !_options.IncludeHeaders && Request is { Range: null, ResumeFrom: null, Body: null };
+
+    public override void Open(RemoteFile file)
+    {
+        _target = _target.WithServerName(file.Name);
+        _file = file;
+        if (file.Offset == 0)
+        {
+            DropPartial();
+            StartPartial();
+        }
+
+        if (_preamble.Length > 0)
+        {
+            Append(_preamble.ToArray());
+            _preamble.SetLength(0);
+        }
+    }
+
+    public override ValueTask WriteAsync(ReadOnlyMemory<byte> data, CancellationToken cancel)
+    {
+        if (_file is null)
+        {
+            _preamble.Write(data.Span);
+        }
+        else
+        {
+            Append(data.Span);
+        }
+
+        return default;
+    }
+
+    public override void PrepareRetry()
+    {
+        _file = null;
+        _preamble.SetLength(0);
+        if (_partial?.ResumePoint is null || !(IsResuming || Request.Retry.OnBrokenConnection))
+        {
+            DropPartial();
+        }
+    }
+
+    public override void Commit(TransferResult result)
+    {
+        // With no body at all, as after a 304, the old file stands.
+        if (_file is null && _preamble.Length > 0)
+        {
+            Open(new(0) { Offset = ResumePoint?.Offset ?? 0 });
+        }
+
+        try
+        {
+            result.Path = _file is not null && _partial is not null ? Finish(_partial, _options.RemoteTime ? _file.Modified : null) : KeepExisting();
+        }
+        catch (Exception error) when (FileErrors.IsFileError(error))
+        {
+            throw FileErrors.CannotWrite(_target.Path, error);
+        }
+        finally
+        {
+            if (_file is not null)
+            {
+                DropPartial();
+            }
+        }
+    }
+
+    public override void Dispose()
+    {
+        if (IsResuming && _partial?.ResumePoint is not null)
+        {
+            _partial.Dispose();
+        }
+        else
+        {
+            DropPartial();
+        }
+    }
+
+    private string Finish(PartialFile partial, DateTimeOffset? modified)
+    {
+        Checksum?.Verify(partial.Rewind());
+        return _target.Place(partial, modified);
+    }
+
+    private string? KeepExisting()
+    {
+        if (!File.Exists(_target.Path) || Request.HeadOnly)
+        {
+            return null;
+        }
+
+        using var existing = Checksum is null ? Stream.Null : File.OpenRead(_target.Path);
+        Checksum?.Verify(existing);
+        return _target.Path;
+    }
+
+    private void Append(ReadOnlySpan<byte> data)
+    {
+        try
+        {
+            (_partial ?? StartPartial()).Append(data);
+        }
+        catch (Exception error) when (FileErrors.IsFileError(error) || error is ArgumentOutOfRangeException)
+        {
+            throw FileErrors.CannotWrite(_target.Path, error);
+        }
+    }
+
+    // Continuing a finished-looking file works on a copy, so that a failure leaves that file as it was.
+    private PartialFile StartPartial() => FileErrors.Writing(_target.Path, () =>
+    {
+        _partial = PartialFile.Create(_target.Destination, copyExisting: _file!.Offset > 0);
+        if (HoldsPlainPrefix && _file.Validator is { } validator)
+        {
+            _partial.Describe(_address, validator, _file.Offset + _file.Length, mustRecord: IsResuming);
+        }
+
+        return _partial;
+    });
+
+    private void DropPartial()
+    {
+        _partial?.Delete();
+        _partial = null;
+    }
+}

@@ -1,0 +1,75 @@
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Files;
+
+namespace PSTransfer.Engine.Transfers.Sinks;
+
+/// <summary>The file that a download will become.</summary>
+/// <param name="Destination">What is really replaced: a link's target if the user named the link, else the path itself.</param>
+internal sealed record OutputTarget(OutputOptions Options, string Path, string Destination, ExistingFileAction IfExists)
+{
+    private const int HighestNumber = 99;
+
+    public bool HasName => Path != Options.Folder;
+
+    /// <summary>Refuses, before anything is sent, a place that cannot be written.</summary>
+    public static OutputTarget For(OutputOptions options, TransferUrl url)
+    {
+        var segment = url.Path[(url.Path.LastIndexOf('/') + 1)..];
+        var name = FileNames.Safe(options.DecodeFileName ? Uri.UnescapeDataString(segment) : segment);
+        if (options.Path is null && name is null && !options.UseServerFileName)
+        {
+            throw NoName(url.ToString());
+        }
+
+        var path = options.Path ?? (name is null ? options.Folder! : System.IO.Path.Combine(options.Folder!, name));
+        var folder = options.Path is null ? options.Folder! : System.IO.Path.GetDirectoryName(path) ?? path;
+        return FileErrors.Writing(path, () =>
+        {
+            if (!Directory.Exists(folder))
+            {
+                _ = options.CreateFolders ? Directory.CreateDirectory(folder) : throw new DirectoryNotFoundException();
+            }
+
+            var destination = options.Path is null ? path : AtomicFile.FollowLinks(path);
+            var target = new OutputTarget(options, path, destination, options.IfExists ?? ExistingFileAction.Replace);
+            return options.UseServerFileName && options.Path is null ? target : target.Checked();
+        });
+    }
+
+    public OutputTarget WithServerName(string? suggested)
+    {
+        if (!Options.UseServerFileName || Options.Path is not null)
+        {
+            return this;
+        }
+
+        if (FileNames.Safe(suggested) is not { } name)
+        {
+            return HasName ? FileErrors.Writing(Path, Checked) : throw NoName("The answer");
+        }
+
+        var path = System.IO.Path.Combine(Options.Folder!, name);
+        return FileErrors.Writing(path, new OutputTarget(Options, path, path, Options.IfExists ?? ExistingFileAction.Fail).Checked);
+    }
+
+    /// <summary>Gives the partial file its name, and returns that.</summary>
+    public string Place(PartialFile partial, DateTimeOffset? modified)
+    {
+        var isReplacing = IfExists == ExistingFileAction.Replace;
+        var numbers = Enumerable.Range(1, IfExists == ExistingFileAction.Number ? HighestNumber : 0);
+        var path = isReplacing ? Path : numbers.Select(number => $"{Path}.{number}").Prepend(Path).FirstOrDefault(each => !System.IO.Path.Exists(each));
+        partial.MoveTo(isReplacing ? Destination : path ?? throw new IOException("it exists already"), isReplacing, modified);
+        return path!;
+    }
+
+    private static TransferException NoName(string source) => new(TransferErrorCode.WriteError, $"{source} has no file name to save under. Name the output file.");
+
+    private OutputTarget Checked() => new FileInfo(Destination) switch
+    {
+        _ when IfExists == ExistingFileAction.Number => this,
+        _ when Directory.Exists(Destination) => throw new IOException("it is a folder"),
+        { Exists: true } when IfExists == ExistingFileAction.Fail => throw new IOException("it exists already"),
+        { Exists: true, IsReadOnly: true } when !Environment.IsPrivilegedProcess => throw new IOException("it is read-only"),
+        _ => this,
+    };
+}

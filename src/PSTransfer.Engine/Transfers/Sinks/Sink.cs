@@ -1,0 +1,37 @@
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Files;
+
+namespace PSTransfer.Engine.Transfers.Sinks;
+
+/// <summary>Takes a body, across all the tries of a transfer. Disposing one that was not committed leaves nothing half done.</summary>
+internal abstract class Sink(TransferRequest request) : IDisposable
+{
+    public virtual ResumePoint? ResumePoint => request.ResumeFrom > 0 ? new(request.ResumeFrom.Value) : null;
+
+    protected TransferRequest Request => request;
+
+    protected Checksum? Checksum { get; } = request.Output.Checksum is { } text ? Checksum.Parse(text) : null;
+
+    public static Sink For(TransferRequest request, TransferUrl url) => request.Output switch
+    {
+        { Path: { } path } when FileKinds.IsDevice(path) => StreamSink.ToDevice(request, path),
+        { Path: not null } or { Folder: not null } => new FileSink(request, url),
+        { Stream: { } stream } => new StreamSink(request, stream),
+        _ => new MemorySink(request),
+    };
+
+    /// <summary>A body begins. What was written before it, such as included headers, stays in front of it.</summary>
+    public virtual void Open(RemoteFile file)
+    {
+    }
+
+    public abstract ValueTask WriteAsync(ReadOnlyMemory<byte> data, CancellationToken cancel);
+
+    /// <summary>Forgets what the last try wrote, unless the next can continue it.</summary>
+    public abstract void PrepareRetry();
+
+    /// <summary>Checks the whole, and puts it where it belongs.</summary>
+    public abstract void Commit(TransferResult result);
+
+    public abstract void Dispose();
+}

@@ -1,0 +1,248 @@
+using System.Buffers;
+using System.Diagnostics;
+using System.Text;
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Http;
+using PSTransfer.Engine.Http.Authentication;
+using PSTransfer.Engine.Sessions;
+using PSTransfer.Engine.Tls;
+using PSTransfer.Engine.Transfers.Sinks;
+using PSTransfer.Engine.Transfers.Uploads;
+
+namespace PSTransfer.Engine.Transfers;
+
+/// <summary>One try of one request: all that a protocol needs, and all that protocols do alike.</summary>
+internal sealed class Transfer : IDisposable
+{
+    private const int BufferSize = 256 * 1024;
+
+    private readonly TransferRunner _runner;
+    private readonly Route _route;
+    private readonly long _started = Stopwatch.GetTimestamp();
+
+    public Transfer(
+        TransferRunner runner, TransferRequest request, TransferUrl url, Route route, Sink sink, TransferResult result, TransferLog log, CancellationToken cancel)
+    {
+        (_runner, _route) = (runner, route);
+        (Request, FirstUrl, Url, Sink, Result, Log) = (request, url, url, sink, result, log);
+        Pace = new Pace(request.Limits, log, cancel);
+    }
+
+    public TransferRequest Request { get; }
+
+    public TransferUrl FirstUrl { get; }
+
+    /// <summary>Where the transfer is now, after any redirects.</summary>
+    public TransferUrl Url { get; private set; }
+
+    public Scheme Scheme => Schemes.Find(Url.Scheme)!;
+
+    /// <summary>A redirect may drop it.</summary>
+    public Upload? Upload { get; set; }
+
+    public Sink Sink { get; }
+
+    public TransferResult Result { get; }
+
+    public TransferLog Log { get; }
+
+    public Pace Pace { get; }
+
+    /// <summary>Cancelled by Ctrl+C and by the time limits.</summary>
+    public CancellationToken Cancel => Pace.Token;
+
+    public SessionState Session => _runner.Session;
+
+    public TlsContext Tls => _runner.LoadTls(Request.Tls, Log);
+
+    public Connector Connector => field ??= new Connector(_route, Log)
+    {
+        UserAgent = Array.Find(Request.Headers, header => HeaderList.Is(header.Name, "User-Agent")) is { } given ? given.Value : HttpRequestHead.DefaultUserAgent,
+        OnTunnelReply = reply =>
+        {
+            Result.Wire.ConnectStatusCode = reply.Status;
+            return Request.Route.SuppressConnectHeaders ? default : WriteHeadAsync(reply.Raw);
+        },
+    };
+
+    /// <summary>Whether what the user gave for the first URL may go to the present one (rule: credentials stay with their origin).</summary>
+    public bool IsAtTrustedOrigin => Request.Redirect.TrustAllHosts || Url.IsSameOrigin(FirstUrl);
+
+    /// <summary>Runs once the output has taken its name.</summary>
+    public Action? AfterCommit { get; set; }
+
+    private TimeSpan Unaccounted => Stopwatch.GetElapsedTime(_started) - Result.Timing.Total;
+
+    /// <summary>Gives the failure, if there was one.</summary>
+    public async Task<TransferException?> RunAsync()
+    {
+        try
+        {
+            MoveTo(Url);
+            await Scheme.Protocol(this).RunAsync();
+            return null;
+        }
+        catch (Exception error) when (error is TransferException or OperationCanceledException || NetworkErrors.IsNetworkError(error))
+        {
+            return Pace.Explain(Url) ?? error as TransferException
+                ?? new(TransferErrorCode.ReceiveError, $"The connection to {Url.HostAndPort} broke: {NetworkErrors.Describe(error)}.", error);
+        }
+        finally
+        {
+            Pace.Dispose();
+            Result.Timing = Result.Timing with { Download = Unaccounted };
+            Result.Wire.EffectiveUrl = Url.FullText;
+            Result.EffectiveUri = ReferenceEquals(Url, FirstUrl) ? Result.Uri : Url.ToUri();
+        }
+    }
+
+    /// <summary>Makes a URL the present one, if it is allowed.</summary>
+    public void MoveTo(TransferUrl url)
+    {
+        Url = Session.Hsts?.Upgrade(url, Log) ?? url;
+        if (Schemes.Find(Url.Scheme) is null || Request.Limits.Schemes?.Contains(Url.Scheme, StringComparer.OrdinalIgnoreCase) == false)
+        {
+            throw new TransferException(
+                TransferErrorCode.UnsupportedProtocol, $"The scheme '{Url.Scheme}' is not {(Schemes.Find(Url.Scheme) is null ? "supported" : "allowed here")}.");
+        }
+
+        if (Url.UserInfo is not null && Request.Authentication.DisallowUserNameInUrl)
+        {
+            throw new TransferException(TransferErrorCode.LoginDenied, "The URL contains a user name, which was disallowed.");
+        }
+
+        if (Result.Redirects.Count > 0)
+        {
+            Result.Timing = new() { Redirect = Stopwatch.GetElapsedTime(_started) };
+        }
+    }
+
+    public Login? FindLogin() => Logins.Find(this);
+
+    /// <summary>Opens a connection for the present URL, with verified TLS if its scheme starts so.</summary>
+    /// <param name="through">Another place that serves the same origin.</param>
+    public Task<Connection> ConnectAsync(string[] alpn, TransferUrl? through = null) => Pace.WithoutStallLimitAsync(() => Connector.WithinTimeoutAsync(
+        Url,
+        async cancel =>
+        {
+            var tls = Scheme.StartsWithTls ? Tls : null;
+            var connection = await Connector.OpenAsync(through ?? Url, cancel);
+            if (tls is null)
+            {
+                return connection;
+            }
+
+            var target = Connector.TargetOf(Url) with { Alpn = alpn, Redial = async again => (await Connector.OpenAsync(through ?? Url, again)).Stream };
+            return await Connector.StartTlsAsync(connection, target, tls, cancel);
+        },
+        Cancel));
+
+    /// <summary>Records the connection that the result came over.</summary>
+    public void Use(Connection connection, bool isReused)
+    {
+        (Result.RemoteEndPoint, Result.LocalEndPoint, Result.Tls) = (connection.RemoteEndPoint, connection.LocalEndPoint, connection.Tls?.Info);
+        Result.IsConnectionReused = isReused;
+        if (isReused)
+        {
+            Log.Info($"Reusing the connection to {connection.RemoteEndPoint}");
+            return;
+        }
+
+        var (sum, added) = (Result.Timing, connection.Timing);
+        Result.Timing = sum with { Dns = sum.Dns + added.Dns, Connect = sum.Connect + added.Connect, Tls = sum.Tls + added.Tls };
+        Result.Wire.Connections++;
+    }
+
+    /// <summary>Ends the waiting phase.</summary>
+    public void NoteAnswer()
+    {
+        Pace.NoteActivity();
+        Result.Timing = Result.Timing with { Wait = Result.Timing.Wait + Unaccounted };
+    }
+
+    /// <summary>Passes a protocol's own text to those who asked for it, as curl's --dump-header and --include do.</summary>
+    public async ValueTask WriteHeadAsync(string wire)
+    {
+        Result.Wire.HeaderBytes += wire.Length;
+        if (wire.Length > 0 && Request.Output.HeaderStream is { } stream)
+        {
+            await StreamSink.WriteAsync(stream, Encoding.Latin1.GetBytes(wire), Cancel);
+        }
+
+        if (wire.Length > 0 && Request.Output.IncludeHeaders)
+        {
+            await Sink.WriteAsync(Encoding.Latin1.GetBytes(wire), Cancel);
+        }
+    }
+
+    /// <summary>Whether the request's time conditions let a file of this age be fetched.</summary>
+    public bool IsWanted(DateTimeOffset? modified) => !(modified <= Request.IfModifiedSince) && !(modified >= Request.IfUnmodifiedSince);
+
+    /// <summary>Copies a body to the sink, within the limits of size and speed.</summary>
+    public async Task DownloadAsync(Stream body, RemoteFile file)
+    {
+        RequireWithinSizeLimit(file.Length ?? 0);
+        Sink.Open(file);
+        Result.Size = file.Offset;
+        Pace.Begin(isUpload: false, file.Offset, file.Offset + file.Length);
+
+        var buffer = ArrayPool<byte>.Shared.Rent(BufferSize);
+        while (await ReadAsync(body, buffer.AsMemory(0, Pace.ChunkSize(BufferSize)), file) is > 0 and var count)
+        {
+            Result.Size += count;
+            RequireWithinSizeLimit(Result.Size - file.Offset);
+            Log.OnData?.Invoke(TraceKind.Received, buffer.AsMemory(0, count));
+            await Pace.WithoutStallLimitAsync(Sink.WriteAsync(buffer.AsMemory(0, count), Cancel));
+            await Pace.NoteMovedAsync(count);
+        }
+
+        // Not after a failure: a read that was given up on may still fill it.
+        ArrayPool<byte>.Shared.Return(buffer);
+    }
+
+    /// <summary>Hands an upload to a writer piece by piece, within the limits of speed.</summary>
+    public async Task UploadAsync(Upload upload, Func<ReadOnlyMemory<byte>, ValueTask> write, CancellationToken cancel)
+    {
+        Result.UploadSize = 0;
+        Pace.Begin(isUpload: true, 0, upload.Length);
+        await foreach (var chunk in upload.Read(cancel))
+        {
+            for (var rest = chunk; !rest.IsEmpty;)
+            {
+                var piece = rest[..Math.Min(rest.Length, Pace.ChunkSize(BufferSize))];
+                Log.OnData?.Invoke(TraceKind.Sent, piece);
+                await write(piece);
+                Result.UploadSize += piece.Length;
+                await Pace.NoteMovedAsync(piece.Length);
+                rest = rest[piece.Length..];
+            }
+        }
+    }
+
+    public void Dispose() => Pace.Dispose();
+
+    private async ValueTask<int> ReadAsync(Stream body, Memory<byte> buffer, RemoteFile file)
+    {
+        try
+        {
+            return await body.ReadAsync(buffer, Cancel);
+        }
+        catch (IOException error) when (!Cancel.IsCancellationRequested)
+        {
+            var isReset = NetworkErrors.CodeOf(error) is not null;
+            var extent = file.Length is { } length ? $"{Result.Size} of {file.Offset + length}" : $"{Result.Size}";
+            throw new TransferException(
+                isReset ? TransferErrorCode.ReceiveError : TransferErrorCode.PartialFile,
+                $"The download of {Url} was cut after {extent} bytes: {(isReset ? NetworkErrors.Describe(error) : "the server closed the connection")}.",
+                error);
+        }
+    }
+
+    private void RequireWithinSizeLimit(long size)
+    {
+        if (Request.Limits.MaximumSize > 0 && size > Request.Limits.MaximumSize)
+        {
+            throw new TransferException(TransferErrorCode.FileSizeExceeded, $"{Url} is larger than the limit of {Request.Limits.MaximumSize} bytes.");
+        }
+    }
+}

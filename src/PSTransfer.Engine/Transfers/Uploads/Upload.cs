@@ -1,0 +1,143 @@
+using System.Runtime.CompilerServices;
+using System.Text;
+using PSTransfer.Engine.Files;
+
+namespace PSTransfer.Engine.Transfers.Uploads;
+
+/// <summary>Content to send, read in chunks and afresh each time it is sent. A chunk is valid until the next is asked for.</summary>
+internal sealed record Upload(long? Length, Func<CancellationToken, IAsyncEnumerable<ReadOnlyMemory<byte>>> Read)
+{
+    private const int ChunkSize = 256 * 1024;
+
+    public string? ContentType { get; init; }
+
+    /// <summary>All of it, where it is already in memory.</summary>
+    public byte[]? Bytes { get; init; }
+
+    /// <summary>Checks at once that every file in it can be read.</summary>
+    public static Upload Of(RequestBody body, TransferRequest request)
+    {
+        var upload = body.Parts is null ? OfSingle(body) : new Multipart(request.Http.FormEscape).Create(body, request.Headers);
+        return body.ConvertLineEnds ? UploadEncodings.WithCrLf(upload) : upload;
+    }
+
+    public static Upload OfSingle(RequestBody body) => (body switch
+    {
+        { Path: { } path } => OfFile(path),
+        { Stream: { } stream } => OfStream(stream, "the input"),
+        _ => OfBytes(body.Bytes ?? []),
+    }) with
+    { ContentType = body.ContentType };
+
+    public static Upload OfText(string text) => OfBytes(Encoding.UTF8.GetBytes(text));
+
+    public static Upload OfBytes(byte[] bytes) => new(bytes.Length, _ => Once(bytes)) { Bytes = bytes };
+
+    public static Upload Join(IReadOnlyList<Upload> parts) =>
+        new(parts.All(part => part.Length is not null) ? parts.Sum(part => part.Length) : null, cancel => ReadAll(parts, cancel));
+
+    /// <summary>The rest, for a resumed upload.</summary>
+    public Upload Skip(long count) => this with { Length = Length - count, Bytes = null, Read = cancel => ReadAfter(count, cancel) };
+
+    private static Upload OfFile(string path)
+    {
+        // Opening a pipe to look at it would use it up.
+        if (FileKinds.IsDevice(path))
+        {
+            return OfStream(OpenFile(path), path);
+        }
+
+        using var file = OpenFile(path);
+        long? length = file.Length > 0 || file.ReadByte() < 0 ? file.Length : null;
+        return new(length, cancel => ReadFile(path, length, cancel));
+    }
+
+    private static Upload OfStream(Stream stream, string name)
+    {
+        var start = stream.CanSeek ? stream.Position : 0;
+        var length = stream.CanSeek ? stream.Length - start : (long?)null;
+        var wasRead = false;
+        return new(length, cancel =>
+        {
+            if (wasRead)
+            {
+                stream.Position = stream.CanSeek
+                    ? start
+                    : throw new TransferException(TransferErrorCode.CouldNotRewind, $"The body must be sent again, but {name} can be read only once.");
+            }
+
+            wasRead = true;
+            return ReadStream(stream, name, length, cancel);
+        });
+    }
+
+    private static FileStream OpenFile(string path)
+    {
+        try
+        {
+            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+        }
+        catch (Exception error) when (FileErrors.IsFileError(error))
+        {
+            throw FileErrors.CannotRead(path, error);
+        }
+    }
+
+    private static async IAsyncEnumerable<ReadOnlyMemory<byte>> ReadFile(string path, long? length, [EnumeratorCancellation] CancellationToken cancel)
+    {
+        using var file = OpenFile(path);
+        await foreach (var chunk in ReadStream(file, path, length, cancel))
+        {
+            yield return chunk;
+        }
+    }
+
+    /// <summary>Gives exactly the promised length, though a file may grow or shrink meanwhile.</summary>
+    private static async IAsyncEnumerable<ReadOnlyMemory<byte>> ReadStream(Stream stream, string name, long? length, [EnumeratorCancellation] CancellationToken cancel)
+    {
+        var buffer = new byte[Math.Min(length ?? ChunkSize, ChunkSize)];
+        for (var left = length ?? long.MaxValue; left > 0;)
+        {
+            int count;
+            try
+            {
+                // A file answers at once, and a pipe may never, nor heed a token.
+                var room = buffer.AsMemory(0, (int)Math.Min(left, buffer.Length));
+                count = stream.CanSeek ? stream.Read(room.Span) : await stream.ReadAsync(room, cancel).AsTask().WaitAsync(cancel);
+                left = count > 0 ? left - count : length is null ? 0 : throw new IOException("it became shorter while it was being sent");
+            }
+            catch (IOException error)
+            {
+                throw FileErrors.CannotRead(name, error);
+            }
+
+            yield return buffer.AsMemory(0, count);
+        }
+    }
+
+    private static async IAsyncEnumerable<ReadOnlyMemory<byte>> Once(byte[] bytes)
+    {
+        yield return bytes;
+    }
+
+    private static async IAsyncEnumerable<ReadOnlyMemory<byte>> ReadAll(IReadOnlyList<Upload> parts, [EnumeratorCancellation] CancellationToken cancel)
+    {
+        foreach (var part in parts)
+        {
+            await foreach (var chunk in part.Read(cancel))
+            {
+                yield return chunk;
+            }
+        }
+    }
+
+    private async IAsyncEnumerable<ReadOnlyMemory<byte>> ReadAfter(long count, [EnumeratorCancellation] CancellationToken cancel)
+    {
+        await foreach (var chunk in Read(cancel))
+        {
+            var skipped = (int)Math.Min(count, chunk.Length);
+            count -= skipped;
+            yield return chunk[skipped..];
+        }
+    }
+}

@@ -1,0 +1,23 @@
+namespace PSTransfer;
+
+/// <summary>A cookie in a session.</summary>
+public sealed record TransferCookie
+{
+    public string Name { get; init; } = "";
+
+    /// <summary>Left out of every view.</summary>
+    public string Value { get; init; } = "";
+
+    public string? Domain { get; init; }
+
+    public string Path { get; init; } = "/";
+
+    /// <summary>Null for a session cookie.</summary>
+    public DateTime? Expires { get; init; }
+
+    public bool IsSecure { get; init; }
+
+    public bool IsHttpOnly { get; init; }
+
+    public override string ToString() => PrintableText.Line(Name);
+}
