@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Management.Automation;
+using PSTransfer.Engine.Connections;
 
 namespace PSTransfer.Hosting;
 
@@ -15,10 +16,15 @@ public abstract class AsyncCmdlet : PSCmdlet, IDisposable
 
     private protected CancellationToken StopToken => _stopping.Token;
 
+    private bool IsVerbose => MyInvocation.BoundParameters.TryGetValue("Verbose", out var given)
+        ? LanguagePrimitives.IsTrue(given)
+        : GetVariableValue("VerbosePreference")?.ToString() is not (null or "SilentlyContinue" or "Ignore");
+
     public void Dispose()
     {
         // A downstream command that stops early, or a terminating error, never calls StopProcessing.
         StopProcessing();
+        CleanUp();
         GC.SuppressFinalize(this);
     }
 
@@ -35,6 +41,18 @@ public abstract class AsyncCmdlet : PSCmdlet, IDisposable
 
         Task.WaitAny([Task.WhenAll(work)], TimeSpan.FromSeconds(1));
     }
+
+    /// <summary>Runs last, however the call ended. It cannot write to the pipeline.</summary>
+    private protected virtual void CleanUp()
+    {
+    }
+
+    /// <summary>A log for engine work, whose story goes to the verbose stream as curl -v tells it.</summary>
+    private protected TransferLog CreateLog() => new()
+    {
+        OnWarning = message => Post(() => WarnOnce(message)),
+        OnLine = !IsVerbose ? null : (kind, line) => Post(() => WriteVerbose($"{kind switch { TraceKind.Sent => '>', TraceKind.Received => '<', _ => '*' }} {line}")),
+    };
 
     /// <summary>Has the pipeline thread run an action. Call it from engine work only.</summary>
     private protected void Post(Action action) => _posted.Add(action, StopToken);

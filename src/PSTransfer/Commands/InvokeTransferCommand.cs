@@ -1,0 +1,212 @@
+using System.Collections;
+using System.Management.Automation;
+using PSTransfer.CurlSyntax;
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Transfers;
+using PSTransfer.Hosting;
+
+namespace PSTransfer.Commands;
+
+[Cmdlet(VerbsLifecycle.Invoke, "Transfer", DefaultParameterSetName = nameof(Uri), SupportsShouldProcess = true)]
+[OutputType(typeof(TransferResult))]
+public sealed class InvokeTransferCommand : RequestCmdlet
+{
+    private readonly HashSet<string> _claimed = [];
+    private readonly HashSet<string> _written = [];
+    private TransferRunner? _runner;
+    private TransferRequest? _template;
+    private TransferLog? _log;
+    private ProgressBar? _progress;
+
+    [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true, ValueFromPipelineByPropertyName = true, ParameterSetName = nameof(Uri))]
+    [Alias("Url")]
+    [AllowEmptyString]
+    [ToUrl]
+    public string[] Uri { get; set; } = [];
+
+    [Parameter(Mandatory = true, ValueFromPipeline = true, ParameterSetName = nameof(Request))]
+    public TransferRequest[] Request { get; set; } = [];
+
+    [Parameter]
+    [Alias("CustomMethod")]
+    [ValidateNotNullOrEmpty]
+    public string? Method { get; set; }
+
+    [Parameter]
+    public object? Body { get; set; }
+
+    [Parameter]
+    public IDictionary? Form { get; set; }
+
+    [Parameter]
+    [ValidateNotNullOrEmpty]
+    public string? InFile { get; set; }
+
+    [Parameter]
+    public string? ContentType { get; set; }
+
+    [Parameter(ValueFromPipelineByPropertyName = true)]
+    [ValidateNotNullOrEmpty]
+    public string? OutFile { get; set; }
+
+    [Parameter(ValueFromPipelineByPropertyName = true)]
+    [ValidateNotNullOrEmpty]
+    public string? Checksum { get; set; }
+
+    [Parameter]
+    public SwitchParameter Resume { get; set; }
+
+    [Parameter]
+    [ValidatePattern(@"^(\d+-\d*|-\d+)(,(\d+-\d*|-\d+))*$")]
+    public string? Range { get; set; }
+
+    [Parameter]
+    public DateTimeOffset? IfModifiedSince { get; set; }
+
+    [Parameter]
+    public OutputOptions? OutputOption { get; set; }
+
+    [Parameter]
+    public SwitchParameter Glob { get; set; }
+
+    [Parameter]
+    [ValidateRange(1, 1000)]
+    public int ThrottleLimit { get; set; } = 1;
+
+    [Parameter]
+    [ValidateNotNull]
+    public TransferSession? Session { get; set; }
+
+    protected override void BeginProcessing()
+    {
+        (_runner, _log, _progress) = (new TransferRunner(Session?.State), CreateLog(), new ProgressBar(WriteProgress));
+    }
+
+    protected override void ProcessRecord()
+    {
+        foreach (var request in Request)
+        {
+            Attempt(request.ToString(), () => Submit(Prepare(Session?.ApplyTo(request) ?? request)));
+        }
+
+        // A blank line of a piped file is passed over; a blank argument is a mistake to report.
+        foreach (var text in Uri.Where(text => !MyInvocation.ExpectingInput || !string.IsNullOrWhiteSpace(text)))
+        {
+            // People paste URLs with spaces in and around them.
+            var url = text.Trim().Replace(" ", "%20");
+            Attempt(UrlText.WithoutSecrets(url), () => Submit((_template ??= Prepare(Session?.Defaults ?? new())) with { Uri = url }));
+        }
+
+        // Binding a piped object to one set leaves the other's last value in place.
+        (Request, Uri) = ([], []);
+    }
+
+    protected override void EndProcessing()
+    {
+        WaitUntilRunning(atMost: 0);
+        _progress!.Close();
+        _runner!.SaveSession(new TransferLog { OnWarning = WarnOnce });
+        _runner = null;
+    }
+
+    // Cookies that arrived before an error or Ctrl+C are kept too.
+    private protected override void CleanUp() => _runner?.SaveSession(TransferLog.Silent);
+
+    private protected override TransferRequest Overlay(TransferRequest request)
+    {
+        Refuse(new[] { Body, Form, InFile }.Count(source => source is not null) > 1, "Give only one of -Body, -Form and -InFile.");
+        Refuse(Resume && Range is not null, "-Resume and -Range both say where to start. Give one of them.");
+        request = base.Overlay(request);
+        var method = Method is null ? request.Method : Method.ToUpperInvariant();
+        request = request with
+        {
+            Method = method,
+            HeadOnly = request.HeadOnly || method == "HEAD",
+            Headers = RequestHeaders.Replace(request.Headers, RequestHeaders.Optional("Content-Type", ContentType is not null, ContentType)),
+            Range = Range ?? request.Range,
+            Resume = Resume || request.Resume,
+            IfModifiedSince = IfModifiedSince ?? request.IfModifiedSince,
+            Output = OptionObjects.Merge(request.Output, OutputOption),
+        };
+        return new RequestBodies(this, request).Apply(Body, Form, InFile);
+    }
+
+    private TransferRequest Prepare(TransferRequest request) => Overlay(request).WithPaths(ResolvePath);
+
+    private void Submit(TransferRequest request)
+    {
+        if (!Glob)
+        {
+            Launch(request, OutFile);
+            return;
+        }
+
+        foreach (var match in UrlGlob.Expand(request.Uri))
+        {
+            Attempt(UrlText.WithoutSecrets(match.Url), () => Launch(request with { Uri = match.Url }, OutFile is null ? null : match.Fill(OutFile)));
+        }
+    }
+
+    private void Launch(TransferRequest request, string? outFile)
+    {
+        request = WithOutput(request, outFile);
+        if (Describe(request) is { } change && !ShouldProcess(request.ToString(), change))
+        {
+            return;
+        }
+
+        var meter = _progress!.Add(request);
+        var log = _log! with { OnProgress = progress => Post(() => _progress.Update(meter, progress)) };
+        Start(cancel => _runner!.RunAsync(request, log, cancel), done =>
+        {
+            _progress.Remove(meter);
+            if (done.Exception?.InnerException is TransferException failure)
+            {
+                WriteError(ErrorRecords.From(failure, request.ToString()));
+            }
+            else
+            {
+                Write(done.GetAwaiter().GetResult());
+            }
+        });
+        WaitUntilRunning(atMost: ThrottleLimit - 1);
+    }
+
+    private void Write(TransferResult result)
+    {
+        if (result.Path is { } path && !_written.Add(path) && File.Exists(path) && new FileInfo(path).Length > 0)
+        {
+            WarnOnce($"Several URLs were saved as '{path}', and the last one stands. -OutputOption @{{ IfExists = 'Number' }} keeps them all.");
+        }
+
+        WriteObject(result);
+    }
+
+    private TransferRequest WithOutput(TransferRequest request, string? outFile)
+    {
+        var output = Checksum is null ? request.Output : request.Output with { Checksum = Checksum };
+        if (outFile is not null)
+        {
+            var path = ResolvePath(outFile);
+            var namesFolder = Path.EndsInDirectorySeparator(outFile) || outFile.EndsWith('\\');
+            output = namesFolder || Directory.Exists(path)
+                ? output with { Path = null, Folder = path, CreateFolders = true }
+                : output with { Path = path, Folder = null };
+            var isShared = output.Path is not null && output.IfExists != ExistingFileAction.Number;
+            Refuse(isShared && ((Uri.Length > 1 && !Glob) || !_claimed.Add(path)), $"-OutFile '{outFile}' is one file, and there are several URLs. Name a folder instead.");
+        }
+
+        Refuse(request is { Resume: true, Body: null } && (output.Path ?? output.Folder) is null, "-Resume needs -OutFile, the file to continue.");
+        return ReferenceEquals(output, request.Output) ? request : request with { Output = output };
+    }
+
+    /// <summary>What a request would change; null for one that only reads, which runs under -WhatIf too.</summary>
+    private static string? Describe(TransferRequest request)
+    {
+        var send = request is { Body: null, Method: null or "GET" or "HEAD" or "OPTIONS" } ? null
+            : request.Body is { IsUpload: true, Path: { } file } ? $"Upload '{file}'"
+            : $"Send {request.Method ?? "POST"}";
+        var save = (request.Output.Path ?? request.Output.Folder) is { } path ? $"Save to '{path}'" : null;
+        return send is null || save is null ? send ?? save : $"{send}; {save}";
+    }
+}

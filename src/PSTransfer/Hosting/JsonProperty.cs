@@ -1,0 +1,58 @@
+using System.Collections.Specialized;
+using System.Management.Automation;
+using System.Runtime.CompilerServices;
+using System.Text.Json;
+
+namespace PSTransfer.Hosting;
+
+/// <summary>Backs TransferResult's Json property, which the model cannot declare because it gives PowerShell objects.</summary>
+public static class JsonProperty
+{
+    private const int MaximumDepth = 256;
+
+    private static readonly ConditionalWeakTable<string, object?> Parsed = [];
+
+    /// <summary>The content as objects, parsed on first use; null if it is not JSON.</summary>
+    public static object? Get(PSObject result) => ((TransferResult)result.BaseObject).Content is { } content ? Parsed.GetValue(content, Parse) : null;
+
+    private static object? Parse(string content)
+    {
+        try
+        {
+            using var document = JsonDocument.Parse(content, new() { MaxDepth = MaximumDepth, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+            return Convert(document.RootElement);
+        }
+        catch (Exception error) when (error is JsonException or InvalidOperationException or ArgumentException)
+        {
+            return null;
+        }
+    }
+
+    private static object? Convert(JsonElement element) => element.ValueKind switch
+    {
+        JsonValueKind.Object => ConvertObject([.. element.EnumerateObject().Select(property => (property.Name, Convert(property.Value)))]),
+        JsonValueKind.Array => element.EnumerateArray().Select(Convert).ToArray(),
+        JsonValueKind.String => element.GetString(),
+        JsonValueKind.Number when element.TryGetInt64(out var whole) => whole,
+        JsonValueKind.Number when System.Numerics.BigInteger.TryParse(element.GetRawText(), out var huge) => huge,
+        JsonValueKind.Number => element.GetDouble(),
+        JsonValueKind.True or JsonValueKind.False => element.GetBoolean(),
+        _ => null,
+    };
+
+    private static object ConvertObject(List<(string Name, object? Value)> members)
+    {
+        // Names that PowerShell properties cannot have, or cannot tell apart, need a case-sensitive table.
+        var names = new HashSet<string>(StringComparer.OrdinalIgnoreCase) { "", "PSObject", "PSBase", "PSAdapted", "PSExtended", "PSTypeNames" };
+        if (!members.TrueForAll(member => names.Add(member.Name)))
+        {
+            var table = new OrderedDictionary(StringComparer.Ordinal);
+            members.ForEach(member => table[member.Name] = member.Value);
+            return table;
+        }
+
+        var custom = new PSObject();
+        members.ForEach(member => custom.Properties.Add(new PSNoteProperty(member.Name, member.Value)));
+        return custom;
+    }
+}

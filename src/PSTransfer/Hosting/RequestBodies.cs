@@ -1,0 +1,55 @@
+using System.Collections;
+using System.Management.Automation;
+using System.Xml;
+
+namespace PSTransfer.Hosting;
+
+/// <summary>Turns -Body, -Form and -InFile into a request's body, with Invoke-WebRequest's meanings.</summary>
+internal sealed class RequestBodies(PSCmdlet cmdlet, TransferRequest request)
+{
+    private const string UrlEncoded = "application/x-www-form-urlencoded";
+
+    private readonly string? _contentType =
+        Array.Find(request.Headers, header => header.Name.Equals("Content-Type", StringComparison.OrdinalIgnoreCase))?.Value;
+
+    public TransferRequest Apply(object? body, IDictionary? form, string? inFile) => PowerShellValues.Unwrap(body) switch
+    {
+        _ when form is not null => With(new() { Parts = [.. PowerShellValues.Entries(form).Select(entry => PartOf(entry.Name, entry.Value))] }),
+        _ when inFile is not null => With(new() { Path = inFile, IsUpload = request.Method is null or "PUT" }),
+        null => request,
+        string text => WithText(text, UrlEncoded),
+        byte[] bytes => With(new() { Bytes = bytes }),
+        object[] items when items.Length > 0 && items.All(item => PowerShellValues.Unwrap(item) is byte) =>
+            With(new() { Bytes = [.. items.Select(item => (byte)PowerShellValues.Unwrap(item)!)] }),
+        Stream stream => With(new() { Stream = stream }),
+        FileInfo file => With(new() { Path = file.FullName }),
+        XmlNode xml => WithText(xml.OuterXml, "application/xml"),
+        var value when _contentType?.Contains("json", StringComparison.OrdinalIgnoreCase) == true => WithText(ToJson(value), null),
+        IDictionary table when request.Method is "GET" or "HEAD" || (request.Method ?? _contentType) is null => request with { Query = Encode(table) },
+        IDictionary table => WithText(Encode(table), UrlEncoded),
+        ValueType or System.Text.StringBuilder => WithText(PowerShellValues.Text(body), UrlEncoded),
+        object[] lines when lines.All(line => PowerShellValues.Unwrap(line) is string) => WithText(string.Join('\n', lines), UrlEncoded),
+        var other => throw new TransferException(
+            TransferErrorCode.InvalidUsage,
+            $"-Body takes text, bytes, a hashtable, a file or a stream, not a {(other is PSObject ? "custom object" : other.GetType().Name)}. With -ContentType application/json it takes any object."),
+    };
+
+    private static string Encode(IDictionary table) => string.Join('&', PowerShellValues.Entries(table).Select(
+        entry => $"{Uri.EscapeDataString(entry.Name)}={Uri.EscapeDataString(PowerShellValues.Text(entry.Value))}"));
+
+    private static FormPart PartOf(string name, object? value) => value switch
+    {
+        FileInfo file => new() { Name = name, FileName = file.Name, Content = new() { Path = file.FullName } },
+        byte[] bytes => new() { Name = name, FileName = name, Content = new() { Bytes = bytes, ContentType = "application/octet-stream" } },
+        FormPart part => part with { Name = part.Name ?? name },
+        _ => new() { Name = name, Content = new() { Bytes = System.Text.Encoding.UTF8.GetBytes(PowerShellValues.Text(value)) } },
+    };
+
+    private TransferRequest With(RequestBody body) => request with { Body = body };
+
+    private TransferRequest WithText(string text, string? defaultType) =>
+        With(new() { Bytes = BodyText.EncodingOf(_contentType).GetBytes(text), ContentType = defaultType });
+
+    private string ToJson(object value) => cmdlet.InvokeCommand
+        .InvokeScript(@"Microsoft.PowerShell.Utility\ConvertTo-Json -InputObject $args[0] -Depth 64 -Compress", [value])[0].ToString();
+}

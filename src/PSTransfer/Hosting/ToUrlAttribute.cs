@@ -1,0 +1,19 @@
+using System.Collections;
+using System.Management.Automation;
+
+namespace PSTransfer.Hosting;
+
+/// <summary>Lets a URL parameter take [uri] values as they were written, and objects that have a Uri or Url.</summary>
+[AttributeUsage(AttributeTargets.Property)]
+internal sealed class ToUrlAttribute : ArgumentTransformationAttribute
+{
+    public override object? Transform(EngineIntrinsics engineIntrinsics, object? inputData) => Convert(inputData);
+
+    private static object? Convert(object? value) => PowerShellValues.Unwrap(value) switch
+    {
+        null or string or TransferRequest => value,
+        Uri uri => uri.IsAbsoluteUri ? uri.AbsoluteUri : uri.OriginalString,
+        IList list => list.Cast<object?>().Select(Convert).ToArray(),
+        _ => PSObject.AsPSObject(value).Properties is var properties && (properties["Uri"] ?? properties["Url"]) is { } url ? Convert(url.Value) : value,
+    };
+}

@@ -1,0 +1,51 @@
+using PSTransfer.Engine.Sessions;
+using PSTransfer.Engine.Streams;
+using PSTransfer.Hosting;
+
+namespace PSTransfer;
+
+/// <summary>Defaults, cookies and caches that calls share through -Session.</summary>
+public sealed class TransferSession
+{
+    internal TransferSession(TransferRequest defaults) => Defaults = defaults;
+
+    public IReadOnlyList<TransferCookie> Cookies =>
+    [
+        .. (State.Cookies?.All ?? []).Select(cookie => new TransferCookie
+        {
+            Name = WireText.ToText(cookie.Name),
+            Value = WireText.ToText(cookie.Value),
+            Domain = cookie.Domain,
+            Path = cookie.Path,
+            Expires = cookie.Expires == 0 ? null : DateTime.UnixEpoch.AddSeconds(Math.Min(cookie.Expires, 250e9)).ToLocalTime(),
+            IsSecure = cookie.IsSecure,
+            IsHttpOnly = cookie.IsHttpOnly,
+        }),
+    ];
+
+    public string? CookieJar => Defaults.Session!.CookieJar;
+
+    public string? HstsFile => Defaults.Session!.HstsFile;
+
+    public string? AltSvcFile => Defaults.Session!.AltSvcFile;
+
+    internal TransferRequest Defaults { get; }
+
+    internal SessionState State { get; } = new();
+
+    /// <summary>A piped request, with the session's defaults wherever it has no wish of its own.</summary>
+    internal TransferRequest ApplyTo(TransferRequest request) => request with
+    {
+        Headers = RequestHeaders.Replace(Defaults.Headers, request.Headers),
+        UserName = request.UserName ?? Defaults.UserName,
+        Password = request.UserName is null ? Defaults.Password : request.Password,
+        Token = request.Token ?? Defaults.Token,
+        Authentication = OptionObjects.Merge(Defaults.Authentication, request.Authentication),
+        Http = OptionObjects.Merge(Defaults.Http, request.Http),
+        Redirect = OptionObjects.Merge(Defaults.Redirect, request.Redirect),
+        Retry = OptionObjects.Merge(Defaults.Retry, request.Retry),
+        Limits = OptionObjects.Merge(Defaults.Limits, request.Limits),
+        Tls = OptionObjects.Merge(Defaults.Tls, request.Tls),
+        Route = OptionObjects.Merge(Defaults.Route, request.Route),
+    };
+}
