@@ -60,7 +60,11 @@ internal static class NameConstraintCheck
     private static List<GeneralName> Names(ParsedCertificate certificate, string? host)
     {
         List<GeneralName> names = certificate.Extension(Oids.AlternativeNames) is { } alternatives ? [.. GeneralNames.GetInstance(alternatives).GetNames()] : [];
-        names.Add(new(X509Name.GetInstance(certificate.Subject.Encoded.ToArray())));
+        if (certificate.Subject.Key.Length > 0)
+        {
+            names.Add(new(X509Name.GetInstance(certificate.Subject.Encoded.ToArray())));
+        }
+
         names.AddRange(certificate.Subject.Values(Oids.EmailAddress).Select(address => new GeneralName(GeneralName.Rfc822Name, address)));
 
         // A common name or a wildcard must not reach a host that the CA could not have named outright.

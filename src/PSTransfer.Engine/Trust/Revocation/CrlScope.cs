@@ -14,7 +14,9 @@ internal static class CrlScope
     public static int Reasons(RevocationList crl, ParsedCertificate certificate)
     {
         var scope = crl.Scope;
-        if (scope is not null && (scope.OnlyContainsAttributeCerts || (certificate.IsAuthority ? scope.OnlyContainsUserCerts : scope.OnlyContainsCACerts)))
+        var isForOtherKinds = scope is not null
+            && (scope.OnlyContainsAttributeCerts || (certificate.IsAuthority ? scope.OnlyContainsUserCerts : scope.OnlyContainsCACerts));
+        if (isForOtherKinds || (scope?.IsIndirectCrl != true && !crl.Issuer.Matches(certificate.Issuer)))
         {
             return 0;
         }
