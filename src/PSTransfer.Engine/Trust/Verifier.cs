@@ -43,7 +43,7 @@ internal static class Verifier
         bool Stands(Finding finding) =>
             inquiry.Blocks(finding) && (!policy.Options.SkipCertificateCheck || finding == staple || finding.Code == FindingCode.PinMismatch);
 
-        var remedies = new Remedies(inquiry, path, findings);
+        var remedies = new Remedies(inquiry, path, findings, staple);
         var final = findings.Select(finding => finding with
         {
             Severity = Stands(finding) ? FindingSeverity.Error : FindingSeverity.Warning,

@@ -5,7 +5,8 @@ using static PSTransfer.FindingCode;
 namespace PSTransfer.Engine.Trust.Advice;
 
 /// <summary>The narrowest safe way past each finding. All end in one command, which carries every fix, so that it works at the first try.</summary>
-internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Finding> findings)
+/// <param name="staple">The one of the findings that is about a required staple.</param>
+internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Finding> findings, Finding? staple)
 {
     public const string Reissue = "Its owner must have it reissued.";
 
@@ -50,8 +51,8 @@ internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Findi
         PathTooLong or PolicyViolation or WrongPurpose or UnknownCriticalExtension or WeakKey or WeakSignature => Waive(Reissue, finding.Code),
         BadSignature => new("It was altered or forged, or its CA has a new key under the old name. Do not go on until its owner has explained."),
         Revoked => new("Do not go on: someone else may hold its key. Its owner must replace it."),
+        StapleMissing or RevocationUnknown when finding == staple => ForStaple(finding.Code),
         RevocationUnknown => Waive("Get a current CRL from its CA, and give that with -CrlFile.", RevocationUnknown),
-        StapleMissing => ForStapleMissing(),
         PinMismatch => new("Ask its owner whether the key has changed. Add the new pin only once they confirm it."),
         ChainOutOfOrder => new(SendWholeChain),
         UnusedCertificate => new("Take it out of the chain."),
@@ -120,12 +121,12 @@ internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Findi
             : new(Advice, $"If {PrintableText.Line(name)} is the server that you mean:", options => options with { ServerName = name });
     }
 
-    private Fix ForStapleMissing()
+    private Fix ForStaple(FindingCode code)
     {
-        const string Advice = "The server's owner can turn on OCSP stapling.";
+        const string Advice = "Its owner should have the server staple a current OCSP response.";
         return path.Certificates.Length > 1 && path.Links.All(link => link.Issued.OcspUrls().Count > 0 || link.Issued.Has(Oids.CrlDistributionPoints))
             ? new(Advice, "Or ask the CA directly:", options => options with { RequireStaple = false, Revocation = RevocationMode.Required })
-            : Waive(Advice, StapleMissing);
+            : Waive(Advice, code);
     }
 
     /// <param name="Advice">The lasting cure.</param>
