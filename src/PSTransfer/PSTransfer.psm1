@@ -1,1 +1,18 @@
 # The cmdlets are in PSTransfer.dll. Only what cannot be a cmdlet belongs here.
+
+# A simple function, because the common parameters of an advanced one would take curl's -v, -d, -o and -w for themselves.
+# .ExternalHelp PSTransfer.dll-Help.xml
+function Invoke-Curl {
+    $call = @{
+        Argument    = $args
+        Statement   = @((Get-PSCallStack).InvocationInfo.Statement)
+        InputObject = $MyInvocation.ExpectingInput ? @($input) : $null
+    }
+
+    # Errors written through a nameless block are shown as bare lines, like a program's. No preference may make them stop or vanish.
+    & {
+        [CmdletBinding()]
+        param()
+        Invoke-CurlArgument @call -ErrorWriter $PSCmdlet
+    } -ErrorAction Continue
+}

@@ -1,0 +1,61 @@
+using System.Buffers;
+using System.Text;
+using System.Text.Unicode;
+
+namespace PSTransfer.CurlSyntax;
+
+/// <summary>curl's arguments are bytes. Here they are UTF-8 text, in which a lone surrogate stands for each byte that is not.</summary>
+internal static class ArgumentBytes
+{
+    private const char FirstStandIn = '\uDC00';
+
+    public static string Decode(ReadOnlySpan<byte> bytes)
+    {
+        var text = new char[bytes.Length];
+        var length = 0;
+        while (true)
+        {
+            var status = Utf8.ToUtf16(bytes, text.AsSpan(length), out var read, out var written, replaceInvalidSequences: false);
+            length += written;
+            if (status == OperationStatus.Done)
+            {
+                return new(text, 0, length);
+            }
+
+            text[length++] = (char)(FirstStandIn + bytes[read]);
+            bytes = bytes[(read + 1)..];
+        }
+    }
+
+    public static byte[] Encode(ReadOnlySpan<char> text)
+    {
+        var bytes = new byte[Encoding.UTF8.GetByteCount(text)];
+        var length = 0;
+        while (true)
+        {
+            var status = Utf8.FromUtf16(text, bytes.AsSpan(length), out var read, out var written, replaceInvalidSequences: false);
+            length += written;
+            if (status == OperationStatus.Done)
+            {
+                return bytes[..length];
+            }
+
+            bytes[length++] = (byte)text[read];
+            text = text[(read + 1)..];
+        }
+    }
+
+    /// <summary>Escapes all but the unreserved characters of RFC 3986.</summary>
+    public static string PercentEncode(byte[] bytes)
+    {
+        var text = new StringBuilder(bytes.Length);
+        foreach (var each in bytes)
+        {
+            _ = char.IsAsciiLetterOrDigit((char)each) || "-._~"u8.Contains(each)
+                ? text.Append((char)each)
+                : text.Append('%').Append(Convert.ToHexString([each]));
+        }
+
+        return text.ToString();
+    }
+}

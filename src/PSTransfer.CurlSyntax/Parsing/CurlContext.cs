@@ -1,0 +1,70 @@
+namespace PSTransfer.CurlSyntax;
+
+/// <summary>All that a command line can reach outside itself.</summary>
+internal sealed record CurlContext
+{
+    public const int MaximumFileSize = 1 << 30;
+
+    public PathResolver Resolve { get; init; } = Path.GetFullPath;
+
+    public Func<byte[]> ReadInput { get; init; } = () => [];
+
+    public Func<string, string?> ReadVariable { get; init; } = _ => null;
+
+    /// <summary>Takes the user's name.</summary>
+    public Func<string, string?> AskPassword { get; init; } = _ => null;
+
+    public Action<string> Warn { get; init; } = _ => { };
+
+    /// <summary>The command is translated to run later: globs stay patterns, and a file that is the whole body stays unread.</summary>
+    public bool IsForLater { get; init; }
+
+    public static bool IsInput(string name) => name is "-" or "/dev/stdin";
+
+    public byte[] Read(string name)
+    {
+        if (IsInput(name))
+        {
+            return ReadInput();
+        }
+
+        try
+        {
+            using var file = new FileStream(Resolve(name), FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+            using var content = new MemoryStream();
+            var block = new byte[1 << 16];
+            while (file.Read(block) is > 0 and var count)
+            {
+                content.Write(block, 0, content.Length + count <= MaximumFileSize ? count : throw new IOException("It is larger than 1 GiB."));
+            }
+
+            return content.ToArray();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new TransferException(TransferErrorCode.ReadError, $"cannot read '{name}': {error.Message}", error);
+        }
+    }
+
+    /// <summary>Follows a byte order mark, which Windows tools write and curl itself would stumble on.</summary>
+    public string ReadText(string name) => Read(name) switch
+    {
+        var bytes and ([0xEF, 0xBB, 0xBF, ..] or [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..] or [0, 0, 0xFE, 0xFF, ..]) => BodyText.Decode(bytes),
+        var bytes => ArgumentBytes.Decode(bytes),
+    };
+
+    /// <summary>When a file was last changed, if there is such a file.</summary>
+    public DateTimeOffset? TimeOf(string name)
+    {
+        try
+        {
+            return name != "" && Path.Exists(Resolve(name)) ? new DateTimeOffset(File.GetLastWriteTimeUtc(Resolve(name))) : null;
+        }
+        catch (Exception error) when (error is TransferException or ArgumentException)
+        {
+            return null;
+        }
+    }
+
+    public string[] ReadLines(string name) => ReadText(name).Split(["\r\n", "\n", "\r"], StringSplitOptions.None);
+}

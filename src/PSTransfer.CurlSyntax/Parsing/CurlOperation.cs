@@ -1,0 +1,79 @@
+namespace PSTransfer.CurlSyntax;
+
+/// <summary>The options between one --next and another. What has a place in a request goes straight into <see cref="Request"/>.</summary>
+internal sealed class CurlOperation(CurlContext context)
+{
+    private int _urls, _outputs, _uploads;
+
+    public CurlContext Context => context;
+
+    public TransferRequest Request { get; } = CurlDefaults.Request();
+
+    public List<CurlTarget> Targets { get; } = [];
+
+    public bool HasUrl => _urls > 0;
+
+    public PostData Data { get; } = new(context);
+
+    public PostData Query { get; } = new(context);
+
+    public FormBuilder Form { get; } = new(context);
+
+    public bool DataInQuery { get; set; }
+
+    public bool IsJson { get; set; }
+
+    public bool ConvertLineEnds { get; set; }
+
+    public string? UserAgent { get; set; }
+
+    public string? Referer { get; set; }
+
+    public string? DefaultScheme { get; set; }
+
+    public bool NoGlob { get; set; }
+
+    public bool NoKeepAlive { get; set; }
+
+    public bool RemoteNameAll { get; set; }
+
+    public string? OutputFolder { get; set; }
+
+    public string? HeaderFile { get; set; }
+
+    public string? WriteOut { get; set; }
+
+    public bool SaveAttributes { get; set; }
+
+    public void AddUrl(string url) => TargetAt(_urls++).Url = url;
+
+    public void AddUpload(string name) => TargetAt(_uploads++).Upload = name == "" ? null : name;
+
+    public void AddOutput(string? name, bool useRemoteName)
+    {
+        var target = TargetAt(_outputs++);
+        (target.Output, target.UseRemoteName) = (name, useRemoteName);
+    }
+
+    private CurlTarget TargetAt(int index)
+    {
+        if (index == Targets.Count)
+        {
+            Targets.Add(new() { UseRemoteName = RemoteNameAll });
+        }
+
+        return Targets[index];
+    }
+}
+
+/// <summary>The first URL goes with the first output and the first upload, wherever each stands, and so on.</summary>
+internal sealed class CurlTarget
+{
+    public string? Url { get; set; }
+
+    public string? Output { get; set; }
+
+    public bool UseRemoteName { get; set; }
+
+    public string? Upload { get; set; }
+}

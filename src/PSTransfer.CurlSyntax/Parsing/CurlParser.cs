@@ -1,0 +1,93 @@
+namespace PSTransfer.CurlSyntax;
+
+internal static class CurlParser
+{
+    private const string ExpandPrefix = "expand-";
+
+    /// <param name="arguments">A null, as from a variable that is not set, is an empty value after an option and nothing elsewhere.</param>
+    public static void Parse(CurlCommand command, IReadOnlyList<string?> arguments)
+    {
+        var queue = new Queue<string?>(arguments);
+        var hasOptions = true;
+        while (command is { Help: null, ShowVersion: false } && queue.TryDequeue(out var word))
+        {
+            if (hasOptions && word == "--")
+            {
+                hasOptions = false;
+            }
+            else if (hasOptions && word is ['-', ..])
+            {
+                Apply(command, word, () => queue.TryDequeue(out var value) ? value ?? "" : null);
+            }
+            else if (word is not null)
+            {
+                command.Operation.AddUrl(word);
+            }
+        }
+
+        command.Operations.ForEach(RequestBuilder.CheckConflicts);
+    }
+
+    /// <summary>Reads the user's .curlrc, unless the first argument is -q.</summary>
+    public static void ParseDefaults(CurlCommand command, IReadOnlyList<string?> arguments)
+    {
+        if (arguments is not [['-', 'q', ..] or "--disable", ..] && ConfigFile.FindDefault(command.Context.ReadVariable) is { } path)
+        {
+            ConfigFile.Load(command, Path.GetFullPath(path), isDefault: true);
+        }
+    }
+
+    /// <summary>Whether the word after this one is an option's value.</summary>
+    public static bool WantsValue(string word) => word is ['-', '-', .. var name]
+        ? CurlOptions.Find(name.Replace(ExpandPrefix, "")) is [({ Argument: not null }, _)]
+        : word is ['-', _, ..] && word[1..].TakeWhile(letter => CurlOptions.Find(letter)?.Argument is null).Count() == word.Length - 2;
+
+    /// <summary>Applies a long option, or a cluster of short ones.</summary>
+    public static void Apply(CurlCommand command, string word, Func<string?> nextValue)
+    {
+        if (word is ['-', '-', .. var name])
+        {
+            ApplyLong(command, name, nextValue);
+            return;
+        }
+
+        for (var at = 1; at < Math.Max(word.Length, 2); at++)
+        {
+            var (letter, rest) = at < word.Length ? (word[at], word[(at + 1)..]) : throw Usage.Error("option -: is unknown");
+            var option = CurlOptions.Find(letter) ?? throw Usage.Error($"option -{letter}: is unknown");
+            Apply(command, option, $"-{letter}", isOn: true, () => rest == "" ? nextValue() : rest);
+            if (option.Argument is not null)
+            {
+                return;
+            }
+        }
+    }
+
+    private static void ApplyLong(CurlCommand command, string name, Func<string?> nextValue)
+    {
+        var expands = name.StartsWith(ExpandPrefix, StringComparison.Ordinal);
+        var (option, isOn) = CurlOptions.Find(expands ? name[ExpandPrefix.Length..] : name) switch
+        {
+            [({ Argument: null }, _)] when expands => throw Usage.Error($"option --{name}: takes no value to expand"),
+            [({ IsNegatable: false }, false)] => throw Usage.Error($"option --{name}: is not a switch, so it cannot be turned off"),
+            [var found] => found,
+            [] when name.Split('=') is [var bare, _, ..] => throw Usage.Error($"option --{bare}=...: is unknown; a space goes before a value"),
+            [] => throw Usage.Error($"option --{name}: is unknown"),
+            _ => throw Usage.Error($"option --{name}: is ambiguous"),
+        };
+        Apply(command, option, $"--{name}", isOn, () => nextValue() is { } value ? (expands ? command.Variables.Expand(value) : value) : null);
+    }
+
+    private static void Apply(CurlCommand command, CurlOption option, string typed, bool isOn, Func<string?> nextValue)
+    {
+        try
+        {
+            var value = option.Argument is null ? "" : nextValue() ?? (option.IsArgumentOptional ? "" : throw Usage.Error("requires parameter"));
+            option.Apply(command, value, isOn);
+        }
+        catch (TransferException failure)
+        {
+            throw failure.At($"option {typed}");
+        }
+    }
+}

@@ -1,0 +1,165 @@
+using System.Collections;
+using System.Management.Automation;
+using System.Management.Automation.Host;
+using System.Security;
+using PSTransfer.CurlSyntax;
+using PSTransfer.Hosting;
+
+namespace PSTransfer.Curl;
+
+/// <summary>The body of the Invoke-Curl function. The manifest does not export it.</summary>
+[Cmdlet(VerbsLifecycle.Invoke, "CurlArgument")]
+public sealed class InvokeCurlArgumentCommand : AsyncCmdlet, IPipeline
+{
+    // PowerShell shows an error of this name as its text alone.
+    private const string ProgramError = "NativeCommandErrorMessage";
+
+    private readonly List<string> _earlyWarnings = [];
+    private Action<string>? _warn;
+    private Action<TransferException>? _writeFailure;
+    private bool _isInputRead;
+
+    [Parameter]
+    public object?[] Argument { get; set; } = [];
+
+    [Parameter]
+    public string?[] Statement { get; set; } = [];
+
+    [Parameter]
+    public object?[]? InputObject { get; set; }
+
+    [Parameter(Mandatory = true)]
+    public Cmdlet ErrorWriter { get; set; } = null!;
+
+    void IPipeline.Post(Action action) => Post(action);
+
+    void IPipeline.Start<T>(Func<CancellationToken, Task<T>> work, Action<Task<T>> finish) => Start(work, finish);
+
+    void IPipeline.WaitUntilRunning(int atMost) => WaitUntilRunning(atMost);
+
+    void IPipeline.WriteFailure(TransferException failure) => _writeFailure!(failure);
+
+    protected override void EndProcessing()
+    {
+        // A later command that stops the pipeline early must not find an older command's code.
+        SetExitCode(0);
+        var errorLines = new LineSplitter(WriteErrorLine);
+        using var streams = new CurlStreams(new(WriteObject, WarnOfBinary), errorLines, ResolvePath);
+        var command = new CurlCommand(new()
+        {
+            Resolve = ResolvePath,
+            ReadInput = ReadInput,
+            ReadVariable = Environment.GetEnvironmentVariable,
+            AskPassword = AskPassword,
+            Warn = message => (_warn ?? _earlyWarnings.Add)(message),
+        });
+        _writeFailure = failure => WriteFailure(failure, command.ErrorFile is null ? null : streams.Error, errorLines);
+        var exitCode = Parse(command, streams) ?? Run(command, streams);
+        SetExitCode(exitCode);
+        streams.Flush();
+    }
+
+    /// <summary>Gives an exit code if the arguments are at fault.</summary>
+    private int? Parse(CurlCommand command, CurlStreams streams)
+    {
+        TransferException? fault = null;
+        try
+        {
+            var arguments = TypedArguments.Recover(Argument, Statement);
+            CurlParser.ParseDefaults(command, arguments);
+            CurlParser.Parse(command, arguments);
+            streams.Error = command.ErrorFile is { } name ? streams.Open(name) : streams.Error;
+        }
+        catch (TransferException failure)
+        {
+            (fault, command.ErrorFile) = (failure, null);
+        }
+
+        // Only now is it known whether warnings are wanted, and where.
+        _warn = message => CurlStreams.Write(streams.Error, command.Silent ? "" : $"Warning: {PrintableText.Lines(message)}\n");
+        _earlyWarnings.ForEach(_warn);
+        if (fault is not null)
+        {
+            _writeFailure!(fault);
+        }
+
+        return (int?)fault?.Code;
+    }
+
+    private int Run(CurlCommand command, CurlStreams streams)
+    {
+        if (command.ShowVersion || command.Help is not null)
+        {
+            WriteObject(command.Help is null ? CurlVersion.Lines() : CurlHelp.Lines(command.Help), enumerateCollection: true);
+            return 0;
+        }
+
+        using var run = new CurlRun(command, streams, this);
+        return run.Run();
+    }
+
+    private void SetExitCode(int code) => SessionState.PSVariable.Set("global:LASTEXITCODE", code);
+
+    private void WriteFailure(TransferException failure, ByteSink? redirected, LineSplitter errorLines)
+    {
+        var text = $"curl: ({(int)failure.Code}) {failure.Message}";
+        if (redirected is not null)
+        {
+            CurlStreams.Write(redirected, text + "\n");
+            return;
+        }
+
+        errorLines.Flush();
+        var shown = new TransferException(failure.Code, text, failure.InnerException) { Findings = failure.Findings, Result = failure.Result };
+        ErrorWriter.WriteError(new(shown, ProgramError, ErrorRecords.From(failure, null).CategoryInfo.Category, null));
+    }
+
+    private void WriteErrorLine(string line)
+    {
+        var record = new ErrorRecord(new RemoteException(line), ProgramError, ErrorCategory.NotSpecified, line);
+        ErrorWriter.WriteError(record);
+
+        // Traces and warnings are not errors, and would push the real ones out.
+        (GetVariableValue("global:Error") as IList)?.Remove(record);
+    }
+
+    private void WarnOfBinary() => WarnOnce(
+        "The output is not UTF-8 text, and the pipeline's lines cannot keep it intact. Save it with -o <file>, or use Invoke-Transfer, which gives Bytes.");
+
+    private byte[] ReadInput()
+    {
+        if (InputObject is null)
+        {
+            WarnOnce("Nothing was piped to Invoke-Curl, so its standard input is empty.");
+        }
+
+        using var input = new MemoryStream();
+        foreach (var item in _isInputRead ? [] : InputObject ?? [])
+        {
+            input.Write(TypedArguments.Unwrap(item) switch
+            {
+                byte one => [one],
+                byte[] bytes => bytes,
+                _ => ArgumentBytes.Encode(LanguagePrimitives.ConvertTo<string>(item) + "\n"),
+            });
+        }
+
+        _isInputRead = true;
+        return input.ToArray();
+    }
+
+    private string AskPassword(string user)
+    {
+        try
+        {
+            var field = new FieldDescription($"Password for '{PrintableText.Line(user)}'");
+            field.SetParameterType(typeof(SecureString));
+            return (Host.UI.Prompt("", "", [field])?.GetValueOrDefault(field.Name)?.BaseObject as SecureString).Reveal() ?? "";
+        }
+        catch (Exception cannotAsk) when (cannotAsk is InvalidOperationException or NotImplementedException or HostException)
+        {
+            _warn!($"There is no way to ask for the password of '{user}' here, so it is empty.");
+            return "";
+        }
+    }
+}

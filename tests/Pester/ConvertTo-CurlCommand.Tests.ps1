@@ -1,0 +1,25 @@
+BeforeAll { . $PSScriptRoot/Support.ps1 }
+
+Describe 'ConvertTo-CurlCommand' {
+    It 'masks secrets unless asked not to, and leaves the request alone' {
+        $request = ConvertFrom-CurlCommand 'curl -u me:pw -H "X-Api-Key: k" https://h/'
+        $request | ConvertTo-CurlCommand | Should -BeExactly "curl 'https://h/' --header 'X-Api-Key: ***' --user 'me:***'"
+        $request | ConvertTo-CurlCommand -IncludeSecrets | Should -BeExactly "curl 'https://h/' --header 'X-Api-Key: k' --user 'me:pw'"
+    }
+
+    It 'writes for <_> what ConvertFrom-CurlCommand reads back' -ForEach 'Bash', 'Cmd', 'PowerShell' {
+        $random = [random]::new(4)
+        $characters = "a1 '`"\`$``^%&|<>(){},!#;@-`n`té`u{2019}`u{201C}".ToCharArray()
+        foreach ($round in 1..100) {
+            $text = -join $random.GetItems($characters, 12)
+            $command = ConvertTo-CurlCommand @{ Uri = 'https://h/'; Body = @{ Bytes = [Text.Encoding]::UTF8.GetBytes($text) } } -Shell $_
+            $request = ConvertFrom-CurlCommand $command -Shell $_ 3>$null
+            [Text.Encoding]::UTF8.GetString($request.Body.Bytes) | Should -BeExactly $text -Because $command
+        }
+    }
+
+    It 'warns of what curl cannot do' {
+        $null = ConvertTo-CurlCommand @{ Uri = 'https://h/'; Tls = @{ AllowFinding = 'Expired' } } -WarningVariable warnings 3>$null
+        "$warnings" | Should -BeLike '*Tls.AllowFinding*'
+    }
+}

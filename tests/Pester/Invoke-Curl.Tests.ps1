@@ -1,0 +1,192 @@
+BeforeAll {
+    . $PSScriptRoot/Support.ps1
+
+    $curlHome, $env:CURL_HOME = $env:CURL_HOME, $TestDrive
+    Set-Content TestDrive:/.curlrc ''
+    Push-Location TestDrive:
+
+    function New-Server([string[]] $Replies = (New-Reply 200 "one`r`ntwo")) {
+        $script:server = [PSTransfer.TestServers.ScriptedServer]::new($Replies)
+        $server.Url
+    }
+
+    function New-Reply([int] $Status, [string] $Body, [string[]] $Headers = @()) {
+        [PSTransfer.TestServers.ScriptedServer]::Reply($Status, $Body, $Headers)
+    }
+
+    function Get-SentBody { ($server.Requests[-1] -split "`r`n`r`n", 2)[1] }
+}
+
+AfterAll {
+    Pop-Location
+    $env:CURL_HOME = $curlHome
+}
+
+Describe 'Invoke-Curl' {
+    BeforeEach { $url = New-Server }
+    AfterEach { $server.Dispose() }
+
+    Context 'arguments' {
+        It 'takes <Typed> as typed' -ForEach @(
+            @{ Typed = '-d a=1,b=2'; Body = 'a=1,b=2' }
+            @{ Typed = '-d 007 -d 1.10 -d 0x10 -d 1kb'; Body = '007&1.10&0x10&1kb' }
+            @{ Typed = '-d.txt -da.5 -d:x -da:007'; Body = '.txt&a.5&:x&a:007' }
+            @{ Typed = '-d %{http_code} -d a/{b}/c -d "a b"c'; Body = '%{http_code}&a/{b}/c&a bc' }
+            @{ Typed = '-d 01,$number,(1 + 1) -d:$number'; Body = '01,1.5,2&:1.5' }
+            @{ Typed = '-d 01 @pair @pair -d 02 $pair'; Body = '01&p&p&02&p' }
+            @{ Typed = '$unset -d a -d $unset'; Body = 'a&' }
+            @{ Typed = '--data-raw @pair'; Body = '@pair' }
+            @{ Typed = '--% -d "a \"b\"" -d c;d'; Body = 'a "b"&c;d' }
+        ) {
+            $number, $pair = 1.5, ('-d', 'p')
+            & ([scriptblock]::Create("Invoke-Curl `$url $Typed")) | Should -Be one, two
+            Get-SentBody | Should -BeExactly $Body
+        }
+
+        It 'sees through a wrapper that passes on @args' {
+            function Invoke-Quietly { Invoke-Curl -s @args }
+            $null = Invoke-Quietly -d a=1,b=2 -d 007 $url
+            Get-SentBody | Should -Be 'a=1,b=2&007'
+        }
+
+        It 'keeps -- for curl' {
+            Invoke-Curl -s --proto =file -w '%{url}' -- -v | Should -Be '-v'
+        }
+
+        It 'takes a credential for -u' {
+            $null = Invoke-Curl -u ([pscredential]::new('me', (ConvertTo-Secret pw))) $url
+            $server.Requests | Should -Match 'Authorization: Basic bWU6cHc='
+        }
+
+        It 'reads .curlrc from CURL_HOME unless -q is first' {
+            $null = New-Item home/.curlrc -Force -Value "header = `"X-From: rc`"`nnot-an-option"
+            Use-Environment @{ CURL_HOME = "$TestDrive/home" } {
+                "$(Invoke-Curl $url 2>&1)" | Should -Match '^Warning: .*curlrc:2: .* one two$'
+                $null = Invoke-Curl -q $url
+            }
+            $server.Requests[0] | Should -Match 'X-From: rc'
+            $server.Requests[1] | Should -Not -Match 'X-From'
+        }
+
+        It 'reads - from the pipeline' {
+            $null = 'a', 'é' | Invoke-Curl --data-binary '@-' $url
+            Get-SentBody | Should -Be "a`nÃ©`n"
+            $null = [byte[]] (0, 255) | Invoke-Curl --data-binary '@-' $url
+            Get-SentBody | Should -BeExactly "`0ÿ"
+            "url = $url" | Invoke-Curl -K - | Should -Be one, two
+        }
+    }
+
+    Context 'output' {
+        It 'joins transfers and -w as curl does' {
+            Invoke-Curl $url $url -w '|%{http_code} %{urlnum}\n' | Should -Be one, 'two|200 0', one, 'two|200 1'
+            $LASTEXITCODE | Should -Be 0
+        }
+
+        It 'streams lines before the body has ended' {
+            Invoke-Curl (New-Server "HTTP/1.1 200 OK`r`nContent-Length: 99`r`n`r`nfirst`n") | Select-Object -First 1 | Should -Be first
+        }
+
+        It 'warns of binary output' {
+            $warnings = Invoke-Curl (New-Server (New-Reply 200 "a`0b")) 3>&1 | Where-Object { $_ -is [Management.Automation.WarningRecord] }
+            "$warnings" | Should -BeLike '*-o <file>*'
+        }
+
+        It 'writes files relative to the PowerShell location, named by the glob' {
+            Invoke-Curl -s "$url/{a,b}" -o 'out/#1.txt' --create-dirs -D heads -w '%{filename_effective}\n' | Should -Be out/a.txt, out/b.txt
+            Get-Content out/b.txt | Should -Be one, two
+            (Get-Content heads) -match '^HTTP/' | Should -HaveCount 2
+        }
+
+        It 'gives %{json}, %{header_json} and the parts of the URL' {
+            $json = Invoke-Curl -o /dev/null -w '%{json}' ($url.Replace('//', '//me:pw@') + '/p?q#f') | ConvertFrom-Json
+            $json.http_code, $json.size_download, $json.'url.user', $json.'urle.path', $json.'url.query', $json.'url.fragment' | Should -Be 200, 8, me, /p, q, f
+            (Invoke-Curl -o /dev/null -w '%{header_json}' $url | ConvertFrom-Json).'content-length' | Should -Be 8
+        }
+
+        It 'sends -w to other places' {
+            Invoke-Curl -o /dev/null -w '%output{w.txt}a%output{>>w.txt}b%{stderr}c%{stdout}d%{onerror}e' $url 2>w.err | Should -Be d
+            Get-Content w.txt, w.err | Should -Be ab, c
+        }
+
+        It 'gives %{certs}' {
+            $certificate = [PSTransfer.TestServers.TestCertificate]::Root('Curl Root').Issue()
+            $tls = [PSTransfer.TestServers.TlsServer]::Serve($certificate)
+            try { $lines = Invoke-Curl -sk -o /dev/null -w '%{num_certs} %{certs}' $tls.Url } finally { $tls.Dispose() }
+            $lines[0] | Should -BeLike '1 Subject:*localhost*'
+            $lines -join "`n" | Should -Match ([regex]::Escape($certificate.Pem.Trim()))
+        }
+
+        It 'prints the cookie jar for -c -, takes it back with -b -, and otherwise forgets it' {
+            $url = New-Server (New-Reply 200 '' 'Set-Cookie: kept=1')
+            $jar = Invoke-Curl -c - $url
+            $jar | Invoke-Curl -b - $url
+            Invoke-Curl -b '' $url
+            $server.Requests.ForEach{ $_ -match 'Cookie: kept=1' } | Should -Be $false, $true, $false
+        }
+
+        It 'answers --version and --help' {
+            (Invoke-Curl -V)[0] | Should -BeLike 'curl 8.5.0 *PSTransfer/*'
+            (Invoke-Curl --help all) -match '^ +(-., )?--' | Should -HaveCount 258
+        }
+    }
+
+    Context 'standard error' {
+        It 'is neither fatal nor lost when the preference is <_>' -ForEach 'Stop', 'SilentlyContinue' {
+            $saved, $global:ErrorActionPreference = $global:ErrorActionPreference, $_
+            try { $record = Invoke-Curl -f (New-Server (New-Reply 404 gone)) 2>&1 } finally { $global:ErrorActionPreference = $saved }
+            "$record" | Should -BeLike 'curl: (22) *404*'
+            $record.Exception.Result.StatusCode | Should -Be 404
+            $LASTEXITCODE | Should -Be 22
+        }
+
+        It 'is silent with -s, unless -S' {
+            Invoke-Curl -s nope://x 2>&1 | Should -BeNullOrEmpty
+            Invoke-Curl -sS nope://x 2>&1 | Should -BeLike 'curl: (1) *'
+            Invoke-Curl --stderr - nope://x | Should -BeLike 'curl: (1) *'
+        }
+
+        It 'explains a bad command' {
+            Invoke-Curl -s --nope $url 2>&1 | Should -BeLike 'curl: (2) option --nope: is unknown'
+            $LASTEXITCODE, $server.Requests.Count | Should -Be 2, 0
+        }
+
+        It 'carries -v as bare lines, without secrets and outside $Error' {
+            $global:Error.Clear()
+            $shown = Invoke-Curl -v -u me:pw -o /dev/null $url 2>&1 | Out-String -Stream
+            $shown -match '> GET / HTTP/1.1|< HTTP/1.1 200' | Should -HaveCount 2
+            "$shown" | Should -Not -Match 'bWU6cHc=|Invoke-Curl'
+            $global:Error | Should -BeNullOrEmpty
+        }
+
+        It 'writes --trace and --trace-ascii' {
+            Invoke-Curl --trace - -o /dev/null $url | Should -Contain '0000: 6f 6e 65 0d 0a 74 77 6f                         one..two'
+            $null = Invoke-Curl --trace-ascii trace.txt -d sent $url
+            Get-Content trace.txt -Raw | Should -Match '=> Send data, 4 bytes \(0x4\)\n0000: sent\n'
+        }
+    }
+
+    Context 'several transfers' {
+        It 'exits with <Code> after <Count> requests for <Options>' -ForEach @(
+            @{ Options = '-s'; Code = 0; Count = 1 }
+            @{ Options = '-s', '--fail-early'; Code = 1; Count = 0 }
+            @{ Options = '-s', '-Z'; Code = 1; Count = 1 }
+        ) {
+            $null = Invoke-Curl $Options nope://x $url
+            $LASTEXITCODE, $server.Requests.Count | Should -Be $Code, $Count
+        }
+
+        It 'runs them at once with -Z, and cancels the rest with --fail-early' {
+            Invoke-Curl -sZ --fail-early (New-Server '') nope://x
+            $LASTEXITCODE | Should -Be 1
+        }
+
+        It 'starts no sooner than --rate allows' {
+            (Measure-Command { Invoke-Curl --rate 10/s "$url/[1-3]" }).TotalMilliseconds | Should -BeGreaterThan 180
+        }
+    }
+
+    It 'exports no helper' {
+        (Get-Module PSTransfer).ExportedCommands.Keys -like '*Curl*' | Sort-Object | Should -Be ConvertFrom-CurlCommand, ConvertTo-CurlCommand, Invoke-Curl
+    }
+}
