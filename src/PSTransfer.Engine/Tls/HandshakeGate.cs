@@ -14,7 +14,6 @@ internal sealed class HandshakeGate(Stream transport, HandshakeFacts facts, Func
 
     private readonly ClearHandshakeReader _reader = new(facts);
     private ArrayBufferWriter<byte>? _held = new();
-    private bool _isDisposed;
 
     public int HeldBytes => _held?.WrittenCount ?? 0;
 
@@ -63,7 +62,7 @@ internal sealed class HandshakeGate(Stream transport, HandshakeFacts facts, Func
 
             return count;
         }
-        catch (IOException) when (!_isDisposed)
+        catch (IOException) when (!IsDisposed)
         {
             facts.HasHungUp = true;
             throw;
@@ -74,12 +73,6 @@ internal sealed class HandshakeGate(Stream transport, HandshakeFacts facts, Func
     {
         _held?.Write(buffer.Span);
         return _held is null ? SendAsync(buffer, cancellationToken) : ValueTask.CompletedTask;
-    }
-
-    protected override void Dispose(bool disposing)
-    {
-        _isDisposed = true;
-        base.Dispose(disposing);
     }
 
     private async Task SendHeldAsync(CancellationToken cancel)
@@ -97,7 +90,7 @@ internal sealed class HandshakeGate(Stream transport, HandshakeFacts facts, Func
         {
             await Transport.WriteAsync(bytes, cancel);
         }
-        catch (IOException) when (!_isDisposed)
+        catch (IOException) when (!IsDisposed)
         {
             facts.HasHungUp = true;
             throw;

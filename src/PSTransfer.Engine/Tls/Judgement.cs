@@ -20,12 +20,12 @@ internal sealed record Judgement(IReadOnlyList<CertificateInfo> Chain, Verdict V
             return WithoutCertificate(target, context.Options);
         }
 
-        var source = target.Remedy.IsProxy ? target.Host : UrlText.WithoutSecrets(target.Remedy.Url);
+        var source = UrlText.WithoutSecrets(target.Remedy.IsProxy ? target.Remedy.ProxyUrl ?? target.Host : target.Remedy.Url);
         CertificateInfo[] chain = [.. sent.Select(der => new CertificateInfo(der) { Source = source, IsFromUnverifiedServer = true })];
         if (Array.FindIndex(chain, each => !IsReadable(each)) is >= 0 and var damaged)
         {
             var message = $"Certificate {damaged + 1} of the {chain.Length} that {target.Host} sent is damaged, and cannot be read.";
-            return Refusal(FindingCode.BadSignature, message, "The server's owner must install the certificate again.");
+            return Refusal(FindingCode.Malformed, message, "The server's owner must install the certificate again.");
         }
 
         var peer = new Peer(chain) { HostName = context.NameOf(target), Staple = staple, Target = target.Remedy };
@@ -34,7 +34,7 @@ internal sealed record Judgement(IReadOnlyList<CertificateInfo> Chain, Verdict V
         return new([.. chain.Select(each => IsVouchedFor(each) ? new CertificateInfo(each.Der) { Source = source } : each)], verdict);
     }
 
-    public TlsInfo AddTo(TlsInfo agreed) => agreed with { Chain = Chain, Findings = Findings, IsVerified = Verdict.IsVerified };
+    public TlsInfo AddTo(TlsInfo agreed) => agreed with { Chain = [.. Chain], Findings = [.. Findings], IsVerified = Verdict.IsVerified };
 
     public void Tell(TransferLog log, TlsContext context)
     {

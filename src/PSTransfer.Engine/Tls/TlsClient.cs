@@ -17,7 +17,7 @@ internal static class TlsClient
         }
 
         var diagnosis = await Diagnosis.OfAsync(handshake, cancel);
-        throw ToException(diagnosis.Findings, handshake.Failure);
+        throw (handshake.Failure is null ? handshake.Judgement!.Verdict.ToException() : ToException(diagnosis.Findings, handshake.Failure));
     }
 
     /// <summary>Judges the peer of a handshake that was made elsewhere, as QUIC's is. It throws unless the peer is accepted.</summary>
@@ -26,9 +26,10 @@ internal static class TlsClient
     {
         var judgement = await Judgement.OfAsync([.. chain.Select(each => each.Der)], staple: null, target, context, cancel);
         judgement.Tell(log, context);
-        return judgement.IsAccepted ? judgement.AddTo(agreed) : throw ToException(judgement.Findings, cause: null);
+        return judgement.IsAccepted ? judgement.AddTo(agreed) : throw judgement.Verdict.ToException();
     }
 
+    /// <summary>For a handshake that failed, whatever else is wrong with the certificate.</summary>
     public static TransferException ToException(IEnumerable<Finding> findings, Exception? cause)
     {
         var ranked = FindingList.Rank(findings);

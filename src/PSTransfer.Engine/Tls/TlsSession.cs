@@ -22,12 +22,13 @@ internal sealed class TlsSession(Stream stream, Handshake handshake)
     public TransferException? Explain(Exception? failure) =>
         RefusalIn(failure) is { } refusal ? TlsClient.ToException([.. Info.Findings, refusal], failure) : null;
 
-    public Finding? RefusalIn(Exception? failure)
+    /// <param name="isHangUpExpected">We have closed our side, so only an alert is a refusal.</param>
+    public Finding? RefusalIn(Exception? failure, bool isHangUpExpected = false)
     {
         var alert = handshake.AlertIn(failure);
         var isRefusal = handshake.Facts.IsCertificateRequested
             && failure is not OperationCanceledException
-            && (alert is not null || handshake.Facts.HasHungUp);
+            && (alert is not null || (handshake.Facts.HasHungUp && !isHangUpExpected));
         return isRefusal ? ClientCertificateFault.Of(handshake, alert) : null;
     }
 }

@@ -14,15 +14,15 @@ public sealed record TlsInfo
     public bool IsVerified { get; init; }
 
     /// <summary>The certificates as the peer sent them.</summary>
-    public IReadOnlyList<CertificateInfo> Chain { get; init; } = [];
+    public CertificateInfo[] Chain { get; init; } = [];
 
-    public IReadOnlyList<Finding> Findings { get; init; } = [];
+    public Finding[] Findings { get; init; } = [];
 
     /// <summary>Whether the server asked for a client certificate. Where it insists, there is a finding too.</summary>
     public bool IsClientCertificateRequested { get; init; }
 
     /// <summary>The CAs that the server named in that request, where they could be read.</summary>
-    public IReadOnlyList<string> ClientCertificateIssuers { get; init; } = [];
+    public string[] ClientCertificateIssuers { get; init; } = [];
 
     public override string ToString() => $"{Version} {CipherSuite}";
 }

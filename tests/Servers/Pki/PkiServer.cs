@@ -58,7 +58,11 @@ public sealed class PkiServer : LoopbackServer
             }
         }
 
-        await reader.ReadBlockAsync(body, stopped);
+        if (body.Length > 0)
+        {
+            await reader.ReadBlockAsync(body, stopped);
+        }
+
         var content = Reply(path, Encoding.Latin1.GetBytes(body));
         var reply = ScriptedServer.Reply(content is null ? 404 : 200, Encoding.Latin1.GetString(content ?? []), "Connection: close");
         await connection.WriteAsync(Encoding.Latin1.GetBytes(reply), stopped);

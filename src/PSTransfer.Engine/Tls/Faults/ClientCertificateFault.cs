@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Security.Cryptography.X509Certificates;
 using PSTransfer.Engine.Certificates;
+using PSTransfer.Engine.Trust.Advice;
 
 namespace PSTransfer.Engine.Tls.Faults;
 
@@ -16,13 +17,14 @@ internal static class ClientCertificateFault
         var how = alert is null ? "it closed the connection" : $"alert {alert}";
         var more = issuers.Count > MaximumIssuersShown ? $" and {issuers.Count - MaximumIssuersShown} more" : "";
         var wanted = issuers.Count > 0 ? $" It takes certificates from {string.Join(", ", issuers.Take(MaximumIssuersShown).Select(name => $"\"{name}\""))}{more}." : "";
-        var command = Fault.Command(handshake, handshake.Context.Options with { Certificate = null, CertificateFile = "client.pem", KeyFile = "client.key" });
+        var anonymous = handshake.Context.Options with { Certificate = null, KeyFile = null, CertificatePassword = null };
+        var command = Fault.Command(handshake, anonymous with { CertificateFile = RemedyCommand.FilePlaceholder });
         if (handshake.Context.Identity is not { } identity)
         {
             return Fault.Of(
                 FindingCode.ClientCertificateRequired,
                 $"{host} requires a client certificate, and none was given ({how}).{wanted}",
-                "Ask its owner for one. A PFX file, or a PEM file that holds the key too, needs no -KeyFile:",
+                "Ask its owner for one. Give it as a PFX or PEM file, and add -KeyFile or -CertificatePassword if need be:",
                 command);
         }
 

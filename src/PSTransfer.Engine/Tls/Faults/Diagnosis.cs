@@ -16,14 +16,25 @@ internal sealed record Diagnosis(IReadOnlyList<Finding> Findings, Judgement? Jud
         }
 
         var look = failed is { HasAnswered: false, Facts.ForeignBytes: null } ? await LookAgainAsync(failed, cancel) : null;
+        var negotiation = new NegotiationFault(failed, look);
         var fault = failed switch
         {
             { Facts.ForeignBytes: { } bytes } => NotTlsFault.Of(failed.Target, bytes),
             { HasAnswered: true, Facts.IsCertificateRequested: true, Facts.Alert: not null } or
             { HasAnswered: true, Facts.IsCertificateRequested: true, Facts.HasHungUp: true } => ClientCertificateFault.Of(failed, failed.Facts.Alert),
-            _ => new NegotiationFault(failed, look).Describe(),
+            _ => negotiation.Describe(),
         };
-        var judgement = failed.Judgement ?? (look is { Facts.Chain: not [] } ? look.Judgement : null);
+        var witness = failed.Facts.Chain.Count > 0 || look is null ? failed : look;
+        var judgement = witness.Facts.Chain.Count > 0 ? witness.Judgement : null;
+        if (judgement is { IsAccepted: false } && negotiation.Mended is { } mended)
+        {
+            // An old appliance has an old protocol and a bad certificate at once. Judged under the mended options, it gets one command for both.
+            judgement = await Judgement.OfAsync(witness.Facts.Chain, witness.Facts.Staple, failed.Target, TlsContext.Load(mended), cancel);
+            var retry = fault.Remedy.Split('\n')[^1];
+            var whole = judgement.Findings.Select(finding => finding.Remedy.Split('\n')[^1]).FirstOrDefault(line => line.StartsWith("Invoke-", StringComparison.Ordinal));
+            fault = fault with { Remedy = fault.Remedy.Replace(retry, whole ?? retry) };
+        }
+
         return new([fault, .. judgement?.Findings ?? []], judgement);
     }
 

@@ -1,3 +1,5 @@
+using PSTransfer.Engine.Trust.Advice;
+
 namespace PSTransfer.Engine.Tls.Faults;
 
 internal static class Fault
@@ -11,8 +13,5 @@ internal static class Fault
     };
 
     /// <summary>The transfer as it would be with other options.</summary>
-    public static string Command(Handshake handshake, TlsOptions options) =>
-        $"Invoke-Transfer {PowerShellLiteral.Quote(handshake.Target.Remedy.Url)}";
-
-    public static string PlainCommand(Trust.RemedyTarget target) => $"Invoke-Transfer {PowerShellLiteral.Quote("http" + target.Url["https".Length..])}";
+    public static string Command(Handshake handshake, TlsOptions options) => RemedyCommand.Retry(handshake.Target.Remedy, options);
 }

@@ -8,6 +8,9 @@ namespace PSTransfer.Engine.Tls.Faults;
 /// <param name="look">A second handshake that offered everything, where one could be made.</param>
 internal sealed class NegotiationFault(Handshake failed, Handshake? look)
 {
+    /// <summary>The options in the remedy's command, once <see cref="Describe"/> has written one.</summary>
+    public TlsOptions? Mended { get; private set; }
+
     private string Host => failed.Target.Host;
 
     private TlsOptions Options => failed.Context.Options;
@@ -17,6 +20,8 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look)
     private string Reason => failed.Failure!.GetBaseException().Message.TrimEnd('.');
 
     private string Evidence => Alert is { } alert ? $"alert {alert}" : failed.Facts.HasHungUp ? "it closed the connection" : Reason;
+
+    private string Offered => Options.Curve is null ? "cipher suites" : "cipher suites and curves";
 
     /// <summary>What the server chose, in the handshake that let it choose most freely.</summary>
     private HandshakeFacts Chosen => look is { Facts.Version: not null } ? look.Facts : failed.Facts;
@@ -28,7 +33,7 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look)
             NoCommonProtocol,
             $"{Host} speaks none of the application protocols offered: {string.Join(", ", failed.Alpn)} ({Evidence}).",
             "Check the port number and the scheme. To offer none:",
-            Fault.Command(failed, Options with { NoAlpn = true })),
+            Retry(Options with { NoAlpn = true })),
         TlsAlert.UnknownPskIdentity or TlsAlert.BadRecordMac or TlsAlert.DecryptError when Options.SrpUserName is { } user =>
             Fault.Of(ClientCertificateRejected, $"{Host} refused the TLS-SRP login of \"{user}\" ({Evidence}).", "Check the user name and the password."),
         null when Reason.Contains("bad signature") || Reason.Contains("decrypt_error") => Fault.Of(
@@ -37,6 +42,8 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look)
             "Something may be posing as the server. Otherwise its owner must install the key that belongs to the certificate."),
         _ => Chosen is { Version: { } version, CipherSuite: { } suite } ? Mismatch(version, suite) : Refusal(),
     };
+
+    private string Retry(TlsOptions options) => Fault.Command(failed, Mended = options);
 
     private Finding UnknownName() => Fault.Of(
         NameMismatch,
@@ -61,7 +68,7 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look)
             SrpPassword = null,
         };
         string[] Remedy(string advice, TlsOptions options) => CipherSuites.Usable.Contains(suite)
-            ? [advice, Fault.Command(failed, options)]
+            ? [advice, Retry(options)]
             : ["That suite is broken, and cannot be used. The server's owner must enable a modern one."];
 
         // A server that has a newer version than ours may have ours too, and then it was the suites that it refused.
@@ -88,8 +95,6 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look)
                 Remedy("Ask its owner to update it. Until then, lower the bar for this server alone:", Options with { CipherSuite = [.. Options.CipherSuite ?? ["DEFAULT"], "@SECLEVEL=1"] }))
             : Breakdown();
     }
-
-    private string Offered => Options.Curve is null ? "cipher suites" : "cipher suites and curves";
 
     // The server has shown nothing but how it said no.
     private Finding Refusal()

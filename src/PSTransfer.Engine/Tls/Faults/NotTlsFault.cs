@@ -1,5 +1,6 @@
 using System.Text;
 using PSTransfer.Engine.Trust;
+using PSTransfer.Engine.Trust.Advice;
 
 namespace PSTransfer.Engine.Tls.Faults;
 
@@ -38,7 +39,10 @@ internal static class NotTlsFault
     {
         { IsProxy: true } => ["If this proxy takes plain HTTP, as most do, start its URL with http:// instead of https://."],
         _ when target.Url.StartsWith("https://", StringComparison.Ordinal) =>
-            [$"{CheckThePort} HTTPS is usually on 443. Only if this service is meant to be unencrypted:", Fault.PlainCommand(target)],
+        [
+            $"{CheckThePort} HTTPS is usually on 443. Only if this service is meant to be unencrypted:",
+            RemedyCommand.Retry(target with { Url = "http" + target.Url["https".Length..] }, new()),
+        ],
         _ => [CheckThePort],
     };
 }

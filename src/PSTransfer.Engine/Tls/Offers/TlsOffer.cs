@@ -19,7 +19,7 @@ internal sealed record TlsOffer(TlsVersion Minimum, TlsVersion Maximum, IReadOnl
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     /// <summary>As wide as can be, to learn what a server wants. Nothing but a handshake may be sent with it.</summary>
-    public static TlsOffer Everything => new(Tls10, Tls13, [.. CipherSuites.Usable.Where(suite => !CipherSuites.IsSrp(suite)), .. CipherSuites.Rc4])
+    public static TlsOffer Everything => new(Ssl3, Tls13, [.. CipherSuites.Usable.Where(suite => !CipherSuites.IsSrp(suite)), .. CipherSuites.Rc4])
     {
         IsLenient = true,
         IsManaged = true,

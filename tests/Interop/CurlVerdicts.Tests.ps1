@@ -1,0 +1,37 @@
+# Packages: curl
+
+BeforeDiscovery {
+    . $PSScriptRoot/Support.ps1
+    $codes = [PSTransfer.FindingCode].GetEnumNames()
+}
+
+BeforeAll {
+    . $PSScriptRoot/Support.ps1
+    . $PSScriptRoot/../Pester/TlsSupport.ps1
+    . $PSScriptRoot/../Pester/FindingCases.ps1
+    Push-Location $TestDrive
+}
+
+AfterAll {
+    Pop-Location
+    Stop-TlsServer
+}
+
+Describe 'Beside curl' {
+    It 'the verdict on <_> is the same, or differs for a known reason' -ForEach $codes {
+        $case = Start-FindingCase $_
+        $connection = $case.Connection
+
+        $null = curl --silent --noproxy '*' --cacert root.pem @($case.Curl) $case.Url
+        $null = Invoke-Transfer $case.Url @connection -WarningAction Ignore -ErrorAction SilentlyContinue -ErrorVariable errors
+
+        # curl has only a failed read (56) for a client certificate that is refused after the handshake.
+        $ours = $_ -like 'ClientCertificate*' -and $errors ? 56 : [int] $errors[0].Exception.Code
+        if ($case.CurlDiffers) {
+            $ours, $LASTEXITCODE | Should -Be 60, 0 -Because $case.CurlDiffers
+        }
+        else {
+            $ours | Should -Be $LASTEXITCODE
+        }
+    }
+}

@@ -1,0 +1,71 @@
+using namespace PSTransfer.TestServers
+
+BeforeDiscovery {
+    . $PSScriptRoot/Support.ps1
+    $codes = [PSTransfer.FindingCode].GetEnumNames()
+}
+
+BeforeAll {
+    . $PSScriptRoot/Support.ps1
+    . $PSScriptRoot/TlsSupport.ps1
+    . $PSScriptRoot/FindingCases.ps1
+    Push-Location $TestDrive
+}
+
+AfterAll {
+    Pop-Location
+    Stop-TlsServer
+}
+
+Describe 'The finding' {
+    It '<_> is the same from every cmdlet, has a remedy that works, and is in the manual' -ForEach $codes {
+        $case = Start-FindingCase $_
+        $connection, $trust = $case.Connection, $case.Trust
+
+        $report = Test-TlsEndpoint $case.Url @connection -WarningAction Ignore
+        $result = Invoke-Transfer $case.Url @connection -WarningAction Ignore -ErrorAction SilentlyContinue -ErrorVariable errors
+
+        $report.Findings.Code | Should -Be $_
+        $report.Findings[0].Remedy | Should -Not -BeNullOrEmpty
+        $report.IsValid | Should -Be ($report.Findings[0].Severity -eq 'Warning')
+        [bool] $result | Should -Be $report.IsValid
+        ($result ? $result.Tls : $errors[0].Exception).Findings.Code | Should -Be $_
+        Get-Content $RepositoryRoot/docs/tls-troubleshooting.md -Raw | Should -Match "(?m)^\| ``$_`` \|"
+
+        # Only faults of the certificates themselves can be seen in a file.
+        if ($case.Chain -and -not $case.Server -and $connection.Count -eq $trust.Count) {
+            Set-Content chain.pem (-join $case.Chain.Pem)
+            $offline = Test-CertificateChain chain.pem -HostName localhost -Purpose Server @trust
+            $offline.IsValid | Should -Be $report.IsValid
+            $offline.Findings.Code | Should -Be $_
+        }
+
+        if ($case.Answers) {
+            (Invoke-Remedy $errors[0].Exception.Findings[0].Remedy $case.Answers).Content | Should -Be ([TlsServer]::Greeting)
+        }
+        else {
+            $report.Findings[0].Remedy | Should -Not -Match 'Invoke-Transfer'
+        }
+    }
+}
+
+Describe 'An appliance with an old protocol and a self-signed certificate for another name' {
+    It 'is reached by the commands in one error' {
+        $leaf = [TestCertificate]::SelfSigned(@{ Subject = 'printer'; Names = 'printer' })
+        $server = Start-TlsServer @{ Chain = $leaf; MinimumVersion = 1; MaximumVersion = 1 }
+
+        $failure = Get-Failure { Invoke-Transfer $server.Url }
+
+        $failure.Findings.Code | Should -Be NoCommonProtocol, SelfSigned, NameMismatch
+        (Invoke-Remedy ($failure.Message -replace '(?m)^ +') @{ '<fingerprint>' = $leaf.Sha256 }).Content | Should -Be ([TlsServer]::Greeting)
+    }
+}
+
+Describe 'A demand for a client certificate' {
+    It 'is explained under HTTP/2 too' {
+        $root = [TestCertificate]::Root('Demanding Root')
+        $server = Start-TlsServer @{ Chain = $root.Issue(); Alpn = 'h2'; ClientIssuer = $root; RequiresClientCertificate = $true }
+
+        (Get-Failure { Invoke-Transfer $server.Url -CaCertificate $root.Certificate }).Findings.Code | Should -Be ClientCertificateRequired
+    }
+}
