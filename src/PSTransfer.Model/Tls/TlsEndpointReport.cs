@@ -29,5 +29,5 @@ public sealed record TlsEndpointReport
     /// <summary>The address and port that answered: the proxy's, where there is one.</summary>
     public EndPoint? RemoteEndPoint { get; init; }
 
-    public override string ToString() => $"{Uri}: {(IsValid ? "valid" : string.Join(", ", Findings))}";
+    public override string ToString() => $"{Uri}: {(IsValid ? "valid" : string.Join<Finding>(", ", Findings))}";
 }

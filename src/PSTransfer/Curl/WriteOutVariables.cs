@@ -58,7 +58,7 @@ internal sealed class WriteOutVariables(CurlTransfer transfer, TransferResult re
             ["local_ip"] = AddressOf(result.LocalEndPoint),
             ["local_port"] = (result.LocalEndPoint as IPEndPoint)?.Port ?? 0,
             ["method"] = wire.Method ?? request.Method ?? "GET",
-            ["num_certs"] = chain.Count,
+            ["num_certs"] = chain.Length,
             ["num_connects"] = wire.Connections,
             ["num_headers"] = wire.HeaderCount,
             ["num_redirects"] = result.Redirects.Count,
