@@ -94,7 +94,8 @@ internal sealed class CertificateFile
         }
         catch (Exception error) when (Damage.IsSignOf(error))
         {
-            throw Error($"is damaged: {(certificate.Line is { } line ? $"the certificate at line {line}" : "a certificate in it")} cannot be read.", error);
+            var which = certificate.Line is { } line ? $"the certificate at line {line}" : "a certificate in it";
+            throw Error($"is damaged: {which} cannot be read.", error);
         }
     }
 

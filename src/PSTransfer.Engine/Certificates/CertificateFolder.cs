@@ -1,3 +1,4 @@
+using System.Security;
 using PSTransfer.Engine.Certificates.Reading;
 using PSTransfer.Engine.Files;
 
@@ -35,20 +36,36 @@ internal static class CertificateFolder
     public static IReadOnlyList<CertificateInfo> Read(string path, TransferErrorCode errorCode)
     {
         var certificates = ReadFiles(path, errorCode).SelectMany(file => file.Certificates).DistinctBy(each => each.Sha256Fingerprint).ToList();
-        return certificates.Count > 0 ? certificates : throw new TransferException(errorCode, $"The folder '{path}' holds no certificate.");
+        return certificates.Count > 0 ? certificates : throw Empty(path, errorCode);
+    }
+
+    /// <summary>A file or a folder, which must hold a certificate, be it a distrusted one.</summary>
+    public static IReadOnlyList<CertificateFile> ReadFileOrFolder(string path, TransferErrorCode errorCode, SecureString? password)
+    {
+        if (!Directory.Exists(path))
+        {
+            var file = CertificateFile.Read(path, errorCode, password);
+            _ = file.Distrusted.Count > 0 ? file.Distrusted : file.RequireCertificates();
+            return [file];
+        }
+
+        var files = ReadFiles(path, errorCode, password).ToList();
+        return files.Exists(file => file.Certificates.Count + file.Distrusted.Count > 0) ? files : throw Empty(path, errorCode);
     }
 
     /// <summary>Notes, keys and locked stores often lie beside certificates and are passed over, but a damaged entry is an error.</summary>
-    public static IEnumerable<CertificateFile> ReadFiles(string path, TransferErrorCode errorCode) =>
-        Files(path, errorCode).Select(file => TryRead(file, errorCode)).OfType<CertificateFile>();
+    public static IEnumerable<CertificateFile> ReadFiles(string path, TransferErrorCode errorCode, SecureString? password = null) =>
+        Files(path, errorCode).Select(file => TryRead(file, errorCode, password)).OfType<CertificateFile>();
 
-    private static CertificateFile? TryRead(string path, TransferErrorCode errorCode)
+    private static TransferException Empty(string path, TransferErrorCode errorCode) => new(errorCode, $"The folder '{path}' holds no certificate.");
+
+    private static CertificateFile? TryRead(string path, TransferErrorCode errorCode, SecureString? password)
     {
         try
         {
-            return CertificateFile.Read(path, errorCode);
+            return CertificateFile.Read(path, errorCode, password);
         }
-        catch (TransferException failure) when (failure.InnerException is PasswordException or UnauthorizedAccessException)
+        catch (TransferException failure) when (failure.InnerException is LockedException or UnauthorizedAccessException)
         {
             return null;
         }

@@ -34,7 +34,8 @@ internal sealed record ClientIdentity(X509Certificate2 Certificate, IReadOnlyLis
 
     private static ClientIdentity FromObject(X509Certificate2 certificate) => certificate.HasPrivateKey
         ? Cached(Hash(certificate.RawData), key => new(ForPlatform(new(certificate)), IssuersOf(certificate, StoredIssuers(certificate)), key))
-        : throw new TransferException(ErrorCode, $"The client certificate \"{new CertificateInfo(certificate).Name}\" has no private key. Give it as -KeyFile.");
+        : throw new TransferException(
+            ErrorCode, $"The client certificate \"{new CertificateInfo(certificate).Name}\" has no private key. Give it as -KeyFile.");
 
     private static ClientIdentity FromFiles(TlsOptions options)
     {
@@ -49,9 +50,8 @@ internal sealed record ClientIdentity(X509Certificate2 Certificate, IReadOnlyLis
         });
 
         var isExposed = identity.IsKeyInTheClear && (AtomicFile.ModeOf(keyPath) & (UnixFileMode.GroupRead | UnixFileMode.OtherRead)) > 0;
-        return isExposed
-            ? identity with { Warnings = [$"Other users can read the private key in '{keyPath}'. Restrict it: chmod 600 {PowerShellLiteral.Quote(keyPath)}"] }
-            : identity;
+        var warning = $"Other users can read the private key in '{keyPath}'. Restrict it: chmod 600 {PowerShellLiteral.Quote(keyPath)}";
+        return isExposed ? identity with { Warnings = [warning] } : identity;
     }
 
     private static ClientIdentity Pair(CertificateFile certificates, CertificateFile keys, string key)
@@ -63,7 +63,10 @@ internal sealed record ClientIdentity(X509Certificate2 Certificate, IReadOnlyLis
 
         var certificate = KeyedCertificate.Pair(certificates, keys);
         var others = certificates.Certificates.Concat(keys.Certificates.Select(keys.Load)).Select(each => each.Certificate);
-        return new(ForPlatform(certificate), IssuersOf(certificate, [.. others]), key) { IsKeyInTheClear = keys.PrivateKeys.Any(each => each.IsInTheClear) };
+        return new(ForPlatform(certificate), IssuersOf(certificate, [.. others]), key)
+        {
+            IsKeyInTheClear = keys.PrivateKeys.Exists(each => each.IsInTheClear),
+        };
     }
 
     // In order, and without the root, which a server that trusts it has already.

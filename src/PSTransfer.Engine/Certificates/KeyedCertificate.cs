@@ -27,7 +27,7 @@ internal static class KeyedCertificate
         throw keys.Error($"holds a private key that does not match the certificate \"{leaf.Name}\" in '{certificates.Source}'. They are not a pair.");
     }
 
-    private static X509Certificate2? TryPair(X509Certificate2 certificate, AsymmetricAlgorithm key)
+    public static X509Certificate2? TryPair(X509Certificate2 certificate, AsymmetricAlgorithm key)
     {
         try
         {

@@ -4,7 +4,7 @@ using System.Security.Cryptography.X509Certificates;
 namespace PSTransfer;
 
 /// <summary>A certificate, with the facts that people look for as plain properties.</summary>
-public sealed class CertificateInfo
+public sealed class CertificateInfo : ICertificateHolder
 {
     private readonly Lazy<X509Certificate2> _certificate;
 
@@ -26,6 +26,8 @@ public sealed class CertificateInfo
 
     /// <summary>The common name, or the nearest thing to one.</summary>
     public string Name => PrintableText.Line(Certificate.GetNameInfo(X509NameType.SimpleName, forIssuer: false));
+
+    public string IssuerName => PrintableText.Line(Certificate.GetNameInfo(X509NameType.SimpleName, forIssuer: true));
 
     public string[] DnsNames => CertificateFacts.DnsNames(Certificate);
 
@@ -64,7 +66,7 @@ public sealed class CertificateInfo
 
     public string Pem => PemEncoding.WriteString("CERTIFICATE", Der) + "\n";
 
-    public X509Certificate2 Certificate => _certificate.Value;
+    X509Certificate2 ICertificateHolder.Certificate => Certificate;
 
     /// <summary>The file, store or server that it came from.</summary>
     public string? Source { get; init; }
@@ -74,6 +76,8 @@ public sealed class CertificateInfo
 
     /// <summary>Where it starts in a text file.</summary>
     internal int? Line { get; init; }
+
+    internal X509Certificate2 Certificate => _certificate.Value;
 
     internal byte[] Der { get; }
 

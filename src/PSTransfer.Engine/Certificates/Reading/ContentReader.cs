@@ -21,7 +21,7 @@ internal sealed class ContentReader(CertificateFile file, string? password)
                 file.Others.Add(other);
             }
         }
-        catch (PasswordException locked)
+        catch (LockedException locked)
         {
             throw file.Error(locked.Message, locked);
         }
@@ -38,7 +38,7 @@ internal sealed class ContentReader(CertificateFile file, string? password)
 
     private bool TryRead(byte[] content)
     {
-        if (content is [0xFE, 0xED, 0xFE, 0xED, ..])
+        if (JksReader.IsJks(content))
         {
             JksReader.Read(content, password, AddDer, file.PrivateKeys.Add);
             return true;
@@ -65,18 +65,34 @@ internal sealed class ContentReader(CertificateFile file, string? password)
         }
 
         _block = null;
+        if (blocks.Count > 0)
+        {
+            AddDerAmongText(content);
+        }
+
         return blocks.Count > 0;
     }
 
-    // Base64 without markers, of DER or, as Kubernetes keeps it, of a whole PEM file. Padding or a blank line ends an entry.
+    // A careless join of a PEM file and a DER file. Text never has the two long sequence headers that start a certificate.
+    private void AddDerAmongText(ReadOnlySpan<byte> rest)
+    {
+        while (rest.IndexOf([(byte)0x30, (byte)0x82]) is >= 0 and var start)
+        {
+            var length = 2;
+            if (rest[start..] is [_, _, _, _, 0x30, 0x81 or 0x82, ..])
+            {
+                _ = DerShape.KindOf(rest[start..], out length);
+                AddDer(rest.Slice(start, length).ToArray());
+            }
+
+            rest = rest[(start + length)..];
+        }
+    }
+
+    // Base64 without markers, of DER or, as Kubernetes keeps it, of a whole PEM file. Padding ends an entry.
     private bool TryReadBase64(string text)
     {
-        if (LooseBase64.Decode(text) is { } whole)
-        {
-            return TryRead(whole);
-        }
-
-        var entries = text.Replace("==", "=").Split('=').Select(LooseBase64.Decode).ToList();
+        var entries = text.Split('=').Select(LooseBase64.Decode).ToList();
         return !entries.Contains(null) && TryRead([.. entries.SelectMany(entry => entry!)]);
     }
 

@@ -28,7 +28,8 @@ internal static partial class Decryption
         var body = LooseBase64.Unescape(block.Body);
         var header = DekInfo().Match(body);
         var data = LooseBase64.Decode(body[(header.Index + header.Length)..]) ?? throw new InvalidDataException("is not valid base64");
-        var pem = $"-----BEGIN {block.Label}-----\nProc-Type: 4,ENCRYPTED\n{header.Value}\n\n{Convert.ToBase64String(data)}\n-----END {block.Label}-----\n";
+        var pem = $"-----BEGIN {block.Label}-----\nProc-Type: 4,ENCRYPTED\n{header.Value}\n\n"
+            + $"{Convert.ToBase64String(data)}\n-----END {block.Label}-----\n";
         try
         {
             using var reader = new PemReader(new StringReader(pem), new Password(AsUtf8(password)));
@@ -36,7 +37,7 @@ internal static partial class Decryption
         }
         catch (Exception error) when (Damage.IsSignOf(error))
         {
-            throw new PasswordException(password);
+            throw LockedException.By(password);
         }
     }
 
@@ -47,11 +48,13 @@ internal static partial class Decryption
         var derivation = isPbes2 ? PbeS2Parameters.GetInstance(scheme.Parameters).KeyDerivationFunc : scheme;
         if (isPbes2 && !derivation.Algorithm.Equals(PkcsObjectIdentifiers.IdPbkdf2))
         {
-            throw new InvalidDataException($"is protected by a scheme that is not supported ({derivation.Algorithm})");
+            throw new LockedException($"is encrypted by a scheme other than PBKDF2 ({derivation.Algorithm}). Convert it with: openssl pkcs8 -topk8");
         }
 
         Iterations(DerInteger.GetInstance(Asn1Sequence.GetInstance(derivation.Parameters)[1]));
-        var characters = scheme.Algorithm.Id.StartsWith("1.2.840.113549.1.12.", StringComparison.Ordinal) ? (password ?? "").ToCharArray() : AsUtf8(password);
+        var characters = scheme.Algorithm.Id.StartsWith("1.2.840.113549.1.12.", StringComparison.Ordinal)
+            ? (password ?? "").ToCharArray()
+            : AsUtf8(password);
 
         // PKCS#12 has two spellings of the empty password.
         foreach (var isTerminated in characters.Length == 0 ? [true, false] : new[] { false })
@@ -71,12 +74,12 @@ internal static partial class Decryption
             }
         }
 
-        throw new PasswordException(password);
+        throw LockedException.By(password);
     }
 
     public static int Iterations(DerInteger count) => count.TryGetIntValueExact(out var value) && value is > 0 and <= MaxIterations
         ? value
-        : throw new InvalidDataException($"asks for more than {MaxIterations} rounds of key derivation");
+        : throw new LockedException($"asks for more than {MaxIterations} rounds of key derivation, which is the limit.");
 
     // BouncyCastle takes the low byte of each character, where every other tool takes UTF-8.
     private static char[] AsUtf8(string? password) => Encoding.Latin1.GetChars(Encoding.UTF8.GetBytes(password ?? ""));

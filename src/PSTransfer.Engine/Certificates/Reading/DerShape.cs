@@ -39,7 +39,8 @@ internal static class DerShape
         const int Constructed = 0x20;
         while (!values.IsEmpty)
         {
-            if (depth > MaxDepth || !TryOpen(values, out var content, out var length) || ((values[0] & Constructed) != 0 && !IsWellFormed(content, depth + 1)))
+            if (depth > MaxDepth || !TryOpen(values, out var content, out var length)
+                || ((values[0] & Constructed) != 0 && !IsWellFormed(content, depth + 1)))
             {
                 return false;
             }

@@ -5,6 +5,8 @@ namespace PSTransfer.Engine.Certificates.Reading;
 
 internal static class JksReader
 {
+    public static bool IsJks(byte[] content) => content is [0xFE, 0xED, 0xFE, 0xED, ..];
+
     /// <summary>A JKS store encrypts only its keys, so, as in Java, its certificates are read without a password.</summary>
     public static void Read(byte[] content, string? password, Action<byte[]> addCertificate, Action<PrivateKeyEntry> addKey)
     {
@@ -32,7 +34,7 @@ internal static class JksReader
         }
         catch (IOException)
         {
-            throw new PasswordException(password);
+            throw LockedException.By(password);
         }
     }
 }

@@ -9,7 +9,9 @@ internal static class MozillaCertData
     public static void Read(string text, CertificateFile file)
     {
         var objects = Objects(text, file);
-        var trust = objects.Where(each => each["CKA_CLASS"] == "CKO_NSS_TRUST" || each["CKA_CLASS"] == "CKO_TRUST").ToLookup(each => each.Identity);
+        var trusts = objects.FindAll(each => each["CKA_CLASS"] is "CKO_NSS_TRUST" or "CKO_TRUST");
+        var byIdentity = trusts.Where(each => each.Identity is not null).ToLookup(each => each.Identity);
+        var byLabel = trusts.ToLookup(each => each["CKA_LABEL"]);
         foreach (var entry in objects.Where(each => each["CKA_CLASS"] == "CKO_CERTIFICATE"))
         {
             var der = Encoding.Latin1.GetBytes(entry["CKA_VALUE"] ?? "");
@@ -18,7 +20,9 @@ internal static class MozillaCertData
                 throw file.Error($"is damaged: the certificate at line {entry.Line} is cut short or garbled.");
             }
 
-            var isAnchor = trust[entry.Identity].Any() && trust[entry.Identity].All(IsServerAnchor) && !IsPastDistrustDate(entry);
+            // NSS pairs them by issuer and serial number. A file that was cut down by hand may have labels alone.
+            var trust = byIdentity.Count > 0 && entry.Identity is not null ? byIdentity[entry.Identity] : byLabel[entry["CKA_LABEL"]];
+            var isAnchor = trust.Any() && trust.All(IsServerAnchor) && !IsPastDistrustDate(entry);
             (isAnchor ? file.Certificates : file.Distrusted).Add(new(der) { Source = file.Source, Line = entry.Line });
         }
     }
@@ -74,7 +78,7 @@ internal static class MozillaCertData
     {
         public Dictionary<string, string> Values { get; } = [];
 
-        public (string? Issuer, string? Serial) Identity => (this["CKA_ISSUER"], this["CKA_SERIAL_NUMBER"]);
+        public string? Identity => this["CKA_SERIAL_NUMBER"] is { } serial ? this["CKA_ISSUER"] + serial : null;
 
         public string? this[string name] => Values.GetValueOrDefault(name);
     }

@@ -4,6 +4,7 @@ namespace PSTransfer.Engine.Certificates.Reading;
 internal sealed class PemScanner(string text)
 {
     private const int MaxLabelLength = 48;
+    private const int MaxCommentLength = 16 * 1024;
 
     private int _line = 1;
     private int _counted;
@@ -22,7 +23,7 @@ internal sealed class PemScanner(string text)
         {
             if (begin is null || end?.Start < begin.Start)
             {
-                Add(end!, "", "has no BEGIN line");
+                Add(end!, end!, "has no BEGIN line");
                 end = Find("END", end!.End);
                 continue;
             }
@@ -30,11 +31,11 @@ internal sealed class PemScanner(string text)
             var next = Find("BEGIN", begin.End);
             if (end is null || next?.Start < end.Start)
             {
-                Add(begin, "", "has no END line");
+                Add(begin, begin, "has no END line");
             }
             else
             {
-                Add(begin, text[begin.End..Math.Max(begin.End, end.Start)], null);
+                Add(begin, end, null);
                 end = Find("END", end.End);
             }
 
@@ -43,11 +44,11 @@ internal sealed class PemScanner(string text)
 
         return blocks;
 
-        void Add(Marker marker, string body, string? fault)
+        void Add(Marker first, Marker last, string? fault)
         {
-            if (!IsCommentedOut(marker))
+            if (!IsCommentedOut(first, last))
             {
-                blocks.Add(new(marker.Label, LineAt(marker.Start), body, fault));
+                blocks.Add(new(first.Label, LineAt(first.Start), text[first.End..Math.Max(first.End, last.Start)], fault));
             }
         }
     }
@@ -63,13 +64,15 @@ internal sealed class PemScanner(string text)
             }
 
             // A label may have been folded over two lines.
-            while (end < text.Length && end - labelStart < MaxLabelLength && text[end] is (>= 'A' and <= 'Z') or (>= '0' and <= '9') or ' ' or '#' or '.' or '\r' or '\n')
+            while (end < text.Length && end - labelStart < MaxLabelLength
+                && text[end] is (>= 'A' and <= 'Z') or (>= '0' and <= '9') or ' ' or '#' or '.' or '\r' or '\n')
             {
                 end++;
             }
 
             var label = string.Join(' ', text[labelStart..end].Split([' ', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries));
-            var isFenced = text.AsSpan(start, at - start).ContainsAnyExcept(' ') && (end == text.Length || IsDash(text[end]) || text[start..at].Contains("---"));
+            var isFenced = text.AsSpan(start, at - start).ContainsAnyExcept(' ')
+                && (end == text.Length || IsDash(text[end]) || text[start..at].Contains("---"));
             if (isFenced && label.Length > 0 && char.IsWhiteSpace(text[labelStart]))
             {
                 while (end < text.Length && IsDash(text[end]))
@@ -85,11 +88,16 @@ internal sealed class PemScanner(string text)
     }
 
     // OpenSSL passes over such a block, and whoever commented it out meant it not to be trusted.
-    private bool IsCommentedOut(Marker marker)
+    // A comment that merely lacks its line break does not count.
+    private bool IsCommentedOut(Marker first, Marker last) =>
+        CommentBefore(first) is { } comment && (!comment.Any(char.IsLetterOrDigit) || CommentBefore(last) is not null);
+
+    private string? CommentBefore(Marker marker)
     {
-        var before = text.AsSpan(0, marker.Start).TrimEnd(" \t");
-        var rest = before.TrimEnd("#;/");
-        return rest.Length < before.Length && !before[rest.Length..].SequenceEqual("/") && rest.TrimEnd(" \t#") is [] or [.., '\n' or '\r' or > '~'];
+        var before = text.AsSpan(0, marker.Start)[Math.Max(0, marker.Start - MaxCommentLength)..];
+        var line = before[(before.LastIndexOfAny('\n', '\r') + 1)..].TrimStart(" \t\uFEFF\uFFFD");
+        var isComment = line is ['#' or ';', ..] or ['/', '/'] or ['/', '/', ' ', ..];
+        return isComment && line.Length < MaxCommentLength ? line.ToString() : null;
     }
 
     private int LineAt(int index)

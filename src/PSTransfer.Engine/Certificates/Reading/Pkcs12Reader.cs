@@ -17,7 +17,7 @@ internal static class Pkcs12Reader
         {
             // Without a password, what is not encrypted can still be read, as in Java.
             password = new[] { password, "", JavaPassword }.OfType<string>().Distinct().FirstOrDefault(each => Pkcs12Mac.Matches(mac, safes, each))
-                ?? (string.IsNullOrEmpty(password) ? null : throw new PasswordException(password));
+                ?? (string.IsNullOrEmpty(password) ? null : throw LockedException.By(password));
         }
 
         foreach (var bag in Sequence(safes).SelectMany(safe => Sequence(Open(ContentInfo.GetInstance(safe), password))).Select(SafeBag.GetInstance))

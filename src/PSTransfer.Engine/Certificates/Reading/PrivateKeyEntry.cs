@@ -15,7 +15,7 @@ internal sealed record PrivateKeyEntry(DerKind Kind, Func<byte[]> Decrypt)
         {
             return Import(Decrypt(), file);
         }
-        catch (PasswordException locked)
+        catch (LockedException locked)
         {
             throw file.Error(locked.Message, locked);
         }

@@ -1,0 +1,144 @@
+using System.Globalization;
+using System.Net;
+using System.Security;
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using System.Text;
+using PSTransfer.Engine.Files;
+
+namespace PSTransfer.Engine.Certificates.Development;
+
+/// <summary>A certificate to issue from a <see cref="DevAuthority"/>, and the files that it goes to.</summary>
+internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose, string Path, string CaFolder)
+{
+    public required int Days { get; init; }
+
+    public DevKeyAlgorithm KeyAlgorithm { get; init; }
+
+    public SecureString? Password { get; init; }
+
+    public string KeyPath => IsPkcs12 ? Path : System.IO.Path.ChangeExtension(Path, ".key");
+
+    private bool IsPkcs12 => System.IO.Path.GetExtension(Path).ToUpperInvariant() is ".PFX" or ".P12";
+
+    /// <summary>Finds what would go wrong before anything is made.</summary>
+    public void Check(bool mayReplace)
+    {
+        _ = AlternativeNames();
+        if (!IsPkcs12 && SameFile(Path, KeyPath))
+        {
+            throw new TransferException(
+                TransferErrorCode.InvalidUsage, $"'{Path}' is where the key goes. Give -OutFile a name that ends in .pem, .crt or .pfx.");
+        }
+
+        foreach (var path in new[] { Path, KeyPath })
+        {
+            var folder = System.IO.Path.GetDirectoryName(path);
+            var fault = SameFile(path, DevAuthority.CaFileIn(CaFolder)) || SameFile(path, DevAuthority.KeyFileIn(CaFolder)) ? "it is the CA's own file"
+                : Directory.Exists(path) || System.IO.Path.EndsInDirectorySeparator(path) ? "it is a folder"
+                : !Directory.Exists(folder) && folder != System.IO.Path.TrimEndingDirectorySeparator(CaFolder) ? $"the folder '{folder}' does not exist"
+                : File.Exists(path) && !mayReplace ? "it exists already, and a key that is replaced is lost. Use -Force to replace it"
+                : null;
+            if (fault is not null)
+            {
+                throw new TransferException(TransferErrorCode.WriteError, $"Cannot write '{path}': {fault}.");
+            }
+        }
+    }
+
+    public DevCertificateInfo Issue()
+    {
+        var authority = DevAuthority.Open(CaFolder, KeyAlgorithm);
+        using var key = DevAuthority.NewKey(KeyAlgorithm, rsaBits: 2048);
+        using var certificate = authority.Sign(Request(key), Days);
+        var info = new CertificateInfo(certificate.RawData) { Source = Path };
+        if (IsPkcs12)
+        {
+            using var pair = KeyedCertificate.TryPair(certificate, key)!;
+            AtomicFile.Write(Path, pair.Export(X509ContentType.Pkcs12, Password.Reveal() ?? ""), isPrivate: true);
+        }
+        else
+        {
+            var keyPem = Password is not { Length: > 0 }
+                ? key.ExportPkcs8PrivateKeyPem()
+                : key.ExportEncryptedPkcs8PrivateKeyPem(Password.Reveal(), new(PbeEncryptionAlgorithm.Aes256Cbc, HashAlgorithmName.SHA256, 100_000));
+            AtomicFile.Write(KeyPath, Encoding.ASCII.GetBytes(keyPem + "\n"), isPrivate: true);
+            AtomicFile.Write(Path, Encoding.ASCII.GetBytes(info.Pem));
+        }
+
+        return new()
+        {
+            CertificateFile = Path,
+            KeyFile = KeyPath,
+            CaFile = authority.CaFile,
+            Purpose = Purpose,
+            Certificate = info,
+            CaCertificate = authority.Certificate,
+        };
+    }
+
+    private static bool SameFile(string one, string other) => one.Equals(other, StringComparison.OrdinalIgnoreCase)
+        || (File.Exists(one) && AtomicFile.FollowLinks(one) == other);
+
+    private static string? HostName(string name)
+    {
+        try
+        {
+            var wildcard = name.StartsWith("*.", StringComparison.Ordinal) ? "*." : "";
+            var host = new IdnMapping().GetAscii(name[wildcard.Length..].TrimEnd('.')).ToLowerInvariant();
+            var isHost = host.All(each => char.IsAsciiLetterOrDigit(each) || each is '.' or '-' or '_') && !host.Split('.')[^1].All(char.IsAsciiDigit);
+            return isHost ? wildcard + host : null;
+        }
+        catch (ArgumentException)
+        {
+            return null;
+        }
+    }
+
+    private CertificateRequest Request(AsymmetricAlgorithm key)
+    {
+        Oid server = new("1.3.6.1.5.5.7.3.1"), client = new("1.3.6.1.5.5.7.3.2");
+        OidCollection purposes = Purpose switch { CertificatePurpose.Server => [server], CertificatePurpose.Client => [client], _ => [server, client] };
+        var usage = X509KeyUsageFlags.DigitalSignature | (key is RSA ? X509KeyUsageFlags.KeyEncipherment : 0);
+        var request = DevAuthority.NewRequest(Names[0], key);
+        request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForEndEntity(critical: true));
+        request.CertificateExtensions.Add(new X509KeyUsageExtension(usage, critical: true));
+        request.CertificateExtensions.Add(new X509EnhancedKeyUsageExtension(purposes, critical: false));
+        if (AlternativeNames() is { } names)
+        {
+            request.CertificateExtensions.Add(names);
+        }
+
+        return request;
+    }
+
+    private X509Extension? AlternativeNames()
+    {
+        var builder = new SubjectAlternativeNameBuilder();
+        foreach (var name in Names.Distinct(StringComparer.OrdinalIgnoreCase))
+        {
+            if (IPAddress.TryParse(name, out var address) && (name.Contains(':') ? !name.Contains("]:") : address.ToString() == name))
+            {
+                builder.AddIpAddress(address);
+            }
+            else if (HostName(name) is { } host)
+            {
+                builder.AddDnsName(host);
+            }
+            else if (Purpose == CertificatePurpose.Client && name.Contains('@') && Ascii.IsValid(name))
+            {
+                builder.AddEmailAddress(name);
+            }
+            else
+            {
+                // A client may go by any name, as its common name alone.
+                return Purpose == CertificatePurpose.Client && Names.Length == 1
+                    ? null
+                    : throw new TransferException(
+                        TransferErrorCode.InvalidUsage, $"'{name}' is not a host name or an IP address. Leave out any scheme and port.");
+            }
+        }
+
+        return builder.Build();
+    }
+}

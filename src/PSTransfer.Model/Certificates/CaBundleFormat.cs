@@ -1,0 +1,12 @@
+namespace PSTransfer;
+
+public enum CaBundleFormat
+{
+    Pem,
+
+    /// <summary>A folder with a PEM file for each certificate, named as <c>openssl rehash</c> names them.</summary>
+    HashedDirectory,
+    Pkcs7,
+    Pkcs12,
+    Jks,
+}

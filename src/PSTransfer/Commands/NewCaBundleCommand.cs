@@ -1,0 +1,199 @@
+using System.Management.Automation;
+using System.Security;
+using System.Security.Cryptography.X509Certificates;
+using System.Text;
+using PSTransfer.Engine.Audit;
+using PSTransfer.Engine.Certificates;
+using PSTransfer.Engine.Certificates.Bundles;
+using PSTransfer.Engine.Trust;
+using PSTransfer.Hosting;
+using static PSTransfer.Engine.Certificates.Bundles.BundleSelection;
+
+namespace PSTransfer.Commands;
+
+[Cmdlet(VerbsCommon.New, "CaBundle", SupportsShouldProcess = true)]
+[OutputType(typeof(CaBundleInfo))]
+public sealed class NewCaBundleCommand : ConnectionCmdlet
+{
+    private const TransferErrorCode ErrorCode = TransferErrorCode.BadCaFile;
+
+    private readonly List<PSObject> _objects = [];
+
+    [Parameter(Mandatory = true)]
+    public string OutFile { get; set; } = "";
+
+    [Parameter(Position = 0)]
+    [SupportsWildcards]
+    [ValidateNotNullOrEmpty]
+    public string[]? Path { get; set; }
+
+    [Parameter]
+    [ValidateNotNullOrEmpty]
+    public string[]? LiteralPath { get; set; }
+
+    [Parameter]
+    [ValidateNotNullOrEmpty]
+    [Alias("Url")]
+    [ToUrl]
+    public string[]? Uri { get; set; }
+
+    [Parameter(ValueFromPipeline = true)]
+    [ValidateNotNull]
+    public PSObject[]? InputObject { get; set; }
+
+    [Parameter]
+    public SwitchParameter IncludeSystemStore { get; set; }
+
+    [Parameter]
+    [ValidateNotNullOrEmpty]
+    public string[]? Fingerprint { get; set; }
+
+    [Parameter]
+    public SwitchParameter Force { get; set; }
+
+    [Parameter]
+    public SwitchParameter Append { get; set; }
+
+    [Parameter]
+    public CaBundleFormat? Format { get; set; }
+
+    [Parameter]
+    public SecureString? Password { get; set; }
+
+    [Parameter]
+    public SwitchParameter IncludeExpired { get; set; }
+
+    [Parameter]
+    public SwitchParameter IncludeNonCa { get; set; }
+
+    protected override void ProcessRecord() => _objects.AddRange(InputObject ?? []);
+
+    // A bundle that lacks one of its sources is not the bundle that was asked for, so any failure stops the whole.
+    protected override void EndProcessing() => Attempt(OutFile, () =>
+    {
+        var path = ResolvePath(OutFile);
+        var selection = new BundleSelection(Fingerprint ?? [], IncludeExpired, IncludeNonCa);
+        var target = new BundleTarget(path, Format, Append, Password);
+        selection.Add(target.Existing, Origin.Bundle);
+        Gather(selection);
+
+        var choice = selection.Choose();
+        Report(choice, target);
+        if (ShouldProcess(path, $"Write a {target.Format} bundle of {choice.Kept.Count} certificate{(choice.Kept.Count == 1 ? "" : "s")}"))
+        {
+            Confirm(choice.Unconfirmed);
+            WriteObject(target.Write(choice));
+        }
+    });
+
+    private void Gather(BundleSelection selection)
+    {
+        foreach (var path in (Path ?? []).SelectMany(path => this.Expand(path, ResolvePath)).Concat((LiteralPath ?? []).Select(ResolvePath)))
+        {
+            AddFiles(selection, path);
+        }
+
+        _objects.ForEach(each => AddObject(selection, each));
+        if (IncludeSystemStore)
+        {
+            selection.Add(TrustStore.System().Certificates, Origin.SystemStore);
+        }
+
+        foreach (var uri in Uri ?? [])
+        {
+            var tls = Overlay(new TlsOptions()).WithPaths(ResolvePath);
+            var route = Overlay(new RouteOptions()).WithPaths(ResolvePath);
+            var log = CreateLog();
+            selection.Add(Run(cancel => EndpointProbe.GetChainAsync(uri, tls, route, log, cancel)), Origin.Server);
+        }
+    }
+
+    private void AddFiles(BundleSelection selection, string path)
+    {
+        foreach (var file in Run(_ => Task.FromResult(CertificateFolder.ReadFileOrFolder(path, ErrorCode, Password))))
+        {
+            selection.Add(file);
+        }
+    }
+
+    private void AddObject(BundleSelection selection, PSObject input)
+    {
+        switch (input.BaseObject)
+        {
+            case CertificateInfo certificate:
+                selection.Add([certificate], Origin.Local);
+                break;
+            case X509Certificate certificate:
+                selection.Add([new(certificate.GetRawCertData())], Origin.Local);
+                break;
+            case string text when text.Contains("-----BEGIN", StringComparison.Ordinal):
+                selection.Add(ParsePem(text));
+                break;
+            case string or FileSystemInfo or CaBundleInfo or PathInfo:
+                AddFiles(selection, ResolvePath((input.BaseObject as FileSystemInfo)?.FullName ?? input.BaseObject.ToString()!));
+                break;
+
+            // A CertificateInfo that has been through a job, Clixml or Select-Object. Unless it says otherwise, it is unverified.
+            case not null when input.Properties[nameof(CertificateInfo.Pem)]?.Value is string pem:
+                var isUnverified = input.Properties[nameof(CertificateInfo.IsFromUnverifiedServer)]?.Value?.ToString() != bool.FalseString;
+                var copies = ParsePem(pem).Certificates.Select(each => new CertificateInfo(each.Der) { IsFromUnverifiedServer = isUnverified });
+                selection.Add(copies, Origin.Local);
+                break;
+            default:
+                throw new TransferException(TransferErrorCode.InvalidUsage, $"A {input.TypeNames[0]} is not a certificate, a file or PEM text.");
+        }
+
+        static CertificateFile ParsePem(string text)
+        {
+            var file = Engine.Certificates.CertificateFile.Parse(Encoding.UTF8.GetBytes(text), "-InputObject", ErrorCode);
+            file.RequireCertificates().ToList().ForEach(each => file.Load(each));
+            return file;
+        }
+    }
+
+    private void Report(Choice choice, BundleTarget target)
+    {
+        var unfit = choice.LeftOut.FindAll(each => each.Reason is not (LeftOutReason.Duplicate or LeftOutReason.OtherFingerprint));
+        if (unfit.Count > 0)
+        {
+            WarnOnce("Left out of the bundle:" + Describe(unfit));
+        }
+
+        foreach (var expired in choice.Kept.Except(target.Existing).Where(each => !IncludeExpired && each.DaysRemaining < 0))
+        {
+            WarnOnce($"\"{expired.Name}\" has expired. It is in the bundle because -Fingerprint names it.");
+        }
+    }
+
+    private void Confirm(List<CertificateInfo> unconfirmed)
+    {
+        if (unconfirmed.Count == 0 || Force)
+        {
+            return;
+        }
+
+        var facts = $"Anyone on the network path could have sent this, as the server is not verified:{Describe(unconfirmed)}\n";
+        if (!Ask(facts + "Has its owner confirmed each SHA-256 fingerprint?"))
+        {
+            throw new TransferException(
+                TransferErrorCode.PeerVerificationFailed,
+                facts + "Nothing was written. Ask its owner for the SHA-256 fingerprint and give it as -Fingerprint, or trust it unchecked with -Force.");
+        }
+    }
+
+    // Where nobody can answer, the answer is no: a job would wait for ever, and a redirected input is not a person.
+    private bool Ask(string question)
+    {
+        try
+        {
+            var isUnattended = Host.Name == "ServerRemoteHost"
+                || (Host.Name == "ConsoleHost" && (Console.IsInputRedirected || !Environment.UserInteractive));
+            bool yesToAll = false, noToAll = false;
+            return !isUnattended && ShouldContinue(question, "Trust an unverified certificate?", hasSecurityImpact: true, ref yesToAll, ref noToAll);
+        }
+        catch (Exception error) when (error is InvalidOperationException or NotImplementedException or System.Management.Automation.Host.HostException)
+        {
+            return false;
+        }
+    }
+}

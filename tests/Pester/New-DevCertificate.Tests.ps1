@@ -1,0 +1,62 @@
+BeforeAll { . $PSScriptRoot/Support.ps1 }
+
+Describe 'New-DevCertificate' {
+    BeforeEach { Push-Location (New-Item "TestDrive:/$(New-Guid)" -ItemType Directory).FullName }
+
+    AfterEach { Pop-Location }
+
+    It 'issues for loopback by default, from a CA that it then keeps' {
+        $first = New-DevCertificate -CaFolder ca
+        $second = New-DevCertificate '*.Bücher.test', 10.0.0.1 -CaFolder ca -KeyAlgorithm Rsa -Days 10
+        $first.Certificate.DnsNames + $first.Certificate.IPAddresses | Should -Be localhost, 127.0.0.1, ::1
+        $second.Certificate.DnsNames | Should -BeExactly '*.xn--bcher-kva.test'
+        $second.Certificate.DaysRemaining | Should -Be 9
+        $second.CaCertificate.Pem | Should -Be $first.CaCertificate.Pem
+        Test-CertificateChain $first.CertificateFile -CaFile $first.CaFile -HostName localhost -Quiet | Should -BeTrue
+        Test-CertificateChain $second.CertificateFile -CaFile $first.CaFile -HostName 10.0.0.1 -Quiet | Should -BeTrue
+    }
+
+    It 'keeps keys private where files have modes' {
+        $null = New-DevCertificate -CaFolder ca
+        $null = New-DevCertificate -CaFolder ca -OutFile app.pfx
+        $items = Get-Item ca, ca/ca.key, localhost.key, app.pfx -ErrorAction Stop
+        $items | Should -HaveCount 4
+        if (-not $IsWindows) {
+            $items.UnixMode | Should -Be 'drwx------', '-rw-------', '-rw-------', '-rw-------'
+        }
+    }
+
+    It 'issues a client certificate to <OutFile>, under a password' -ForEach @{ OutFile = 'ann.pfx' }, @{ OutFile = 'ann.pem' } {
+        $made = New-DevCertificate 'Ann Lee, Ops' -Purpose Client -OutFile $OutFile -CaFolder ca -Password (ConvertTo-Secret secret)
+        $made.Certificate.Purposes | Should -Be ClientAuthentication
+        $x509 = [Security.Cryptography.X509Certificates.X509Certificate2]
+        $pair = $OutFile -like '*.pfx' ? $x509::new($made.KeyFile, 'secret') : $x509::CreateFromEncryptedPemFile($made.CertificateFile, 'secret', $made.KeyFile)
+        $pair.GetNameInfo('SimpleName', $false), $pair.HasPrivateKey | Should -Be 'Ann Lee, Ops', $true
+    }
+
+    It 'replaces files only under -Force, and never the CA' {
+        $first = New-DevCertificate -CaFolder ca
+        (Get-Failure { New-DevCertificate -CaFolder ca }).Message | Should -BeLike '*-Force*'
+        (Get-Failure { New-DevCertificate -CaFolder ca -OutFile ca/ca.crt -Force }).Message | Should -BeLike "*the CA's own file*"
+        (New-DevCertificate -CaFolder ca -Force).Certificate.SerialNumber | Should -Not -Be $first.Certificate.SerialNumber
+    }
+
+    It 'makes nothing for the bad name <_>' -ForEach 'https://app.test', 'app.test:443', 'a b', '10.0.1', 'a.*.test' {
+        (Get-Failure { New-DevCertificate $_ -CaFolder ca }).Message | Should -BeLike '*not a host name*'
+        Get-ChildItem | Should -BeNullOrEmpty
+    }
+
+    It 'makes nothing under -WhatIf' {
+        New-DevCertificate -CaFolder ca -WhatIf
+        Get-ChildItem | Should -BeNullOrEmpty
+    }
+
+    It 'makes one CA when several start at once' {
+        $folder = "$PWD"
+        $made = 1..4 | ForEach-Object -Parallel {
+            Import-Module $using:RepositoryRoot/PSTransfer.psd1
+            New-DevCertificate -CaFolder $using:folder/ca -OutFile $using:folder/$_.pem
+        }
+        $made.CaCertificate.Pem | Should -Be (@((Get-CaBundle ca/ca.pem).Pem) * 4)
+    }
+}
