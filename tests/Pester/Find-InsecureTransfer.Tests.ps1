@@ -1,0 +1,92 @@
+BeforeAll {
+    . $PSScriptRoot/Support.ps1
+
+    function Find-InText([string] $Text) {
+        Set-Content TestDrive:/script.ps1 $Text
+        Find-InsecureTransfer TestDrive:/script.ps1 -WarningAction Stop
+    }
+}
+
+Describe 'Find-InsecureTransfer' {
+    It 'finds one hit in: <_>' -ForEach @(
+        'Invoke-WebRequest $u -SkipCertificateCheck'
+        'irm $u -skipc'
+        'Connect-Thing -SkipCert:$true'
+        '& $command -SkipCertificateCheck:$Insecure'
+        '$p = @{ Uri = $u; SkipCertificateCheck = $true }; iwr @p; irm @p'
+        '$p = [ordered] @{ SkipCert = $true }; iwr @p'
+        '$p.SkipCertificateCheck = $true'
+        '$p["SkipCertificateCheck"] = 1'
+        '$p.Add("SkipCertificateCheck", $true)'
+        '$PSDefaultParameterValues = @{ "Invoke-*:SkipCertificateCheck" = $true }'
+        'Invoke-Transfer $u -ProxyTls @{ SkipCertificateCheck = $true }'
+        'function f { "$(curl.exe -sSk $u)" }'
+        '& "C:\Program Files\curl.exe" --insecure $u'
+        'Invoke-Curl -k $u'
+        '$a = @("-s", "-k"); $a += $u; curl @a'
+        '$curl = "curl.exe"; & $curl -k $u'
+        'curl.exe --% -s -k https://a'
+        'Start-Process curl -ArgumentList "-s -k $u" -Wait'
+        '$line = "curl -k $u"; Invoke-Expression $line'
+        'ssh host "wget --no-check-certificate $u"'
+        'pwsh -Command "iwr $u -SkipCertificateCheck"'
+        '$env:GIT_SSL_NO_VERIFY = "true"'
+        '[Net.ServicePointManager]::ServerCertificateValidationCallback = { $true }'
+        '$any = { param($a) Write-Verbose x; return $true }; $handler.ServerCertificateCustomValidationCallback = $any'
+        '$o.RemoteCertificateValidationCallback = [Net.Security.RemoteCertificateValidationCallback] { $true }'
+        '$h.ServerCertificateCustomValidationCallback = [Net.Http.HttpClientHandler]::DangerousAcceptAnyServerCertificateValidator'
+        '[Net.Security.SslStream]::new($s, $false, { $true })'
+        '[Net.Security.SslStream]::new($s, $false, [Net.Security.RemoteCertificateValidationCallback] { $true })'
+        'New-Object Net.Security.SslStream($s, $false, ({ $true } -as [Net.Security.RemoteCertificateValidationCallback]))'
+        'Add-Type "class A : ICertificatePolicy { public bool CheckValidationResult(ServicePoint a, int b) { return true; } }"'
+        '$code = "ServicePointManager.ServerCertificateValidationCallback += (a, b, c, d) => true;"; Add-Type -TypeDefinition $code'
+        'class Any { [bool] CheckValidationResult($a) { return $true } }'
+    ) {
+        Find-InText $_ | Should -HaveCount 1
+    }
+
+    It 'finds nothing in: <_>' -ForEach @(
+        'iwr $u # -SkipCertificateCheck'
+        '<# curl -k #> Write-Host "Never use curl -k or -SkipCertificateCheck"'
+        '$note = "curl -k"'
+        'iwr $u -SkipCertificateCheck:$false -SkipHttpErrorCheck; 1 | Select-Object -Skip 1; Test-It -SkipC'
+        '$no = $false; iwr $u -SkipCertificateCheck:$no'
+        '$p = @{ SkipCertificateCheck = $false }; iwr @p'
+        '$unused = @{ SkipCertificateCheck = $true }'
+        'param([switch] $SkipCertificateCheck)'
+        'curl -K config -o -k $u | sort -k 2'
+        '[Net.ServicePointManager]::ServerCertificateValidationCallback = $null'
+        '[Net.ServicePointManager]::ServerCertificateValidationCallback = { param($s, $c) $c.Thumbprint -eq $pin }'
+        '[Net.ServicePointManager]::ServerCertificateValidationCallback = { if ($args[3]) { return $false }; $true }'
+        'Add-Type "// ServerCertificateValidationCallback = delegate { return true; };"'
+    ) {
+        Find-InText $_ | Should -BeNullOrEmpty
+    }
+
+    It 'searches a tree, and gives the file, the line and the safe alternative' {
+        $null = New-Item TestDrive:/repo/.github, TestDrive:/repo/node_modules -ItemType Directory
+        Set-Content TestDrive:/repo/.github/ci.yml "steps:`r`n  - run: curl -u me:secret -k https://a"
+        Set-Content TestDrive:/repo/Dockerfile "FROM x`nRUN wget --no-check-certificate https://a"
+        Set-Content TestDrive:/repo/deploy "#!/bin/sh`ncurl -k https://a"
+        Set-Content TestDrive:/repo/get.ps1 "`niwr https://a -SkipCertificateCheck" -Encoding unicode
+        Set-Content TestDrive:/repo/README.md, TestDrive:/repo/node_modules/a.sh 'curl -k https://a'
+
+        $hits = Find-InsecureTransfer TestDrive:/repo
+        $hits.Path | Split-Path -Leaf | Should -Be Dockerfile, deploy, get.ps1, ci.yml
+        $hits.Line | Should -Be 2, 2, 2, 2
+        $hits[3].Column, $hits[3].Text | Should -Be 28, 'curl -k'
+        $hits[3].Remedy | Should -BeLike '*--cacert*'
+        Find-InsecureTransfer TestDrive:/repo -Recurse:$false | Should -HaveCount 3
+        Get-Item TestDrive:/repo/d* | Find-InsecureTransfer | Should -HaveCount 2
+    }
+
+    It 'warns of a syntax error, and searches what it can' {
+        Set-Content TestDrive:/broken.ps1 "curl -k `$u`nif ("
+        Find-InsecureTransfer TestDrive:/broken.ps1 -WarningVariable warnings -WarningAction SilentlyContinue | Should -HaveCount 1
+        "$warnings" | Should -BeLike '*line 2*'
+    }
+
+    It 'fails for a file that is not there' {
+        (Get-Failure { Find-InsecureTransfer TestDrive:/absent.sh }).Message | Should -BeLike '*no such file*'
+    }
+}
