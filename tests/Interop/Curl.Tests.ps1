@@ -18,7 +18,8 @@ BeforeAll {
                 $output
                 foreach ($request in $server.Requests | Select-Object -Skip $before) {
                     $head, $body = $request -replace '(curl|PSTransfer)/[\d.]+' -split "`r`n`r`n", 2
-                    $head -split "`r`n" -notmatch '^Proxy-Connection' | Where-Object { $head -notmatch 'boundary' -or $_ -notmatch '^Content-Length' } | Sort-Object
+                    $head -split "`r`n" -replace '^([\w-]+): *', '$1: ' -notmatch ($head -match 'boundary' ? '^Content-Length' : '^Proxy-Connection') |
+                        Sort-Object
                     $body
                 }
                 Get-ChildItem -Recurse -File -Name | Sort-Object | ForEach-Object { "${_}: $(Get-Content -LiteralPath $_ -Raw)" }
@@ -61,7 +62,7 @@ Describe 'Invoke-Curl beside curl' {
         'nope://x|-w|%{exitcode} %{http_code} %{onerror}%{scheme} %{num_connects} %{http_version}'
         'URL|--proto|-http'
         'URL/[2-1]|URL'
-        'URL|URL|-T|absent'
+        'URL|URL|URL|-T||-T|absent|-w|%{exitcode}'
         'URL|--next'
         'URL|-I|-d|a'
         'URL|--limit-rate|1.5M'

@@ -34,6 +34,7 @@ Describe 'Invoke-Curl' {
             @{ Typed = '-d %{http_code} -d a/{b}/c -d "a b"c'; Body = '%{http_code}&a/{b}/c&a bc' }
             @{ Typed = '-d 01,$number,(1 + 1) -d:$number'; Body = '01,1.5,2&:1.5' }
             @{ Typed = '-d 01 @pair @pair -d 02 $pair'; Body = '01&p&p&02&p' }
+            @{ Typed = '@pair -d a=1,b=2 @pair -d:x'; Body = 'p&a=1,b=2&p&:x' }
             @{ Typed = '$unset -d a -d $unset'; Body = 'a&' }
             @{ Typed = '--data-raw @pair'; Body = '@pair' }
             @{ Typed = '--% -d "a \"b\"" -d c;d'; Body = 'a "b"&c;d' }

@@ -4,8 +4,8 @@ internal static partial class CurlOptions
 {
     private static CurlOption[] Outputs() =>
     [
-        Value("-o --output <file>", (c, name) => c.Operation.AddOutput(NotEmpty(name), useRemoteName: false)).Writing(r => [r.Output.Path])
-            .Noting("The file takes its name only when it is whole."),
+        Value("-o --output <file>", (c, name) => c.Operation.AddOutput(NotEmpty(name, "; /dev/null discards the output"), useRemoteName: false))
+            .Writing(r => [r.Output.Path]).Noting("The file takes its name only when it is whole."),
         Switch("-O --remote-name", (c, on) => c.Operation.AddOutput(null, on)).WrittenWhen(r => r.Output is { Path: null, Folder: not null }),
         Switch("--remote-name-all", (c, on) => c.Operation.RemoteNameAll = on),
         Toggles("-J --remote-header-name", "Output.UseServerFileName"),
@@ -45,7 +45,7 @@ internal static partial class CurlOptions
         Value("--trace <file>", (c, name) => (c.Trace, c.TraceFile) = (TraceStyle.Hex, NotEmpty(name))).Noting("Credentials in headers are masked."),
         Value("--trace-ascii <file>", (c, name) => (c.Trace, c.TraceFile) = (TraceStyle.Ascii, NotEmpty(name))).Noting("Credentials in headers are masked."),
         Switch("--trace-time", (c, on) => c.TraceTime = on),
-        Switch("--trace-ids", (c, on) => c.TraceIds = on),
+        Switch("--trace-ids", (c, on) => c.TraceIds = on).Noting("Transfers are numbered, connections are not."),
         Value("--trace-config <list>", ConfigureTrace).Noting("`ids`, `time` and `all`; there are no other components."),
         Value("-h --help [category]", (c, topic) => c.Help = topic),
         Flag("-M --manual", c => c.Help = "all").Noting("Shows this table."),

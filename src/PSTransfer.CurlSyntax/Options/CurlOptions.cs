@@ -94,5 +94,5 @@ internal static partial class CurlOptions
     private static object? Changed(TransferRequest request, string path) =>
         RequestProperty.Get(request, path) is { } value && !RequestProperty.AreSame(value, RequestProperty.Get(Defaults, path)) ? value : null;
 
-    private static string NotEmpty(string value) => value != "" ? value : throw Usage.Error("the name is empty");
+    private static string NotEmpty(string name, string hint = "") => name != "" ? name : throw Usage.Error($"the name is empty{hint}");
 }

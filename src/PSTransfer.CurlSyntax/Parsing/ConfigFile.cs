@@ -30,10 +30,11 @@ internal static class ConfigFile
     public static void Load(CurlCommand command, string name, bool isDefault = false)
     {
         var lines = command.Context.ReadLines(command.ConfigDepth < MaximumDepth ? name : throw Usage.Error($"files nest deeper than {MaximumDepth}"));
-        command.ConfigDepth++;
+        var depth = command.ConfigDepth;
         for (var index = 0; index < lines.Length; index++)
         {
             var place = $"{name}:{index + 1}";
+            command.ConfigDepth = depth + 1;
             try
             {
                 Apply(command, lines[index].TrimStart(), place);
@@ -48,7 +49,7 @@ internal static class ConfigFile
             }
         }
 
-        command.ConfigDepth--;
+        command.ConfigDepth = depth;
     }
 
     private static void Apply(CurlCommand command, string line, string place)

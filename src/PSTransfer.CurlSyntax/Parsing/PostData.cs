@@ -44,13 +44,11 @@ internal sealed class PostData(CurlContext context)
     private byte[] Join()
     {
         using var joined = new MemoryStream();
+        var isFirst = true;
         foreach (var piece in _pieces)
         {
-            if (piece.IsField && joined.Length > 0)
-            {
-                joined.WriteByte((byte)'&');
-            }
-
+            joined.Write(piece.IsField && !isFirst ? "&"u8 : []);
+            isFirst = false;
             var content = piece.File is null ? [] : context.Read(piece.File);
 
             // curl leaves out the name of an empty file's field too.

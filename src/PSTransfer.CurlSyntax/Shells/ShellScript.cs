@@ -16,7 +16,8 @@ internal sealed partial class ShellScript(Action<string> warn)
             : CmdSigns().IsMatch(unquoted) ? CommandShell.Cmd
             : PowerShellSigns().IsMatch(unquoted) ? CommandShell.PowerShell
             : !WindowsSigns().IsMatch(unquoted) ? CommandShell.Bash
-            : unquoted.Contains(" ''", StringComparison.Ordinal) ? CommandShell.PowerShell : CommandShell.Cmd;
+            : !unquoted.Contains(" ''", StringComparison.Ordinal) ? CommandShell.Cmd
+            : unquoted.Contains(" @", StringComparison.Ordinal) ? CommandShell.Bash : CommandShell.PowerShell;
     }
 
     public void EndCommand() => Commands.Add(new());
@@ -55,13 +56,13 @@ internal sealed partial class ShellScript(Action<string> warn)
     [GeneratedRegex(@"\s\\[ \t]*\r?\n|\s\$''")]
     private static partial Regex BashSigns();
 
-    [GeneratedRegex(@"\^[ \t]*\r?\n|\s\^""")]
+    [GeneratedRegex(@"\^[ \t]*\r?\n|\s\^""|""\^%")]
     private static partial Regex CmdSigns();
 
     [GeneratedRegex(@"\s`[ \t]*\r?\n|`""[^\s]|^\s*(?:PS |& |Invoke-Curl\s)|\s--%\s", RegexOptions.IgnoreCase)]
     private static partial Regex PowerShellSigns();
 
-    [GeneratedRegex(@"curl\.exe|[\s=@""](?:[a-z]:|\.)\\\w|%[a-z_]{3,}%", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(@"curl\.exe|[\s=@""](?:[a-z]:|\.)\\\w|%[a-z_]{3,}%(?![0-9a-f]{2})|[{\[,]""""\w", RegexOptions.IgnoreCase)]
     private static partial Regex WindowsSigns();
 
     [GeneratedRegex(@"(?:^|[/\\>$])curl(?:\.exe)?\z|^Invoke-Curl\z", RegexOptions.IgnoreCase)]

@@ -84,7 +84,7 @@ internal static class CurlWriter
 
     private static IEnumerable<string> Part(FormPart part, Action<string> warn)
     {
-        var content = part.Content;
+        var content = part.Name?.Contains('=') != true ? part.Content : throw Usage.Error("curl cannot send a form field that has = in its name.");
         if (content.Parts is { } inner)
         {
             return ["--form", $"{part.Name}=({Attributes(part)}", .. inner.SelectMany(each => Part(each, warn)), "--form", "=)"];

@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using PSTransfer.CurlSyntax;
 using PSTransfer.Engine.Connections;
-using PSTransfer.Engine.Files;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Hosting;
 
@@ -78,13 +77,8 @@ internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipelin
     private void Start(CurlTransfer transfer, int number)
     {
         var request = _plumbing.Prepare(transfer);
-        if (request.Body is { IsUpload: true, Path: { } path } && !Path.Exists(path))
-        {
-            throw FileErrors.CannotRead(path, new FileNotFoundException());
-        }
-
-        var isShown = !command.Silent && !command.NoProgress && (transfer.Request.Output is not { Path: null, Folder: null } || request.Body is { IsUpload: true });
-        var meter = isShown ? _progress.Add(request) : null;
+        var hasFile = transfer.Request is not { Output: { Path: null, Folder: null }, Body: not { IsUpload: true } };
+        var meter = hasFile && !command.Silent && !command.NoProgress ? _progress.Add(request) : null;
         var log = Log(number, meter);
         var failedEarly = _failedEarly.Token;
         pipeline.Start(
@@ -142,7 +136,9 @@ internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipelin
 
         // One after another, the last transfer decides. In parallel, the first that fails does.
         _lastCode = command.Parallel && _lastCode != 0 ? _lastCode : failure?.Code ?? 0;
-        if (failure is not null && command.FailEarly)
+
+        // curl also gives up at a file that it cannot upload.
+        if (failure is not null && (command.FailEarly || (failure.Code == TransferErrorCode.ReadError && transfer.Request.Body is { IsUpload: true })))
         {
             _failedEarly.Cancel();
         }

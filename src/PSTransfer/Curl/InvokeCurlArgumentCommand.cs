@@ -136,7 +136,7 @@ public sealed class InvokeCurlArgumentCommand : AsyncCmdlet, IPipeline
         using var input = new MemoryStream();
         foreach (var item in _isInputRead ? [] : InputObject ?? [])
         {
-            input.Write(TypedArguments.Unwrap(item) switch
+            input.Write(PowerShellValues.Unwrap(item) switch
             {
                 byte one => [one],
                 byte[] bytes => bytes,

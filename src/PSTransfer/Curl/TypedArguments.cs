@@ -3,6 +3,7 @@ using System.Management.Automation;
 using System.Management.Automation.Language;
 using System.Security;
 using PSTransfer.CurlSyntax;
+using static PSTransfer.Hosting.PowerShellValues;
 
 namespace PSTransfer.Curl;
 
@@ -13,13 +14,12 @@ internal static class TypedArguments
     public static List<string?> Recover(object?[] values, string?[] statements) =>
         CommandWords.SplitVerbatim(Match(values, statements), Environment.ExpandEnvironmentVariables);
 
-    public static object? Unwrap(object? value) => value is PSObject wrapped ? wrapped.BaseObject : value;
-
     private static List<string?> Match(object?[] values, string?[] statements)
     {
         var command = statements is [{ } text, ..] ? Parser.ParseInput(text, out _, out _).Find(ast => ast is CommandAst, false) as CommandAst : null;
         var elements = command?.CommandElements.Skip(1).ToArray() ?? [];
-        if (Align(elements, values) is not { } valueOf)
+        Dictionary<Ast, object?> valueOf = [];
+        if (!Align([.. elements.SelectMany(Slots)], values, valueOf))
         {
             return [.. values.SelectMany(Words)];
         }
@@ -34,40 +34,50 @@ internal static class TypedArguments
         });
     }
 
-    /// <summary>The value of each expression, or null if the values did not come from these elements.</summary>
-    private static Dictionary<Ast, object?>? Align(CommandElementAst[] elements, object?[] values)
+    /// <summary>Finds the value of each expression, unless the values did not come from these elements.</summary>
+    private static bool Align(ReadOnlySpan<Ast> slots, ReadOnlySpan<object?> values, Dictionary<Ast, object?> valueOf)
     {
-        static bool IsSplat(Ast element) => element is VariableExpressionAst { Splatted: true };
-
-        // PowerShell swallows the first --, and passes -a:b as two values.
-        Ast[] slots = [.. elements.SelectMany(element => element switch
+        for (; slots is [not VariableExpressionAst { Splatted: true }, ..] && !values.IsEmpty; slots = slots[1..], values = values[1..])
         {
-            CommandParameterAst { ParameterName: "-" } => [],
-            CommandParameterAst { Argument: { } argument } => [element, argument],
-            _ => (Ast[])[element],
-        })];
-
-        // Where one splat ends and the next starts cannot be told, so the values of all go to the first, if they stand together.
-        var (first, last) = (Array.FindIndex(slots, IsSplat), Array.FindLastIndex(slots, IsSplat));
-        if (first >= 0 && slots[first..last].All(IsSplat) && values.Length - (slots.Length - last - 1) is var end && end >= first)
-        {
-            values = [.. values[..first], values[first..end], .. Enumerable.Repeat(Array.Empty<object?>(), last - first), .. values[end..]];
-        }
-        else if (first >= 0)
-        {
-            return null;
+            var value = valueOf[slots[0]] = Unwrap(values[0]);
+            var fits = slots[0] switch
+            {
+                StringConstantExpressionAst text => text.Value.Equals(value),
+                CommandParameterAst parameter => value is string name && name.TrimEnd(':') is [_, .. var bare] && bare == parameter.ParameterName,
+                ArrayLiteralAst list => value is object?[] items && Align([.. list.Elements], items, valueOf),
+                _ => true,
+            };
+            if (!fits)
+            {
+                return false;
+            }
         }
 
-        Dictionary<Ast, object?> valueOf = [];
-        bool Pair(IReadOnlyList<Ast> asts, object?[]? given) => asts.Count == given?.Length && asts.Zip(given).All(pair => pair.First switch
+        if (slots is not [VariableExpressionAst { Splatted: true } splat, .. var rest])
         {
-            StringConstantExpressionAst text => text.Value.Equals(Unwrap(pair.Second)),
-            ArrayLiteralAst list => Pair(list.Elements, Unwrap(pair.Second) as object?[]),
-            _ => valueOf.TryAdd(pair.First, pair.Second),
-        });
+            return slots.IsEmpty && values.IsEmpty;
+        }
 
-        return Pair(slots, values) ? valueOf : null;
+        // A splat gave as many values as lets the rest fit. Of neighbours, the last is taken to have given all.
+        for (var count = 0; count <= (rest is [VariableExpressionAst { Splatted: true }, ..] ? 0 : values.Length); count++)
+        {
+            if (Align(rest, values[count..], valueOf))
+            {
+                valueOf[splat] = values[..count].ToArray();
+                return true;
+            }
+        }
+
+        return false;
     }
+
+    // PowerShell swallows the first --, and passes -a:b as two values.
+    private static Ast[] Slots(CommandElementAst element) => element switch
+    {
+        CommandParameterAst { ParameterName: "-" } => [],
+        CommandParameterAst { Argument: { } argument } => [element, argument],
+        _ => [element],
+    };
 
     private static bool IsValue(CommandElementAst[] elements, CommandElementAst element) =>
         Array.IndexOf(elements, element) is > 0 and var index && CurlParser.WantsValue(elements[index - 1].Extent.Text);

@@ -53,6 +53,8 @@ public class CurlShellTests
     [InlineData("curl a `\n -d b", CommandShell.PowerShell)]
     [InlineData("curl.exe -d '{\"a\":1}' h", CommandShell.PowerShell)]
     [InlineData("curl -d 'a ^\" `\n' h", CommandShell.Bash)]
+    [InlineData("curl h -d \"{\"\"a\"\":1}\"", CommandShell.Cmd)]
+    [InlineData("curl.exe -H 'a: b' -d @c.json h", CommandShell.Bash)]
     [InlineData("curl.exe a \\\n -d b", CommandShell.Bash)]
     public void Tells_the_shell_from_the_text(string text, CommandShell shell) => Assert.Equal(shell, ShellScript.Guess(text));
 
