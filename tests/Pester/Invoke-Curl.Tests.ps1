@@ -101,7 +101,8 @@ Describe 'Invoke-Curl' {
 
         It 'gives %{json}, %{header_json} and the parts of the URL' {
             $json = Invoke-Curl -o /dev/null -w '%{json}' ($url.Replace('//', '//me:pw@') + '/p?q#f') | ConvertFrom-Json
-            $json.http_code, $json.size_download, $json.'url.user', $json.'urle.path', $json.'url.query', $json.'url.fragment' | Should -Be 200, 8, me, /p, q, f
+            $json.http_code, $json.size_download, $json.'url.user', $json.'urle.path', $json.'url.query', $json.'url.fragment' |
+                Should -Be 200, 8, me, /p, q, f
             (Invoke-Curl -o /dev/null -w '%{header_json}' $url | ConvertFrom-Json).'content-length' | Should -Be 8
         }
 

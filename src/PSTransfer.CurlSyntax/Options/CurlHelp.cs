@@ -22,8 +22,9 @@ internal static class CurlHelp
         [
             "# curl's options",
             "",
-            $"`Invoke-Curl` and `ConvertFrom-CurlCommand` know all {CurlOptions.All.Length} long options of curl 8.5.0: {Count(OptionSupport.Supported)} are supported,",
-            $"{Count(OptionSupport.NoEffect)} have no effect in curl either, and {Count(OptionSupport.Refused)} are refused with exit code 2 and the reason.",
+            $"`Invoke-Curl` and `ConvertFrom-CurlCommand` know all {CurlOptions.All.Length} long options of curl 8.5.0:",
+            $"{Count(OptionSupport.Supported)} are supported, {Count(OptionSupport.NoEffect)} have no effect in curl either,",
+            $"and {Count(OptionSupport.Refused)} are refused with exit code 2 and the reason.",
             "Switches have a `--no-` form, options with a value have an `--expand-` form, and a name may be cut short while it stays unique.",
             "\"Sets\" names the property of a `TransferRequest`, for an option that sets just one.",
             "",
@@ -31,7 +32,8 @@ internal static class CurlHelp
             .. CurlOptions.Topics.SelectMany(topic => (string[])
             [
                 "", $"## {topic.Title}", "", "| Option | Status | Sets | Note |", "|---|---|---|---|",
-                .. topic.Options.Select(each => $"| `{each.Syntax}` | {Status(each)} | {(each.Property is null ? "" : $"`{each.Property}`")} | {each.Note} |"),
+                .. topic.Options.Select(each =>
+                    $"| `{each.Syntax}` | {Status(each)} | {(each.Property is null ? "" : $"`{each.Property}`")} | {each.Note} |"),
             ]),
         ];
         return string.Join('\n', lines) + "\n";
@@ -40,6 +42,8 @@ internal static class CurlHelp
     private static string Status(CurlOption option) => option.Support == OptionSupport.NoEffect ? "No effect" : option.Support.ToString();
 
     private static string Line(CurlOption option) =>
-        $"{(option.Letter is null ? "     " : " ") + option.Syntax,-40} {(option.Support == OptionSupport.Supported ? "" : $"{Status(option)}. ")}{option.Note}"
-            .Replace("`", "").TrimEnd();
+        $"{(option.Letter is null ? "     " : " ") + option.Syntax,-40} {Remark(option)}".TrimEnd();
+
+    private static string Remark(CurlOption option) =>
+        (option.Support == OptionSupport.Supported ? "" : $"{Status(option)}. ") + option.Note?.Replace("`", "");
 }

@@ -26,7 +26,8 @@ internal static partial class CurlOptions
     private static CurlOption[] Command() =>
     [
         Value("--url <url>", (c, url) => c.Operation.AddUrl(url)),
-        Switch("-g --globoff", (c, on) => c.Operation.NoGlob = on).WrittenWhen(r => $"{r.Uri}{(r.Body is { IsUpload: true } ? r.Body.Path : "")}".AsSpan().ContainsAny("{}[]")),
+        Switch("-g --globoff", (c, on) => c.Operation.NoGlob = on)
+            .WrittenWhen(r => $"{r.Uri}{(r.Body is { IsUpload: true } ? r.Body.Path : "")}".AsSpan().ContainsAny("{}[]")),
         Flag("-: --next", c => c.Next()),
         Value("-K --config <file>", (c, name) => ConfigFile.Load(c, name)),
         Always("-q --disable", "As the first argument, it keeps `.curlrc` from being read."),
@@ -43,7 +44,8 @@ internal static partial class CurlOptions
         Value("--stderr <file>", (c, name) => c.ErrorFile = NotEmpty(name)),
         Switch("-v --verbose", (c, on) => (c.Trace, c.TraceFile) = (on ? TraceStyle.Verbose : TraceStyle.None, null)).Noting("Credentials are masked."),
         Value("--trace <file>", (c, name) => (c.Trace, c.TraceFile) = (TraceStyle.Hex, NotEmpty(name))).Noting("Credentials in headers are masked."),
-        Value("--trace-ascii <file>", (c, name) => (c.Trace, c.TraceFile) = (TraceStyle.Ascii, NotEmpty(name))).Noting("Credentials in headers are masked."),
+        Value("--trace-ascii <file>", (c, name) => (c.Trace, c.TraceFile) = (TraceStyle.Ascii, NotEmpty(name)))
+            .Noting("Credentials in headers are masked."),
         Switch("--trace-time", (c, on) => c.TraceTime = on),
         Switch("--trace-ids", (c, on) => c.TraceIds = on).Noting("Transfers are numbered, connections are not."),
         Value("--trace-config <list>", ConfigureTrace).Noting("`ids`, `time` and `all`; there are no other components."),

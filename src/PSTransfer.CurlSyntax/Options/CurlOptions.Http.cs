@@ -117,7 +117,8 @@ internal static partial class CurlOptions
     }
 
     private static void SetResume(CurlCommand command, string text) =>
-        (command.Request.Resume, command.Request.ResumeFrom) = text == "-" ? (true, null) : (false, Numbers.Whole(text) is > 0 and var offset ? offset : (long?)null);
+        (command.Request.Resume, command.Request.ResumeFrom) =
+            text == "-" ? (true, null) : (false, Numbers.Whole(text) is > 0 and var offset ? offset : (long?)null);
 
     private static void SetTimeCondition(CurlCommand command, string text)
     {
@@ -134,7 +135,8 @@ internal static partial class CurlOptions
         }
     }
 
-    private static string? FormatTime(string prefix, DateTimeOffset? time) => time is null ? null : prefix + time.Value.ToString("R", CultureInfo.InvariantCulture);
+    private static string? FormatTime(string prefix, DateTimeOffset? time) =>
+        time is null ? null : prefix + time.Value.ToString("R", CultureInfo.InvariantCulture);
 
     private static void AddJson(CurlCommand command, string text)
     {

@@ -5,8 +5,8 @@ namespace PSTransfer.CurlSyntax;
 internal static partial class CurlOptions
 {
     private static string[] KnownSchemes =>
-        "dict file ftp ftps gopher gophers http https imap imaps ldap ldaps mqtt pop3 pop3s rtmp rtmps rtsp scp sftp smb smbs smtp smtps telnet tftp ws wss"
-            .Split(' ');
+        ("dict file ftp ftps gopher gophers http https imap imaps ldap ldaps mqtt pop3 pop3s "
+        + "rtmp rtmps rtsp scp sftp smb smbs smtp smtps telnet tftp ws wss").Split(' ');
 
     private static CurlOption[] Limits() =>
     [

@@ -24,11 +24,13 @@ internal static partial class CurlOptions
         Sets("--noproxy <list>", "Route.NoProxy", List(',', ' ')),
         Toggles("-p --proxytunnel", "Route.ProxyTunnel"),
         Toggles("--suppress-connect-headers", "Route.SuppressConnectHeaders"),
-        Value("--proxy-header <header/@file>", (c, text) => c.Request.Route.ProxyHeaders = [.. c.Request.Route.ProxyHeaders, .. HeaderSyntax.Parse(text, c.Context)])
+        Value("--proxy-header <header/@file>", (c, text) =>
+            c.Request.Route.ProxyHeaders = [.. c.Request.Route.ProxyHeaders, .. HeaderSyntax.Parse(text, c.Context)])
             .Writing(r => r.Route.ProxyHeaders.Select(HeaderSyntax.Format)),
 
         // libcurl decodes a proxy's login, though not a server's.
-        Value("-U --proxy-user <user:password>", (c, text) => (c.Request.Route.ProxyUserName, c.Request.Route.ProxyPassword) = SplitLogin(text, Uri.UnescapeDataString))
+        Value("-U --proxy-user <user:password>", (c, text) =>
+            (c.Request.Route.ProxyUserName, c.Request.Route.ProxyPassword) = SplitLogin(text, Uri.UnescapeDataString))
             .Writing(r => [JoinLogin(r.Route.ProxyUserName, r.Route.ProxyPassword, part => part.Replace("%", "%25").Replace(":", "%3A"))]),
         Allows("--proxy-basic", ProxySchemes, Basic),
         Allows("--proxy-digest", ProxySchemes, Digest),
@@ -75,6 +77,7 @@ internal static partial class CurlOptions
     private static string PortRange(string text)
     {
         var ports = Array.ConvertAll(text.Split('-', 2, StringSplitOptions.TrimEntries), port => Numbers.Whole(port));
-        return ports[0] <= ports[^1] && ports[^1] <= ushort.MaxValue ? string.Join('-', ports) : throw Usage.Error("expected ports up to 65535, the lower first");
+        return ports[0] <= ports[^1] && ports[^1] <= ushort.MaxValue
+            ? string.Join('-', ports) : throw Usage.Error("expected ports up to 65535, the lower first");
     }
 }

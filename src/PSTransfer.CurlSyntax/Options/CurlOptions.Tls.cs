@@ -14,7 +14,8 @@ internal static partial class CurlOptions
         Toggles("--cert-status", "Tls.RequireStaple"),
         Switch("--ssl-no-revoke", (c, on) => c.Request.Tls.Revocation = on ? RevocationMode.Off : c.Request.Tls.Revocation)
             .Noting("Revocation is not checked by default, as in curl with OpenSSL."),
-        Toggles("--ssl-revoke-best-effort", "Tls.Revocation", RevocationMode.BestEffort, RevocationMode.Off).Noting("On every system, as curl does on Windows."),
+        Toggles("--ssl-revoke-best-effort", "Tls.Revocation", RevocationMode.BestEffort, RevocationMode.Off)
+            .Noting("On every system, as curl does on Windows."),
         Selects("--tlsv1.0", "Tls.MinimumTlsVersion", Tls10).Unwritten(),
         Selects("--tlsv1.1", "Tls.MinimumTlsVersion", Tls11),
         Selects("--tlsv1.2", "Tls.MinimumTlsVersion", Tls12),

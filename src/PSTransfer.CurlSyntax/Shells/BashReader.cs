@@ -87,7 +87,8 @@ internal sealed partial class BashReader(string text, ShellScript script)
     private string ReadWord()
     {
         _word.Clear();
-        while (_at < text.Length && !char.IsWhiteSpace(text[_at]) && !IsOperator(text[_at]) && !(text[_at] is '<' or '>' && !Placeholder().IsMatch(text, _at)))
+        while (_at < text.Length && !char.IsWhiteSpace(text[_at]) && !IsOperator(text[_at])
+            && !(text[_at] is '<' or '>' && !Placeholder().IsMatch(text, _at)))
         {
             if (Take(Placeholder()) is { } placeholder)
             {

@@ -28,7 +28,8 @@ internal sealed class ScriptCall
         Add("MaximumRetryCount", request.Retry.Count > 0 ? Of(request.Retry.Count) : null, "Retry.Count");
         Add("IfModifiedSince", Optional(request.IfModifiedSince), "IfModifiedSince");
         Add("Resume", request is { Resume: true, Range: null } && (request.Output.Path ?? request.Output.Folder) is not null ? "$true" : null, "Resume");
-        Add("Range", request is { Resume: false, Range: { } range } && range.All(each => char.IsAsciiDigit(each) || each == '-') ? Of(range) : null, "Range");
+        Add("Range", request is { Resume: false, Range: { } range } && range.All(each => char.IsAsciiDigit(each) || each == '-')
+            ? Of(range) : null, "Range");
 
         AddOptions("Tls", "TlsOption", name => name is not ("Curve" or "SrpUserName" or "SrpPassword" or "NoAlpn"));
         AddOptions("Route", "RouteOption", name => name is "Resolve" or "ConnectTo" or "Proxy" or "ProxyTls");
@@ -91,7 +92,8 @@ internal sealed class ScriptCall
         var types = Array.FindAll(_request.Headers, header => header.IsNamed("Content-Type"));
         var type = types is [{ Value: not (null or "") } one] ? one : null;
         var headers = _request.Headers.Where(header => header != type).GroupBy(header => header.Name, StringComparer.OrdinalIgnoreCase)
-            .Select(group => (group.Key, group.Select(header => header.Value).OfType<string>().ToArray() is [_, ..] values ? Of(values) : "$null")).ToArray();
+            .Select(group => (group.Key,
+                group.Select(header => header.Value).OfType<string>().ToArray() is [_, ..] values ? Of(values) : "$null")).ToArray();
         Add("Headers", headers is [] ? null : OrderedTable(headers));
         _done.Add("Headers");
 
@@ -104,7 +106,8 @@ internal sealed class ScriptCall
             { Path: { } path } when body.IsUpload == (method == "PUT") => ("InFile", Of(path)),
             { IsUpload: true } => ("", null),
             { Path: { } path } => ("Body", Item(path)),
-            { Parts: { } parts } => ("Form", parts.All(part => FormValue(part) is not null) && parts.DistinctBy(part => part.Name!.ToUpperInvariant()).Count() == parts.Length
+            { Parts: { } parts } => ("Form", parts.All(part => FormValue(part) is not null)
+                && parts.DistinctBy(part => part.Name!.ToUpperInvariant()).Count() == parts.Length
                 ? OrderedTable([.. parts.Select(part => (part.Name!, FormValue(part)!))])
                 : null),
             _ => ("Body", Of(isText ? Encoding.UTF8.GetString(body.Bytes!) : body.Bytes)),
@@ -128,7 +131,8 @@ internal sealed class ScriptCall
         if (Credential(route.ProxyUserName, route.ProxyPassword) is { } proxyCredential)
         {
             Add("ProxyCredential", proxyCredential, "Route.ProxyUserName", "Route.ProxyPassword");
-            _request.Route = route.ProxyAuthentication == AuthenticationSchemes.None ? route with { ProxyAuthentication = AuthenticationSchemes.Basic } : route;
+            _request.Route =
+                route.ProxyAuthentication == AuthenticationSchemes.None ? route with { ProxyAuthentication = AuthenticationSchemes.Basic } : route;
         }
     }
 
@@ -137,7 +141,8 @@ internal sealed class ScriptCall
         Add("Session", _request.Session is null ? null : shared);
 
         // New-TransferSession reads the jar that it writes, as -b and -c do together.
-        if (shared is null && _request.Session is { JunkSessionCookies: false, UseHsts: false, UseAltSvc: false, CookieFile: [var file] } session && session.CookieJar == file)
+        if (_request.Session is { JunkSessionCookies: false, UseHsts: false, UseAltSvc: false, CookieFile: [var file] } session
+            && session.CookieJar == file && shared is null)
         {
             Add("Session", $"New-TransferSession -CookieJar {Of(file)}", "Session");
         }

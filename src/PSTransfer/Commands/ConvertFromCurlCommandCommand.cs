@@ -36,7 +36,8 @@ public sealed class ConvertFromCurlCommandCommand : AsyncCmdlet
 
     private List<ShellCommand> Read(string text)
     {
-        Action<string, ShellScript> read = (text.Length <= MaximumLength ? Shell ?? ShellScript.Guess(text) : throw Usage.Error("The text is longer than 20 MB.")) switch
+        var shell = text.Length <= MaximumLength ? Shell ?? ShellScript.Guess(text) : throw Usage.Error("The text is longer than 20 MB.");
+        Action<string, ShellScript> read = shell switch
         {
             CommandShell.Bash => BashReader.Read,
             CommandShell.Cmd => CmdReader.Read,
@@ -52,7 +53,8 @@ public sealed class ConvertFromCurlCommandCommand : AsyncCmdlet
         var command = new CurlCommand(new()
         {
             Resolve = ResolvePath,
-            ReadInput = () => ArgumentBytes.Encode(pasted.Input ?? throw Usage.Error("The command reads standard input, which the text does not hold. Name a file.")),
+            ReadInput = () => ArgumentBytes.Encode(
+                pasted.Input ?? throw Usage.Error("The command reads standard input, which the text does not hold. Name a file.")),
             ReadVariable = name => throw Usage.Error($"a pasted command may not read the environment; write --variable {name}=<value>"),
             AskPassword = NoPassword,
             Warn = WarnOnce,

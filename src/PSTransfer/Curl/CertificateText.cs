@@ -17,7 +17,8 @@ internal static class CertificateText
             $"Serial Number:{certificate.SerialNumber.ToLowerInvariant()}",
             $"Signature Algorithm:{certificate.SignatureAlgorithm.FriendlyName ?? certificate.SignatureAlgorithm.Value}",
             $"Public Key Algorithm:{certificate.PublicKey.Oid.FriendlyName ?? certificate.PublicKey.Oid.Value}",
-            .. certificate.Extensions.OfType<X509SubjectAlternativeNameExtension>().Select(names => $"X509v3 Subject Alternative Name:{names.Format(false)}"),
+            .. certificate.Extensions.OfType<X509SubjectAlternativeNameExtension>()
+                .Select(names => $"X509v3 Subject Alternative Name:{names.Format(false)}"),
             $"Start date:{Date(info.NotBefore)}",
             $"Expire date:{Date(info.NotAfter)}",
         ];

@@ -2,7 +2,7 @@ using System.Management.Automation.Language;
 
 namespace PSTransfer.Curl;
 
-/// <summary>Puts back together the words that PowerShell's parser takes apart: <c>-o.txt</c>, <c>-o:x</c>, <c>a=1,b=2</c>, <c>007</c>, <c>{a}</c>.</summary>
+/// <summary>Restores the words that PowerShell's parser alters: <c>-o.txt</c>, <c>-o:x</c>, <c>a=1,b=2</c>, <c>007</c>, <c>{a}</c>.</summary>
 internal static class CommandWords
 {
     /// <param name="evaluate">Gives the words of each element that is not a parameter's name, in order, so that it can keep count.</param>

@@ -124,7 +124,8 @@ public sealed class InvokeCurlArgumentCommand : AsyncCmdlet, IPipeline
     }
 
     private void WarnOfBinary() => WarnOnce(
-        "The output is not UTF-8 text, and the pipeline's lines cannot keep it intact. Save it with -o <file>, or use Invoke-Transfer, which gives Bytes.");
+        "The output is not UTF-8 text, and the pipeline's lines cannot keep it intact. "
+        + "Save it with -o <file>, or use Invoke-Transfer, which gives Bytes.");
 
     private byte[] ReadInput()
     {

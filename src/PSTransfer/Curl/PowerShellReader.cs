@@ -40,7 +40,8 @@ internal static class PowerShellReader
     private static string Unexpanded(ExpressionAst expression, ShellScript script)
     {
         var text = expression as ExpandableStringExpressionAst;
-        IEnumerable<Ast> expansions = text is not null ? text.NestedExpressions : expression is VariableExpressionAst { Splatted: true } ? [] : [expression];
+        IEnumerable<Ast> expansions = text is not null ? text.NestedExpressions
+            : expression is VariableExpressionAst { Splatted: true } ? [] : [expression];
         foreach (var expansion in expansions)
         {
             script.WarnOfExpansion(expansion.Extent.Text);

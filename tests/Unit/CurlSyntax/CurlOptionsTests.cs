@@ -24,7 +24,8 @@ public class CurlOptionsTests
             var command = new CurlCommand(new());
             var value = option.Name switch { "tls-max" => "1.2", "delegation" => "always", "proto" or "proto-redir" => "=http", _ => "7" };
             option.Apply(command, value, option.Name != "tcp-nodelay");
-            Assert.False(RequestProperty.AreSame(RequestProperty.Get(CurlDefaults.Request(), option.Property), RequestProperty.Get(command.Request, option.Property)));
+            Assert.False(RequestProperty.AreSame(
+                RequestProperty.Get(CurlDefaults.Request(), option.Property), RequestProperty.Get(command.Request, option.Property)));
         });
 
     [Fact]

@@ -119,7 +119,8 @@ public sealed class CurlParserTests : IDisposable
             -F 'a=@"d/x,y";type=t/u; charset=z;filename="q\"r";headers=@heads;encoder=base64' -F 'b=<f' -F 'c= "x; y" ' -F 'd=@1,2' \
             -F '=(;type=multipart/alternative' --form-string 'e=@;type=x' -F '=)'
             """).Body.Parts;
-        Assert.Equal(("d/x,y", "t/u; charset=z", "q\"r", "base64"), (parts[0].Content.Path, parts[0].Content.ContentType, parts[0].FileName, parts[0].Encoder));
+        Assert.Equal(("d/x,y", "t/u; charset=z", "q\"r", "base64"),
+            (parts[0].Content.Path, parts[0].Content.ContentType, parts[0].FileName, parts[0].Encoder));
         Assert.Equal(["A: one two", "B: 2"], parts[0].Headers);
         Assert.Equal(("f", null), (parts[1].Content.Path, parts[1].FileName));
         Assert.Equal("x; y"u8.ToArray(), parts[2].Content.Bytes);
@@ -170,7 +171,8 @@ public sealed class CurlParserTests : IDisposable
         Gen.Select(option, value).Array[1, 3].Sample(
             pairs =>
             {
-                var failure = Record.Exception(() => _curl.Parse(["h", .. pairs.SelectMany(pair => new[] { pair.Item1, pair.Item2 })]).Transfers().ToArray());
+                var failure = Record.Exception(
+                    () => _curl.Parse(["h", .. pairs.SelectMany(pair => new[] { pair.Item1, pair.Item2 })]).Transfers().ToArray());
                 Assert.True(failure is null or TransferException, $"{failure}");
             },
             seed: "0000000000a1", iter: 5000, threads: 1);

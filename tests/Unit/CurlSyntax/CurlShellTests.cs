@@ -40,7 +40,8 @@ public class CurlShellTests
     [Fact]
     public void Reads_several_commands_and_their_here_documents() => Assert.Equal(
         [("a", "{\"$x\"}\n"), ("b", "$\n"), ("c", "text\n"), ("d", null)],
-        Read("curl a <<'END' && curl b << EOF\n{\"$x\"}\nEND\n\\$\nEOF\ncurl c <<< text; curl d").Select(command => (command.Words.Single(), command.Input)));
+        Read("curl a <<'END' && curl b << EOF\n{\"$x\"}\nEND\n\\$\nEOF\ncurl c <<< text; curl d")
+            .Select(command => (command.Words.Single(), command.Input)));
 
     [Theory]
     [InlineData("curl 'a", "never closed")]
@@ -62,7 +63,8 @@ public class CurlShellTests
     [InlineData(CommandShell.Bash)]
     [InlineData(CommandShell.Cmd)]
     public void Quoted_words_are_read_back(CommandShell shell) => Gen.String[Gen.Char[Awkward], 0, 10].Array[1, 4].Sample(
-        words => Assert.Equal(words, Assert.Single(Read($"curl {ShellQuoting.Join(words, shell)}", shell)).Words), seed: "0000000000a1", iter: 3000, threads: 1);
+        words => Assert.Equal(words, Assert.Single(Read($"curl {ShellQuoting.Join(words, shell)}", shell)).Words),
+        seed: "0000000000a1", iter: 3000, threads: 1);
 
     [Fact]
     public void Any_bytes_survive_as_a_bash_word() => Gen.Byte.Array[0, 30].Sample(
@@ -73,7 +75,8 @@ public class CurlShellTests
     [InlineData(CommandShell.Bash)]
     [InlineData(CommandShell.Cmd)]
     public void Any_text_gives_words_or_a_named_failure(CommandShell shell) => Gen.String[Gen.Char[Awkward], 0, 20].Sample(
-        text => Assert.True(Record.Exception(() => Read($"curl {text}", shell)) is null or TransferException), seed: "0000000000a1", iter: 5000, threads: 1);
+        text => Assert.True(Record.Exception(() => Read($"curl {text}", shell)) is null or TransferException),
+        seed: "0000000000a1", iter: 5000, threads: 1);
 
     private List<ShellCommand> Read(string text, CommandShell? shell = null)
     {

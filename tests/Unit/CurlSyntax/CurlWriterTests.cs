@@ -22,14 +22,16 @@ public sealed class CurlWriterTests : IDisposable
             && option.Name is not ("url" or "next" or "help" or "manual" or "version" or "config" or "time-cond")).ToArray();
         var one = Gen.OneOf(
             Gen.Select(Gen.OneOf(options), text, Gen.Int[1, 99], Arguments),
-            Gen.Select(Gen.OneOf("--data-raw", "--data-urlencode", "--form-string", "-F", "-H", "-u", "-b"), text, (name, value) => new[] { name, $"n=:{value}" }),
+            Gen.Select(Gen.OneOf("--data-raw", "--data-urlencode", "--form-string", "-F", "-H", "-u", "-b"), text,
+                (name, value) => new[] { name, $"n=:{value}" }),
             Gen.OneOf<string[]>(["--no-clobber"], ["--no-keepalive"], ["-F", "f=@a,b;type=c/d"], ["-F", "g=<a;headers=X: 1"], ["-z", "1 Jan 2020"]));
         var compared = 0;
         one.Array[0, 8].Sample(
             arguments =>
             {
                 TransferRequest request = null;
-                if (Record.Exception(() => request = _curl.Parse(["h", .. arguments.SelectMany(each => each)]).Transfers().Single().Request) is TransferException)
+                if (Record.Exception(() => request =
+                    _curl.Parse(["h", .. arguments.SelectMany(each => each)]).Transfers().Single().Request) is TransferException)
                 {
                     return;
                 }
@@ -80,14 +82,16 @@ public sealed class CurlWriterTests : IDisposable
     private static string[] Arguments(CurlOption option, string text, int number) => option.Argument switch
     {
         null => [number % 4 == 0 && option.IsNegatable ? $"--{option.NegatedName}" : $"--{option.Name}"],
-        "<num>" or "<seconds>" or "<speed>" or "<bytes>" or "<milliseconds>" or "<offset>" or "<range>" or "<num/range>" => [$"--{option.Name}", $"{number}"],
+        "<num>" or "<seconds>" or "<speed>" or "<bytes>" or "<milliseconds>" or "<offset>" or "<range>" or "<num/range>" =>
+            [$"--{option.Name}", $"{number}"],
         "<protocols>" => [$"--{option.Name}", "-all,https"],
         _ => [$"--{option.Name}", option.Name.Contains("tls13") ? "TLS_A" : $"x{text}x"],
     };
 
     private sealed class SecretConverter : JsonConverter<SecureString>
     {
-        public override SecureString Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) => throw new NotSupportedException();
+        public override SecureString Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+            throw new NotSupportedException();
 
         public override void Write(Utf8JsonWriter writer, SecureString value, JsonSerializerOptions options) => writer.WriteStringValue(value.Reveal());
     }
