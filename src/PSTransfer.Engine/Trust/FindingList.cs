@@ -16,7 +16,7 @@ internal static class FindingList
     ];
 
     /// <summary>Errors before warnings, and among each the root cause first.</summary>
-    public static IReadOnlyList<Finding> Rank(IEnumerable<Finding> findings) =>
+    public static Finding[] Rank(IEnumerable<Finding> findings) =>
         [.. findings.OrderBy(finding => (finding.Severity == FindingSeverity.Error ? 0 : 1000) + Place(finding.Code))];
 
     /// <summary>Tells every error, each with its remedy. The code is that of the root cause, unless one is given.</summary>

@@ -14,8 +14,8 @@ internal static class OfflineCheck
         {
             Path = peer.Chain[peer.LeafIndex].Source,
             IsValid = verdict.IsAccepted,
-            Findings = verdict.Findings,
-            Chain = verdict.Path,
+            Findings = [.. verdict.Findings],
+            Chain = [.. verdict.Path],
             DaysRemaining = end - (peer.Time ?? DateTimeOffset.UtcNow) is { } left ? (int)Math.Floor(left.TotalDays) : null,
             TrustSource = policy.Source,
         };

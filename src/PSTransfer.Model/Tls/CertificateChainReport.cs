@@ -10,10 +10,10 @@ public sealed record CertificateChainReport
     public bool IsValid { get; init; }
 
     /// <summary>The root cause first.</summary>
-    public IReadOnlyList<Finding> Findings { get; init; } = [];
+    public Finding[] Findings { get; init; } = [];
 
     /// <summary>From the leaf to the anchor, as far as a path was found.</summary>
-    public IReadOnlyList<CertificateInfo> Chain { get; init; } = [];
+    public CertificateInfo[] Chain { get; init; } = [];
 
     /// <summary>Whole days until the first certificate of the chain expires.</summary>
     public int? DaysRemaining { get; init; }
