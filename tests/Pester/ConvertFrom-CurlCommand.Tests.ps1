@@ -51,6 +51,11 @@ Describe 'ConvertFrom-CurlCommand' {
         "$warnings" | Should -BeLike '*--write-out, --dump-header*'
     }
 
+    It 'survives PowerShell that nests deeply' {
+        (ConvertFrom-CurlCommand "curl -d ($('1+' * 24000)1) h" -Shell PowerShell 3>$null).Uri | Should -Be h
+        (Get-Failure { ConvertFrom-CurlCommand ('curl ' + '(' * 1000) -Shell PowerShell }).Message | Should -BeLike '*200 deep*'
+    }
+
     It 'goes on after a bad command' {
         $requests = ConvertFrom-CurlCommand "curl --nope a`ncurl b" -ErrorVariable failures 2>$null
         $requests.Uri, $failures[-1].Exception.Code | Should -Be b, InvalidUsage
