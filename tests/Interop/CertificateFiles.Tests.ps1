@@ -41,10 +41,10 @@ Describe 'Other tools read what New-CaBundle writes' {
         (Get-ChildItem ours).Name | Should -Be (Get-ChildItem theirs | Where-Object LinkType).Name
     }
 
-    It 'openssl and keytool list PKCS#7' {
-        $null = New-CaBundle roots.pem -OutFile ca.p7b
-        (Invoke-Tool openssl pkcs7 -inform DER -in ca.p7b -print_certs).Contains($root.Pem) | Should -BeTrue
-        (Invoke-Tool keytool -printcert -rfc -file ca.p7b) -split 'BEGIN CERTIFICATE' | Should -HaveCount 3
+    It 'openssl and keytool list <File>' -ForEach @{ File = 'ca.p7b'; List = 'pkcs7 -inform DER -print_certs -in' }, @{ File = 'ca.pem'; List = 'storeutl' } {
+        $null = New-CaBundle roots.pem -OutFile $File
+        (Invoke-Tool openssl @(-split $List) $File).Contains($root.Pem) | Should -BeTrue
+        (Invoke-Tool keytool -printcert -rfc -file $File) -split 'BEGIN CERTIFICATE' | Should -HaveCount 3
     }
 
     It 'keytool takes each entry of <_> as trusted' -ForEach 'ca.p12', 'ca.jks' {

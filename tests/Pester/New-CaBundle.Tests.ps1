@@ -55,11 +55,14 @@ Describe 'New-CaBundle' {
                     $chain = Get-ServerCertificate $Url -Chain
                     New-CaBundle -Uri $Url -OutFile $OutFile -Confirm:$false
                     $chain | New-CaBundle -OutFile $OutFile
+                    New-CaBundle -Uri $Url -OutFile $OutFile -SkipCertificateCheck
+                    New-CaBundle -Uri $Url -OutFile $OutFile -AllowFinding UntrustedRoot
+                    $chain.Certificate | New-CaBundle -OutFile $OutFile
                     $chain | Select-Object Pem | New-CaBundle -OutFile $OutFile
                     $chain | ConvertTo-Csv | ConvertFrom-Csv | New-CaBundle -OutFile $OutFile
                 }).AddParameters(@("$RepositoryRoot/PSTransfer.psd1", $server.Url, "$PWD/ca.pem"))
             $shell.Invoke() | Should -BeNullOrEmpty
-            $shell.Streams.Error -like '*not verified*-Fingerprint*' | Should -HaveCount 4
+            $shell.Streams.Error -like '*not verified*-Fingerprint*' | Should -HaveCount 7
             'ca.pem' | Should -Not -Exist
             $shell.Dispose()
         }
@@ -67,6 +70,12 @@ Describe 'New-CaBundle' {
         It 'writes the CAs under -Force, or when the server verifies' -ForEach @{ Given = @{ Force = $true } }, @{ Given = @{ CaFile = 'root.crt' } } {
             $bundle = New-CaBundle -Uri $server.Url -OutFile ca.pem @Given -WarningAction Ignore
             $bundle.Certificates.Name | Should -Be 'Corp Issuing CA', 'Corp Root CA'
+        }
+
+        It 'is told that a stray CA is unverified, even from a server that verifies' {
+            $own = [PSTransfer.TestServers.TlsServer]::Serve($leaf.Chain + $other)
+            try { (Get-ServerCertificate $own.Url -Chain -CaFile root.crt | Where-Object IsFromUnverifiedServer).Name | Should -Be 'Another Root' }
+            finally { $own.Dispose() }
         }
 
         It 'merges a server with files, which the fingerprint does not filter' {

@@ -16,9 +16,12 @@ internal static class Pkcs12Mac
     public static bool IsSupported(MacData mac) => mac.Mac.DigestAlgorithm.Algorithm.Id != "1.2.840.113549.1.5.14";
 
     // The empty password has two spellings: with its terminator, and without.
-    public static bool Matches(MacData mac, byte[] content, string password) => new[] { true, false }.Take(password.Length == 0 ? 2 : 1).Any(
-        isTerminated => Compute(mac.Mac.DigestAlgorithm, mac.MacSalt.GetOctets(), Decryption.Iterations(mac.Iterations), content, password, isTerminated)
-            .SequenceEqual(mac.Mac.Digest.GetOctets()));
+    public static bool Matches(MacData mac, byte[] content, string password)
+    {
+        bool Spelled(bool isTerminated) => mac.Mac.Digest.GetOctets().SequenceEqual(
+            Compute(mac.Mac.DigestAlgorithm, mac.MacSalt.GetOctets(), Decryption.Iterations(mac.Iterations), content, password, isTerminated));
+        return Spelled(isTerminated: true) || (password.Length == 0 && Spelled(isTerminated: false));
+    }
 
     public static MacData Create(byte[] content, string password)
     {

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 
@@ -6,6 +7,8 @@ namespace PSTransfer;
 /// <summary>A certificate, with the facts that people look for as plain properties.</summary>
 public sealed class CertificateInfo : ICertificateHolder
 {
+    private static readonly ConditionalWeakTable<X509Certificate, CertificateInfo> Owners = [];
+
     private readonly Lazy<X509Certificate2> _certificate;
 
     public CertificateInfo(X509Certificate2 certificate)
@@ -17,7 +20,12 @@ public sealed class CertificateInfo : ICertificateHolder
     internal CertificateInfo(byte[] der)
     {
         Der = der;
-        _certificate = new(() => new X509Certificate2(der));
+        _certificate = new(() =>
+        {
+            var certificate = new X509Certificate2(der);
+            Owners.Add(certificate, this);
+            return certificate;
+        });
     }
 
     public string Subject => PrintableText.Line(Certificate.Subject);
@@ -82,6 +90,10 @@ public sealed class CertificateInfo : ICertificateHolder
     internal byte[] Der { get; }
 
     internal byte[] PublicKeyDer => Certificate.PublicKey.ExportSubjectPublicKeyInfo();
+
+    /// <summary>The object that a certificate was taken out of, so that unwrapping does not lose where it came from.</summary>
+    internal static CertificateInfo Of(X509Certificate certificate) =>
+        Owners.TryGetValue(certificate, out var owner) ? owner : new(certificate.GetRawCertData());
 
     public override string ToString() => Subject;
 }

@@ -124,7 +124,7 @@ public sealed class NewCaBundleCommand : ConnectionCmdlet
                 selection.Add([certificate], Origin.Local);
                 break;
             case X509Certificate certificate:
-                selection.Add([new(certificate.GetRawCertData())], Origin.Local);
+                selection.Add([CertificateInfo.Of(certificate)], Origin.Local);
                 break;
             case string text when text.Contains("-----BEGIN", StringComparison.Ordinal):
                 selection.Add(ParsePem(text));

@@ -104,7 +104,7 @@ public sealed class CertificateFileTests
     [InlineData(null, "1.3.6.1.5.5.7.3.1", false)]
     [InlineData("1.3.6.1.5.5.7.3.1", "2.5.29.37.0", false)]
     [InlineData("1.3.6.1.5.5.7.3.4", null, false)]
-    public void Honours_the_settings_of_a_trusted_certificate(string trusted, string rejected, bool isAnchor)
+    public void Honours_the_settings_of_a_trusted_certificate(string? trusted, string? rejected, bool isAnchor)
     {
         var settings = new AsnWriter(AsnEncodingRules.DER);
         using (settings.PushSequence())
@@ -125,7 +125,7 @@ public sealed class CertificateFileTests
     [InlineData("CKT_NSS_NOT_TRUSTED", null)]
     [InlineData("CKT_NSS_MUST_VERIFY_TRUST", null)]
     [InlineData("CKT_NSS_TRUSTED_DELEGATOR", "200101000000Z")]
-    public void Honours_distrust_in_certdata(string trust, string distrustAfter)
+    public void Honours_distrust_in_certdata(string trust, string? distrustAfter)
     {
         var file = Parse(Utf8(CertData(One, trust, distrustAfter) + CertData(Two, "CKT_NSS_TRUSTED_DELEGATOR")));
 

@@ -150,7 +150,7 @@ internal sealed class ContentReader(CertificateFile file, string? password)
 
     private void AddText(byte[] rest)
     {
-        var start = rest.AsSpan().IndexOfAnyExcept("\r\n\t \0\x1A"u8);
+        var start = Array.FindIndex(rest, each => each > ' ');
         if (start >= 0 && (rest[start] == 0x30 || !TryRead(rest[start..])))
         {
             throw new InvalidDataException("has stray bytes after an entry");
