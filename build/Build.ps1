@@ -20,3 +20,5 @@ Get-Item /usr/share/publicsuffix/public_suffix_list.dat -ErrorAction Ignore | Co
 $views = Get-ChildItem src/PSTransfer/Views -Filter *.ps1xml |
     ForEach-Object { ([xml] (Get-Content -LiteralPath $_.FullName -Raw)).Configuration.ViewDefinitions.InnerXml }
 Set-Content bin/PSTransfer.Format.ps1xml "<Configuration><ViewDefinitions>$views</ViewDefinitions></Configuration>"
+
+Invoke-Task Help

@@ -45,7 +45,7 @@ internal sealed class HttpRequestHead(string method, string target, IReadOnlyLis
             return;
         }
 
-        if (name.Length == 0 || name.AsSpan().IndexOfAny(":\r\n\0") >= 0 || char.IsWhiteSpace(name[0]))
+        if (name.Length == 0 || name.AsSpan().IndexOfAny(":\r\n\0") >= 0)
         {
             throw new TransferException(TransferErrorCode.BadArgument, $"'{PrintableText.Line(name.Split(':')[0])}' is not a valid header name.");
         }

@@ -61,6 +61,7 @@ internal sealed class Transfer : IDisposable
         OnTunnelReply = reply =>
         {
             Result.Wire.ConnectStatusCode = reply.Status;
+            Result.Wire.HeaderBytes += Request.Route.SuppressConnectHeaders ? reply.Raw.Length : 0;
             return Request.Route.SuppressConnectHeaders ? default : WriteHeadAsync(reply.Raw);
         },
     };

@@ -18,7 +18,7 @@ public sealed class InvokeTransferCommand : RequestCmdlet
     private TransferLog? _log;
     private ProgressBar? _progress;
 
-    [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true, ValueFromPipelineByPropertyName = true, ParameterSetName = nameof(Uri))]
+    [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true, ParameterSetName = nameof(Uri))]
     [Alias("Url")]
     [AllowEmptyString]
     [ToUrl]

@@ -11,7 +11,10 @@ internal sealed class ToUrlAttribute : ArgumentTransformationAttribute
 
     private static object? Convert(object? value) => PowerShellValues.Unwrap(value) switch
     {
-        null or string or TransferRequest => value,
+        null or string => value,
+
+        // A failed cast makes the binder try the next parameter set, where a request is more than its URL.
+        TransferRequest => throw new PSInvalidCastException("A request goes to -Request."),
         Uri uri => uri.IsAbsoluteUri ? uri.AbsoluteUri : uri.OriginalString,
         IList list => list.Cast<object?>().Select(Convert).ToArray(),
         _ => PSObject.AsPSObject(value).Properties is var properties && (properties["Uri"] ?? properties["Url"]) is { } url ? Convert(url.Value) : value,

@@ -1,0 +1,43 @@
+$ErrorActionPreference = 'Stop'
+Import-Module $PSScriptRoot/../PSTransfer.psd1
+Add-Type -LiteralPath $PSScriptRoot/../artifacts/bin/PSTransfer.TestServers/release/PSTransfer.TestServers.dll
+
+function Show-Step([string] $Story, [scriptblock] $Command) {
+    Write-Host "`n# $Story" -ForegroundColor Green
+    Write-Host "PS> $("$Command".Trim())" -ForegroundColor Cyan
+    try {
+        (. $Command | Out-String).Trim() | Write-Host
+    }
+    catch [PSTransfer.TransferException] {
+        Write-Host "$($_.InvocationInfo.MyCommand): $($_.Exception.Message)" -ForegroundColor Red
+        return $_.Exception.Code
+    }
+}
+
+$root = [PSTransfer.TestServers.TestCertificate]::Root('Corp Root CA')
+$server = [PSTransfer.TestServers.WebServer]::new($root.Intermediate('Corp Issuing CA').Issue().Chain)
+$folder = [IO.Directory]::CreateTempSubdirectory('pstransfer-demo').FullName
+$env:no_proxy = 'localhost'
+Push-Location $folder
+try {
+    $url, $sha256 = $server.Https, $root.Sha256
+    Write-Host "A server with a private CA is listening at `$url = $url"
+    Write-Host "Its owner has told us the root's fingerprint, `$sha256 = $sha256"
+
+    $codes = @(
+        Show-Step 'The transfer fails. The error says why, and what to do.' { Invoke-Transfer $url }
+        Show-Step 'Look at the endpoint, without sending it a request.' { Test-TlsEndpoint $url }
+        Show-Step 'Build a bundle. The fingerprint proves that this is the right root.' {
+            Get-ServerCertificate $url -Chain | Where-Object IsSelfSigned | New-CaBundle -OutFile ca.pem -Fingerprint $sha256
+        }
+        Show-Step 'The transfer succeeds, verified.' { Invoke-Transfer $url -CaFile ca.pem }
+    )
+    if ("$codes" -ne 'PeerVerificationFailed' -or -not (Invoke-Transfer $url -CaFile ca.pem).Tls.IsVerified) {
+        throw 'The story did not go as told.'
+    }
+}
+finally {
+    Pop-Location
+    $server.Dispose()
+    Remove-Item -LiteralPath $folder -Recurse
+}
