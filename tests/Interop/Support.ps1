@@ -57,3 +57,18 @@ $Http
 "@
     Start-Server nginx '-e', 'stderr', '-p', $Folder, '-c', $configuration $Folder $Port
 }
+
+# Writes a leaf's chain and key as a server wants them.
+function Save-ServerCertificate([PSTransfer.TestServers.TestCertificate] $Leaf, [string] $Folder) {
+    $files = @{ Chain = "$Folder/$($Leaf.Sha256).crt"; Key = "$Folder/$($Leaf.Sha256).key" }
+    Set-Content -LiteralPath $files.Chain $Leaf.ServedChain.Pem -NoNewline
+    Set-Content -LiteralPath $files.Key $Leaf.KeyPem -NoNewline
+    $files
+}
+
+# Starts another PowerShell that imports the module and runs a command.
+function Start-PowerShell([string] $Command) {
+    $start = @(if ((Split-Path ([Environment]::ProcessPath) -LeafBase) -eq 'dotnet') { Join-Path $PSHOME pwsh.dll })
+    $arguments = $start + '-NoProfile', '-NonInteractive', '-Command', "Import-Module '$RepositoryRoot/PSTransfer.psd1'; $Command"
+    [Diagnostics.Process]::Start([Environment]::ProcessPath, [string[]] $arguments)
+}

@@ -25,6 +25,11 @@ internal abstract class ResponseBody : AsyncStream
     // RFC 9112, section 6.3.
     public static ResponseBody Open(LineStream stream, HttpResponseHead head, HttpOptions options)
     {
+        if (head.Raw is [.., not '\n'])
+        {
+            throw new TransferException(TransferErrorCode.PartialFile, "The server closed the connection in the middle of its headers.");
+        }
+
         var codings = head.Headers.Items("Transfer-Encoding");
         if (codings.Contains("chunked"))
         {

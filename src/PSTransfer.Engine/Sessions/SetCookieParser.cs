@@ -15,7 +15,7 @@ internal static class SetCookieParser
     public static Cookie? Parse(string header, TransferUrl? origin)
     {
         var pairs = header.Split(';').Select(item => Array.ConvertAll(item.Split('=', 2), part => part.Trim(' ', '\t'))).ToList();
-        if (header.Length > LongestLine || pairs[0] is not [{ Length: > 0 } name, var value] || !IsStorable(name, value))
+        if (header.Length > LongestLine || pairs.Exists(IsTooLong) || pairs[0] is not [{ Length: > 0 } name, var value] || !IsStorable(name, value))
         {
             return null;
         }
@@ -44,9 +44,9 @@ internal static class SetCookieParser
     }
 
     /// <summary>A tab would split a jar's line, and other control characters a request's.</summary>
-    public static bool IsStorable(string name, string value) =>
-        name.Length + value.Length <= LongestNameAndValue && Math.Max(name.Length, value.Length) < LongestNameAndValue - 1
-        && !(name + value).Any(character => character is < ' ' or '\x7f');
+    public static bool IsStorable(string name, string value) => !(name + value).Any(character => character is < ' ' or '\x7f');
+
+    private static bool IsTooLong(string[] pair) => pair.Sum(part => part.Length) > LongestNameAndValue || pair.Any(part => part.Length >= LongestNameAndValue - 1);
 
     private static bool MaySet(string host, bool isAddress, string domain) =>
         host.Equals(domain, StringComparison.OrdinalIgnoreCase) || (!isAddress && Cookie.IsWithin(host, domain) && PublicSuffixes.Default.IsPrivate(domain, host));

@@ -122,6 +122,8 @@ public abstract class RequestCmdlet : ConnectionCmdlet
             : options.Schemes;
         var isDefaultUser = UseDefaultCredentials || (schemes == AuthenticationSchemes.Negotiate && request.UserName is null);
         Refuse(schemes == AuthenticationSchemes.Bearer && (Token ?? request.Token) is null, "Bearer authentication needs -Token.");
+        var lacksLogin = (credential?.UserName ?? request.UserName) is null && !isDefaultUser && options is { Netrc: NetrcMode.Off, NetrcFile: null };
+        Refuse(Given(nameof(Authentication)) && schemes is AuthenticationSchemes.Basic or AuthenticationSchemes.Digest or AuthenticationSchemes.Ntlm && lacksLogin, $"{schemes} authentication needs -Credential.");
         Refuse(Token is not null && !schemes.HasFlag(AuthenticationSchemes.Bearer), $"-Token is for Bearer authentication, not {schemes}.");
         return request with
         {

@@ -27,6 +27,12 @@ internal static class KestrelRoutes
         site.Map("/bytes/{count}/{name?}", context => Results
             .Bytes(TestData.Bytes(Number(context, "count")), enableRangeProcessing: true, entityTag: new("\"v1\""), lastModified: TestData.Modified)
             .ExecuteAsync(context));
+        site.Map("/headers", context =>
+        {
+            context.Request.Query.ToList().ForEach(field => context.Response.Headers[field.Key] = field.Value);
+            return Text(context, "with the headers of the query");
+        });
+        site.Map("/dns-query", AnswerWithLoopback);
         site.Map("/gzip", Gzip);
         site.Map("/cut", context => HalfThen(context, async () =>
         {
@@ -61,6 +67,16 @@ internal static class KestrelRoutes
             Sha256 = Convert.ToHexString(SHA256.HashData(body.ToArray())),
             Connection = context.Connection.Id,
         });
+    }
+
+    private static async Task AnswerWithLoopback(HttpContext context)
+    {
+        using var body = new MemoryStream();
+        await context.Request.Body.CopyToAsync(body);
+        var query = body.ToArray();
+        var asksForIPv4 = query[^3] == 1;
+        byte[] answer = asksForIPv4 ? [0xC0, 12, 0, 1, 0, 1, 0, 0, 0, 60, 0, 4, 127, 0, 0, 1] : [];
+        await context.Response.Body.WriteAsync((byte[])[0, 0, 0x81, 0x80, 0, 1, 0, (byte)(asksForIPv4 ? 1 : 0), .. query[8..], .. answer]);
     }
 
     private static async Task Gzip(HttpContext context)

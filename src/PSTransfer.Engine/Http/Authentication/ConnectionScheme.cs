@@ -25,7 +25,7 @@ internal abstract class ConnectionScheme(string name) : IAuthenticationScheme
 
     public bool Answer(Challenge challenge)
     {
-        if (challenge.Token.Length == 0)
+        if (challenge.Token.Length == 0 || !_hasStarted)
         {
             // A bare challenge invites the first message, or refuses those that were sent.
             return Start() && _next is not null;

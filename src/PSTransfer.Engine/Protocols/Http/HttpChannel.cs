@@ -13,6 +13,7 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
     private HttpResponse? _response;
     private bool _hasServed;
     private bool _isClean;
+    private bool _hasQuicFailed;
 
     public HttpConnection? Connection { get; private set; }
 
@@ -27,7 +28,18 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
         for (var dead = 0; ; dead++)
         {
             var alternative = transfer.Session.AltSvc?.Find(transfer.Url, allowHttp2: !NeedsHttp1);
-            var connection = await HoldAsync(alternative);
+            HttpConnection connection;
+            try
+            {
+                connection = await HoldAsync(alternative);
+            }
+            catch (TransferException failure) when (alternative is not null && !transfer.Cancel.IsCancellationRequested)
+            {
+                transfer.Log.Info($"The alternative service {alternative.HostAndPort} failed, so the origin is used. {failure.Message}");
+                transfer.Session.AltSvc!.Forget(transfer.Url);
+                continue;
+            }
+
             var request = new RequestComposer(transfer, hop, connection).Compose(alternative);
             try
             {
@@ -44,6 +56,12 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
                 transfer.Log.Info(failure is null ? "The connection had been closed, so another is used" : throw failure);
                 hop.Server.Restart();
                 hop.ProxyAuthenticator?.Restart();
+            }
+            catch (TransferException failure) when (failure.Code == TransferErrorCode.QuicConnectionFailed && _options.Version == HttpVersionChoice.Http3)
+            {
+                transfer.Log.Info($"{failure.Message} Falling back to TCP");
+                Release(keep: false);
+                _hasQuicFailed = true;
             }
         }
     }
@@ -71,13 +89,12 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
 
     private async ValueTask<HttpConnection> HoldAsync(TransferUrl? alternative)
     {
-        var isSecure = transfer.Url.Scheme == "https";
-        var framing = NeedsHttp1 ? Framing.Http1 : _options.Version == HttpVersionChoice.Http2PriorKnowledge ? Framing.Http2 : isSecure ? Framing.Negotiated : Framing.Http1;
+        var framing = ChooseFraming();
         var key = string.Join(
             '\n',
             transfer.Connector.Route.KeyFor(transfer.Url),
             alternative is null ? null : transfer.Connector.Route.KeyFor(alternative),
-            isSecure ? transfer.Tls.Key : null,
+            transfer.Scheme.StartsWithTls ? transfer.Tls.Key : null,
             hop.Server.ConnectionKey,
             (int)framing);
         if (Connection is not null && key == _key)
@@ -89,7 +106,11 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
         (Connection, _hasServed) = await transfer.Pace.WithoutStallLimitAsync(
             () => ConnectionPool.Shared.RentAsync(key, () => OpenAsync(framing, alternative), mayMultiplex: framing != Framing.Http1, transfer.Cancel).AsTask());
         (_key, _isClean, hop.Connection) = (key, true, Connection.Connection);
-        transfer.Use(Connection.Connection!, _hasServed);
+        if (Connection.Connection is { } streams)
+        {
+            transfer.Use(streams, _hasServed);
+        }
+
         if (Connection.IsLoggedIn)
         {
             hop.Server.StandBy();
@@ -103,8 +124,33 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
         return Connection;
     }
 
+    private Framing ChooseFraming()
+    {
+        if (_options.Version is HttpVersionChoice.Http3 or HttpVersionChoice.Http3Only && !_hasQuicFailed)
+        {
+            if ((Http3Connection.Obstacle(transfer) ?? (NeedsHttp1 ? "the request needs HTTP/1.1" : null)) is not { } obstacle)
+            {
+                return Framing.Http3;
+            }
+
+            var message = $"HTTP/3 cannot be used: {obstacle}.";
+            var code = transfer.Scheme.StartsWithTls ? TransferErrorCode.NotSupported : TransferErrorCode.MalformedUrl;
+            transfer.Log.Info(_options.Version == HttpVersionChoice.Http3 ? message : throw new TransferException(code, message));
+        }
+
+        return NeedsHttp1 ? Framing.Http1
+            : transfer.Scheme.StartsWithTls ? Framing.Negotiated
+            : _options.Version == HttpVersionChoice.Http2PriorKnowledge ? Framing.Http2
+            : Framing.Http1;
+    }
+
     private async Task<HttpConnection> OpenAsync(Framing framing, TransferUrl? alternative)
     {
+        if (framing == Framing.Http3)
+        {
+            return await Http3Connection.OpenAsync(transfer);
+        }
+
         var connection = hop.Proxy is { } proxy
             ? await transfer.Connector.WithinTimeoutAsync(proxy.Url, cancel => transfer.Connector.OpenProxyAsync(proxy, transfer.Url, cancel), transfer.Cancel)
             : await transfer.ConnectAsync(framing == Framing.Http1 ? ["http/1.1"] : ["h2", "http/1.1"], alternative);
@@ -128,6 +174,9 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
     {
         Http1,
         Http2,
+        Http3,
+
+        /// <summary>HTTP/2 or 1.1, as ALPN decides.</summary>
         Negotiated,
     }
 }

@@ -78,7 +78,6 @@ internal sealed class FileSink : Sink
     public override void PrepareRetry()
     {
         _file = null;
-        _preamble.SetLength(0);
         if (_partial?.ResumePoint is null || !(IsResuming || Request.Retry.OnBrokenConnection))
         {
             DropPartial();

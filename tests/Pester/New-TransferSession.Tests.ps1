@@ -1,0 +1,68 @@
+using namespace PSTransfer.TestServers
+
+BeforeAll {
+    . $PSScriptRoot/Support.ps1
+    $root = [TestCertificate]::Root('Corp Root CA')
+    $server = [WebServer]::new($root.Issue().Chain)
+    $caFile = $root.Save((Join-Path $TestDrive root.pem))
+    $setCookie = "$($server.Https)/headers?Set-Cookie=id%3Dsecret;%20Max-Age%3D600"
+    $echo = "$($server.Https)/echo"
+}
+
+AfterAll { $server.Dispose() }
+
+Describe 'New-TransferSession' {
+    It 'holds defaults, which a call can lay its own over' {
+        $session = New-TransferSession -CaFile $caFile -Headers @{ 'X-A' = 'session'; 'X-B' = 'session' } -Token (ConvertTo-Secret t0k)
+        $headers = (Invoke-Transfer $echo -Session $session -Headers @{ 'x-b' = 'call' } -TlsOption @{ NoAlpn = $true }).Json.headers
+        $headers.'X-A', $headers.'X-B', $headers.Authorization | Should -Be session, call, 'Bearer t0k'
+    }
+
+    It 'resolves paths where it is made' {
+        Push-Location $TestDrive
+        try { $session = New-TransferSession -CaFile root.pem } finally { Pop-Location }
+        (Invoke-Transfer $echo -Session $session).Tls.IsVerified | Should -BeTrue
+    }
+
+    It 'is the only way that cookies pass between calls' {
+        $session = New-TransferSession -CaFile $caFile
+        $null = Invoke-Transfer $setCookie -Session $session
+        $null = Invoke-Transfer $setCookie -CaFile $caFile
+        (Invoke-Transfer $echo -Session $session).Json.headers.Cookie | Should -Be id=secret
+        (Invoke-Transfer $setCookie, $echo -CaFile $caFile)[1].Json.headers.Cookie | Should -BeNullOrEmpty
+        $session.Cookies.Value | Should -Be secret
+        $session, $session.Cookies | Out-String | Should -Not -Match secret
+    }
+
+    It 'keeps cookies in a jar, also when the call ends in an error' {
+        $session = New-TransferSession -CaFile $caFile -CookieJar TestDrive:/jar.txt
+        { Invoke-Transfer $setCookie, "$($server.Https)/status/500" -Session $session -ErrorAction Stop } | Should -Throw '*500*'
+        (Invoke-Transfer $echo -Session (New-TransferSession -CaFile $caFile -CookieFile TestDrive:/jar.txt)).Json.headers.Cookie | Should -Be id=secret
+    }
+
+    It 'says so when a cookie file is missing' {
+        (Get-Failure { New-TransferSession -CookieFile TestDrive:/absent.txt }).Message | Should -Match 'absent.txt'
+    }
+
+    It 'switches to HTTPS for a host that asked for it, in a later session too' {
+        $null = Invoke-Transfer "$($server.Https)/headers?Strict-Transport-Security=max-age%3D600" -Session (New-TransferSession -CaFile $caFile -HstsFile TestDrive:/hsts.txt)
+        $later = New-TransferSession -CaFile $caFile -HstsFile TestDrive:/hsts.txt
+        (Invoke-Transfer $echo.Replace('https:', 'http:') -Session $later).Json.scheme | Should -Be https
+    }
+
+    It 'follows Alt-Svc to a server with the right certificate, and returns to the origin from one without' {
+        $good = [WebServer]::new($root.Issue().Chain)
+        $bad = [WebServer]::new($root.Issue(@{ Names = 'other.test' }).Chain)
+        try {
+            foreach ($case in @{ Offered = $good; Used = $good }, @{ Offered = $bad; Used = $server }) {
+                $session = New-TransferSession -CaFile $caFile -AltSvcFile "TestDrive:/alt-$($case.Offered.HttpsPort).txt"
+                $null = Invoke-Transfer "$($server.Https)/headers?Alt-Svc=h2%3D%22:$($case.Offered.HttpsPort)%22" -Session $session
+                (Invoke-Transfer $echo -Session $session).RemoteEndPoint.Port | Should -Be $case.Used.HttpsPort
+            }
+        }
+        finally {
+            $good.Dispose()
+            $bad.Dispose()
+        }
+    }
+}
