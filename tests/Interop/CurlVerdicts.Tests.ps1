@@ -25,10 +25,14 @@ Describe 'Beside curl' {
         $null = curl --silent --noproxy '*' --cacert root.pem @($case.Curl) $case.Url
         $null = Invoke-Transfer $case.Url @connection -WarningAction Ignore -ErrorAction SilentlyContinue -ErrorVariable errors
 
-        # curl has only a failed read (56) for a client certificate that is refused after the handshake.
-        $ours = $_ -like 'ClientCertificate*' -and $errors ? 56 : [int] $errors[0].Exception.Code
+        $ours = [int] $errors[0].Exception.Code
         if ($case.CurlDiffers) {
             $ours, $LASTEXITCODE | Should -Be 60, 0 -Because $case.CurlDiffers
+        }
+        elseif ($_ -in 'BadSignature', 'ClientCertificateRequired', 'ClientCertificateRejected') {
+            # curl's number for these is whatever OpenSSL tripped over last: a failed handshake, check, write or read.
+            $LASTEXITCODE | Should -BeIn 35, 55, 56, 60
+            $errors | Should -HaveCount 1
         }
         else {
             $ours | Should -Be $LASTEXITCODE

@@ -35,7 +35,7 @@ $FindingCases = [ordered]@{
         @{ Chain = $leaf.ServedChain; Answers = @{ '<fingerprint>' = $leaf.Issuer.Sha256 } }
     }
     MissingIntermediate       = {
-        @{ Chain = $pki.Issue($root.Intermediate('Absent Issuer'), @{}); Trust = @{ Revocation = 'BestEffort' }; Answers = @{} }
+        @{ Chain = $pki.Issue($pki.Issue($root, @{ Subject = 'Absent Issuer'; IsAuthority = $true }), @{}); Trust = @{ Revocation = 'BestEffort' }; Answers = @{} }
     }
     BadSignature              = {
         $rootKey = [X509AuthorityKeyIdentifierExtension]::CreateFromCertificate($root.Certificate, $true, $false)

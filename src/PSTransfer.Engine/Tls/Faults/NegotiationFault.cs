@@ -57,12 +57,12 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look)
     {
         var (minimum, maximum) = TlsOffer.RangeOf(Options);
         var choice = $"{TlsOffer.NameOf(version)} with {CipherSuites.NameOf(suite)}";
-        var isSuiteOffered = failed.Offer.Suites.Contains(suite);
+        var isSuiteOffered = failed.Offer.Suites.Contains(suite) && (failed.Offer.IsManaged || CipherSuites.IsCommon(suite) || failed.Facts.CipherSuite == suite);
         var mended = Options with
         {
             MinimumTlsVersion = version < minimum ? version : Options.MinimumTlsVersion,
             MaximumTlsVersion = version > maximum ? null : Options.MaximumTlsVersion,
-            CipherSuite = isSuiteOffered ? Options.CipherSuite : CipherSuites.Default.Contains(suite) ? null : [CipherSuites.NameOf(suite)],
+            CipherSuite = isSuiteOffered ? Options.CipherSuite : CipherSuites.IsCommon(suite) ? null : [CipherSuites.NameOf(suite)],
             Curve = null,
             SrpUserName = null,
             SrpPassword = null,

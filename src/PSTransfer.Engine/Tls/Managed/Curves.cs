@@ -6,11 +6,9 @@ namespace PSTransfer.Engine.Tls.Managed;
 /// <summary>Key exchange groups, by the names that IANA, NIST and OpenSSL give them.</summary>
 internal static class Curves
 {
+    // None is a finite field: naming one forbids a server to use a group of its own (RFC 7919 section 4).
     public static int[] Default =>
-    [
-        NamedGroup.x25519, NamedGroup.secp256r1, NamedGroup.secp384r1, NamedGroup.secp521r1, NamedGroup.x448,
-        NamedGroup.X25519MLKEM768, NamedGroup.ffdhe2048, NamedGroup.ffdhe3072, NamedGroup.ffdhe4096,
-    ];
+        [NamedGroup.x25519, NamedGroup.secp256r1, NamedGroup.secp384r1, NamedGroup.secp521r1, NamedGroup.x448, NamedGroup.X25519MLKEM768];
 
     public static int[] Parse(string[] lists)
     {

@@ -18,8 +18,7 @@ internal sealed class CipherList
     public bool IsLenient { get; private set; }
 
     /// <summary>It depends on a suite that the system's OpenSSL may have been built without.</summary>
-    public bool HasRareSuite => _suites.Any(suite => _named.Contains(suite) && !Default.Contains(suite))
-        || (_suites.Exists(suite => !IsTls13(suite)) && !_suites.Exists(suite => !IsTls13(suite) && Default.Contains(suite)));
+    public bool HasRareSuite => _suites.Intersect(_named).Except(Default).Any() || _suites.GroupBy(IsTls13).Any(family => !family.Any(IsCommon));
 
     public IReadOnlyList<string> Warnings => _unknown.Count == 0 ? [] : [$"These cipher suites are unknown or unsafe, and are not offered: {Unknown}."];
 

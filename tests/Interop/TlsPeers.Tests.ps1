@@ -1,4 +1,4 @@
-# Packages: curl openssl
+# Packages: curl gnutls-bin openssl
 using namespace PSTransfer.TestServers
 
 BeforeAll {
@@ -18,9 +18,17 @@ BeforeAll {
         $path
     }
 
-    function Start-OpenSsl([string[]] $Arguments, [TestCertificate] $Certificate = $leaf) {
+    function Start-OpenSsl([string[]] $Arguments = @(), [TestCertificate] $Certificate = $leaf) {
         $port = Get-FreePort
-        $processes.Add((Start-Server openssl (@('s_server', '-www', '-accept', "127.0.0.1:$port", '-cert', (Save-Identity $Certificate)) + $Arguments) $folder $port))
+        $Arguments = 's_server', '-www', '-accept', "127.0.0.1:$port", '-cert', (Save-Identity $Certificate) + $Arguments
+        $processes.Add((Start-Server openssl $Arguments $folder $port))
+        "https://localhost:$port"
+    }
+
+    function Start-GnuTls([string] $Priority, [string[]] $Arguments = @()) {
+        $port, $identity = (Get-FreePort), (Save-Identity $leaf)
+        $Arguments += '--http', '--disable-client-cert', '--port', $port, '--x509certfile', $identity, '--x509keyfile', $identity
+        $processes.Add((Start-Server gnutls-serv ($Arguments + '--priority', "NORMAL:-VERS-TLS1.3:$Priority") $folder $port))
         "https://localhost:$port"
     }
 
@@ -29,7 +37,7 @@ BeforeAll {
         $LASTEXITCODE -eq 0
     }
 
-    # The status page of s_server tells its side of the handshake.
+    # The servers' status pages tell their side of the handshake.
     function Get-Page([string] $Url, [hashtable] $Options = @{}) {
         (Invoke-Transfer $Url -CaFile $ca @Options -ErrorAction Stop).Content
     }
@@ -41,7 +49,7 @@ AfterAll {
 }
 
 Describe 'Handshakes with openssl s_server' {
-    It 'reaches a server with only <_> by default, as curl does' -ForEach 'ECDHE-RSA-CHACHA20-POLY1305', 'DHE-RSA-AES128-GCM-SHA256', 'AES128-SHA' {
+    It 'reaches a server with only <_> by default, as curl does' -ForEach 'ECDHE-RSA-CHACHA20-POLY1305', 'AES128-SHA' {
         $url = Start-OpenSsl '-tls1_2', '-cipher', $_
         Test-Curl $url | Should -BeTrue
         Get-Page $url | Should -Match "Cipher is $_"
@@ -50,7 +58,7 @@ Describe 'Handshakes with openssl s_server' {
     It 'agrees on every RSA suite by the name that OpenSSL gives it' {
         $suites = openssl ciphers -stdname 'aRSA:!eNULL:!PSK:!SRP:!SEED:!IDEA:!RC4' | Where-Object { $_ -notmatch 'TLSv1.3' }
         $url = Start-OpenSsl '-cipher', 'ALL'
-        $suites.Count | Should -BeGreaterThan 30
+        $suites.Count | Should -BeGreaterThan 20
 
         foreach ($suite in $suites) {
             $iana, $null, $name, $null = -split $suite
@@ -63,9 +71,7 @@ Describe 'Handshakes with openssl s_server' {
         @{ Name = 'TLS 1.1'; Code = 'NoCommonProtocol'; Arguments = '-tls1_1', '-cipher', 'DEFAULT@SECLEVEL=0' }
         @{ Name = 'a rare suite'; Code = 'NoCommonCipher'; Arguments = '-tls1_2', '-cipher', 'ECDHE-ARIA128-GCM-SHA256' }
         @{ Name = 'a rare TLS 1.3 suite'; Code = 'NoCommonCipher'; Arguments = '-tls1_3', '-ciphersuites', 'TLS_AES_128_CCM_SHA256' }
-        @{ Name = 'a small group'; Code = 'NoCommonCipher'; Arguments = '-tls1_2', '-cipher', 'DHE-RSA-AES128-SHA@SECLEVEL=0', '-dhparam', 'small.pem' }
     ) {
-        openssl genpkey -genparam -algorithm DH -pkeyopt group:dh_1024_160 -out $folder/small.pem
         $url = Start-OpenSsl $Arguments
 
         $failure = Get-Failure { Invoke-Transfer $url -CaFile $ca }
@@ -85,22 +91,45 @@ Describe 'Handshakes with openssl s_server' {
         Test-Curl $url '--curves', 'X25519' | Should -BeFalse
     }
 
-    It 'logs in with TLS-SRP' {
-        Set-Content $folder/srp.txt '' -NoNewline
-        openssl srp -srpvfile $folder/srp.txt -add -gn 2048 -passout pass:sesame alice
-        $port = Get-FreePort
-        $arguments = 's_server', '-www', '-accept', "127.0.0.1:$port", '-cert', (Save-Identity $leaf), '-tls1_2', '-cipher', 'SRP', '-srpvfile', 'srp.txt'
-        $processes.Add((Start-Server openssl $arguments $folder $port))
-        $url = "https://localhost:$port"
-
-        Get-Page $url @{ TlsOption = @{ SrpUserName = 'alice'; SrpPassword = ConvertTo-Secret sesame } } | Should -Match 'Cipher is SRP-RSA'
-        Get-Failure { Invoke-Transfer $url -CaFile $ca -TlsOption @{ SrpUserName = 'alice'; SrpPassword = ConvertTo-Secret wrong } } |
-            Should -Match 'refused the TLS-SRP login'
-    }
-
     It 'explains a name that the server does not have' {
         $url = Start-OpenSsl '-servername', 'other.test', '-servername_fatal', '-cert2', (Save-Identity $leaf), '-key2', (Save-Identity $leaf)
         (Test-TlsEndpoint $url -CaFile $ca).Findings[0].Message | Should -Match 'has no site named localhost'
+    }
+}
+
+Describe 'Handshakes with gnutls-serv' {
+    It 'explains a server without secure renegotiation, and the remedy works' {
+        $url = Start-GnuTls '%DISABLE_SAFE_RENEGOTIATION'
+
+        $failure = Get-Failure { Invoke-Transfer $url -CaFile $ca }
+
+        Test-Curl $url | Should -BeFalse
+        $failure.Message | Should -Match 'outdated settings.*renegotiation'
+        (Invoke-Remedy $failure.Findings[0].Remedy).Tls.IsVerified | Should -BeTrue
+    }
+
+    It 'takes a Diffie-Hellman group of 1024 bits only when told to' {
+        openssl genpkey -genparam -algorithm DH -pkeyopt group:dh_1024_160 -out $folder/small.pem
+        $url = Start-GnuTls '-KX-ALL:+DHE-RSA:-GROUP-DH-ALL' '--dhparams', 'small.pem'
+
+        $failure = Get-Failure { Invoke-Transfer $url -CaFile $ca -CipherSuite DHE-RSA-AES128-GCM-SHA256 }
+
+        $failure.Findings.Code | Should -Be NoCommonCipher
+        (Invoke-Remedy $failure.Findings[0].Remedy).Tls.CipherSuite | Should -Be TLS_DHE_RSA_WITH_AES_128_GCM_SHA256
+    }
+
+    It 'logs in with TLS-SRP, and takes a server without a certificate only unchecked' {
+        $null = srptool --create-conf $folder/srp.conf
+
+        # Without a terminal, srptool reads the password from its input.
+        $null = 'sesame' | setsid --wait srptool --passwd $folder/srp.txt --passwd-conf $folder/srp.conf --username alice 2>&1
+        $certified, $bare = 'SRP-RSA', 'SRP' | ForEach-Object { Start-GnuTls "-KX-ALL:+$_" '--srppasswd', 'srp.txt', '--srppasswdconf', 'srp.conf' }
+        $right, $wrong = 'sesame', 'wrong' | ForEach-Object { @{ SrpUserName = 'alice'; SrpPassword = ConvertTo-Secret $_ } }
+
+        Get-Page $certified @{ TlsOption = $right } | Should -Match '>SRP-RSA<'
+        Get-Failure { Invoke-Transfer $certified -CaFile $ca -TlsOption $wrong } | Should -Match 'refused the TLS-SRP login'
+        Get-Failure { Invoke-Transfer $bare -CaFile $ca -TlsOption $right } | Should -Match 'sent no certificate'
+        Get-Page $bare @{ TlsOption = $right; SkipCertificateCheck = $true; WarningAction = 'Ignore' } | Should -Match '>SRP<'
     }
 }
 

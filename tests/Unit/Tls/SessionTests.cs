@@ -1,0 +1,129 @@
+using System.Net.Security;
+using System.Net.Sockets;
+using System.Security.Cryptography.X509Certificates;
+using PSTransfer.Engine.Tls;
+using PSTransfer.TestServers;
+using static PSTransfer.Tests.Tls.Dial;
+
+namespace PSTransfer.Tests.Tls;
+
+public class SessionTests
+{
+    [Theory]
+    [InlineData(TlsVersion.Tls12)]
+    [InlineData(TlsVersion.Tls13)]
+    public async Task The_staple_reaches_the_verifier_even_for_a_must_staple_certificate(TlsVersion version)
+    {
+        var leaf = Root.Issue(new() { Extensions = [new("1.3.6.1.5.5.7.1.24", [0x30, 3, 2, 1, 5], critical: false)] });
+        var options = Options() with { RequireStaple = true };
+        using var good = new TlsServer(Server(version) with { Chain = [leaf], Staple = new TestOcspResponse(leaf).Encode() });
+        using var revoked = new TlsServer(Server(version) with { Chain = [leaf], Staple = new TestOcspResponse(leaf) { IsRevoked = true }.Encode() });
+
+        Assert.True((await GetAsync(good, options)).IsVerified);
+        var failure = await FailAsync(revoked, options);
+        Assert.Equal([FindingCode.Revoked], failure.Errors());
+        Assert.Equal(TransferErrorCode.InvalidCertificateStatus, failure.Code);
+    }
+
+    [Fact]
+    public async Task SslStream_fetches_nothing()
+    {
+        using var pki = new PkiServer();
+        using var server = new TlsServer(Server() with { Chain = [pki.Issue(Intermediate, new())] });
+
+        var failure = await FailAsync(server, Options() with { Certificate = pki.Issue(Intermediate, new()).WithKey() });
+
+        Assert.Equal([FindingCode.UnknownIssuer], failure.Errors());
+        Assert.Empty(pki.Requests);
+    }
+
+    [Theory]
+    [InlineData(TlsVersion.Tls12)]
+    [InlineData(TlsVersion.Tls13)]
+    public async Task A_session_is_resumed_only_on_request_and_is_judged_again(TlsVersion version)
+    {
+        using var server = new EchoServer();
+        var options = Options() with { MaximumTlsVersion = version };
+        async Task<bool> SendsCertificateAsync(TlsOptions options, bool allowResume)
+        {
+            await using var stream = (await ConnectAsync(server, options, target => target with { AllowResume = allowResume })).Stream;
+            await EchoAsync(stream, [1]);
+            return server.LongestWrite > EchoServer.Certificate.RawData.Length;
+        }
+
+        await SendsCertificateAsync(options, allowResume: true);
+
+        Assert.False(await SendsCertificateAsync(options, allowResume: true));
+        await Assert.ThrowsAsync<TransferException>(() => SendsCertificateAsync(options with { CaCertificate = [RsaLeaf.Certificate] }, allowResume: true));
+        Assert.True(await SendsCertificateAsync(options, allowResume: false));
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task Data_flows_both_ways_at_once(bool isManaged)
+    {
+        using var server = new EchoServer();
+        await using var stream = (await ConnectAsync(server, Options(isManaged))).Stream;
+
+        await EchoAsync(stream, TestData.Bytes(3_000_000));
+    }
+
+    [Fact]
+    public void Every_setting_of_the_handshake_is_in_the_pool_key()
+    {
+        var plain = Options();
+        TlsOptions[] all =
+        [
+            plain,
+            plain with { ServerName = "other.test" },
+            plain with { MinimumTlsVersion = TlsVersion.Tls13 },
+            plain with { MaximumTlsVersion = TlsVersion.Tls12 },
+            plain with { CipherSuite = ["ECDHE"] },
+            plain with { Curve = ["P-256"] },
+            plain with { Curve = ["P-384"] },
+            plain with { NoAlpn = true },
+            plain with { RequireStaple = true },
+            plain with { Certificate = Leaf.WithKey() },
+            plain with { SrpUserName = "me", SrpPassword = Secrets.Conceal("one") },
+            plain with { SrpUserName = "me", SrpPassword = Secrets.Conceal("two") },
+        ];
+
+        Assert.Distinct(all.Select(options => TlsContext.Load(options).Key));
+        Assert.Equal(TlsContext.Load(plain).Key, TlsContext.Load(Options()).Key);
+    }
+
+    private static async Task EchoAsync(Stream stream, byte[] sent)
+    {
+        var received = new byte[sent.Length];
+        await Task.WhenAll(stream.WriteAsync(sent).AsTask(), stream.ReadExactlyAsync(received).AsTask());
+        Assert.Equal(sent, received);
+    }
+
+    /// <summary>SslStream as the server, because it resumes sessions. Its certificate is so long that only a full handshake is longer.</summary>
+    private sealed class EchoServer : LoopbackServer
+    {
+        private readonly SslStreamCertificateContext _context = SslStreamCertificateContext.Create(Certificate, [Intermediate.Certificate], offline: true);
+
+        public static X509Certificate2 Certificate { get; } = Intermediate.Issue(new() { Extensions = [new("1.3.6.1.4.1.32473.2", [4, 0x82, 0x20, 0, .. new byte[0x2000]], false)] }).WithKey();
+
+        public int LongestWrite { get; private set; }
+
+        protected override async Task ServeAsync(NetworkStream connection, CancellationToken stopped)
+        {
+            await using var stream = new SslStream(new WatchedStream(connection.Socket, this));
+            LongestWrite = 0;
+            await stream.AuthenticateAsServerAsync(new() { ServerCertificateContext = _context }, stopped);
+            await stream.CopyToAsync(stream, stopped);
+        }
+
+        private sealed class WatchedStream(Socket socket, EchoServer server) : NetworkStream(socket)
+        {
+            public override ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default)
+            {
+                server.LongestWrite = Math.Max(server.LongestWrite, buffer.Length);
+                return base.WriteAsync(buffer, cancellationToken);
+            }
+        }
+    }
+}
