@@ -61,6 +61,17 @@ Describe 'An appliance with an old protocol and a self-signed certificate for an
     }
 }
 
+Describe 'A server with only a post-quantum key exchange' {
+    It 'is reached, by the remedy where the system has no such curve' {
+        $root = [TestCertificate]::Root('Future Root')
+        $server = Start-TlsServer @{ Chain = $root.Issue(); Group = 0x11EC }
+
+        $result = Invoke-Transfer $server.Url -CaFile $root.Save("$PWD/future.pem") -ErrorAction SilentlyContinue -ErrorVariable errors
+
+        ($result ?? (Invoke-Remedy $errors[0].Exception.Findings[0].Remedy)).Content | Should -Be ([TlsServer]::Greeting)
+    }
+}
+
 Describe 'A demand for a client certificate' {
     It 'is explained under HTTP/2 too' {
         $root = [TestCertificate]::Root('Demanding Root')

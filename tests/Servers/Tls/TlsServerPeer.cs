@@ -39,6 +39,8 @@ internal sealed class TlsServerPeer(TlsServerSpec spec, TlsVisit visit) : Abstra
             : new BcDefaultTlsCredentialedSigner(new(m_context), crypto, key, chain, algorithm);
     }
 
+    public override int[] GetSupportedGroups() => spec.Group is { } group ? [group] : base.GetSupportedGroups();
+
     public override CertificateStatus? GetCertificateStatus() =>
         spec.Staple is null ? null : new(CertificateStatusType.ocsp, OcspResponse.GetInstance(spec.Staple));
 

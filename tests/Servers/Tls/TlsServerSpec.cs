@@ -21,6 +21,9 @@ public sealed record TlsServerSpec
 
     public TlsCipherSuite[]? CipherSuites { get; init; }
 
+    /// <summary>The one key exchange group that it has, by its number on the wire.</summary>
+    public int? Group { get; init; }
+
     public string[] Alpn { get; init; } = [];
 
     /// <summary>Asks for a client certificate, and refuses one whose chain does not lead to this CA.</summary>

@@ -74,6 +74,18 @@ public class HandshakeTests
     }
 
     [Theory]
+    [InlineData("X25519MLKEM768", 0x11EC)]
+    [InlineData("prime256v1", 23)]
+    [InlineData("x448:ffdhe2048", 256)]
+    public async Task Only_the_named_curves_are_offered(string curves, int group)
+    {
+        using var server = new TlsServer(Server() with { Group = group });
+
+        Assert.True((await GetAsync(server, Options() with { Curve = [curves] })).IsVerified);
+        Assert.Equal([FindingCode.NoCommonCipher], (await FailAsync(server, Options() with { Curve = ["P-521"] })).Errors());
+    }
+
+    [Theory]
     [InlineData("localhost", null, "localhost")]
     [InlineData("localhost.", null, "localhost")]
     [InlineData("127.0.0.1", null, null)]

@@ -8,6 +8,8 @@ namespace PSTransfer.Engine.Tls.Faults;
 /// <param name="look">A second handshake that offered everything, where one could be made.</param>
 internal sealed class NegotiationFault(Handshake failed, Handshake? look)
 {
+    private const string Update = "Ask its owner to update it. Until then, and for this server alone,";
+
     /// <summary>The options in the remedy's command, once <see cref="Describe"/> has written one.</summary>
     public TlsOptions? Mended { get; private set; }
 
@@ -16,6 +18,8 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look)
     private TlsOptions Options => failed.Context.Options;
 
     private TlsAlert? Alert => failed.Facts.Alert;
+
+    private bool IsOfferRefused => Alert is TlsAlert.HandshakeFailure or TlsAlert.InsufficientSecurity;
 
     private string Reason => failed.Failure!.GetBaseException().Message.TrimEnd('.');
 
@@ -57,43 +61,51 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look)
     {
         var (minimum, maximum) = TlsOffer.RangeOf(Options);
         var choice = $"{TlsOffer.NameOf(version)} with {CipherSuites.NameOf(suite)}";
-        var isSuiteOffered = failed.Offer.Suites.Contains(suite) && (failed.Offer.IsManaged || CipherSuites.IsCommon(suite) || failed.Facts.CipherSuite == suite);
-        var mended = Options with
+        var wasOffered = failed.Facts.CipherSuite == suite || (failed.Offer.Suites.Contains(suite) && (failed.Offer.IsManaged || CipherSuites.IsCommon(suite)));
+        var allowing = Options with
         {
             MinimumTlsVersion = version < minimum ? version : Options.MinimumTlsVersion,
             MaximumTlsVersion = version > maximum ? null : Options.MaximumTlsVersion,
-            CipherSuite = isSuiteOffered ? Options.CipherSuite : CipherSuites.IsCommon(suite) ? null : [CipherSuites.NameOf(suite)],
+            CipherSuite = wasOffered ? Options.CipherSuite : CipherSuites.IsCommon(suite) ? null : [CipherSuites.NameOf(suite)],
             Curve = null,
             SrpUserName = null,
             SrpPassword = null,
         };
-        string[] Remedy(string advice, TlsOptions options) => CipherSuites.Usable.Contains(suite)
-            ? [advice, Retry(options)]
-            : ["That suite is broken, and cannot be used. The server's owner must enable a modern one."];
+        Finding Of(FindingCode code, string message, string advice, TlsOptions options) => CipherSuites.Usable.Contains(suite)
+            ? Fault.Of(code, message, advice, Retry(options))
+            : Fault.Of(code, message, "That suite is broken, and cannot be used. The server's owner must enable a modern one.");
 
         // A server that has a newer version than ours may have ours too, and then it was the suites that it refused.
-        if (version < minimum || (version > maximum && Alert is not (TlsAlert.HandshakeFailure or TlsAlert.InsufficientSecurity)))
+        if (version < minimum || (version > maximum && !IsOfferRefused))
         {
-            var advice = version < TlsVersion.Tls12
-                ? $"Ask its owner to enable TLS 1.2 or later. Until then, allow {TlsOffer.NameOf(version)} for this server alone:"
-                : $"Allow {TlsOffer.NameOf(version)}:";
-            return Fault.Of(NoCommonProtocol, $"{Host} does not speak {failed.Offer.VersionText} ({Evidence}). It speaks {choice}.", Remedy(advice, mended));
+            var advice = version < TlsVersion.Tls12 ? $"{Update} allow {TlsOffer.NameOf(version)}:" : $"Allow {TlsOffer.NameOf(version)}:";
+            return Of(NoCommonProtocol, $"{Host} does not speak {failed.Offer.VersionText} ({Evidence}). It speaks {choice}.", advice, allowing);
         }
 
-        if (failed.Facts.Version is null && (!isSuiteOffered || version > maximum || Options.Curve is not null))
+        if (failed.Facts.Version is null && (!wasOffered || version > maximum || Options.Curve is not null))
         {
-            var advice = mended.CipherSuite is null || isSuiteOffered ? "Offer the usual ones:" : "Ask its owner to enable a usual suite. Until then, offer this one:";
-            return Fault.Of(NoCommonCipher, $"{Host} accepts none of the {Offered} offered ({Evidence}). It accepts {choice}.", Remedy(advice, mended));
+            var message = $"{Host} accepts none of the {Offered} offered ({Evidence}). It accepts {choice}.";
+            return Of(NoCommonCipher, message, CipherSuites.IsCommon(suite) ? "Offer what it accepts:" : $"{Update} offer that suite:", allowing);
         }
 
-        // The same version and suite went through with a lenient client: a small Diffie-Hellman group, or no secure renegotiation.
-        var isLeniencyEnough = look is { Failure: null } or { HasAnswered: true } && !failed.Offer.IsLenient && version < TlsVersion.Tls13;
-        return isLeniencyEnough && failed.Facts is { Version: not null, Alert: null, HasHungUp: false }
-            ? Fault.Of(
+        // We offered that version and suite, so it was something else that only the second hello allowed.
+        var isSecondHelloEnough = look is { Failure: null } or { HasAnswered: true }
+            && !failed.Offer.IsLenient
+            && (IsOfferRefused || failed.Facts is { Version: not null, Alert: null, HasHungUp: false });
+        return (isSecondHelloEnough, version) switch
+        {
+            (true, < TlsVersion.Tls13) => Of(
                 NoCommonCipher,
-                $"{Host} uses {choice} with outdated settings ({Reason}).",
-                Remedy("Ask its owner to update it. Until then, lower the bar for this server alone:", Options with { CipherSuite = [.. Options.CipherSuite ?? ["DEFAULT"], "@SECLEVEL=1"] }))
-            : Breakdown();
+                $"{Host} uses {choice} with outdated settings ({Evidence}).",
+                $"{Update} lower the bar:",
+                Options with { CipherSuite = [.. Options.CipherSuite ?? ["DEFAULT"], "@SECLEVEL=1"] }),
+            (true, _) when IsOfferRefused => Of(
+                NoCommonCipher,
+                $"{Host} accepts none of this system's curves ({Evidence}).",
+                "Offer more of them:",
+                Options with { Curve = ["X25519MLKEM768", "X25519", "X448", "P-256", "P-384", "P-521"] }),
+            _ => Breakdown(),
+        };
     }
 
     // The server has shown nothing but how it said no.
@@ -108,7 +120,7 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look)
                 NoCommonProtocol,
                 $"{Host} does not speak {failed.Offer.VersionText} ({Evidence}).",
                 "Ask its owner which versions it has, and allow one with -MinimumTlsVersion or -MaximumTlsVersion."),
-            TlsAlert.ProtocolVersion or TlsAlert.HandshakeFailure or TlsAlert.InsufficientSecurity => Fault.Of(
+            _ when IsOfferRefused || Alert == TlsAlert.ProtocolVersion => Fault.Of(
                 NoCommonCipher,
                 $"{Host} accepts none of the {Offered} offered ({Evidence}).",
                 $"Ask its owner which suites it has, and name one with -CipherSuite.{name}"),

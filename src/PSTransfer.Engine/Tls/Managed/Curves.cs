@@ -13,7 +13,7 @@ internal static class Curves
     public static int[] Parse(string[] lists)
     {
         var crypto = new BcTlsCrypto();
-        var known = Enumerable.Range(1, ushort.MaxValue).Where(group => NamedGroup.RefersToASpecificGroup(group) && crypto.HasNamedGroup(group)).ToList();
+        var known = Enumerable.Range(1, ushort.MaxValue).Where(group => TlsUtilities.IsSupportedNamedGroup(crypto, group)).ToList();
         var names = string.Join(':', lists).Split([':', ',', ' '], StringSplitOptions.RemoveEmptyEntries).DefaultIfEmpty("");
         return [.. names.Select(name => Find(known, name)).Distinct()];
     }

@@ -81,7 +81,10 @@ internal sealed class ManagedClient(Handshake handshake) : AbstractTlsClient(new
 
     protected override IList<int> GetSupportedGroups(IList<int> namedGroupRoles) => handshake.Offer.Groups is { Count: > 0 } groups
         ? [.. groups]
-        : [.. Curves.Default.Where(group => Crypto.HasNamedGroup(group) && NamedGroup.CanBeNegotiated(group, m_context.ClientVersion))];
+        : [.. Curves.Default.Where(group => NamedGroup.CanBeNegotiated(group, m_context.ClientVersion))];
+
+    protected override IList<SignatureAndHashAlgorithm> GetSupportedSignatureAlgorithms() =>
+        [.. base.GetSupportedSignatureAlgorithms().Where(algorithm => algorithm.Hash != HashAlgorithm.sha1 || handshake.Offer.IsLenient)];
 
     protected override IList<ProtocolName>? GetProtocolNames() =>
         handshake.Alpn is { Length: > 0 } names ? [.. names.Select(ProtocolName.AsUtf8Encoding)] : null;

@@ -10,7 +10,7 @@ internal sealed record TlsOffer(TlsVersion Minimum, TlsVersion Maximum, IReadOnl
     /// <summary>Key exchange groups by their numbers on the wire. Without any, the library chooses.</summary>
     public IReadOnlyList<int> Groups { get; init; } = [];
 
-    /// <summary>Puts up with Diffie-Hellman groups from 1024 bits, and with servers that lack secure renegotiation (RFC 5746).</summary>
+    /// <summary>Puts up with 1024-bit Diffie-Hellman groups, handshakes signed with SHA-1, and servers that lack secure renegotiation.</summary>
     public bool IsLenient { get; init; }
 
     /// <summary>Only BouncyCastle can make this handshake here.</summary>
