@@ -110,7 +110,7 @@ Describe 'Handshakes with gnutls-serv' {
 
     It 'takes a Diffie-Hellman group of 1024 bits only when told to' {
         openssl genpkey -genparam -algorithm DH -pkeyopt group:dh_1024_160 -out $folder/small.pem
-        $url = Start-GnuTls '-KX-ALL:+DHE-RSA:-GROUP-DH-ALL' '--dhparams', 'small.pem'
+        $url = Start-GnuTls '-KX-ALL:+DHE-RSA' '--dhparams', 'small.pem'
 
         $failure = Get-Failure { Invoke-Transfer $url -CaFile $ca -CipherSuite DHE-RSA-AES128-GCM-SHA256 }
 

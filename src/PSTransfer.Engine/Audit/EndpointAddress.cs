@@ -15,7 +15,8 @@ internal static class EndpointAddress
         return url switch
         {
             { Scheme: "file" } => throw new TransferException(
-                TransferErrorCode.UnsupportedProtocol, $"{url} names a file, not a server. Test-CertificateChain and Get-CaBundle read certificate files."),
+                TransferErrorCode.UnsupportedProtocol,
+                $"{url} names a file, not a server. Test-CertificateChain and Get-CaBundle read certificate files."),
             { Port: > 0 } => url,
             _ => url with { ExplicitPort = TlsPortOf(url) },
         };
@@ -30,6 +31,8 @@ internal static class EndpointAddress
         "imaps" => 993,
         "pop3s" => 995,
         "mqtts" => 8883,
-        _ => throw new TransferException(TransferErrorCode.UnsupportedProtocol, $"No TLS port is known for {url}. Give the port, as in {TransferUrl.Bracketed(url.Host)}:443."),
+        _ => throw new TransferException(
+            TransferErrorCode.UnsupportedProtocol,
+            $"No TLS port is known for {url}. Give the port, as in {TransferUrl.Bracketed(url.Host)}:443."),
     };
 }

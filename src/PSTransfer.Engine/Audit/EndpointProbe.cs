@@ -20,7 +20,8 @@ internal sealed class EndpointProbe
         _context.Warnings.ToList().ForEach(log.Warn);
     }
 
-    public static Task<IReadOnlyList<CertificateInfo>> GetChainAsync(string target, TlsOptions tls, RouteOptions route, TransferLog log, CancellationToken cancel) =>
+    public static Task<IReadOnlyList<CertificateInfo>> GetChainAsync(
+        string target, TlsOptions tls, RouteOptions route, TransferLog log, CancellationToken cancel) =>
         new EndpointProbe(tls, route, log).GetChainAsync(target, cancel);
 
     /// <summary>Throws only for a mistake in the target or the options. Whatever the peer does is a finding.</summary>

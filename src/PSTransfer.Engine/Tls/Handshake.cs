@@ -50,7 +50,9 @@ internal sealed class Handshake(TlsTarget target, TlsContext context, TransferLo
         try
         {
             TellOffer();
-            await (stream is SslStream system ? SystemTls.ConnectAsync(system, gate, this, cancel) : ((ManagedTlsStream)stream).ConnectAsync(this, cancel));
+            await (stream is SslStream system
+                ? SystemTls.ConnectAsync(system, gate, this, cancel)
+                : ((ManagedTlsStream)stream).ConnectAsync(this, cancel));
             _isLibraryDone = true;
             await gate.OpenAsync(cancel);
             TellAgreement();

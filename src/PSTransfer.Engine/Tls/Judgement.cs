@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Security.Cryptography;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Trust;
@@ -13,7 +12,8 @@ internal sealed record Judgement(IReadOnlyList<CertificateInfo> Chain, Verdict V
 
     public IReadOnlyList<Finding> Findings => Verdict.Findings;
 
-    public static async Task<Judgement> OfAsync(IReadOnlyList<byte[]> sent, byte[]? staple, TlsTarget target, TlsContext context, CancellationToken cancel)
+    public static async Task<Judgement> OfAsync(
+        IReadOnlyList<byte[]> sent, byte[]? staple, TlsTarget target, TlsContext context, CancellationToken cancel)
     {
         if (sent.Count == 0)
         {
@@ -48,7 +48,7 @@ internal sealed record Judgement(IReadOnlyList<CertificateInfo> Chain, Verdict V
             var each = Chain[index];
             log.Info(index == 0 ? $"Server certificate: {each.Subject}" : $"Chain certificate {index}: {each.Subject}");
             log.Info($"  issuer: {each.Issuer}");
-            log.Info(string.Create(CultureInfo.InvariantCulture, $"  valid: {each.NotBefore.ToUniversalTime():u} to {each.NotAfter.ToUniversalTime():u}"));
+            log.Info($"  valid: {each.NotBefore.ToUniversalTime():u} to {each.NotAfter.ToUniversalTime():u}");
         }
 
         foreach (var finding in Findings)
@@ -56,7 +56,7 @@ internal sealed record Judgement(IReadOnlyList<CertificateInfo> Chain, Verdict V
             log.Info($"{finding.Severity} {finding.Code}: {finding.Message}");
         }
 
-        log.Info(Verdict.IsVerified ? $"Certificate verified against {context.Trust.Source}" : $"Certificate NOT verified, and {(IsAccepted ? "let through" : "refused")}");
+        log.Info(Verdict.IsVerified ? $"Certificate verified against {context.Trust.Source}" : "Certificate NOT verified");
     }
 
     // Only TLS-SRP may do without a certificate. As in curl, that passes only where no check was wanted.

@@ -44,7 +44,8 @@ internal static class SystemTls
         {
             TargetHost = context.SniOf(target) ?? context.NameOf(target),
             ApplicationProtocols = [.. handshake.Alpn.Select(name => new SslApplicationProtocol(name))],
-            EnabledSslProtocols = (offer.Minimum <= TlsVersion.Tls12 ? SslProtocols.Tls12 : 0) | (offer.Maximum == TlsVersion.Tls13 ? SslProtocols.Tls13 : 0),
+            EnabledSslProtocols =
+                (offer.Minimum <= TlsVersion.Tls12 ? SslProtocols.Tls12 : 0) | (offer.Maximum == TlsVersion.Tls13 ? SslProtocols.Tls13 : 0),
             AllowTlsResume = target.AllowResume,
             ClientCertificateContext = handshake.IsAnonymous ? null : context.SystemIdentity,
 

@@ -22,7 +22,8 @@ internal sealed class TlsContext
         _serverName = options.ServerName is { } name ? ToAscii(name) : null;
         Trust = TrustPolicy.Load(options);
         Identity = ClientIdentity.Load(options);
-        _systemIdentity = new(() => Identity is null ? null : SslStreamCertificateContext.Create(Identity.Certificate, [.. Identity.Intermediates], offline: true));
+        _systemIdentity =
+            new(() => Identity is null ? null : SslStreamCertificateContext.Create(Identity.Certificate, [.. Identity.Intermediates], offline: true));
 
         // On Windows, SslStream can send intermediates only by adding them to the user's store.
         if (OperatingSystem.IsWindows() && Identity is { Intermediates.Count: > 0 })

@@ -22,14 +22,17 @@ internal sealed class TlsServerPeer(TlsServerSpec spec, TlsVisit visit) : Abstra
     public override void ProcessClientExtensions(IDictionary<int, byte[]> clientExtensions)
     {
         base.ProcessClientExtensions(clientExtensions);
-        visit.ServerName = TlsExtensionsUtilities.GetServerNameExtensionClient(clientExtensions) is [var name] ? Encoding.ASCII.GetString(name.NameData) : null;
+        visit.ServerName = TlsExtensionsUtilities.GetServerNameExtensionClient(clientExtensions) is [var name]
+            ? Encoding.ASCII.GetString(name.NameData)
+            : null;
     }
 
     public override TlsCredentials GetCredentials()
     {
         var crypto = (BcTlsCrypto)Crypto;
         var key = PrivateKeyFactory.CreateKey(Key.ExportPkcs8PrivateKey());
-        var entries = spec.Chain.Select((each, index) => new CertificateEntry(crypto.CreateCertificate(each.Certificate.RawData), index == 0 ? StapleExtension() : null));
+        var entries = spec.Chain.Select((each, index) =>
+            new CertificateEntry(crypto.CreateCertificate(each.Certificate.RawData), index == 0 ? StapleExtension() : null));
         var chain = new Certificate(IsTls13 ? [] : null, [.. entries]);
         var algorithm = !TlsUtilities.IsTlsV12(m_context)
             ? null
@@ -53,7 +56,9 @@ internal sealed class TlsServerPeer(TlsServerSpec spec, TlsVisit visit) : Abstra
 
         List<X509Name> issuers = [X509Name.GetInstance(spec.ClientIssuer.Certificate.SubjectName.RawData)];
         var algorithms = TlsUtilities.IsTlsV12(m_context) ? TlsUtilities.GetDefaultSupportedSignatureAlgorithms(m_context) : null;
-        return IsTls13 ? new([], algorithms, null, issuers) : new([ClientCertificateType.rsa_sign, ClientCertificateType.ecdsa_sign], algorithms, issuers);
+        return IsTls13
+            ? new([], algorithms, null, issuers)
+            : new([ClientCertificateType.rsa_sign, ClientCertificateType.ecdsa_sign], algorithms, issuers);
     }
 
     public override void NotifyClientCertificate(Certificate clientCertificate)
@@ -74,7 +79,8 @@ internal sealed class TlsServerPeer(TlsServerSpec spec, TlsVisit visit) : Abstra
         }
     }
 
-    protected override ProtocolVersion[] GetSupportedVersions() => ProtocolVersion.Get(3, spec.MaximumVersion).DownTo(ProtocolVersion.Get(3, spec.MinimumVersion));
+    protected override ProtocolVersion[] GetSupportedVersions() =>
+        ProtocolVersion.Get(3, spec.MaximumVersion).DownTo(ProtocolVersion.Get(3, spec.MinimumVersion));
 
     protected override IList<ProtocolName> GetProtocolNames() => [.. spec.Alpn.Select(ProtocolName.AsUtf8Encoding)];
 

@@ -15,7 +15,8 @@ public class CipherListTests
     [InlineData("AES128-SHA:AES256-SHA:-AES128:AES128-SHA", "AES256-SHA AES128-SHA")]
     [InlineData("AES128-SHA:AES256-SHA:!AES128:AES128-SHA", "AES256-SHA")]
     public void A_list_means_what_it_means_to_OpenSSL(string list, string suites) =>
-        Assert.Equal(suites.Split(' '), CipherList.Parse([list]).Suites.Where(suite => !CipherSuites.IsTls13(suite)).Select(CipherSuites.OpenSslNameOf));
+        Assert.Equal(
+            suites.Split(' '), CipherList.Parse([list]).Suites.Where(suite => !CipherSuites.IsTls13(suite)).Select(CipherSuites.OpenSslNameOf));
 
     [Theory]
     [InlineData("AES128-SHA", Tls12, Tls12)]
@@ -51,7 +52,7 @@ public class CipherListTests
     [Fact]
     public void No_list_offers_an_unsafe_suite_or_one_twice()
     {
-        string[] words = ["ALL", "HIGH", "DEFAULT", "eNULL", "aNULL", "RC4", "EXPORT", "RSA", "3DES", "TLSv1.3", "@STRENGTH", "ADH-AES128-SHA", "", ":", ":", "!", "+", "-", "@"];
+        string[] words = "ALL HIGH DEFAULT eNULL aNULL RC4 EXPORT RSA 3DES TLSv1.3 @STRENGTH ADH-AES128-SHA ! + - @".Split(' ');
         Gen.Select(Gen.Int[0, words.Length - 1], Gen.Bool, (index, isLast) => words[index] + (isLast ? ":" : "")).Array[1, 8].Sample(
             parts =>
             {

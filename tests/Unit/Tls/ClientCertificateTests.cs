@@ -9,7 +9,8 @@ public sealed class ClientCertificateTests : IDisposable
 
     public static MatrixTheoryData<TlsVersion, bool, bool> EachWay => new([TlsVersion.Tls12, TlsVersion.Tls13], [false, true], [false, true]);
 
-    public static MatrixTheoryData<TlsVersion, bool, bool> EachVersion => new([TlsVersion.Tls10, TlsVersion.Tls12, TlsVersion.Tls13], [false, true], [false, true]);
+    public static MatrixTheoryData<TlsVersion, bool, bool> EachVersion =>
+        new([TlsVersion.Tls10, TlsVersion.Tls12, TlsVersion.Tls13], [false, true], [false, true]);
 
     public void Dispose() => File.Delete(_file);
 

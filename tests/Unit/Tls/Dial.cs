@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Tls;
+using PSTransfer.Engine.Trust;
 using PSTransfer.TestServers;
 
 namespace PSTransfer.Tests.Tls;
@@ -21,7 +22,8 @@ internal static class Dial
         new() { Chain = Leaf.ServedChain, MinimumVersion = Math.Min((byte)maximum, (byte)3), MaximumVersion = (byte)maximum };
 
     /// <summary>Trusts the root. Naming a curve is what makes BouncyCastle do the handshake.</summary>
-    public static TlsOptions Options(bool isManaged = false) => new() { CaCertificate = [Root.Certificate], Curve = isManaged ? ["X25519:P-256"] : null };
+    public static TlsOptions Options(bool isManaged = false) =>
+        new() { CaCertificate = [Root.Certificate], Curve = isManaged ? ["X25519:P-256"] : null };
 
     public static async Task<TlsSession> ConnectAsync(
         LoopbackServer server, TlsOptions options, Func<TlsTarget, TlsTarget> adjust = null, CancellationToken cancel = default)
@@ -33,11 +35,10 @@ internal static class Dial
             return new NetworkStream(socket, ownsSocket: true);
         }
 
-        var target = new TlsTarget("localhost", new($"https://localhost:{server.Port}/", new()), (url, _, _) => throw new InvalidOperationException($"Fetched {url}."))
-        {
-            Redial = OpenAsync,
-        };
-        return await TlsClient.ConnectAsync(await OpenAsync(cancel), adjust?.Invoke(target) ?? target, TlsContext.Load(options), TransferLog.Silent, cancel);
+        Fetch never = (url, _, _) => throw new InvalidOperationException($"Fetched {url}.");
+        var target = new TlsTarget("localhost", new($"https://localhost:{server.Port}/", new()), never) { Redial = OpenAsync };
+        return await TlsClient.ConnectAsync(
+            await OpenAsync(cancel), adjust?.Invoke(target) ?? target, TlsContext.Load(options), TransferLog.Silent, cancel);
     }
 
     /// <summary>Makes a request as a protocol does, and gives what the handshake agreed on.</summary>
@@ -56,7 +57,9 @@ internal static class Dial
             throw explained;
         }
 
-        return reply.EndsWith(TlsServer.Greeting, StringComparison.Ordinal) ? session.Info : throw session.Explain(null) ?? (Exception)new EndOfStreamException();
+        return reply.EndsWith(TlsServer.Greeting, StringComparison.Ordinal)
+            ? session.Info
+            : throw session.Explain(null) ?? (Exception)new EndOfStreamException();
     }
 
     public static Task<TransferException> FailAsync(LoopbackServer server, TlsOptions options, Func<TlsTarget, TlsTarget> adjust = null) =>

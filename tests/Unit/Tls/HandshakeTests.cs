@@ -55,7 +55,8 @@ public class HandshakeTests
     [InlineData(TlsVersion.Tls11)]
     public async Task An_old_version_works_when_it_is_asked_for(TlsVersion version)
     {
-        using var server = new TlsServer(Server(version) with { Chain = RsaLeaf.ServedChain, CipherSuites = [TlsCipherSuite.TLS_RSA_WITH_AES_128_CBC_SHA] });
+        using var server =
+            new TlsServer(Server(version) with { Chain = RsaLeaf.ServedChain, CipherSuites = [TlsCipherSuite.TLS_RSA_WITH_AES_128_CBC_SHA] });
 
         Assert.Equal(version, (await GetAsync(server, Options() with { MinimumTlsVersion = version })).Version);
         Assert.Equal(version, (await GetAsync(server, Options() with { MaximumTlsVersion = version })).Version);

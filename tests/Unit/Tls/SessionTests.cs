@@ -54,7 +54,8 @@ public class SessionTests
         await SendsCertificateAsync(options, allowResume: true);
 
         Assert.False(await SendsCertificateAsync(options, allowResume: true));
-        await Assert.ThrowsAsync<TransferException>(() => SendsCertificateAsync(options with { CaCertificate = [RsaLeaf.Certificate] }, allowResume: true));
+        await Assert.ThrowsAsync<TransferException>(
+            () => SendsCertificateAsync(options with { CaCertificate = [RsaLeaf.Certificate] }, allowResume: true));
         Assert.True(await SendsCertificateAsync(options, allowResume: false));
     }
 
@@ -103,9 +104,11 @@ public class SessionTests
     /// <summary>SslStream as the server, because it resumes sessions. Its certificate is so long that only a full handshake is longer.</summary>
     private sealed class EchoServer : LoopbackServer
     {
-        private readonly SslStreamCertificateContext _context = SslStreamCertificateContext.Create(Certificate, [Intermediate.Certificate], offline: true);
+        private readonly SslStreamCertificateContext _context =
+            SslStreamCertificateContext.Create(Certificate, [Intermediate.Certificate], offline: true);
 
-        public static X509Certificate2 Certificate { get; } = Intermediate.Issue(new() { Extensions = [new("1.3.6.1.4.1.32473.2", [4, 0x82, 0x20, 0, .. new byte[0x2000]], false)] }).WithKey();
+        public static X509Certificate2 Certificate { get; } =
+            Intermediate.Issue(new() { Extensions = [new("1.3.6.1.4.1.32473.2", [4, 0x82, 0x20, 0, .. new byte[0x2000]], false)] }).WithKey();
 
         public int LongestWrite { get; private set; }
 

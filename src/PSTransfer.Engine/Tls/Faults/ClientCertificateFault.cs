@@ -16,7 +16,9 @@ internal static class ClientCertificateFault
         var issuers = handshake.Facts.AcceptableIssuers;
         var how = alert is null ? "it closed the connection" : $"alert {alert}";
         var more = issuers.Count > MaximumIssuersShown ? $" and {issuers.Count - MaximumIssuersShown} more" : "";
-        var wanted = issuers.Count > 0 ? $" It takes certificates from {string.Join(", ", issuers.Take(MaximumIssuersShown).Select(name => $"\"{name}\""))}{more}." : "";
+        var wanted = issuers.Count > 0
+            ? $" It takes certificates from {string.Join(", ", issuers.Take(MaximumIssuersShown).Select(name => $"\"{name}\""))}{more}."
+            : "";
         var anonymous = handshake.Context.Options with { Certificate = null, KeyFile = null, CertificatePassword = null };
         var command = Fault.Command(handshake, anonymous with { CertificateFile = RemedyCommand.FilePlaceholder });
         if (handshake.Context.Identity is not { } identity)
@@ -46,7 +48,8 @@ internal static class ClientCertificateFault
         {
             _ when certificate.NotAfter < DateTime.Now => $" It expired on {Day(certificate.NotAfter)}.",
             _ when certificate.NotBefore > DateTime.Now => $" It is not valid until {Day(certificate.NotBefore)}.",
-            _ when purposes is not null && (purposes[ClientAuthentication] ?? purposes[AnyPurpose]) is null => " It is not meant for client authentication.",
+            _ when purposes is not null && (purposes[ClientAuthentication] ?? purposes[AnyPurpose]) is null =>
+                " It is not meant for client authentication.",
             TlsAlert.CertificateRevoked => " The server holds it to be revoked.",
             TlsAlert.CertificateRequired => " Its kind of key is not one that the server takes.",
             _ => $" It was issued by \"{certificate.Issuer}\", and sent with {identity.Intermediates.Count} intermediate(s).",

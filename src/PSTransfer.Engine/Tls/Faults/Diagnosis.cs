@@ -31,7 +31,8 @@ internal sealed record Diagnosis(IReadOnlyList<Finding> Findings, Judgement? Jud
             // An old appliance has an old protocol and a bad certificate at once. Judged under the mended options, it gets one command for both.
             judgement = await Judgement.OfAsync(witness.Facts.Chain, witness.Facts.Staple, failed.Target, TlsContext.Load(mended), cancel);
             var retry = fault.Remedy.Split('\n')[^1];
-            var whole = judgement.Findings.Select(finding => finding.Remedy.Split('\n')[^1]).FirstOrDefault(line => line.StartsWith("Invoke-", StringComparison.Ordinal));
+            var whole = judgement.Findings.Select(finding => finding.Remedy.Split('\n')[^1])
+                .FirstOrDefault(line => line.StartsWith("Invoke-", StringComparison.Ordinal));
             fault = fault with { Remedy = fault.Remedy.Replace(retry, whole ?? retry) };
         }
 

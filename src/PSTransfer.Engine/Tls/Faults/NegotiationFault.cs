@@ -38,8 +38,10 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look)
             $"{Host} speaks none of the application protocols offered: {string.Join(", ", failed.Alpn)} ({Evidence}).",
             "Check the port number and the scheme. To offer none:",
             Retry(Options with { NoAlpn = true })),
-        TlsAlert.UnknownPskIdentity or TlsAlert.BadRecordMac or TlsAlert.DecryptError when Options.SrpUserName is { } user =>
-            Fault.Of(ClientCertificateRejected, $"{Host} refused the TLS-SRP login of \"{user}\" ({Evidence}).", "Check the user name and the password."),
+        TlsAlert.UnknownPskIdentity or TlsAlert.BadRecordMac or TlsAlert.DecryptError when Options.SrpUserName is { } user => Fault.Of(
+            ClientCertificateRejected,
+            $"{Host} refused the TLS-SRP login of \"{user}\" ({Evidence}).",
+            "Check the user name and the password."),
         null when Reason.Contains("bad signature") || Reason.Contains("decrypt_error") => Fault.Of(
             BadSignature,
             $"{Host} signed the handshake with a key that is not its certificate's ({Reason}).",
@@ -61,7 +63,8 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look)
     {
         var (minimum, maximum) = TlsOffer.RangeOf(Options);
         var choice = $"{TlsOffer.NameOf(version)} with {CipherSuites.NameOf(suite)}";
-        var wasOffered = failed.Facts.CipherSuite == suite || (failed.Offer.Suites.Contains(suite) && (failed.Offer.IsManaged || CipherSuites.IsCommon(suite)));
+        var wasOffered =
+            failed.Facts.CipherSuite == suite || (failed.Offer.Suites.Contains(suite) && (failed.Offer.IsManaged || CipherSuites.IsCommon(suite)));
         var allowing = Options with
         {
             MinimumTlsVersion = version < minimum ? version : Options.MinimumTlsVersion,

@@ -18,7 +18,8 @@ internal static class UnreachableFault
 
     /// <summary>Gives a transfer's failure to connect the finding that Test-TlsEndpoint would report. Any other failure is left as it is.</summary>
     public static TransferException AddTo(TransferException failure) =>
-        failure is { Findings: [], Code: CouldNotResolveHost or CouldNotResolveProxy or CouldNotConnect or ProxyHandshakeFailed or TransferErrorCode.Timeout }
+        failure.Findings is []
+        && failure.Code is CouldNotResolveHost or CouldNotResolveProxy or CouldNotConnect or ProxyHandshakeFailed or TransferErrorCode.Timeout
             ? new(failure.Code, failure.Message, failure.InnerException) { Findings = [Of(failure)], Result = failure.Result }
             : failure;
 

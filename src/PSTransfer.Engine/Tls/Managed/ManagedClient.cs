@@ -30,7 +30,8 @@ internal sealed class ManagedClient(Handshake handshake) : AbstractTlsClient(new
     public TlsCredentials? GetClientCredentials(CertificateRequest certificateRequest)
     {
         Facts.IsCertificateRequested = true;
-        Facts.AcceptableIssuers = [.. certificateRequest.CertificateAuthorities?.Select(name => new X500DistinguishedName(name.GetEncoded()).Name) ?? []];
+        Facts.AcceptableIssuers =
+            [.. certificateRequest.CertificateAuthorities?.Select(name => new X500DistinguishedName(name.GetEncoded()).Name) ?? []];
         return handshake is { IsAnonymous: false, Context.Identity: { } identity } ? IdentitySigner.For(identity, certificateRequest, m_context) : null;
     }
 

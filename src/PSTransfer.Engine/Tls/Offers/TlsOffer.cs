@@ -25,7 +25,8 @@ internal sealed record TlsOffer(TlsVersion Minimum, TlsVersion Maximum, IReadOnl
         IsManaged = true,
     };
 
-    public string Key => $"{Minimum} {Maximum} {IsLenient} {IsManaged} {string.Join(',', Suites.Select(suite => (int)suite))} {string.Join(',', Groups)}";
+    public string Key =>
+        $"{Minimum} {Maximum} {IsLenient} {IsManaged} {string.Join(',', Suites.Select(suite => (int)suite))} {string.Join(',', Groups)}";
 
     public string VersionText => Minimum == Maximum ? NameOf(Minimum) : $"{NameOf(Minimum)} to {NameOf(Maximum)}";
 
@@ -65,13 +66,16 @@ internal sealed record TlsOffer(TlsVersion Minimum, TlsVersion Maximum, IReadOnl
         var (minimum, maximum) = RangeOf(options);
         var list = options.CipherSuite is { Length: > 0 } given ? CipherList.Parse(given) : null;
         var wanted = list?.Suites ?? (isSrp ? CipherSuites.Usable : CipherSuites.Default);
-        TlsCipherSuite[] suites = [.. wanted.Where(suite => CipherSuites.IsSrp(suite) == isSrp && (CipherSuites.IsTls13(suite) ? maximum == Tls13 : minimum < Tls13))];
+        TlsCipherSuite[] suites =
+            [.. wanted.Where(suite => CipherSuites.IsSrp(suite) == isSrp && (CipherSuites.IsTls13(suite) ? maximum == Tls13 : minimum < Tls13))];
         if (suites.Length == 0)
         {
             var versions = new TlsOffer(minimum, maximum, []).VersionText;
             throw new TransferException(
                 TransferErrorCode.BadCipher,
-                isSrp ? $"No TLS-SRP cipher suite is left for {versions}. TLS-SRP works up to TLS 1.2." : $"None of the given cipher suites works with {versions}.");
+                isSrp
+                    ? $"No TLS-SRP cipher suite is left for {versions}. TLS-SRP works up to TLS 1.2."
+                    : $"None of the given cipher suites works with {versions}.");
         }
 
         // A version for which the list has no suite is not offered.
