@@ -19,6 +19,14 @@ internal static class RemedyCommand
         "MaximumTlsVersion", "CipherSuite", "ServerName", "Resolve", "ConnectTo", "Proxy", "ProxyTls",
     ];
 
+    // Proxy headers often carry credentials, and the rest have no bearing on which certificate is met.
+    private static readonly string[] LeftOut =
+    [
+        nameof(RouteOptions.ProxyHeaders), nameof(RouteOptions.ConnectionTimeoutSeconds), nameof(RouteOptions.UseSystemProxy),
+        nameof(RouteOptions.HappyEyeballsMilliseconds), nameof(RouteOptions.TcpNoDelay), nameof(RouteOptions.KeepAliveSeconds),
+        nameof(RouteOptions.SuppressConnectHeaders),
+    ];
+
     /// <summary>The transfer again, with these options for the peer that failed.</summary>
     public static string Retry(RemedyTarget target, TlsOptions tls) => $"Invoke-Transfer {Url(target.Url)}" + (target.IsProxy
         ? Arguments(target.OriginTls) + Arguments(target.Route with { ProxyTls = tls })
@@ -56,7 +64,6 @@ internal static class RemedyCommand
 
     private static string Url(string url) => Text(UrlText.WithoutSecrets(url));
 
-    // Proxy headers often carry credentials, so they stay out.
     private static List<(string Name, object Value)> Changes(object options)
     {
         var defaults = Activator.CreateInstance(options.GetType());
@@ -64,7 +71,7 @@ internal static class RemedyCommand
         [
             .. from property in options.GetType().GetProperties()
                let value = property.GetValue(options)
-               where value is not (null or Array { Length: 0 } or RequestHeader[]) && !value.Equals(property.GetValue(defaults))
+               where !LeftOut.Contains(property.Name) && value is not (null or Array { Length: 0 }) && !value.Equals(property.GetValue(defaults))
                select (property.Name, value),
         ];
     }
