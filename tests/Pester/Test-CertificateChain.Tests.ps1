@@ -69,8 +69,8 @@ Describe 'Test-CertificateChain' {
 
     It 'gives commands that mend the verdict' {
         Set-Content "Bob's chain.pem" $root.Issue(@{ NotAfter = [DateTimeOffset]::UtcNow.AddDays(-1) }).Chain.Pem
-        $remedy = (Test-CertificateChain "Bob's chain.pem" -CaFile other.pem -HostName localhost).Findings[0].Remedy
-        $null, $commands = $remedy.Replace('<fingerprint>', $root.Sha256) -split "`n"
+        $remedy = (Test-CertificateChain "Bob's chain.pem" -CaFile other.pem -HostName localhost).Findings[-1].Remedy
+        $commands = $remedy.Replace('<fingerprint>', $root.Sha256) -split "`n" -match '^\w+-\w+ '
         $results = & ([scriptblock]::Create($commands -join "`n"))
         $results[-1].IsValid | Should -BeTrue
         $results[-1].Findings.Code | Should -Be Expired

@@ -28,7 +28,7 @@ internal static class FindingList
         var lines = new List<string>();
         for (var index = 0; index < errors.Count; index++)
         {
-            // Remedies share the command that mends them all. It is told once, after the last fault that needs it.
+            // Remedies share the commands that mend them all. Those are told once, after the last fault that needs them.
             var toldLater = remedies.Skip(index + 1).SelectMany(remedy => remedy);
             lines.Add((index == 0 ? "" : "Also: ") + errors[index].Message);
             lines.AddRange(remedies[index].Except(toldLater).Select(line => "  " + line));

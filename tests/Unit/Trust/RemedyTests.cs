@@ -28,6 +28,7 @@ public sealed class RemedyTests : Scene
         var lines = Judge(leaf, new() { CaFile = [Root.Save(PathOf("ca.pem"))] }).ToException().Message.Split('\n');
         Assert.Equal(lines[^1], Assert.Single(lines, line => line.Contains("Invoke-Transfer")));
         Assert.EndsWith("-AllowFinding Expired -ServerName 'wiki.corp.test'", lines[^1]);
+        Assert.All(lines[..^1], line => Assert.EndsWith(".", line));
     }
 
     [Fact]

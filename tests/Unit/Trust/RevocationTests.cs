@@ -151,6 +151,16 @@ public sealed class RevocationTests : Scene
             threads: 1);
     }
 
+    [Fact]
+    public void Endless_nesting_is_refused_without_exhausting_the_stack()
+    {
+        byte[] nested = [.. Enumerable.Repeat<byte[]>([0x30, 0x80], 200_000).SelectMany(pair => pair), .. new byte[400_000]];
+        Expect(Stapled(Ca.Issue(), nested), RevocationUnknown);
+        Expect(Judge(Root.Issue(new() { CrlUrl = Server.Publish(nested) }), Required), RevocationUnknown);
+        Expect(Judge(Root.Issue(new() { Extensions = [new("2.5.29.31", nested, critical: false)] }), Required), Malformed);
+        Expect(Judge(Root.Issue(Authority("Deep") with { Extensions = [new("2.5.29.30", nested, critical: true)] }).Issue()), NameConstraintViolation);
+    }
+
     private Verdict Stapled(TestCertificate leaf, byte[] staple) => Judge(Sending(leaf.ServedChain) with { Staple = staple }, Trusted with { RequireStaple = true });
 
     private TlsOptions WithCrls(params TestCrl[] lists) => Trusted with { CrlFile = [.. lists.Select(list => list.Save(PathOf($"{Guid.NewGuid()}.crl")))] };

@@ -4,13 +4,15 @@ using static PSTransfer.FindingCode;
 
 namespace PSTransfer.Engine.Trust.Advice;
 
-/// <summary>The narrowest safe way past each finding. All end in one command, which carries every fix, so that it works at the first try.</summary>
+/// <summary>The narrowest safe way past each finding. All end in the same commands, which carry every fix, so any of them works.</summary>
 /// <param name="staple">The one of the findings that is about a required staple.</param>
 internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Finding> findings, Finding? staple)
 {
     public const string Reissue = "Its owner must have it reissued.";
 
     private const string SendWholeChain = "The chain should hold the leaf first, and then each intermediate after what it issued.";
+
+    private string? _commands;
 
     private TlsOptions Options => inquiry.Policy.Options;
 
@@ -27,12 +29,21 @@ internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Findi
             return fix.Advice;
         }
 
-        var options = findings.Where(inquiry.Blocks).Aggregate(Options with { SkipCertificateCheck = false }, (sofar, each) => FixFor(each).Change?.Invoke(sofar) ?? sofar);
-        var retry = inquiry.Peer.Target is { } target ? RemedyCommand.Retry(target, options) : inquiry.Peer.OfflineCommand + RemedyCommand.Arguments(options);
-        return string.Join('\n', new[] { $"{fix.Advice} {fix.Offer}".Trim(), fix.Preparation, retry }.OfType<string>());
+        var words = $"{fix.Advice} {fix.Offer}".Trim();
+        return $"{words}\n{_commands ??= Commands()}".TrimStart();
     }
 
     private static T[] With<T>(T[]? items, T item) => [.. (items ?? []).Append(item).Distinct()];
+
+    private string Commands()
+    {
+        var fixes = FindingList.Rank(findings.Where(inquiry.Blocks)).Select(FixFor).ToList();
+        var options = fixes.Aggregate(Options with { SkipCertificateCheck = false }, (sofar, fix) => fix.Change?.Invoke(sofar) ?? sofar);
+        var retry = inquiry.Peer.Target is { } target
+            ? RemedyCommand.Retry(target, options)
+            : inquiry.Peer.OfflineCommand + RemedyCommand.Arguments(options);
+        return string.Join('\n', fixes.Select(fix => fix.Preparation).OfType<string>().Distinct().Append(retry));
+    }
 
     private bool Has(FindingCode code) => findings.Exists(finding => finding.Code == code && inquiry.Blocks(finding));
 
@@ -62,20 +73,21 @@ internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Findi
 
     private Fix Waive(string advice, FindingCode code) => inquiry.Policy.RequiresPinToRelax && !IsPinned
         ? PinAndWaive(advice, code)
-        : new(advice, "To accept this one fault meanwhile:", options => options with { AllowFinding = With(options.AllowFinding, code) });
+        : new(advice, $"Meanwhile, -AllowFinding {code} accepts that one fault.", options => options with { AllowFinding = With(options.AllowFinding, code) });
 
     private Fix PinAndWaive(string advice, FindingCode code)
     {
         if (IsPinned)
         {
-            return new(advice, "Your pin matches, so this is safe:", options => options with { AllowFinding = With(options.AllowFinding, code) });
+            return new(advice, $"Your pin matches, so -AllowFinding {code} is safe.", options => options with { AllowFinding = With(options.AllowFinding, code) });
         }
 
-        return Save(advice, Leaf, (options, file) => options with
+        var fix = Save(advice, Leaf, (options, file) => options with
         {
             PinnedPublicKey = With(options.PinnedPublicKey, file),
             AllowFinding = With(options.AllowFinding, code),
         });
+        return fix with { Offer = $"With its key pinned, -AllowFinding {code} is safe." };
     }
 
     private Fix TrustTop(string advice)
@@ -84,7 +96,7 @@ internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Findi
         static TlsOptions Trust(TlsOptions options, string file) => options with { CaFile = With(options.CaFile, file), CaCertificate = null };
         return inquiry.Peer.Chain.Concat(inquiry.Peer.Intermediates).Any(each => each.Der.AsSpan().SequenceEqual(path.Top.Info.Der))
             ? Save(advice, path.Top, Trust)
-            : new(advice, $"Get the certificate of {path.Top.Subject} from its owner, then:", options => Trust(options, RemedyCommand.FilePlaceholder));
+            : new(advice, "", options => Trust(options, RemedyCommand.FilePlaceholder), $"Get the certificate of {path.Top.Subject} from its owner, then:");
     }
 
     /// <summary>Saves a certificate to a file, but only if it has the fingerprint that its owner gives. What the peer shows proves nothing.</summary>
@@ -96,12 +108,13 @@ internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Findi
             ? ($"-Uri {RemedyCommand.Reach(target, Options)}", "server")
             : ($"-Path {RemedyCommand.Text(certificate.Info.Source ?? "")}", "file");
         var whose = certificate == Leaf ? "the certificate's" : certificate.IsRoot ? "the root's" : "the intermediate's";
-        var offer = $"Ask its owner for {whose} SHA-256 fingerprint (the {shower} showed {certificate.Id[..2]}:{certificate.Id[2..4]}:…), then:";
-        return new(advice, offer, options => use(options, file), $"New-CaBundle {source} -Fingerprint <fingerprint> -OutFile {RemedyCommand.Text(file)}");
+        var ask = $"Ask its owner for {whose} SHA-256 fingerprint (the {shower} showed {certificate.Id[..2]}:{certificate.Id[2..4]}:…), then:";
+        var save = $"New-CaBundle {source} -Fingerprint <fingerprint> -OutFile {RemedyCommand.Text(file)}";
+        return new(advice, "", options => use(options, file), $"{ask}\n{save}");
     }
 
     private Fix FetchLinks() =>
-        new(SendWholeChain, "Until it does, fetch what is missing:", options => options with { FetchIntermediate = true });
+        new(SendWholeChain, "Until it does, -FetchIntermediate gets what is missing.", options => options with { FetchIntermediate = true });
 
     private Fix ForUnknownIssuer()
     {
@@ -109,7 +122,7 @@ internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Findi
         var give = inquiry.Peer.Target is null ? "-CaFile if it is a root, else with -IntermediateFile" : "-CaFile";
         return canFetch && path.Top == Leaf
             ? FetchLinks()
-            : TrustTop($"Give the certificate of {path.Top.Issuer} with {give}{(canFetch ? ", or try -FetchIntermediate" : "")}. Or trust this one alone.");
+            : TrustTop($"Give the certificate of {path.Top.Issuer} with {give}{(canFetch ? ", or try -FetchIntermediate" : "")}. Failing that, trust {path.Top.Subject} itself.");
     }
 
     private Fix ForNameMismatch()
@@ -118,20 +131,20 @@ internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Findi
         var name = HostNameCheck.NamesOf(Leaf).Find(name => Uri.CheckHostName(name) != UriHostNameType.Unknown && HostNameCheck.Covers(Leaf, name));
         return inquiry.Peer.Target is null ? new(Advice)
             : name is null || IsPinned || Has(SelfSigned) ? PinAndWaive(Advice, NameMismatch)
-            : new(Advice, $"If {PrintableText.Line(name)} is the server that you mean:", options => options with { ServerName = name });
+            : new(Advice, $"If {PrintableText.Line(name)} is the server that you mean, -ServerName checks for that name.", options => options with { ServerName = name });
     }
 
     private Fix ForStaple(FindingCode code)
     {
         const string Advice = "Its owner should have the server staple a current OCSP response.";
         return path.Certificates.Length > 1 && path.Links.All(link => link.Issued.OcspUrls().Count > 0 || link.Issued.Has(Oids.CrlDistributionPoints))
-            ? new(Advice, "Or ask the CA directly:", options => options with { RequireStaple = false, Revocation = RevocationMode.Required })
+            ? new(Advice, "Meanwhile, -Revocation Required asks the CA instead.", options => options with { RequireStaple = false, Revocation = RevocationMode.Required })
             : Waive(Advice, code);
     }
 
     /// <param name="Advice">The lasting cure.</param>
-    /// <param name="Offer">Leads in to the commands.</param>
+    /// <param name="Offer">What the commands do meanwhile.</param>
     /// <param name="Change">What the next try does differently.</param>
-    /// <param name="Preparation">A command to run before it.</param>
+    /// <param name="Preparation">The lines that come before it.</param>
     private sealed record Fix(string Advice, string Offer = "", Func<TlsOptions, TlsOptions>? Change = null, string? Preparation = null);
 }
