@@ -32,6 +32,9 @@ public sealed record CertificateSpec
     /// <summary>SHA256, or SHA1 or MD5 for a weak signature.</summary>
     public string Hash { get; init; } = "SHA256";
 
+    /// <summary>Has an RSA issuer sign with PSS and SHA-256.</summary>
+    public int? PssSaltLength { get; init; }
+
     /// <summary>Extended key usages. A leaf has server and client unless they are given.</summary>
     public string[]? Purposes { get; init; }
 

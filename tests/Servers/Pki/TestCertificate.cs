@@ -19,7 +19,8 @@ public sealed class TestCertificate
             request.CertificateExtensions.Add(extension);
         }
 
-        var signer = new AnyHashSignatureGenerator((issuer ?? this).Key);
+        var signingKey = (issuer ?? this).Key;
+        X509SignatureGenerator signer = spec.PssSaltLength is { } salt ? new PssSignatureGenerator((RSA)signingKey, salt) : new AnyHashSignatureGenerator(signingKey);
         byte[] serial = [0x40, .. RandomNumberGenerator.GetBytes(11)];
         Certificate = request.Create(issuer?.Certificate.SubjectName ?? subject, signer, spec.NotBefore, spec.NotAfter, serial);
     }

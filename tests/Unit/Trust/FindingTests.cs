@@ -132,6 +132,16 @@ public sealed class FindingTests : Scene
         Assert.Contains("in 10 days", Assert.Single(verdict.Findings, finding => finding.Code == ExpiresSoon).Message);
     }
 
+    [Theory]
+    [InlineData(32)]
+    [InlineData(222)]
+    public void RSA_PSS_signatures_may_have_any_salt(int saltLength)
+    {
+        var root = TestCertificate.SelfSigned(Authority("PSS Root") with { RsaBits = 2048 });
+        var leaf = root.Issue(new() { PssSaltLength = saltLength, NotAfter = Now.AddDays(-1) });
+        Expect(Judge(leaf, Trusting(root) with { AllowFinding = [Expired] }));
+    }
+
     [Fact]
     public void No_chain_at_all_is_refused() => Expect(Judge(new Peer([])), Malformed);
 

@@ -1,4 +1,5 @@
 using System.Formats.Asn1;
+using System.Numerics;
 using System.Security.Cryptography;
 
 namespace PSTransfer.Engine.Trust.Parsing;
@@ -21,6 +22,20 @@ internal static class Der
         var content = reader.PeekContentBytes();
         reader.ReadEncodedValue();
         return content;
+    }
+
+    public static DateTimeOffset ReadTime(this AsnReader reader) => reader.NextIs(Asn1Tag.UtcTime) ? reader.ReadUtcTime() : reader.ReadGeneralizedTime();
+
+    /// <summary>Takes needless leading zeros, which serial numbers sometimes have.</summary>
+    public static BigInteger ReadSerial(this AsnReader reader) => new(reader.ReadContent().Span, isBigEndian: true);
+
+    public static IEnumerable<(string Oid, bool IsCritical, byte[] Value)> ReadExtensions(this AsnReader reader)
+    {
+        for (var extensions = reader.ReadSequence(); extensions.HasData;)
+        {
+            var extension = extensions.ReadSequence();
+            yield return (extension.ReadObjectIdentifier(), extension.NextIs(Asn1Tag.Boolean) && extension.ReadBoolean(), extension.ReadOctetString());
+        }
     }
 
     /// <summary>Whether an exception is how a parser, ours or BouncyCastle's, says that its input is unsound.</summary>

@@ -1,5 +1,6 @@
 using System.Formats.Asn1;
 using System.Net;
+using System.Numerics;
 using System.Security.Cryptography.X509Certificates;
 using System.Text;
 
@@ -20,11 +21,11 @@ internal sealed class ParsedCertificate
         Signed = new(info.Der);
         var fields = Der.Sequence(Signed.Content);
         Version = fields.NextIs(0) ? (int)fields.ReadExplicit(0).ReadInteger() + 1 : 1;
-        Serial = fields.ReadContent().ToArray();
+        Serial = fields.ReadSerial();
         Require(fields.ReadEncodedValue().Span.SequenceEqual(Signed.Algorithm.Span), "it names two different signature algorithms");
         Issuer = new(fields.ReadEncodedValue());
         var validity = fields.ReadSequence();
-        (NotBefore, NotAfter) = (ReadTime(validity), ReadTime(validity));
+        (NotBefore, NotAfter) = (validity.ReadTime(), validity.ReadTime());
         Subject = new(fields.ReadEncodedValue());
         PublicKey = fields.ReadEncodedValue();
         KeyWeakness = Weakness.OfKey(PublicKey);
@@ -33,9 +34,14 @@ internal sealed class ParsedCertificate
             fields.ReadEncodedValue();
         }
 
-        if (fields.HasData)
+        foreach (var (oid, isCritical, value) in fields.HasData ? fields.ReadExplicit(3).ReadExtensions() : [])
         {
-            ReadExtensions(fields.ReadExplicit(3).ReadSequence());
+            Require(_extensions.TryAdd(oid, value), $"it has the extension {oid} twice");
+            Interpret(oid, Der.Reader(value));
+            if (isCritical)
+            {
+                CriticalExtensions.Add(oid);
+            }
         }
     }
 
@@ -47,7 +53,7 @@ internal sealed class ParsedCertificate
 
     public int Version { get; }
 
-    public byte[] Serial { get; }
+    public BigInteger Serial { get; }
 
     public DistinguishedName Issuer { get; }
 
@@ -113,30 +119,11 @@ internal sealed class ParsedCertificate
     public bool NamesOtherKeyThan(ParsedCertificate issuer) =>
         AuthorityKeyId is not null && issuer.KeyId is not null && !AuthorityKeyId.AsSpan().SequenceEqual(issuer.KeyId);
 
-    private static DateTimeOffset ReadTime(AsnReader reader) => reader.NextIs(Asn1Tag.UtcTime) ? reader.ReadUtcTime() : reader.ReadGeneralizedTime();
-
     private static void Require(bool condition, string otherwise)
     {
         if (!condition)
         {
             throw new FormatException(otherwise);
-        }
-    }
-
-    private void ReadExtensions(AsnReader extensions)
-    {
-        while (extensions.HasData)
-        {
-            var extension = extensions.ReadSequence();
-            var oid = extension.ReadObjectIdentifier();
-            if (extension.NextIs(Asn1Tag.Boolean) && extension.ReadBoolean())
-            {
-                CriticalExtensions.Add(oid);
-            }
-
-            var value = extension.ReadOctetString();
-            Require(_extensions.TryAdd(oid, value), $"it has the extension {oid} twice");
-            Interpret(oid, Der.Reader(value));
         }
     }
 

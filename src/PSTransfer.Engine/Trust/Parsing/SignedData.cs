@@ -1,8 +1,5 @@
 using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
-using Org.BouncyCastle.Asn1.X509;
-using Org.BouncyCastle.Crypto.Operators;
-using Org.BouncyCastle.Security;
 
 namespace PSTransfer.Engine.Trust.Parsing;
 
@@ -10,8 +7,6 @@ namespace PSTransfer.Engine.Trust.Parsing;
 internal sealed class SignedData
 {
     private static readonly ContentCache<StrongBox<bool>> Checked = new(capacity: 4096);
-
-    private readonly byte[] _signature;
 
     public SignedData(byte[] der)
     {
@@ -23,7 +18,7 @@ internal sealed class SignedData
 
         // A signature that is not whole bytes has been tampered with, and matches no key.
         var signature = parts.ReadBitString(out var unusedBits);
-        _signature = unusedBits == 0 ? signature : [];
+        Signature = unusedBits == 0 ? signature : [];
     }
 
     /// <summary>The SHA-256 hash of the whole, in hexadecimal.</summary>
@@ -35,13 +30,15 @@ internal sealed class SignedData
 
     public string AlgorithmOid { get; }
 
+    public byte[] Signature { get; }
+
     public bool IsSignedBy(ParsedCertificate signer) => Checked.Get(Id + signer.Id, () => new(Verify(signer.PublicKey))).Value;
 
     private bool Verify(ReadOnlyMemory<byte> key)
     {
         try
         {
-            return VerifyWithPlatform(key.Span) ?? VerifyWithBouncyCastle(key.ToArray());
+            return VerifyWithPlatform(key.Span) ?? LibrarySignature.IsValid(this, key.ToArray());
         }
         catch (Exception error) when (Der.IsMalformed(error))
         {
@@ -69,25 +66,13 @@ internal sealed class SignedData
             using AsymmetricAlgorithm signer = AlgorithmOid.StartsWith("1.2.840.113549.", StringComparison.Ordinal) ? RSA.Create() : ECDsa.Create();
             signer.ImportSubjectPublicKeyInfo(key, out _);
             return signer is RSA rsa
-                ? rsa.VerifyData(Content.Span, _signature, hash, RSASignaturePadding.Pkcs1)
-                : ((ECDsa)signer).VerifyData(Content.Span, _signature, hash, DSASignatureFormat.Rfc3279DerSequence);
+                ? rsa.VerifyData(Content.Span, Signature, hash, RSASignaturePadding.Pkcs1)
+                : ((ECDsa)signer).VerifyData(Content.Span, Signature, hash, DSASignatureFormat.Rfc3279DerSequence);
         }
         catch (Exception error) when (error is CryptographicException or PlatformNotSupportedException)
         {
             // Systems differ in the curves and key sizes that they know, and the verdict must not.
             return null;
         }
-    }
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool VerifyWithBouncyCastle(byte[] key)
-    {
-        var calculator = new Asn1VerifierFactory(AlgorithmIdentifier.GetInstance(Algorithm.ToArray()), PublicKeyFactory.CreateKey(key)).CreateCalculator();
-        using (var stream = calculator.Stream)
-        {
-            stream.Write(Content.Span);
-        }
-
-        return calculator.GetResult().IsVerified(_signature);
     }
 }

@@ -1,6 +1,7 @@
 using Org.BouncyCastle.Asn1;
 using Org.BouncyCastle.Asn1.X509;
 using Org.BouncyCastle.Crypto;
+using Org.BouncyCastle.Security;
 using Org.BouncyCastle.X509;
 using PSTransfer.Engine.Trust.Parsing;
 using static PSTransfer.FindingCode;
@@ -12,13 +13,14 @@ internal sealed class ExcusedCertificate : X509Certificate
 {
     private readonly Dictionary<string, Asn1Encodable?> _replaced = [];
     private readonly List<FindingCode> _excused;
+    private readonly SignedData _signed;
     private readonly bool _isTop;
     private readonly bool _countsAsAuthority;
 
     public ExcusedCertificate(ParsedCertificate certificate, CertificatePath path, List<FindingCode> excused)
         : base(certificate.Info.Der)
     {
-        _excused = excused;
+        (_signed, _excused) = (certificate.Signed, excused);
         _isTop = certificate == path.Top;
         var isEnd = _isTop && path.IsComplete;
         _countsAsAuthority = excused.Contains(NotACertificateAuthority) || (isEnd && !certificate.Has(Oids.BasicConstraints));
@@ -54,9 +56,9 @@ internal sealed class ExcusedCertificate : X509Certificate
 
     public override void Verify(AsymmetricKeyParameter key)
     {
-        if (!_isTop && !_excused.Contains(BadSignature))
+        if (!_isTop && !_excused.Contains(BadSignature) && !LibrarySignature.IsValidFor(_signed, key))
         {
-            base.Verify(key);
+            throw new InvalidKeyException("The signature does not match the issuer's key.");
         }
     }
 

@@ -34,7 +34,7 @@ internal static class CrlCheck
 
             // The newest word on a hold is the one that counts, but any list can prove a revocation.
             var isDecisive = staleness is null && (reasons & ~covered) != 0;
-            var latest = newest.Find(certificate) is null ? crl : newest;
+            var latest = newest != crl && newest.Find(certificate) is not null ? newest : crl;
             foreach (var list in deltas.Prepend(crl))
             {
                 if (list.Find(certificate) is { Reason: not X509RevocationReason.RemoveFromCrl } entry

@@ -19,7 +19,7 @@ internal static class Ocsp
     public static byte[] Request(ParsedCertificate certificate, ParsedCertificate issuer)
     {
         var request = new OcspReqGenerator();
-        request.AddRequest(new CertificateID(CertificateID.DigestSha1, new LibraryCertificate(issuer.Info.Der), new BigInteger(certificate.Serial)));
+        request.AddRequest(new CertificateID(CertificateID.DigestSha1, new LibraryCertificate(issuer.Info.Der), SerialOf(certificate)));
         return request.Generate().GetEncoded();
     }
 
@@ -40,7 +40,7 @@ internal static class Ocsp
                 return RevocationStatus.Unknown($"{source} is signed neither by {issuer.Subject} nor by a responder that it appointed");
             }
 
-            var (serial, authority) = (new BigInteger(certificate.Serial), new LibraryCertificate(issuer.Info.Der));
+            var (serial, authority) = (SerialOf(certificate), new LibraryCertificate(issuer.Info.Der));
             var answer = basic.Responses
                 .Where(each => each.GetCertID().SerialNumber.Equals(serial) && each.GetCertID().MatchesIssuer(authority))
                 .MaxBy(each => each.GetCertStatus() is RevokedStatus);
@@ -54,6 +54,8 @@ internal static class Ocsp
             return RevocationStatus.Unknown($"{source} cannot be read");
         }
     }
+
+    private static BigInteger SerialOf(ParsedCertificate certificate) => new(certificate.Serial.ToByteArray(isBigEndian: true));
 
     private static IEnumerable<ParsedCertificate> Responders(BasicOcspResp response, ParsedCertificate issuer, DateTimeOffset time) =>
         response.GetCerts().Take(MaxSigners)

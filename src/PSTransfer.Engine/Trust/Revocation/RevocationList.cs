@@ -1,7 +1,7 @@
+using System.Formats.Asn1;
+using System.Numerics;
 using System.Security.Cryptography.X509Certificates;
-using Org.BouncyCastle.Asn1;
 using Org.BouncyCastle.Asn1.X509;
-using Org.BouncyCastle.Math;
 using PSTransfer.Engine.Certificates;
 using PSTransfer.Engine.Trust.Parsing;
 
@@ -14,35 +14,33 @@ internal sealed class RevocationList
 
     private static readonly ContentCache<List<RevocationList>> Parsed = new(capacity: 16);
 
-    private readonly Dictionary<(string Issuer, BigInteger Serial), Entry> _entries = [];
+    // A list can hold a million entries, so they stay encoded and are read through when needed.
+    private readonly ReadOnlyMemory<byte> _entries;
 
     private RevocationList(byte[] der, string source)
     {
         Source = $"the CRL '{source}'";
         Signed = new(der);
-        var list = CertificateList.GetInstance(der);
-        var extensions = list.TbsCertList.Extensions;
-        Issuer = new(list.Issuer.GetEncoded());
-        (ThisUpdate, NextUpdate) = (list.ThisUpdate.ToDateTime(), list.NextUpdate?.ToDateTime());
-        Number = DerInteger.GetInstance(extensions?.GetExtensionParsedValue(X509Extensions.CrlNumber))?.Value;
-        BaseNumber = DerInteger.GetInstance(extensions?.GetExtensionParsedValue(X509Extensions.DeltaCrlIndicator))?.Value;
-        Scope = IssuingDistributionPoint.GetInstance(extensions?.GetExtensionParsedValue(X509Extensions.IssuingDistributionPoint));
-        DeltaUrls = CrlScope.Urls(extensions?.GetExtension(X509Extensions.FreshestCrl)?.Value.GetOctets());
-        UnknownExtension = FindUnknown(extensions, X509Extensions.IssuingDistributionPoint, X509Extensions.DeltaCrlIndicator);
-
-        // In an indirect CRL an entry's issuer carries over to the entries after it (RFC 5280, section 5.3.3).
-        var issuer = Issuer.Key;
-        foreach (var entry in list.GetRevokedCertificateEnumeration())
+        var fields = Der.Sequence(Signed.Content);
+        for (var before = fields.NextIs(Asn1Tag.Integer) ? 2 : 1; before > 0; before--)
         {
-            if (Scope?.IsIndirectCrl == true && entry.Extensions?.GetExtensionParsedValue(X509Extensions.CertificateIssuer) is { } names)
-            {
-                issuer = CrlScope.Keys(GeneralNames.GetInstance(names), GeneralName.DirectoryName).First();
-            }
-
-            var reason = DerEnumerated.GetInstance(entry.Extensions?.GetExtensionParsedValue(X509Extensions.ReasonCode))?.IntValueExact ?? 0;
-            _entries.TryAdd((issuer, entry.UserCertificate.Value), new(entry.RevocationDate.ToDateTime(), (X509RevocationReason)reason));
-            UnknownExtension ??= FindUnknown(entry.Extensions, X509Extensions.ReasonCode, X509Extensions.CertificateIssuer);
+            // The version, if there is one, and the algorithm.
+            fields.ReadEncodedValue();
         }
+
+        Issuer = new(fields.ReadEncodedValue());
+        ThisUpdate = fields.ReadTime().UtcDateTime;
+        NextUpdate = fields.NextIs(Asn1Tag.UtcTime) || fields.NextIs(Asn1Tag.GeneralizedTime) ? fields.ReadTime().UtcDateTime : null;
+        _entries = fields.NextIs(Asn1Tag.Sequence) ? fields.ReadContent() : default;
+
+        var extensions = (fields.HasData ? fields.ReadExplicit(0).ReadExtensions() : []).ToDictionary(each => each.Oid);
+        byte[]? Value(string oid) => extensions.GetValueOrDefault(oid).Value;
+        Number = Value(Oids.CrlNumber) is { } number ? Der.Reader(number).ReadSerial() : null;
+        BaseNumber = Value(Oids.DeltaCrlIndicator) is { } baseNumber ? Der.Reader(baseNumber).ReadSerial() : null;
+        Scope = Value(Oids.IssuingDistributionPoint) is { } scope ? IssuingDistributionPoint.GetInstance(scope) : null;
+        DeltaUrls = CrlScope.Urls(Value(Oids.FreshestCrl));
+        UnknownExtension = extensions.Values.FirstOrDefault(each => each is { IsCritical: true, Oid: not (Oids.IssuingDistributionPoint or Oids.DeltaCrlIndicator) }).Oid
+            ?? Entries().Select(entry => entry.UnknownExtension).FirstOrDefault(oid => oid is not null);
     }
 
     /// <summary>The list, as a message names it.</summary>
@@ -84,15 +82,41 @@ internal sealed class RevocationList
         }
     });
 
-    public Entry? Find(ParsedCertificate certificate) => _entries.GetValueOrDefault((certificate.Issuer.Key, new BigInteger(certificate.Serial)));
+    public Entry? Find(ParsedCertificate certificate) =>
+        Entries().FirstOrDefault(entry => entry.Serial == certificate.Serial && entry.Issuer == certificate.Issuer.Key);
 
     /// <summary>Whether this is a delta that brings that list up to date (RFC 5280, section 5.2.4).</summary>
     public bool Updates(RevocationList complete) =>
-        BaseNumber is not null && Number is not null && complete.Number is not null && Issuer.Matches(complete.Issuer) && Equals(Scope, complete.Scope)
-        && BaseNumber.CompareTo(complete.Number) <= 0 && complete.Number.CompareTo(Number) < 0;
+        BaseNumber <= complete.Number && complete.Number < Number && Issuer.Matches(complete.Issuer) && Equals(Scope, complete.Scope);
 
-    private static string? FindUnknown(X509Extensions? extensions, params DerObjectIdentifier[] understood) =>
-        extensions?.GetCriticalExtensionOids().FirstOrDefault(oid => !understood.Contains(oid))?.Id;
+    private IEnumerable<Entry> Entries()
+    {
+        // In an indirect CRL an entry's issuer carries over to the entries after it (RFC 5280, section 5.3.3).
+        var issuer = Issuer.Key;
+        for (var entries = Der.Reader(_entries); entries.HasData;)
+        {
+            var fields = entries.ReadSequence();
+            var (serial, date) = (fields.ReadSerial(), fields.ReadTime().UtcDateTime);
+            var (reason, unknown) = (X509RevocationReason.Unspecified, (string?)null);
+            foreach (var (oid, isCritical, value) in fields.HasData ? fields.ReadExtensions() : [])
+            {
+                if (oid == Oids.RevocationReason)
+                {
+                    reason = Der.Reader(value).ReadEnumeratedValue<X509RevocationReason>();
+                }
+                else if (oid == Oids.CertificateIssuer && Scope?.IsIndirectCrl == true)
+                {
+                    issuer = CrlScope.Keys(GeneralNames.GetInstance(value), GeneralName.DirectoryName).First();
+                }
+                else if (isCritical)
+                {
+                    unknown = oid;
+                }
+            }
 
-    internal sealed record Entry(DateTime Date, X509RevocationReason Reason);
+            yield return new(issuer, serial, date, reason, unknown);
+        }
+    }
+
+    internal sealed record Entry(string Issuer, BigInteger Serial, DateTime Date, X509RevocationReason Reason, string? UnknownExtension);
 }
