@@ -33,7 +33,7 @@ internal sealed record CurlOption
     public string? Property { get; init; }
 
     /// <summary>Takes the value, and whether a switch is on.</summary>
-    public Action<CurlCommand, string, bool> Apply { get; init; }
+    public Action<CurlCommand, string, bool> Apply { get; }
 
     /// <summary>The arguments that give a request what this option governs. Null where another row or the writer does that.</summary>
     public Func<TransferRequest, IEnumerable<string>>? Write { get; init; }

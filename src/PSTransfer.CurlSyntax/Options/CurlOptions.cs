@@ -69,7 +69,8 @@ internal static partial class CurlOptions
 
     private static CurlOption Selects(string syntax, string path, object choice) =>
         Flag(syntax, c => RequestProperty.Set(c.Request, path, choice))
-            .WrittenWhen(request => choice.Equals(Changed(request, path))) with { Property = path };
+            .WrittenWhen(request => choice.Equals(Changed(request, path))) with
+        { Property = path };
 
     /// <summary>A second spelling, which is read and never written.</summary>
     private static CurlOption Unwritten(this CurlOption option) => option with { Write = null };

@@ -3,7 +3,7 @@ namespace PSTransfer.CurlSyntax;
 /// <summary>All that a command line can reach outside itself.</summary>
 internal sealed record CurlContext
 {
-    public const int MaximumFileSize = 1 << 30;
+    private const int MaximumFileSize = 1 << 30;
 
     public PathResolver Resolve { get; init; } = Path.GetFullPath;
 

@@ -32,7 +32,7 @@ internal static class CurlWriter
         return $"{(shell == CommandShell.PowerShell && OperatingSystem.IsWindows() ? "curl.exe" : "curl")} {ShellQuoting.Join(arguments, shell)}";
     }
 
-    public static List<string> Arguments(TransferRequest request, Action<string> warn)
+    private static List<string> Arguments(TransferRequest request, Action<string> warn)
     {
         request = InCurlsTerms(request);
         List<string> arguments = request.Uri.StartsWith('-') ? ["--url", request.Uri] : [request.Uri];

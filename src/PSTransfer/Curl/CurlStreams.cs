@@ -19,7 +19,7 @@ internal sealed class CurlStreams(LineSplitter output, LineSplitter error, PathR
     {
         "-" or "/dev/stdout" => Output,
         "/dev/stderr" => Error,
-        "/dev/null" => _ => { },
+        "/dev/null" => Discard,
         _ => null,
     };
 
@@ -67,6 +67,10 @@ internal sealed class CurlStreams(LineSplitter output, LineSplitter error, PathR
         {
             file.Dispose();
         }
+    }
+
+    private static void Discard(ReadOnlySpan<byte> bytes)
+    {
     }
 
     private static void Write(Stream file, ReadOnlySpan<byte> bytes, string path)

@@ -45,7 +45,7 @@ public sealed class CurlParserTests : IDisposable
     [InlineData("--cacert ca --doh-cert-status", "Route.DohTls.CaFile", "ca")]
     [InlineData("-e 'http://r/;auto' -A '' -H 'A;' -H 'B:' -H 'C:  c'", "Headers", "A:  B:  C: c User-Agent:  Referer: http://r/")]
     [InlineData("-A x -H 'user-agent: y' --json 1 -H 'Accept: z'", "Headers", "user-agent: y Accept: z Content-Type: application/json")]
-    public void Sets_the_request(string options, string path, string expected) =>
+    public void Sets_the_request(string options, string path, string? expected) =>
         Assert.Equal(expected, RequestProperty.Get(_curl.Request(options), path) switch
         {
             System.Security.SecureString secret => secret.Reveal(),
