@@ -82,11 +82,12 @@ Describe 'ConvertFrom-CurlCommand' {
         'URL -d @body.json -u me:pw'
         'URL --data-binary @body.json -u key: --http1.0'
         'URL -T body.json -H Expect:'
+        'URL -b jar.txt -c jar.txt -X PUT --data-binary @body.json'
         'URL/folder/ -T body.json'
         'URL -F a=b -F file=@body.json'
         'URL -F "a=b;type=text/x" -F "f=@body.json;filename=n.txt" -F a=c'
         'URL -H Accept: -H "X-Empty;" -H "X-Two: 1" -H "X-Two: 2" -r 0-1 -z "1 Jan 2020"'
-        'URL -b a=1 -b jar.txt --path-as-is --request-target /x/../y -o saved --next URL -X DELETE'
+        'URL -b a=1 -b jar.txt --path-as-is --request-target /x/../y -o saved --next URL -X DELETE -b ""'
         'http://named.test/ -x URL -U me:pw --proxy-header "X-P: 1" -4'
     ) {
         $arguments = $_.Replace('URL', $server.Url)

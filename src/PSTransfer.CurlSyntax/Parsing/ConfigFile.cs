@@ -60,7 +60,7 @@ internal static class ConfigFile
         }
 
         var isDashed = line.Length <= MaximumLineLength ? line[0] == '-' : throw Usage.Error("the line is longer than 10 MB");
-        char[] separators = isDashed ? [' ', '\t'] : [' ', '\t', '=', ':'];
+        char[] separators = isDashed ? [' ', '\t', '\u00A0'] : [' ', '\t', '\u00A0', '=', ':'];
         var option = line.Split(separators, 2)[0];
         var rest = line[option.Length..].TrimStart(separators);
         var words = rest.Split([' ', '\t'], 2, StringSplitOptions.RemoveEmptyEntries);
