@@ -108,16 +108,6 @@ Describe 'Handshakes with gnutls-serv' {
         (Invoke-Remedy $failure.Findings[0].Remedy).Tls.IsVerified | Should -BeTrue
     }
 
-    It 'takes a Diffie-Hellman group of 1024 bits only when told to' {
-        openssl genpkey -genparam -algorithm DH -pkeyopt group:dh_1024_160 -out $folder/small.pem
-        $url = Start-GnuTls '-KX-ALL:+DHE-RSA' '--dhparams', 'small.pem'
-
-        $failure = Get-Failure { Invoke-Transfer $url -CaFile $ca -CipherSuite DHE-RSA-AES128-GCM-SHA256 }
-
-        $failure.Findings.Code | Should -Be NoCommonCipher
-        (Invoke-Remedy $failure.Findings[0].Remedy).Tls.CipherSuite | Should -Be TLS_DHE_RSA_WITH_AES_128_GCM_SHA256
-    }
-
     It 'logs in with TLS-SRP, and takes a server without a certificate only unchecked' {
         $null = srptool --create-conf $folder/srp.conf
 

@@ -5,6 +5,7 @@ using Org.BouncyCastle.Asn1.Ocsp;
 using Org.BouncyCastle.Asn1.X509;
 using Org.BouncyCastle.Security;
 using Org.BouncyCastle.Tls;
+using Org.BouncyCastle.Tls.Crypto;
 using Org.BouncyCastle.Tls.Crypto.Impl.BC;
 using CertificateRequest = Org.BouncyCastle.Tls.CertificateRequest;
 
@@ -44,6 +45,8 @@ internal sealed class TlsServerPeer(TlsServerSpec spec, TlsVisit visit) : Abstra
 
     public override int[] GetSupportedGroups() => spec.Group is { } group ? [group] : base.GetSupportedGroups();
 
+    public override TlsDHConfig GetDHConfig() => new(spec.HasSmallGroup ? DHStandardGroups.rfc2409_1024 : DHStandardGroups.rfc3526_2048);
+
     public override CertificateStatus? GetCertificateStatus() =>
         spec.Staple is null ? null : new(CertificateStatusType.ocsp, OcspResponse.GetInstance(spec.Staple));
 
@@ -78,6 +81,9 @@ internal sealed class TlsServerPeer(TlsServerSpec spec, TlsVisit visit) : Abstra
             throw new TlsFatalAlert(alert!.Value);
         }
     }
+
+    // Its own group serves, whichever groups the client names.
+    protected override int GetMaximumNegotiableFiniteFieldBits() => 2048;
 
     protected override ProtocolVersion[] GetSupportedVersions() =>
         ProtocolVersion.Get(3, spec.MaximumVersion).DownTo(ProtocolVersion.Get(3, spec.MinimumVersion));

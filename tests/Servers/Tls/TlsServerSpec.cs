@@ -24,6 +24,9 @@ public sealed record TlsServerSpec
     /// <summary>The one key exchange group that it has, by its number on the wire.</summary>
     public int? Group { get; init; }
 
+    /// <summary>Uses a Diffie-Hellman group of 1024 bits for the DHE suites.</summary>
+    public bool HasSmallGroup { get; init; }
+
     public string[] Alpn { get; init; } = [];
 
     /// <summary>Asks for a client certificate, and refuses one whose chain does not lead to this CA.</summary>

@@ -85,6 +85,19 @@ public class HandshakeFaultTests
     }
 
     [Fact]
+    public async Task A_small_Diffie_Hellman_group_is_taken_only_on_request()
+    {
+        var spec = Server(TlsVersion.Tls12) with { Chain = RsaLeaf.ServedChain, CipherSuites = [TlsCipherSuite.TLS_DHE_RSA_WITH_AES_128_GCM_SHA256] };
+        using var usual = new TlsServer(spec);
+        using var small = new TlsServer(spec with { HasSmallGroup = true });
+        var options = Options() with { CipherSuite = ["DHE"] };
+
+        Assert.True((await GetAsync(usual, options)).IsVerified);
+        Assert.Contains("-CipherSuite 'DHE', '@SECLEVEL=1'", (await FailAsync(small, options)).Message);
+        Assert.True((await GetAsync(small, options with { CipherSuite = ["DHE", "@SECLEVEL=1"] })).IsVerified);
+    }
+
+    [Fact]
     public async Task A_rare_suite_is_named_and_then_works()
     {
         const TlsCipherSuite Rare = TlsCipherSuite.TLS_ECDHE_ECDSA_WITH_3DES_EDE_CBC_SHA;
