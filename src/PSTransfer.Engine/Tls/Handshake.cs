@@ -45,7 +45,7 @@ internal sealed class Handshake(TlsTarget target, TlsContext context, TransferLo
     public async Task<TlsSession?> RunAsync(Stream transport, CancellationToken cancel)
     {
         var gate = new HandshakeGate(transport, Facts, ApproveAsync);
-        Stream stream = Offer.IsManaged ? new ManagedTlsStream(gate) : new SslStream(gate);
+        Stream stream = Offer.IsManaged ? new ManagedTlsStream(gate) : new WatchedSslStream(gate, Facts);
         TlsSession? session = null;
         try
         {

@@ -29,6 +29,9 @@ internal sealed class HandshakeFacts
 
     public bool HasSpoken { get; set; }
 
+    /// <summary>Something came after the handshake, as HTTP/2's settings do before any answer.</summary>
+    public bool HasSentData { get; set; }
+
     /// <summary>The connection was closed or reset beneath TLS.</summary>
     public bool HasHungUp { get; set; }
 

@@ -28,7 +28,7 @@ internal sealed class TlsSession(Stream stream, Handshake handshake)
         var alert = handshake.AlertIn(failure);
         var isRefusal = handshake.Facts.IsCertificateRequested
             && failure is not OperationCanceledException
-            && (alert is not null || (handshake.Facts.HasHungUp && !isHangUpExpected));
+            && (alert is not null || (handshake.Facts is { HasHungUp: true, HasSentData: false } && !isHangUpExpected));
         return isRefusal ? ClientCertificateFault.Of(handshake, alert) : null;
     }
 }
