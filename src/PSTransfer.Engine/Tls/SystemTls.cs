@@ -36,6 +36,7 @@ internal static class SystemTls
     };
 
     [SuppressMessage("Security", "CA5359", Justification = "The callback only takes the chain. The gate stays shut until the verifier accepts it.")]
+    [SuppressMessage("Security", "CA5397", Justification = "TLS 1.2 is still the least that curl asks for.")]
     [SuppressMessage("Security", "CA5398", Justification = "The range is the caller's, so that it means the same on every system.")]
     private static SslClientAuthenticationOptions OptionsFor(Handshake handshake)
     {

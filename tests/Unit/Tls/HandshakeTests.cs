@@ -92,7 +92,7 @@ public class HandshakeTests
     [InlineData("127.0.0.1", null, null)]
     [InlineData("127.0.0.1", "bücher.test", "xn--bcher-kva.test")]
     [InlineData("other.test", "127.0.0.1", null)]
-    public async Task The_server_name_is_a_name_without_its_last_dot(string host, string serverName, string sent)
+    public async Task The_server_name_is_a_name_without_its_last_dot(string host, string? serverName, string? sent)
     {
         using var server = new TlsServer(Server());
 
@@ -106,7 +106,7 @@ public class HandshakeTests
     [InlineData(false, false, "h2")]
     [InlineData(true, false, "http/1.1")]
     [InlineData(false, true, null)]
-    public async Task Only_SslStream_offers_h2(bool isManaged, bool noAlpn, string agreed)
+    public async Task Only_SslStream_offers_h2(bool isManaged, bool noAlpn, string? agreed)
     {
         using var server = new TlsServer(Server() with { Alpn = ["h2", "http/1.1"] });
 
