@@ -5,8 +5,8 @@ Build-Solution
 Remove-Item bin -Recurse -Force -ErrorAction Ignore
 $null = New-Item bin/private -ItemType Directory
 
-# System and Microsoft assemblies come with PowerShell.
-foreach ($assembly in Get-ChildItem artifacts/bin/PSTransfer/release/*.dll -Exclude System.*, Microsoft.*) {
+# PowerShell brings its own cryptography assemblies.
+foreach ($assembly in Get-ChildItem artifacts/bin/PSTransfer/release/*.dll -Exclude System.*, Microsoft.Bcl.*) {
     $isPublic = $assembly.BaseName -in 'PSTransfer', 'PSTransfer.Model'
     Copy-Item -LiteralPath $assembly.FullName -Destination ($isPublic ? 'bin' : 'bin/private')
 }

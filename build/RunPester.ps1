@@ -5,6 +5,9 @@ param(
 )
 
 Import-Module $PSScriptRoot/../artifacts/modules/Pester/Pester.psd1 -ErrorAction Stop
+
+# Loaded before any test file is read, so that "using namespace" finds its types.
+Add-Type -LiteralPath $PSScriptRoot/../artifacts/bin/PSTransfer.TestServers/release/PSTransfer.TestServers.dll
 $ResultFile = Join-Path $PWD $ResultFile
 $ProgressPreference = 'SilentlyContinue'
 

@@ -1,21 +1,64 @@
 using PSTransfer.Engine.Protocols;
+using PSTransfer.Engine.Protocols.Dict;
+using PSTransfer.Engine.Protocols.Ftp;
+using PSTransfer.Engine.Protocols.Gopher;
 using PSTransfer.Engine.Protocols.Http;
+using PSTransfer.Engine.Protocols.Ldap;
 using PSTransfer.Engine.Protocols.LocalFile;
+using PSTransfer.Engine.Protocols.Mail;
+using PSTransfer.Engine.Protocols.Mqtt;
+using PSTransfer.Engine.Protocols.Rtmp;
+using PSTransfer.Engine.Protocols.Rtsp;
+using PSTransfer.Engine.Protocols.Smb;
+using PSTransfer.Engine.Protocols.Ssh;
+using PSTransfer.Engine.Protocols.Telnet;
+using PSTransfer.Engine.Protocols.Tftp;
+using PSTransfer.Engine.Protocols.WebSockets;
 using PSTransfer.Engine.Transfers;
+using static PSTransfer.Engine.Abilities;
 
 namespace PSTransfer.Engine;
 
 /// <summary>A URL scheme's facts, and the protocol that serves it.</summary>
 /// <param name="StartsWithTls">Whether TLS comes before the protocol's first byte.</param>
-internal sealed record Scheme(string Name, int DefaultPort, bool StartsWithTls, Func<Transfer, IProtocol> Protocol);
+internal sealed record Scheme(string Name, int DefaultPort, bool StartsWithTls, Abilities Abilities, Func<Transfer, IProtocol> Protocol)
+{
+    public bool Can(Abilities ability) => (Abilities & ability) != 0;
+}
 
 internal static class Schemes
 {
     public static IReadOnlyList<Scheme> All { get; } =
     [
-        new("http", 80, StartsWithTls: false, transfer => new HttpProtocol(transfer)),
-        new("https", 443, StartsWithTls: true, transfer => new HttpProtocol(transfer)),
-        new("file", 0, StartsWithTls: false, transfer => new FileProtocol(transfer)),
+        new("http", 80, StartsWithTls: false, Web, transfer => new HttpProtocol(transfer)),
+        new("https", 443, StartsWithTls: true, Web, transfer => new HttpProtocol(transfer)),
+        new("file", 0, StartsWithTls: false, FileServer & ~Login, transfer => new FileProtocol(transfer)),
+        new("ftp", 21, StartsWithTls: false, FileServer | Method | StartTls, transfer => new FtpProtocol(transfer)),
+        new("ftps", 990, StartsWithTls: true, FileServer | Method, transfer => new FtpProtocol(transfer)),
+        new("sftp", 22, StartsWithTls: false, FileServer | HostKey, transfer => new SftpProtocol(transfer)),
+        new("scp", 22, StartsWithTls: false, Upload | Login | HostKey, transfer => new ScpProtocol(transfer)),
+        new("smb", 445, StartsWithTls: false, FileServer, transfer => new SmbProtocol(transfer)),
+        new("smbs", 445, StartsWithTls: true, FileServer, transfer => new SmbProtocol(transfer)),
+        new("tftp", 69, StartsWithTls: false, Upload, transfer => new TftpProtocol(transfer)),
+        new("smtp", 25, StartsWithTls: false, Mail | Upload | Headers | StartTls, transfer => new SmtpProtocol(transfer)),
+        new("smtps", 465, StartsWithTls: true, Mail | Upload | Headers, transfer => new SmtpProtocol(transfer)),
+        new("imap", 143, StartsWithTls: false, Mail | Upload | Headers | StartTls, transfer => new ImapProtocol(transfer)),
+        new("imaps", 993, StartsWithTls: true, Mail | Upload | Headers, transfer => new ImapProtocol(transfer)),
+        new("pop3", 110, StartsWithTls: false, Mail | StartTls, transfer => new Pop3Protocol(transfer)),
+        new("pop3s", 995, StartsWithTls: true, Mail, transfer => new Pop3Protocol(transfer)),
+        new("ldap", 389, StartsWithTls: false, Login | GuardsPassword | StartTls, transfer => new LdapProtocol(transfer)),
+        new("ldaps", 636, StartsWithTls: true, Login, transfer => new LdapProtocol(transfer)),
+        new("ws", 80, StartsWithTls: false, Upload | Login | Headers, transfer => new WebSocketProtocol(transfer)),
+        new("wss", 443, StartsWithTls: true, Upload | Login | Headers, transfer => new WebSocketProtocol(transfer)),
+        new("mqtt", 1883, StartsWithTls: false, Upload | Login, transfer => new MqttProtocol(transfer)),
+        new("mqtts", 8883, StartsWithTls: true, Upload | Login, transfer => new MqttProtocol(transfer)),
+        new("dict", 2628, StartsWithTls: false, None, transfer => new DictProtocol(transfer)),
+        new("gopher", 70, StartsWithTls: false, None, transfer => new GopherProtocol(transfer)),
+        new("gophers", 70, StartsWithTls: true, None, transfer => new GopherProtocol(transfer)),
+        new("telnet", 23, StartsWithTls: false, Upload | Login, transfer => new TelnetProtocol(transfer)),
+        new("rtsp", 554, StartsWithTls: false, Upload | Login | Method | Headers, transfer => new RtspProtocol(transfer)),
+        new("rtmp", 1935, StartsWithTls: false, None, transfer => new RtmpProtocol(transfer)),
+        new("rtmps", 443, StartsWithTls: true, None, transfer => new RtmpProtocol(transfer)),
     ];
 
     private static readonly Dictionary<string, Scheme> ByName = All.ToDictionary(scheme => scheme.Name);

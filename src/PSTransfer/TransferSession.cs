@@ -9,7 +9,7 @@ public sealed class TransferSession
 {
     internal TransferSession(TransferRequest defaults) => Defaults = defaults;
 
-    public IReadOnlyList<TransferCookie> Cookies =>
+    public TransferCookie[] Cookies =>
     [
         .. (State.Cookies?.All ?? []).Select(cookie => new TransferCookie
         {
@@ -47,5 +47,12 @@ public sealed class TransferSession
         Limits = OptionObjects.Merge(Defaults.Limits, request.Limits),
         Tls = OptionObjects.Merge(Defaults.Tls, request.Tls),
         Route = OptionObjects.Merge(Defaults.Route, request.Route),
+        RemoteFile = OptionObjects.Merge(Defaults.RemoteFile, request.RemoteFile),
+        Ftp = OptionObjects.Merge(Defaults.Ftp, request.Ftp),
+        Ssh = OptionObjects.Merge(Defaults.Ssh, request.Ssh),
+        Mail = OptionObjects.Merge(Defaults.Mail, request.Mail),
+        Messaging = OptionObjects.Merge(Defaults.Messaging, request.Messaging),
+        Tftp = OptionObjects.Merge(Defaults.Tftp, request.Tftp),
+        Telnet = OptionObjects.Merge(Defaults.Telnet, request.Telnet),
     };
 }

@@ -1,50 +1,54 @@
+using static PSTransfer.CurlSyntax.ValueSyntax;
+
 namespace PSTransfer.CurlSyntax;
 
 internal static partial class CurlOptions
 {
-    private const string NoFtp = "FTP is not available yet.";
-    private const string NoStartTls = "The protocols that upgrade to TLS are not available yet.";
-    private const string NoSsh = "SFTP and SCP are not available yet.";
-    private const string NoMail = "The mail protocols are not available yet.";
-    private const string NoTftp = "TFTP is not available yet.";
-    private const string NoTelnet = "Telnet is not available yet.";
+    private const string NoClearCommandChannel = "Going back to plain text after an FTPS login would let anyone on the way change the commands.";
 
     private static CurlOption[] OtherProtocols() =>
     [
-        Refused("-a --append", NoFtp),
-        Refused("-B --use-ascii", NoFtp),
-        Refused("-l --list-only", NoFtp),
-        Refused("-P --ftp-port <address>", NoFtp),
-        Refused("-Q --quote <command>", NoFtp),
-        Refused("--disable-eprt", NoFtp),
-        Refused("--disable-epsv", NoFtp),
-        Refused("--ftp-account <data>", NoFtp),
-        Refused("--ftp-alternative-to-user <command>", NoFtp),
-        Refused("--ftp-create-dirs", NoFtp),
-        Refused("--ftp-method <method>", NoFtp),
-        Refused("--ftp-pasv", NoFtp),
-        Refused("--ftp-pret", NoFtp),
-        Refused("--ftp-skip-pasv-ip", NoFtp),
-        Refused("--ftp-ssl-ccc", NoFtp),
-        Refused("--ftp-ssl-ccc-mode <active/passive>", NoFtp),
-        Refused("--ftp-ssl-control", NoFtp),
-        Refused("--krb <level>", NoFtp),
-        Refused("--ssl", NoStartTls),
-        Refused("--ssl-reqd", NoStartTls),
-        Refused("--compressed-ssh", NoSsh),
-        Refused("--create-file-mode <mode>", NoSsh),
-        Refused("--hostpubmd5 <md5>", NoSsh),
-        Refused("--hostpubsha256 <sha256>", NoSsh),
-        Refused("--pubkey <key>", NoSsh),
-        Refused("--login-options <options>", NoMail),
-        Refused("--mail-auth <address>", NoMail),
-        Refused("--mail-from <address>", NoMail),
-        Refused("--mail-rcpt <address>", NoMail),
-        Refused("--mail-rcpt-allowfails", NoMail),
-        Refused("--sasl-authzid <identity>", NoMail),
-        Refused("--sasl-ir", NoMail),
-        Refused("--tftp-blksize <value>", NoTftp),
-        Refused("--tftp-no-options", NoTftp),
-        Refused("-t --telnet-option <opt=val>", NoTelnet),
+        Toggles("--ssl", "UseTls", on: StartTlsMode.IfOffered, off: StartTlsMode.Auto),
+        Toggles("--ssl-reqd", "UseTls", on: StartTlsMode.Required, off: StartTlsMode.Auto).WrittenWhen(RequiresStartTls),
+        Toggles("-a --append", "RemoteFile.Append"),
+        Toggles("-B --use-ascii", "RemoteFile.Ascii"),
+        Toggles("-l --list-only", "RemoteFile.ListOnly"),
+        Sets("-Q --quote <command>", "RemoteFile.Quote", Each),
+        Toggles("--ftp-create-dirs", "RemoteFile.CreateFolders"),
+        Sets("--create-file-mode <mode>", "RemoteFile.FileMode", Of(text =>
+            text.Length > 0 && text.TrimStart('0').Length <= 3 && text.All(digit => digit is >= '0' and <= '7') ? text : throw Usage.Error("expected an octal mode, such as 0644"))),
+        Sets("-P --ftp-port <address>", "Ftp.ActiveAddress", Name).Writing(r => [r.Ftp.ActiveAddress ?? (r.Ftp.Active ? "-" : null)]),
+        Flag("--ftp-pasv", c => c.Request.Ftp.ActiveAddress = null),
+        Toggles("--disable-eprt", "Ftp.DisableEprt"),
+        Toggles("--disable-epsv", "Ftp.DisableEpsv"),
+        Sets("--ftp-account <data>", "Ftp.Account", Name),
+        Sets("--ftp-alternative-to-user <command>", "Ftp.AlternativeToUser", Name),
+        Sets("--ftp-method <method>", "Ftp.CwdMethod",
+            Choice(("multicwd", FtpCwdMethod.MultiCwd), ("singlecwd", FtpCwdMethod.SingleCwd), ("nocwd", FtpCwdMethod.NoCwd))),
+        Toggles("--ftp-pret", "Ftp.SendPret"),
+        Toggles("--ftp-skip-pasv-ip", "Ftp.UsePasvAddress", on: false, off: true),
+        Toggles("--ftp-ssl-control", "Ftp.ProtectControlOnly"),
+        Refused("--ftp-ssl-ccc", NoClearCommandChannel),
+        Refused("--ftp-ssl-ccc-mode <active/passive>", NoClearCommandChannel),
+        Refused("--krb <level>", "Kerberos for FTP (RFC 2228) is not built. Use FTPS or SFTP."),
+        Toggles("--compressed-ssh", "Ssh.Compress"),
+        Sets("--hostpubmd5 <md5>", "Ssh.HostKeyMd5", Of(text => text.Length == 32 ? text : throw Usage.Error("expected 32 hexadecimal digits"))),
+        Sets("--hostpubsha256 <sha256>", "Ssh.HostKeyFingerprint", Last),
+        Always("--pubkey <key>", "The public key is always worked out from the private one."),
+        Sets("--login-options <options>", "Mail.LoginOptions", Name),
+        Sets("--mail-auth <address>", "Mail.AuthAddress", Text),
+        Sets("--mail-from <address>", "Mail.From", Text),
+        Sets("--mail-rcpt <address>", "Mail.To", Each),
+        Toggles("--mail-rcpt-allowfails", "Mail.AllowRefusedRecipients"),
+        Sets("--sasl-authzid <identity>", "Mail.AuthorizationId", Name),
+        Toggles("--sasl-ir", "Mail.InitialResponse"),
+        Sets("--tftp-blksize <value>", "Tftp.BlockSize", Count),
+        Toggles("--tftp-no-options", "Tftp.NoOptions"),
+        Sets("-t --telnet-option <opt=val>", "Telnet.Settings", Each),
     ];
+
+    // curl has no Auto, so a request that would insist on TLS by itself has to say so.
+    private static bool RequiresStartTls(TransferRequest request) => request.UseTls == StartTlsMode.Required
+        || (request.UseTls == StartTlsMode.Auto && request.Uri.Split(':')[0].ToLowerInvariant() is var scheme and ("ftp" or "smtp" or "imap" or "pop3" or "ldap")
+            && (request.Tls.AsksForTls || (scheme != "ftp" && (request.UserName is not null || request.Token is not null))));
 }

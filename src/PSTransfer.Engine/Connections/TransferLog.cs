@@ -15,6 +15,9 @@ internal sealed record TransferLog
 
     public Action<TransferProgress>? OnProgress { get; init; }
 
+    /// <summary>Takes entries and messages as they arrive, and holds the transfer up while the pipeline is busy. Null when only bytes are wanted.</summary>
+    public Action<object>? OnObject { get; init; }
+
     public bool IsTracing => OnLine is not null;
 
     public void Info(string text) => OnLine?.Invoke(TraceKind.Info, PrintableText.Line(text));

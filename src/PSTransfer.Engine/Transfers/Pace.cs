@@ -66,6 +66,12 @@ internal sealed class Pace : IDisposable
         return true;
     }));
 
+    public void WithoutStallLimit(Action wait) => WithoutStallLimitAsync(() =>
+    {
+        wait();
+        return Task.FromResult(true);
+    }).GetAwaiter().GetResult();
+
     public async Task<T> WithoutStallLimitAsync<T>(Func<Task<T>> wait)
     {
         Interlocked.Increment(ref _excused);

@@ -34,7 +34,9 @@ internal static class RetryPolicy
         // Where nothing came back, a POST may have been acted on.
         PartialFile or EmptyReply or SendError or ReceiveError or Http2StreamError =>
             options.OnBrokenConnection && result.Wire.Method is not ("POST" or "PATCH") && result.Wire.ConnectStatusCode < 300,
-        _ => false,
+
+        // In FTP and SMTP, a reply in the 400s means "try again later".
+        _ => result is { HttpVersion: null, StatusCode: >= 400 and < 500, EffectiveUri.Scheme: "ftp" or "ftps" or "smtp" or "smtps" },
     };
 
     private static double? RetryAfter(TransferResult result)

@@ -6,6 +6,7 @@ using PSTransfer.Engine.Http;
 using PSTransfer.Engine.Http.Authentication;
 using PSTransfer.Engine.Sessions;
 using PSTransfer.Engine.Tls;
+using PSTransfer.Engine.Tls.Faults;
 using PSTransfer.Engine.Transfers.Sinks;
 using PSTransfer.Engine.Transfers.Uploads;
 
@@ -69,6 +70,16 @@ internal sealed class Transfer : IDisposable
     /// <summary>Whether what the user gave for the first URL may go to the present one (rule: credentials stay with their origin).</summary>
     public bool IsAtTrustedOrigin => Request.Redirect.TrustAllHosts || Url.IsSameOrigin(FirstUrl);
 
+    /// <summary>Never, IfOffered or Required: whether to upgrade a connection that starts in the clear.</summary>
+    public StartTlsMode StartTls => Request.UseTls switch
+    {
+        _ when !Scheme.Can(Abilities.StartTls) => StartTlsMode.Never,
+        StartTlsMode.Auto => Request.Tls.AsksForTls || (Scheme.Can(Abilities.GuardsPassword) && (Request.Token is not null || FindLogin() is not null))
+            ? StartTlsMode.Required
+            : StartTlsMode.Never,
+        var given => given,
+    };
+
     /// <summary>Runs once the output has taken its name.</summary>
     public Action? AfterCommit { get; set; }
 
@@ -80,7 +91,12 @@ internal sealed class Transfer : IDisposable
         try
         {
             MoveTo(Url);
-            await Scheme.Protocol(this).RunAsync();
+            if (Request.RefusesUnusedOptions)
+            {
+                Applicability.Require(Request, Scheme);
+            }
+
+            await (Connector.Route.ForwardingProxyFor(Url) is null ? Scheme : Schemes.Find("http")!).Protocol(this).RunAsync();
             return null;
         }
         catch (Exception error) when (error is TransferException or OperationCanceledException || NetworkErrors.IsNetworkError(error))
@@ -112,7 +128,7 @@ internal sealed class Transfer : IDisposable
             throw new TransferException(TransferErrorCode.LoginDenied, "The URL contains a user name, which was disallowed.");
         }
 
-        if (Result.Redirects.Count > 0)
+        if (Result.Redirects.Length > 0)
         {
             Result.Timing = new() { Redirect = Stopwatch.GetElapsedTime(_started) };
         }
@@ -122,21 +138,49 @@ internal sealed class Transfer : IDisposable
 
     /// <summary>Opens a connection for the present URL, with verified TLS if its scheme starts so.</summary>
     /// <param name="through">Another place that serves the same origin.</param>
-    public Task<Connection> ConnectAsync(string[] alpn, TransferUrl? through = null) => Pace.WithoutStallLimitAsync(() => Connector.WithinTimeoutAsync(
-        Url,
-        async cancel =>
+    public async Task<Connection> ConnectAsync(string[]? alpn = null, TransferUrl? through = null, bool allowResume = false)
+    {
+        var tls = Scheme.StartsWithTls ? Tls : null;
+        try
         {
-            var tls = Scheme.StartsWithTls ? Tls : null;
-            var connection = await Connector.OpenAsync(through ?? Url, cancel);
-            if (tls is null)
+            return await WithinConnectionTimeoutAsync(async cancel =>
             {
-                return connection;
-            }
+                var connection = await Connector.OpenAsync(through ?? Url, cancel);
+                if (tls is null)
+                {
+                    return connection;
+                }
 
-            var target = Connector.TargetOf(Url) with { Alpn = alpn, Redial = async again => (await Connector.OpenAsync(through ?? Url, again)).Stream };
-            return await Connector.StartTlsAsync(connection, target, tls, cancel);
-        },
-        Cancel));
+                var target = Connector.TargetOf(Url) with
+                {
+                    Alpn = alpn ?? [],
+                    AllowResume = allowResume,
+                    Redial = async again => (await Connector.OpenAsync(through ?? Url, again)).Stream,
+                };
+                return await Connector.StartTlsAsync(connection, target, tls, cancel);
+            });
+        }
+        catch (TransferException failure)
+        {
+            throw UnreachableFault.AddTo(failure);
+        }
+    }
+
+    /// <summary>Upgrades a connection that has been recorded with <see cref="Use"/> to verified TLS, or closes it.</summary>
+    public async Task StartTlsAsync(Connection connection, bool allowResume = false)
+    {
+        var target = Connector.TargetOf(Url) with { AllowResume = allowResume };
+        await WithinConnectionTimeoutAsync(cancel => Connector.StartTlsAsync(connection, target, Tls, cancel));
+        (Result.Tls, Result.Timing) = (connection.Tls!.Info, Result.Timing with { Tls = Result.Timing.Tls + connection.Timing.Tls });
+    }
+
+    public Task<T> WithinConnectionTimeoutAsync<T>(Func<CancellationToken, Task<T>> work) =>
+        Pace.WithoutStallLimitAsync(() => Connector.WithinTimeoutAsync(Url, work, Cancel));
+
+    /// <summary>Whether to answer with objects, such as a folder's entries. Asking settles it: the result is then not written.</summary>
+    public bool ChooseObjects() => Result.Wire.GaveObjects = Log.OnObject is not null && Sink is MemorySink;
+
+    public void Emit(object item) => Pace.WithoutStallLimit(() => Log.OnObject!(item));
 
     /// <summary>Records the connection that the result came over.</summary>
     public void Use(Connection connection, bool isReused)

@@ -55,6 +55,9 @@ public sealed record TlsOptions
 
     public bool NoAlpn { get; set; }
 
+    /// <summary>Whether anything is set, which shows that the user expects TLS.</summary>
+    internal bool AsksForTls => this != new TlsOptions();
+
     internal static bool IsPinList(string pin) => pin.TrimStart().StartsWith("sha256/", StringComparison.OrdinalIgnoreCase);
 
     internal TlsOptions WithPaths(PathResolver resolve) => this with

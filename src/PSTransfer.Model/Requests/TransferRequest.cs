@@ -46,6 +46,11 @@ public sealed record TransferRequest
     /// <summary>An OAuth bearer token.</summary>
     public SecureString? Token { get; set; }
 
+    public StartTlsMode UseTls { get; set; }
+
+    /// <summary>Downloads, uploads or lists a whole tree.</summary>
+    public bool Recurse { get; set; }
+
     public AuthenticationOptions Authentication { get; set; } = new();
 
     public OutputOptions Output { get; set; } = new();
@@ -62,8 +67,25 @@ public sealed record TransferRequest
 
     public RouteOptions Route { get; set; } = new();
 
+    public RemoteFileOptions RemoteFile { get; set; } = new();
+
+    public FtpOptions Ftp { get; set; } = new();
+
+    public SshOptions Ssh { get; set; } = new();
+
+    public MailOptions Mail { get; set; } = new();
+
+    public MessagingOptions Messaging { get; set; } = new();
+
+    public TftpOptions Tftp { get; set; } = new();
+
+    public TelnetOptions Telnet { get; set; } = new();
+
     /// <summary>Switches on cookies, HSTS and Alt-Svc, which the requests of one call then share.</summary>
     public SessionOptions? Session { get; set; }
+
+    /// <summary>Refuses an option that the URL's scheme has no use for. curl passes over it.</summary>
+    internal bool RefusesUnusedOptions { get; set; }
 
     internal bool MustResume => RequireResume || ResumeFrom > 0;
 
@@ -75,6 +97,7 @@ public sealed record TransferRequest
         Http = Http.WithPaths(resolve),
         Tls = Tls.WithPaths(resolve),
         Route = Route.WithPaths(resolve),
+        Ssh = Ssh.WithPaths(resolve),
         Session = Session?.WithPaths(resolve),
     };
 

@@ -41,7 +41,7 @@ public sealed class TransferResult
 
     public long UploadSize { get; set; }
 
-    public IReadOnlyList<TransferRedirect> Redirects { get; set; } = [];
+    public TransferRedirect[] Redirects { get; set; } = [];
 
     public int RetryCount { get; set; }
 

@@ -16,6 +16,12 @@ internal sealed class WireFacts
     /// <summary>The proxy's answer to CONNECT.</summary>
     public int ConnectStatusCode { get; set; }
 
+    /// <summary>The folder that an FTP login starts in.</summary>
+    public string? FtpEntryPath { get; set; }
+
+    /// <summary>Whether objects went to the pipeline, which then stand in for the result.</summary>
+    public bool GaveObjects { get; set; }
+
     public int Connections { get; set; }
 
     public int HeaderCount { get; set; }

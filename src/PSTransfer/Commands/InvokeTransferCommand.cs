@@ -67,6 +67,9 @@ public sealed class InvokeTransferCommand : RequestCmdlet
     public OutputOptions? OutputOption { get; set; }
 
     [Parameter]
+    public SwitchParameter Recurse { get; set; }
+
+    [Parameter]
     public SwitchParameter Glob { get; set; }
 
     [Parameter]
@@ -79,7 +82,7 @@ public sealed class InvokeTransferCommand : RequestCmdlet
 
     protected override void BeginProcessing()
     {
-        (_runner, _log, _progress) = (new TransferRunner(Session?.State), CreateLog(), new ProgressBar(WriteProgress));
+        (_runner, _log, _progress) = (new TransferRunner(Session?.State), CreateLog() with { OnObject = item => Post(() => WriteObject(item)) }, new ProgressBar(WriteProgress));
     }
 
     protected override void ProcessRecord()
@@ -94,7 +97,7 @@ public sealed class InvokeTransferCommand : RequestCmdlet
         {
             // People paste URLs with spaces in and around them.
             var url = text.Trim().Replace(" ", "%20");
-            Attempt(UrlText.WithoutSecrets(url), () => Submit((_template ??= Prepare(Session?.Defaults ?? new())) with { Uri = url }));
+            Attempt(UrlText.WithoutSecrets(url), () => Submit((_template ??= Prepare((Session?.Defaults ?? new()) with { RefusesUnusedOptions = true })) with { Uri = url }));
         }
 
         // Binding a piped object to one set leaves the other's last value in place.
@@ -117,13 +120,14 @@ public sealed class InvokeTransferCommand : RequestCmdlet
         Refuse(new[] { Body, Form, InFile }.Count(source => source is not null) > 1, "Give only one of -Body, -Form and -InFile.");
         Refuse(Resume && Range is not null, "-Resume and -Range both say where to start. Give one of them.");
         request = base.Overlay(request);
-        var method = Method is null ? request.Method : Method.ToUpperInvariant();
+        var method = Method is null ? request.Method : Method.Contains(' ') ? Method : Method.ToUpperInvariant();
         request = request with
         {
             Method = method,
             HeadOnly = request.HeadOnly || method == "HEAD",
             Headers = RequestHeaders.Replace(request.Headers, RequestHeaders.Optional("Content-Type", ContentType is not null, ContentType)),
             Range = Range ?? request.Range,
+            Recurse = Recurse || request.Recurse,
             Resume = Resume || request.Resume,
             IfModifiedSince = IfModifiedSince ?? request.IfModifiedSince,
             Output = OptionObjects.Merge(request.Output, OutputOption),
@@ -179,7 +183,10 @@ public sealed class InvokeTransferCommand : RequestCmdlet
             WarnOnce($"Several URLs were saved as '{path}', and the last one stands. -OutputOption @{{ IfExists = 'Number' }} keeps them all.");
         }
 
-        WriteObject(result);
+        if (!result.Wire.GaveObjects)
+        {
+            WriteObject(result);
+        }
     }
 
     private TransferRequest WithOutput(TransferRequest request, string? outFile)
@@ -189,7 +196,7 @@ public sealed class InvokeTransferCommand : RequestCmdlet
         {
             var path = ResolvePath(outFile);
             var namesFolder = Path.EndsInDirectorySeparator(outFile) || outFile.EndsWith('\\');
-            output = namesFolder || Directory.Exists(path)
+            output = namesFolder || request.Recurse || Directory.Exists(path)
                 ? output with { Path = null, Folder = path, CreateFolders = true }
                 : output with { Path = path, Folder = null };
             var isShared = output.Path is not null && output.IfExists != ExistingFileAction.Number;
@@ -203,7 +210,8 @@ public sealed class InvokeTransferCommand : RequestCmdlet
     /// <summary>What a request would change; null for one that only reads, which runs under -WhatIf too.</summary>
     private static string? Describe(TransferRequest request)
     {
-        var send = request is { Body: null, Method: null or "GET" or "HEAD" or "OPTIONS" } ? null
+        var send = request.RemoteFile.Quote is [_, ..] ? "Run commands"
+            : request is { Body: null, Method: null or "GET" or "HEAD" or "OPTIONS" } ? null
             : request.Body is { IsUpload: true, Path: { } file } ? $"Upload '{file}'"
             : $"Send {request.Method ?? "POST"}";
         var save = (request.Output.Path ?? request.Output.Folder) is { } path ? $"Save to '{path}'" : null;

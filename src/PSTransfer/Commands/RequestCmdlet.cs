@@ -68,6 +68,34 @@ public abstract class RequestCmdlet : ConnectionCmdlet
     [Parameter]
     public LimitOptions? LimitOption { get; set; }
 
+    [Parameter]
+    public StartTlsMode UseTls { get; set; }
+
+    [Parameter]
+    [ValidateNotNullOrEmpty]
+    public string[]? HostKeyFingerprint { get; set; }
+
+    [Parameter]
+    public RemoteFileOptions? RemoteFileOption { get; set; }
+
+    [Parameter]
+    public FtpOptions? FtpOption { get; set; }
+
+    [Parameter]
+    public SshOptions? SshOption { get; set; }
+
+    [Parameter]
+    public MailOptions? MailOption { get; set; }
+
+    [Parameter]
+    public MessagingOptions? MessagingOption { get; set; }
+
+    [Parameter]
+    public TftpOptions? TftpOption { get; set; }
+
+    [Parameter]
+    public TelnetOptions? TelnetOption { get; set; }
+
     /// <summary>The request with the given parameters laid over it. Paths are left as they were written.</summary>
     private protected virtual TransferRequest Overlay(TransferRequest request)
     {
@@ -75,6 +103,7 @@ public abstract class RequestCmdlet : ConnectionCmdlet
         var redirect = OptionObjects.Merge(request.Redirect, RedirectOption);
         var retry = OptionObjects.Merge(request.Retry, RetryOption);
         var limits = OptionObjects.Merge(request.Limits, LimitOption);
+        var ssh = OptionObjects.Merge(request.Ssh, SshOption);
         return WithLogin(request) with
         {
             Headers = RequestHeaders.Replace(request.Headers, [.. RequestHeaders.From(Headers), .. RequestHeaders.Optional("User-Agent", Given(nameof(UserAgent)), UserAgent)]),
@@ -96,6 +125,14 @@ public abstract class RequestCmdlet : ConnectionCmdlet
             Limits = limits with { StallSeconds = Given(nameof(OperationTimeoutSeconds)) ? OperationTimeoutSeconds : limits.StallSeconds },
             Tls = Overlay(request.Tls),
             Route = WithProxyChallenge(Overlay(request.Route)),
+            UseTls = Given(nameof(UseTls)) ? UseTls : request.UseTls,
+            Ssh = ssh with { HostKeyFingerprint = HostKeyFingerprint ?? ssh.HostKeyFingerprint },
+            RemoteFile = OptionObjects.Merge(request.RemoteFile, RemoteFileOption),
+            Ftp = OptionObjects.Merge(request.Ftp, FtpOption),
+            Mail = OptionObjects.Merge(request.Mail, MailOption),
+            Messaging = OptionObjects.Merge(request.Messaging, MessagingOption),
+            Tftp = OptionObjects.Merge(request.Tftp, TftpOption),
+            Telnet = OptionObjects.Merge(request.Telnet, TelnetOption),
         };
     }
 

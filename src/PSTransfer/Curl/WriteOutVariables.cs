@@ -61,7 +61,7 @@ internal sealed class WriteOutVariables(CurlTransfer transfer, TransferResult re
             ["num_certs"] = chain.Length,
             ["num_connects"] = wire.Connections,
             ["num_headers"] = wire.HeaderCount,
-            ["num_redirects"] = result.Redirects.Count,
+            ["num_redirects"] = result.Redirects.Length,
             ["proxy_ssl_verify_result"] = IsProxyAtFault() ? CertificateText.VerifyResult(failure!.Findings) : 0,
             ["redirect_url"] = wire.RedirectUrl,
             ["referer"] = wire.Referer,

@@ -79,7 +79,7 @@ internal abstract class MultiplexedConnection : HttpConnection
             }
         }
 
-        return error as IOException ?? new UnansweredException(NetworkErrors.CodeOf(error) is null ? null : error);
+        return error as IOException ?? new UnansweredException(error);
     }
 
     private HttpRequestMessage ToMessage(HttpRequest request, Transfer transfer)

@@ -47,7 +47,7 @@ internal static class Redirects
     private static void RequireAllowed(Transfer transfer, TransferUrl to)
     {
         var (options, from) = (transfer.Request.Redirect, transfer.Url);
-        if (options.Maximum >= 0 && transfer.Result.Redirects.Count >= options.Maximum)
+        if (options.Maximum >= 0 && transfer.Result.Redirects.Length >= options.Maximum)
         {
             throw new TransferException(TransferErrorCode.TooManyRedirects, $"{transfer.FirstUrl} has more than {options.Maximum} redirects. The next one leads to {to}.");
         }

@@ -130,6 +130,8 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
         var advice = _head.Status switch
         {
             401 or 407 when Challenge(_head.Status) is { Length: > 0 } schemes => $" It takes {schemes} authentication.",
+            400 or 403 or 495 or 496 when transfer.Result.Tls is { IsClientCertificateRequested: true } && _request.Tls is { Certificate: null, CertificateFile: null } =>
+                " The server asked for a client certificate, and none was given: see -CertificateFile.",
             _ when transfer.Result is { Size: > 0 and <= 400, ContentType: not ['t', 'e', 'x', 't', '/', 'h', ..], Content: { } text } && !text.Contains('\uFFFD') =>
                 "\n  " + string.Join(' ', text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)),
             _ => "",

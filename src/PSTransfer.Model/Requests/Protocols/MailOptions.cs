@@ -1,0 +1,24 @@
+namespace PSTransfer;
+
+/// <summary>For SMTP, IMAP and POP3.</summary>
+public sealed record MailOptions
+{
+    public string? From { get; set; }
+
+    public string[]? To { get; set; }
+
+    /// <summary>The AUTH parameter of MAIL FROM.</summary>
+    public string? AuthAddress { get; set; }
+
+    /// <summary>Sends the message if at least one recipient is accepted.</summary>
+    public bool AllowRefusedRecipients { get; set; }
+
+    /// <summary>Such as <c>AUTH=PLAIN</c>.</summary>
+    public string? LoginOptions { get; set; }
+
+    /// <summary>The identity to act as, where that is not the user's own.</summary>
+    public string? AuthorizationId { get; set; }
+
+    /// <summary>Sends SASL's first message with the command.</summary>
+    public bool InitialResponse { get; set; }
+}

@@ -1,0 +1,22 @@
+namespace PSTransfer;
+
+/// <summary>What the protocols for file servers share: FTP, SFTP, SCP, SMB and FILE.</summary>
+public sealed record RemoteFileOptions
+{
+    /// <summary>An upload is added to the end of the remote file.</summary>
+    public bool Append { get; set; }
+
+    public bool CreateFolders { get; set; }
+
+    /// <summary>The permissions of an uploaded file, in octal.</summary>
+    public string? FileMode { get; set; }
+
+    /// <summary>A listing has names alone. For POP3, a message's size in place of the message.</summary>
+    public bool ListOnly { get; set; }
+
+    /// <summary>Text mode, for FTP and TFTP.</summary>
+    public bool Ascii { get; set; }
+
+    /// <summary>Commands to run before the transfer, or with a leading dash after it, like <c>curl --quote</c>.</summary>
+    public string[]? Quote { get; set; }
+}

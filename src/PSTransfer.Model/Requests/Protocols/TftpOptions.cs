@@ -1,0 +1,9 @@
+namespace PSTransfer;
+
+public sealed record TftpOptions
+{
+    public int BlockSize { get; set; } = 512;
+
+    /// <summary>Leaves out the options of RFC 2347, for servers that choke on them.</summary>
+    public bool NoOptions { get; set; }
+}
