@@ -40,7 +40,7 @@ function Format-MamlCommand([psobject] $Page) {
     $sections = $Page.Sections
     $verb, $noun = $Page.Name -split '-'
     $syntax = foreach ($name in (Split-Section $sections['SYNTAX'] '###').Keys -replace ' \(Default\)') {
-        $inSet = foreach ($parameter in $Page.Parameters | Sort-Object { 'Named' -in $_.Sets.Position } -Stable) {
+        $inSet = foreach ($parameter in $Page.Parameters | Sort-Object { 'Named' -in $_.Sets.ForEach('Position') } -Stable) {
             $parameter.Sets.Where({ $_.Name -in $name, '(All)' }).ForEach({ Format-MamlParameter $parameter $_ })
         }
 

@@ -68,7 +68,8 @@ internal sealed class Connector(Route route, TransferLog log)
             var remedy = new RemedyTarget(url.ToString(), route.Options, IsProxy: true) { ProxyUrl = proxy.ToString(), OriginTls = route.OriginTls };
             var target = TargetOf(proxy.Url) with { Remedy = remedy, Alpn = ["http/1.1"] };
             route.ProxyTls.Warnings.ToList().ForEach(log.Warn);
-            connection.Stream = (await TlsClient.ConnectAsync(connection.Stream, target, route.ProxyTls, log, cancel)).Stream;
+            connection.ProxyTls = await TlsClient.ConnectAsync(connection.Stream, target, route.ProxyTls, log, cancel);
+            connection.Stream = connection.ProxyTls.Stream;
         });
     }
 

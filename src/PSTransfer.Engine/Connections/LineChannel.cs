@@ -41,7 +41,7 @@ internal sealed class LineChannel(Connection connection, TransferLog log)
         {
             line = await Stream.ReadLineAsync(cancel) is [.., '\n'] whole ? whole : throw new EndOfStreamException("the server closed it");
         }
-        catch (IOException error) when (connection.Tls?.Explain(error) is { } refusal)
+        catch (IOException error) when (connection.Explain(error) is { } refusal)
         {
             throw refusal;
         }

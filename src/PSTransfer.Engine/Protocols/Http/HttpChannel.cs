@@ -51,7 +51,7 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
             catch (UnansweredException silence) when (!transfer.Cancel.IsCancellationRequested)
             {
                 var mayBeStale = (_hasServed || silence.WasNeverSent) && dead < MostDeadConnections;
-                var failure = mayBeStale ? null : connection.Connection?.Tls?.Explain(silence.InnerException) ?? Describe(silence);
+                var failure = mayBeStale ? null : connection.Connection?.Explain(silence.InnerException) ?? Describe(silence);
                 Release(keep: false);
                 transfer.Log.Info(failure is null ? "The connection had been closed, so another is used" : throw failure);
                 hop.Server.Restart();
