@@ -22,8 +22,16 @@ public class CurlOptionsTests
         option =>
         {
             var command = new CurlCommand(new());
-            var value = option.Name switch { "tls-max" => "1.2", "delegation" => "always", "proto" or "proto-redir" => "=http", _ => "7" };
-            option.Apply(command, value, option.Name != "tcp-nodelay");
+            var value = option.Name switch
+            {
+                "tls-max" => "1.2",
+                "delegation" => "always",
+                "proto" or "proto-redir" => "=http",
+                "ftp-method" => "nocwd",
+                "hostpubmd5" => new('a', 32),
+                _ => "7",
+            };
+            option.Apply(command, value, option.Name is not ("tcp-nodelay" or "ftp-skip-pasv-ip"));
             Assert.False(RequestProperty.AreSame(
                 RequestProperty.Get(CurlDefaults.Request(), option.Property), RequestProperty.Get(command.Request, option.Property)));
         });
