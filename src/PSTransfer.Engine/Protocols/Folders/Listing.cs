@@ -1,0 +1,32 @@
+using System.Text;
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Transfers;
+
+namespace PSTransfer.Engine.Protocols.Folders;
+
+/// <summary>How a protocol reports a folder's entries, once <see cref="Transfer.ChooseObjects"/> has said yes.</summary>
+internal static class Listing
+{
+    /// <summary>Gives an entry of the folder at the transfer's URL its Uri, and passes it on. The folder itself and its parent are left out.</summary>
+    /// <param name="wireName">The name a byte to a character, where the server's names need not be UTF-8.</param>
+    public static void EmitEntry(this Transfer transfer, RemoteEntry entry, string? wireName = null)
+    {
+        if (entry.Name is "" or "." or "..")
+        {
+            return;
+        }
+
+        var segment = wireName is null ? Uri.EscapeDataString(entry.Name) : Escape(wireName);
+        var url = Child(transfer.Url, entry.IsFolder ? segment + "/" : segment) with { UserInfo = transfer.Url.UserInfo?.Split(':')[0] };
+        transfer.Emit(entry with { Uri = url.FullText, Size = entry.IsFolder ? null : entry.Size });
+    }
+
+    public static TransferUrl Child(TransferUrl folder, string segment) =>
+        folder with { Path = folder.Path.EndsWith('/') ? folder.Path + segment : $"{folder.Path}/{segment}", Query = null, Fragment = null };
+
+    /// <summary>The nine letters that ls shows for a Unix mode.</summary>
+    public static string PermissionsOf(int mode) => string.Concat("rwxrwxrwx".Select((letter, index) => (mode & (256 >> index)) != 0 ? letter : '-'));
+
+    private static string Escape(string wire) => string.Concat(Encoding.Latin1.GetBytes(wire).Select(
+        each => char.IsAsciiLetterOrDigit((char)each) || "-._~"u8.Contains(each) ? $"{(char)each}" : $"%{each:X2}"));
+}

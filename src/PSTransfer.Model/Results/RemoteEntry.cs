@@ -1,0 +1,36 @@
+namespace PSTransfer;
+
+/// <summary>A file or folder on a file server. What the server does not tell is null.</summary>
+public sealed record RemoteEntry
+{
+    public string Name { get; set; } = "";
+
+    /// <summary>In bytes. Null for a folder.</summary>
+    public long? Size { get; set; }
+
+    public DateTimeOffset? LastWriteTime { get; set; }
+
+    public bool IsFolder { get; set; }
+
+    public bool IsLink { get; set; }
+
+    public string? LinkTarget { get; set; }
+
+    /// <summary>As ls shows them, such as <c>rw-r--r--</c>.</summary>
+    public string? Permissions { get; set; }
+
+    public string? Owner { get; set; }
+
+    public string? Group { get; set; }
+
+    /// <summary>Has no password, and ends in a slash for a folder. It is text, because System.Uri would rewrite some names.</summary>
+    public string Uri { get; set; } = "";
+
+    /// <summary>A device, a pipe or a socket.</summary>
+    internal bool IsSpecial { get; set; }
+
+    /// <summary>The same for every name of one folder, which shows up a loop on a server that hides its links.</summary>
+    internal string? Identity { get; set; }
+
+    public override string ToString() => Uri;
+}
