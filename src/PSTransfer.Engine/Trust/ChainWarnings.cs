@@ -24,7 +24,7 @@ internal static class ChainWarnings
         var used = path.Certificates.Select(step => sent.Find(each => each.Id == step.Id)).OfType<ParsedCertificate>().ToList();
         if (used.Zip(used.Skip(1)).FirstOrDefault(link => sent.IndexOf(link.Second) < sent.IndexOf(link.First)) is ({ } issued, { } issuer))
         {
-            yield return inquiry.Warning(FindingCode.ChainOutOfOrder, issuer, $"comes before {issued.Subject}, which it issued, and should follow it.");
+            yield return inquiry.Warning(FindingCode.ChainOutOfOrder, issuer, $"comes before {issued.Subject}, which it issued.");
         }
 
         // A current cross-signature, or a root above our anchor, is there for clients that trust other roots.
@@ -40,7 +40,7 @@ internal static class ChainWarnings
             }
 
             var message = $"The chain holds {extra.Subject}{(isRepeat ? " twice" : ", which is no part of the path")}.";
-            unused.Add(inquiry.Warning(FindingCode.UnusedCertificate, extra, "") with { Message = message });
+            unused.Add(Inquiry.Error(FindingCode.UnusedCertificate, extra, message) with { Severity = FindingSeverity.Warning });
         }
 
         foreach (var finding in unused.Take(MaxUnusedReported))

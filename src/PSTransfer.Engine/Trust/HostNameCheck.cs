@@ -20,7 +20,7 @@ internal static class HostNameCheck
         var leaf = inquiry.Leaf;
         if (!Covers(leaf, host))
         {
-            yield return inquiry.Fault(FindingCode.NameMismatch, leaf, "") with { Message = Explain(inquiry, host) };
+            yield return Inquiry.Error(FindingCode.NameMismatch, leaf, Explain(inquiry, host));
         }
         else if (!leaf.Has(Oids.AlternativeNames))
         {
@@ -79,14 +79,16 @@ internal static class HostNameCheck
         var leaf = inquiry.Leaf;
         var names = NamesOf(leaf);
         var shown = string.Join(", ", names.Take(MaxNamesShown).Select(name => name.Length > 255 ? name[..255] + "…" : name));
-        var covered = names.Count == 0 ? "names no host" : $"is for {shown}{(names.Count > MaxNamesShown ? $" and {names.Count - MaxNamesShown} more" : "")}";
+        var more = names.Count > MaxNamesShown ? $" and {names.Count - MaxNamesShown} more" : "";
+        var covered = names.Count == 0 ? "names no host" : $"is for {shown}{more}";
         var wanted = Normalize(host);
         var why = AsAddress(host) is not null && leaf.DnsNames.Contains(wanted) ? " It lists the address as a DNS name, which does not count."
             : leaf.Subject.CommonName is { } common && Matches(common, wanted) && leaf.Has(Oids.AlternativeNames)
                 ? " Its common name does not count, because it has alternative names."
-            : names.Exists(name => name.StartsWith("*.", StringComparison.Ordinal) && ("." + wanted).EndsWith(name[1..], StringComparison.OrdinalIgnoreCase))
+            : names.Exists(name => name is ['*', '.', ..] && ("." + wanted).EndsWith(name[1..], StringComparison.OrdinalIgnoreCase))
                 ? " A wildcard stands for exactly one label."
             : "";
-        return PrintableText.Line($"The {(inquiry.Peer.Target?.IsProxy == true ? "proxy's " : "")}certificate does not cover {host}: it {covered}.{why}");
+        var whose = inquiry.Peer.Target?.IsProxy == true ? "The proxy's" : "The";
+        return PrintableText.Line($"{whose} certificate does not cover {host}: it {covered}.{why}");
     }
 }

@@ -28,15 +28,19 @@ internal sealed class Inquiry(Peer peer, ParsedCertificate leaf, TrustPolicy pol
 
     public static string Date(DateTimeOffset time) => time.UtcDateTime.ToString("yyyy-MM-dd HH:mm 'UTC'", CultureInfo.InvariantCulture);
 
+    public static Finding Error(FindingCode code, ParsedCertificate? certificate, string message) =>
+        new() { Code = code, Severity = FindingSeverity.Error, Certificate = certificate?.Info, Message = message };
+
     /// <summary>A certificate, as the subject of a sentence.</summary>
     public string Title(ParsedCertificate certificate) =>
         certificate.Id != leaf.Id ? $"The {(certificate.IsRoot ? "root" : "intermediate")} {certificate.Subject}"
-        : peer is { Target: not null, HostName: { } host } ? $"The certificate of {(peer.Target.IsProxy ? "the proxy " : "")}{PrintableText.Line(host)}"
+        : peer is { Target: not null, HostName: { } host }
+            ? $"The certificate of {(peer.Target.IsProxy ? "the proxy " : "")}{PrintableText.Line(host)}"
         : $"The certificate {certificate.Subject}";
 
     /// <param name="predicate">The rest of a sentence about the certificate.</param>
     public Finding Fault(FindingCode code, ParsedCertificate certificate, string predicate) =>
-        new() { Code = code, Severity = FindingSeverity.Error, Certificate = certificate.Info, Message = $"{Title(certificate)} {predicate}" };
+        Error(code, certificate, $"{Title(certificate)} {predicate}");
 
     public Finding Warning(FindingCode code, ParsedCertificate certificate, string predicate) =>
         Fault(code, certificate, predicate) with { Severity = FindingSeverity.Warning };

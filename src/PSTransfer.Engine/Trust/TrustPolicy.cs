@@ -15,7 +15,8 @@ internal sealed class TrustPolicy
     {
         Options = options;
         _waivers = [.. (options.AllowFinding ?? []).Where(code => code < ExpiresSoon).Distinct().Order()];
-        RequiresPinToRelax = Environment.GetEnvironmentVariable(RequireVariable)?.Trim().ToLowerInvariant() is not (null or "" or "0" or "false" or "no" or "off");
+        var demand = Environment.GetEnvironmentVariable(RequireVariable)?.Trim().ToLowerInvariant();
+        RequiresPinToRelax = demand is not (null or "" or "0" or "false" or "no" or "off");
         Pins = PinSet.Load(options.PinnedPublicKey);
         CheckRelaxations();
         Store = LoadStore(options);
@@ -47,7 +48,7 @@ internal sealed class TrustPolicy
     {
         (true, true) => ["The certificate check is skipped. Only the pinned key vouches for the server."],
         (true, false) =>
-            ["The certificate check is skipped, so anyone on the way can read and change this transfer. Leave out -SkipCertificateCheck to see a safe fix."],
+            ["The certificate check is skipped, so anyone can pose as the server. Leave out -SkipCertificateCheck to see a safe fix."],
         (false, false) when _waivers.Where(AdmitsAnyone).ToList() is { Count: > 0 } open =>
             [$"-AllowFinding {string.Join(", ", open)} lets anyone pose as the server. Add -PinnedPublicKey to make it safe."],
         _ => [],

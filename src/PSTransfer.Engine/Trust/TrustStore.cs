@@ -25,7 +25,7 @@ internal sealed class TrustStore
 
     public static TrustStore Empty => new([]);
 
-    public string Source => _parts.Count == 0 ? "nowhere" : string.Join(" and ", _parts.Select(part => part.Name));
+    public string Source => _parts.Count == 0 ? "an empty store" : string.Join(" and ", _parts.Select(part => part.Name));
 
     /// <summary>Changes whenever the contents do.</summary>
     public string Key => string.Join(' ', _parts.Select(part => part.Key));
@@ -137,11 +137,13 @@ internal sealed class TrustStore
     }
 
     // The user's view holds the machine's roots too on Windows, but not on macOS.
-    private static IEnumerable<CertificateInfo> ExportSystemStore() => new[] { StoreLocation.LocalMachine, StoreLocation.CurrentUser }.SelectMany(location =>
+    private static IEnumerable<CertificateInfo> ExportSystemStore() => [.. Export(StoreLocation.LocalMachine), .. Export(StoreLocation.CurrentUser)];
+
+    private static List<CertificateInfo> Export(StoreLocation location)
     {
         using var store = new X509Store(StoreName.Root, location, OpenFlags.ReadOnly);
         return store.Certificates.Select(each => new CertificateInfo(each) { Source = SystemName }).ToList();
-    });
+    }
 
     /// <param name="Pool">Null for a store that only the system's validator can search.</param>
     private sealed record Part(string Name, string Key, CertificatePool? Pool);

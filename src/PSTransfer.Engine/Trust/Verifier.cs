@@ -26,7 +26,8 @@ internal static class Verifier
     {
         var policy = inquiry.Policy;
         var (path, pathFindings, finder) = await PathSearch.RunAsync(inquiry);
-        List<Finding> findings = [.. pathFindings, .. HostNameCheck.Run(inquiry), .. ChainWarnings.Find(inquiry, path), .. CheckPins(inquiry.Leaf, policy)];
+        List<Finding> findings =
+            [.. pathFindings, .. HostNameCheck.Run(inquiry), .. ChainWarnings.Find(inquiry, path), .. CheckPins(inquiry.Leaf, policy)];
         var staple = policy.Options.RequireStaple ? StapleCheck.Run(inquiry, path.IssuerOfLeaf ?? finder.SignerOf(inquiry.Leaf)) : null;
         if (staple is not null)
         {
@@ -34,6 +35,7 @@ internal static class Verifier
             findings.Add(staple);
         }
 
+        // The usual case, which should not pay for compiling the rest.
         if (findings.Count == 0)
         {
             return new([], path.Infos, IsVerified: !policy.Options.SkipCertificateCheck);
@@ -51,22 +53,24 @@ internal static class Verifier
         });
         var isVerified = !policy.Options.SkipCertificateCheck && findings.TrueForAll(finding => finding.Severity == FindingSeverity.Warning);
         var isStapleTheCause = staple is not null && FindingList.Rank(findings.Where(Stands)) is [var cause, ..] && cause == staple;
-        return new(FindingList.Rank(final), path.Infos, isVerified) { ErrorCode = isStapleTheCause ? TransferErrorCode.InvalidCertificateStatus : null };
+        return new(FindingList.Rank(final), path.Infos, isVerified)
+        {
+            ErrorCode = isStapleTheCause ? TransferErrorCode.InvalidCertificateStatus : null,
+        };
     }
 
     private static Verdict Unreadable(ParsedCertificate? leaf, TrustPolicy policy, Exception error)
     {
-        var malformed = new Finding
+        var reason = PrintableText.Line(error.Message).TrimEnd('.');
+        var malformed = Inquiry.Error(FindingCode.Malformed, null, $"The certificate cannot be read: {reason}.") with
         {
-            Code = FindingCode.Malformed,
             Severity = policy.Options.SkipCertificateCheck ? FindingSeverity.Warning : FindingSeverity.Error,
-            Message = $"The certificate cannot be read: {PrintableText.Line(error.Message).TrimEnd('.')}.",
             Remedy = Remedies.Reissue,
         };
         var findings = CheckPins(leaf, policy).Prepend(malformed).ToList();
         if (policy.Options.RequireStaple)
         {
-            findings.Add(new() { Code = FindingCode.StapleMissing, Severity = FindingSeverity.Error, Message = "No staple can vouch for it." });
+            findings.Add(Inquiry.Error(FindingCode.StapleMissing, null, "A staple is required, and none can vouch for such a certificate."));
         }
 
         return new(FindingList.Rank(findings), [], IsVerified: false);
@@ -77,13 +81,8 @@ internal static class Verifier
         if (policy.Pins.Count > 0 && (leaf is null ? "unreadable" : PinSet.Of(leaf)) is var actual && !policy.Pins.Contains(actual))
         {
             var pinned = policy.Pins.Count == 1 ? $"not the pinned {policy.Pins[0]}" : $"none of the {policy.Pins.Count} pinned keys";
-            yield return new()
-            {
-                Code = FindingCode.PinMismatch,
-                Severity = FindingSeverity.Error,
-                Certificate = leaf?.Info,
-                Message = $"The public key of {leaf?.Subject.ToString() ?? "the peer"} is {actual}, which is {pinned}.",
-            };
+            var owner = leaf?.Subject.ToString() ?? "the peer";
+            yield return Inquiry.Error(FindingCode.PinMismatch, leaf, $"The public key of {owner} is {actual}, which is {pinned}.");
         }
     }
 }

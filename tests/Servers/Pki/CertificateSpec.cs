@@ -17,6 +17,8 @@ public sealed record CertificateSpec
 
     public bool IsAuthority { get; init; }
 
+    public bool HasKeyUsage { get; init; } = true;
+
     public int? PathLength { get; init; }
 
     public DateTimeOffset NotBefore { get; init; } = DateTimeOffset.UtcNow.AddDays(-100);

@@ -36,7 +36,9 @@ public sealed class PkiServer : LoopbackServer
         $"/crl/{issuer.Sha256[..8]}.crl", _ => new TestCrl(issuer) { Revoked = [.. _revoked.Where(each => each.Issuer == issuer)] }.Encode());
 
     /// <summary>Serves exact bytes, and gives their URL.</summary>
-    public string Publish(byte[] content) => Route($"/file/{Guid.NewGuid()}", _ => content);
+    public string Publish(byte[] content) => Publish(() => content);
+
+    public string Publish(Func<byte[]> content) => Route($"/file/{Guid.NewGuid()}", _ => content());
 
     /// <summary>The body for a request, or null where there is none.</summary>
     public byte[]? Reply(string path, byte[] body)

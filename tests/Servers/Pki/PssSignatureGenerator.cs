@@ -17,7 +17,8 @@ internal sealed class PssSignatureGenerator(RSA key, int saltLength) : X509Signa
     public override byte[] GetSignatureAlgorithmIdentifier(HashAlgorithmName hashAlgorithm)
     {
         var hash = new AlgorithmIdentifier(NistObjectIdentifiers.IdSha256, DerNull.Instance);
-        var parameters = new RsassaPssParameters(hash, new(PkcsObjectIdentifiers.IdMgf1, hash), DerInteger.ValueOf(saltLength), RsassaPssParameters.DefaultTrailerField);
+        var parameters = new RsassaPssParameters(
+            hash, new(PkcsObjectIdentifiers.IdMgf1, hash), DerInteger.ValueOf(saltLength), RsassaPssParameters.DefaultTrailerField);
         return new AlgorithmIdentifier(PkcsObjectIdentifiers.IdRsassaPss, parameters).GetEncoded();
     }
 

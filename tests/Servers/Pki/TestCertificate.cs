@@ -20,7 +20,9 @@ public sealed class TestCertificate
         }
 
         var signingKey = (issuer ?? this).Key;
-        X509SignatureGenerator signer = spec.PssSaltLength is { } salt ? new PssSignatureGenerator((RSA)signingKey, salt) : new AnyHashSignatureGenerator(signingKey);
+        X509SignatureGenerator signer = spec.PssSaltLength is { } salt
+            ? new PssSignatureGenerator((RSA)signingKey, salt)
+            : new AnyHashSignatureGenerator(signingKey);
         byte[] serial = [0x40, .. RandomNumberGenerator.GetBytes(11)];
         Certificate = request.Create(issuer?.Certificate.SubjectName ?? subject, signer, spec.NotBefore, spec.NotAfter, serial);
     }
@@ -83,11 +85,15 @@ public sealed class TestCertificate
     private IEnumerable<X509Extension> DefaultExtensions(CertificateSpec spec, PublicKey key)
     {
         yield return new X509BasicConstraintsExtension(spec.IsAuthority, spec.PathLength is not null, spec.PathLength ?? 0, critical: true);
-        yield return new X509KeyUsageExtension(
-            X509KeyUsageFlags.DigitalSignature
-            | (spec.IsAuthority ? X509KeyUsageFlags.KeyCertSign | X509KeyUsageFlags.CrlSign : 0)
-            | (!spec.IsAuthority && Key is RSA ? X509KeyUsageFlags.KeyEncipherment : 0),
-            critical: true);
+        if (spec.HasKeyUsage)
+        {
+            yield return new X509KeyUsageExtension(
+                X509KeyUsageFlags.DigitalSignature
+                | (spec.IsAuthority ? X509KeyUsageFlags.KeyCertSign | X509KeyUsageFlags.CrlSign : 0)
+                | (!spec.IsAuthority && Key is RSA ? X509KeyUsageFlags.KeyEncipherment : 0),
+                critical: true);
+        }
+
         yield return new X509SubjectKeyIdentifierExtension(key, critical: false);
         yield return X509AuthorityKeyIdentifierExtension.CreateFromSubjectKeyIdentifier(
             new X509SubjectKeyIdentifierExtension(new PublicKey((Issuer ?? this).Key), critical: false));

@@ -76,12 +76,14 @@ public sealed class FindingTests : Scene
 
     [Fact]
     public void All_faults_come_at_once_with_the_root_cause_first() =>
-        Expect(Judge(WithFault(UntrustedRoot, new() { NotAfter = Now.AddDays(-1), Names = ["other.test"], Hash = "SHA1" })), UntrustedRoot, Expired, NameMismatch, WeakSignature);
+        Expect(Judge(WithFault(UntrustedRoot, new() { NotAfter = Now.AddDays(-1), Names = ["other.test"], Hash = "SHA1" })),
+            UntrustedRoot, Expired, NameMismatch, WeakSignature);
 
     [Fact]
     public void An_anchor_may_sign_itself_weakly_but_its_key_dates_and_limits_count()
     {
-        Verdict Under(CertificateSpec spec) => TestCertificate.SelfSigned(spec) is var root ? Judge(root.Intermediate("CA").Issue(), Trusting(root)) : null;
+        Verdict Under(CertificateSpec spec) =>
+            TestCertificate.SelfSigned(spec) is var root ? Judge(root.Intermediate("CA").Issue(), Trusting(root)) : null;
         Expect(Under(Authority("Root") with { Hash = "SHA1" }));
         Expect(Under(Authority("Root") with { RsaBits = 1024 }), WeakKey);
         Expect(Under(Authority("Root") with { NotAfter = Now.AddDays(-1) }), Expired);

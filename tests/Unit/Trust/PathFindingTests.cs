@@ -72,7 +72,8 @@ public sealed class PathFindingTests : Scene
     public void A_maze_of_cross_signatures_is_given_up()
     {
         var keys = Enumerable.Range(0, 9).Select(index => TestCertificate.Root($"Maze {index}")).ToList();
-        var maze = keys.SelectMany(issuer => keys.Where(key => key != issuer).Select(key => issuer.Issue(Authority(key.Certificate.Subject) with { KeyOf = key })));
+        var maze = keys.SelectMany(issuer => keys.Where(key => key != issuer)
+            .Select(key => issuer.Issue(Authority(key.Certificate.Subject) with { KeyOf = key })));
         Assert.Contains("The search stopped", Expect(Judge(Sending([keys[0].Issue(), .. maze])), UnknownIssuer).Findings[0].Message);
     }
 

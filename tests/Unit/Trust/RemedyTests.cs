@@ -40,7 +40,8 @@ public sealed class RemedyTests : Scene
     public void A_proxy_is_mended_through_ProxyTls_and_no_secret_is_written()
     {
         var route = new RouteOptions { Proxy = "https://me:hunter2@localhost:3128", ProxyUserName = "me", ProxyPassword = Secrets.Conceal("hunter2") };
-        var message = Judge(Sending(Ca.Issue().Chain) with { Target = new("https://wiki.corp.test/", route, IsProxy: true) }, Elsewhere).ToException().Message;
+        var message = Judge(Sending(Ca.Issue().Chain) with { Target = new("https://wiki.corp.test/", route, IsProxy: true) }, Elsewhere)
+            .ToException().Message;
         Assert.StartsWith("The proxy localhost", message);
         Assert.Contains("New-CaBundle -Uri 'https://localhost:3128' -NoProxy", message);
         Assert.Contains("Invoke-Transfer 'https://wiki.corp.test/' -Proxy 'https://localhost:3128' -ProxyTls @{ CaFile = ", message);

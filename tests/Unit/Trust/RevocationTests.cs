@@ -57,6 +57,25 @@ public sealed class RevocationTests : Scene
     }
 
     [Fact]
+    public void A_leaf_that_bears_its_CAs_name_cannot_sign_its_own_CRL()
+    {
+        var leaf = Root.Issue(new() { Subject = "Corp Root CA", HasKeyUsage = false });
+        Expect(Judge(leaf, WithCrls(new TestCrl(leaf))), RevocationUnknown);
+    }
+
+    [Fact]
+    public void A_delta_that_the_certificate_points_to_is_fetched()
+    {
+        var delta = new TestCrl(Root) { Number = 2, BaseNumber = 1 };
+        var url = Server.Publish(() => delta.Encode());
+        var freshest = new X509Extension("2.5.29.46", CertificateRevocationListBuilder.BuildCrlDistributionPointExtension([url]).RawData, false);
+        var leaf = Root.Issue(new() { CrlUrl = Server.CrlUrl(Root), Extensions = [freshest] });
+        Expect(Judge(leaf, Required));
+        delta = delta with { Revoked = [leaf] };
+        Expect(Judge(leaf, Required), Revoked);
+    }
+
+    [Fact]
     public void An_intermediate_in_the_bundle_can_be_revoked_by_the_root_beside_it() =>
         Expect(Judge(Ca.Issue(), WithCrls(new(Root) { Revoked = [Ca] }, new(Ca)) with { CaCertificate = [Ca.Certificate, Root.Certificate] }), Revoked);
 
@@ -161,7 +180,9 @@ public sealed class RevocationTests : Scene
         Expect(Judge(Root.Issue(Authority("Deep") with { Extensions = [new("2.5.29.30", nested, critical: true)] }).Issue()), NameConstraintViolation);
     }
 
-    private Verdict Stapled(TestCertificate leaf, byte[] staple) => Judge(Sending(leaf.ServedChain) with { Staple = staple }, Trusted with { RequireStaple = true });
+    private Verdict Stapled(TestCertificate leaf, byte[] staple) =>
+        Judge(Sending(leaf.ServedChain) with { Staple = staple }, Trusted with { RequireStaple = true });
 
-    private TlsOptions WithCrls(params TestCrl[] lists) => Trusted with { CrlFile = [.. lists.Select(list => list.Save(PathOf($"{Guid.NewGuid()}.crl")))] };
+    private TlsOptions WithCrls(params TestCrl[] lists) =>
+        Trusted with { CrlFile = [.. lists.Select(list => list.Save(PathOf($"{Guid.NewGuid()}.crl")))] };
 }

@@ -30,10 +30,10 @@ internal static class Distrust
             policy.Store.Named(top.Issuer).FirstOrDefault() is { } namesake && !gaveUp
                 ? $"A different certificate named {namesake.Subject} is trusted, so it may have been replaced."
                 : null,
-            gaveUp ? $"The search stopped at its limit of {PathFinder.MaxLength} certificates in a path or {PathFinder.MaxSignatureChecks} signatures." : null,
+            gaveUp ? $"The search stopped at its limit ({PathFinder.MaxLength} levels or {PathFinder.MaxSignatureChecks} signatures)." : null,
             code == FindingCode.SelfSigned ? null : InspectionHint(inquiry.Peer.Target, path),
         ];
-        return inquiry.Fault(code, top, "") with { Message = string.Join(' ', sentences.OfType<string>()) };
+        return Inquiry.Error(code, top, string.Join(' ', sentences.OfType<string>()));
     }
 
     private static string? InspectionHint(RemedyTarget? target, CertificatePath path)

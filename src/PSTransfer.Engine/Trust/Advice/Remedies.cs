@@ -35,6 +35,8 @@ internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Findi
 
     private static T[] With<T>(T[]? items, T item) => [.. (items ?? []).Append(item).Distinct()];
 
+    private static TlsOptions Allow(TlsOptions options, FindingCode code) => options with { AllowFinding = With(options.AllowFinding, code) };
+
     private string Commands()
     {
         var fixes = FindingList.Rank(findings.Where(inquiry.Blocks)).Select(FixFor).ToList();
@@ -54,13 +56,15 @@ internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Findi
         SelfSigned or UntrustedRoot => TrustTop(""),
         UnknownIssuer => ForUnknownIssuer(),
         MissingIntermediate => FetchLinks(),
-        Expired when path.IsAnchored && finding.Certificate == path.Top.Info => Waive("Get its successor from its owner, and trust that instead.", Expired),
+        Expired when path.IsAnchored && finding.Certificate == path.Top.Info =>
+            Waive("Get its successor from its owner, and trust that instead.", Expired),
         Expired or ExpiresSoon => Waive("Its owner must renew it.", finding.Code),
         NotYetValid => Waive("Check the clock, or wait.", NotYetValid),
         NameMismatch => ForNameMismatch(),
         NotACertificateAuthority or NameConstraintViolation => PinAndWaive("Forgeries look like this. " + Reissue, finding.Code),
         PathTooLong or PolicyViolation or WrongPurpose or UnknownCriticalExtension or WeakKey or WeakSignature => Waive(Reissue, finding.Code),
-        BadSignature => new("It was altered or forged, or its CA has a new key under the old name. Do not go on until its owner has explained."),
+        BadSignature =>
+            new("It was altered or forged, or its CA has a new key under the old name. Do not go on until its owner has explained."),
         Revoked => new("Do not go on: someone else may hold its key. Its owner must replace it."),
         StapleMissing or RevocationUnknown when finding == staple => ForStaple(finding.Code),
         RevocationUnknown => Waive("Get a current CRL from its CA, and give that with -CrlFile.", RevocationUnknown),
@@ -73,20 +77,16 @@ internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Findi
 
     private Fix Waive(string advice, FindingCode code) => inquiry.Policy.RequiresPinToRelax && !IsPinned
         ? PinAndWaive(advice, code)
-        : new(advice, $"Meanwhile, -AllowFinding {code} accepts that one fault.", options => options with { AllowFinding = With(options.AllowFinding, code) });
+        : new(advice, $"Meanwhile, -AllowFinding {code} accepts that one fault.", options => Allow(options, code));
 
     private Fix PinAndWaive(string advice, FindingCode code)
     {
         if (IsPinned)
         {
-            return new(advice, $"Your pin matches, so -AllowFinding {code} is safe.", options => options with { AllowFinding = With(options.AllowFinding, code) });
+            return new(advice, $"Your pin matches, so -AllowFinding {code} is safe.", options => Allow(options, code));
         }
 
-        var fix = Save(advice, Leaf, (options, file) => options with
-        {
-            PinnedPublicKey = With(options.PinnedPublicKey, file),
-            AllowFinding = With(options.AllowFinding, code),
-        });
+        var fix = Save(advice, Leaf, (options, file) => Allow(options, code) with { PinnedPublicKey = With(options.PinnedPublicKey, file) });
         return fix with { Offer = $"With its key pinned, -AllowFinding {code} is safe." };
     }
 
@@ -96,7 +96,7 @@ internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Findi
         static TlsOptions Trust(TlsOptions options, string file) => options with { CaFile = With(options.CaFile, file), CaCertificate = null };
         return inquiry.Peer.Chain.Concat(inquiry.Peer.Intermediates).Any(each => each.Der.AsSpan().SequenceEqual(path.Top.Info.Der))
             ? Save(advice, path.Top, Trust)
-            : new(advice, "", options => Trust(options, RemedyCommand.FilePlaceholder), $"Get the certificate of {path.Top.Subject} from its owner, then:");
+            : new(advice, "", options => Trust(options, RemedyCommand.FilePlaceholder), $"Get {path.Top.Subject} from its owner as a file, then:");
     }
 
     /// <summary>Saves a certificate to a file, but only if it has the fingerprint that its owner gives. What the peer shows proves nothing.</summary>
@@ -113,16 +113,15 @@ internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Findi
         return new(advice, "", options => use(options, file), $"{ask}\n{save}");
     }
 
-    private Fix FetchLinks() =>
+    private static Fix FetchLinks() =>
         new(SendWholeChain, "Until it does, -FetchIntermediate gets what is missing.", options => options with { FetchIntermediate = true });
 
     private Fix ForUnknownIssuer()
     {
         var canFetch = !Options.FetchIntermediate && path.Top.IssuerUrls().Count > 0;
         var give = inquiry.Peer.Target is null ? "-CaFile if it is a root, else with -IntermediateFile" : "-CaFile";
-        return canFetch && path.Top == Leaf
-            ? FetchLinks()
-            : TrustTop($"Give the certificate of {path.Top.Issuer} with {give}{(canFetch ? ", or try -FetchIntermediate" : "")}. Failing that, trust {path.Top.Subject} itself.");
+        var advice = $"Give the certificate of {path.Top.Issuer} with {give}{(canFetch ? ", or try -FetchIntermediate" : "")}.";
+        return canFetch && path.Top == Leaf ? FetchLinks() : TrustTop($"{advice} Failing that, trust {path.Top.Subject} itself.");
     }
 
     private Fix ForNameMismatch()
@@ -131,14 +130,16 @@ internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Findi
         var name = HostNameCheck.NamesOf(Leaf).Find(name => Uri.CheckHostName(name) != UriHostNameType.Unknown && HostNameCheck.Covers(Leaf, name));
         return inquiry.Peer.Target is null ? new(Advice)
             : name is null || IsPinned || Has(SelfSigned) ? PinAndWaive(Advice, NameMismatch)
-            : new(Advice, $"If {PrintableText.Line(name)} is the server that you mean, -ServerName checks for that name.", options => options with { ServerName = name });
+            : new(Advice, $"If {name} is the server you mean, -ServerName checks for it.", options => options with { ServerName = name });
     }
 
     private Fix ForStaple(FindingCode code)
     {
         const string Advice = "Its owner should have the server staple a current OCSP response.";
-        return path.Certificates.Length > 1 && path.Links.All(link => link.Issued.OcspUrls().Count > 0 || link.Issued.Has(Oids.CrlDistributionPoints))
-            ? new(Advice, "Meanwhile, -Revocation Required asks the CA instead.", options => options with { RequireStaple = false, Revocation = RevocationMode.Required })
+        static TlsOptions AskTheCa(TlsOptions options) => options with { RequireStaple = false, Revocation = RevocationMode.Required };
+        var canAsk = path.Links.All(link => link.Issued.OcspUrls().Count > 0 || link.Issued.Has(Oids.CrlDistributionPoints));
+        return canAsk && path.IssuerOfLeaf is not null
+            ? new(Advice, "Meanwhile, -Revocation Required asks the CA instead.", AskTheCa)
             : Waive(Advice, code);
     }
 

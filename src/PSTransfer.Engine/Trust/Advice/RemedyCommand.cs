@@ -37,11 +37,21 @@ internal static class RemedyCommand
     {
         var handshake = tls with
         {
-            CaFile = null, CaPath = null, CaCertificate = null, UseSystemStore = false, CrlFile = null, Revocation = RevocationMode.Off,
-            RequireStaple = false, FetchIntermediate = false, PinnedPublicKey = null, AllowFinding = null, SkipCertificateCheck = false,
+            CaFile = null,
+            CaPath = null,
+            CaCertificate = null,
+            UseSystemStore = false,
+            CrlFile = null,
+            Revocation = RevocationMode.Off,
+            RequireStaple = false,
+            FetchIntermediate = false,
+            PinnedPublicKey = null,
+            AllowFinding = null,
+            SkipCertificateCheck = false,
         };
         return target.IsProxy
-            ? Url(target.ProxyUrl ?? target.Route.Proxy ?? "") + Arguments(handshake) + Arguments(new RouteOptions { Resolve = target.Route.Resolve, Proxy = "" })
+            ? Url(target.ProxyUrl ?? target.Route.Proxy ?? "") + Arguments(handshake)
+                + Arguments(new RouteOptions { Resolve = target.Route.Resolve, Proxy = "" })
             : Url(Uri.TryCreate(target.Url, UriKind.Absolute, out var url) ? url.GetLeftPart(UriPartial.Authority) : target.Url)
                 + Arguments(handshake) + Arguments(target.Route);
     }

@@ -24,7 +24,8 @@ internal static class Der
         return content;
     }
 
-    public static DateTimeOffset ReadTime(this AsnReader reader) => reader.NextIs(Asn1Tag.UtcTime) ? reader.ReadUtcTime() : reader.ReadGeneralizedTime();
+    public static DateTimeOffset ReadTime(this AsnReader reader) =>
+        reader.NextIs(Asn1Tag.UtcTime) ? reader.ReadUtcTime() : reader.ReadGeneralizedTime();
 
     /// <summary>Takes needless leading zeros, which serial numbers sometimes have.</summary>
     public static BigInteger ReadSerial(this AsnReader reader) => new(reader.ReadContent().Span, isBigEndian: true);

@@ -29,7 +29,8 @@ internal static class NameConstraintCheck
             var (permitted, excluded) = (constraints.PermittedSubtreesValue?.Elements, constraints.ExcludedSubtreesValue?.Elements);
             var names = path.Certificates[..depth]
                 .Where(each => each == path.Leaf || !each.IsSelfIssued)
-                .SelectMany(each => Names(each, each == inquiry.Leaf ? inquiry.Peer.HostName : null).Select(name => (Owner: each, Name: name)))
+                .SelectMany(each => Names(each, each == inquiry.Leaf ? inquiry.Peer.HostName : null)
+                    .Select(name => (Owner: each, Name: name)))
                 .ToList();
             if (((permitted?.Count ?? 0L) + (excluded?.Count ?? 0)) * names.Count > MaxComparisons)
             {
@@ -53,13 +54,14 @@ internal static class NameConstraintCheck
         }
         catch (Exception error) when (Der.IsMalformed(error))
         {
-            return inquiry.Fault(FindingCode.NameConstraintViolation, authority, "has name constraints that cannot be applied: they or a name below are malformed.");
+            return inquiry.Fault(FindingCode.NameConstraintViolation, authority, "has name constraints, and they or a name below are malformed.");
         }
     }
 
     private static List<GeneralName> Names(ParsedCertificate certificate, string? host)
     {
-        List<GeneralName> names = certificate.Extension(Oids.AlternativeNames) is { } alternatives ? [.. GeneralNames.GetInstance(alternatives).GetNames()] : [];
+        var alternatives = certificate.Extension(Oids.AlternativeNames);
+        List<GeneralName> names = alternatives is null ? [] : [.. GeneralNames.GetInstance(alternatives).GetNames()];
         if (certificate.Subject.Key.Length > 0)
         {
             names.Add(new(X509Name.GetInstance(certificate.Subject.Encoded.ToArray())));

@@ -31,7 +31,8 @@ internal static class PathChecks
                 }
             }
 
-            Add(certificate.NotBefore > inquiry.Time ? NotYetValid : Expired, certificate.IsValidAt(inquiry.Time) ? null : Dates.Explain(inquiry, path, certificate));
+            var dateFault = certificate.IsValidAt(inquiry.Time) ? null : Dates.Explain(inquiry, path, certificate);
+            Add(certificate.NotBefore > inquiry.Time ? NotYetValid : Expired, dateFault);
             Add(BadSignature, SignatureFault(certificate, path.Certificates.ElementAtOrDefault(depth + 1)));
             Add(WeakKey, certificate.KeyWeakness is { } key ? $"has {key}." : null);
             Add(WeakSignature, !isEnd && Weakness.OfSignature(certificate.Signed) is { } hash ? $"is signed with {hash}, which can be forged." : null);
@@ -63,9 +64,10 @@ internal static class PathChecks
             ? null
             : $"claims to be signed by {issuer.Subject}, but the signature does not match that CA's key.";
 
-    private static string? ExtensionFault(ParsedCertificate certificate) => certificate.CriticalExtensions.Find(oid => !Understood.Contains(oid)) is { } unknown
-        ? $"has the critical extension {unknown}, whose demands are unknown."
-        : null;
+    private static string? ExtensionFault(ParsedCertificate certificate) =>
+        certificate.CriticalExtensions.Find(oid => !Understood.Contains(oid)) is { } unknown
+            ? $"has the critical extension {unknown}, whose demands are unknown."
+            : null;
 
     private static string? PurposeFault(ParsedCertificate certificate, CertificatePurpose purpose, bool isLeaf)
     {

@@ -17,9 +17,11 @@ internal sealed class PathFinder(Inquiry inquiry, CertificatePool others)
 
     public IEnumerable<CertificatePath> From(ParsedCertificate start) => Extend([start]);
 
-    public IEnumerable<ParsedCertificate> Named(DistinguishedName subject) => Anchors.Named(subject).Concat(others.Named(subject)).DistinctBy(each => each.Id);
+    public IEnumerable<ParsedCertificate> Named(DistinguishedName subject) =>
+        Anchors.Named(subject).Concat(others.Named(subject)).DistinctBy(each => each.Id);
 
-    public ParsedCertificate? SignerOf(ParsedCertificate certificate) => Named(certificate.Issuer).FirstOrDefault(issuer => Signed(certificate.Signed, issuer));
+    public ParsedCertificate? SignerOf(ParsedCertificate certificate) =>
+        Named(certificate.Issuer).FirstOrDefault(issuer => Signed(certificate.Signed, issuer));
 
     /// <summary>Checks a signature, while the budget lasts.</summary>
     public bool Signed(SignedData data, ParsedCertificate signer)

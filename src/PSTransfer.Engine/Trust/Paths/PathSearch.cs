@@ -42,19 +42,25 @@ internal static class PathSearch
                 continue;
             }
 
-            anchored.Add(await JudgeAsync(inquiry, path, finder));
-            if (anchored[^1].Faults == 0 || anchored.Count == MaxPathsJudged)
+            var judged = await JudgeAsync(inquiry, path, finder);
+            if (judged.Faults == 0)
+            {
+                return judged;
+            }
+
+            anchored.Add(judged);
+            if (anchored.Count == MaxPathsJudged)
             {
                 break;
             }
         }
 
-        return anchored.MinBy(outcome => (outcome.Findings.Count(inquiry.Blocks) * 1000) + outcome.Faults)
+        return anchored.MinBy(outcome => (outcome.Findings.Count(inquiry.Blocks), outcome.Faults))
             ?? await JudgeAsync(inquiry, others.MaxBy(path => Promise(inquiry, path))!, finder);
     }
 
-    private static int Promise(Inquiry inquiry, CertificatePath path) =>
-        (path.IsForged ? 0 : 1000) + (path.IsComplete ? 100 : 0) + (Array.TrueForAll(path.Certificates, each => each.IsValidAt(inquiry.Time)) ? 10 : 0);
+    private static (bool, bool, bool) Promise(Inquiry inquiry, CertificatePath path) =>
+        (!path.IsForged, path.IsComplete, Array.TrueForAll(path.Certificates, each => each.IsValidAt(inquiry.Time)));
 
     private static async Task<Outcome> JudgeAsync(Inquiry inquiry, CertificatePath path, PathFinder finder)
     {
@@ -103,8 +109,9 @@ internal static class PathSearch
             }
         }
 
-        var findings = outcome.Findings.ConvertAll(finding =>
-            finding.Code == FindingCode.UnknownIssuer ? finding with { Message = $"{finding.Message} {PrintableText.Line(problem)}".TrimEnd() } : finding);
+        var findings = outcome.Findings.ConvertAll(finding => finding.Code == FindingCode.UnknownIssuer
+            ? finding with { Message = $"{finding.Message} {PrintableText.Line(problem)}".TrimEnd() }
+            : finding);
         if (outcome.Path.Links.FirstOrDefault(link => link.Issued.Id == stop.Id).Issuer is { IsRoot: false } found)
         {
             var missing = inquiry.Fault(FindingCode.MissingIntermediate, found, $"is missing from the chain. It was found at {found.Info.Source}.");

@@ -8,7 +8,10 @@ internal static class CrlCheck
 {
     /// <param name="findSigner">Gives the certificate that signed a list, if that one has the right to.</param>
     public static async Task<RevocationStatus> RunAsync(
-        ParsedCertificate certificate, IReadOnlyList<RevocationList> lists, DateTimeOffset time, Func<RevocationList, Task<ParsedCertificate?>> findSigner)
+        ParsedCertificate certificate,
+        IReadOnlyList<RevocationList> lists,
+        DateTimeOffset time,
+        Func<RevocationList, Task<ParsedCertificate?>> findSigner)
     {
         var covered = 0;
         string? problem = null;
@@ -48,9 +51,8 @@ internal static class CrlCheck
             problem ??= staleness is null ? null : $"{crl.Source} {staleness}";
         }
 
-        return covered == CrlScope.AllReasons
-            ? RevocationStatus.Good
-            : RevocationStatus.Unknown(problem ?? (covered == 0 ? $"no CRL of {certificate.Issuer} covers it" : "its CRLs cover only some reasons for revoking"));
+        problem ??= covered == 0 ? $"no CRL of {certificate.Issuer} covers it" : "its CRLs cover only some reasons for revoking";
+        return covered == CrlScope.AllReasons ? RevocationStatus.Good : RevocationStatus.Unknown(problem);
     }
 
     private static string? Staleness(RevocationList crl, DateTimeOffset time) => RevocationStatus.Staleness(crl.ThisUpdate, crl.NextUpdate, time);

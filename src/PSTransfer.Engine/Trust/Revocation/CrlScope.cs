@@ -23,10 +23,11 @@ internal static class CrlScope
 
         // The issuer's own name is a distribution point of every certificate.
         var issuer = new GeneralNames(new GeneralName(X509Name.GetInstance(certificate.Issuer.Encoded.ToArray())));
-        return Points(certificate.Extension(Oids.CrlDistributionPoints))
+        var served = Points(certificate.Extension(Oids.CrlDistributionPoints))
             .Append(new(new DistributionPointName(issuer), reasons: null, crlIssuer: null))
             .Where(point => Serves(crl, point, certificate))
-            .Aggregate(0, (reasons, point) => reasons | (point.Reasons?.IntValue ?? AllReasons)) & (scope?.OnlySomeReasons?.IntValue ?? AllReasons) & AllReasons;
+            .Aggregate(0, (reasons, point) => reasons | (point.Reasons?.IntValue ?? AllReasons));
+        return served & (scope?.OnlySomeReasons?.IntValue ?? AllReasons) & AllReasons;
     }
 
     /// <summary>The URLs in a list of distribution points.</summary>
@@ -40,9 +41,12 @@ internal static class CrlScope
     /// <summary>Names in the form in which they are compared, all of them or those of one kind.</summary>
     public static IEnumerable<string> Keys(GeneralNames names, int? kind = null) => names.GetNames()
         .Where(name => kind is null || name.TagNo == kind)
-        .Select(name => name.TagNo == GeneralName.DirectoryName ? new DistinguishedName(name.Name.GetEncoded()).Key : Convert.ToHexString(name.GetEncoded()));
+        .Select(name => name.TagNo == GeneralName.DirectoryName
+            ? new DistinguishedName(name.Name.GetEncoded()).Key
+            : Convert.ToHexString(name.GetEncoded()));
 
-    private static DistributionPoint[] Points(byte[]? extension) => extension is null ? [] : CrlDistPoint.GetInstance(extension).GetDistributionPoints();
+    private static DistributionPoint[] Points(byte[]? extension) =>
+        extension is null ? [] : CrlDistPoint.GetInstance(extension).GetDistributionPoints();
 
     private static bool Serves(RevocationList crl, DistributionPoint point, ParsedCertificate certificate)
     {

@@ -4,7 +4,7 @@ using PSTransfer.Engine.Trust.Paths;
 
 namespace PSTransfer.Engine.Trust.Revocation;
 
-/// <summary>Learns the status of every certificate below the anchor: from CRL files, and under -Revocation from the staple, OCSP and CRL URLs.</summary>
+/// <summary>Learns the status of every certificate below the anchor: from CRL files, and under -Revocation from the CAs.</summary>
 internal sealed class RevocationCheck(Inquiry inquiry, PathFinder finder)
 {
     private readonly HashSet<string> _signersUnderCheck = [];
@@ -54,8 +54,10 @@ internal sealed class RevocationCheck(Inquiry inquiry, PathFinder finder)
             }
         }
 
-        return answers.Find(answer => answer.Fault == FindingCode.Revoked) ?? answers.Find(answer => answer.IsKnown) ?? RevocationStatus.Unknown(
-            answers.Count == 0 ? "it gives no HTTP address for OCSP or a CRL" : string.Join("; ", answers.Select(answer => answer.Evidence).Distinct()));
+        var whyUnknown = answers.Select(answer => answer.Evidence).Distinct().DefaultIfEmpty("it gives no HTTP address for OCSP or a CRL");
+        return answers.Find(answer => answer.Fault == FindingCode.Revoked)
+            ?? answers.Find(answer => answer.IsKnown)
+            ?? RevocationStatus.Unknown(string.Join("; ", whyUnknown));
     }
 
     /// <summary>The cheapest source first. Each is asked only when the one before could not tell.</summary>
@@ -69,8 +71,11 @@ internal sealed class RevocationCheck(Inquiry inquiry, PathFinder finder)
 
         foreach (var url in certificate.OcspUrls())
         {
-            yield return await AttemptAsync(url, async () => Ocsp.Check(
-                await inquiry.FetchAsync(url, Ocsp.Request(certificate, issuer)), $"the OCSP response of {url.AbsoluteUri}", certificate, issuer, inquiry.Time));
+            yield return await AttemptAsync(url, async () =>
+            {
+                var response = await inquiry.FetchAsync(url, Ocsp.Request(certificate, issuer));
+                return Ocsp.Check(response, $"the OCSP response of {url.AbsoluteUri}", certificate, issuer, inquiry.Time);
+            });
         }
 
         var lists = new List<RevocationList>();
@@ -78,19 +83,7 @@ internal sealed class RevocationCheck(Inquiry inquiry, PathFinder finder)
         {
             yield return await AttemptAsync(url, async () =>
             {
-                var complete = await FetchCrlsAsync(url);
-                lists.AddRange(complete);
-                var deltaUrls = complete.SelectMany(crl => crl.DeltaUrls).Concat(CrlScope.Urls(certificate.Extension(Oids.FreshestCrl)));
-                foreach (var deltaUrl in deltaUrls.Distinct())
-                {
-                    // Like OpenSSL, let a current complete list stand when its delta cannot be had.
-                    await AttemptAsync(deltaUrl, async () =>
-                    {
-                        lists.AddRange(await FetchCrlsAsync(deltaUrl));
-                        return RevocationStatus.Good;
-                    });
-                }
-
+                lists.AddRange(await FetchWithDeltasAsync(url, certificate));
                 return await weigh(lists);
             });
         }
@@ -108,11 +101,30 @@ internal sealed class RevocationCheck(Inquiry inquiry, PathFinder finder)
         }
     }
 
+    private async Task<List<RevocationList>> FetchWithDeltasAsync(Uri url, ParsedCertificate certificate)
+    {
+        List<RevocationList> lists = [.. await FetchCrlsAsync(url)];
+        foreach (var deltaUrl in lists.SelectMany(crl => crl.DeltaUrls).Union(CrlScope.Urls(certificate.Extension(Oids.FreshestCrl))).ToList())
+        {
+            try
+            {
+                lists.AddRange(await FetchCrlsAsync(deltaUrl));
+            }
+            catch (TransferException)
+            {
+                // As in OpenSSL, a current complete list stands when its delta cannot be had.
+            }
+        }
+
+        return lists;
+    }
+
     private async Task<List<RevocationList>> FetchCrlsAsync(Uri url) => RevocationList.Parse(await inquiry.FetchAsync(url), url.AbsoluteUri);
 
     private async Task<ParsedCertificate?> FindSignerAsync(RevocationList crl, ParsedCertificate issuer, CertificatePath path)
     {
-        var candidates = finder.Named(crl.Issuer).Prepend(issuer).DistinctBy(each => each.Id)
+        // Any signer but the issuer must say that it signs CRLs. Else a leaf that bears its CA's name could vouch for itself.
+        var candidates = finder.Named(crl.Issuer).Where(each => each.KeyUsage is not null).Prepend(issuer).DistinctBy(each => each.Id)
             .Where(each => each.Subject.Matches(crl.Issuer) && each.MayUseKeyFor(X509KeyUsageFlags.CrlSign));
         foreach (var signer in candidates.Where(each => each == issuer ? crl.Signed.IsSignedBy(each) : finder.Signed(crl.Signed, each)))
         {

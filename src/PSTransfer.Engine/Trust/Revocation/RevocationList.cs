@@ -39,7 +39,8 @@ internal sealed class RevocationList
         BaseNumber = Value(Oids.DeltaCrlIndicator) is { } baseNumber ? Der.Reader(baseNumber).ReadSerial() : null;
         Scope = Value(Oids.IssuingDistributionPoint) is { } scope ? IssuingDistributionPoint.GetInstance(scope) : null;
         DeltaUrls = CrlScope.Urls(Value(Oids.FreshestCrl));
-        UnknownExtension = extensions.Values.FirstOrDefault(each => each is { IsCritical: true, Oid: not (Oids.IssuingDistributionPoint or Oids.DeltaCrlIndicator) }).Oid
+        UnknownExtension = extensions.Values.Where(each => each.IsCritical).Select(each => each.Oid)
+            .FirstOrDefault(oid => oid is not (Oids.IssuingDistributionPoint or Oids.DeltaCrlIndicator))
             ?? Entries().Select(entry => entry.UnknownExtension).FirstOrDefault(oid => oid is not null);
     }
 
