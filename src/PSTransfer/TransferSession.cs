@@ -39,6 +39,7 @@ public sealed class TransferSession
         Headers = RequestHeaders.Replace(Defaults.Headers, request.Headers),
         UserName = request.UserName ?? Defaults.UserName,
         Password = request.UserName is null ? Defaults.Password : request.Password,
+        Session = request.Session ?? Defaults.Session,
         Token = request.Token ?? Defaults.Token,
         Authentication = OptionObjects.Merge(Defaults.Authentication, request.Authentication),
         Http = OptionObjects.Merge(Defaults.Http, request.Http),

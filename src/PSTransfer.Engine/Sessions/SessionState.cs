@@ -10,6 +10,9 @@ internal sealed class SessionState
     private readonly HashSet<(string Kind, string Path)> _read = [];
     private readonly Dictionary<string, Func<byte[]>> _toWrite = [];
 
+    /// <summary>For a request that asked for none of it.</summary>
+    public static SessionState None { get; } = new();
+
     public CookieJar? Cookies { get; private set; }
 
     public HstsCache? Hsts { get; private set; }

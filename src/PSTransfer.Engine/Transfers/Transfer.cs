@@ -52,7 +52,7 @@ internal sealed class Transfer : IDisposable
     /// <summary>Cancelled by Ctrl+C and by the time limits.</summary>
     public CancellationToken Cancel => Pace.Token;
 
-    public SessionState Session => _runner.Session;
+    public SessionState Session => Request.Session is null ? SessionState.None : _runner.Session;
 
     public TlsContext Tls => _runner.LoadTls(Request.Tls, Log);
 
