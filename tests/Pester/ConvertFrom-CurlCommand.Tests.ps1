@@ -72,6 +72,13 @@ Describe 'ConvertFrom-CurlCommand' {
             Should -BeExactly "Invoke-Transfer 'https://h' -OutFile 'page.html' -CaFile 'corp.pem'"
     }
 
+    It 'leaves HTTP out of a script for <Command>' -ForEach @(
+        @{ Command = 'ftp://h/ -T f --ssl-reqd -a'; Script = "'ftp://h/' -InFile 'f' -UseTls 'Required' -RemoteFileOption @{ Append = `$true }" }
+        @{ Command = 'sftp://h/f --hostpubsha256 abc'; Script = "'sftp://h/f' -HostKeyFingerprint 'abc'" }
+    ) {
+        ConvertFrom-CurlCommand "curl $Command" -AsScript | Should -BeExactly "Invoke-Transfer $Script"
+    }
+
     It 'sends the same from a request, a script and Invoke-Curl: <_>' -ForEach @(
         'URL'
         'URL/[1-2]/{a,b} -G -d "q=[x]"'

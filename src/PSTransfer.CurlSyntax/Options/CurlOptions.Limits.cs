@@ -5,7 +5,7 @@ namespace PSTransfer.CurlSyntax;
 internal static partial class CurlOptions
 {
     private static string[] KnownSchemes =>
-        ("dict file ftp ftps gopher gophers http https imap imaps ldap ldaps mqtt pop3 pop3s "
+        ("dict file ftp ftps gopher gophers http https imap imaps ldap ldaps mqtt mqtts pop3 pop3s "
         + "rtmp rtmps rtsp scp sftp smb smbs smtp smtps telnet tftp ws wss").Split(' ');
 
     private static CurlOption[] Limits() =>

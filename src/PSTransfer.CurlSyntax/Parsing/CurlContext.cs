@@ -9,6 +9,8 @@ internal sealed record CurlContext
 
     public Func<byte[]> ReadInput { get; init; } = () => [];
 
+    public bool HasInput { get; init; }
+
     public Func<string, string?> ReadVariable { get; init; } = _ => null;
 
     /// <summary>Takes the user's name.</summary>

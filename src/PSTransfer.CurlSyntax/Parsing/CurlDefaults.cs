@@ -31,6 +31,12 @@ internal static class CurlDefaults
         return length > 0 && char.IsAsciiLetter(url[0]) && url.AsSpan(length).StartsWith(":/");
     }
 
+    public static string SchemeOf(TransferRequest request) =>
+        HasScheme(request.Uri) ? request.Uri.Split(':')[0].ToLowerInvariant() : request.DefaultScheme;
+
+    /// <summary>Whether methods and content types have a meaning.</summary>
+    public static bool IsHttp(TransferRequest request) => SchemeOf(request) is "http" or "https" or "ipfs" or "ipns";
+
     /// <summary>The scheme that the first label of the host name suggests.</summary>
     public static string GuessScheme(string url) =>
         url.Split('/', '?', '#')[0].Split('@')[^1].ToLowerInvariant().Split('.')

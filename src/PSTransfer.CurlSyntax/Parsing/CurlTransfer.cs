@@ -25,6 +25,13 @@ internal sealed record CurlTransfer(TransferRequest Request, CurlOperation Opera
                     Body = upload is null ? template.Body : Upload(operation, upload),
                     Output = OutputFor(operation, target, url),
                 };
+
+                // Outside HTTP, -F composes a mail.
+                if (request.Body is { Parts: not null } form && !CurlDefaults.IsHttp(request))
+                {
+                    request.Body = form with { ContentType = FormBuilder.Mixed };
+                }
+
                 yield return new(request, operation, urlNumber) { IsGlob = isGlob };
             }
         }

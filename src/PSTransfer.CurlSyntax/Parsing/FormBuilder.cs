@@ -3,8 +3,9 @@ namespace PSTransfer.CurlSyntax;
 /// <summary>Gathers the parts of -F and --form-string.</summary>
 internal sealed class FormBuilder(CurlContext context)
 {
+    public const string Mixed = "multipart/mixed";
+
     private const int MaximumDepth = 32;
-    private const string Mixed = "multipart/mixed";
 
     private readonly Stack<(FormPart Part, List<FormPart> Siblings)> _open = new();
     private List<FormPart> _parts = [];

@@ -7,7 +7,7 @@ internal static class CurlWriter
     private static readonly string[] Respelled =
     [
         "DefaultScheme", "Headers", "Body", "Authentication.Schemes", "Output.IncludeHeaders", "Tls.CipherSuite", "Tls.Curve", "Redirect.Schemes",
-        "Redirect.KeepPostOn", "Limits.Schemes", "Route.ProxyTls.CipherSuite", "Output.DecodeFileName",
+        "Redirect.KeepPostOn", "Limits.Schemes", "Route.ProxyTls.CipherSuite", "Output.DecodeFileName", "UseTls", "Ftp.Active", "Ftp.ActiveAddress",
     ];
 
     public static string Command(TransferRequest request, CommandShell shell, Action<string> warn)
@@ -54,6 +54,14 @@ internal static class CurlWriter
     private static TransferRequest InCurlsTerms(TransferRequest request)
     {
         request = request with { Uri = CurlTransfer.WithQuery(request.Uri, request.Query ?? ""), Query = null };
+        if (!CurlDefaults.IsHttp(request))
+        {
+            // Of the other protocols only MQTT posts data; the rest upload it.
+            return request.Body is { Parts: null } content && !CurlDefaults.SchemeOf(request).StartsWith("mqtt", StringComparison.Ordinal)
+                ? request with { Body = content with { IsUpload = true, Bytes = null } }
+                : request;
+        }
+
         if (request.Body is { IsUpload: true, Bytes: not null } bytes)
         {
             request = request with { Method = request.Method ?? "PUT", Body = bytes with { IsUpload = false } };

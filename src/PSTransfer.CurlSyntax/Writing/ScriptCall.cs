@@ -19,12 +19,14 @@ internal sealed class ScriptCall
         _done.UnionWith(CurlDefaults.HasScheme(request.Uri) ? ["DefaultScheme"] : []);
         _done.UnionWith(request.Route.ConnectionTimeoutSeconds == CurlDefaults.ConnectSeconds ? ["Route.ConnectionTimeoutSeconds"] : []);
         _done.ExceptWith(request is { Method: not null, Redirect.Follow: true } ? ["Redirect.KeepMethod"] : []);
+        _done.UnionWith(CurlDefaults.IsHttp(request) ? [] : ["Http.OnError", "Http.Decompress", "Redirect.Follow"]);
         Add("Glob", transfer.IsGlob ? "$true" : null);
         AddMessage(transfer.Operation.Data.LoneTextFile is not null);
         AddLogins();
         AddSession(sharedSession);
         Add("OutFile", Optional(request.Output.Path ?? (request.Output.Folder is { } folder ? $"{folder}/" : null)), "Output.Path", "Output.Folder");
-        Add("SkipHttpErrorCheck", request.Http.OnError == HttpErrorAction.Ignore ? "$true" : null, "Http.OnError");
+        Add("SkipHttpErrorCheck", request.Http.OnError == HttpErrorAction.Ignore && CurlDefaults.IsHttp(request) ? "$true" : null, "Http.OnError");
+        Add("UseTls", request.UseTls == StartTlsMode.Auto ? null : Of(request.UseTls), "UseTls");
         Add("MaximumRetryCount", request.Retry.Count > 0 ? Of(request.Retry.Count) : null, "Retry.Count");
         Add("IfModifiedSince", Optional(request.IfModifiedSince), "IfModifiedSince");
         Add("Resume", request is { Resume: true, Range: null } && (request.Output.Path ?? request.Output.Folder) is not null ? "$true" : null, "Resume");
@@ -33,12 +35,13 @@ internal sealed class ScriptCall
 
         AddOptions("Tls", "TlsOption", name => name is not ("Curve" or "SrpUserName" or "SrpPassword" or "NoAlpn"));
         AddOptions("Route", "RouteOption", name => name is "Resolve" or "ConnectTo" or "Proxy" or "ProxyTls");
-        AddOptions("Authentication", "AuthenticationOption");
-        AddOptions("Output", "OutputOption");
-        AddOptions("Http", "HttpOption");
-        AddOptions("Redirect", "RedirectOption");
-        AddOptions("Retry", "RetryOption");
+        AddOptions("Ssh", "SshOption", name => name is "HostKeyFingerprint");
         AddOptions("Limits", "LimitOption");
+        foreach (var name in "Authentication Output Http Redirect Retry RemoteFile Ftp Mail Messaging Tftp Telnet".Split(' '))
+        {
+            AddOptions(name, $"{name}Option");
+        }
+
         Request = [.. Changes(request).Where(change => !_done.Contains(change.Name))];
     }
 
@@ -83,7 +86,8 @@ internal sealed class ScriptCall
     private void AddMessage(bool dropsLineBreaks)
     {
         var body = _request.Body;
-        var method = _request.Method ?? (_request.HeadOnly ? "HEAD" : body is null ? null : body.IsUpload ? "PUT" : "POST");
+        var isHttp = CurlDefaults.IsHttp(_request);
+        var method = _request.Method ?? (!isHttp ? null : _request.HeadOnly ? "HEAD" : body is null ? null : body.IsUpload ? "PUT" : "POST");
         if (method is not null && method.All(char.IsAsciiLetterUpper) && _request.HeadOnly == (method == "HEAD"))
         {
             Add("Method", Of(method), "Method", "HeadOnly");
@@ -98,13 +102,13 @@ internal sealed class ScriptCall
         _done.Add("Headers");
 
         var isText = body is { Bytes: { } bytes } && Utf8.IsValid(bytes) && BodyText.EncodingOf(type?.Value).CodePage == Encoding.UTF8.CodePage;
-        Add("ContentType", Optional(type?.Value ?? (isText || dropsLineBreaks || types.Length > 0 ? null : body?.ContentType)));
+        Add("ContentType", Optional(type?.Value ?? (!isHttp || isText || dropsLineBreaks || types.Length > 0 ? null : body?.ContentType)));
         var (parameter, value) = body switch
         {
             { Path: { } path } when dropsLineBreaks => ("Body", $"(Get-Content -LiteralPath {Of(path)} -ErrorAction Stop) -join ''"),
             null or { ConvertLineEnds: true } => ("", null),
-            { Path: { } path } when body.IsUpload == (method == "PUT") => ("InFile", Of(path)),
-            { IsUpload: true } => ("", null),
+            { Path: { } path } when body.IsUpload == (method is null or "PUT") => ("InFile", Of(path)),
+            { IsUpload: true } or { ContentType: FormBuilder.Mixed } => ("", null),
             { Path: { } path } => ("Body", Item(path)),
             { Parts: { } parts } => ("Form", parts.All(part => FormValue(part) is not null)
                 && parts.DistinctBy(part => part.Name!.ToUpperInvariant()).Count() == parts.Length
@@ -122,7 +126,7 @@ internal sealed class ScriptCall
         var credential = Credential(_request.UserName, _request.Password);
         Add("Credential", credential, "UserName", "Password");
         Add("Token", Optional(_request.Token), "Token");
-        if (authentication.Schemes != AuthenticationSchemes.None || credential is not null)
+        if (authentication.Schemes != AuthenticationSchemes.None || (credential is not null && CurlDefaults.IsHttp(_request)))
         {
             var isBasic = authentication is { Schemes: AuthenticationSchemes.None, AwsSigV4: null };
             Add("Authentication", Of(isBasic ? AuthenticationSchemes.Basic : authentication.Schemes), "Authentication.Schemes");

@@ -19,6 +19,7 @@ internal static partial class SecretMasking
         Headers = [.. request.Headers.Select(Masked)],
         Body = request.Body is { } body ? Masked(body) : null,
         Tls = Masked(request.Tls),
+        Ftp = request.Ftp with { Account = request.Ftp.Account is null ? null : Secrets.Mask },
         Http = request.Http with
         {
             Cookie = request.Http.Cookie is { } cookie ? CookieValue().Replace(cookie, $"={Secrets.Mask}") : null,

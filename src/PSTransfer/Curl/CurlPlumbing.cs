@@ -33,7 +33,10 @@ internal sealed class CurlPlumbing(CurlContext context, CurlStreams streams, Act
         {
             Uri = request.Uri,
             DefaultScheme = request.DefaultScheme,
-            Body = request.Body?.WithPaths(context.Resolve),
+            Body = request.Body?.WithPaths(context.Resolve) ?? TelnetInput(request),
+
+            // curl upgrades to TLS only when it is told to.
+            UseTls = request.UseTls != StartTlsMode.Auto ? request.UseTls : request.Ftp.ProtectControlOnly ? StartTlsMode.Required : StartTlsMode.Never,
             Output = output with { HeaderStream = headers is null ? null : Forward(headers) },
             Resume = request.Resume && (body is null || request.Body is { IsUpload: true }),
         };
@@ -61,6 +64,9 @@ internal sealed class CurlPlumbing(CurlContext context, CurlStreams streams, Act
             sink(head[..length]);
         }
     };
+
+    private RequestBody? TelnetInput(TransferRequest request) =>
+        context.HasInput && CurlDefaults.SchemeOf(request) == "telnet" ? new() { Stream = new MemoryStream(context.ReadInput()), IsUpload = true } : null;
 
     private ForwardingStream Forward(ByteSink sink) => new(bytes => post(() => sink(bytes)));
 

@@ -49,6 +49,7 @@ public sealed class InvokeCurlArgumentCommand : AsyncCmdlet, IPipeline
         {
             Resolve = ResolvePath,
             ReadInput = ReadInput,
+            HasInput = InputObject is not null,
             ReadVariable = Environment.GetEnvironmentVariable,
             AskPassword = AskPassword,
             Warn = message => (_warn ?? _earlyWarnings.Add)(message),

@@ -51,7 +51,7 @@ internal sealed class WriteOutVariables(CurlTransfer transfer, TransferResult re
             ["errormsg"] = failure?.Message.Split('\n')[0],
             ["exitcode"] = (int)(failure?.Code ?? 0),
             ["filename_effective"] = FileName(),
-            ["ftp_entry_path"] = null,
+            ["ftp_entry_path"] = wire.FtpEntryPath,
             ["http_code"] = result.StatusCode,
             ["http_connect"] = wire.ConnectStatusCode,
             ["http_version"] = result.HttpVersion switch { { Major: 1, Minor: 1 } => "1.1", { } version => $"{version.Major}", null => "0" },

@@ -50,6 +50,14 @@ public sealed class CurlWriterTests : IDisposable
         CurlWriter.Command(new() { Uri = "example.test" }, CommandShell.Bash, warning => Assert.Fail(warning)));
 
     [Fact]
+    public void Composes_a_mail_from_form_parts_and_writes_it_back()
+    {
+        var request = _curl.Requests("smtp://h --mail-rcpt a@b -F =text").Single();
+        Assert.Equal("multipart/mixed", request.Body.ContentType);
+        Assert.Equal("curl 'smtp://h' --mail-rcpt 'a@b' --form-string '=text'", CurlWriter.Command(request, CommandShell.Bash, warning => Assert.Fail(warning)));
+    }
+
+    [Fact]
     public void Names_what_curl_cannot_say()
     {
         var request = new TransferRequest
