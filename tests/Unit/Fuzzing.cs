@@ -7,7 +7,8 @@ internal static class Fuzzing
 {
     public const string Seed = "0000000000a1";
 
-    public static Gen<string> Text(params string[] pieces) => Gen.Int[0, pieces.Length - 1].Array[0, 12].Select(picks => string.Concat(picks.Select(pick => pieces[pick])));
+    public static Gen<string> Text(params string[] pieces) =>
+        Gen.Int[0, pieces.Length - 1].Array[0, 12].Select(picks => string.Concat(picks.Select(pick => pieces[pick])));
 
     /// <summary>Each input either is refused with a TransferException or has the property. Some must get through.</summary>
     public static void Check(this Gen<string> texts, Action<string> property)

@@ -15,8 +15,7 @@ internal static partial class CurlOptions
         Toggles("-l --list-only", "RemoteFile.ListOnly"),
         Sets("-Q --quote <command>", "RemoteFile.Quote", Each),
         Toggles("--ftp-create-dirs", "RemoteFile.CreateFolders"),
-        Sets("--create-file-mode <mode>", "RemoteFile.FileMode", Of(text =>
-            text.Length > 0 && text.TrimStart('0').Length <= 3 && text.All(digit => digit is >= '0' and <= '7') ? text : throw Usage.Error("expected an octal mode, such as 0644"))),
+        Sets("--create-file-mode <mode>", "RemoteFile.FileMode", Of(text => IsFileMode(text) ? text : throw Usage.Error("expected an octal mode, such as 0644"))),
         Sets("-P --ftp-port <address>", "Ftp.ActiveAddress", Name).Writing(r => [r.Ftp.ActiveAddress ?? (r.Ftp.Active ? "-" : null)]),
         Flag("--ftp-pasv", c => c.Request.Ftp.ActiveAddress = null),
         Toggles("--disable-eprt", "Ftp.DisableEprt"),
@@ -47,8 +46,13 @@ internal static partial class CurlOptions
         Sets("-t --telnet-option <opt=val>", "Telnet.Settings", Each),
     ];
 
+    private static bool IsFileMode(string text) => text.Length > 0 && text.TrimStart('0').Length <= 3 && text.All(digit => digit is >= '0' and <= '7');
+
     // curl has no Auto, so a request that would insist on TLS by itself has to say so.
-    private static bool RequiresStartTls(TransferRequest request) => request.UseTls == StartTlsMode.Required
-        || (request.UseTls == StartTlsMode.Auto && request.Uri.Split(':')[0].ToLowerInvariant() is var scheme and ("ftp" or "smtp" or "imap" or "pop3" or "ldap")
-            && (request.Tls.AsksForTls || (scheme != "ftp" && (request.UserName is not null || request.Token is not null))));
+    private static bool RequiresStartTls(TransferRequest request) => (request.UseTls, request.Uri.Split(':')[0].ToLowerInvariant()) switch
+    {
+        (StartTlsMode.Auto, "ftp") => request.Tls.AsksForTls,
+        (StartTlsMode.Auto, "smtp" or "imap" or "pop3" or "ldap") => request.Tls.AsksForTls || request.UserName is not null || request.Token is not null,
+        _ => request.UseTls == StartTlsMode.Required,
+    };
 }

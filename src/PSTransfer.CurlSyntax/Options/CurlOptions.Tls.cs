@@ -64,7 +64,8 @@ internal static partial class CurlOptions
         ];
     }
 
-    private static void Expect(string text, params string[] choices) => Choice([.. choices.Select(choice => (choice, (object?)null))]).Parse(text, null);
+    private static void Expect(string text, params string[] choices) =>
+        Choice([.. choices.Select(choice => (choice, (object?)null))]).Parse(text, null);
 
     private static void SetCertificate(TlsOptions tls, string text)
     {
@@ -75,7 +76,9 @@ internal static partial class CurlOptions
             name.Append(text[text.AsSpan(at) is ['\\', '\\' or ':', ..] ? ++at : at]);
         }
 
-        tls.CertificateFile = text.StartsWith("pkcs11:", StringComparison.OrdinalIgnoreCase) ? throw Usage.Error(NoEngines) : NotEmpty(name.ToString());
+        tls.CertificateFile = text.StartsWith("pkcs11:", StringComparison.OrdinalIgnoreCase)
+            ? throw Usage.Error(NoEngines)
+            : NotEmpty(name.ToString());
         tls.CertificatePassword = at + 1 < text.Length ? Secrets.Conceal(text[(at + 1)..]) : tls.CertificatePassword;
     }
 }

@@ -46,7 +46,8 @@ internal static partial class CurlOptions
     private static CurlOption Switch(string syntax, Action<CurlCommand, bool> apply) => new(syntax, (command, _, isOn) => apply(command, isOn));
 
     /// <summary>An option that has no value and no --no- form.</summary>
-    private static CurlOption Flag(string syntax, Action<CurlCommand> apply) => new(syntax, (command, _, _) => apply(command)) { IsNegatable = false };
+    private static CurlOption Flag(string syntax, Action<CurlCommand> apply) =>
+        new(syntax, (command, _, _) => apply(command)) { IsNegatable = false };
 
     private static CurlOption Sets(string syntax, string path, ValueSyntax value) =>
         Value(syntax, (c, text) => RequestProperty.Set(c.Request, path, value.Parse(text, RequestProperty.Get(c.Request, path))))

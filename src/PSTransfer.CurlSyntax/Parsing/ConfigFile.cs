@@ -12,7 +12,8 @@ internal static class ConfigFile
     public static string? FindDefault(Func<string, string?> variable)
     {
         string[] names = OperatingSystem.IsWindows() ? [".curlrc", "_curlrc"] : [".curlrc"];
-        IEnumerable<string> In(string? folder, params string[] files) => string.IsNullOrEmpty(folder) ? [] : files.Select(file => Path.Join(folder, file));
+        IEnumerable<string> In(string? folder, params string[] files) =>
+            string.IsNullOrEmpty(folder) ? [] : files.Select(file => Path.Join(folder, file));
 
         return ((string[])
         [

@@ -26,8 +26,6 @@ internal static class HeaderSyntax
     public static string Format(RequestHeader header) =>
         header.Value is null ? $"{header.Name}:" : string.IsNullOrWhiteSpace(header.Value) ? $"{header.Name};" : $"{header.Name}: {header.Value}";
 
-    public static bool IsNamed(this RequestHeader header, string name) => header.Name.Equals(name, StringComparison.OrdinalIgnoreCase);
-
     public static RequestHeader[] WithDefault(this RequestHeader[] headers, RequestHeader header) =>
         Array.Exists(headers, given => given.IsNamed(header.Name)) ? headers : [.. headers, header];
 }

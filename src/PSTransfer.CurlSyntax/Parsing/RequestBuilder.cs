@@ -37,7 +37,8 @@ internal static partial class RequestBuilder
         AddHeaders(operation);
         CompleteLogin(request, operation.Context);
         CompleteRoute(operation);
-        request.Session = request.Session is { } given && Completed(given) is var session && (session.UseCookies || session.UseHsts || session.UseAltSvc)
+        request.Session = request.Session is { } given && Completed(given) is var session
+            && (session.UseCookies || session.UseHsts || session.UseAltSvc)
             ? session
             : null;
         return request;

@@ -21,10 +21,14 @@ internal static class ScriptWriter
 
     private static string Format(ScriptCall call)
     {
-        var start = call.Request is [("Uri", var url)] ? $"Invoke-Transfer {url}" : $"[PSTransfer.TransferRequest]{Lines(call.Request)} | Invoke-Transfer";
+        var start = call.Request is [("Uri", var url)]
+            ? $"Invoke-Transfer {url}"
+            : $"[PSTransfer.TransferRequest]{Lines(call.Request)} | Invoke-Transfer";
         var line = start + string.Concat(call.Parameters.Select(
             each => each.Value == "$true" ? $" -{each.Name}" : $" -{each.Name} {ScriptValue.Argument(each.Value)}"));
-        return line.Split('\n')[^1].Length <= LineWidth || call.Parameters.Count == 0 ? line : $"$options = {Lines(call.Parameters)}\n{start} @options";
+        return line.Split('\n')[^1].Length <= LineWidth || call.Parameters.Count == 0
+            ? line
+            : $"$options = {Lines(call.Parameters)}\n{start} @options";
     }
 
     private static string Lines(List<(string Name, string Value)> entries) =>

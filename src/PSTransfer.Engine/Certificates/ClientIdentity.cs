@@ -99,7 +99,9 @@ internal sealed record ClientIdentity(X509Certificate2 Certificate, IReadOnlyLis
 
         using var key = certificate.GetRSAPrivateKey() ?? (AsymmetricAlgorithm?)certificate.GetECDsaPrivateKey();
         var isEphemeral = key is RSACng { Key.IsEphemeral: true } or ECDsaCng { Key.IsEphemeral: true };
-        return isEphemeral ? new X509Certificate2(certificate.Export(X509ContentType.Pkcs12), (string?)null, X509KeyStorageFlags.Exportable) : certificate;
+        return isEphemeral
+            ? new X509Certificate2(certificate.Export(X509ContentType.Pkcs12), (string?)null, X509KeyStorageFlags.Exportable)
+            : certificate;
     }
 
     private static ClientIdentity Cached(string key, Func<string, ClientIdentity> load)
@@ -112,5 +114,6 @@ internal sealed record ClientIdentity(X509Certificate2 Certificate, IReadOnlyLis
         return Cache.GetOrAdd(key, load);
     }
 
-    private static string Hash(params byte[][] parts) => Convert.ToHexString(HMACSHA256.HashData(HashKey, parts.SelectMany(SHA256.HashData).ToArray()));
+    private static string Hash(params byte[][] parts) =>
+        Convert.ToHexString(HMACSHA256.HashData(HashKey, parts.SelectMany(SHA256.HashData).ToArray()));
 }

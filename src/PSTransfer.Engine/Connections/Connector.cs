@@ -81,7 +81,8 @@ internal sealed class Connector(Route route, TransferLog log)
             connection.Stream = connection.Tls.Stream;
         });
 
-    public TlsTarget TargetOf(TransferUrl url) => new(url.Host, new RemedyTarget(url.ToString(), route.Options), PkiFetcher.Create(route.Options, log));
+    public TlsTarget TargetOf(TransferUrl url) =>
+        new(url.Host, new RemedyTarget(url.ToString(), route.Options), PkiFetcher.Create(route.Options, log));
 
     /// <summary>Adds a layer and counts its time. If that fails, the connection is closed.</summary>
     private static async Task<Connection> LayerAsync(Connection connection, Func<Task> layer)
@@ -116,7 +117,8 @@ internal sealed class Connector(Route route, TransferLog log)
             ? [unixSocket]
             : Array.ConvertAll(await new Resolver(route, log).ResolveAsync(target, unresolved, cancel), address => new IPEndPoint(address, target.Port));
         var dns = Stopwatch.GetElapsedTime(started);
-        var name = route.UnixSocket?.ToString() ?? $"{(unresolved == TransferErrorCode.CouldNotResolveProxy ? "the proxy " : "")}{target.HostAndPort}";
+        var name = route.UnixSocket?.ToString()
+            ?? $"{(unresolved == TransferErrorCode.CouldNotResolveProxy ? "the proxy " : "")}{target.HostAndPort}";
         var socket = await new Dialer(route.Options, log).ConnectAsync(name, endPoints, cancel);
         return new Connection(socket) { Timing = new() { Dns = dns, Connect = Stopwatch.GetElapsedTime(started) - dns } };
     }

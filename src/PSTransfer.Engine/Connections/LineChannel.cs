@@ -83,7 +83,8 @@ internal sealed class LineChannel(Connection connection, TransferLog log)
         // Text that came behind the go-ahead was sent in the clear, and must not pass for the verified server's.
         if (!Stream.Buffered.IsEmpty)
         {
-            throw new TransferException(TransferErrorCode.UnexpectedReply, "The server sent more text after agreeing to TLS, which someone on the way may have added.");
+            throw new TransferException(
+                TransferErrorCode.UnexpectedReply, "The server sent more text after agreeing to TLS, which someone on the way may have added.");
         }
 
         await handshake(connection);

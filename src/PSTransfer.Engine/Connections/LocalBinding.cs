@@ -30,8 +30,8 @@ internal static class LocalBinding
             {
                 if (++port > last)
                 {
-                    throw new TransferException(
-                        TransferErrorCode.InterfaceFailed, $"Cannot connect from {address}, port {options.LocalPort ?? "any"}: {NetworkErrors.Describe(error)}.", error);
+                    var message = $"Cannot connect from {address}, port {options.LocalPort ?? "any"}: {NetworkErrors.Describe(error)}.";
+                    throw new TransferException(TransferErrorCode.InterfaceFailed, message, error);
                 }
             }
         }
@@ -59,7 +59,8 @@ internal static class LocalBinding
         }
 
         return addresses.FirstOrDefault(address => address.AddressFamily == socket.AddressFamily)
-            ?? throw new TransferException(TransferErrorCode.InterfaceFailed, $"'{given}' is no interface or local address that can reach this host.");
+            ?? throw new TransferException(
+                TransferErrorCode.InterfaceFailed, $"'{given}' is no interface or local address that can reach this host.");
     }
 
     // On Linux a source address alone does not choose the way out. Old kernels refuse this to all but root.

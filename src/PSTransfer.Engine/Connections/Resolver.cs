@@ -16,7 +16,8 @@ internal sealed class Resolver(Route route, TransferLog log)
             var usable = Array.FindAll(found, address => family == AddressFamily.Unspecified || address.AddressFamily == family);
             return usable.Length > 0
                 ? usable
-                : throw new IOException(found.Length == 0 ? "there is no such name" : $"it has no {(family == AddressFamily.InterNetwork ? "IPv4" : "IPv6")} address");
+                : throw new IOException(
+                    found.Length == 0 ? "there is no such name" : $"it has no {(family == AddressFamily.InterNetwork ? "IPv4" : "IPv6")} address");
         }
         catch (Exception error) when (error is SocketException or IOException or ArgumentException)
         {

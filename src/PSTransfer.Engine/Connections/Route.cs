@@ -77,7 +77,9 @@ internal sealed class Route
 
     /// <summary>The proxy that is sent this URL's requests themselves, in place of a tunnel.</summary>
     public Proxy? ForwardingProxyFor(TransferUrl url) =>
-        url.Scheme is "http" or "ftp" && !Options.ProxyTunnel && Redirect(url).IsSameOrigin(url) && ProxyFor(url) is { IsSocks: false } proxy ? proxy : null;
+        url.Scheme is "http" or "ftp" && !Options.ProxyTunnel && Redirect(url).IsSameOrigin(url) && ProxyFor(url) is { IsSocks: false } proxy
+            ? proxy
+            : null;
 
     /// <summary>Equal for two URLs only if a connection made for one takes the way that the other asks for.</summary>
     public string KeyFor(TransferUrl url)

@@ -15,7 +15,7 @@ internal sealed record TransferLog
 
     public Action<TransferProgress>? OnProgress { get; init; }
 
-    /// <summary>Takes entries and messages as they arrive, and holds the transfer up while the pipeline is busy. Null when only bytes are wanted.</summary>
+    /// <summary>Takes entries and messages as they arrive, and waits while the pipeline is busy. Null when only bytes are wanted.</summary>
     public Action<object>? OnObject { get; init; }
 
     public bool IsTracing => OnLine is not null;

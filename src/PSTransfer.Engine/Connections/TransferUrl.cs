@@ -79,6 +79,9 @@ internal sealed record TransferUrl
     /// <summary>Fit to show.</summary>
     public override string ToString() => Query is null ? Address : UrlText.MaskQuery(Address);
 
-    private string Origin(string? userInfo) =>
-        $"{Scheme}://{userInfo}{(userInfo is null ? "" : "@")}{Bracketed(Zone is null ? Host : $"{Host}%25{Zone}")}{(ExplicitPort is null ? "" : ":")}{ExplicitPort}";
+    private string Origin(string? userInfo)
+    {
+        var host = Bracketed(Zone is null ? Host : $"{Host}%25{Zone}");
+        return $"{Scheme}://{userInfo}{(userInfo is null ? "" : "@")}{host}{(ExplicitPort is null ? "" : ":")}{ExplicitPort}";
+    }
 }

@@ -128,7 +128,7 @@ internal static class UrlParser
             }
         }
 
-        Require(!host.Any(character => char.IsControl(character) || NotInHostNames.Contains(character)), "its host has a character that names cannot have");
+        Require(!host.Any(each => char.IsControl(each) || NotInHostNames.Contains(each)), "its host has a character that names cannot have");
         return IPAddress.TryParse(host, out var address) ? address.ToString() : host;
     }
 

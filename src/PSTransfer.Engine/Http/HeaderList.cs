@@ -23,7 +23,8 @@ internal sealed class HeaderList : List<(string Name, string Value)>
 
     public static bool Is(string one, string other) => one.Equals(other, StringComparison.OrdinalIgnoreCase);
 
-    public IEnumerable<string> All(string name) => this[name] is null ? [] : this.Where(header => Is(header.Name, name)).Select(header => header.Value);
+    public IEnumerable<string> All(string name) =>
+        this[name] is null ? [] : this.Where(header => Is(header.Name, name)).Select(header => header.Value);
 
     /// <summary>The items of a comma-separated header, across all its lines, in lower case.</summary>
     public string[] Items(string name) => this[name] is null
@@ -53,7 +54,8 @@ internal sealed class HeaderList : List<(string Name, string Value)>
     {
         _ when Is(name, "Location") || Is(name, "Referer") => UrlText.WithoutSecrets(value),
         _ when !Secrets.IsSecretName(name) => value,
-        _ when name.EndsWith("Authorization", StringComparison.OrdinalIgnoreCase) && value.Split(' ') is [var scheme, _, ..] => $"{scheme} {Secrets.Mask}",
+        _ when name.EndsWith("Authorization", StringComparison.OrdinalIgnoreCase) && value.Split(' ') is [var scheme, _, ..] =>
+            $"{scheme} {Secrets.Mask}",
         _ => Secrets.Mask,
     };
 }

@@ -17,18 +17,7 @@ internal sealed class HttpRequestHead(string method, string target, IReadOnlyLis
 
     public HeaderList Headers { get; } = [];
 
-    public RequestHeader? Given(string name)
-    {
-        for (var index = 0; index < given.Count; index++)
-        {
-            if (HeaderList.Is(given[index].Name, name))
-            {
-                return given[index];
-            }
-        }
-
-        return null;
-    }
+    public RequestHeader? Given(string name) => given.Count == 0 ? null : given.FirstOrDefault(header => header.IsNamed(name));
 
     public void AddDefault(string name, string? value)
     {

@@ -41,7 +41,7 @@ internal sealed record HttpResponseHead(Version Version, int Status, string Reas
 
     /// <summary>From <c>bytes first-last/total</c>, in which either side may be a star.</summary>
     public (long? First, long? Total) ContentRange => Headers["Content-Range"]?.Split('/') is [var range, .. var total]
-        ? (ParseLength(string.Concat(range.SkipWhile(character => character != '*' && !char.IsAsciiDigit(character)))), ParseLength(total.FirstOrDefault("").Trim()))
+        ? (ParseLength(range.ToLowerInvariant().Replace("bytes", "").Trim(' ', ':', '=')), ParseLength(total.FirstOrDefault("").Trim()))
         : default;
 
     public DateTimeOffset? LastModified => Headers["Last-Modified"] is { } date ? LenientDate.Parse(date) : null;
@@ -59,6 +59,8 @@ internal sealed record HttpResponseHead(Version Version, int Status, string Reas
     {
         var end = text.AsSpan().IndexOfAnyExceptInRange('0', '9');
         var digits = end < 0 ? text : text[..end];
-        return digits.Length == 0 ? null : long.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out var length) ? length : long.MaxValue;
+        return digits.Length == 0 ? null
+            : long.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out var length) ? length
+            : long.MaxValue;
     }
 }

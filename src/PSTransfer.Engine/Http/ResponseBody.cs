@@ -132,7 +132,8 @@ internal abstract class ResponseBody : AsyncStream
             var chunkEnd = _isAfterChunk ? await ReadLineAsync(cancel) : "";
             var sizeLine = chunkEnd is "" or "\n" or "\r\n" ? await ReadLineAsync(cancel) : throw Malformed("a chunk is longer than its size");
             var digits = sizeLine.TakeWhile(char.IsAsciiHexDigit).Count();
-            if (!long.TryParse(sizeLine.AsSpan(0, digits), NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out _leftInChunk) || _leftInChunk < 0)
+            if (!long.TryParse(sizeLine.AsSpan(0, digits), NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out _leftInChunk)
+                || _leftInChunk < 0)
             {
                 throw Malformed("a chunk's size is not a hexadecimal number");
             }
@@ -150,6 +151,7 @@ internal abstract class ResponseBody : AsyncStream
         private async ValueTask<string> ReadLineAsync(CancellationToken cancel) =>
             await stream.ReadLineAsync(cancel) is [.., '\n'] line ? line : throw new EndOfStreamException();
 
-        private static TransferException Malformed(string fault) => new(TransferErrorCode.ReceiveError, $"The server's chunked body is malformed: {fault}.");
+        private static TransferException Malformed(string fault) =>
+            new(TransferErrorCode.ReceiveError, $"The server's chunked body is malformed: {fault}.");
     }
 }

@@ -66,7 +66,8 @@ internal static class ResponseHeadReader
             }
             else if (line.EndsWith('\n'))
             {
-                throw new TransferException(TransferErrorCode.UnexpectedReply, $"The server sent a header line without a colon: {Excerpt(Trim(line))}");
+                throw new TransferException(
+                    TransferErrorCode.UnexpectedReply, $"The server sent a header line without a colon: {Excerpt(Trim(line))}");
             }
         }
     }

@@ -87,7 +87,8 @@ internal static class InsecureOptions
         }
     }
 
-    private static bool IsCurlSwitch(char letter) => !CurlLettersWithValue.Contains(letter) && (char.IsAsciiLetterOrDigit(letter) || letter is '#' or ':');
+    private static bool IsCurlSwitch(char letter) =>
+        !CurlLettersWithValue.Contains(letter) && (char.IsAsciiLetterOrDigit(letter) || letter is '#' or ':');
 
     private static bool IsWgetSwitch(Word word) => IsPrefix(word.Text, "--no-che", "--no-check-certificate")
         || word.Text.Replace("_", "").Replace("-", "").Replace(" ", "").Replace("execute=", "").TrimStart('e').ToLowerInvariant()

@@ -86,7 +86,8 @@ internal sealed class ShellScanner
         var (name, value) = word.Text.Split('=', 2) switch
         {
             [[_, ..] left, var right] => (left, new Word(right, word.Offset).Split()),
-            _ when index == 0 && words is [_, { Text: "=" or ":=" or "?=" or "+=" }, ..] => (word.Text, words.Skip(2).SelectMany(each => each.Split())),
+            _ when index == 0 && words is [_, { Text: "=" or ":=" or "?=" or "+=" }, ..] =>
+                (word.Text, words.Skip(2).SelectMany(each => each.Split())),
             _ when index == 0 && word.Text.EndsWith(':') => (word.Text[..^1], words.Skip(1).SelectMany(each => each.Split())),
             _ => default,
         };

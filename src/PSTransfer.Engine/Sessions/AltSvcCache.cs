@@ -9,10 +9,11 @@ internal sealed class AltSvcCache
     private readonly List<Entry> _entries = [];
 
     /// <summary>Where to connect for a URL, over TCP.</summary>
-    public TransferUrl? Find(TransferUrl url, bool allowHttp2) =>
-        Live().Find(entry => url.Scheme == "https" && entry.IsFor(url) && (entry.Protocol == "h1" || (entry.Protocol == "h2" && allowHttp2))) is { } found
-            ? url with { Host = found.Host, ExplicitPort = found.Port }
-            : null;
+    public TransferUrl? Find(TransferUrl url, bool allowHttp2)
+    {
+        var found = Live().Find(entry => url.Scheme == "https" && entry.IsFor(url) && (entry.Protocol == "h1" || (entry.Protocol == "h2" && allowHttp2)));
+        return found is null ? null : url with { Host = found.Host, ExplicitPort = found.Port };
+    }
 
     public void Forget(TransferUrl url)
     {
@@ -39,7 +40,9 @@ internal sealed class AltSvcCache
     public int Load(string[] lines) => CacheFile.Load(lines, fields =>
     {
         if (fields is not [var source, var originHost, var originPort, var protocol, var host, var port, var date, var persists, _]
-            || !ushort.TryParse(originPort, out var originNumber) || !ushort.TryParse(port, out var number) || CacheFile.ParseDate(date) is not { } expires)
+            || !ushort.TryParse(originPort, out var originNumber)
+            || !ushort.TryParse(port, out var number)
+            || CacheFile.ParseDate(date) is not { } expires)
         {
             return false;
         }
@@ -66,7 +69,8 @@ internal sealed class AltSvcCache
             && (host.Length == 0 || Uri.CheckHostName(host) != UriHostNameType.Unknown)
             && ushort.TryParse(port, out var number)
             && CacheFile.ExpiryAfter(parameters["ma"].FirstOrDefault() ?? OneDay) is { } expires
-                ? new(source, origin.Host.TrimEnd('.'), origin.Port, protocol, host.Length == 0 ? origin.Host : host.Trim('[', ']'), number, expires, parameters["persist"].Contains("1"))
+            && (host.Length == 0 ? origin.Host : host.Trim('[', ']')) is var place
+                ? new(source, origin.Host.TrimEnd('.'), origin.Port, protocol, place, number, expires, parameters["persist"].Contains("1"))
                 : null;
     }
 
@@ -78,7 +82,8 @@ internal sealed class AltSvcCache
         }
     }
 
-    private sealed record Entry(string Source, string OriginHost, int OriginPort, string Protocol, string Host, int Port, DateTimeOffset Expires, bool Persists)
+    private sealed record Entry(
+        string Source, string OriginHost, int OriginPort, string Protocol, string Host, int Port, DateTimeOffset Expires, bool Persists)
     {
         public bool IsFor(TransferUrl url) => OriginPort == url.Port && HeaderList.Is(OriginHost.TrimEnd('.'), url.Host.TrimEnd('.'));
     }

@@ -31,7 +31,8 @@ internal sealed record Cookie(string Name, string Value)
         && (Scope == "/" || (path + "/").StartsWith(Scope + "/", StringComparison.Ordinal));
 
     public bool Replaces(Cookie other) =>
-        Name == other.Name && IncludesSubdomains == other.IncludesSubdomains && Scope == other.Scope && string.Equals(Domain, other.Domain, StringComparison.OrdinalIgnoreCase);
+        Name == other.Name && IncludesSubdomains == other.IncludesSubdomains && Scope == other.Scope
+            && string.Equals(Domain, other.Domain, StringComparison.OrdinalIgnoreCase);
 
     public override string ToString() => Name;
 }

@@ -22,7 +22,8 @@ internal sealed class CookieJar
         {
             lock (_byName)
             {
-                return [.. _byName.Values.SelectMany(each => each).OrderBy(each => each.Number).Select(each => each.Cookie).Where(cookie => !cookie.HasExpired)];
+                var oldestFirst = _byName.Values.SelectMany(named => named).OrderBy(each => each.Number);
+                return [.. oldestFirst.Select(each => each.Cookie).Where(cookie => !cookie.HasExpired)];
             }
         }
     }
@@ -69,7 +70,8 @@ internal sealed class CookieJar
         foreach (var line in lines.Select(line => WireText.FromText(line.TrimStart())))
         {
             var isHeader = line.StartsWith(SavedHeader, StringComparison.OrdinalIgnoreCase);
-            if (!isHeader && (isSavedHeaders || line.Length == 0 || (line[0] == '#' && !line.StartsWith(NetscapeCookies.HttpOnlyMark, StringComparison.Ordinal))))
+            var isComment = line is [] or ['#', ..] && !line.StartsWith(NetscapeCookies.HttpOnlyMark, StringComparison.Ordinal);
+            if (!isHeader && (isSavedHeaders || isComment))
             {
                 continue;
             }
@@ -85,8 +87,8 @@ internal sealed class CookieJar
         return unread;
     }
 
-    public string ToNetscape() =>
-        NetscapeCookies.Heading + string.Concat(All.Where(cookie => cookie.Domain is not null).Reverse().Select(cookie => NetscapeCookies.Format(cookie) + "\n"));
+    public string ToNetscape() => NetscapeCookies.Heading
+        + string.Concat(All.Where(cookie => cookie.Domain is not null).Reverse().Select(cookie => NetscapeCookies.Format(cookie) + "\n"));
 
     // RFC 6265bis, section 5.7: plain HTTP may not put a cookie in a secure one's way.
     private static bool Shadows(Cookie cookie, Cookie secure) =>

@@ -20,7 +20,8 @@ internal sealed class HstsCache
         var labels = url.Host.TrimEnd('.').Split('.');
         for (var dropped = 0; dropped < labels.Length; dropped++)
         {
-            if (_hosts.TryGetValue(string.Join('.', labels[dropped..]), out var entry) && entry.Expires > DateTimeOffset.UtcNow && (dropped == 0 || entry.IncludesSubdomains))
+            if (_hosts.TryGetValue(string.Join('.', labels[dropped..]), out var entry)
+                && entry.Expires > DateTimeOffset.UtcNow && (dropped == 0 || entry.IncludesSubdomains))
             {
                 log.Info($"Switching to HTTPS, as {url.Host} asked through HSTS");
                 return url with { Scheme = "https", ExplicitPort = url.ExplicitPort == 80 ? null : url.ExplicitPort };

@@ -11,7 +11,7 @@ internal sealed class PublicSuffixes(string[]? list)
 
     // Without the list, the registries' usual second levels under a country code stand in for it.
     private static readonly string[] UsualSecondLevels =
-        ["ac", "ad", "biz", "co", "com", "ed", "edu", "gen", "go", "gob", "gouv", "gov", "govt", "gr", "id", "info", "int", "lg", "ltd", "me", "mil", "ne", "net", "nhs", "nom", "or", "org", "plc", "sch", "web"];
+        "ac ad biz co com ed edu gen go gob gouv gov govt gr id info int lg ltd me mil ne net nhs nom or org plc sch web".Split(' ');
 
     private static readonly Lazy<PublicSuffixes> Found = new(() => new(
         new[] { Environment.GetEnvironmentVariable("PSTRANSFER_PUBLIC_SUFFIX_LIST"), "/usr/share/publicsuffix/" + FileName, BesideTheEngine }
@@ -38,7 +38,9 @@ internal sealed class PublicSuffixes(string[]? list)
     {
         try
         {
-            return Ascii.IsValid(rule) ? rule : string.Join('.', rule.Split('.').Select(label => Ascii.IsValid(label) ? label : new IdnMapping().GetAscii(label)));
+            return Ascii.IsValid(rule)
+                ? rule
+                : string.Join('.', rule.Split('.').Select(label => Ascii.IsValid(label) ? label : new IdnMapping().GetAscii(label)));
         }
         catch (ArgumentException)
         {

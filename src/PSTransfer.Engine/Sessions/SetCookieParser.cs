@@ -33,10 +33,13 @@ internal static class SetCookieParser
         {
             var domain = written.StartsWith('.') ? written[1..] : written;
             var isAddress = ColonFields.ParseAddress(origin?.Host ?? domain) is not null;
-            cookie = origin is null || MaySet(origin.Host, isAddress, domain) ? cookie with { Domain = domain, IncludesSubdomains = !isAddress } : null;
+            cookie = origin is null || MaySet(origin.Host, isAddress, domain)
+                ? cookie with { Domain = domain, IncludesSubdomains = !isAddress }
+                : null;
         }
 
-        return cookie is not null && KeepsItsPrefix(cookie) && !cookie.Path.Any(char.IsControl) && (origin is null || !cookie.IsSecure || CookieJar.IsSecure(origin))
+        return cookie is not null && KeepsItsPrefix(cookie) && !cookie.Path.Any(char.IsControl)
+            && (origin is null || !cookie.IsSecure || CookieJar.IsSecure(origin))
             ? cookie
             : null;
 
@@ -46,21 +49,25 @@ internal static class SetCookieParser
     /// <summary>A tab would split a jar's line, and other control characters a request's.</summary>
     public static bool IsStorable(string name, string value) => !(name + value).Any(character => character is < ' ' or '\x7f');
 
-    private static bool IsTooLong(string[] pair) => pair.Sum(part => part.Length) > LongestNameAndValue || pair.Any(part => part.Length >= LongestNameAndValue - 1);
+    private static bool IsTooLong(string[] pair) =>
+        pair.Sum(part => part.Length) > LongestNameAndValue || pair.Any(part => part.Length >= LongestNameAndValue - 1);
 
     private static bool MaySet(string host, bool isAddress, string domain) =>
-        host.Equals(domain, StringComparison.OrdinalIgnoreCase) || (!isAddress && Cookie.IsWithin(host, domain) && PublicSuffixes.Default.IsPrivate(domain, host));
+        host.Equals(domain, StringComparison.OrdinalIgnoreCase)
+            || (!isAddress && Cookie.IsWithin(host, domain) && PublicSuffixes.Default.IsPrivate(domain, host));
 
     private static bool KeepsItsPrefix(Cookie cookie) => cookie.Name switch
     {
         var name when name.StartsWith("__Secure-", StringComparison.OrdinalIgnoreCase) => cookie.IsSecure,
-        var name when name.StartsWith("__Host-", StringComparison.OrdinalIgnoreCase) => cookie is { IsSecure: true, Path: "/", IncludesSubdomains: false },
+        var name when name.StartsWith("__Host-", StringComparison.OrdinalIgnoreCase) =>
+            cookie is { IsSecure: true, Path: "/", IncludesSubdomains: false },
         _ => true,
     };
 
     private static long Expiry(string? maxAge, string? expires)
     {
-        if (double.TryParse(maxAge?.Trim('"'), NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var seconds) && !double.IsNaN(seconds))
+        if (double.TryParse(maxAge?.Trim('"'), NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var seconds)
+            && !double.IsNaN(seconds))
         {
             return seconds <= 0 ? LongAgo : seconds > 1e18 ? long.MaxValue : DateTimeOffset.UtcNow.ToUnixTimeSeconds() + (long)seconds;
         }

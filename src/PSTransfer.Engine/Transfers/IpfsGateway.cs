@@ -18,12 +18,14 @@ internal static class IpfsGateway
         }
         catch (TransferException malformed)
         {
-            throw new TransferException(given is null ? TransferErrorCode.MalformedUrl : TransferErrorCode.BadArgument, $"The IPFS gateway {malformed.Message}");
+            throw new TransferException(
+                given is null ? TransferErrorCode.MalformedUrl : TransferErrorCode.BadArgument, $"The IPFS gateway {malformed.Message}");
         }
 
         return gateway.Query is null && (given is not null || UrlParser.SchemeLength(text) > 0)
             ? gateway with { Path = $"{gateway.Path.TrimEnd('/')}/{url.Scheme}/{url.Host}{(url.Path == "/" ? "" : url.Path)}", Query = url.Query }
-            : throw new TransferException(TransferErrorCode.MalformedUrl, $"The IPFS gateway '{UrlText.WithoutSecrets(text)}' needs a scheme, and no query.");
+            : throw new TransferException(
+                TransferErrorCode.MalformedUrl, $"The IPFS gateway '{UrlText.WithoutSecrets(text)}' needs a scheme, and no query.");
     }
 
     private static string? FromFile()

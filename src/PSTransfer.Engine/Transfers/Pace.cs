@@ -42,7 +42,8 @@ internal sealed class Pace : IDisposable
     public void Begin(bool isUpload, long offset, long? total) => _phase = (isUpload, Now, _moved, offset, total);
 
     /// <summary>Under a rate limit, pieces are small enough to flow evenly.</summary>
-    public int ChunkSize(int largest) => _limits.MaximumBytesPerSecond > 0 ? (int)Math.Clamp(_limits.MaximumBytesPerSecond / 10, 1, largest) : largest;
+    public int ChunkSize(int largest) =>
+        _limits.MaximumBytesPerSecond > 0 ? (int)Math.Clamp(_limits.MaximumBytesPerSecond / 10, 1, largest) : largest;
 
     public ValueTask NoteMovedAsync(int count)
     {

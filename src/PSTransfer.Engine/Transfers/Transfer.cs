@@ -22,7 +22,14 @@ internal sealed class Transfer : IDisposable
     private readonly long _started = Stopwatch.GetTimestamp();
 
     public Transfer(
-        TransferRunner runner, TransferRequest request, TransferUrl url, Route route, Sink sink, TransferResult result, TransferLog log, CancellationToken cancel)
+        TransferRunner runner,
+        TransferRequest request,
+        TransferUrl url,
+        Route route,
+        Sink sink,
+        TransferResult result,
+        TransferLog log,
+        CancellationToken cancel)
     {
         (_runner, _route) = (runner, route);
         (Request, FirstUrl, Url, Sink, Result, Log) = (request, url, url, sink, result, log);
@@ -58,7 +65,7 @@ internal sealed class Transfer : IDisposable
 
     public Connector Connector => field ??= new Connector(_route, Log)
     {
-        UserAgent = Array.Find(Request.Headers, header => HeaderList.Is(header.Name, "User-Agent")) is { } given ? given.Value : HttpRequestHead.DefaultUserAgent,
+        UserAgent = Request.FindHeader("User-Agent") is { } given ? given.Value : HttpRequestHead.DefaultUserAgent,
         OnTunnelReply = reply =>
         {
             Result.Wire.ConnectStatusCode = reply.Status;
@@ -74,7 +81,8 @@ internal sealed class Transfer : IDisposable
     public StartTlsMode StartTls => Request.UseTls switch
     {
         _ when !Scheme.Can(Abilities.StartTls) => StartTlsMode.Never,
-        StartTlsMode.Auto => Request.Tls.AsksForTls || (Scheme.Can(Abilities.GuardsPassword) && (Request.Token is not null || FindLogin() is not null))
+        StartTlsMode.Auto => Request.Tls.AsksForTls
+            || (Scheme.Can(Abilities.GuardsPassword) && (Request.Token is not null || FindLogin() is not null))
             ? StartTlsMode.Required
             : StartTlsMode.Never,
         var given => given,
@@ -119,8 +127,8 @@ internal sealed class Transfer : IDisposable
         Url = Session.Hsts?.Upgrade(url, Log) ?? url;
         if (Schemes.Find(Url.Scheme) is null || Request.Limits.Schemes?.Contains(Url.Scheme, StringComparer.OrdinalIgnoreCase) == false)
         {
-            throw new TransferException(
-                TransferErrorCode.UnsupportedProtocol, $"The scheme '{Url.Scheme}' is not {(Schemes.Find(Url.Scheme) is null ? "supported" : "allowed here")}.");
+            var what = Schemes.Find(Url.Scheme) is null ? "supported" : "allowed here";
+            throw new TransferException(TransferErrorCode.UnsupportedProtocol, $"The scheme '{Url.Scheme}' is not {what}.");
         }
 
         if (Url.UserInfo is not null && Request.Authentication.DisallowUserNameInUrl)

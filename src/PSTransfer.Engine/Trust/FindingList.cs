@@ -42,7 +42,8 @@ internal static class FindingList
     private static TransferErrorCode CodeOf(List<Finding> errors) => errors[0].Code switch
     {
         Unreachable => TransferErrorCode.CouldNotConnect,
-        NotTls or NoCommonProtocol or NoCommonCipher or ClientCertificateRejected or ClientCertificateRequired => TransferErrorCode.TlsHandshakeFailed,
+        NotTls or NoCommonProtocol or NoCommonCipher or ClientCertificateRejected or ClientCertificateRequired =>
+            TransferErrorCode.TlsHandshakeFailed,
         StapleMissing => TransferErrorCode.InvalidCertificateStatus,
         PinMismatch => TransferErrorCode.PinMismatch,
         _ => TransferErrorCode.PeerVerificationFailed,

@@ -89,6 +89,8 @@ public sealed record TransferRequest
 
     internal bool MustResume => RequireResume || ResumeFrom > 0;
 
+    internal RequestHeader? FindHeader(string name) => Array.Find(Headers, header => header.IsNamed(name));
+
     internal TransferRequest WithPaths(PathResolver resolve) => this with
     {
         Body = Body?.WithPaths(resolve),

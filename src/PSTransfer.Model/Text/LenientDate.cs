@@ -53,7 +53,8 @@ internal static class LenientDate
 
         return year > 9998 ? DateTimeOffset.MaxValue
             : year > 1600 && month is >= 1 and <= 12 && day is >= 1 and <= 31
-                ? new DateTimeOffset(year.Value, month.Value, 1, 0, 0, 0, TimeSpan.Zero).AddDays(day.Value - 1).Add(time ?? default).AddMinutes(-zoneMinutes ?? 0)
+                ? new DateTimeOffset(year.Value, month.Value, 1, 0, 0, 0, TimeSpan.Zero)
+                    .AddDays(day.Value - 1).Add(time ?? default).AddMinutes(-zoneMinutes ?? 0)
                 : null;
     }
 

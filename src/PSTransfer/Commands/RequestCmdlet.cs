@@ -106,7 +106,8 @@ public abstract class RequestCmdlet : ConnectionCmdlet
         var ssh = OptionObjects.Merge(request.Ssh, SshOption);
         return WithLogin(request) with
         {
-            Headers = RequestHeaders.Replace(request.Headers, [.. RequestHeaders.From(Headers), .. RequestHeaders.Optional("User-Agent", Given(nameof(UserAgent)), UserAgent)]),
+            Headers = RequestHeaders.Replace(
+                request.Headers, [.. RequestHeaders.From(Headers), .. RequestHeaders.Optional("User-Agent", Given(nameof(UserAgent)), UserAgent)]),
             Http = http with
             {
                 Version = HttpVersion is null ? http.Version : ToHttpVersionAttribute.ChoiceOf(HttpVersion),
@@ -160,7 +161,8 @@ public abstract class RequestCmdlet : ConnectionCmdlet
         var isDefaultUser = UseDefaultCredentials || (schemes == AuthenticationSchemes.Negotiate && request.UserName is null);
         Refuse(schemes == AuthenticationSchemes.Bearer && (Token ?? request.Token) is null, "Bearer authentication needs -Token.");
         var lacksLogin = (credential?.UserName ?? request.UserName) is null && !isDefaultUser && options is { Netrc: NetrcMode.Off, NetrcFile: null };
-        Refuse(Given(nameof(Authentication)) && schemes is AuthenticationSchemes.Basic or AuthenticationSchemes.Digest or AuthenticationSchemes.Ntlm && lacksLogin, $"{schemes} authentication needs -Credential.");
+        var needsLogin = Authentication is AuthenticationSchemes.Basic or AuthenticationSchemes.Digest or AuthenticationSchemes.Ntlm;
+        Refuse(needsLogin && lacksLogin, $"{schemes} authentication needs -Credential.");
         Refuse(Token is not null && !schemes.HasFlag(AuthenticationSchemes.Bearer), $"-Token is for Bearer authentication, not {schemes}.");
         return request with
         {

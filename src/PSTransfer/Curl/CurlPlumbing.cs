@@ -66,7 +66,9 @@ internal sealed class CurlPlumbing(CurlContext context, CurlStreams streams, Act
     };
 
     private RequestBody? TelnetInput(TransferRequest request) =>
-        context.HasInput && CurlDefaults.SchemeOf(request) == "telnet" ? new() { Stream = new MemoryStream(context.ReadInput()), IsUpload = true } : null;
+        context.HasInput && CurlDefaults.SchemeOf(request) == "telnet"
+            ? new() { Stream = new MemoryStream(context.ReadInput()), IsUpload = true }
+            : null;
 
     private ForwardingStream Forward(ByteSink sink) => new(bytes => post(() => sink(bytes)));
 

@@ -138,7 +138,8 @@ internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipelin
         _lastCode = command.Parallel && _lastCode != 0 ? _lastCode : failure?.Code ?? 0;
 
         // curl also gives up at a file that it cannot upload.
-        if (failure is not null && (command.FailEarly || (failure.Code == TransferErrorCode.ReadError && transfer.Request.Body is { IsUpload: true })))
+        if (failure is not null
+            && (command.FailEarly || (failure.Code == TransferErrorCode.ReadError && transfer.Request.Body is { IsUpload: true })))
         {
             _failedEarly.Cancel();
         }

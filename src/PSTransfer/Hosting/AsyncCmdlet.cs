@@ -51,7 +51,8 @@ public abstract class AsyncCmdlet : PSCmdlet, IDisposable
     private protected TransferLog CreateLog() => new()
     {
         OnWarning = message => Post(() => WarnOnce(message)),
-        OnLine = !IsVerbose ? null : (kind, line) => Post(() => WriteVerbose($"{kind switch { TraceKind.Sent => '>', TraceKind.Received => '<', _ => '*' }} {line}")),
+        OnLine = !IsVerbose ? null : (kind, line) =>
+            Post(() => WriteVerbose($"{kind switch { TraceKind.Sent => '>', TraceKind.Received => '<', _ => '*' }} {line}")),
     };
 
     /// <summary>Has the pipeline thread run an action. Call it from engine work only.</summary>
@@ -111,7 +112,8 @@ public abstract class AsyncCmdlet : PSCmdlet, IDisposable
             var resolved = SessionState.Path.GetUnresolvedProviderPathFromPSPath(path, out var provider, out _);
             return provider.Name == "FileSystem"
                 ? resolved
-                : throw new TransferException(TransferErrorCode.InvalidUsage, $"'{path}' is a {provider.Name} path, and a file system path is needed.");
+                : throw new TransferException(
+                    TransferErrorCode.InvalidUsage, $"'{path}' is a {provider.Name} path, and a file system path is needed.");
         }
         catch (Exception error) when (error is SessionStateException or ArgumentException or NotSupportedException)
         {

@@ -19,7 +19,8 @@ public static class JsonProperty
     {
         try
         {
-            using var document = JsonDocument.Parse(content, new() { MaxDepth = MaximumDepth, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+            var lenient = new JsonDocumentOptions { MaxDepth = MaximumDepth, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+            using var document = JsonDocument.Parse(content, lenient);
             return Convert(document.RootElement);
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException or ArgumentException)

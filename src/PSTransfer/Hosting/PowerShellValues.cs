@@ -14,7 +14,7 @@ internal static class PowerShellValues
     public static IEnumerable<(string Name, object? Value)> Entries(IDictionary? table) =>
         from key in table?.Keys.Cast<object>() ?? []
         let value = Unwrap(table![key])
-        from item in value is IList list and not byte[] ? list.Cast<object?>() : [value]
+        from item in value is IList list and not byte[]? list.Cast<object?>() : [value]
         select (Text(key), Unwrap(item));
 
     public static string Text(object? value) => value switch

@@ -65,7 +65,9 @@ internal sealed class ProgressBar(Action<ProgressRecord> write)
         var all = _running.Select(each => each.Progress).OfType<TransferProgress>().ToList();
         var (done, speed) = (all.Sum(each => each.Done), all.Sum(each => each.BytesPerSecond));
         var total = all.TrueForAll(each => each.Total > 0) ? all.Sum(each => (double)each.Total!) : (double?)null;
-        var activity = _running.Count > 1 ? $"{_running.Count} transfers, {_finished} done" : $"{(progress.IsUpload ? "Uploading" : "Downloading")} {meter.Name}";
+        var activity = _running.Count > 1
+            ? $"{_running.Count} transfers, {_finished} done"
+            : $"{(progress.IsUpload ? "Uploading" : "Downloading")} {meter.Name}";
         return new(_id, activity, $"{Size(done)}{(total is null ? "" : " of " + Size(total.Value))}, {Size(speed)}/s")
         {
             PercentComplete = total is null ? -1 : (int)Math.Clamp(100 * done / total.Value, 1, 100),

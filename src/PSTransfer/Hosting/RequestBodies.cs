@@ -9,8 +9,7 @@ internal sealed class RequestBodies(PSCmdlet cmdlet, TransferRequest request)
 {
     private const string UrlEncoded = "application/x-www-form-urlencoded";
 
-    private readonly string? _contentType =
-        Array.Find(request.Headers, header => header.Name.Equals("Content-Type", StringComparison.OrdinalIgnoreCase))?.Value;
+    private readonly string? _contentType = request.FindHeader("Content-Type")?.Value;
 
     public TransferRequest Apply(object? body, IDictionary? form, string? inFile) => PowerShellValues.Unwrap(body) switch
     {
@@ -25,13 +24,15 @@ internal sealed class RequestBodies(PSCmdlet cmdlet, TransferRequest request)
         FileInfo file => With(new() { Path = file.FullName }),
         XmlNode xml => WithText(xml.OuterXml, "application/xml"),
         var value when _contentType?.Contains("json", StringComparison.OrdinalIgnoreCase) == true => WithText(ToJson(value), null),
-        IDictionary table when request.Method is "GET" or "HEAD" || (request.Method ?? _contentType) is null => request with { Query = Encode(table) },
+        IDictionary table when request.Method is "GET" or "HEAD" || (request.Method ?? _contentType) is null =>
+            request with { Query = Encode(table) },
         IDictionary table => WithText(Encode(table), UrlEncoded),
         ValueType or System.Text.StringBuilder => WithText(PowerShellValues.Text(body), UrlEncoded),
         object[] lines when lines.All(line => PowerShellValues.Unwrap(line) is string) => WithText(string.Join('\n', lines), UrlEncoded),
         var other => throw new TransferException(
             TransferErrorCode.InvalidUsage,
-            $"-Body takes text, bytes, a hashtable, a file or a stream, not a {(other is PSObject ? "custom object" : other.GetType().Name)}. With -ContentType application/json it takes any object."),
+            $"-Body takes text, bytes, a hashtable, a file or a stream, not a {(other is PSObject ? "custom object" : other.GetType().Name)}. "
+            + "With -ContentType application/json it takes any object."),
     };
 
     private static string Encode(IDictionary table) => string.Join('&', PowerShellValues.Entries(table).Select(

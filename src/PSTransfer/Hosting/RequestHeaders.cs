@@ -9,8 +9,9 @@ internal static class RequestHeaders
         PowerShellValues.Entries(headers).Select(entry => new RequestHeader(entry.Name, entry.Value is null ? null : PowerShellValues.Text(entry.Value)));
 
     /// <summary>A header from a parameter of its own, for which an empty value means none at all.</summary>
-    public static RequestHeader[] Optional(string name, bool isGiven, string? value) => isGiven ? [new(name, string.IsNullOrEmpty(value) ? null : value)] : [];
+    public static RequestHeader[] Optional(string name, bool isGiven, string? value) =>
+        isGiven ? [new(name, string.IsNullOrEmpty(value) ? null : value)] : [];
 
     public static RequestHeader[] Replace(RequestHeader[] headers, RequestHeader[] replacements) =>
-        [.. headers.Where(header => !replacements.Any(other => other.Name.Equals(header.Name, StringComparison.OrdinalIgnoreCase))), .. replacements];
+        [.. headers.Where(header => !replacements.Any(other => other.IsNamed(header.Name))), .. replacements];
 }

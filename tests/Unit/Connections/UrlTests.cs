@@ -25,7 +25,8 @@ public class UrlTests
     [InlineData("http://[::1/", "bracket")]
     [InlineData("http://host/a\r\nB: 1", "space")]
     [InlineData("http://host/a\nB", "control")]
-    public void Refuses(string text, string cause) => Assert.Contains(cause, Assert.Throws<TransferException>(() => TransferUrl.Parse(text, "https")).Message);
+    public void Refuses(string text, string cause) =>
+        Assert.Contains(cause, Assert.Throws<TransferException>(() => TransferUrl.Parse(text, "https")).Message);
 
     [Theory]
     [InlineData("c", "http://u@h/a/c")]
@@ -45,7 +46,8 @@ public class UrlTests
     [InlineData("fd00::/8", "http://[fd12::1]/", true)]
     [InlineData("0.1", "http://10.0.0.1/", false)]
     [InlineData("*", "http://any/", true)]
-    public void No_proxy_lists_cover(string list, string url, bool covered) => Assert.Equal(covered, new NoProxyList([list]).Covers(TransferUrl.Parse(url, "")));
+    public void No_proxy_lists_cover(string list, string url, bool covered) =>
+        Assert.Equal(covered, new NoProxyList([list]).Covers(TransferUrl.Parse(url, "")));
 
     [Fact]
     public void A_url_is_refused_or_reads_back_the_same_on_one_line() => Fuzzing

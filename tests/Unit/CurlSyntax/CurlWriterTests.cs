@@ -101,6 +101,7 @@ public sealed class CurlWriterTests : IDisposable
         public override SecureString Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
             throw new NotSupportedException();
 
-        public override void Write(Utf8JsonWriter writer, SecureString value, JsonSerializerOptions options) => writer.WriteStringValue(value.Reveal());
+        public override void Write(Utf8JsonWriter writer, SecureString value, JsonSerializerOptions options) =>
+            writer.WriteStringValue(value.Reveal());
     }
 }

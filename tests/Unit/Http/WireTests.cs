@@ -28,7 +28,8 @@ public class WireTests
         .Text("Digest ", "NTLM ", "Basic ", "nonce=", "algorithm=", "SHA-256", "-sess", "qop=auth", "\"", "\\", ",", "TlRMTVNTUAACAAAA", "AAAAAAAA", "=")
         .Check(header =>
         {
-            using var authenticator = new Authenticator(AuthenticationSchemes.Basic | AuthenticationSchemes.Digest | AuthenticationSchemes.Ntlm, new("host", new("ann", "pw")), TransferLog.Silent);
+            var schemes = AuthenticationSchemes.Any & ~AuthenticationSchemes.Negotiate;
+            using var authenticator = new Authenticator(schemes, new("host", new("ann", "pw")), TransferLog.Silent);
             for (var round = 0; round < 2 && authenticator.Answer([header]); round++)
             {
                 Assert.NotNull(authenticator.Authorize("GET", "/"));

@@ -23,7 +23,7 @@ public class SettingsFileTests
     [InlineData("host", "bob", "bob", "#2")]
     [InlineData("other", null, "guest", "none")]
     [InlineData("host", "eve", null, null)]
-    public void Netrc_finds(string host, string given, string user, string password)
+    public void Netrc_finds(string host, string? given, string? user, string? password)
     {
         var login = new Netrc(Logins.Split('\n'), "test").Find(host, given);
         Assert.Equal((user, password), (login?.User, login?.Password));
@@ -54,7 +54,7 @@ public class SettingsFileTests
     [InlineData("http://narrow.test.:81/", "https://narrow.test.:81/")]
     [InlineData("http://a.narrow.test/", null)]
     [InlineData("http://old.test/", null)]
-    public void Hsts_upgrades(string url, string upgraded)
+    public void Hsts_upgrades(string url, string? upgraded)
     {
         var cache = new HstsCache();
         cache.Load([".wide.test \"unlimited\"", "narrow.test \"21000101 00:00:00\"", "old.test \"20010101 00:00:00\""]);
@@ -80,7 +80,8 @@ public class SettingsFileTests
     [InlineData("Sun Nov  6 08:49:37 1994")]
     [InlineData("19941106 09:49:37 +0100")]
     [InlineData("1994 Nov 6 03:49:37 EST")]
-    public void Dates_are_read_in_any_order(string text) => Assert.Equal(new DateTimeOffset(1994, 11, 6, 8, 49, 37, TimeSpan.Zero), LenientDate.Parse(text));
+    public void Dates_are_read_in_any_order(string text) =>
+        Assert.Equal(new DateTimeOffset(1994, 11, 6, 8, 49, 37, TimeSpan.Zero), LenientDate.Parse(text));
 
     [Fact]
     public void A_date_reads_back_as_itself() => Fuzzing

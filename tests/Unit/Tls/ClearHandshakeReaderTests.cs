@@ -59,7 +59,8 @@ public class ClearHandshakeReaderTests
         return facts;
     }
 
-    private static byte[] Records(byte[] messages, int size) => [.. messages.Chunk(size).SelectMany(piece => (byte[])[22, 3, 3, .. Vector(2, piece)])];
+    private static byte[] Records(byte[] messages, int size) =>
+        [.. messages.Chunk(size).SelectMany(piece => (byte[])[22, 3, 3, .. Vector(2, piece)])];
 
     private static byte[] Vector(int width, byte[] content) =>
         [.. Enumerable.Range(1, width).Select(place => (byte)(content.Length >> (8 * (width - place)))), .. content];

@@ -174,11 +174,13 @@ public sealed class FindingTests : Scene
         SelfSigned => TestCertificate.SelfSigned(spec).Chain,
         UntrustedRoot => TestCertificate.Root("Stranger").Issue(spec).Chain,
         UnknownIssuer => [Ca.Issue(spec)],
-        BadSignature => [TestCertificate.Root("Corp Issuing CA").Issue(spec with { Extensions = [Ca.Issue().Certificate.Extensions["2.5.29.35"]] }), Ca],
+        BadSignature =>
+            [TestCertificate.Root("Corp Issuing CA").Issue(spec with { Extensions = [Ca.Issue().Certificate.Extensions["2.5.29.35"]] }), Ca],
         NotACertificateAuthority => Ca.Issue(new() { Subject = "Clerk" }).Issue(spec).ServedChain,
         PathTooLong => Root.Issue(Authority("Last") with { PathLength = 0 }).Intermediate("One more").Issue(spec).ServedChain,
         NameConstraintViolation => Root.Issue(Authority("Narrow") with { Extensions = [NameConstraint("corp.test")] }).Issue(spec).ServedChain,
-        PolicyViolation => Root.Issue(Authority("Strict") with { Extensions = [Critical("2.5.29.36", RequireExplicitPolicy)] }).Issue(spec).ServedChain,
+        PolicyViolation =>
+            Root.Issue(Authority("Strict") with { Extensions = [Critical("2.5.29.36", RequireExplicitPolicy)] }).Issue(spec).ServedChain,
         WrongPurpose => Ca.Issue(spec with { Purposes = [CertificateSpec.ClientAuthentication] }).ServedChain,
         UnknownCriticalExtension => Ca.Issue(spec with { Extensions = [Critical("1.2.3.4", "0500")] }).ServedChain,
         WeakKey => Ca.Issue(spec with { RsaBits = 1024 }).ServedChain,

@@ -63,14 +63,16 @@ internal sealed class BundleSelection(IEnumerable<string> fingerprints, bool inc
         return kept.Count > 0 && _offered.Exists(each => each.Origin != Origin.Bundle) ? choice with { Kept = [.. ordered] } : throw Nothing(choice);
     }
 
-    public static string Describe(IEnumerable<CertificateInfo> certificates) => Lines(certificates, each => $"{each.Name}\n    {each.Sha256Fingerprint}");
+    public static string Describe(IEnumerable<CertificateInfo> certificates) =>
+        Lines(certificates, each => $"{each.Name}\n    {each.Sha256Fingerprint}");
 
     public static string Describe(IEnumerable<LeftOutCertificate> leftOut) =>
         Lines(leftOut.DistinctBy(each => each.Certificate.Sha256Fingerprint), each => $"{each.Certificate.Name}: {Why(each)}");
 
     private static string Why(LeftOutCertificate each) => each.Reason switch
     {
-        LeftOutReason.Expired => $"expired on {each.Certificate.NotAfter.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture)} (-IncludeExpired keeps it)",
+        LeftOutReason.Expired =>
+            $"expired on {each.Certificate.NotAfter.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture)} (-IncludeExpired keeps it)",
         LeftOutReason.NotACertificateAuthority => "not a CA (-IncludeNonCa keeps it)",
         LeftOutReason.Distrusted => "marked as not trusted for servers",
         LeftOutReason.Duplicate => "a duplicate",

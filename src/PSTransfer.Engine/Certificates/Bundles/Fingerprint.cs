@@ -19,7 +19,8 @@ internal static class Fingerprint
 
         return compact.Length switch
         {
-            _ when !compact.All(char.IsAsciiHexDigit) => FromBase64(text) ?? throw Invalid(text, "that is 64 hexadecimal digits, with or without colons"),
+            _ when !compact.All(char.IsAsciiHexDigit) =>
+                FromBase64(text) ?? throw Invalid(text, "that is 64 hexadecimal digits, with or without colons"),
             64 => BitConverter.ToString(Convert.FromHexString(compact)).Replace('-', ':'),
             40 => throw Invalid(text, "it has 40 digits, as a SHA-1 thumbprint does, and 64 are needed"),
             var count => throw Invalid(text, $"it has {count} digits, and 64 are needed"),

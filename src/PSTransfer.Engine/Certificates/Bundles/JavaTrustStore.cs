@@ -31,7 +31,8 @@ internal static class JavaTrustStore
         }
         catch (IOException error)
         {
-            throw new TransferException(TransferErrorCode.BadCaFile, $"'{path}' cannot be added to: the password is wrong. Give it as -Password.", error);
+            throw new TransferException(
+                TransferErrorCode.BadCaFile, $"'{path}' cannot be added to: the password is wrong. Give it as -Password.", error);
         }
 
         foreach (var certificate in certificates)

@@ -86,7 +86,8 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
         {
             var wildcard = name.StartsWith("*.", StringComparison.Ordinal) ? "*." : "";
             var host = new IdnMapping().GetAscii(name[wildcard.Length..].TrimEnd('.')).ToLowerInvariant();
-            var isHost = host.All(each => char.IsAsciiLetterOrDigit(each) || each is '.' or '-' or '_') && !host.Split('.')[^1].All(char.IsAsciiDigit);
+            var isHost = host.All(each => char.IsAsciiLetterOrDigit(each) || each is '.' or '-' or '_')
+                && !host.Split('.')[^1].All(char.IsAsciiDigit);
             return isHost ? wildcard + host : null;
         }
         catch (ArgumentException)

@@ -12,7 +12,8 @@ internal static class DnsServerResolver
         var client = new LookupClient(new LookupClientOptions(servers) { UseCache = false, UseRandomNameServer = false, Retries = 1 });
         try
         {
-            var replies = await Task.WhenAll(DnsMessage.TypesFor(options.AddressFamily).Select(type => client.QueryAsync(host, (QueryType)type, QueryClass.IN, cancel)));
+            var types = DnsMessage.TypesFor(options.AddressFamily);
+            var replies = await Task.WhenAll(types.Select(type => client.QueryAsync(host, (QueryType)type, QueryClass.IN, cancel)));
             return [.. replies.SelectMany(reply => reply.Answers.AddressRecords()).Select(record => record.Address)];
         }
         catch (DnsResponseException)

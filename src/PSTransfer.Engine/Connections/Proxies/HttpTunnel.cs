@@ -48,7 +48,8 @@ internal sealed class HttpTunnel(Connector connector, Proxy proxy, TransferLog l
             connection?.Dispose();
             if (NetworkErrors.IsNetworkError(error))
             {
-                throw connection?.Explain(error) ?? new(TransferErrorCode.ReceiveError, $"The proxy {proxy} made no tunnel: {NetworkErrors.Describe(error)}.", error);
+                throw connection?.Explain(error)
+                    ?? new(TransferErrorCode.ReceiveError, $"The proxy {proxy} made no tunnel: {NetworkErrors.Describe(error)}.", error);
             }
 
             throw;

@@ -23,12 +23,15 @@ internal sealed class SocksHandshake(Stream stream, Proxy proxy, Resolver resolv
             : await resolver.ResolveAsync(target, TransferErrorCode.CouldNotResolveHost, cancel);
         try
         {
-            await (proxy.Url.Scheme is "socks5" or "socks5h" ? Socks5Async(target, addresses.FirstOrDefault(), cancel) : Socks4Async(target, addresses, cancel));
+            await (proxy.Url.Scheme is "socks5" or "socks5h"
+                ? Socks5Async(target, addresses.FirstOrDefault(), cancel)
+                : Socks4Async(target, addresses, cancel));
         }
         catch (IOException error)
         {
             var reason = error is EndOfStreamException ? "it closed the connection" : NetworkErrors.Describe(error);
-            throw new TransferException(TransferErrorCode.ProxyHandshakeFailed, $"The proxy {proxy} did not connect to {target.HostAndPort}: {reason}.", error);
+            throw new TransferException(
+                TransferErrorCode.ProxyHandshakeFailed, $"The proxy {proxy} did not connect to {target.HostAndPort}: {reason}.", error);
         }
     }
 
@@ -55,7 +58,8 @@ internal sealed class SocksHandshake(Stream stream, Proxy proxy, Resolver resolv
         Require(address is not null || proxy.Url.Scheme == "socks4a", "SOCKS 4 takes only IPv4 addresses");
 
         byte[] name = address is null ? [.. Field(target.Host, "host name"), 0] : [];
-        byte[] request = [4, Connect, .. PortOf(target), .. address?.GetAddressBytes() ?? [0, 0, 0, 1], .. Field(proxy.Login?.User ?? "", "user name"), 0, .. name];
+        var user = Field(proxy.Login?.User ?? "", "user name");
+        byte[] request = [4, Connect, .. PortOf(target), .. address?.GetAddressBytes() ?? [0, 0, 0, 1], .. user, 0, .. name];
         var reply = await ExchangeAsync(request, 8, cancel);
         Require(reply[0] == 0, "it is not a SOCKS 4 proxy");
         Require(reply[1] == Granted, $"it refused with code {reply[1]}");

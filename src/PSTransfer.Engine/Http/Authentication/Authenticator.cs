@@ -11,7 +11,11 @@ internal sealed class Authenticator : IDisposable
 
     private static readonly AuthenticationSchemes[] StrongestFirst =
     [
-        AuthenticationSchemes.Negotiate, AuthenticationSchemes.Bearer, AuthenticationSchemes.Digest, AuthenticationSchemes.Ntlm, AuthenticationSchemes.Basic,
+        AuthenticationSchemes.Negotiate,
+        AuthenticationSchemes.Bearer,
+        AuthenticationSchemes.Digest,
+        AuthenticationSchemes.Ntlm,
+        AuthenticationSchemes.Basic,
     ];
 
     private readonly AuthenticationSchemes _allowed;
@@ -95,8 +99,12 @@ internal sealed class Authenticator : IDisposable
 
     public void Dispose() => (_scheme as IDisposable)?.Dispose();
 
-    private bool AnswerAny(List<Challenge> challenges) =>
-        _scheme is { } scheme && challenges.Exists(challenge => HeaderList.Is(challenge.Scheme, _chosen is AuthenticationSchemes.Bearer ? "Bearer" : _chosen.ToString()) && scheme.Answer(challenge));
+    private bool AnswerAny(List<Challenge> challenges)
+    {
+        // The value has two names, and ToString may give either.
+        var name = _chosen == AuthenticationSchemes.Bearer ? "Bearer" : _chosen.ToString();
+        return _scheme is { } scheme && challenges.Exists(challenge => HeaderList.Is(challenge.Scheme, name) && scheme.Answer(challenge));
+    }
 
     private void Choose(AuthenticationSchemes kind)
     {

@@ -31,7 +31,7 @@ internal sealed class AwsSigner
     /// <param name="payload">Null for content that is streamed.</param>
     public void Sign(HttpRequestHead head, IEnumerable<RequestHeader> given, byte[]? payload, DateTimeOffset now)
     {
-        var signed = given.Where(header => header.Value is not null && !HeaderList.Is(header.Name, "Host")).ToList();
+        var signed = given.Where(header => header.Value is not null && !header.IsNamed("Host")).ToList();
         signed.Add(new("Host", head.Headers["Host"] ?? _url.Authority));
 
         var time = head.Given($"{_headerPrefix}-Date")?.Value ?? head.Given("Date")?.Value
@@ -42,7 +42,9 @@ internal sealed class AwsSigner
             : Hex(SHA256.HashData(payload ?? [])));
 
         var headers = signed
-            .GroupBy(header => header.Name.ToLowerInvariant(), header => string.Join(' ', header.Value!.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries)))
+            .GroupBy(
+                header => header.Name.ToLowerInvariant(),
+                header => string.Join(' ', header.Value!.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries)))
             .OrderBy(header => header.Key, StringComparer.Ordinal)
             .ToList();
         var names = string.Join(';', headers.Select(header => header.Key));
@@ -53,8 +55,10 @@ internal sealed class AwsSigner
         string[] scope = [time[..Math.Min(8, time.Length)], _region, _service, $"{_provider.ToLowerInvariant()}4_request"];
         var statement = string.Join('\n', algorithm, time, string.Join('/', scope), Hex(SHA256.HashData(Encoding.UTF8.GetBytes(request))));
         var signature = scope.Append(statement).Aggregate(
-            Encoding.UTF8.GetBytes($"{_provider.ToUpperInvariant()}4{_key.Password}"), (key, step) => HMACSHA256.HashData(key, Encoding.UTF8.GetBytes(step)));
-        head.AddDefault("Authorization", $"{algorithm} Credential={_key.User}/{string.Join('/', scope)}, SignedHeaders={names}, Signature={Hex(signature)}");
+            Encoding.UTF8.GetBytes($"{_provider.ToUpperInvariant()}4{_key.Password}"), (key, step) =>
+                HMACSHA256.HashData(key, Encoding.UTF8.GetBytes(step)));
+        var credential = $"{_key.User}/{string.Join('/', scope)}";
+        head.AddDefault("Authorization", $"{algorithm} Credential={credential}, SignedHeaders={names}, Signature={Hex(signature)}");
 
         string AddSigned(string name, string value)
         {

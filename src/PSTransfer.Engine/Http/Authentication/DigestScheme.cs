@@ -74,7 +74,8 @@ internal sealed class DigestScheme(Login login) : IAuthenticationScheme
 
     private static bool IsTrue(Dictionary<string, string> offer, string name) => HeaderList.Is(offer.GetValueOrDefault(name, ""), "true");
 
-    private static string HashName(Dictionary<string, string> offer) => offer.GetValueOrDefault("algorithm", "MD5").ToUpperInvariant().Replace("-SESS", "");
+    private static string HashName(Dictionary<string, string> offer) =>
+        offer.GetValueOrDefault("algorithm", "MD5").ToUpperInvariant().Replace("-SESS", "");
 
     private static byte[] Sha512Over256(byte[] bytes) => DigestUtilities.CalculateDigest("SHA-512/256", bytes);
 

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.IO.Compression;
 using PSTransfer.Engine.Http;
 using PSTransfer.Engine.Streams;
@@ -28,9 +29,12 @@ internal sealed class ContentDecoder(ResponseBody body, string[] codings, bool l
             .. request.Http is { TransferEncoding: true, Raw: false } ? head.Headers.Items("Transfer-Encoding") : [],
         ];
         codings = Array.FindAll(codings, coding => coding is not ("identity" or "none" or "chunked"));
-        return codings.Length > MostCodings ? throw new TransferException(TransferErrorCode.BadContentEncoding, $"The body has more than {MostCodings} encodings.")
-            : codings.Length == 0 || body.ExpectedLength == 0 ? null
-            : new(body, codings, limitsExpansion: request.Limits.MaximumSize == 0);
+        if (codings.Length > MostCodings)
+        {
+            throw new TransferException(TransferErrorCode.BadContentEncoding, $"The body has more than {MostCodings} encodings.");
+        }
+
+        return codings.Length == 0 || body.ExpectedLength == 0 ? null : new(body, codings, limitsExpansion: request.Limits.MaximumSize == 0);
     }
 
     public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
@@ -42,7 +46,8 @@ internal sealed class ContentDecoder(ResponseBody body, string[] codings, bool l
             _decodedLength += count;
             return limitsExpansion && _decodedLength > FreeOfSuspicion && _decodedLength / LargestRatio > _encoded.Count
                 ? throw new TransferException(
-                    TransferErrorCode.FileSizeExceeded, $"The body expands past 1 GiB and {LargestRatio} times its size. A size limit of your own replaces this one.")
+                    TransferErrorCode.FileSizeExceeded,
+                    $"The body expands past 1 GiB and {LargestRatio} times its size. A size limit of your own replaces this one.")
                 : count;
         }
         catch (Exception error) when (error is not (IOException or TransferException or OperationCanceledException or ObjectDisposedException))
@@ -58,13 +63,12 @@ internal sealed class ContentDecoder(ResponseBody body, string[] codings, bool l
         base.Dispose(disposing);
     }
 
-    private static ZstdSharp.DecompressionStream CreateZstd(Stream source) => new(source, leaveOpen: false);
-
-    // Apart, so that the library loads only for a zstd body.
-    private static Stream OpenZstd(Stream source) => CreateZstd(source);
+    [SuppressMessage("Performance", "CA1859", Justification = "Naming the library's type would load it for every body, not only for zstd.")]
+    private static Stream OpenZstd(Stream source) => new ZstdSharp.DecompressionStream(source, leaveOpen: false);
 
     // RFC 9110 says that deflate has a zlib header (RFC 1950), and some servers leave it out.
-    private static bool HasZlibHeader(ReadOnlySpan<byte> start) => start is [var method, var flags, ..] && (method & 0x0F) == 8 && ((method << 8) | flags) % 31 == 0;
+    private static bool HasZlibHeader(ReadOnlySpan<byte> start) =>
+        start is [var method, var flags, ..] && (method & 0x0F) == 8 && ((method << 8) | flags) % 31 == 0;
 
     private async ValueTask<Stream> OpenAsync(CancellationToken cancel)
     {
@@ -83,7 +87,8 @@ internal sealed class ContentDecoder(ResponseBody body, string[] codings, bool l
                 "deflate" => new DeflateStream(source, CompressionMode.Decompress),
                 "br" => new BrotliStream(source, CompressionMode.Decompress),
                 "zstd" => OpenZstd(source),
-                var other => throw new TransferException(TransferErrorCode.BadContentEncoding, $"The body's encoding '{other}' is not one of {Offer}."),
+                var other => throw new TransferException(
+                    TransferErrorCode.BadContentEncoding, $"The body's encoding '{other}' is not one of {Offer}."),
             };
         }
 

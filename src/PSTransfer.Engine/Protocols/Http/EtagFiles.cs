@@ -18,5 +18,6 @@ internal static class EtagFiles
         return string.Concat(lines).Trim() is { Length: > 0 } etag ? etag : "\"\"";
     }
 
-    public static void Write(string path, string? wireEtag) => AtomicFile.Write(path, Encoding.Latin1.GetBytes(wireEtag is null or "" ? "" : wireEtag + "\n"));
+    public static void Write(string path, string? wireEtag) =>
+        AtomicFile.Write(path, Encoding.Latin1.GetBytes(wireEtag is null or "" ? "" : wireEtag + "\n"));
 }

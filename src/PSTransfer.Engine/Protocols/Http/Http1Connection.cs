@@ -93,7 +93,8 @@ internal sealed class Http1Connection(Connection connection) : HttpConnection
         for (var interim = 0; interim < MostInterimAnswers; interim++)
         {
             var head = await ResponseHeadReader.ReadAsync(_stream, transfer.Request.Http.AllowHttp09, transfer.Cancel)
-                ?? throw new TransferException(TransferErrorCode.EmptyReply, $"{transfer.Url.HostAndPort} closed the connection without a final answer.");
+                ?? throw new TransferException(
+                    TransferErrorCode.EmptyReply, $"{transfer.Url.HostAndPort} closed the connection without a final answer.");
             head.Trace(transfer.Log);
             transfer.NoteAnswer();
             await transfer.WriteHeadAsync(head.Raw);

@@ -14,7 +14,9 @@ internal sealed class Http2Connection : MultiplexedConnection
 
         // The handler takes an SslStream as it is. It asks for a second connection only when ours can take no more requests.
         Handler.ConnectCallback = (_, _) =>
-            Interlocked.Increment(ref _timesAsked) == 1 ? ValueTask.FromResult(connection.Stream) : throw new UnansweredException { WasNeverSent = true };
+            Interlocked.Increment(ref _timesAsked) == 1
+                ? ValueTask.FromResult(connection.Stream)
+                : throw new UnansweredException { WasNeverSent = true };
     }
 
     public override Connection Connection { get; }

@@ -29,7 +29,8 @@ internal sealed class Http3Connection : MultiplexedConnection
         {
             ClientCertificateContext = context.SystemIdentity,
             CertificateChainPolicy = new() { DisableCertificateDownloads = true, RevocationMode = X509RevocationMode.NoCheck },
-            RemoteCertificateValidationCallback = (_, leaf, chain, _) => leaf is not null && Accepts([leaf, .. chain?.ChainPolicy.ExtraStore ?? []], target, context),
+            RemoteCertificateValidationCallback = (_, leaf, chain, _) =>
+                leaf is not null && Accepts([leaf, .. chain?.ChainPolicy.ExtraStore ?? []], target, context),
         };
     }
 
@@ -45,17 +46,18 @@ internal sealed class Http3Connection : MultiplexedConnection
         _ when !((OperatingSystem.IsLinux() || OperatingSystem.IsWindows() || OperatingSystem.IsMacOS()) && QuicConnection.IsSupported) =>
             "this system has no QUIC library (msquic)",
         _ when transfer.Connector.Route.ProxyFor(transfer.Url) is not null => "it cannot pass a proxy",
-        { Route: not { Interface: null, LocalPort: null, UnixSocket: null, AbstractUnixSocket: null, HAProxyProtocol: false, HAProxyClientAddress: null } } =>
-            "the route options need TCP",
-        { Tls: not { CipherSuite: null, Curve: null, ServerName: null, SrpUserName: null, RequireStaple: false, MaximumTlsVersion: null or TlsVersion.Tls13 } } =>
-            "QUIC cannot honour the TLS options",
+        { Route: not { Interface: null, LocalPort: null, UnixSocket: null, AbstractUnixSocket: null } } => "the route options need TCP",
+        { Route: not { HAProxyProtocol: false, HAProxyClientAddress: null } } => "a HAProxy header needs TCP",
+        _ when transfer.Tls.Offer.IsManaged || transfer.Tls.Offer.Maximum < TlsVersion.Tls13 => "QUIC cannot honour the TLS options",
+        { Tls: not { CipherSuite: null, ServerName: null } } => "QUIC takes neither a cipher list nor another server name",
         _ => null,
     };
 
     public static async Task<HttpConnection> OpenAsync(Transfer transfer)
     {
         var place = transfer.Connector.Route.Redirect(transfer.Url);
-        var addresses = await new Resolver(transfer.Connector.Route, transfer.Log).ResolveAsync(place, TransferErrorCode.CouldNotResolveHost, transfer.Cancel);
+        var resolver = new Resolver(transfer.Connector.Route, transfer.Log);
+        var addresses = await resolver.ResolveAsync(place, TransferErrorCode.CouldNotResolveHost, transfer.Cancel);
         return new Http3Connection(transfer, new(addresses[0], place.Port));
     }
 

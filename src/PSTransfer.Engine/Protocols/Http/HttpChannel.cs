@@ -18,7 +18,8 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
     public HttpConnection? Connection { get; private set; }
 
     private bool NeedsHttp1 =>
-        _options is { Version: HttpVersionChoice.Http10 or HttpVersionChoice.Http11 } or { RequestTarget: not null } or { Raw: true } or { TransferEncoding: true }
+        _options.Version is HttpVersionChoice.Http10 or HttpVersionChoice.Http11
+        || _options is { RequestTarget: not null } or { Raw: true } or { TransferEncoding: true }
         || hop.Proxy is not null
         || hop.Server.UsesConnection
         || (hop.Server.ConnectionKey is not null && transfer.Request.Authentication.Schemes != AuthenticationSchemes.Any);
@@ -57,7 +58,7 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
                 hop.Server.Restart();
                 hop.ProxyAuthenticator?.Restart();
             }
-            catch (TransferException failure) when (failure.Code == TransferErrorCode.QuicConnectionFailed && _options.Version == HttpVersionChoice.Http3)
+            catch (TransferException failure) when (failure.Code == TransferErrorCode.QuicConnectionFailed && _options.Version is HttpVersionChoice.Http3)
             {
                 transfer.Log.Info($"{failure.Message} Falling back to TCP");
                 Release(keep: false);
@@ -81,7 +82,11 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
         }
     }
 
-    public void Dispose() => Release(keep: _isClean || _response is { KeepsConnection: true, Body.IsComplete: true, Sending: null or { IsCompletedSuccessfully: true, Result: true } });
+    public void Dispose()
+    {
+        var wasSentWhole = _response?.Sending is null or { IsCompletedSuccessfully: true, Result: true };
+        Release(keep: _isClean || (wasSentWhole && _response is { KeepsConnection: true, Body.IsComplete: true }));
+    }
 
     private TransferException Describe(UnansweredException silence) => silence.InnerException is { } cause && NetworkErrors.CodeOf(cause) is not null
         ? new(TransferErrorCode.ReceiveError, $"{transfer.Url.HostAndPort} gave no answer: {NetworkErrors.Describe(cause)}.", cause)
@@ -103,8 +108,9 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
         }
 
         Release(keep: _isClean);
-        (Connection, _hasServed) = await transfer.Pace.WithoutStallLimitAsync(
-            () => ConnectionPool.Shared.RentAsync(key, () => OpenAsync(framing, alternative), mayMultiplex: framing != Framing.Http1, transfer.Cancel).AsTask());
+        (Connection, _hasServed) = await transfer.Pace.WithoutStallLimitAsync(() => ConnectionPool.Shared
+            .RentAsync(key, () => OpenAsync(framing, alternative), mayMultiplex: framing != Framing.Http1, transfer.Cancel)
+            .AsTask());
         (_key, _isClean, hop.Connection) = (key, true, Connection.Connection);
         if (Connection.Connection is { } streams)
         {
@@ -152,7 +158,7 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
         }
 
         var connection = hop.Proxy is { } proxy
-            ? await transfer.Connector.WithinTimeoutAsync(proxy.Url, cancel => transfer.Connector.OpenProxyAsync(proxy, transfer.Url, cancel), transfer.Cancel)
+            ? await transfer.WithinConnectionTimeoutAsync(cancel => transfer.Connector.OpenProxyAsync(proxy, transfer.Url, cancel))
             : await transfer.ConnectAsync(framing == Framing.Http1 ? ["http/1.1"] : ["h2", "http/1.1"], alternative);
         var isHttp2 = connection.Tls is { } tls ? tls.Info.Alpn == "h2" : framing == Framing.Http2;
         return isHttp2 ? new Http2Connection(connection) : new Http1Connection(connection);
@@ -164,7 +170,8 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
         if (Connection is { } connection)
         {
             // One stream's end, good or bad, leaves a multiplexed connection as it was, unless it was the connection that went silent.
-            ConnectionPool.Shared.Release(connection, keep || (connection.IsMultiplexed && _hasServed && connection.IsUsable && !transfer.Cancel.IsCancellationRequested));
+            var servesOthers = connection is { IsMultiplexed: true, IsUsable: true } && _hasServed && !transfer.Cancel.IsCancellationRequested;
+            ConnectionPool.Shared.Release(connection, keep || servesOthers);
         }
 
         (Connection, _response) = (null, null);

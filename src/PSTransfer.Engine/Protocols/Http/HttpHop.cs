@@ -60,7 +60,7 @@ internal sealed class HttpHop : IDisposable
 
     /// <summary>The URL whose cookies these are: as in curl, a given Host header decides.</summary>
     public TransferUrl CookieUrl =>
-        UsesGivenHost && Array.Find(_transfer.Request.Headers, header => HeaderList.Is(header.Name, "Host"))?.Value is { Length: > 0 } host
+        UsesGivenHost && _transfer.Request.FindHeader("Host")?.Value is { Length: > 0 } host
             ? _transfer.Url with { Host = ColonFields.Split(host.Trim(), 2)[0].Trim('[', ']') }
             : _transfer.Url;
 

@@ -6,8 +6,6 @@ namespace PSTransfer.Engine.Protocols.Http;
 /// <summary>Sends requests until one gets the final answer: through logins, redirects and a resume that has to start afresh.</summary>
 internal sealed class HttpProtocol(Transfer transfer) : IProtocol
 {
-    private readonly HttpHop _hop = new(transfer);
-
     private enum Next
     {
         Finish,
@@ -16,14 +14,14 @@ internal sealed class HttpProtocol(Transfer transfer) : IProtocol
 
     public async Task RunAsync()
     {
-        using (_hop)
+        using (var hop = new HttpHop(transfer))
         {
-            using var channel = new HttpChannel(transfer, _hop);
+            using var channel = new HttpChannel(transfer, hop);
             while (transfer.Url.Scheme is "http" or "https" || transfer.Connector.Route.ForwardingProxyFor(transfer.Url) is not null)
             {
                 var response = await channel.SendAsync();
-                Remember(response.Head);
-                var next = await HandleAsync(response, channel);
+                Remember(hop, response.Head);
+                var next = await HandleAsync(hop, response, channel);
                 await channel.EndExchangeAsync(response, isLast: next == Next.Finish);
                 if (next == Next.Finish)
                 {
@@ -36,31 +34,31 @@ internal sealed class HttpProtocol(Transfer transfer) : IProtocol
         await transfer.Scheme.Protocol(transfer).RunAsync();
     }
 
-    private async Task<Next> HandleAsync(HttpResponse response, HttpChannel channel)
+    private async Task<Next> HandleAsync(HttpHop hop, HttpResponse response, HttpChannel channel)
     {
         var head = response.Head;
-        if (_hop.AnswerChallenge(head) || _hop.GiveUpOnExpect(head))
+        if (hop.AnswerChallenge(head) || hop.GiveUpOnExpect(head))
         {
             return Next.SendAgain;
         }
 
-        var wasProbe = _hop.IsProbe;
-        _hop.Settle(head, channel.Connection!, response.KeepsConnection);
+        var wasProbe = hop.IsProbe;
+        hop.Settle(head, channel.Connection!, response.KeepsConnection);
         if (wasProbe && head.Status < 300)
         {
             return Next.SendAgain;
         }
 
-        if (Redirects.TryFollow(transfer, _hop, head))
+        if (Redirects.TryFollow(transfer, hop, head))
         {
             return Next.SendAgain;
         }
 
-        return await new ResponseDelivery(transfer, _hop, response).TryDeliverAsync() ? Next.Finish : Next.SendAgain;
+        return await new ResponseDelivery(transfer, hop, response).TryDeliverAsync() ? Next.Finish : Next.SendAgain;
     }
 
     /// <summary>Puts an answer into the result, and what it teaches into the session.</summary>
-    private void Remember(HttpResponseHead head)
+    private void Remember(HttpHop hop, HttpResponseHead head)
     {
         var (result, url) = (transfer.Result, transfer.Url);
         (result.StatusCode, result.StatusDescription, result.HttpVersion) = (head.Status, head.Description, head.Version);
@@ -68,7 +66,7 @@ internal sealed class HttpProtocol(Transfer transfer) : IProtocol
 
         if (head.Headers["Set-Cookie"] is not null)
         {
-            _hop.KeepCookies(head.Headers.All("Set-Cookie"));
+            hop.KeepCookies(head.Headers.All("Set-Cookie"));
         }
 
         if (url.Scheme == "https")

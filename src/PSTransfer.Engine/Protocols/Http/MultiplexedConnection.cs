@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Net;
 using System.Text;
 using PSTransfer.Engine.Connections;
@@ -23,6 +24,7 @@ internal abstract class MultiplexedConnection : HttpConnection
 
     public override bool IsMultiplexed => true;
 
+    [SuppressMessage("Usage", "CA2262", Justification = "The limit is in KiB, and the same as for HTTP/1.")]
     protected SocketsHttpHandler Handler { get; } = new()
     {
         AllowAutoRedirect = false,
@@ -72,9 +74,10 @@ internal abstract class MultiplexedConnection : HttpConnection
                     return cause;
                 case HttpProtocolException { ErrorCode: > 0 } fault:
                     return fault.Message.Contains("reset the stream", StringComparison.Ordinal)
-                        ? new TransferException(TransferErrorCode.Http2StreamError, $"The server cut its answer short, with stream error {fault.ErrorCode}.", fault)
+                        ? new(TransferErrorCode.Http2StreamError, $"The server cut its answer short, with stream error {fault.ErrorCode}.", fault)
                         : new TransferException(TransferErrorCode.Http2Error, $"The HTTP/2 connection failed with error {fault.ErrorCode}.", fault);
-                case HttpRequestException { HttpRequestError: HttpRequestError.ConfigurationLimitExceeded or HttpRequestError.InvalidResponse, InnerException: null }:
+                case HttpRequestException { InnerException: null } refusal
+                    when refusal.HttpRequestError is HttpRequestError.ConfigurationLimitExceeded or HttpRequestError.InvalidResponse:
                     return new TransferException(TransferErrorCode.Http2Error, cause.Message, cause);
             }
         }
@@ -87,18 +90,21 @@ internal abstract class MultiplexedConnection : HttpConnection
         HttpRequestMessage message;
         try
         {
-            var uri = new Uri(OriginOf(request.Url) + request.Head.Target, new UriCreationOptions { DangerousDisablePathAndQueryCanonicalization = true });
+            var asWritten = new UriCreationOptions { DangerousDisablePathAndQueryCanonicalization = true };
+            var uri = new Uri(OriginOf(request.Url) + request.Head.Target, asWritten);
             message = new(new HttpMethod(request.Head.Method), uri) { Version = _version, VersionPolicy = HttpVersionPolicy.RequestVersionExact };
         }
         catch (Exception error) when (error is FormatException or ArgumentException)
         {
-            throw new TransferException(TransferErrorCode.BadArgument, $"'{request.Head.Method} {request.Url}' cannot be sent over HTTP/{_version.Major}.", error);
+            throw new TransferException(
+                TransferErrorCode.BadArgument, $"'{request.Head.Method} {request.Url}' cannot be sent over HTTP/{_version.Major}.", error);
         }
 
         message.Content = request.Content is { } content ? new UploadContent(content, transfer) : null;
         foreach (var (name, value) in request.Head.Headers.Where(header => !Http1Only.Contains(header.Name, StringComparer.OrdinalIgnoreCase)))
         {
-            if (!message.Headers.TryAddWithoutValidation(name, value) && !(message.Content ??= new ByteArrayContent([])).Headers.TryAddWithoutValidation(name, value))
+            if (!message.Headers.TryAddWithoutValidation(name, value)
+                && !(message.Content ??= new ByteArrayContent([])).Headers.TryAddWithoutValidation(name, value))
             {
                 throw new TransferException(TransferErrorCode.BadArgument, $"'{name}' is not a valid header name.");
             }
@@ -125,7 +131,8 @@ internal abstract class MultiplexedConnection : HttpConnection
 
     private sealed class UploadContent(Upload upload, Transfer transfer) : HttpContent
     {
-        protected override Task SerializeToStreamAsync(Stream stream, TransportContext? context) => SerializeToStreamAsync(stream, context, transfer.Cancel);
+        protected override Task SerializeToStreamAsync(Stream stream, TransportContext? context) =>
+            SerializeToStreamAsync(stream, context, transfer.Cancel);
 
         protected override Task SerializeToStreamAsync(Stream stream, TransportContext? context, CancellationToken cancellationToken) =>
             transfer.UploadAsync(upload, data => stream.WriteAsync(data, cancellationToken), cancellationToken);

@@ -49,19 +49,22 @@ internal static class Redirects
         var (options, from) = (transfer.Request.Redirect, transfer.Url);
         if (options.Maximum >= 0 && transfer.Result.Redirects.Length >= options.Maximum)
         {
-            throw new TransferException(TransferErrorCode.TooManyRedirects, $"{transfer.FirstUrl} has more than {options.Maximum} redirects. The next one leads to {to}.");
+            throw new TransferException(
+                TransferErrorCode.TooManyRedirects, $"{transfer.FirstUrl} has more than {options.Maximum} redirects. The next one leads to {to}.");
         }
 
         if (!options.Schemes.Contains(to.Scheme, StringComparer.OrdinalIgnoreCase))
         {
-            throw new TransferException(TransferErrorCode.UnsupportedProtocol, $"{from} redirects to {to}, and redirects to {to.Scheme} URLs are not allowed.");
+            throw new TransferException(
+                TransferErrorCode.UnsupportedProtocol, $"{from} redirects to {to}, and redirects to {to.Scheme} URLs are not allowed.");
         }
 
         var upgraded = transfer.Session.Hsts?.Upgrade(to, TransferLog.Silent) ?? to;
         if (!options.AllowInsecure && transfer.Scheme.StartsWithTls && Schemes.Find(upgraded.Scheme) is { StartsWithTls: false })
         {
             throw new TransferException(
-                TransferErrorCode.UnsupportedProtocol, $"{from} redirects to {to}, which is not encrypted. -AllowInsecureRedirect follows it all the same.");
+                TransferErrorCode.UnsupportedProtocol,
+                $"{from} redirects to {to}, which is not encrypted. -AllowInsecureRedirect follows it all the same.");
         }
     }
 

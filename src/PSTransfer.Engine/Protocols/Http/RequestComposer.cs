@@ -98,7 +98,8 @@ internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnec
         var total = content.Length is { } length ? Number(length) : "*";
         if (offset > 0 && offset >= content.Length)
         {
-            throw new TransferException(TransferErrorCode.PartialFile, $"There is nothing to upload after byte {offset}: the content has {total} bytes.");
+            throw new TransferException(
+                TransferErrorCode.PartialFile, $"There is nothing to upload after byte {offset}: the content has {total} bytes.");
         }
 
         var part = offset > 0 || (_request.Resume && content.Length > 0) ? $"{offset}-{content.Length - 1}" : _request.Range;
@@ -110,7 +111,8 @@ internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnec
     private bool AddEncodings(HttpRequestHead head)
     {
         // A range counts encoded bytes, and cannot be decoded alone.
-        head.AddDefault("Accept-Encoding", _request.Http.Decompress && head.Headers["Range"] is null && head.Given("Range") is null ? ContentDecoder.Offer : null);
+        var isWhole = head.Headers["Range"] is null && head.Given("Range") is null;
+        head.AddDefault("Accept-Encoding", _request.Http.Decompress && isWhole ? ContentDecoder.Offer : null);
         if (!_request.Http.TransferEncoding || head.Given("TE") is not null)
         {
             return false;
@@ -140,9 +142,13 @@ internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnec
     private void DescribeContent(HttpRequestHead head, Upload content, bool isMultipart)
     {
         var isChunked = head.Headers.Items("Transfer-Encoding").Contains("chunked");
-        if (hop.IsProbe || (content.Length is not null && !isChunked))
+        if (hop.IsProbe)
         {
-            head.Add("Content-Length", isChunked || (head.Given("Content-Length") is not null && !hop.IsProbe) ? null : Number(hop.IsProbe ? 0 : content.Length!.Value));
+            head.Add("Content-Length", isChunked ? null : "0");
+        }
+        else if (content.Length is { } length && !isChunked)
+        {
+            head.AddDefault("Content-Length", Number(length));
         }
         else if (!isChunked && head.Given("Content-Length") is null)
         {
@@ -161,6 +167,7 @@ internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnec
         }
 
         var isWorthAsking = content.Length is null or > SmallestBodyWorthAskingFor || (_request.Body!.IsUpload && content.Length > 0);
-        head.AddDefault("Expect", isWorthAsking && !hop.IsProbe && !hop.ExpectFailed && !head.IsHttp10 && !connection.IsMultiplexed ? "100-continue" : null);
+        var canAsk = !hop.IsProbe && !hop.ExpectFailed && !head.IsHttp10 && !connection.IsMultiplexed;
+        head.AddDefault("Expect", isWorthAsking && canAsk ? "100-continue" : null);
     }
 }

@@ -16,6 +16,9 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
     // RFC 9110, section 13.1.5: If-Range takes a strong tag or a date.
     private string? Validator => _head.Headers["ETag"] is ['"', ..] etag ? WireText.ToText(etag) : _head.Headers["Last-Modified"];
 
+    private bool LacksClientCertificate =>
+        transfer.Result.Tls is { IsClientCertificateRequested: true } && _request.Tls is { Certificate: null, CertificateFile: null };
+
     /// <summary>False if what the sink holds is not the start of this file, so that it must be asked for again, whole.</summary>
     public async Task<bool> TryDeliverAsync()
     {
@@ -64,7 +67,8 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
             416 => null,
             _ when first == point.Offset => isStrict || point.IsOf(Validator, total, _head.LastModified) ? (point.Offset, true) : null,
             _ when isStrict && _head.ContentLength == point.Offset => (point.Offset, false),
-            _ when isStrict => throw new TransferException(TransferErrorCode.RangeError, $"{transfer.Url} cannot be resumed: the server did not send the bytes from {point.Offset} on."),
+            _ when isStrict => throw new TransferException(
+                TransferErrorCode.RangeError, $"{transfer.Url} cannot be resumed: the server did not send the bytes from {point.Offset} on."),
             206 => null,
             _ => (0, true),
         };
@@ -92,7 +96,8 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
         // A part that stops short of the end would pass for the whole file.
         if (offset > 0 && body == response.Body && _head.ContentRange.Total > transfer.Result.Size && !_request.MustResume)
         {
-            throw new TransferException(TransferErrorCode.PartialFile, $"The server sent only {transfer.Result.Size} of the {_head.ContentRange.Total} bytes of {transfer.Url}.");
+            var message = $"The server sent only {transfer.Result.Size} of the {_head.ContentRange.Total} bytes of {transfer.Url}.";
+            throw new TransferException(TransferErrorCode.PartialFile, message);
         }
 
         await body.TryDrainAsync(transfer.Cancel);
@@ -130,9 +135,9 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
         var advice = _head.Status switch
         {
             401 or 407 when Challenge(_head.Status) is { Length: > 0 } schemes => $" It takes {schemes} authentication.",
-            400 or 403 or 495 or 496 when transfer.Result.Tls is { IsClientCertificateRequested: true } && _request.Tls is { Certificate: null, CertificateFile: null } =>
+            400 or 403 or 495 or 496 when LacksClientCertificate =>
                 " The server asked for a client certificate, and none was given: see -CertificateFile.",
-            _ when transfer.Result is { Size: > 0 and <= 400, ContentType: not ['t', 'e', 'x', 't', '/', 'h', ..], Content: { } text } && !text.Contains('\uFFFD') =>
+            _ when transfer.Result is { Size: > 0 and <= 400, Content: { } text } && !text.TrimStart().StartsWith('<') && !text.Contains('\uFFFD') =>
                 "\n  " + string.Join(' ', text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)),
             _ => "",
         };

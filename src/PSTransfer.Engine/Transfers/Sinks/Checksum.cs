@@ -4,7 +4,8 @@ namespace PSTransfer.Engine.Transfers.Sinks;
 
 internal sealed record Checksum(HashAlgorithmName Algorithm, string Hex)
 {
-    private static readonly Dictionary<string, int> DigitsByAlgorithm = new() { ["SHA256"] = 64, ["SHA384"] = 96, ["SHA512"] = 128, ["SHA1"] = 40, ["MD5"] = 32 };
+    private static readonly Dictionary<string, int> DigitsByAlgorithm =
+        new() { ["SHA256"] = 64, ["SHA384"] = 96, ["SHA512"] = 128, ["SHA1"] = 40, ["MD5"] = 32 };
 
     /// <summary>Reads <c>algorithm:hex</c>. Bare digits, as Get-FileHash gives them, are known by their number.</summary>
     public static Checksum Parse(string text)
@@ -15,12 +16,14 @@ internal sealed record Checksum(HashAlgorithmName Algorithm, string Hex)
         if (name is null || !DigitsByAlgorithm.TryGetValue(name, out var digits))
         {
             throw new TransferException(
-                TransferErrorCode.BadArgument, $"The checksum '{text}' is not of the form sha256:<hex>. The algorithms are sha256, sha384, sha512, sha1 and md5.");
+                TransferErrorCode.BadArgument,
+                $"The checksum '{text}' is not of the form sha256:<hex>. The algorithms are sha256, sha384, sha512, sha1 and md5.");
         }
 
         return hex.Length == digits && hex.All(char.IsAsciiHexDigit)
             ? new(new HashAlgorithmName(name), hex)
-            : throw new TransferException(TransferErrorCode.BadArgument, $"A {name} checksum has {digits} hexadecimal digits, which '{text}' does not.");
+            : throw new TransferException(
+                TransferErrorCode.BadArgument, $"A {name} checksum has {digits} hexadecimal digits, which '{text}' does not.");
     }
 
     public IncrementalHash StartHash() => IncrementalHash.CreateHash(Algorithm);

@@ -57,12 +57,15 @@ internal sealed record OutputTarget(OutputOptions Options, string Path, string D
     {
         var isReplacing = IfExists == ExistingFileAction.Replace;
         var numbers = Enumerable.Range(1, IfExists == ExistingFileAction.Number ? HighestNumber : 0);
-        var path = isReplacing ? Path : numbers.Select(number => $"{Path}.{number}").Prepend(Path).FirstOrDefault(each => !System.IO.Path.Exists(each));
+        var path = isReplacing
+            ? Path
+            : numbers.Select(number => $"{Path}.{number}").Prepend(Path).FirstOrDefault(each => !System.IO.Path.Exists(each));
         partial.MoveTo(isReplacing ? Destination : path ?? throw new IOException("it exists already"), isReplacing, modified);
         return path!;
     }
 
-    private static TransferException NoName(string source) => new(TransferErrorCode.WriteError, $"{source} has no file name to save under. Name the output file.");
+    private static TransferException NoName(string source) =>
+        new(TransferErrorCode.WriteError, $"{source} has no file name to save under. Name the output file.");
 
     private OutputTarget Checked() => new FileInfo(Destination) switch
     {

@@ -72,7 +72,8 @@ internal sealed class PartialFile : IDisposable
     public static PartialFile? Adopt(string destination, string address)
     {
         var partial = TakeAbandoned(PathFor(destination, ""));
-        if (partial is not null && TextFile.ReadLines(partial.NotePath) is [NoteHeading, var source, var validator, var length, ""] && source == Digest(address))
+        if (partial is not null && TextFile.ReadLines(partial.NotePath) is [NoteHeading, var source, var validator, var length, ""]
+            && source == Digest(address))
         {
             partial._identity = new(0) { Validator = validator, TotalLength = long.TryParse(length, out var total) ? total : null };
             partial._stream.Seek(0, SeekOrigin.End);

@@ -63,7 +63,8 @@ internal sealed record Upload(long? Length, Func<CancellationToken, IAsyncEnumer
             {
                 stream.Position = stream.CanSeek
                     ? start
-                    : throw new TransferException(TransferErrorCode.CouldNotRewind, $"The body must be sent again, but {name} can be read only once.");
+                    : throw new TransferException(
+                        TransferErrorCode.CouldNotRewind, $"The body must be sent again, but {name} can be read only once.");
             }
 
             wasRead = true;
@@ -93,7 +94,8 @@ internal sealed record Upload(long? Length, Func<CancellationToken, IAsyncEnumer
     }
 
     /// <summary>Gives exactly the promised length, though a file may grow or shrink meanwhile.</summary>
-    private static async IAsyncEnumerable<ReadOnlyMemory<byte>> ReadStream(Stream stream, string name, long? length, [EnumeratorCancellation] CancellationToken cancel)
+    private static async IAsyncEnumerable<ReadOnlyMemory<byte>> ReadStream(
+        Stream stream, string name, long? length, [EnumeratorCancellation] CancellationToken cancel)
     {
         var buffer = new byte[Math.Min(length ?? ChunkSize, ChunkSize)];
         for (var left = length ?? long.MaxValue; left > 0;)

@@ -28,7 +28,8 @@ internal static class UploadEncodings
         "7bit" => Apply(upload, () => SevenBit),
         "base64" => Apply(upload, Base64),
         "quoted-printable" => Apply(upload, QuotedPrintable),
-        _ => throw new TransferException(TransferErrorCode.BadArgument, $"The encoder '{name}' is not binary, 8bit, 7bit, base64 or quoted-printable."),
+        _ => throw new TransferException(
+            TransferErrorCode.BadArgument, $"The encoder '{name}' is not binary, 8bit, 7bit, base64 or quoted-printable."),
     };
 
     // Content that can be read twice is read once just for its length, as many servers refuse a chunked request.
@@ -59,10 +60,12 @@ internal static class UploadEncodings
 
     private static void SevenBit(int next, ArrayBufferWriter<byte> output)
     {
-        if (next >= 0)
+        if (next > 0x7F)
         {
-            output.Write([next < 0x80 ? (byte)next : throw new TransferException(TransferErrorCode.ReadError, "A part marked 7bit has a byte above 127.")]);
+            throw new TransferException(TransferErrorCode.ReadError, "A part marked 7bit has a byte above 127.");
         }
+
+        output.Write(next < 0 ? [] : [(byte)next]);
     }
 
     private static Filter Base64()

@@ -18,7 +18,8 @@ internal static class Dates
         }
 
         // CAs date their certificates back a little, and a whole path seldom expires before anyone notices.
-        var isFirstLate = certificate == path.Leaf && path.Certificates.Length > 1 && Array.TrueForAll(path.Certificates, each => each.NotAfter < now);
+        var isFirstLate = certificate == path.Leaf && path.Certificates.Length > 1
+            && Array.TrueForAll(path.Certificates, each => each.NotAfter < now);
         var isFirstEarly = isEarly && certificate == Array.Find(path.Certificates, each => each.NotBefore > now);
         var hint = isFirstEarly || isFirstLate ? $" This machine's clock reads {Inquiry.Date(now)}, and may be wrong." : "";
         return $"{fault}, {gap} {(isEarly ? "from now" : "ago")}.{hint}";

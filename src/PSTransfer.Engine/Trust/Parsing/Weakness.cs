@@ -18,7 +18,8 @@ internal static class Weakness
         {
             Oids.Rsa or Oids.RsaPss => Short("RSA", Bits(Der.Sequence(key)), MinModulusBits),
             Oids.Dsa => Short("DSA", Bits(algorithm.NextIs(Asn1Tag.Sequence) ? algorithm.ReadSequence() : Der.Reader(key)), MinModulusBits),
-            Oids.EllipticCurve when !algorithm.NextIs(Asn1Tag.ObjectIdentifier) => "a key on a curve of its own making, where a named curve is needed",
+            Oids.EllipticCurve when !algorithm.NextIs(Asn1Tag.ObjectIdentifier) =>
+                "a key on a curve of its own making, where a named curve is needed",
 
             // A point is one byte of form, and then one coordinate if it is compressed, else two.
             Oids.EllipticCurve => Short("elliptic curve", (key.Length - 1) * (key is [2 or 3, ..] ? 8 : 4), MinCurveBits),
@@ -48,5 +49,6 @@ internal static class Weakness
 
     private static long Bits(AsnReader integer) => new BigInteger(integer.ReadContent().Span, isUnsigned: true, isBigEndian: true).GetBitLength();
 
-    private static string? Short(string kind, long bits, int least) => bits < least ? $"a {bits}-bit {kind} key, where {least} bits are needed" : null;
+    private static string? Short(string kind, long bits, int least) =>
+        bits < least ? $"a {bits}-bit {kind} key, where {least} bits are needed" : null;
 }
