@@ -15,12 +15,12 @@ function Show-Step([string] $Story, [scriptblock] $Command) {
 }
 
 $root = [PSTransfer.TestServers.TestCertificate]::Root('Corp Root CA')
-$server = [PSTransfer.TestServers.WebServer]::new($root.Intermediate('Corp Issuing CA').Issue().Chain)
+$server = [PSTransfer.TestServers.TlsServer]::Serve($root.Intermediate('Corp Issuing CA').Issue().Chain)
 $folder = [IO.Directory]::CreateTempSubdirectory('pstransfer-demo').FullName
 $env:no_proxy = 'localhost'
 Push-Location $folder
 try {
-    $url, $sha256 = $server.Https, $root.Sha256
+    $url, $sha256 = $server.Url, $root.Sha256
     Write-Host "A server with a private CA is listening at `$url = $url"
     Write-Host "Its owner has told us the root's fingerprint, `$sha256 = $sha256"
 

@@ -7,7 +7,7 @@ public sealed class WebServer : IDisposable
 {
     private readonly Process _process;
 
-    /// <param name="chain">The certificates to send, the leaf first.</param>
+    /// <param name="chain">The leaf first. Kestrel leaves out a root; <see cref="TlsServer"/> sends a chain as it is given.</param>
     public WebServer(params TestCertificate[] chain)
     {
         _process = Process.Start(new ProcessStartInfo("dotnet", [typeof(WebServer).Assembly.Location])
