@@ -10,7 +10,9 @@ internal static class DownloadPlan
         var whole = new RemoteFile(size) { Modified = modified, Validator = size is null ? null : modified?.ToString("r", CultureInfo.InvariantCulture) };
         if (transfer.Sink.ResumePoint is { } point)
         {
-            if (point.IsOf(whole.Validator, size, modified))
+            // Without a size and a time, nothing shows that the file is still the same.
+            var isBlind = whole.Validator is null && !transfer.Request.MustResume;
+            if (!isBlind && point.IsOf(whole.Validator, size, modified))
             {
                 return (whole with { Offset = point.Offset, Length = size - point.Offset }, point.Offset);
             }

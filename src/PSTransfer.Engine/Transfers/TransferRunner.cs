@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Protocols.Folders;
 using PSTransfer.Engine.Sessions;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Tls;
@@ -24,6 +25,11 @@ internal sealed class TransferRunner(SessionState? session = null)
         {
             var url = FirstUrl(request);
             (result.Uri, result.Wire.EffectiveUrl) = (url.ToUri(), url.FullText);
+            if (request.Recurse)
+            {
+                return await new Tree(this, request, url, log, cancel).RunAsync();
+            }
+
             Session.Open(request.Session, log);
             var route = _routes.GetValue(request.Route, options => new Route(options, request.Tls));
             var upload = request.Body is null ? null : Upload.Of(request.Body, request);
@@ -48,7 +54,7 @@ internal sealed class TransferRunner(SessionState? session = null)
         }
         catch (TransferException failure)
         {
-            failure.Result = result;
+            failure.Result ??= result;
             throw;
         }
     }
@@ -68,7 +74,7 @@ internal sealed class TransferRunner(SessionState? session = null)
         var url = TransferUrl.Parse(request.Uri, request.DefaultScheme, request.Http.PathAsIs);
         url = url.Scheme is "ipfs" or "ipns" ? IpfsGateway.Rewrite(url, request.Http.IpfsGateway) : url;
         url = request.Query is null or "" ? url : url.Follow(WireText.FromText(url.Query is null or "" ? $"?{request.Query}" : $"?{url.Query}&{request.Query}"), keepDots: true);
-        return request.Body is { IsUpload: true, Path: { } file } && url.Path.EndsWith('/') && url.Query is null
+        return request is { Recurse: false, Body: { IsUpload: true, Path: { } file } } && url.Path.EndsWith('/') && url.Query is null
             ? url with { Path = url.Path + Uri.EscapeDataString(Path.GetFileName(file)) }
             : url;
     }

@@ -8,7 +8,7 @@ using PSTransfer.Hosting;
 namespace PSTransfer.Commands;
 
 [Cmdlet(VerbsLifecycle.Invoke, "Transfer", DefaultParameterSetName = nameof(Uri), SupportsShouldProcess = true)]
-[OutputType(typeof(TransferResult))]
+[OutputType(typeof(TransferResult), typeof(RemoteEntry))]
 public sealed class InvokeTransferCommand : RequestCmdlet
 {
     private readonly HashSet<string> _claimed = [];
@@ -82,7 +82,7 @@ public sealed class InvokeTransferCommand : RequestCmdlet
 
     protected override void BeginProcessing()
     {
-        (_runner, _log, _progress) = (new TransferRunner(Session?.State), CreateLog() with { OnObject = item => Post(() => WriteObject(item)) }, new ProgressBar(WriteProgress));
+        (_runner, _log, _progress) = (new TransferRunner(Session?.State), CreateLog() with { OnObject = item => Post(() => WriteItem(item)) }, new ProgressBar(WriteProgress));
     }
 
     protected override void ProcessRecord()
@@ -174,6 +174,23 @@ public sealed class InvokeTransferCommand : RequestCmdlet
             }
         });
         WaitUntilRunning(atMost: ThrottleLimit - 1);
+    }
+
+    // A tree gives a result or a failure for each of its files.
+    private void WriteItem(object item)
+    {
+        switch (item)
+        {
+            case TransferResult result:
+                Write(result);
+                break;
+            case TransferException failure:
+                WriteError(ErrorRecords.From(failure, failure.Result?.Uri?.OriginalString));
+                break;
+            default:
+                WriteObject(item);
+                break;
+        }
     }
 
     private void Write(TransferResult result)

@@ -7,6 +7,8 @@ namespace PSTransfer.Engine.Protocols.Folders;
 /// <summary>How a protocol reports a folder's entries, once <see cref="Transfer.ChooseObjects"/> has said yes.</summary>
 internal static class Listing
 {
+    private const int MostEntries = 1_000_000;
+
     /// <summary>Gives an entry of the folder at the transfer's URL its Uri, and passes it on. The folder itself and its parent are left out.</summary>
     /// <param name="wireName">The name a byte to a character, where the server's names need not be UTF-8.</param>
     public static void EmitEntry(this Transfer transfer, RemoteEntry entry, string? wireName = null)
@@ -18,8 +20,13 @@ internal static class Listing
 
         var segment = wireName is null ? Uri.EscapeDataString(entry.Name) : Escape(wireName);
         var url = Child(transfer.Url, entry.IsFolder ? segment + "/" : segment) with { UserInfo = transfer.Url.UserInfo?.Split(':')[0] };
-        transfer.Emit(entry with { Uri = url.FullText, Size = entry.IsFolder ? null : entry.Size });
+        transfer.Emit(transfer.Request.RemoteFile.ListOnly ? entry.Name : entry with { Uri = url.FullText, Size = entry.IsFolder ? null : entry.Size });
     }
+
+    /// <summary>Keeps an endless listing from using up the memory.</summary>
+    public static void AddEntry<T>(this List<T> entries, T entry) => entries.Add(entries.Count < MostEntries
+        ? entry
+        : throw new TransferException(TransferErrorCode.TooLarge, $"The folder has more than {MostEntries} entries."));
 
     public static TransferUrl Child(TransferUrl folder, string segment) =>
         folder with { Path = folder.Path.EndsWith('/') ? folder.Path + segment : $"{folder.Path}/{segment}", Query = null, Fragment = null };

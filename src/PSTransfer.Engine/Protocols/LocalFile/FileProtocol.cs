@@ -1,5 +1,6 @@
-using System.Globalization;
+using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Files;
+using PSTransfer.Engine.Protocols.Folders;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Transfers.Sinks;
@@ -11,16 +12,86 @@ internal sealed class FileProtocol(Transfer transfer) : IProtocol
 {
     private readonly TransferRequest _request = transfer.Request;
 
-    public async Task RunAsync()
+    public static string PathOf(TransferUrl url)
     {
-        var path = LocalPath();
-        if (transfer.Upload is { } upload && _request.Body!.IsUpload)
+        var path = Uri.UnescapeDataString(url.Path);
+        return path.Contains('\0') ? throw new TransferException(TransferErrorCode.MalformedUrl, "A file URL cannot contain a NUL.")
+            : !OperatingSystem.IsWindows() ? path
+            : Path.GetFullPath(url.Host.Length > 0 ? $"//{url.Host}{path}" : path is [_, _, ':', ..] ? path[1..] : path);
+    }
+
+    public Task RunAsync()
+    {
+        transfer.RefuseUnused(_request.RemoteFile switch { { Quote: [_, ..] } => "Quote", { Ascii: true } => "Ascii", _ => null });
+        var path = PathOf(transfer.Url);
+        var upload = transfer.UploadToStore();
+        if (_request.RemoteFile.CreateFolders && (upload is not null || Path.EndsInDirectorySeparator(path)))
         {
-            await StoreAsync(upload, path);
+            FileErrors.Writing(path, () => Directory.CreateDirectory(Path.GetDirectoryName(path) ?? path));
+        }
+
+        return upload is not null ? StoreAsync(upload, path) : Directory.Exists(path) ? ListAsync(path) : FetchAsync(path);
+    }
+
+    private static T Reading<T>(string path, Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (Exception error) when (FileErrors.IsFileError(error))
+        {
+            throw FileErrors.CannotRead(path, error, TransferErrorCode.CouldNotReadFile);
+        }
+    }
+
+    private static RemoteEntry EntryOf(FileSystemInfo item) => new()
+    {
+        Name = item.Name,
+        Size = item is FileInfo { Exists: true } file ? file.Length : null,
+        LastWriteTime = item.LastWriteTimeUtc,
+        IsFolder = item is DirectoryInfo,
+        IsLink = item.LinkTarget is not null,
+        LinkTarget = item.LinkTarget,
+        Permissions = OperatingSystem.IsWindows() ? null : Listing.PermissionsOf((int)item.UnixFileMode),
+        IsSpecial = FileKinds.IsDevice(item.FullName),
+    };
+
+    /// <summary>Makes an empty file with the permissions that were asked for, which its content then inherits.</summary>
+    private static bool Reserve(string path, int? mode)
+    {
+        if (mode is null || OperatingSystem.IsWindows() || Path.Exists(path))
+        {
+            return false;
+        }
+
+        File.Open(path, new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, UnixCreateMode = (UnixFileMode)mode }).Dispose();
+        return true;
+    }
+
+    private async Task ListAsync(string path)
+    {
+        var entries = Reading(
+            Path.Join(path, "*"), () => new DirectoryInfo(path).EnumerateFileSystemInfos().Select(EntryOf).OrderBy(entry => entry.Name, StringComparer.Ordinal).ToList());
+        transfer.NoteAnswer();
+        if (_request.HeadOnly)
+        {
             return;
         }
 
-        using var file = Open(path);
+        if (transfer.ChooseObjects())
+        {
+            entries.ForEach(entry => transfer.EmitEntry(entry));
+        }
+        else
+        {
+            await transfer.DownloadLinesAsync(entries.Select(entry => WireText.FromText(entry.Name)));
+        }
+    }
+
+    private async Task FetchAsync(string path)
+    {
+        using var file = Reading(path, () => new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0));
         var size = file.CanSeek && file.Length > 0 ? file.Length : (long?)null;
         var modified = new DateTimeOffset(File.GetLastWriteTimeUtc(file.SafeFileHandle));
         modified = modified.AddTicks(-modified.Ticks % TimeSpan.TicksPerSecond);
@@ -30,7 +101,8 @@ internal sealed class FileProtocol(Transfer transfer) : IProtocol
             return;
         }
 
-        await DescribeAsync(size ?? 0, modified);
+        transfer.Describe(size ?? 0, modified);
+        await transfer.WriteHeadAsync($"Content-Length: {size ?? 0}\r\nAccept-ranges: bytes\r\nLast-Modified: {modified:r}\r\n\r\n");
         if (!_request.HeadOnly)
         {
             var (remote, start) = transfer.PlanDownload(size, modified);
@@ -43,41 +115,23 @@ internal sealed class FileProtocol(Transfer transfer) : IProtocol
         }
     }
 
-    private static FileStream Open(string path)
-    {
-        try
-        {
-            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
-        }
-        catch (Exception error) when (FileErrors.IsFileError(error))
-        {
-            throw FileErrors.CannotRead(path, error, TransferErrorCode.CouldNotReadFile);
-        }
-    }
-
-    private string LocalPath()
-    {
-        var path = Uri.UnescapeDataString(transfer.Url.Path);
-        return path.Contains('\0') ? throw new TransferException(TransferErrorCode.MalformedUrl, "A file URL cannot contain a NUL.")
-            : !OperatingSystem.IsWindows() ? path
-            : Path.GetFullPath(transfer.Url.Host.Length > 0 ? $"//{transfer.Url.Host}{path}" : path is [_, _, ':', ..] ? path[1..] : path);
-    }
-
-    private ValueTask DescribeAsync(long size, DateTimeOffset modified)
-    {
-        var date = modified.ToString("r", CultureInfo.InvariantCulture);
-        transfer.Result.Headers["Content-Length"] = [size.ToString(CultureInfo.InvariantCulture)];
-        transfer.Result.Headers["Last-Modified"] = [date];
-        return transfer.WriteHeadAsync($"Content-Length: {size}\r\nAccept-ranges: bytes\r\nLast-Modified: {date}\r\n\r\n");
-    }
-
     private async Task StoreAsync(Upload upload, string path)
     {
-        var continues = _request.Resume || _request.ResumeFrom > 0;
-        var offset = _request.ResumeFrom ?? (continues && File.Exists(path) ? new FileInfo(path).Length : 0);
-        using var target = Sink.For(new TransferRequest { Output = new() { Path = path }, ResumeFrom = offset }, transfer.Url);
-        target.Open(new(upload.Length) { Offset = offset });
-        await transfer.UploadAsync(upload.Skip(offset), chunk => target.WriteAsync(chunk, transfer.Cancel), transfer.Cancel);
-        target.Commit(new());
+        var size = File.Exists(path) ? new FileInfo(path).Length : 0;
+        var skipped = await transfer.UploadOffsetAsync(upload, () => Task.FromResult<long?>(size));
+        var kept = _request.RemoteFile.Append ? size : skipped;
+        var isEmptyAndOurs = FileErrors.Writing(path, () => Reserve(path, transfer.NewFileMode()));
+        try
+        {
+            using var target = Sink.For(new TransferRequest { Output = new() { Path = path }, ResumeFrom = kept }, transfer.Url);
+            target.Open(new(upload.Length) { Offset = kept });
+            await transfer.UploadAsync(upload.Skip(skipped), chunk => target.WriteAsync(chunk, transfer.Cancel), transfer.Cancel);
+            target.Commit(new());
+        }
+        catch when (isEmptyAndOurs)
+        {
+            AtomicFile.Discard(path);
+            throw;
+        }
     }
 }

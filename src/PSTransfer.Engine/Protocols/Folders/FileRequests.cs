@@ -1,0 +1,66 @@
+using System.Globalization;
+using System.Text;
+using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Uploads;
+
+namespace PSTransfer.Engine.Protocols.Folders;
+
+/// <summary>What a request means to any file server.</summary>
+internal static class FileRequests
+{
+    /// <summary>What to store at the URL. curl stores only what -T names, and Invoke-Transfer any body.</summary>
+    public static Upload? UploadToStore(this Transfer transfer) =>
+        transfer.Request is { Body.IsUpload: true } or { RefusesUnusedOptions: true } ? transfer.Upload : null;
+
+    /// <summary>How much of an upload to leave out, because the server has it already.</summary>
+    public static async Task<long> UploadOffsetAsync(this Transfer transfer, Upload upload, Func<Task<long?>> remoteSize)
+    {
+        var offset = transfer.Request.ResumeFrom ?? (transfer.Request.Resume ? await remoteSize() : null) ?? 0;
+        return offset > upload.Length
+            ? throw new TransferException(
+                TransferErrorCode.BadResume, $"The upload has {upload.Length} bytes, so it cannot continue {transfer.Url} from {offset}.")
+            : offset;
+    }
+
+    /// <summary>The permissions for a new file, if any were asked for.</summary>
+    public static int? NewFileMode(this Transfer transfer) => transfer.Request.RemoteFile.FileMode is not { } text
+        ? null
+        : ParseMode(text) ?? throw new TransferException(TransferErrorCode.InvalidUsage, $"The file mode '{text}' is not octal, such as 0644.");
+
+    public static int? ParseMode(string text) =>
+        text.Length > 0 && text.TrimStart('0').Length <= 4 && text.All(digit => digit is >= '0' and <= '7') ? Convert.ToInt32(text, 8) : null;
+
+    /// <summary>Under Invoke-Transfer, refuses an option that this scheme cannot honour.</summary>
+    public static void RefuseUnused(this Transfer transfer, string? option)
+    {
+        if (option is not null && transfer.Request.RefusesUnusedOptions)
+        {
+            throw new TransferException(TransferErrorCode.InvalidUsage, $"{option} cannot work with {transfer.Url}.");
+        }
+    }
+
+    /// <summary>A URL's path as wire text, so that a name which is not UTF-8 reaches the server as it was listed.</summary>
+    public static string WirePath(string path)
+    {
+        var bytes = Encoding.UTF8.GetBytes(path.Replace("+", "%2B"));
+        return Encoding.Latin1.GetString(System.Net.WebUtility.UrlDecodeToBytes(bytes, 0, bytes.Length));
+    }
+
+    /// <summary>Puts a file's size and time into the result, under HTTP's names.</summary>
+    public static void Describe(this Transfer transfer, long? size, DateTimeOffset? modified)
+    {
+        if (size is { } length)
+        {
+            transfer.Result.Headers["Content-Length"] = [length.ToString(CultureInfo.InvariantCulture)];
+        }
+
+        if (modified is { } time)
+        {
+            transfer.Result.Headers["Last-Modified"] = [time.ToString("r", CultureInfo.InvariantCulture)];
+        }
+    }
+
+    /// <summary>Gives a listing as text, a line an entry.</summary>
+    public static Task DownloadLinesAsync(this Transfer transfer, IEnumerable<string> wireLines) =>
+        transfer.DownloadAsync(new MemoryStream(Encoding.Latin1.GetBytes(string.Concat(wireLines.Select(line => line + "\n")))), new(null));
+}
