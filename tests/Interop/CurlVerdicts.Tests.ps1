@@ -2,7 +2,8 @@
 
 BeforeDiscovery {
     . $PSScriptRoot/Support.ps1
-    $codes = [PSTransfer.FindingCode].GetEnumNames()
+    . $PSScriptRoot/../Pester/FindingCases.ps1
+    $codes = [PSTransfer.FindingCode].GetEnumNames() | Where-Object { $_ -notin $AuditFindings }
 }
 
 BeforeAll {

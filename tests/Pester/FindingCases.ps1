@@ -21,6 +21,9 @@ function Save-Client([TestCertificate] $Certificate, [string] $Name) {
     $Name
 }
 
+# No transfer gives these. Their endpoints are in the tests of scans, policies, STARTTLS and fleets.
+$AuditFindings = 'StartTlsRefused', 'PolicyNotMet', 'CertificateDiffers', 'PolicyAdvice' + [PSTransfer.FindingCode].GetEnumValues().Where({ $_ -ge 'WeakProtocol' })
+
 $FindingCases = [ordered]@{
     Expired                   = { @{ Chain = $root.Issue(@{ NotAfter = Get-Day -3 }); Answers = @{} } }
     NotYetValid               = { @{ Chain = $root.Issue(@{ NotBefore = Get-Day 3 }); Answers = @{} } }

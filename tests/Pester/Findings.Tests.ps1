@@ -2,7 +2,8 @@ using namespace PSTransfer.TestServers
 
 BeforeDiscovery {
     . $PSScriptRoot/Support.ps1
-    $codes = [PSTransfer.FindingCode].GetEnumNames()
+    . $PSScriptRoot/FindingCases.ps1
+    $codes = [PSTransfer.FindingCode].GetEnumNames() | Where-Object { $_ -notin $AuditFindings }
 }
 
 BeforeAll {
@@ -46,6 +47,13 @@ Describe 'The finding' {
         else {
             $report.Findings[0].Remedy | Should -Not -Match 'Invoke-Transfer'
         }
+    }
+}
+
+Describe 'The findings of an audit' {
+    It 'are in the manual' {
+        $manual = Get-Content $RepositoryRoot/docs/tls-troubleshooting.md -Raw
+        $AuditFindings | ForEach-Object { $manual | Should -Match "(?m)^\| ``$_`` \|" }
     }
 }
 

@@ -18,7 +18,8 @@ internal static class CacheFile
         date == DateTimeOffset.MaxValue ? "\"unlimited\"" : $"\"{date.UtcDateTime.ToString("yyyyMMdd HH:mm:ss", CultureInfo.InvariantCulture)}\"";
 
     /// <summary>When an age in seconds, as a header gives it, runs out.</summary>
-    public static DateTimeOffset? ExpiryAfter(string? age) => age is not { Length: > 0 } || !age.All(char.IsAsciiDigit) ? null
-        : double.Parse(age, CultureInfo.InvariantCulture) is < 1e11 and var seconds ? DateTimeOffset.UtcNow.AddSeconds(seconds)
-        : DateTimeOffset.MaxValue;
+    public static DateTimeOffset? ExpiryAfter(string? age) =>
+        age is { Length: > 0 } && age.All(char.IsAsciiDigit) ? ExpiryAfter(double.Parse(age, CultureInfo.InvariantCulture)) : null;
+
+    public static DateTimeOffset ExpiryAfter(double seconds) => seconds < 1e11 ? DateTimeOffset.UtcNow.AddSeconds(seconds) : DateTimeOffset.MaxValue;
 }

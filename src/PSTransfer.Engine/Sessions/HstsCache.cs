@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using PSTransfer.Engine.Connections;
-using PSTransfer.Engine.Http;
 
 namespace PSTransfer.Engine.Sessions;
 
@@ -33,15 +32,9 @@ internal sealed class HstsCache
 
     public void Learn(TransferUrl url, string? header)
     {
-        if (header is null || url.HostAddress() is not null)
+        if (header is not null && url.HostAddress() is null && HstsHeader.Parse(header) is { } asked)
         {
-            return;
-        }
-
-        var directives = HeaderParameters.Split(header, ';').Select(HeaderParameters.Pair).ToLookup(pair => pair.Name, pair => pair.Value);
-        if (directives["max-age"].ToArray() is [var age] && CacheFile.ExpiryAfter(age) is { } expires)
-        {
-            _hosts[url.Host.TrimEnd('.')] = (directives.Contains("includesubdomains"), expires);
+            _hosts[url.Host.TrimEnd('.')] = (asked.IncludesSubdomains, CacheFile.ExpiryAfter(asked.MaxAgeSeconds));
         }
     }
 

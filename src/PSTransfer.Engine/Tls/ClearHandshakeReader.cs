@@ -1,7 +1,5 @@
 using System.Buffers.Binary;
 using System.Net.Security;
-using System.Security.Cryptography;
-using System.Security.Cryptography.X509Certificates;
 
 namespace PSTransfer.Engine.Tls;
 
@@ -9,7 +7,8 @@ namespace PSTransfer.Engine.Tls;
 /// Reads along with the TLS library for as long as the server's handshake is in the clear. Up to TLS 1.2 that gives the chain
 /// before we answer, and in every version it gives the evidence that SslStream keeps to itself.
 /// </summary>
-internal sealed class ClearHandshakeReader(HandshakeFacts facts)
+/// <param name="onMessage">Gets the type and body of each handshake message, after the facts have been taken from it.</param>
+internal sealed class ClearHandshakeReader(HandshakeFacts facts, Action<byte, byte[]>? onMessage = null)
 {
     /// <summary>Well above OpenSSL's limit for a chain, which is 100 KiB.</summary>
     public const int MaximumBytes = 256 * 1024;
@@ -60,6 +59,30 @@ internal sealed class ClearHandshakeReader(HandshakeFacts facts)
         Require(_isEncrypted || _total <= MaximumBytes, $"Its handshake is longer than {MaximumBytes / 1024} KiB");
     }
 
+    /// <summary>Takes one whole message, as a library that has decrypted it can give it.</summary>
+    public void ReadMessage(byte type, ReadOnlySpan<byte> content)
+    {
+        const byte ServerHello = 2, Certificate = 11, CertificateRequest = 13, ServerHelloDone = 14;
+        var body = new Cursor(content);
+        switch (type)
+        {
+            case ServerHello:
+                ReadServerHello(body);
+                break;
+            case Certificate when facts is { Version: < TlsVersion.Tls13, Chain: [] }:
+                facts.Chain = new Cursor(body.Vector(3)).Vectors(3);
+                break;
+            case CertificateRequest when facts.Version < TlsVersion.Tls13:
+                ReadCertificateRequest(body);
+                break;
+            case ServerHelloDone:
+                _isServerDone = true;
+                break;
+        }
+
+        onMessage?.Invoke(type, content.ToArray());
+    }
+
     private static void Require(bool condition, string otherwise)
     {
         if (!condition)
@@ -78,7 +101,7 @@ internal sealed class ClearHandshakeReader(HandshakeFacts facts)
             while (rest.Length >= 4 && rest.Length >= 4 + new Cursor(rest[1..]).Number(3))
             {
                 var message = new Cursor(rest[1..]);
-                ReadMessage(rest[0], new Cursor(message.Vector(3)));
+                ReadMessage(rest[0], message.Vector(3));
                 rest = rest[^message.Remaining..];
             }
 
@@ -95,41 +118,16 @@ internal sealed class ClearHandshakeReader(HandshakeFacts facts)
         }
     }
 
-    private void ReadMessage(byte type, Cursor body)
-    {
-        const byte ServerHello = 2, Certificate = 11, CertificateRequest = 13, ServerHelloDone = 14;
-        switch (type)
-        {
-            case ServerHello:
-                ReadServerHello(body);
-                break;
-            case Certificate when facts is { Version: < TlsVersion.Tls13, Chain: [] }:
-                facts.Chain = new Cursor(body.Vector(3)).Vectors(3);
-                break;
-            case CertificateRequest when facts.Version < TlsVersion.Tls13:
-                ReadCertificateRequest(body);
-                break;
-            case ServerHelloDone:
-                _isServerDone = true;
-                break;
-        }
-    }
-
     private void ReadServerHello(Cursor body)
     {
         const int SupportedVersions = 43;
         var version = body.Number(2);
         body.Bytes(32); // random
-        body.Vector(1); // session
+        facts.SessionId = body.Vector(1).ToArray();
         var suite = body.Number(2);
-        body.Bytes(1); // compression
-        for (var extensions = new Cursor(body.Remaining > 0 ? body.Vector(2) : []); extensions.Remaining > 0;)
-        {
-            var kind = extensions.Number(2);
-            var value = new Cursor(extensions.Vector(2));
-            version = kind == SupportedVersions ? value.Number(2) : version;
-        }
-
+        facts.IsCompressed = body.Number(1) != 0;
+        facts.Extensions = body.Remaining > 0 ? body.Extensions() : [];
+        version = facts.Extensions.TryGetValue(SupportedVersions, out var chosen) ? new Cursor(chosen).Number(2) : version;
         Require(version is >= (int)TlsVersion.Ssl3 and <= (int)TlsVersion.Tls13, $"It chose the unknown version 0x{version:X4}");
         facts.Version = (TlsVersion)version;
         facts.CipherSuite = (TlsCipherSuite)suite;
@@ -144,53 +142,6 @@ internal sealed class ClearHandshakeReader(HandshakeFacts facts)
             body.Vector(2); // signature algorithms
         }
 
-        try
-        {
-            facts.AcceptableIssuers = [.. new Cursor(body.Vector(2)).Vectors(2).Select(name => new X500DistinguishedName(name).Name)];
-        }
-        catch (CryptographicException)
-        {
-            // The names are only a hint.
-        }
-    }
-
-    /// <summary>Reads the numbers and length-prefixed vectors of RFC 8446 section 3.</summary>
-    private ref struct Cursor(ReadOnlySpan<byte> bytes)
-    {
-        private ReadOnlySpan<byte> _rest = bytes;
-
-        public readonly int Remaining => _rest.Length;
-
-        public ReadOnlySpan<byte> Bytes(int count)
-        {
-            Require(count <= _rest.Length, "A handshake message is cut short");
-            var taken = _rest[..count];
-            _rest = _rest[count..];
-            return taken;
-        }
-
-        public int Number(int width)
-        {
-            var number = 0;
-            foreach (var digit in Bytes(width))
-            {
-                number = (number << 8) | digit;
-            }
-
-            return number;
-        }
-
-        public ReadOnlySpan<byte> Vector(int lengthWidth) => Bytes(Number(lengthWidth));
-
-        public List<byte[]> Vectors(int lengthWidth)
-        {
-            var vectors = new List<byte[]>();
-            while (Remaining > 0)
-            {
-                vectors.Add(Vector(lengthWidth).ToArray());
-            }
-
-            return vectors;
-        }
+        facts.AcceptableIssuers = body.Names();
     }
 }

@@ -11,6 +11,13 @@ internal sealed class HandshakeFacts
 
     public string? Alpn { get; set; }
 
+    public byte[] SessionId { get; set; } = [];
+
+    public bool IsCompressed { get; set; }
+
+    /// <summary>Those of the server's hello, by their numbers.</summary>
+    public Dictionary<int, byte[]> Extensions { get; set; } = [];
+
     /// <summary>Each certificate's encoding, in the order sent.</summary>
     public IReadOnlyList<byte[]> Chain { get; set; } = [];
 

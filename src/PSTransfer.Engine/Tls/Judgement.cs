@@ -34,6 +34,18 @@ internal sealed record Judgement(IReadOnlyList<CertificateInfo> Chain, Verdict V
         return new([.. chain.Select(each => IsVouchedFor(each) ? new CertificateInfo(each.Der) { Source = source } : each)], verdict);
     }
 
+    public static bool IsReadable(CertificateInfo certificate)
+    {
+        try
+        {
+            return certificate.NotAfter != default;
+        }
+        catch (CryptographicException)
+        {
+            return false;
+        }
+    }
+
     public TlsInfo AddTo(TlsInfo agreed) => agreed with { Chain = [.. Chain], Findings = [.. Findings], IsVerified = Verdict.IsVerified };
 
     public void Tell(TransferLog log, TlsContext context)
@@ -67,16 +79,4 @@ internal sealed record Judgement(IReadOnlyList<CertificateInfo> Chain, Verdict V
 
     private static Judgement Refusal(FindingCode code, string message, string remedy) =>
         new([], new([Faults.Fault.Of(code, message, remedy)], [], IsVerified: false));
-
-    private static bool IsReadable(CertificateInfo certificate)
-    {
-        try
-        {
-            return certificate.NotAfter != default;
-        }
-        catch (CryptographicException)
-        {
-            return false;
-        }
-    }
 }

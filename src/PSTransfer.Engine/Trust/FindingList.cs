@@ -8,11 +8,11 @@ internal static class FindingList
     // What stops a handshake, then signs of forgery, then who vouches for the peer, then what is wrong with what they signed.
     private static readonly FindingCode[] ByCause =
     [
-        Unreachable, NotTls, NoCommonProtocol, NoCommonCipher,
+        Unreachable, NotTls, StartTlsRefused, NoCommonProtocol, NoCommonCipher,
         Malformed, BadSignature, Revoked, SelfSigned, UntrustedRoot, MissingIntermediate, UnknownIssuer,
         NotACertificateAuthority, PathTooLong, NameConstraintViolation, PolicyViolation, UnknownCriticalExtension,
         Expired, NotYetValid, NameMismatch, WrongPurpose, WeakKey, WeakSignature,
-        RevocationUnknown, StapleMissing, PinMismatch, ClientCertificateRejected, ClientCertificateRequired,
+        RevocationUnknown, StapleMissing, PinMismatch, ClientCertificateRejected, ClientCertificateRequired, PolicyNotMet,
     ];
 
     /// <summary>Errors before warnings, and among each the root cause first.</summary>
@@ -44,6 +44,7 @@ internal static class FindingList
         Unreachable => TransferErrorCode.CouldNotConnect,
         NotTls or NoCommonProtocol or NoCommonCipher or ClientCertificateRejected or ClientCertificateRequired =>
             TransferErrorCode.TlsHandshakeFailed,
+        StartTlsRefused => TransferErrorCode.TlsUnavailable,
         StapleMissing => TransferErrorCode.InvalidCertificateStatus,
         PinMismatch => TransferErrorCode.PinMismatch,
         _ => TransferErrorCode.PeerVerificationFailed,

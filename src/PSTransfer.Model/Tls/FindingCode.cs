@@ -38,8 +38,35 @@ public enum FindingCode
     /// <summary>A certificate breaks the rules of its format, so that it cannot be judged.</summary>
     Malformed = 27,
 
+    /// <summary>The server does not offer, or refuses, the upgrade to TLS.</summary>
+    StartTlsRefused = 28,
+
+    /// <summary>The endpoint breaks a rule of the policy that it was tested against.</summary>
+    PolicyNotMet = 29,
+
     ExpiresSoon = 100,
     ChainOutOfOrder = 101,
     UnusedCertificate = 102,
     CommonNameOnly = 103,
+
+    /// <summary>This address shows another certificate than most of those behind the name.</summary>
+    CertificateDiffers = 104,
+
+    /// <summary>The endpoint passes a profile, but not all that the profile recommends.</summary>
+    PolicyAdvice = 105,
+
+    // From here on, only a scan finds them.
+    WeakProtocol = 200,
+    WeakCipher = 201,
+    WeakKeyExchange = 202,
+    CompressionEnabled = 203,
+    InsecureRenegotiation = 204,
+
+    /// <summary>Some clients get another certificate than the report's, and that one has a fault.</summary>
+    OtherCertificateInvalid = 205,
+    NoForwardSecrecy = 206,
+    WeakHandshakeSignature = 207,
+    NoFallbackProtection = 208,
+    CbcCipher = 209,
+    ScanIncomplete = 210,
 }

@@ -18,14 +18,16 @@ internal static class Curves
         return [.. names.Select(name => Find(known, name)).Distinct()];
     }
 
+    public static string IanaNameOf(string name) => name.ToUpperInvariant() switch
+    {
+        "P-256" or "PRIME256V1" => "secp256r1",
+        "P-224" or "P-384" or "P-521" => $"secp{name[2..]}r1",
+        _ => name,
+    };
+
     private static int Find(List<int> known, string name)
     {
-        var standard = name.ToUpperInvariant() switch
-        {
-            "P-256" or "PRIME256V1" => "secp256r1",
-            "P-224" or "P-384" or "P-521" => $"secp{name[2..]}r1",
-            _ => name,
-        };
+        var standard = IanaNameOf(name);
         return known.Find(group => standard.Equals(NamedGroup.GetName(group), StringComparison.OrdinalIgnoreCase)) is > 0 and var found
             ? found
             : throw new TransferException(

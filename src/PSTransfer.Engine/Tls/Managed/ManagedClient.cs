@@ -1,18 +1,13 @@
 using System.Text;
-using Org.BouncyCastle.Asn1;
 using Org.BouncyCastle.Tls;
-using Org.BouncyCastle.Tls.Crypto;
-using Org.BouncyCastle.Tls.Crypto.Impl.BC;
 using X500DistinguishedName = System.Security.Cryptography.X509Certificates.X500DistinguishedName;
 
 namespace PSTransfer.Engine.Tls.Managed;
 
 /// <summary>Tells BouncyCastle what to offer, and notes what the server shows. The gate beneath it waits for the verdict.</summary>
-internal sealed class ManagedClient(Handshake handshake) : AbstractTlsClient(new UnjudgingCrypto()), TlsAuthentication
+internal sealed class ManagedClient(Handshake handshake) : UnjudgingClient(handshake.Facts), TlsAuthentication
 {
     private TlsOptions Options => handshake.Context.Options;
-
-    private HandshakeFacts Facts => handshake.Facts;
 
     public override TlsAuthentication GetAuthentication() => this;
 
@@ -37,9 +32,6 @@ internal sealed class ManagedClient(Handshake handshake) : AbstractTlsClient(new
 
     public override void NotifyHandshakeComplete() => Facts.Alpn = m_context.SecurityParameters.ApplicationProtocol?.GetUtf8Decoding();
 
-    public override void NotifyAlertReceived(short alertLevel, short alertDescription) =>
-        Facts.Alert ??= alertLevel == AlertLevel.fatal ? (TlsAlert)alertDescription : null;
-
     public override void NotifySecureRenegotiation(bool secureRenegotiation)
     {
         if (!secureRenegotiation && !handshake.Offer.IsLenient)
@@ -47,15 +39,6 @@ internal sealed class ManagedClient(Handshake handshake) : AbstractTlsClient(new
             throw new TlsFatalAlert(AlertDescription.handshake_failure, "the server lacks secure renegotiation");
         }
     }
-
-    // As with SslStream, each protocol knows by its own framing whether it was cut short.
-    public override bool RequiresCloseNotify() => false;
-
-    public override bool ShouldCheckSigAlgOfPeerCerts() => false;
-
-    public override int GetMaxCertificateChainLength() => 256;
-
-    public override int GetMaxHandshakeMessageSize() => ClearHandshakeReader.MaximumBytes;
 
     public override TlsDHGroupVerifier GetDHGroupVerifier() => new GroupSizeVerifier(handshake.Offer.IsLenient ? 1024 : 2048);
 
@@ -95,28 +78,4 @@ internal sealed class ManagedClient(Handshake handshake) : AbstractTlsClient(new
 
     // Unasked for, a staple would make the verdict depend on which library made the handshake.
     protected override CertificateStatusRequest? GetCertificateStatusRequest() => Options.RequireStaple ? base.GetCertificateStatusRequest() : null;
-
-    // The library's own verifier knows only the standard groups, but servers often make their own.
-    private sealed class GroupSizeVerifier(int minimumBits) : TlsDHGroupVerifier
-    {
-        public bool Accept(DHGroup dhGroup) => dhGroup.P.BitLength >= minimumBits && dhGroup.P.BitLength <= 8192;
-    }
-
-    private sealed class UnjudgingCrypto : BcTlsCrypto
-    {
-        public override TlsCertificate CreateCertificate(short type, byte[] encoding) => new SentCertificate(this, encoding);
-    }
-
-    /// <summary>Keeps the bytes as they were sent, and leaves the extensions to our verifier.</summary>
-    private sealed class SentCertificate(BcTlsCrypto crypto, byte[] encoding) : BcTlsCertificate(crypto, encoding)
-    {
-        private readonly byte[] _encoding = encoding;
-
-        public override byte[] GetEncoded() => _encoding;
-
-        // The library looks for a must-staple certificate's staple where only TLS 1.2 puts it.
-        public override byte[]? GetExtension(DerObjectIdentifier extensionOid) => null;
-
-        protected override bool SupportsKeyUsage(int keyUsageBits) => true;
-    }
 }

@@ -1,5 +1,4 @@
 using System.Runtime.ExceptionServices;
-using Org.BouncyCastle.Tls;
 
 namespace PSTransfer.Engine.Tls.Managed;
 
@@ -112,18 +111,6 @@ internal sealed class ManagedTlsStream(Stream transport) : LayeredStream(transpo
         finally
         {
             _sending.Release();
-        }
-    }
-
-    // The library's own Close would stop it from reading too.
-    private sealed class HalfClosingProtocol : TlsClientProtocol
-    {
-        public void SendCloseNotify()
-        {
-            if (!IsClosed)
-            {
-                RaiseAlertWarning(AlertDescription.close_notify, null);
-            }
         }
     }
 }

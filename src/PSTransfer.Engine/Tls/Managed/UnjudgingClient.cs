@@ -1,0 +1,48 @@
+using Org.BouncyCastle.Asn1;
+using Org.BouncyCastle.Tls;
+using Org.BouncyCastle.Tls.Crypto;
+using Org.BouncyCastle.Tls.Crypto.Impl.BC;
+
+namespace PSTransfer.Engine.Tls.Managed;
+
+/// <summary>A BouncyCastle client that leaves the judging of certificates to our verifier.</summary>
+internal abstract class UnjudgingClient(HandshakeFacts facts) : AbstractTlsClient(new UnjudgingCrypto())
+{
+    protected HandshakeFacts Facts => facts;
+
+    public override void NotifyAlertReceived(short alertLevel, short alertDescription) =>
+        Facts.Alert ??= alertLevel == AlertLevel.fatal ? (TlsAlert)alertDescription : null;
+
+    // As with SslStream, each protocol knows by its own framing whether it was cut short.
+    public override bool RequiresCloseNotify() => false;
+
+    public override bool ShouldCheckSigAlgOfPeerCerts() => false;
+
+    public override int GetMaxCertificateChainLength() => 256;
+
+    public override int GetMaxHandshakeMessageSize() => ClearHandshakeReader.MaximumBytes;
+
+    // The library's own verifier knows only the standard groups, but servers often make their own.
+    protected sealed class GroupSizeVerifier(int minimumBits) : TlsDHGroupVerifier
+    {
+        public bool Accept(DHGroup dhGroup) => dhGroup.P.BitLength >= minimumBits && dhGroup.P.BitLength <= 8192;
+    }
+
+    private sealed class UnjudgingCrypto : BcTlsCrypto
+    {
+        public override TlsCertificate CreateCertificate(short type, byte[] encoding) => new SentCertificate(this, encoding);
+    }
+
+    /// <summary>Keeps the bytes as they were sent, and leaves the extensions to our verifier.</summary>
+    private sealed class SentCertificate(BcTlsCrypto crypto, byte[] encoding) : BcTlsCertificate(crypto, encoding)
+    {
+        private readonly byte[] _encoding = encoding;
+
+        public override byte[] GetEncoded() => _encoding;
+
+        // The library looks for a must-staple certificate's staple where only TLS 1.2 puts it.
+        public override byte[]? GetExtension(DerObjectIdentifier extensionOid) => null;
+
+        protected override bool SupportsKeyUsage(int keyUsageBits) => true;
+    }
+}
