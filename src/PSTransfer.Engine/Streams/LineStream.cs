@@ -14,6 +14,8 @@ internal sealed class LineStream(Stream inner) : AsyncStream
     private int _start;
     private int _end;
 
+    public int LongestLine { get; set; } = MaximumLineLength;
+
     /// <summary>What has been read ahead.</summary>
     public ReadOnlySpan<byte> Buffered => _buffer.AsSpan(_start.._end);
 
@@ -38,7 +40,7 @@ internal sealed class LineStream(Stream inner) : AsyncStream
         while ((found = Buffered[searched..].IndexOf((byte)'\n')) < 0)
         {
             searched = _end - _start;
-            if (searched > MaximumLineLength || !await FillAsync(cancel))
+            if (searched > LongestLine || !await FillAsync(cancel))
             {
                 return Take(searched);
             }
@@ -75,9 +77,9 @@ internal sealed class LineStream(Stream inner) : AsyncStream
 
     private string Take(int length)
     {
-        if (length > MaximumLineLength)
+        if (length > LongestLine)
         {
-            throw new TransferException(TransferErrorCode.TooLarge, $"The peer sent a line of more than {MaximumLineLength / 1024} KiB.");
+            throw new TransferException(TransferErrorCode.TooLarge, $"The peer sent a line of more than {LongestLine / 1024} KiB.");
         }
 
         var line = Encoding.Latin1.GetString(Buffered[..length]);

@@ -61,6 +61,8 @@ internal sealed class Transfer : IDisposable
 
     public SessionState Session => Request.Session is null ? SessionState.None : _runner.Session;
 
+    public KeptConnections Kept => _runner.Kept;
+
     public TlsContext Tls => _runner.LoadTls(Request.Tls, Log);
 
     public Connector Connector => field ??= new Connector(_route, Log)
@@ -186,7 +188,7 @@ internal sealed class Transfer : IDisposable
         Pace.WithoutStallLimitAsync(() => Connector.WithinTimeoutAsync(Url, work, Cancel));
 
     /// <summary>Whether to answer with objects, such as a folder's entries. Asking settles it: the result is then not written.</summary>
-    public bool ChooseObjects() => Result.Wire.GaveObjects = Log.OnObject is not null && Sink is MemorySink;
+    public bool ChooseObjects() => Result.Wire.GaveObjects = Log.OnObject is not null && Sink is MemorySink && Request.Output.Checksum is null;
 
     public void Emit(object item) => Pace.WithoutStallLimit(() => Log.OnObject!(item));
 

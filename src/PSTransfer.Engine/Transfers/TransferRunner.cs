@@ -18,6 +18,8 @@ internal sealed class TransferRunner(SessionState? session = null)
 
     public SessionState Session { get; } = session ?? new();
 
+    public KeptConnections Kept { get; } = new();
+
     public async Task<TransferResult> RunAsync(TransferRequest request, TransferLog log, CancellationToken cancel)
     {
         var result = new TransferResult();
@@ -59,8 +61,12 @@ internal sealed class TransferRunner(SessionState? session = null)
         }
     }
 
-    /// <summary>Writes the cookie jar and the other files that the requests named.</summary>
-    public void SaveSession(TransferLog log) => Session.Save(log);
+    /// <summary>Ends the call: closes the connections kept for it, and writes the cookie jar and the other files that the requests named.</summary>
+    public void SaveSession(TransferLog log)
+    {
+        Kept.Close(log);
+        Session.Save(log);
+    }
 
     public TlsContext LoadTls(TlsOptions options, TransferLog log) => _tls.GetValue(options, _ =>
     {

@@ -20,4 +20,11 @@ public sealed record LimitOptions
 
     /// <summary>The schemes that may be used at all; unset, every one.</summary>
     public string[]? Schemes { get; set; }
+
+    /// <summary>Whether the user chose <see cref="StallSeconds"/>. Only then does it end a quiet subscription.</summary>
+    internal bool IsStallChosen
+    {
+        get => field || StallSeconds != new LimitOptions().StallSeconds;
+        init;
+    }
 }

@@ -123,7 +123,7 @@ public abstract class RequestCmdlet : ConnectionCmdlet
                 Count = Given(nameof(MaximumRetryCount)) ? MaximumRetryCount : retry.Count,
                 DelaySeconds = Given(nameof(RetryIntervalSec)) ? RetryIntervalSec : retry.DelaySeconds,
             },
-            Limits = limits with { StallSeconds = Given(nameof(OperationTimeoutSeconds)) ? OperationTimeoutSeconds : limits.StallSeconds },
+            Limits = Given(nameof(OperationTimeoutSeconds)) ? limits with { StallSeconds = OperationTimeoutSeconds, IsStallChosen = true } : limits,
             Tls = Overlay(request.Tls),
             Route = WithProxyChallenge(Overlay(request.Route)),
             UseTls = Given(nameof(UseTls)) ? UseTls : request.UseTls,

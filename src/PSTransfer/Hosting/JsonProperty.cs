@@ -5,7 +5,7 @@ using System.Text.Json;
 
 namespace PSTransfer.Hosting;
 
-/// <summary>Backs TransferResult's Json property, which the model cannot declare because it gives PowerShell objects.</summary>
+/// <summary>Backs the Json property of results and messages, which the model cannot declare because it gives PowerShell objects.</summary>
 public static class JsonProperty
 {
     private const int MaximumDepth = 256;
@@ -13,7 +13,7 @@ public static class JsonProperty
     private static readonly ConditionalWeakTable<string, object?> Parsed = [];
 
     /// <summary>The content as objects, parsed on first use; null if it is not JSON.</summary>
-    public static object? Get(PSObject result) => ((TransferResult)result.BaseObject).Content is { } content ? Parsed.GetValue(content, Parse) : null;
+    public static object? Get(PSObject result) => result.Properties[nameof(TransferResult.Content)].Value is string content ? Parsed.GetValue(content, Parse) : null;
 
     private static object? Parse(string content)
     {

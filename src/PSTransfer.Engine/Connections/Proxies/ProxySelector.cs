@@ -27,7 +27,8 @@ internal sealed class ProxySelector(RouteOptions options)
 
     // On Linux the system's settings are the variables, of which .NET keeps a stale copy.
     private string? FromSystem(TransferUrl url) =>
-        options.UseSystemProxy && !OperatingSystem.IsLinux() && url.Scheme is "http" or "https" && url.ToUri() is { } uri
+        options.UseSystemProxy && !OperatingSystem.IsLinux() && url.Scheme is "http" or "https" or "ws" or "wss"
+        && (url with { Scheme = url.Scheme.Replace("ws", "http", StringComparison.Ordinal) }).ToUri() is { } uri
         && !HttpClient.DefaultProxy.IsBypassed(uri) && HttpClient.DefaultProxy.GetProxy(uri) is { } proxy && proxy != uri
             ? $"{proxy.Scheme}://{proxy.Host}:{proxy.Port}"
             : null;

@@ -16,6 +16,9 @@ internal sealed class Http1Connection(Connection connection) : HttpConnection
 
     public override Connection Connection => connection;
 
+    /// <summary>What follows an upgrade, with the bytes that were read ahead.</summary>
+    public Stream Upgraded => _stream;
+
     public override bool IsMultiplexed => false;
 
     public override bool IsUsable => _stream.Buffered.IsEmpty && connection.IsQuiet;

@@ -11,7 +11,7 @@ internal static class UploadEncodings
     private const int LineLength = 76;
 
     /// <summary>Takes each byte in turn, then -1 for the end.</summary>
-    private delegate void Filter(int next, ArrayBufferWriter<byte> output);
+    public delegate void Filter(int next, ArrayBufferWriter<byte> output);
 
     public static Upload WithCrLf(Upload upload) => Apply(upload, () => (next, output) =>
     {
@@ -33,7 +33,7 @@ internal static class UploadEncodings
     };
 
     // Content that can be read twice is read once just for its length, as many servers refuse a chunked request.
-    private static Upload Apply(Upload upload, Func<Filter> create) => upload with
+    public static Upload Apply(Upload upload, Func<Filter> create) => upload with
     {
         Bytes = null,
         Length = upload.Length is null ? null : Run(upload, create(), CancellationToken.None).ToBlockingEnumerable().Sum(chunk => (long)chunk.Length),
