@@ -1,6 +1,6 @@
 namespace PSTransfer;
 
-/// <summary>For SMTP, IMAP and POP3.</summary>
+/// <summary>For SMTP, IMAP and POP3. The login options serve LDAP too.</summary>
 public sealed record MailOptions
 {
     public string? From { get; set; }

@@ -1,0 +1,136 @@
+using System.Text;
+using PSTransfer.Engine.Streams;
+using PSTransfer.Engine.Transfers.Uploads;
+
+namespace PSTransfer.Engine.Protocols.Mail;
+
+// What a URL asks for, as bytes.
+internal sealed partial class ImapProtocol
+{
+    // curl prints every untagged response to these, and to other commands only those of the same name.
+    private static readonly string[] Talkative = ["SELECT", "EXAMINE", "SEARCH", "EXPUNGE", "LSUB", "UID", "GETQUOTAROOT", "NOOP"];
+
+    protected override async Task WorkAsync()
+    {
+        if (_message is not null)
+        {
+            await AppendAsync(_message);
+        }
+        else if (_custom is not null)
+        {
+            await SelectAsync(mayChange: true);
+            var verb = _custom.Split(' ')[0].ToUpperInvariant();
+            await PrintAnswerAsync(_custom, kind => !FollowsCurl || kind == verb || (verb, kind) is ("STORE", "FETCH") || Talkative.Contains(verb));
+        }
+        else if (_url is { Mailbox: not null, Message: { } message })
+        {
+            await SelectAsync(mayChange: FollowsCurl);
+            await FetchAsync(message);
+        }
+        else if (Transfer.ChooseObjects())
+        {
+            await (_url.Mailbox is null ? EmitMailboxesAsync() : EmitMessagesAsync(_url.Mailbox));
+        }
+        else if (_url.Search is { } search)
+        {
+            await SelectAsync(mayChange: FollowsCurl);
+            await PrintAnswerAsync($"SEARCH {search}", kind => kind == "SEARCH");
+        }
+        else
+        {
+            await PrintAnswerAsync($"LIST {ImapSyntax.Quote(_url.Mailbox ?? "")} *", kind => kind == "LIST");
+        }
+    }
+
+    /// <summary>Opens the URL's mailbox, if it has one, and gives its UIDVALIDITY and whether it is empty.</summary>
+    private async Task<(string? Validity, bool IsEmpty)> SelectAsync(bool mayChange)
+    {
+        (string? Validity, bool IsEmpty) state = default;
+        if (_url.Mailbox is not { } mailbox)
+        {
+            return state;
+        }
+
+        var refusal = await RunAsync($"{(mayChange ? "SELECT" : "EXAMINE")} {ImapSyntax.AtomOrQuoted(mailbox)}", response => state = response.ToUpperInvariant().Split(' ', ']') switch
+        {
+            ["*", "OK", "[UIDVALIDITY", var validity, ..] => (validity, state.IsEmpty),
+            ["*", var count, "EXISTS"] => (state.Validity, count == "0"),
+            _ => state,
+        });
+        return refusal is not null ? throw Refusal(TransferErrorCode.LoginDenied, $"{Host} would not open the mailbox '{ImapUrl.DecodeName(mailbox)}': {refusal}")
+            : _url["UIDVALIDITY"] is { } wanted && (state.Validity ?? wanted) != wanted
+                ? throw Refusal(TransferErrorCode.RemoteFileNotFound, $"The mailbox '{ImapUrl.DecodeName(mailbox)}' has been renumbered: its UIDVALIDITY has changed.")
+            : state;
+    }
+
+    private async Task PrintAnswerAsync(string command, Func<string, bool> isPrinted)
+    {
+        var text = new StringBuilder();
+        var refusal = await RunAsync(command, response =>
+        {
+            // curl prints no literals.
+            var printed = FollowsCurl ? response.Split("\r\n", 2)[0] : response;
+            if (ImapSyntax.KindOf(response) is { } kind && isPrinted(kind) && text.Append(printed).Append("\r\n").Length > LargestResponse)
+            {
+                throw TooLarge();
+            }
+        });
+        await PrintAsync(text.ToString());
+        RequireAccepted(command, refusal);
+    }
+
+    private void RequireAccepted(string command, string? refusal) =>
+        _ = refusal is null ? true : throw Refusal(TransferErrorCode.QuoteCommandFailed, $"{Host} refused {Shown(Masked(command))}: {refusal}");
+
+    // Reading is no change, so only curl marks the message as seen.
+    private async Task FetchAsync(string message)
+    {
+        var section = _url["SECTION"] ?? (Request.HeadOnly && !FollowsCurl ? "HEADER" : "");
+        var part = $"BODY{(FollowsCurl ? "" : ".PEEK")}[{section}]{(_url["PARTIAL"] is { } range ? $"<{range}>" : "")}";
+        await SendAsync($"{(_url["UID"] is null ? "" : "UID ")}FETCH {message} {part}");
+        while (await ReadLineAsync() is { } line)
+        {
+            if (await OpenBodyAsync(line) is var (body, length))
+            {
+                await (Request.HeadOnly && FollowsCurl ? body.CopyToAsync(Stream.Null, Transfer.Cancel) : Transfer.DownloadAsync(body, new(length)));
+                _ = await FinishAsync() is { } refusal ? throw Refusal(TransferErrorCode.UnexpectedReply, $"{Host} failed after sending the message: {refusal}") : true;
+                return;
+            }
+        }
+
+        throw Refusal(TransferErrorCode.RemoteFileNotFound, $"There is no message at {Transfer.Url}{(Refused is null ? "." : $": {Refused}")}");
+    }
+
+    /// <summary>Null, after reading past it, for a response that holds no body: a server may report changed flags at any time.</summary>
+    private async Task<(Stream Body, long Length)?> OpenBodyAsync(string line)
+    {
+        var hasBody = ImapSyntax.KindOf(line) == "FETCH" && line.Contains("BODY[", StringComparison.OrdinalIgnoreCase);
+        if (hasBody && ImapSyntax.LiteralAfter(line) is { } length)
+        {
+            return (new BoundedStream(Channel.Stream, length), length);
+        }
+
+        var response = await CompleteAsync(line);
+        return hasBody && ImapSyntax.Parse(response) is [.., List<object?> fields] && ImapSyntax.Field(fields, "BODY[") is string text
+            ? (new MemoryStream(Encoding.Latin1.GetBytes(text)), text.Length)
+            : null;
+    }
+
+    private async Task AppendAsync(Upload message)
+    {
+        var mailbox = _url.Mailbox ?? throw Refusal(TransferErrorCode.MalformedUrl, "A message is stored in a mailbox, and the URL names none.");
+        var length = message.Length ?? throw Refusal(TransferErrorCode.UploadFailed, "IMAP cannot store a message whose length is unknown.");
+        await SendAsync($"APPEND {ImapSyntax.AtomOrQuoted(mailbox)} (\\Seen) {{{length}}}");
+        var isInvited = await ReadPromptAsync() is not null;
+        if (isInvited)
+        {
+            await Transfer.UploadAsync(message, piece => Channel.Stream.WriteAsync(piece, Transfer.Cancel), Transfer.Cancel);
+            await Channel.SendAsync("", Transfer.Cancel);
+        }
+
+        if (!isInvited || await FinishAsync() is not null)
+        {
+            throw Refusal(TransferErrorCode.UploadFailed, $"{Host} would not store the message in '{ImapUrl.DecodeName(mailbox)}': {Refused}");
+        }
+    }
+}

@@ -1,0 +1,41 @@
+using System.Text;
+using MimeKit;
+using MimeKit.Utils;
+
+namespace PSTransfer.Engine.Protocols.Mail;
+
+internal static class MessageSummary
+{
+    /// <summary>The headers that an entry shows.</summary>
+    public const string Fields = "FROM TO SUBJECT DATE MESSAGE-ID";
+
+    /// <summary>Adds what a message's headers say. Headers that cannot be read add nothing.</summary>
+    public static MailMessageEntry With(this MailMessageEntry entry, string wireHeaders)
+    {
+        HeaderList headers;
+        try
+        {
+            headers = HeaderList.Load(new MemoryStream(Encoding.Latin1.GetBytes(wireHeaders + "\r\n")));
+        }
+        catch (FormatException)
+        {
+            return entry;
+        }
+
+        return entry with
+        {
+            Subject = headers[HeaderId.Subject],
+            From = Addresses(headers, HeaderId.From).FirstOrDefault(),
+            To = Addresses(headers, HeaderId.To),
+            Date = headers[HeaderId.Date] is { } text && DateUtils.TryParse(text, out var date) ? date : null,
+            MessageId = headers[HeaderId.MessageId],
+        };
+    }
+
+    private static string[] Addresses(HeaderList headers, HeaderId id) =>
+    [
+        .. headers.Where(header => header.Id == id).SelectMany(header => InternetAddressList.TryParse(header.RawValue, out var list)
+            ? list.Mailboxes.Select(each => each.Name is null or "" ? each.Address : $"{each.Name} <{each.Address}>")
+            : [header.Value]),
+    ];
+}

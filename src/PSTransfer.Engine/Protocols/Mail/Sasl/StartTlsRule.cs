@@ -1,0 +1,24 @@
+using PSTransfer.Engine.Transfers;
+
+namespace PSTransfer.Engine.Protocols.Mail.Sasl;
+
+internal static class StartTlsRule
+{
+    /// <summary>A mail or LDAP server will not upgrade: this goes on in the clear only if the user allowed that.</summary>
+    /// <param name="why">A clause that follows the server's name.</param>
+    public static void DoWithoutTls(this Transfer transfer, string why)
+    {
+        var url = transfer.Url;
+        if (transfer.StartTls != StartTlsMode.Required)
+        {
+            transfer.Log.Info($"{url.HostAndPort} {why}, so this goes on in the clear");
+            return;
+        }
+
+        var wayOut = transfer.Request is { RefusesUnusedOptions: false, UseTls: StartTlsMode.Required }
+            ? ""
+            : $"\n  Use {url.Scheme}s://{Connections.TransferUrl.Bracketed(url.Host)} if the server has it. "
+                + "-UseTls Never or -UseTls IfOffered sends everything in the clear, any password too.";
+        throw new TransferException(TransferErrorCode.TlsUnavailable, $"{url.HostAndPort} {why}, and TLS is required, so no login or data was sent.{wayOut}");
+    }
+}

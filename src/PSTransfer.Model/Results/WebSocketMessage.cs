@@ -1,0 +1,25 @@
+namespace PSTransfer;
+
+/// <summary>One whole message from a WebSocket.</summary>
+public sealed record WebSocketMessage
+{
+    /// <summary>The message as UTF-8 text.</summary>
+    public string Content
+    {
+        get => field ?? System.Text.Encoding.UTF8.GetString(Bytes);
+        init;
+    }
+
+    public byte[] Bytes { get; init; } = [];
+
+    public bool IsBinary { get; init; }
+
+    public DateTimeOffset Received { get; init; }
+
+    public string? Uri { get; init; }
+
+    /// <summary>The start of the message on one line, safe to show in a terminal.</summary>
+    public string Preview() => MessageText.Preview(Bytes, Content);
+
+    public override string ToString() => Content;
+}

@@ -1,0 +1,96 @@
+# Packages: curl slapd libsasl2-modules
+using namespace PSTransfer.TestServers
+
+BeforeAll {
+    . $PSScriptRoot/Support.ps1
+    . $PSScriptRoot/BesideCurl.ps1
+    $folder = New-ServerFolder
+    $root = [TestCertificate]::Root('Corp Root CA')
+    $ca = $root.Save("$folder/root.pem")
+    $site = Save-ServerCertificate $root.Issue() $folder
+    $client = Save-ServerCertificate $root.Issue(@{ Subject = 'ann' }) $folder
+    chmod 600 $client.Key
+    $ann = [pscredential]::new('cn=ann,o=corp', (ConvertTo-Secret 'p@ss'))
+    $plain, $secure = (Get-FreePort), (Get-FreePort)
+    $ldap, $ldaps = "ldap://localhost:$plain", "ldaps://localhost:$secure"
+
+    $null = New-Item $folder/data -ItemType Directory
+    Set-Content $folder/slapd.conf @"
+include /etc/ldap/schema/core.schema
+modulepath /usr/lib/ldap
+moduleload back_mdb
+TLSCertificateFile $($site.Chain)
+TLSCertificateKeyFile $($site.Key)
+TLSCACertificateFile $ca
+TLSVerifyClient allow
+sasl-host localhost
+authz-regexp ^uid=([^,]+),.*cn=auth$ cn=`$1,o=corp
+authz-regexp ^cn=ann$ cn=ann,o=corp
+database mdb
+dbnosync
+suffix o=corp
+directory $folder/data
+sizelimit 600 size.prtotal=unlimited
+access to attrs=userPassword by * auth
+access to attrs=telephoneNumber by dn.exact=cn=ann,o=corp read
+access to * by * read
+"@
+    Set-Content $folder/data.ldif @(
+        "dn: o=corp`nobjectClass: organization`no: corp`n"
+        "dn: cn=ann,o=corp`nobjectClass: person`ncn: ann`ncn: Ann (B)`nsn:: TcO8bGxlcg==`ndescription:: IGxlYWRpbmc=`ntelephoneNumber: 42`nuserPassword: p@ss`n"
+        "dn: ou=many,o=corp`nobjectClass: organizationalUnit`nou: many`n"
+        1..1100 | ForEach-Object { "dn: cn=p$_,ou=many,o=corp`nobjectClass: person`ncn: p$_`nsn: s`n" }
+    )
+    /usr/sbin/slapadd -q -f $folder/slapd.conf -l $folder/data.ldif
+    $slapd = Start-Server slapd '-d', 'stats', '-f', "$folder/slapd.conf", '-h', "ldap://127.0.0.1:$plain ldaps://127.0.0.1:$secure" $folder $plain, $secure
+}
+
+AfterAll {
+    Stop-Server $slapd
+    Remove-Item $folder -Recurse -Force
+}
+
+Describe 'Invoke-Curl beside curl' {
+    It 'gives the same for <_>' -ForEach @(
+        '0 LDAP/o=corp', '0 LDAP/', '0 LDAP/?namingContexts,supportedLDAPVersion', '0 LDAPS/o=corp??one', '0 LDAPS/cn=ann,o=corp|-u|cn=ann,o=corp:p@ss'
+        '0 LDAP/o=corp?cn?sub?(&(objectClass=person)(cn=p1*0)(!(cn=*00)))', '0 LDAP/o=corp?sn?sub?cn=Ann%20%5c28B%5c29', '0 LDAP/o=corp?1.1?sub?(cn:caseExactMatch:=ann)'
+        '0 LDAP/o=corp?cn?sub?(sn=M%c3%bcller)', '0 LDAP/ou=many,o=corp?cn?one', '0 LDAP/o=corp??sub?(cn=nobody)'
+        '39 LDAP/o=absent', '39 LDAP/o=corp??sub?(cn=a', '3 LDAP/o=corp??deep', '67 LDAP/o=corp|-u|cn=ann,o=corp:wrong', '38 LDAP/o=corp|-u|ann:p@ss'
+    ) {
+        $code, $line = $_.Split(' ', 2)
+        Assert-SameAsCurl (($line -creplace '^LDAPS', $ldaps -creplace '^LDAP', $ldap).Split('|') + '--cacert', $ca) $code
+    }
+}
+
+Describe 'Invoke-Transfer' {
+    It 'upgrades, binds, and gives entries that lead back to themselves' {
+        $entry = Invoke-Transfer "$ldap/o=corp?sn?sub?(cn=Ann \28B\29)" -Credential $ann -CaFile $ca
+        $entry.Attributes.sn | Should -Be Müller
+        ($entry | Invoke-Transfer -Credential $ann -CaFile $ca).Attributes.telephoneNumber | Should -Be 42
+        ($entry | Invoke-Transfer).Attributes.Keys | Should -Not -Contain telephoneNumber
+    }
+
+    It 'pages past the size limit of one search' {
+        Invoke-Transfer "$ldap/ou=many,o=corp?cn?one" | Should -HaveCount 1100
+    }
+
+    It 'binds with SASL <_>' -ForEach SCRAM-SHA-256, DIGEST-MD5, CRAM-MD5, NTLM, PLAIN {
+        $login = [pscredential]::new('ann', $ann.Password)
+        (Invoke-Transfer "$ldaps/cn=ann,o=corp" -Credential $login -MailOption @{ LoginOptions = "AUTH=$_" } -CaFile $ca).Attributes.telephoneNumber | Should -Be 42
+    }
+
+    It 'binds with a client certificate' {
+        $entry = Invoke-Transfer "$ldap/cn=ann,o=corp" -MailOption @{ LoginOptions = 'AUTH=EXTERNAL' } -CaFile $ca -CertificateFile $client.Chain -KeyFile $client.Key
+        $entry.Attributes.telephoneNumber | Should -Be 42
+    }
+
+    It 'refuses an untrusted server before any bind' {
+        foreach ($url in $ldap, $ldaps) {
+            (Get-Failure { Invoke-Transfer $url -Credential ([pscredential]::new('cn=stranger', $ann.Password)) }).Code | Should -Be 60
+        }
+
+        $log = Get-Content $folder/slapd-$plain.log -Raw
+        $log | Should -Match STARTTLS
+        $log | Should -Not -Match stranger
+    }
+}
