@@ -1,8 +1,59 @@
+using System.Globalization;
+using System.Text;
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Http;
+using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
 
 namespace PSTransfer.Engine.Protocols.Dict;
 
+/// <summary>RFC 2229. As in curl, the body is all that the server says, from its greeting to its goodbye.</summary>
 internal sealed class DictProtocol(Transfer transfer) : IProtocol
 {
-    public Task RunAsync() => throw new TransferException(TransferErrorCode.UnsupportedProtocol, $"The scheme '{transfer.Url.Scheme}' is not available yet.");
+    private const int Greeting = 220, Goodbye = 221;
+
+    public async Task RunAsync()
+    {
+        var command = DictCommand.Of(transfer.Url.Path);
+        using var connection = await transfer.ConnectAsync();
+        transfer.Use(connection, isReused: false);
+        if (transfer.Request.HeadOnly)
+        {
+            return;
+        }
+
+        var channel = new LineChannel(connection, transfer.Log);
+        await channel.SendAsync($"CLIENT {HttpRequestHead.DefaultUserAgent}", transfer.Cancel);
+        await channel.SendAsync(command, transfer.Cancel, command.StartsWith("AUTH ", StringComparison.OrdinalIgnoreCase) ? $"AUTH {Secrets.Mask}" : null);
+        await channel.SendAsync("QUIT", transfer.Cancel);
+        await channel.Stream.FillAsync(transfer.Cancel);
+        transfer.NoteAnswer();
+        await transfer.DownloadAsync(new ChunkStream(ReadLinesAsync(channel.Stream)), new(Length: null));
+    }
+
+    private async IAsyncEnumerable<ReadOnlyMemory<byte>> ReadLinesAsync(LineStream stream)
+    {
+        var isInText = false;
+        while (await stream.ReadLineAsync(transfer.Cancel) is { Length: > 0 } line)
+        {
+            if (isInText)
+            {
+                isInText = line.TrimEnd('\r', '\n') != ".";
+            }
+            else if (line.Length > 3 && int.TryParse(line.AsSpan(0, 3), NumberStyles.None, CultureInfo.InvariantCulture, out var code)
+                && code is not (Greeting or Goodbye))
+            {
+                (transfer.Result.StatusCode, transfer.Result.StatusDescription) = (code, PrintableText.Line(WireText.ToText(line[3..]).Trim()));
+                isInText = code is (>= 110 and <= 114) or 151 or 152;
+            }
+
+            yield return Encoding.Latin1.GetBytes(line);
+        }
+
+        // A reply in the 100s promises another.
+        if (transfer.Result.StatusCode is >= 100 and < 200)
+        {
+            throw new EndOfStreamException();
+        }
+    }
 }

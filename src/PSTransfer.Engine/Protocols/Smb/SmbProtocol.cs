@@ -1,8 +1,170 @@
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Http.Authentication;
+using PSTransfer.Engine.Protocols.Folders;
+using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Uploads;
+using SMBLibrary;
+using SMBLibrary.SMB2;
 
 namespace PSTransfer.Engine.Protocols.Smb;
 
+/// <summary>Downloads, uploads and lists <c>smb://host/share/path</c> over SMB 2 and 3.</summary>
 internal sealed class SmbProtocol(Transfer transfer) : IProtocol
 {
-    public Task RunAsync() => throw new TransferException(TransferErrorCode.UnsupportedProtocol, $"The scheme '{transfer.Url.Scheme}' is not available yet.");
+    private const int LongestPath = 16 * 1024;
+
+    private readonly TransferRequest _request = transfer.Request;
+    private SmbChannel _channel = null!;
+
+    public async Task RunAsync()
+    {
+        var (share, path) = SplitUrl();
+        RefuseUnusedOptions();
+        var login = transfer.FindLogin() is { User.Length: > 0 } found ? found : null;
+        var key = $"{transfer.Connector.Route.KeyFor(transfer.Url)}\n{(transfer.Scheme.StartsWithTls ? transfer.Tls.Key : null)}\n{login?.Key}\n{share}";
+        (_channel, var isReused) = await ConnectionPool.Shared.RentAsync(key, () => ConnectAsync(login, share), mayMultiplex: false, transfer.Cancel);
+        var isClean = false;
+        try
+        {
+            if (isReused)
+            {
+                transfer.Use(_channel.Connection, isReused);
+            }
+
+            await (transfer.UploadToStore() is { } upload ? StoreAsync(path, upload) : FetchAsync(path));
+            isClean = true;
+        }
+        finally
+        {
+            ConnectionPool.Shared.Release(_channel, keep: isClean);
+        }
+    }
+
+    private (string Share, string[] Path) SplitUrl()
+    {
+        var text = WireText.RequireOneLine(Uri.UnescapeDataString(transfer.Url.Path), "The SMB path", TransferErrorCode.MalformedUrl);
+        return text.Length > LongestPath ? throw new TransferException(TransferErrorCode.MalformedUrl, $"The SMB path has more than {LongestPath} characters.")
+            : text.Split(['/', '\\'], StringSplitOptions.RemoveEmptyEntries) is [var share, .. var path] ? (share, path)
+            : throw new TransferException(TransferErrorCode.MalformedUrl, $"{transfer.Url} names no share. Write {transfer.Url.Scheme}://host/share/path.");
+    }
+
+    private void RefuseUnusedOptions() => transfer.RefuseUnused(_request switch
+    {
+        { Token: not null } => "-Token",
+        { UserName: "" } => "The current user's own login",
+        { Authentication.Schemes: not AuthenticationSchemes.None and var schemes } when !schemes.HasFlag(AuthenticationSchemes.Ntlm) =>
+            $"{schemes} authentication",
+        { RemoteFile.Ascii: true } => "Ascii",
+        { RemoteFile.FileMode: not null } => "FileMode",
+        { RemoteFile.Quote: [_, ..] } => "Quote",
+        _ => null,
+    });
+
+    private async Task<SmbChannel> ConnectAsync(Login? login, string share)
+    {
+        var channel = new SmbChannel(await transfer.ConnectAsync());
+        try
+        {
+            transfer.Use(channel.Connection, isReused: false);
+            await new SmbLogin(transfer, channel, login).RunAsync(share);
+            return channel;
+        }
+        catch
+        {
+            channel.Dispose();
+            throw;
+        }
+    }
+
+    private async Task FetchAsync(string[] path)
+    {
+        var namesFolder = path is [] || transfer.Url.Path.EndsWith('/');
+        await CreateFoldersAsync(path, namesFolder ? path.Length : 0);
+        var file = await OpenAsync(path, AccessMask.GENERIC_READ, CreateDisposition.FILE_OPEN, namesFolder ? CreateOptions.FILE_DIRECTORY_FILE : 0);
+        transfer.NoteAnswer();
+        if (!file.IsFolder)
+        {
+            await DownloadAsync(file);
+        }
+        else if (!_request.HeadOnly)
+        {
+            await ListAsync(file, namesFolder);
+        }
+
+        await file.CloseAsync();
+    }
+
+    private async Task DownloadAsync(SmbFile file)
+    {
+        transfer.Describe(file.Size, file.Modified);
+        if (!_request.HeadOnly && transfer.IsWanted(file.Modified))
+        {
+            var (remote, start) = transfer.PlanDownload(file.Size, file.Modified);
+            await transfer.DownloadAsync(new ChunkStream(file.ReadAsync(start, remote.Length!.Value)), remote);
+        }
+    }
+
+    private async Task ListAsync(SmbFile folder, bool namesFolder)
+    {
+        if (transfer.ChooseObjects())
+        {
+            await folder.ListAsync(entry => transfer.EmitEntry(entry));
+            return;
+        }
+
+        if (!namesFolder)
+        {
+            throw new TransferException(
+                TransferErrorCode.RemoteFileNotFound, $"{transfer.Url} is a folder. A slash at the end lists it, and -Recurse downloads it.");
+        }
+
+        List<RemoteEntry> entries = [];
+        await folder.ListAsync(entries.AddEntry);
+        await transfer.DownloadLinesAsync(entries.Select(entry => WireText.FromText(entry.Name)));
+    }
+
+    private async Task StoreAsync(string[] path, Upload upload)
+    {
+        await CreateFoldersAsync(path, path.Length - 1);
+        var continues = _request.Resume || _request.ResumeFrom > 0;
+        var disposition = continues || _request.RemoteFile.Append ? CreateDisposition.FILE_OPEN_IF : CreateDisposition.FILE_OVERWRITE_IF;
+        var file = await OpenAsync(path, AccessMask.GENERIC_WRITE, disposition, CreateOptions.FILE_NON_DIRECTORY_FILE);
+        transfer.NoteAnswer();
+        var skipped = await transfer.UploadOffsetAsync(upload, () => Task.FromResult<long?>(file.Size));
+        if (skipped > file.Size)
+        {
+            throw new TransferException(TransferErrorCode.BadResume, $"{transfer.Url} has {file.Size} bytes, so this upload cannot be continued from {skipped}.");
+        }
+
+        await file.WriteAsync(upload.Skip(skipped), continues ? skipped : file.Size);
+        await file.CloseAsync();
+    }
+
+    private async Task CreateFoldersAsync(string[] path, int count)
+    {
+        for (var depth = 1; _request.RemoteFile.CreateFolders && depth <= count; depth++)
+        {
+            var folder = await OpenAsync(
+                path[..depth], (AccessMask)FileAccessMask.FILE_READ_ATTRIBUTES, CreateDisposition.FILE_OPEN_IF, CreateOptions.FILE_DIRECTORY_FILE);
+            await folder.CloseAsync();
+        }
+    }
+
+    private async Task<SmbFile> OpenAsync(string[] path, AccessMask access, CreateDisposition disposition, CreateOptions options)
+    {
+        var request = new CreateRequest
+        {
+            Name = string.Join('\\', path),
+            DesiredAccess = access,
+            CreateDisposition = disposition,
+            CreateOptions = options,
+            ShareAccess = access == AccessMask.GENERIC_WRITE ? ShareAccess.Read : ShareAccess.Read | ShareAccess.Write | ShareAccess.Delete,
+            ImpersonationLevel = ImpersonationLevel.Impersonation,
+        };
+        transfer.Log.Sent($"CREATE \\{request.Name} {disposition}");
+        var response = await _channel.AskAsync(request, transfer.Cancel);
+        var otherwise = disposition == CreateDisposition.FILE_OPEN ? TransferErrorCode.RemoteFileNotFound : TransferErrorCode.UploadFailed;
+        return new(transfer, _channel, response.Require<CreateResponse>($"open {transfer.Url}", otherwise));
+    }
 }
