@@ -27,7 +27,10 @@ internal enum Abilities
     GuardsPassword = 512,
     HostKey = 1024,
 
+    /// <summary>What it sends is a message, so a file's name has no place in its URL.</summary>
+    Messages = 2048,
+
     Web = Upload | Range | Resume | TimeCondition | Login | Method | Headers,
     FileServer = Upload | Range | Resume | TimeCondition | Login | Folders,
-    Mail = Login | Method | GuardsPassword,
+    Mail = Login | Method | GuardsPassword | Messages,
 }

@@ -188,7 +188,8 @@ Describe 'IMAP' {
 
     It 'takes a search with more numbers than fit an ordinary line' {
         Start-Mail imap "(\S+) SEARCH => * SEARCH $(1..30000)|`$1 OK"
-        (Invoke-Curl "$url/INBOX?ALL").Split(' ')[-1] | Should -Be 30000
+        $line, $size = Invoke-Curl "$url/INBOX?ALL" -w '%{size_download}'
+        $line.Split(' ')[-1], $size | Should -Be 30000, ($line.Length + 2)
     }
 
     It 'fails with <Code> for <Path> and keeps no file' -ForEach @(

@@ -245,6 +245,7 @@ internal sealed class Transfer : IDisposable
         while (await ReadAsync(body, buffer.AsMemory(0, Pace.ChunkSize(BufferSize)), file) is > 0 and var count)
         {
             Result.Size += count;
+            Result.Wire.DownloadBytes += count;
             RequireWithinSizeLimit(Result.Size - file.Offset);
             Log.OnData?.Invoke(TraceKind.Received, buffer.AsMemory(0, count));
             await Pace.WithoutStallLimitAsync(Sink.WriteAsync(buffer.AsMemory(0, count), Cancel));

@@ -80,7 +80,8 @@ internal sealed class TransferRunner(SessionState? session = null)
         var url = TransferUrl.Parse(request.Uri, request.DefaultScheme, request.Http.PathAsIs);
         url = url.Scheme is "ipfs" or "ipns" ? IpfsGateway.Rewrite(url, request.Http.IpfsGateway) : url;
         url = request.Query is null or "" ? url : url.Follow(WireText.FromText(url.Query is null or "" ? $"?{request.Query}" : $"?{url.Query}&{request.Query}"), keepDots: true);
-        return request is { Recurse: false, Body: { IsUpload: true, Path: { } file } } && url.Path.EndsWith('/') && url.Query is null
+        var isMessage = request.RefusesUnusedOptions && Schemes.Find(url.Scheme)?.Can(Abilities.Messages) == true;
+        return request is { Recurse: false, Body: { IsUpload: true, Path: { } file } } && !isMessage && url.Path.EndsWith('/') && url.Query is null
             ? url with { Path = url.Path + Uri.EscapeDataString(Path.GetFileName(file)) }
             : url;
     }

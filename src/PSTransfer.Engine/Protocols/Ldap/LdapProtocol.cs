@@ -1,6 +1,7 @@
 using System.Formats.Asn1;
 using System.Text;
 using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Protocols.Mail;
 using PSTransfer.Engine.Protocols.Mail.Sasl;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
@@ -148,7 +149,7 @@ internal sealed class LdapProtocol(Transfer transfer) : IProtocol, ISaslCarrier
     {
         if (!transfer.ChooseObjects())
         {
-            await transfer.DownloadAsync(new PieceStream(Print(entries)), new(null));
+            await transfer.DownloadAsync(new ChunkStream(Print(entries)), new(null));
             return;
         }
 

@@ -7,7 +7,7 @@ namespace PSTransfer.Engine.Protocols.Mail;
 internal sealed class MailConnection(Connection connection, string farewell) : IKeptConnection
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(1);
-    private static readonly TimeSpan PatienceWithDeletions = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan PatienceWithDeletions = TimeSpan.FromSeconds(10);
 
     public Connection Connection => connection;
 

@@ -1,5 +1,6 @@
 using System.Text;
 using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Protocols.Folders;
 using PSTransfer.Engine.Protocols.Mail.Sasl;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
@@ -95,7 +96,7 @@ internal abstract class MailProtocol(Transfer transfer) : IProtocol, ISaslCarrie
     /// <summary>A part of a URL or a custom command as wire text, with its escapes undone.</summary>
     internal static string Decode(string text)
     {
-        var wire = Encoding.Latin1.GetString(System.Web.HttpUtility.UrlDecodeToBytes(text.Replace("+", "%2B").Replace("%u", "%25u"), Encoding.UTF8));
+        var wire = FileRequests.WirePath(text);
         return wire.Any(character => character < ' ')
             ? throw new TransferException(TransferErrorCode.MalformedUrl, "A name or command contains a line break or a control character, which cannot be sent.")
             : wire;

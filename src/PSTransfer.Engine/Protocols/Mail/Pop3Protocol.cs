@@ -74,11 +74,11 @@ internal sealed class Pop3Protocol : MailProtocol
         }
         else if (Request.HeadOnly && FollowsCurl)
         {
-            await new PieceStream(ReadBodyAsync()).CopyToAsync(Stream.Null, Transfer.Cancel);
+            await new ChunkStream(ReadBodyAsync()).CopyToAsync(Stream.Null, Transfer.Cancel);
         }
         else
         {
-            await Transfer.DownloadAsync(new PieceStream(ReadBodyAsync()), new(null));
+            await Transfer.DownloadAsync(new ChunkStream(ReadBodyAsync()), new(null));
         }
     }
 
@@ -153,7 +153,7 @@ internal sealed class Pop3Protocol : MailProtocol
         }
 
         // A session locks the mailbox, and the next command in the pipeline will want it.
-        await AskAsync(Farewell);
+        await Session.CloseAsync();
         IsEnded = true;
         entries.ForEach(Transfer.Emit);
     }

@@ -24,9 +24,7 @@ internal sealed class SmtpProtocol : MailProtocol
         Array.ForEach<string?>([_options.From, _options.AuthAddress, Custom, .. Recipients], text =>
             WireText.RequireOneLine(text ?? "", "An address or a command", TransferErrorCode.MalformedUrl));
 
-        // An upload to a URL without a path gets its file's name as one, and curl greets with that.
-        var path = Decode(transfer.Url.Path[1..]);
-        Identity = path == "" || (!FollowsCurl && WireText.ToText(path) == Path.GetFileName(Request.Body?.Path)) ? Dns.GetHostName() : path;
+        Identity = Decode(transfer.Url.Path[1..]) is { Length: > 0 } name ? name : Dns.GetHostName();
         _message = Recipients.Length > 0 ? MailContent.Of(transfer) : null;
         if (!FollowsCurl && Request.Body is not null && (Recipients.Length == 0 || Custom is not null))
         {

@@ -3,6 +3,7 @@ using System.Security.Cryptography;
 using System.Text;
 using MQTTnet.Packets;
 using MQTTnet.Protocol;
+using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Protocols.WebSockets;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Transfers.Uploads;
@@ -172,7 +173,7 @@ internal sealed class MqttProtocol(Transfer transfer) : IProtocol
         }
         catch (IOException error) when (!cancel.IsCancellationRequested)
         {
-            throw new TransferException(TransferErrorCode.ReceiveError, $"The connection to {Host} ended: {Connections.NetworkErrors.Describe(error)}.", error);
+            throw new TransferException(TransferErrorCode.ReceiveError, $"The connection to {Host} ended: {NetworkErrors.Describe(error)}.", error);
         }
     }
 

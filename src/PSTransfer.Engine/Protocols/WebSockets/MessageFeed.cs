@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
@@ -38,7 +39,7 @@ internal sealed class MessageFeed(Transfer transfer)
         await (transfer.ChooseObjects() ? EmitAsync(messages, print) : RecordAsync(Print(messages, print)));
     }
 
-    private async IAsyncEnumerable<T> ReceiveAll<T>(Func<CancellationToken, Task<T?>> receive, [System.Runtime.CompilerServices.EnumeratorCancellation] CancellationToken listening)
+    private async IAsyncEnumerable<T> ReceiveAll<T>(Func<CancellationToken, Task<T?>> receive, [EnumeratorCancellation] CancellationToken listening)
         where T : class
     {
         for (long count = 0; !(count >= _options.MaximumMessages) && await NextAsync(receive, listening) is { } message; count++)
@@ -90,7 +91,7 @@ internal sealed class MessageFeed(Transfer transfer)
     {
         try
         {
-            await transfer.DownloadAsync(new PieceStream(pieces), new(null));
+            await transfer.DownloadAsync(new ChunkStream(pieces), new(null));
         }
         catch (OperationCanceledException) when (_offered > 0 && transfer.Result.Size == _offered && transfer.Request.Output.Checksum is null)
         {

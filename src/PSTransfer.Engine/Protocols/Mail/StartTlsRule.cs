@@ -1,6 +1,7 @@
+using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Transfers;
 
-namespace PSTransfer.Engine.Protocols.Mail.Sasl;
+namespace PSTransfer.Engine.Protocols.Mail;
 
 internal static class StartTlsRule
 {
@@ -17,7 +18,7 @@ internal static class StartTlsRule
 
         var wayOut = transfer.Request is { RefusesUnusedOptions: false, UseTls: StartTlsMode.Required }
             ? ""
-            : $"\n  Use {url.Scheme}s://{Connections.TransferUrl.Bracketed(url.Host)} if the server has it. "
+            : $"\n  Use {url.Scheme}s://{TransferUrl.Bracketed(url.Host)} if the server has it. "
                 + "-UseTls Never or -UseTls IfOffered sends everything in the clear, any password too.";
         throw new TransferException(TransferErrorCode.TlsUnavailable, $"{url.HostAndPort} {why}, and TLS is required, so no login or data was sent.{wayOut}");
     }
