@@ -7,7 +7,7 @@ Builds, tests and shows PSTransfer. It needs the .NET SDK and nothing else.
 The tasks to run, in order. Each is the script of that name in the build folder.
 
 .PARAMETER Filter
-For Test and Interop: runs only the xUnit classes and Pester files whose names contain this.
+For Test, Interop and Bench: runs only the xUnit classes and the files whose names contain this.
 
 .EXAMPLE
 dotnet tool exec PowerShell -- ./build.ps1 Test
@@ -15,7 +15,7 @@ dotnet tool exec PowerShell -- ./build.ps1 Test
 [CmdletBinding()]
 param(
     [Parameter(Position = 0, ValueFromRemainingArguments)]
-    [ValidateSet('Build', 'Help', 'Demo', 'Test', 'Interop', 'Lint')]
+    [ValidateSet('Build', 'Help', 'Demo', 'Test', 'Interop', 'Lint', 'Bench')]
     [string[]] $Task = 'Build',
 
     [string] $Filter

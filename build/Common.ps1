@@ -30,6 +30,23 @@ function Invoke-FreshPowerShell([string] $File, [string[]] $Arguments) {
     & $program @start -NoProfile -NonInteractive -File $File @Arguments
 }
 
+# Installs those of the Debian packages that files name in a "# Packages:" line, and that are missing.
+function Install-NamedPackage([IO.FileInfo[]] $File) {
+    if (-not (Get-Command dpkg-query -ErrorAction Ignore)) {
+        throw 'This task needs Debian or a system derived from it.'
+    }
+
+    $wanted = $File | Select-String '^# Packages: (.+)' | ForEach-Object { -split $_.Matches[0].Groups[1].Value } | Sort-Object -Unique
+    $missing = @($wanted | Where-Object { (dpkg-query --show '--showformat=${db:Status-Status}' $_ 2>$null) -ne 'installed' })
+    if ($missing) {
+        $command = @(if ((id -u) -ne '0') { 'sudo' }) + 'sh', 'build/install-packages.sh' + $missing
+        & $command[0] @($command | Select-Object -Skip 1)
+        if ($LASTEXITCODE) {
+            throw "Could not install $($missing -join ', ')."
+        }
+    }
+}
+
 # Runs the Pester files below a folder, and leaves the results in artifacts/results.
 function Invoke-PesterFolder([string] $Folder) {
     $files = @(Get-ChildItem $Folder -Recurse -Filter *.Tests.ps1 | Where-Object Name -Like "*$Filter*" | ForEach-Object FullName)

@@ -66,9 +66,13 @@ function Save-ServerCertificate([PSTransfer.TestServers.TestCertificate] $Leaf, 
     $files
 }
 
+# What to give this process's program so that it starts another PowerShell, and runs the command that follows.
+function Get-PowerShellArgument {
+    @(if ((Split-Path ([Environment]::ProcessPath) -LeafBase) -eq 'dotnet') { Join-Path $PSHOME pwsh.dll }) + '-NoProfile', '-NonInteractive', '-Command'
+}
+
 # Starts another PowerShell that imports the module and runs a command.
 function Start-PowerShell([string] $Command) {
-    $start = @(if ((Split-Path ([Environment]::ProcessPath) -LeafBase) -eq 'dotnet') { Join-Path $PSHOME pwsh.dll })
-    $arguments = $start + '-NoProfile', '-NonInteractive', '-Command', "Import-Module '$RepositoryRoot/PSTransfer.psd1'; $Command"
+    $arguments = (Get-PowerShellArgument) + "Import-Module '$RepositoryRoot/PSTransfer.psd1'; $Command"
     [Diagnostics.Process]::Start([Environment]::ProcessPath, [string[]] $arguments)
 }

@@ -43,7 +43,8 @@ internal static partial class CurlOptions
         Toggles("--http0.9", "Http.AllowHttp09"),
         Selects("-0 --http1.0", "Http.Version", HttpVersionChoice.Http10),
         Selects("--http1.1", "Http.Version", HttpVersionChoice.Http11),
-        Selects("--http2", "Http.Version", HttpVersionChoice.Default).Noting("Negotiated in TLS. A plain `http` URL stays with HTTP/1.1."),
+        Selects("--http2", "Http.Version", HttpVersionChoice.Http2)
+            .Noting("For a plain `http` URL, only GET and HEAD ask for an upgrade, and are sent again once it is granted."),
         Toggles("--http2-prior-knowledge", "Http.Version", HttpVersionChoice.Http2PriorKnowledge, HttpVersionChoice.Default),
         Selects("--http3", "Http.Version", HttpVersionChoice.Http3).Noting("Falls back where the runtime has no QUIC."),
         Selects("--http3-only", "Http.Version", HttpVersionChoice.Http3Only).Noting("Fails where the runtime has no QUIC."),

@@ -91,6 +91,7 @@ internal static class UrlParser
         Require(rest.Length - afterSlashes.Length <= (hasScheme ? 3 : 2), hasScheme ? "too many slashes follow the scheme" : "it has no host");
         var (authority, path) = Cut(afterSlashes, '/');
         var (userInfo, hostAndPort) = Cut(authority, '@') is (var login, { } afterLogin) ? (login, afterLogin) : (null, authority);
+        Require(userInfo?.Contains("%00", StringComparison.Ordinal) != true, "its login contains a NUL");
 
         string? port, zone = null;
         string host;

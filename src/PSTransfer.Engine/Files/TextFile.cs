@@ -35,7 +35,7 @@ internal static class TextFile
         }
     }
 
-    private static string Decode(byte[] bytes) => bytes switch
+    public static string Decode(byte[] bytes) => bytes switch
     {
         [not (0 or 0xFF), 0, ..] => Encoding.Unicode.GetString(bytes),
         [0, not 0, ..] => Encoding.BigEndianUnicode.GetString(bytes),

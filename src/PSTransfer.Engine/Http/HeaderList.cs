@@ -45,7 +45,7 @@ internal sealed class HeaderList : List<(string Name, string Value)>
     /// <summary>Writes a head to the trace with its secrets masked, ending in an empty line as curl's does.</summary>
     public void Trace(string firstLine, Action<string> write)
     {
-        write(UrlText.MaskQuery(WireText.ToText(firstLine)));
+        write(string.Join(' ', WireText.ToText(firstLine).Split(' ').Select(UrlText.WithoutSecrets)));
         ForEach(header => write($"{header.Name}: {Masked(header.Name, WireText.ToText(header.Value))}"));
         write("");
     }

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using PSTransfer.Engine.Streams;
+using PSTransfer.Engine.Tls;
 
 namespace PSTransfer.Engine.Http;
 
@@ -23,7 +24,7 @@ internal abstract class ResponseBody : AsyncStream
     public static ResponseBody Empty => new CountedBody(Null, 0);
 
     // RFC 9112, section 6.3.
-    public static ResponseBody Open(LineStream stream, HttpResponseHead head, HttpOptions options)
+    public static ResponseBody Open(LineStream stream, HttpResponseHead head, HttpOptions options, TlsSession? tls = null)
     {
         if (head.Raw is [.., not '\n'])
         {
@@ -38,7 +39,7 @@ internal abstract class ResponseBody : AsyncStream
 
         var isCoded = options.TransferEncoding && codings.Length > 0;
         return options.IgnoreContentLength || isCoded || head.ContentLength is not { } length
-            ? new CountedBody(stream, null)
+            ? new CountedBody(stream, null, tls)
             : new CountedBody(stream, length);
     }
 
@@ -65,7 +66,7 @@ internal abstract class ResponseBody : AsyncStream
         return IsComplete;
     }
 
-    private sealed class CountedBody(Stream stream, long? length) : ResponseBody
+    private sealed class CountedBody(Stream stream, long? length, TlsSession? tls = null) : ResponseBody
     {
         private long _read;
 
@@ -84,7 +85,8 @@ internal abstract class ResponseBody : AsyncStream
 
             var count = await stream.ReadAsync(buffer[..(int)Math.Min(buffer.Length, length - _read ?? long.MaxValue)], cancellationToken);
             _read += count;
-            return count > 0 || length is null or long.MaxValue ? count : throw new EndOfStreamException();
+            var mayEndHere = length is null or long.MaxValue && tls?.EndedWithoutNotice != true;
+            return count > 0 || mayEndHere ? count : throw new EndOfStreamException();
         }
     }
 
@@ -142,7 +144,7 @@ internal abstract class ResponseBody : AsyncStream
             if (_leftInChunk == 0)
             {
                 await ResponseHeadReader.ReadFieldsAsync(stream, _trailers, cancel);
-                _hasEnded = true;
+                _hasEnded = $"\n{_trailers}" is [.., '\n', '\n'] or [.., '\n', '\r', '\n'] ? true : throw new EndOfStreamException();
             }
 
             return keepFraming ? chunkEnd + sizeLine + _trailers : "";

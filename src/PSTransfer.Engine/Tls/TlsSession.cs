@@ -12,6 +12,9 @@ internal sealed class TlsSession(Stream stream, Handshake handshake)
 
     public TlsInfo Info { get; } = handshake.Info;
 
+    /// <summary>Once a read has given nothing: whether the connection just ended, which anyone on the way can bring about.</summary>
+    public bool EndedWithoutNotice => handshake.Facts.HasHungUp;
+
     /// <summary>Tells the peer that we send no more. Reading goes on.</summary>
     public Task ShutdownAsync() => stream is SslStream system ? system.ShutdownAsync() : ((ManagedTlsStream)stream).ShutdownAsync();
 

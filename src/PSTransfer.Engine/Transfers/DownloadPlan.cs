@@ -14,7 +14,8 @@ internal static class DownloadPlan
             var isBlind = whole.Validator is null && !transfer.Request.MustResume;
             if (!isBlind && point.IsOf(whole.Validator, size, modified))
             {
-                return (whole with { Offset = point.Offset, Length = size - point.Offset }, point.Offset);
+                var end = point.End < size ? point.End : size;
+                return (whole with { Offset = point.Offset, Length = end - point.Offset, TotalLength = size }, point.Offset);
             }
 
             return transfer.Request.MustResume && point.Validator is null

@@ -7,6 +7,9 @@ internal sealed record RemoteFile(long? Length)
     /// <summary>Above zero when this continues what the sink already holds.</summary>
     public long Offset { get; init; }
 
+    /// <summary>The whole file's, where the source serves it in parts.</summary>
+    public long? TotalLength { get; init; }
+
     /// <summary>The name that the server suggests, unchecked.</summary>
     public string? Name { get; init; }
 
@@ -19,6 +22,9 @@ internal sealed record RemoteFile(long? Length)
 /// <summary>Where a download can continue, and how to tell that the remote file is still the same.</summary>
 internal sealed record ResumePoint(long Offset)
 {
+    /// <summary>For a segment: the first byte that is not wanted.</summary>
+    public long? End { get; init; }
+
     public string? Validator { get; init; }
 
     public long? TotalLength { get; init; }

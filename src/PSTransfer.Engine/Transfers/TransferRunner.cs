@@ -5,6 +5,7 @@ using PSTransfer.Engine.Protocols.Folders;
 using PSTransfer.Engine.Sessions;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Tls;
+using PSTransfer.Engine.Transfers.Segments;
 using PSTransfer.Engine.Transfers.Sinks;
 using PSTransfer.Engine.Transfers.Uploads;
 
@@ -22,41 +23,26 @@ internal sealed class TransferRunner(SessionState? session = null)
 
     public async Task<TransferResult> RunAsync(TransferRequest request, TransferLog log, CancellationToken cancel)
     {
-        var result = new TransferResult();
+        TransferUrl? url = null;
         try
         {
-            var url = FirstUrl(request);
-            (result.Uri, result.Wire.EffectiveUrl) = (url.ToUri(), url.FullText);
+            url = FirstUrl(request);
+            if (MirroredDownload.IsAskedFor(request))
+            {
+                return await new MirroredDownload(this, request, url, log).RunAsync(cancel);
+            }
+
             if (request.Recurse)
             {
                 return await new Tree(this, request, url, log, cancel).RunAsync();
             }
 
-            Session.Open(request.Session, log);
-            var route = _routes.GetValue(request.Route, options => new Route(options, request.Tls));
-            var upload = request.Body is null ? null : Upload.Of(request.Body, request);
             using var sink = Sink.For(request, url);
-
-            var started = Stopwatch.GetTimestamp();
-            for (var retries = 0; ; retries++)
-            {
-                result = new TransferResult { Uri = result.Uri, RetryCount = retries };
-                using var transfer = new Transfer(this, request, url, route, sink, result, log, cancel) { Upload = upload };
-                var failure = await transfer.RunAsync();
-                if (RetryPolicy.Delay(request.Retry, result, failure, Stopwatch.GetElapsedTime(started)) is not { } delay)
-                {
-                    return Conclude(transfer, failure);
-                }
-
-                var cause = failure?.Message ?? $"{url} answered {result.StatusCode}.";
-                log.Warn($"{cause} Retry {retries + 1} of {request.Retry.Count} in {Seconds.Describe(delay.TotalSeconds)}.");
-                sink.PrepareRetry();
-                await Task.Delay(delay, cancel);
-            }
+            return await RetryAsync(request, url, sink, log, cancel);
         }
-        catch (TransferException failure)
+        catch (TransferException failure) when (failure.Result is null)
         {
-            failure.Result ??= result;
+            failure.Result = new() { Uri = url?.ToUri(), Wire = { EffectiveUrl = url?.FullText } };
             throw;
         }
     }
@@ -67,6 +53,10 @@ internal sealed class TransferRunner(SessionState? session = null)
         Kept.Close(log);
         Session.Save(log);
     }
+
+    /// <summary>Transfers one URL into a sink that the caller owns.</summary>
+    public Task<TransferResult> RunAsync(TransferRequest request, Sink sink, TransferLog log, CancellationToken cancel) =>
+        RetryAsync(request, FirstUrl(request), sink, log, cancel);
 
     public TlsContext LoadTls(TlsOptions options, TransferLog log) => _tls.GetValue(options, _ =>
     {
@@ -79,21 +69,61 @@ internal sealed class TransferRunner(SessionState? session = null)
     {
         var url = TransferUrl.Parse(request.Uri, request.DefaultScheme, request.Http.PathAsIs);
         url = url.Scheme is "ipfs" or "ipns" ? IpfsGateway.Rewrite(url, request.Http.IpfsGateway) : url;
+<<<<<<< HEAD
         url = request.Query is null or "" ? url : url.Follow(WireText.FromText(url.Query is null or "" ? $"?{request.Query}" : $"?{url.Query}&{request.Query}"), keepDots: true);
         var isMessage = request.RefusesUnusedOptions && Schemes.Find(url.Scheme)?.Can(Abilities.Messages) == true;
         return request is { Recurse: false, Body: { IsUpload: true, Path: { } file } } && !isMessage && url.Path.EndsWith('/') && url.Query is null
+=======
+        if (request.Query is { Length: > 0 } fields)
+        {
+            url = url.Follow(WireText.FromText(url.Query is null or "" ? $"?{fields}" : $"?{url.Query}&{fields}"), keepDots: true);
+        }
+
+        return request is { Recurse: false, Body: { IsUpload: true, Path: { } file } } && url.Path.EndsWith('/')
+>>>>>>> a31cb8e (Fetch a file in segments, from mirrors and by Metalink; add the benchmark)
             ? url with { Path = url.Path + Uri.EscapeDataString(Path.GetFileName(file)) }
             : url;
     }
 
     private static TransferResult Conclude(Transfer transfer, TransferException? failure)
     {
-        if (failure is null || (failure.Code == TransferErrorCode.HttpError && transfer.Request.Http.OnError == HttpErrorAction.FailWithBody))
+        try
         {
-            transfer.Sink.Commit(transfer.Result);
-            transfer.AfterCommit?.Invoke();
+            if (failure is null || (failure.Code == TransferErrorCode.HttpError && transfer.Request.Http.OnError == HttpErrorAction.FailWithBody))
+            {
+                transfer.Sink.Commit(transfer.Result);
+                transfer.AfterCommit?.Invoke();
+            }
+        }
+        catch (TransferException lateFailure)
+        {
+            failure = lateFailure;
         }
 
+        failure?.Result = transfer.Result;
         return failure is null ? transfer.Result : throw failure;
+    }
+
+    private async Task<TransferResult> RetryAsync(TransferRequest request, TransferUrl url, Sink sink, TransferLog log, CancellationToken cancel)
+    {
+        Session.Open(request.Session, log);
+        var route = _routes.GetValue(request.Route, options => new Route(options, request.Tls));
+        var upload = request.Body is null ? null : Upload.Of(request.Body, request);
+        var started = Stopwatch.GetTimestamp();
+        for (var retries = 0; ; retries++)
+        {
+            var result = new TransferResult { Uri = url.ToUri(), RetryCount = retries };
+            using var transfer = new Transfer(this, request, url, route, sink, result, log, cancel) { Upload = upload };
+            var failure = await transfer.RunAsync();
+            if (RetryPolicy.Delay(request.Retry, result, failure, Stopwatch.GetElapsedTime(started)) is not { } delay)
+            {
+                return Conclude(transfer, failure);
+            }
+
+            var cause = failure?.Message ?? $"{url} answered {result.StatusCode}.";
+            log.Warn($"{cause} Retry {retries + 1} of {request.Retry.Count} in {Seconds.Describe(delay.TotalSeconds)}.");
+            sink.PrepareRetry();
+            await Task.Delay(delay, cancel);
+        }
     }
 }

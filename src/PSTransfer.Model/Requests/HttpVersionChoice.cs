@@ -7,6 +7,9 @@ public enum HttpVersionChoice
     Http10,
     Http11,
 
+    /// <summary>As the default, and in the clear a GET or HEAD asks for an upgrade.</summary>
+    Http2,
+
     /// <summary>HTTP/2 without asking first, in the clear too.</summary>
     Http2PriorKnowledge,
 

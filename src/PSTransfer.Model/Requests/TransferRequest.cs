@@ -39,6 +39,12 @@ public sealed record TransferRequest
     /// <summary>Continues a file unchecked and fails where the server cannot, like curl. Otherwise such a download starts afresh.</summary>
     public bool RequireResume { get; set; }
 
+    /// <summary>How many connections fetch the file together.</summary>
+    public int Segments { get; set; } = 1;
+
+    /// <summary>Other URLs of the same file.</summary>
+    public string[]? Mirrors { get; set; }
+
     public string? UserName { get; set; }
 
     public SecureString? Password { get; set; }
@@ -90,6 +96,16 @@ public sealed record TransferRequest
     internal bool MustResume => RequireResume || ResumeFrom > 0;
 
     internal RequestHeader? FindHeader(string name) => Array.Find(Headers, header => header.IsNamed(name));
+
+    /// <summary>For another origin than the one that it was made for.</summary>
+    internal TransferRequest WithoutCredentials() => this with
+    {
+        UserName = null,
+        Password = null,
+        Token = null,
+        Headers = Array.FindAll(Headers, header => !Secrets.IsSecretName(header.Name) && !header.IsNamed("Host")),
+        Http = Http with { Cookie = null },
+    };
 
     internal TransferRequest WithPaths(PathResolver resolve) => this with
     {

@@ -3,6 +3,7 @@ using System.Management.Automation;
 using PSTransfer.CurlSyntax;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Segments;
 using PSTransfer.Hosting;
 
 namespace PSTransfer.Commands;
@@ -14,7 +15,6 @@ public sealed class InvokeTransferCommand : RequestCmdlet
     private readonly HashSet<string> _claimed = [];
     private readonly HashSet<string> _written = [];
     private TransferRunner? _runner;
-    private TransferRequest? _template;
     private TransferLog? _log;
     private ProgressBar? _progress;
 
@@ -26,6 +26,9 @@ public sealed class InvokeTransferCommand : RequestCmdlet
 
     [Parameter(Mandatory = true, ValueFromPipeline = true, ParameterSetName = nameof(Request))]
     public TransferRequest[] Request { get; set; } = [];
+
+    [Parameter(Mandatory = true, ParameterSetName = nameof(Metalink))]
+    public string[] Metalink { get; set; } = [];
 
     [Parameter]
     [Alias("CustomMethod")]
@@ -77,12 +80,25 @@ public sealed class InvokeTransferCommand : RequestCmdlet
     public int ThrottleLimit { get; set; } = 1;
 
     [Parameter]
+    [ValidateRange(1, 64)]
+    public int Segments { get; set; } = 1;
+
+    [Parameter(ParameterSetName = nameof(Uri), ValueFromPipelineByPropertyName = true)]
+    [ToUrl]
+    public string[]? Mirror { get; set; }
+
+    [Parameter]
     [ValidateNotNull]
     public TransferSession? Session { get; set; }
 
+    /// <summary>What all the URLs of this call share, so that its files are read once.</summary>
+    private TransferRequest Template => field ??= Prepare((Session?.Defaults ?? new()) with { RefusesUnusedOptions = true });
+
     protected override void BeginProcessing()
     {
-        (_runner, _log, _progress) = (new TransferRunner(Session?.State), CreateLog() with { OnObject = item => Post(() => WriteItem(item)) }, new ProgressBar(WriteProgress));
+        _runner = new(Session?.State);
+        _log = CreateLog() with { OnObject = item => Post(() => WriteItem(item)) };
+        _progress = new(WriteProgress);
     }
 
     protected override void ProcessRecord()
@@ -97,7 +113,12 @@ public sealed class InvokeTransferCommand : RequestCmdlet
         {
             // People paste URLs with spaces in and around them.
             var url = text.Trim().Replace(" ", "%20");
-            Attempt(UrlText.WithoutSecrets(url), () => Submit((_template ??= Prepare((Session?.Defaults ?? new()) with { RefusesUnusedOptions = true })) with { Uri = url }));
+            Attempt(UrlText.WithoutSecrets(url), () => Submit(Template with { Uri = url, Mirrors = Mirror }));
+        }
+
+        foreach (var source in Metalink)
+        {
+            Attempt(UrlText.WithoutSecrets(source), () => SubmitMetalink(source));
         }
 
         // Binding a piped object to one set leaves the other's last value in place.
@@ -118,6 +139,7 @@ public sealed class InvokeTransferCommand : RequestCmdlet
     private protected override TransferRequest Overlay(TransferRequest request)
     {
         Refuse(new[] { Body, Form, InFile }.Count(source => source is not null) > 1, "Give only one of -Body, -Form and -InFile.");
+        Refuse(Mirror is not null && (Uri.Length > 1 || Glob), "-Mirror gives other URLs of one file, so it takes one -Uri.");
         Refuse(Resume && Range is not null, "-Resume and -Range both say where to start. Give one of them.");
         request = base.Overlay(request);
         var method = Method is null ? request.Method : Method.Contains(' ') ? Method : Method.ToUpperInvariant();
@@ -128,6 +150,7 @@ public sealed class InvokeTransferCommand : RequestCmdlet
             Headers = RequestHeaders.Replace(request.Headers, RequestHeaders.Optional("Content-Type", ContentType is not null, ContentType)),
             Range = Range ?? request.Range,
             Recurse = Recurse || request.Recurse,
+            Segments = Given(nameof(Segments)) ? Segments : request.Segments,
             Resume = Resume || request.Resume,
             IfModifiedSince = IfModifiedSince ?? request.IfModifiedSince,
             Output = OptionObjects.Merge(request.Output, OutputOption),
@@ -148,6 +171,18 @@ public sealed class InvokeTransferCommand : RequestCmdlet
         foreach (var match in UrlGlob.Expand(request.Uri))
         {
             Attempt(UrlText.WithoutSecrets(match.Url), () => Launch(request with { Uri = match.Url }, OutFile is null ? null : match.Fill(OutFile)));
+        }
+    }
+
+    private void SubmitMetalink(string source)
+    {
+        Refuse(OutFile is null, "-Metalink needs -OutFile, the folder to save into.");
+        var isUrl = source.Contains("://", StringComparison.Ordinal);
+        var location = isUrl ? source : new Uri(ResolvePath(source), UriKind.Absolute).AbsoluteUri;
+        var folder = ResolvePath(OutFile!);
+        foreach (var file in Run(cancel => MetalinkFiles.ReadAsync(_runner!, Template with { Uri = location }, folder, _log!, cancel)))
+        {
+            Attempt(file.ToString(), () => Launch(file, outFile: null));
         }
     }
 
@@ -217,7 +252,8 @@ public sealed class InvokeTransferCommand : RequestCmdlet
                 ? output with { Path = null, Folder = path, CreateFolders = true }
                 : output with { Path = path, Folder = null };
             var isShared = output.Path is not null && output.IfExists != ExistingFileAction.Number;
-            Refuse(isShared && ((Uri.Length > 1 && !Glob) || !_claimed.Add(path)), $"-OutFile '{outFile}' is one file, and there are several URLs. Name a folder instead.");
+            var isTaken = isShared && ((Uri.Length > 1 && !Glob) || !_claimed.Add(path));
+            Refuse(isTaken, $"-OutFile '{outFile}' is one file, and there are several URLs. Name a folder instead.");
         }
 
         Refuse(request is { Resume: true, Body: null } && (output.Path ?? output.Folder) is null, "-Resume needs -OutFile, the file to continue.");

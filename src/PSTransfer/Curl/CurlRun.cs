@@ -118,6 +118,12 @@ internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipelin
 
         var failure = done.Exception?.InnerException as TransferException;
         var result = failure is null ? done.GetAwaiter().GetResult() : failure.Result ?? new();
+        if (failure?.Code == TransferErrorCode.ReceiveError && result.Wire.ConnectStatusCode >= 400 && transfer.Request.Http.OnError == HttpErrorAction.Fail)
+        {
+            // Under --fail, a refused tunnel counts as an HTTP error.
+            failure = new(TransferErrorCode.HttpError, failure.Message) { Result = result };
+        }
+
         if (failure is not null && (!command.Silent || command.ShowError))
         {
             pipeline.WriteFailure(failure);

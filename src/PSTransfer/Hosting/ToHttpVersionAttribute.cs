@@ -10,7 +10,7 @@ internal sealed class ToHttpVersionAttribute : ArgumentTransformationAttribute
     {
         (1, 0) => HttpVersionChoice.Http10,
         (1, _) => HttpVersionChoice.Http11,
-        (2, _) => HttpVersionChoice.Default,
+        (2, _) => HttpVersionChoice.Http2,
         _ => HttpVersionChoice.Http3,
     };
 

@@ -18,7 +18,7 @@ public class CurlOptionsTests
 
     [Fact]
     public void Each_option_changes_the_property_that_it_names() => Assert.All(
-        CurlOptions.All.Where(option => option.Property is not null && option.Name is not "http2"),
+        CurlOptions.All.Where(option => option.Property is not null),
         option =>
         {
             var command = new CurlCommand(new());

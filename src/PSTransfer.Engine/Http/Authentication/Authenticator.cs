@@ -90,9 +90,12 @@ internal sealed class Authenticator : IDisposable
     {
         if (UsesConnection)
         {
-            Choose(_chosen);
+            Choose(_chosen == _allowed ? _chosen : AuthenticationSchemes.None);
         }
     }
+
+    /// <summary>A proxy turned the last request back, so the server never saw what was sent for it.</summary>
+    public void Repeat() => (_scheme as ConnectionScheme)?.Repeat();
 
     /// <summary>The peer asked for no login, or the connection already has one: wait for a challenge.</summary>
     public void StandBy() => Choose(AuthenticationSchemes.None);
@@ -110,6 +113,9 @@ internal sealed class Authenticator : IDisposable
     {
         Dispose();
         _chosen = kind;
+
+        // Where another scheme may still work, that this one cannot is no cause for a warning.
+        Action<string> complain = kind == _allowed ? _log.Warn : _log.Info;
         _scheme = (kind, _identity.Login) switch
         {
             (AuthenticationSchemes.Bearer, _) when _identity.Token is { } token => new FixedScheme($"Bearer {token}"),
@@ -117,8 +123,8 @@ internal sealed class Authenticator : IDisposable
                 new FixedScheme($"Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes($"{login.User}:{login.Password}"))}"),
             (AuthenticationSchemes.Digest, { } login) => new DigestScheme(login),
             (AuthenticationSchemes.Ntlm, { User.Length: > 0 } login) when !OperatingSystem.IsWindows() => new ManagedNtlmScheme(login),
-            (AuthenticationSchemes.Ntlm, not null) => new SystemScheme("NTLM", _identity, _log),
-            (AuthenticationSchemes.Negotiate, not null) => new SystemScheme("Negotiate", _identity, _log),
+            (AuthenticationSchemes.Ntlm, not null) => new SystemScheme("NTLM", _identity, complain),
+            (AuthenticationSchemes.Negotiate, not null) => new SystemScheme("Negotiate", _identity, complain),
             _ => null,
         };
     }

@@ -4,6 +4,7 @@ namespace PSTransfer.Engine.Http.Authentication;
 internal abstract class ConnectionScheme(string name) : IAuthenticationScheme
 {
     private string? _next;
+    private string? _last;
     private bool _hasStarted;
 
     public bool IsProbing => Start() && _next is not null && !IsComplete && ExpectsReply;
@@ -19,9 +20,11 @@ internal abstract class ConnectionScheme(string name) : IAuthenticationScheme
     public string? Authorize(string method, string target)
     {
         Start();
-        (var message, _next) = (_next, null);
-        return message is null ? null : $"{name} {message}";
+        (_last, _next) = (_next, null);
+        return _last is null ? null : $"{name} {_last}";
     }
+
+    public void Repeat() => _next ??= _last;
 
     public bool Answer(Challenge challenge)
     {

@@ -1,12 +1,11 @@
 using System.Net;
 using System.Net.Security;
 using System.Security.Principal;
-using PSTransfer.Engine.Connections;
 
 namespace PSTransfer.Engine.Http.Authentication;
 
 /// <summary>SSPI or GSS-API. An empty user name means the logged-in user, as <c>curl -u :</c> does.</summary>
-internal sealed class SystemScheme(string package, Identity identity, TransferLog log) : ConnectionScheme(package), IDisposable
+internal sealed class SystemScheme(string package, Identity identity, Action<string> complain) : ConnectionScheme(package), IDisposable
 {
     private NegotiateAuthentication? _context;
     private bool _startedWithNtlm;
@@ -36,11 +35,11 @@ internal sealed class SystemScheme(string package, Identity identity, TransferLo
                 return next;
             }
 
-            log.Warn($"{Name} could not log in to {identity.Host}: {status}.");
+            complain($"{Name} could not log in to {identity.Host}: {status}.");
         }
         catch (Exception error) when (error is FormatException or NotSupportedException or TypeInitializationException)
         {
-            log.Warn($"{Name} could not log in to {identity.Host}: {error.GetBaseException().Message}");
+            complain($"{Name} could not log in to {identity.Host}: {error.GetBaseException().Message}");
         }
 
         return null;

@@ -9,6 +9,12 @@ internal static class EtagFiles
     /// <summary>The value for If-None-Match. The file may be missing only if this transfer will write it.</summary>
     public static string? Read(HttpOptions options)
     {
+        // As in curl, a tag that could not be saved stops the transfer before it starts.
+        if (options.EtagSaveFile is { } target && !Directory.Exists(Path.GetDirectoryName(target)))
+        {
+            throw new TransferException(TransferErrorCode.ReadError, FileErrors.CannotWrite(target, new DirectoryNotFoundException()).Message);
+        }
+
         if (options.EtagCompareFile is not { } path)
         {
             return null;

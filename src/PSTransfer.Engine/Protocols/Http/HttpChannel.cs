@@ -146,7 +146,7 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
 
         return NeedsHttp1 ? Framing.Http1
             : transfer.Scheme.StartsWithTls ? Framing.Negotiated
-            : _options.Version == HttpVersionChoice.Http2PriorKnowledge ? Framing.Http2
+            : _options.Version == HttpVersionChoice.Http2PriorKnowledge || hop.KnowsPlainHttp2 ? Framing.Http2
             : Framing.Http1;
     }
 

@@ -20,7 +20,7 @@ internal sealed class HttpHop : IDisposable
         _transfer = transfer;
         var request = transfer.Request;
         Method = request.Method ?? (request.HeadOnly ? "HEAD" : request.Body is null ? "GET" : request.Body.IsUpload ? "PUT" : "POST");
-        Resume = request.Body is null && !request.HeadOnly ? transfer.Sink.ResumePoint : null;
+        Resume = request.Body is null && (!request.HeadOnly || request.ResumeFrom > 0) ? transfer.Sink.ResumePoint : null;
         SavedEtag = EtagFiles.Read(request.Http);
         Arrive();
     }
@@ -53,6 +53,14 @@ internal sealed class HttpHop : IDisposable
 
     public bool ExpectFailed { get; private set; }
 
+    /// <summary>Whether this origin has said that it speaks HTTP/2 in the clear.</summary>
+    public bool KnowsPlainHttp2 { get; private set; }
+
+    /// <summary>Only for a request that is safe to send twice.</summary>
+    public bool OffersUpgrade =>
+        _transfer is { Request.Http.Version: HttpVersionChoice.Http2, Url.Scheme: "http", Upload: null }
+        && Method is "GET" or "HEAD" && Proxy is null && !KnowsPlainHttp2;
+
     public CookieJar? Cookies => _transfer.Session.Cookies ?? _redirectCookies;
 
     /// <summary>A given Host header stays with the first host.</summary>
@@ -72,7 +80,7 @@ internal sealed class HttpHop : IDisposable
         if (previous?.IsSameOrigin(url) != true || login != Login)
         {
             Server?.Dispose();
-            Login = login;
+            (Login, KnowsPlainHttp2) = (login, false);
             Server = new Authenticator(request.Authentication.Schemes, IdentityAt(url), _transfer.Log);
         }
 
@@ -84,12 +92,20 @@ internal sealed class HttpHop : IDisposable
         }
     }
 
-    public bool AnswerChallenge(HttpResponseHead head) => head.Status switch
+    public bool AnswerChallenge(HttpResponseHead head)
     {
-        401 => Server.Answer(head.Headers.All("WWW-Authenticate")),
-        407 => ProxyAuthenticator?.Answer(head.Headers.All("Proxy-Authenticate")) ?? false,
-        _ => false,
-    };
+        if (head.Status == 407 && ProxyAuthenticator?.Answer(head.Headers.All("Proxy-Authenticate")) == true)
+        {
+            Server.Repeat();
+            return true;
+        }
+
+        return head.Status == 401 && Server.Answer(head.Headers.All("WWW-Authenticate"));
+    }
+
+    /// <summary>The handler cannot take up the upgraded request's stream, so the request is sent again on a new HTTP/2 connection.</summary>
+    public bool AcceptUpgrade(HttpResponseHead head) =>
+        head.Status == 101 && OffersUpgrade && head.Headers.Items("Upgrade").Contains("h2c") && (KnowsPlainHttp2 = true);
 
     /// <summary>RFC 9110, section 10.1.1: after a 417, ask again without the expectation.</summary>
     public bool GiveUpOnExpect(HttpResponseHead head) => head.Status == 417 && SentExpect && !ExpectFailed && (ExpectFailed = true);

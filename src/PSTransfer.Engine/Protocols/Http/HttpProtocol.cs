@@ -37,7 +37,7 @@ internal sealed class HttpProtocol(Transfer transfer) : IProtocol
     private async Task<Next> HandleAsync(HttpHop hop, HttpResponse response, HttpChannel channel)
     {
         var head = response.Head;
-        if (hop.AnswerChallenge(head) || hop.GiveUpOnExpect(head))
+        if (hop.AnswerChallenge(head) || hop.GiveUpOnExpect(head) || hop.AcceptUpgrade(head))
         {
             return Next.SendAgain;
         }

@@ -26,7 +26,7 @@ internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnec
         var head = new HttpRequestHead(hop.Method, target, given) { IsHttp10 = _request.Http.Version == HttpVersionChoice.Http10 };
         hop.IsProbe = transfer.Upload is not null && (hop.Server.IsProbing || hop.ProxyAuthenticator?.IsProbing == true);
 
-        head.Add("Host", head.Given("Host") is { } host ? host.Value : _url.Authority);
+        head.Add("Host", head.Given("Host") is { } host ? host.Value : _url.Scheme == "ftp" ? _url.HostAndPort : _url.Authority);
         head.AddDefault("Proxy-Authorization", hop.ProxyAuthenticator?.Authorize(hop.Method, _url.PathAndQuery));
         head.AddDefault("Authorization", hop.Server.Authorize(hop.Method, _request.Http.RequestTarget ?? _url.PathAndQuery));
         if (_request.Authentication.AwsSigV4 is { } providers && hop.Login is { } key && head.Given("Authorization") is null)
@@ -41,6 +41,7 @@ internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnec
         head.AddDefault("Referer", hop.Referer);
         head.AddDefault("Proxy-Connection", hop.Proxy is null ? null : "Keep-Alive");
         head.AddDefault("Alt-Used", alternative?.HostAndPort);
+        AddUpgrade(head);
         AddCookies(head);
         AddConditions(head);
 
@@ -78,7 +79,7 @@ internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnec
     private string ProxyTarget() => (_url with
     {
         ExplicitPort = _url.Authority == _url.HostAndPort ? _url.Port : null,
-        UserInfo = _url.Scheme == "http" ? null : _url.UserInfo,
+        UserInfo = _url.Scheme == "ftp" && hop.Login is { } login ? $"{Uri.EscapeDataString(login.User)}:{Uri.EscapeDataString(login.Password)}" : null,
         Fragment = null,
     }).FullText;
 
@@ -88,7 +89,7 @@ internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnec
         var content = transfer.Upload;
         if (content is null)
         {
-            head.AddDefault("Range", (hop.Resume is { } point ? $"{point.Offset}-" : _request.Range) is { } range ? $"bytes={range}" : null);
+            head.AddDefault("Range", (hop.Resume is { } point ? $"{point.Offset}-{point.End - 1}" : _request.Range) is { } range ? $"bytes={range}" : null);
             head.AddDefault("If-Range", hop.Resume?.Validator);
             return null;
         }
@@ -121,6 +122,17 @@ internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnec
         head.Add("Connection", head.Given("Connection")?.Value is { Length: > 0 } wishes ? $"{wishes}, TE" : "TE");
         head.Add("TE", "gzip");
         return true;
+    }
+
+    // RFC 7540, section 3.2. The settings are 100 streams, a window of 32 MiB and no push.
+    private void AddUpgrade(HttpRequestHead head)
+    {
+        if (hop.OffersUpgrade && head.Headers["Connection"] is null && head.Given("Connection") is null)
+        {
+            head.Add("Connection", "Upgrade, HTTP2-Settings");
+            head.Add("Upgrade", "h2c");
+            head.Add("HTTP2-Settings", Convert.ToBase64String([0, 3, 0, 0, 0, 100, 0, 4, 2, 0, 0, 0, 0, 2, 0, 0, 0, 0]));
+        }
     }
 
     private void AddCookies(HttpRequestHead head)

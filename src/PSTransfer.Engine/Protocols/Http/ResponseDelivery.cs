@@ -65,6 +65,7 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
         {
             416 when isStrict || (total == point.Offset && point.IsOf(Validator, total, _head.LastModified)) => (point.Offset, false),
             416 => null,
+            206 when point.End is not null && (total is null || _head.Headers["Content-Encoding"] is not null) => null,
             _ when first == point.Offset => isStrict || point.IsOf(Validator, total, _head.LastModified) ? (point.Offset, true) : null,
             _ when isStrict && _head.ContentLength == point.Offset => (point.Offset, false),
             _ when isStrict => throw new TransferException(
@@ -76,13 +77,15 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
 
     private async Task DownloadAsync(ResponseBody body, long offset, bool isError)
     {
+        var isPart = _head.Status == 206 && hop.Resume is not null;
         using var decoder = ContentDecoder.For(body, _head, _request);
         var file = new RemoteFile(decoder is null ? body.ExpectedLength : null)
         {
             Offset = offset,
+            TotalLength = isPart ? _head.ContentRange.Total : null,
             Name = _request.Output.UseServerFileName ? SuggestedName() : null,
             Modified = _request.Output.RemoteTime ? _head.LastModified : null,
-            Validator = decoder is null && hop.Method == "GET" && (_head.Status == 200 || offset > 0) ? Validator : null,
+            Validator = decoder is null && hop.Method == "GET" && (_head.Status == 200 || isPart || offset > 0) ? Validator : null,
         };
         try
         {
@@ -94,7 +97,7 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
         }
 
         // A part that stops short of the end would pass for the whole file.
-        if (offset > 0 && body == response.Body && _head.ContentRange.Total > transfer.Result.Size && !_request.MustResume)
+        if (isPart && hop.Resume!.End is null && _head.ContentRange.Total > transfer.Result.Size && !_request.MustResume)
         {
             var message = $"The server sent only {transfer.Result.Size} of the {_head.ContentRange.Total} bytes of {transfer.Url}.";
             throw new TransferException(TransferErrorCode.PartialFile, message);

@@ -39,6 +39,9 @@ internal sealed class FileSink : Sink
         }
     }
 
+    /// <summary>The holes that a download in segments left, if this continues one.</summary>
+    public ByteRange[]? Missing => _partial?.Missing;
+
     private bool IsResuming => Request.Resume && Request.Body is null;
 
     // Included headers would count as content, and a part of a file is not the file's start.
@@ -56,7 +59,7 @@ internal sealed class FileSink : Sink
 
         if (_preamble.Length > 0)
         {
-            Append(_preamble.ToArray());
+            Write(_preamble.ToArray());
             _preamble.SetLength(0);
         }
     }
@@ -69,11 +72,16 @@ internal sealed class FileSink : Sink
         }
         else
         {
-            Append(data.Span);
+            Write(data.Span);
         }
 
         return default;
     }
+
+    /// <summary>For segments, from any thread, once the file has been opened.</summary>
+    public void WriteAt(long offset, ReadOnlySpan<byte> data) => Write(data, offset);
+
+    public void NoteMissing(ByteRange[] missing) => (_partial ?? StartPartial()).NoteMissing(missing);
 
     public override void PrepareRetry()
     {
@@ -139,11 +147,11 @@ internal sealed class FileSink : Sink
         return _target.Path;
     }
 
-    private void Append(ReadOnlySpan<byte> data)
+    private void Write(ReadOnlySpan<byte> data, long? offset = null)
     {
         try
         {
-            (_partial ?? StartPartial()).Append(data);
+            (_partial ?? StartPartial()).Write(data, offset);
         }
         catch (Exception error) when (FileErrors.IsFileError(error) || error is ArgumentOutOfRangeException)
         {
@@ -157,7 +165,7 @@ internal sealed class FileSink : Sink
         _partial = PartialFile.Create(_target.Destination, copyExisting: _file!.Offset > 0);
         if (HoldsPlainPrefix && _file.Validator is { } validator)
         {
-            _partial.Describe(_address, validator, _file.Offset + _file.Length, mustRecord: IsResuming);
+            _partial.Describe(_address, validator, _file.TotalLength ?? _file.Offset + _file.Length, mustRecord: IsResuming);
         }
 
         return _partial;

@@ -1,26 +1,27 @@
-using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
+using Microsoft.Win32.SafeHandles;
 using PSTransfer.Engine.Files;
 
 namespace PSTransfer.Engine.Transfers.Sinks;
 
 /// <summary>
 /// A download in progress, beside its destination. It stays locked while it is written, which tells a live one from what
-/// a killed process left. A note next to it says what it is the start of; docs/formats.md has the format.
+/// a killed process left. A note next to it says what it is the start of.
 /// </summary>
 internal sealed class PartialFile : IDisposable
 {
     private const string Suffix = ".pstransfer-partial";
-    private const string NoteHeading = "PSTransfer partial download 1";
     private const long SmallestWorthANote = 64 * 1024;
 
     // Windows renames an open file only if it is shared for deletion. Elsewhere that sharing would weaken the lock.
     private static readonly FileShare Lock = OperatingSystem.IsWindows() ? FileShare.Delete : FileShare.None;
 
     private readonly FileStream _stream;
+    private readonly SafeFileHandle _handle;
     private readonly string _path;
-    private ResumePoint? _identity;
+    private PartialNote? _note;
+    private long _end;
     private bool _hasNote;
     private bool _wasMoved;
 
@@ -33,9 +34,13 @@ internal sealed class PartialFile : IDisposable
         }
 
         (_path, _stream) = (path, new FileStream(path, options));
+        _handle = _stream.SafeFileHandle;
     }
 
-    public ResumePoint? ResumePoint => _identity is not null && _stream.Length > 0 ? _identity with { Offset = _stream.Length } : null;
+    public ResumePoint? ResumePoint =>
+        _note is not null && _end > 0 ? new(_end) { Validator = _note.Validator, TotalLength = _note.TotalLength } : null;
+
+    public ByteRange[]? Missing => _note?.Missing;
 
     private string NotePath => _path + ".note";
 
@@ -59,6 +64,7 @@ internal sealed class PartialFile : IDisposable
         {
             using var existing = copyExisting && File.Exists(destination) ? File.OpenRead(destination) : Stream.Null;
             existing.CopyTo(partial._stream, 1024 * 1024);
+            partial._end = partial._stream.Length;
             return partial;
         }
         catch
@@ -72,11 +78,9 @@ internal sealed class PartialFile : IDisposable
     public static PartialFile? Adopt(string destination, string address)
     {
         var partial = TakeAbandoned(PathFor(destination, ""));
-        if (partial is not null && TextFile.ReadLines(partial.NotePath) is [NoteHeading, var source, var validator, var length, ""]
-            && source == Digest(address))
+        if (partial is not null && PartialNote.Read(partial.NotePath) is { } note && note.Source == PartialNote.Digest(address))
         {
-            partial._identity = new(0) { Validator = validator, TotalLength = long.TryParse(length, out var total) ? total : null };
-            partial._stream.Seek(0, SeekOrigin.End);
+            partial.Take(note);
             return partial;
         }
 
@@ -87,15 +91,30 @@ internal sealed class PartialFile : IDisposable
     /// <summary>Says what this is the start of, so that a retry or a later call can continue it.</summary>
     public void Describe(string address, string validator, long? totalLength, bool mustRecord)
     {
-        _identity = new(0) { Validator = validator, TotalLength = totalLength };
+        _note = new(PartialNote.Digest(address), validator, totalLength);
         if (mustRecord || totalLength is not < SmallestWorthANote)
         {
             _hasNote = true;
-            AtomicFile.Write(NotePath, Encoding.UTF8.GetBytes($"{NoteHeading}\n{Digest(address)}\n{validator}\n{totalLength?.ToString(CultureInfo.InvariantCulture)}\n"));
+            _note.Write(NotePath);
         }
     }
 
-    public void Append(ReadOnlySpan<byte> data) => _stream.Write(data);
+    public void NoteMissing(ByteRange[] missing)
+    {
+        if (_note is not null)
+        {
+            Take(_note with { Missing = missing });
+            _hasNote = true;
+            _note.Write(NotePath);
+        }
+    }
+
+    /// <summary>At an offset, or else after what came before.</summary>
+    public void Write(ReadOnlySpan<byte> data, long? offset)
+    {
+        RandomAccess.Write(_handle, data, offset ?? _end);
+        _end += offset is null ? data.Length : 0;
+    }
 
     public Stream Rewind()
     {
@@ -107,7 +126,7 @@ internal sealed class PartialFile : IDisposable
     {
         if (modified is { } time)
         {
-            File.SetLastWriteTimeUtc(_stream.SafeFileHandle, time.UtcDateTime);
+            File.SetLastWriteTimeUtc(_handle, time.UtcDateTime);
         }
 
         DeleteNote();
@@ -160,12 +179,14 @@ internal sealed class PartialFile : IDisposable
     }
 
     // A name of up to 255 bytes must leave room for the suffixes.
-    private static string PathFor(string destination, string distinction) => Path.GetFileName(destination) is var name && Encoding.UTF8.GetByteCount(name) > 200
-        ? Path.Combine(Path.GetDirectoryName(destination)!, Digest(name) + distinction + Suffix)
-        : destination + distinction + Suffix;
+    private static string PathFor(string destination, string distinction)
+    {
+        var name = Path.GetFileName(destination);
+        var stem = Encoding.UTF8.GetByteCount(name) > 200 ? PartialNote.Digest(name) : name;
+        return Path.Combine(Path.GetDirectoryName(destination)!, stem + distinction + Suffix);
+    }
 
-    // A URL may hold a token, so the note has only its hash.
-    private static string Digest(string text) => Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
+    private void Take(PartialNote note) => (_note, _end) = (note, Math.Min(_stream.Length, note.Missing is [var hole, ..] ? hole.Start : long.MaxValue));
 
     private void DeleteNote()
     {

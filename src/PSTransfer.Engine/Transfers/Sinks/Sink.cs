@@ -28,10 +28,14 @@ internal abstract class Sink(TransferRequest request) : IDisposable
     public abstract ValueTask WriteAsync(ReadOnlyMemory<byte> data, CancellationToken cancel);
 
     /// <summary>Forgets what the last try wrote, unless the next can continue it.</summary>
-    public abstract void PrepareRetry();
+    public virtual void PrepareRetry()
+    {
+    }
 
     /// <summary>Checks the whole, and puts it where it belongs.</summary>
     public abstract void Commit(TransferResult result);
 
-    public abstract void Dispose();
+    public virtual void Dispose()
+    {
+    }
 }

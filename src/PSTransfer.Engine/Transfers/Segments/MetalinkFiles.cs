@@ -1,0 +1,35 @@
+using PSTransfer.Engine.Connections;
+
+namespace PSTransfer.Engine.Transfers.Segments;
+
+internal static class MetalinkFiles
+{
+    /// <summary>Fetches a Metalink document, and gives a request for each of its files.</summary>
+    /// <param name="template">Has the document's URL, and the options for it and its files alike.</param>
+    public static async Task<List<TransferRequest>> ReadAsync(
+        TransferRunner runner, TransferRequest template, string folder, TransferLog log, CancellationToken cancel)
+    {
+        var document = template with
+        {
+            Segments = 1,
+            Resume = false,
+            RefusesUnusedOptions = false,
+            Output = new(),
+            Limits = template.Limits with { MaximumSize = Metalink.MaximumSize },
+        };
+        var content = (await runner.RunAsync(document, log with { OnObject = null }, cancel)).Bytes!;
+        var origin = TransferUrl.Parse(template.Uri, template.DefaultScheme);
+        return Metalink.Parse(content, document.ToString()).ConvertAll(file =>
+        {
+            // A login for a document on a server stays with that server. One given with a local document is for its first URL.
+            var isTrusted = origin.Scheme == "file" || origin.IsSameOrigin(TransferUrl.Parse(file.Urls[0], template.DefaultScheme));
+            return (isTrusted ? template : template.WithoutCredentials()) with
+            {
+                Uri = file.Urls[0],
+                Mirrors = file.Urls[1..],
+                Output = template.Output with { Path = Path.GetFullPath(file.Name, folder), CreateFolders = true, Checksum = file.Checksum },
+                Limits = file.Size > 0 && template.Limits.MaximumSize == 0 ? template.Limits with { MaximumSize = file.Size.Value } : template.Limits,
+            };
+        });
+    }
+}

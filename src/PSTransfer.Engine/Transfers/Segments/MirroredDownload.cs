@@ -1,0 +1,63 @@
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Transfers.Sinks;
+using static PSTransfer.TransferErrorCode;
+
+namespace PSTransfer.Engine.Transfers.Segments;
+
+/// <summary>Gets one file from whichever of its sources serve it: from all together in segments, and failing that from each alone.</summary>
+internal sealed class MirroredDownload(TransferRunner runner, TransferRequest request, TransferUrl url, TransferLog log)
+{
+    public static bool IsAskedFor(TransferRequest request) => request.Segments > 1 || request.Mirrors is [_, ..];
+
+    public async Task<TransferResult> RunAsync(CancellationToken cancel)
+    {
+        RequireUsable();
+        List<TransferRequest> sources = [request, .. (request.Mirrors ?? []).Select(At)];
+        if (request is { Segments: > 1, Output.Checksum: null } && sources.Count > 1)
+        {
+            log.Warn("Without -Checksum, only their size shows that the mirrors hold the same file.");
+        }
+
+        var isSegmented = request.Segments > 1;
+        while (true)
+        {
+            // Whatever the source, the file has the name and the partial download of the first URL.
+            using var sink = Sink.For(request, url);
+            try
+            {
+                return isSegmented && sink is FileSink file
+                    ? await new SegmentedDownload(runner, sources, file, log).RunAsync(cancel)
+                    : await runner.RunAsync(sources[0], sink, log, cancel);
+            }
+            catch (TransferException failure) when (isSegmented && (failure.Code == RangeError || (failure.Code == ChecksumMismatch && sources.Count > 1)))
+            {
+                log.Info($"The segments do not make one file, so it is fetched in one piece. {failure.Message}");
+                isSegmented = false;
+            }
+            catch (TransferException failure) when (sources.Count > 1 && failure.Code != WriteError)
+            {
+                sources.RemoveAt(0);
+                log.Warn($"{failure.Message}\nTrying the mirror {sources[0]}.");
+            }
+        }
+    }
+
+    private void RequireUsable()
+    {
+        var fault = request switch
+        {
+            { Body: not null } or { Method: not (null or "GET") } or { Recurse: true } => "-Segments and -Mirror are for downloading one file.",
+            { Segments: > 1, Output: { Path: null, Folder: null } } => "-Segments needs -OutFile.",
+            { Segments: > 1 } and not { Range: null, ResumeFrom: null, Output.IncludeHeaders: false } => "-Segments fetches a whole file, and nothing else.",
+            _ => null,
+        };
+        if (fault is not null)
+        {
+            throw new TransferException(InvalidUsage, fault);
+        }
+    }
+
+    // Credentials stay with the origin that they were given for.
+    private TransferRequest At(string mirror) =>
+        (TransferUrl.Parse(mirror, request.DefaultScheme).IsSameOrigin(url) ? request : request.WithoutCredentials()) with { Uri = mirror };
+}
