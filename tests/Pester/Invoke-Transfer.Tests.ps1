@@ -208,6 +208,21 @@ Describe 'Output files' {
         Get-Item seven, eight | ForEach-Object Length | Should -Be 7, 8
     }
 
+    It 'fetches in segments, from a mirror when the first source is dead' {
+        $dead = "http://127.0.0.1:$([PSTransfer.TestServers.LoopbackServer]::FreePort())/big.bin"
+        $result = Invoke-Transfer $dead -Mirror "$https/bytes/900000" @trust -Segments 4 -OutFile . -Checksum ([PSTransfer.TestServers.TestData]::Sha256(900000)) -WarningAction Ignore
+        $result.StatusCode, $result.Size, $result.Path | Should -Be 200, 900000, (Join-Path $folder big.bin)
+    }
+
+    It 'fetches and checks the files of a Metalink document' {
+        $files = foreach ($size in 300000, 5) {
+            "<file name='sub/$size.bin'><hash type='sha-256'>$([PSTransfer.TestServers.TestData]::Sha256(300000))</hash><url>$http/bytes/$size</url></file>"
+        }
+        Set-Content 'list #1.meta4' "<metalink xmlns='urn:ietf:params:xml:ns:metalink'>$files</metalink>"
+        (Get-Failure { Invoke-Transfer -Metalink 'list #1.meta4' -OutFile out -Segments 2 }).Code | Should -Be ChecksumMismatch
+        (Get-ChildItem out -Recurse -File).FullName | Should -Be (Join-Path $folder out sub 300000.bin)
+    }
+
     It 'does not let a second URL overwrite the first' {
         (Get-Failure { "$http/bytes/1", "$http/bytes/2" | Invoke-Transfer -OutFile one.bin }).Message | Should -Match 'Name a folder'
         (Get-Item one.bin).Length | Should -Be 1

@@ -34,6 +34,7 @@ internal static class KestrelRoutes
         });
         site.Map("/dns-query", AnswerWithLoopback);
         site.Map("/gzip", Gzip);
+        site.Map("/zeros/{mebibytes}", GzippedZeros);
         site.Map("/cut", context => HalfThen(context, async () =>
         {
             await Task.Delay(100);
@@ -84,6 +85,22 @@ internal static class KestrelRoutes
         context.Response.Headers.ContentEncoding = "gzip";
         await using var gzip = new GZipStream(context.Response.Body, CompressionLevel.Fastest);
         await gzip.WriteAsync("unpacked"u8.ToArray());
+    }
+
+    // A gzip stream may have many members, so one MiB is packed once.
+    private static async Task GzippedZeros(HttpContext context)
+    {
+        using var member = new MemoryStream();
+        await using (var gzip = new GZipStream(member, CompressionLevel.Optimal, leaveOpen: true))
+        {
+            gzip.Write(new byte[1024 * 1024]);
+        }
+
+        context.Response.Headers.ContentEncoding = "gzip";
+        for (var left = Number(context, "mebibytes"); left > 0; left--)
+        {
+            await context.Response.Body.WriteAsync(member.ToArray(), context.RequestAborted);
+        }
     }
 
     private static async Task HalfThen(HttpContext context, Func<Task> fault)

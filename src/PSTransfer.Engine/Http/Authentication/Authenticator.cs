@@ -79,9 +79,9 @@ internal sealed class Authenticator : IDisposable
     {
         _rounds = 0;
         (_scheme as DigestScheme)?.Settle();
-        if (!isSameConnection)
+        if (UsesConnection && !isSameConnection)
         {
-            Restart();
+            Choose(_chosen == _allowed ? _chosen : AuthenticationSchemes.None);
         }
     }
 
@@ -90,7 +90,7 @@ internal sealed class Authenticator : IDisposable
     {
         if (UsesConnection)
         {
-            Choose(_chosen == _allowed ? _chosen : AuthenticationSchemes.None);
+            Choose(_chosen);
         }
     }
 
