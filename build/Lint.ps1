@@ -3,7 +3,7 @@
 Invoke-Dotnet format, whitespace, ., --folder, --include, src/, tests/, --verify-no-changes
 Build-Solution '--artifacts-path', artifacts/lint, '-property:RunAnalyzersDuringBuild=true', '-property:EnforceCodeStyleInBuild=true'
 
-$scripts = @(Get-Item build.ps1, PSTransfer.psd1) + (Get-ChildItem bench, build, src, tests -Recurse -Include *.ps1, *.psm1)
+$scripts = @(Get-Item build.ps1, PSTransfer.psd1) + (Get-ChildItem bench, build, examples, src, tests -Recurse -Include *.ps1, *.psm1 -ErrorAction Ignore)
 $problems = @(foreach ($script in $scripts) {
         $errors = $null
         $null = [Management.Automation.Language.Parser]::ParseFile($script.FullName, [ref] $null, [ref] $errors)

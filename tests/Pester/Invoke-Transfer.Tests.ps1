@@ -29,7 +29,7 @@ Describe 'Results' {
     It 'speaks HTTP/<Expected> when asked for <Version>' -ForEach @(
         @{ Version = '1.0'; Expected = '1.0' }, @{ Version = 1.1; Expected = '1.1' }, @{ Version = 2; Expected = '2' }, @{ Version = [version] '2.0'; Expected = '2' }
     ) {
-        (Get-Echo -HttpVersion $Version).protocol | Should -Be "HTTP/$Expected"
+        (Get-Echo -HttpVersion $Version -WarningAction Ignore).protocol | Should -Be "HTTP/$Expected"
     }
 
     It 'falls back from HTTP/3' {

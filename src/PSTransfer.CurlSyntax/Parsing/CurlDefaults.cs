@@ -11,14 +11,14 @@ internal static class CurlDefaults
     public static readonly string[] Habits =
     [
         "Limits.StallSeconds", "Redirect.AllowInsecure", "Redirect.KeepCookies", "Redirect.KeepMethod", "RequireResume",
-        "Retry.OnBrokenConnection", "Route.UseSystemProxy",
+        "Http.AllowUncleanClose", "Retry.OnBrokenConnection", "Route.UseSystemProxy",
     ];
 
     public static TransferRequest Request() => new()
     {
         DefaultScheme = "http",
         RequireResume = true,
-        Http = { OnError = HttpErrorAction.Ignore, Decompress = false },
+        Http = { OnError = HttpErrorAction.Ignore, Decompress = false, AllowUncleanClose = true },
         Redirect = { Follow = false, AllowInsecure = true, KeepMethod = true, KeepCookies = false },
         Retry = { OnBrokenConnection = false },
         Limits = { StallSeconds = 0 },

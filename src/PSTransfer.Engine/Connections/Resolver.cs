@@ -28,6 +28,10 @@ internal sealed class Resolver(Route route, TransferLog log)
 
     private static bool IsIn(string domain, string host) => ("." + host.TrimEnd('.')).EndsWith("." + domain, StringComparison.OrdinalIgnoreCase);
 
+    // The system's resolver blocks and cannot be stopped. On a thread of its own, a slow name holds up no other and can be left behind.
+    private static Task<IPAddress[]> AskSystemAsync(string host, AddressFamily family, CancellationToken cancel) =>
+        Task.Factory.StartNew(() => Dns.GetHostAddresses(host, family), cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default).WaitAsync(cancel);
+
     private async Task<IPAddress[]> LookUpAsync(string host, CancellationToken cancel)
     {
         // RFC 6761 and RFC 7686: these names never go to DNS.
@@ -41,12 +45,11 @@ internal sealed class Resolver(Route route, TransferLog log)
             throw new IOException("onion names are reached only through a socks5h proxy");
         }
 
-        // The system's resolver cannot always be stopped, so it is left behind instead.
         var addresses = await (route.Options switch
         {
             { DohUrl: not null } => DohResolver.LookUpAsync(host, route, log, cancel),
             { DnsServers.Length: > 0 } => DnsServerResolver.LookUpAsync(host, route.Options, cancel),
-            _ => Dns.GetHostAddressesAsync(host, route.Options.AddressFamily, cancel).WaitAsync(cancel),
+            _ => AskSystemAsync(host, route.Options.AddressFamily, cancel),
         });
         log.Info($"{host} is at {string.Join(", ", addresses.AsEnumerable())}");
         return addresses;

@@ -82,9 +82,9 @@ internal sealed class Route
             : null;
 
     /// <summary>Equal for two URLs only if a connection made for one takes the way that the other asks for.</summary>
-    public string KeyFor(TransferUrl url)
+    public string KeyFor(TransferUrl url, bool isForwarded = false)
     {
-        var destination = ForwardingProxyFor(url) is null ? $"{url.Scheme} {url.HostAndPort} {url.Zone} {Redirect(url).HostAndPort}" : "forwarded";
+        var destination = isForwarded ? "forwarded" : $"{url.Scheme} {url.HostAndPort} {url.Zone} {Redirect(url).HostAndPort}";
         if (ProxyFor(url) is not { } proxy)
         {
             return $"{destination}\n{_key}";

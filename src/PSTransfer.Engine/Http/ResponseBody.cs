@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text;
 using PSTransfer.Engine.Streams;
-using PSTransfer.Engine.Tls;
 
 namespace PSTransfer.Engine.Http;
 
@@ -19,12 +18,12 @@ internal abstract class ResponseBody : AsyncStream
     /// <summary>As they were sent, once the body has been read.</summary>
     public virtual string Trailers => "";
 
-    protected virtual bool EndsByClosing => false;
+    public virtual bool EndsByClosing => false;
 
     public static ResponseBody Empty => new CountedBody(Null, 0);
 
     // RFC 9112, section 6.3.
-    public static ResponseBody Open(LineStream stream, HttpResponseHead head, HttpOptions options, TlsSession? tls = null)
+    public static ResponseBody Open(LineStream stream, HttpResponseHead head, HttpOptions options)
     {
         if (head.Raw is [.., not '\n'])
         {
@@ -39,7 +38,7 @@ internal abstract class ResponseBody : AsyncStream
 
         var isCoded = options.TransferEncoding && codings.Length > 0;
         return options.IgnoreContentLength || isCoded || head.ContentLength is not { } length
-            ? new CountedBody(stream, null, tls)
+            ? new CountedBody(stream, null)
             : new CountedBody(stream, length);
     }
 
@@ -66,7 +65,7 @@ internal abstract class ResponseBody : AsyncStream
         return IsComplete;
     }
 
-    private sealed class CountedBody(Stream stream, long? length, TlsSession? tls = null) : ResponseBody
+    private sealed class CountedBody(Stream stream, long? length) : ResponseBody
     {
         private long _read;
 
@@ -74,7 +73,7 @@ internal abstract class ResponseBody : AsyncStream
 
         public override bool IsComplete => _read == length;
 
-        protected override bool EndsByClosing => length is null;
+        public override bool EndsByClosing => length is null;
 
         public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
         {
@@ -85,8 +84,7 @@ internal abstract class ResponseBody : AsyncStream
 
             var count = await stream.ReadAsync(buffer[..(int)Math.Min(buffer.Length, length - _read ?? long.MaxValue)], cancellationToken);
             _read += count;
-            var mayEndHere = length is null or long.MaxValue && tls?.EndedWithoutNotice != true;
-            return count > 0 || mayEndHere ? count : throw new EndOfStreamException();
+            return count > 0 || length is null or long.MaxValue ? count : throw new EndOfStreamException();
         }
     }
 

@@ -2,6 +2,7 @@ using System.Buffers;
 using System.Diagnostics;
 using System.Text;
 using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Connections.Proxies;
 using PSTransfer.Engine.Http;
 using PSTransfer.Engine.Http.Authentication;
 using PSTransfer.Engine.Sessions;
@@ -90,6 +91,12 @@ internal sealed class Transfer : IDisposable
         var given => given,
     };
 
+    /// <summary>The HTTP proxy that is to fetch the present URL for us. FTP that needs TLS or commands of its own takes a tunnel instead.</summary>
+    public Proxy? ForwardingProxy =>
+        Url.Scheme == "ftp" && (StartTls != StartTlsMode.Never || Request is { Ftp.ProtectControlOnly: true } or { RemoteFile.Quote: not null })
+            ? null
+            : _route.ForwardingProxyFor(Url);
+
     /// <summary>Runs once the output has taken its name.</summary>
     public Action? AfterCommit { get; set; }
 
@@ -106,7 +113,7 @@ internal sealed class Transfer : IDisposable
                 Applicability.Require(Request, Scheme);
             }
 
-            await (Connector.Route.ForwardingProxyFor(Url) is null ? Scheme : Schemes.Find("http")!).Protocol(this).RunAsync();
+            await (ForwardingProxy is null ? Scheme : Schemes.Find("http")!).Protocol(this).RunAsync();
             return null;
         }
         catch (Exception error) when (error is TransferException or OperationCanceledException || NetworkErrors.IsNetworkError(error))

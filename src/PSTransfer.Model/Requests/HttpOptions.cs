@@ -19,6 +19,9 @@ public sealed record HttpOptions
 
     public bool IgnoreContentLength { get; set; }
 
+    /// <summary>Takes a body without a length for whole even if TLS ended without its closing notice, as curl does.</summary>
+    public bool AllowUncleanClose { get; set; }
+
     /// <summary>Keeps <c>/../</c> and <c>/./</c> in the path.</summary>
     public bool PathAsIs { get; set; }
 

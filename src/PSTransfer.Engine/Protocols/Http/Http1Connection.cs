@@ -78,7 +78,7 @@ internal sealed class Http1Connection(Connection connection) : HttpConnection
             throw new TransferException(TransferErrorCode.UnexpectedReply, "The server answered a request for headers with a body alone.");
         }
 
-        var body = isHead || head.Status is 204 or 304 ? ResponseBody.Empty : ResponseBody.Open(_stream, head, transfer.Request.Http, connection.Tls);
+        var body = isHead || head.Status is 204 or 304 ? ResponseBody.Empty : ResponseBody.Open(_stream, head, transfer.Request.Http);
         return new(head, body, head.KeepsConnection && !request.Head.Headers.Items("Connection").Contains("close"));
     }
 

@@ -97,7 +97,7 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
         var framing = ChooseFraming();
         var key = string.Join(
             '\n',
-            transfer.Connector.Route.KeyFor(transfer.Url),
+            transfer.Connector.Route.KeyFor(transfer.Url, isForwarded: hop.Proxy is not null),
             alternative is null ? null : transfer.Connector.Route.KeyFor(alternative),
             transfer.Scheme.StartsWithTls ? transfer.Tls.Key : null,
             hop.Server.ConnectionKey,

@@ -84,7 +84,7 @@ internal sealed class HttpHop : IDisposable
             Server = new Authenticator(request.Authentication.Schemes, IdentityAt(url), _transfer.Log);
         }
 
-        var proxy = _transfer.Connector.Route.ForwardingProxyFor(url);
+        var proxy = _transfer.ForwardingProxy;
         if (proxy != Proxy)
         {
             ProxyAuthenticator?.Dispose();

@@ -1,6 +1,7 @@
 using PSTransfer.Engine.Http;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Sinks;
 
 namespace PSTransfer.Engine.Protocols.Http;
 
@@ -103,11 +104,29 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
             throw new TransferException(TransferErrorCode.PartialFile, message);
         }
 
+        if (body.EndsByClosing && hop.Connection?.Tls is { EndedWithoutNotice: true })
+        {
+            DoubtTheEnd();
+        }
+
         await body.TryDrainAsync(transfer.Cancel);
         await transfer.WriteHeadAsync(body.Trailers);
         if (_request.Http.EtagSaveFile is { } path && !isError)
         {
             transfer.AfterCommit = () => EtagFiles.Write(path, _head.Headers["ETag"]);
+        }
+    }
+
+    // RFC 9112, section 9.8. Many servers close like this, so it is an error only where it could put a part in a file's place.
+    private void DoubtTheEnd()
+    {
+        if (_request is { Http.AllowUncleanClose: false, Output.Checksum: null })
+        {
+            var doubt = $"{transfer.Url} has no length, and its TLS connection ended without notice, so it may have been cut.";
+            transfer.Log.Warn(transfer.Sink is MemorySink
+                ? doubt
+                : throw new TransferException(
+                    TransferErrorCode.PartialFile, $"{doubt} -Checksum settles that; -HttpOption @{{ AllowUncleanClose = $true }} takes it as it is."));
         }
     }
 
