@@ -69,18 +69,13 @@ internal sealed class TransferRunner(SessionState? session = null)
     {
         var url = TransferUrl.Parse(request.Uri, request.DefaultScheme, request.Http.PathAsIs);
         url = url.Scheme is "ipfs" or "ipns" ? IpfsGateway.Rewrite(url, request.Http.IpfsGateway) : url;
-<<<<<<< HEAD
-        url = request.Query is null or "" ? url : url.Follow(WireText.FromText(url.Query is null or "" ? $"?{request.Query}" : $"?{url.Query}&{request.Query}"), keepDots: true);
-        var isMessage = request.RefusesUnusedOptions && Schemes.Find(url.Scheme)?.Can(Abilities.Messages) == true;
-        return request is { Recurse: false, Body: { IsUpload: true, Path: { } file } } && !isMessage && url.Path.EndsWith('/') && url.Query is null
-=======
         if (request.Query is { Length: > 0 } fields)
         {
             url = url.Follow(WireText.FromText(url.Query is null or "" ? $"?{fields}" : $"?{url.Query}&{fields}"), keepDots: true);
         }
 
-        return request is { Recurse: false, Body: { IsUpload: true, Path: { } file } } && url.Path.EndsWith('/')
->>>>>>> a31cb8e (Fetch a file in segments, from mirrors and by Metalink; add the benchmark)
+        var isMessage = request.RefusesUnusedOptions && Schemes.Find(url.Scheme)?.Can(Abilities.Messages) == true;
+        return request is { Recurse: false, Body: { IsUpload: true, Path: { } file } } && !isMessage && url.Path.EndsWith('/')
             ? url with { Path = url.Path + Uri.EscapeDataString(Path.GetFileName(file)) }
             : url;
     }
