@@ -15,6 +15,7 @@
     CmdletsToExport      = @(
         'ConvertFrom-CurlCommand'
         'ConvertTo-CurlCommand'
+        'Export-TlsReport'
         'Find-InsecureTransfer'
         'Get-CaBundle'
         'Get-ServerCertificate'

@@ -53,7 +53,7 @@ Describe 'Test-TlsEndpoint' {
         $silent, $plain = '', "HTTP/1.1 400 Bad Request`r`n" | ForEach-Object { Start-BannerServer $_ }
 
         $reports = @(
-            Test-TlsEndpoint "localhost:$([LoopbackServer]::FreePort())", "localhost:$($plain.Port)" -ErrorAction Stop
+            Test-TlsEndpoint "localhost:$([LoopbackServer]::FreePort())", "localhost:$($plain.Port)" -ThrottleLimit 1 -ErrorAction Stop
             Test-TlsEndpoint "localhost:$($silent.Port)" -ConnectionTimeoutSeconds 1 -ErrorAction Stop
         )
 
@@ -86,7 +86,7 @@ Describe 'Test-TlsEndpoint' {
     }
 
     It 'writes an error for a mistake of the caller, and goes on with the other endpoints' {
-        Test-TlsEndpoint 'localhost:99999', $good.Url -CaFile $ca -Quiet -ErrorVariable errors -ErrorAction SilentlyContinue | Should -BeTrue
+        Test-TlsEndpoint 'localhost:99999', $good.Url -CaFile $ca -Quiet -ErrorVariable errors -ErrorAction SilentlyContinue | Should -Be $false, $true
         $errors[0].Exception.Code | Should -Be MalformedUrl
         (Get-Failure { Test-TlsEndpoint $good.Url, $good.Url -CaFile $TestDrive/absent.pem }).Code | Should -Be BadCaFile
         (Get-Failure { Test-TlsEndpoint $good.Url -ServerName 'localhost:443' }).Code | Should -Be InvalidUsage
@@ -104,5 +104,71 @@ Describe 'Test-TlsEndpoint' {
         $lines -match '^Findings +: UnknownIssuer: ' | Should -HaveCount 1
         $lines -match 'False +90 Tls13 UnknownIssuer' | Should -HaveCount 1
         $lines + ($report | ConvertTo-Json -Depth 3 -WarningAction Ignore) -match 'hunter2' | Should -BeNullOrEmpty
+    }
+
+    It 'draws the chain as a tree, with the faulty link marked and coloured unless the style is plain' {
+        $expired = $root.Issue(@{ Subject = 'Old Issuer'; IsAuthority = $true; NotAfter = [DateTimeOffset]::UtcNow.AddDays(-1) })
+        $report = Test-TlsEndpoint (Start-TlsServer @{ Chain = $expired.Issue().ServedChain }).Url -CaFile $ca
+
+        $before = $PSStyle.OutputRendering
+        try { $ansi, $plain = 'Ansi', 'PlainText' | ForEach-Object { $PSStyle.OutputRendering = $_; $report | Out-String -Width 80 } }
+        finally { $PSStyle.OutputRendering = $before }
+
+        $plain | Should -Match ': Endpoint Root \(not sent\)\s+└─ Old Issuer \(until [\d-]+\) <- Expired\s+└─ localhost \(until [\d-]+\)\s'
+        $plain.Contains([char] 27) | Should -BeFalse
+        $ansi.Contains("└─ $($PSStyle.Formatting.Error)Old Issuer") | Should -BeTrue
+    }
+
+    It 'gives a report that keeps its findings and its chain in CSV, JSON and remoting' {
+        $report = Test-TlsEndpoint $good.Url -ServerName other.test
+
+        $row = $report | ConvertTo-Csv | ConvertFrom-Csv
+        $json = $report | ConvertTo-Json -WarningAction Ignore | ConvertFrom-Json
+        $copy = [Management.Automation.PSSerializer]::Deserialize([Management.Automation.PSSerializer]::Serialize($report))
+
+        $row.Findings, $row.Chain | Should -Be 'UnknownIssuer; NameMismatch', 'CN=localhost; CN=Endpoint Issuer'
+        $json.Findings.Message | Should -Be $report.Findings.Message
+        $json.Chain.Pem | Should -Be $report.Chain.Pem
+        $copy.Findings[1].Certificate.Pem | Should -Be $leaf.Pem
+        $copy | Out-String | Should -Be ($report | Out-String)
+    }
+
+    It 'lets a test build a report of its own' {
+        ([PSTransfer.TlsEndpointReport]@{ Findings = @{ Code = 'Expired' }, @{ Code = 'Revoked' } }).Findings.Code | Should -Be Expired, Revoked
+    }
+}
+
+Describe 'Test-TlsEndpoint with a scan or a policy' {
+    It 'asks for HSTS only once the server is verified' {
+        $web = Start-TlsServer @{ Chain = $leaf.ServedChain; MinimumVersion = 4 }
+
+        $stranger = Test-TlsEndpoint $web.Url -Scan -SkipCertificateCheck -WarningAction Ignore
+        -join $web.Visits.Request | Should -Be ''
+        $verified = Test-TlsEndpoint "https://me:hunter2@localhost:$($web.Port)/secret" -Scan -CaFile $ca
+
+        $stranger.Scan.Versions, $stranger.Scan.Hsts | Should -Be @('Tls13'), $null
+        $verified.Scan.Hsts | Should -Not -BeNullOrEmpty
+        -join $web.Visits.Request | Should -Match '^HEAD / HTTP/1.1\r\nHost: localhost:\d+\r\n(?!(?s).*Authorization)'
+        $verified | Out-String -Width 80 | Should -Match 'Scan +: Tls13'
+    }
+
+    It 'scans for a policy that needs it, and not for days alone' {
+        $modern = Test-TlsEndpoint $good.Url -CaFile $ca -Policy Modern
+        $days = 90, 91 | ForEach-Object { Test-TlsEndpoint $good.Url -CaFile $ca -MinimumDaysRemaining $_ }
+
+        $modern.IsValid, $modern.Scan.Versions.Count | Should -Be $false, 2
+        $days.IsValid | Should -Be $true, $false
+        $days.Scan | Should -Be $null, $null
+    }
+
+    It 'refuses an unknown policy before it connects' {
+        $unused = Start-BannerServer ''
+        (Get-Failure { Test-TlsEndpoint "localhost:$($unused.Port)" -Policy Strict }).Code | Should -Be InvalidUsage
+        $unused.ConnectionCount | Should -Be 0
+    }
+
+    It 'does not scan what is not there' {
+        $report = Test-TlsEndpoint "localhost:$([LoopbackServer]::FreePort())" -Scan
+        $report.Findings.Code, $report.Scan | Should -Be Unreachable, $null
     }
 }

@@ -1,8 +1,7 @@
-using System.Net;
+using PSTransfer.Engine.Audit.StartTls;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Tls;
 using PSTransfer.Engine.Tls.Faults;
-using PSTransfer.Engine.Trust;
 using static PSTransfer.TransferErrorCode;
 
 namespace PSTransfer.Engine.Audit;
@@ -10,79 +9,54 @@ namespace PSTransfer.Engine.Audit;
 /// <summary>Looks at endpoints, trusted or not. It makes handshakes, and never sends a request.</summary>
 internal sealed class EndpointProbe
 {
-    private readonly TlsContext _context;
-    private readonly Connector _connector;
-    private readonly TransferLog _log;
-
     public EndpointProbe(TlsOptions tls, RouteOptions route, TransferLog log)
     {
-        (_context, _connector, _log) = (TlsContext.Load(tls), new(new Route(route, tls), log), log);
-        _context.Warnings.ToList().ForEach(log.Warn);
+        (Context, Route, Log) = (TlsContext.Load(tls), new Route(route, tls), log);
+        Context.Warnings.ToList().ForEach(log.Warn);
     }
 
-    public static Task<IReadOnlyList<CertificateInfo>> GetChainAsync(
-        string target, TlsOptions tls, RouteOptions route, TransferLog log, CancellationToken cancel) =>
-        new EndpointProbe(tls, route, log).GetChainAsync(target, cancel);
+    public TlsContext Context { get; }
 
-    /// <summary>Throws only for a mistake in the target or the options. Whatever the peer does is a finding.</summary>
-    public async Task<TlsEndpointReport> TestAsync(string target, CancellationToken cancel)
+    public Route Route { get; }
+
+    public TransferLog Log { get; }
+
+    public static async Task<IReadOnlyList<CertificateInfo>> GetChainAsync(
+        string target, TlsOptions tls, RouteOptions route, TransferLog log, CancellationToken cancel)
     {
-        var url = EndpointAddress.Parse(target);
-        var visit = await VisitAsync(url, isChainEnough: false, cancel);
-        Finding[] findings = [.. FindingList.Rank(visit.Findings)];
-        var path = visit.Judgement?.Verdict.Path.Concat(visit.Judgement.Chain.Take(1)) ?? [];
-        return new()
-        {
-            Uri = url.ToString(),
-            HostName = url.Host,
-            Port = url.Port,
-            IsValid = findings.All(finding => finding.Severity != FindingSeverity.Error),
-            Findings = findings,
-            DaysRemaining = path.Min(certificate => (int?)certificate.DaysRemaining),
-            Chain = [.. visit.Judgement?.Chain ?? []],
-            Tls = visit.Handshake is { HasAnswered: true } handshake ? handshake.Info with { Findings = findings } : null,
-            RemoteEndPoint = visit.RemoteEndPoint,
-        };
+        var probe = new EndpointProbe(tls, route, log);
+        var visit = await probe.VisitAsync(probe.NodeOf(new EndpointAddress(target).ToUrl()), isChainEnough: true, cancel);
+        return visit.ShownChain is [_, ..] chain ? chain : throw visit.ToException();
     }
 
-    /// <summary>The chain as it was sent, even where the handshake then failed.</summary>
-    public async Task<IReadOnlyList<CertificateInfo>> GetChainAsync(string target, CancellationToken cancel)
-    {
-        var visit = await VisitAsync(EndpointAddress.Parse(target), isChainEnough: true, cancel);
+    public Node NodeOf(TransferUrl url) => new(url, Context.NameOf(new Connector(Route, Log).TargetOf(url)), Route);
 
-        // Whoever limits the offer wants the certificate that goes with it, not the one that a wider hello brought out.
-        var isOfferFree = _context.Options is { MinimumTlsVersion: null, MaximumTlsVersion: null, CipherSuite: null, Curve: null };
-        return (isOfferFree ? visit.Judgement : visit.Handshake.Judgement) is { Chain: [_, ..] chain }
-            ? chain
-            : throw (visit.Findings.Any(finding => finding.Severity == FindingSeverity.Error)
-                ? FindingList.ToException(visit.Findings, visit.Code, visit.Handshake.Failure)
-                : new TransferException(PeerVerificationFailed, $"{visit.Handshake.Target.Host} sent no certificate."));
-    }
-
-    private async Task<Visit> VisitAsync(TransferUrl url, bool isChainEnough, CancellationToken cancel)
+    /// <summary>Throws only for a mistake in the options. Whatever the peer does is a finding.</summary>
+    public async Task<Visit> VisitAsync(Node node, bool isChainEnough, CancellationToken cancel)
     {
-        var target = _connector.TargetOf(url) with { Redial = async stop => (await _connector.OpenAsync(url, stop)).Stream };
-        var visit = await VisitAsync(url, target with { Alpn = url.Scheme == "https" ? ["h2", "http/1.1"] : [] }, isChainEnough, cancel);
+        var target = new Connector(node.Route, Log).TargetOf(node.Url) with { Redial = stop => node.DialAsync(Log, stop) };
+        var visit = await VisitAsync(node, target with { Alpn = node.Url.Scheme == "https" ? ["h2", "http/1.1"] : [] }, isChainEnough, cancel);
 
         // host:port is taken for HTTPS, and may be anything.
-        return visit.Handshake.Facts.Alert == TlsAlert.NoApplicationProtocol ? await VisitAsync(url, target, isChainEnough, cancel) : visit;
+        return visit.Handshake.Facts.Alert == TlsAlert.NoApplicationProtocol ? await VisitAsync(node, target, isChainEnough, cancel) : visit;
     }
 
-    private async Task<Visit> VisitAsync(TransferUrl url, TlsTarget target, bool isChainEnough, CancellationToken cancel)
+    private async Task<Visit> VisitAsync(Node node, TlsTarget target, bool isChainEnough, CancellationToken cancel)
     {
         // Only on Linux does SslStream keep the order of a TLS 1.3 chain.
-        var offer = isChainEnough && !OperatingSystem.IsLinux() ? _context.Offer with { IsManaged = true } : _context.Offer;
-        var handshake = new Handshake(target, _context, _log) { Offer = offer, IsInspection = true };
+        var offer = isChainEnough && !OperatingSystem.IsLinux() ? Context.Offer with { IsManaged = true } : Context.Offer;
+        var handshake = new Handshake(target, Context, Log) { Offer = offer, IsInspection = true };
         Connection? connection = null;
-        Visit Result(IEnumerable<Finding> findings, Judgement? judgement) => new(handshake, [.. findings], judgement, connection?.RemoteEndPoint);
+        Visit Result(IEnumerable<Finding> findings, Judgement? judgement) => new(node, handshake, [.. findings], judgement, connection?.RemoteEndPoint);
         try
         {
-            var session = await _connector.WithinTimeoutAsync(
-                url, async stop => await handshake.RunAsync((connection = await _connector.OpenAsync(url, stop)).Stream, stop), cancel);
+            var session = await node.WithinTimeoutAsync(
+                async stop => await handshake.RunAsync(await node.PrepareAsync(connection = await node.ConnectAsync(Log, stop), Log, stop), stop),
+                cancel);
             if (session is null)
             {
                 var diagnosis = await Diagnosis.OfAsync(handshake, cancel);
-                return Result(diagnosis.Findings, diagnosis.Judgement);
+                return Result(diagnosis.Judgement is null ? diagnosis.Findings.Select(fault => WithHint(fault, node)) : diagnosis.Findings, diagnosis.Judgement);
             }
 
             await using var stream = session.Stream;
@@ -91,17 +65,19 @@ internal sealed class EndpointProbe
         }
         catch (TransferException failure) when (!IsOurMistake(failure.Code))
         {
-            var unreachable = connection is null ? UnreachableFault.Of(failure) : UnreachableFault.Silent(url, _connector.Route.Options);
-            return Result([unreachable, .. handshake.Judgement?.Findings ?? []], handshake.Judgement) with { Code = failure.Code };
+            var cause = connection is null ? UnreachableFault.Of(failure)
+                : failure.Findings is [var negotiation, ..] ? negotiation
+                : WithHint(UnreachableFault.Silent(node.Url, Route.Options), node);
+            return Result([cause, .. handshake.Judgement?.Findings ?? []], handshake.Judgement) with { Code = failure.Code };
         }
     }
 
+    // Databases and RDP just hang up on a hello that comes too soon, so only the port tells what went wrong.
+    private static Finding WithHint(Finding fault, Node node) =>
+        node.Dialect is null && Dialect.All.FirstOrDefault(dialect => dialect.Ports.Contains(node.Url.Port)) is { } usual
+            ? fault with { Remedy = $"Port {node.Url.Port} is usually {usual.Name}, which needs -StartTls {usual.Protocol}.\n{fault.Remedy}" }
+            : fault;
+
     private static bool IsOurMistake(TransferErrorCode code) =>
         code is InvalidUsage or BadArgument or BadOptionSyntax or MalformedUrl or BadCaFile or BadCrlFile or BadClientCertificate or BadCipher;
-
-    private sealed record Visit(Handshake Handshake, IReadOnlyList<Finding> Findings, Judgement? Judgement, EndPoint? RemoteEndPoint)
-    {
-        /// <summary>The connection's own error, where it was the connection that failed.</summary>
-        public TransferErrorCode? Code { get; init; }
-    }
 }

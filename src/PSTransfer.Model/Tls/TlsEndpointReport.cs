@@ -11,6 +11,9 @@ public sealed record TlsEndpointReport
 
     public int Port { get; init; }
 
+    /// <summary>Which of the host's addresses this is about, where each was tested by itself.</summary>
+    public string? IPAddress { get; init; }
+
     /// <summary>True when no finding is an error.</summary>
     public bool IsValid { get; init; }
 
@@ -20,14 +23,28 @@ public sealed record TlsEndpointReport
     /// <summary>Until the first certificate of the path expires, which is usually the server's own.</summary>
     public int? DaysRemaining { get; init; }
 
+    /// <summary>When that certificate expires.</summary>
+    public DateTime? NotAfter { get; init; }
+
     /// <summary>The certificates as the server sent them.</summary>
     public CertificateInfo[] Chain { get; init; } = [];
 
     /// <summary>Null where the two sides agreed on nothing.</summary>
     public TlsInfo? Tls { get; init; }
 
+    /// <summary>Null unless a scan was asked for, and there was a TLS server to scan.</summary>
+    public TlsScan? Scan { get; init; }
+
     /// <summary>The address and port that answered: the proxy's, where there is one.</summary>
     public EndPoint? RemoteEndPoint { get; init; }
 
-    public override string ToString() => $"{Uri}: {(IsValid ? "valid" : string.Join<Finding>(", ", Findings))}";
+    public DateTime? CheckedAt { get; init; }
+
+    /// <summary>As short as it can be written and still be given to Test-TlsEndpoint.</summary>
+    internal string ShortName => (Uri.Length > 0 ? Uri.TrimEnd('/') : $"{HostName}:{Port}") is var name && name.StartsWith("https://", StringComparison.Ordinal)
+        ? name["https://".Length..]
+        : name;
+
+    public override string ToString() =>
+        $"{Uri}{(IPAddress is null ? "" : " at ")}{IPAddress}: {(IsValid ? "valid" : string.Join<Finding>(", ", Findings))}";
 }

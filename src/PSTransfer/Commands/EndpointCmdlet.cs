@@ -1,33 +1,138 @@
 using System.Management.Automation;
+using PSTransfer.Audit;
 using PSTransfer.Engine.Audit;
+using PSTransfer.Engine.Audit.Fleets;
+using PSTransfer.Engine.Connections;
 
 namespace PSTransfer.Commands;
 
-/// <summary>A cmdlet that looks at TLS endpoints, one after the other, and sends them no request.</summary>
+/// <summary>A cmdlet that looks at many TLS endpoints at once, and writes each result as it comes.</summary>
 public abstract class EndpointCmdlet : ConnectionCmdlet
 {
-    private EndpointProbe? _probe;
+    // Targets are read ahead, so that a run of them on one slow host leaves others to go on with. That bounds memory, too.
+    private const int ReadAheadFactor = 16;
+    private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(200);
 
-    [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true, ValueFromPipelineByPropertyName = true)]
-    [Alias("Url")]
+    private Call? _call;
+    private bool _hasInputEnded;
+
+    [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true)]
+    [Alias("Url", "HostName", "ComputerName")]
+    [AllowNull]
     [AllowEmptyString]
-    public string[] Uri { get; set; } = [];
+    [AllowEmptyCollection]
+    public object?[]? Uri { get; set; }
+
+    [Parameter]
+    [ValidateRange(1, 65535)]
+    public int? Port { get; set; }
+
+    [Parameter]
+    public StartTlsProtocol? StartTls { get; set; }
+
+    [Parameter]
+    public SwitchParameter AllAddresses { get; set; }
+
+    [Parameter]
+    [ValidateRange(1, 1000)]
+    public int ThrottleLimit { get; set; } = 64;
+
+    /// <summary>How long a result waits for those of earlier targets.</summary>
+    private protected virtual TimeSpan Patience => TimeSpan.FromSeconds(1);
+
+    /// <summary>Whether there is, or may yet be, more than one target.</summary>
+    private protected bool IsFleet => _call!.Results.Added > 1 || (MyInvocation.ExpectingInput ? !_hasInputEnded : Uri?.Length > 1);
 
     protected override void BeginProcessing() => Attempt(null, () =>
     {
+        Prepare();
         var (tls, route) = (Overlay(new TlsOptions()).WithPaths(ResolvePath), Overlay(new RouteOptions()).WithPaths(ResolvePath));
+        if (AllAddresses && (route.UnixSocket ?? route.AbstractUnixSocket) is not null)
+        {
+            throw new TransferException(TransferErrorCode.InvalidUsage, "A Unix socket has no addresses. Leave out -AllAddresses.");
+        }
+
         var log = CreateLog();
-        _probe = Run(_ => Task.FromResult(new EndpointProbe(tls, route, log)));
+        var survey = new Survey(Run(_ => Task.FromResult(new EndpointProbe(tls, route, log))), new(ThrottleLimit), AllAddresses);
+        _call = new(survey, new(WarnOnce), new(Patience, TimeProvider.System), new(MyInvocation.MyCommand.Name, WriteProgress));
     });
 
     protected override void ProcessRecord()
     {
-        // A list from a file has blank lines; an empty argument is a mistake.
-        foreach (var target in Uri.Where(target => _probe is not null && !(MyInvocation.ExpectingInput && string.IsNullOrWhiteSpace(target))))
+        foreach (var item in _call is null ? [] : Uri ?? [null])
         {
-            Attempt(UrlText.WithoutSecrets(target), () => Inspect(_probe!, target));
+            Submit(_call!, item);
+            WriteResults(_call!, leaving: ThrottleLimit == 1 ? 0 : ThrottleLimit * ReadAheadFactor);
         }
     }
 
-    private protected abstract void Inspect(EndpointProbe probe, string target);
+    protected override void EndProcessing()
+    {
+        _hasInputEnded = true;
+        if (_call is not null)
+        {
+            WriteResults(_call, leaving: 0);
+            _call.Progress.Close();
+        }
+    }
+
+    /// <summary>Checks the cmdlet's own parameters. If it throws, no target is looked at.</summary>
+    private protected virtual void Prepare()
+    {
+    }
+
+    /// <summary>Runs off the pipeline thread, and gives what that thread is to do with the result.</summary>
+    private protected abstract Task<Action> InspectAsync(Survey survey, TransferUrl url, CancellationToken cancel);
+
+    /// <summary>Follows the error for a target that could not be looked at.</summary>
+    private protected virtual void WriteNoResult()
+    {
+    }
+
+    private void Submit(Call call, object? item)
+    {
+        var (name, work) = (item, (Task<Action>?)null);
+        try
+        {
+            if (call.Targets.Read(item, isListed: MyInvocation.ExpectingInput || Uri?.Length > 1) is not { } target)
+            {
+                return;
+            }
+
+            name = target.Text;
+            work = InspectAsync(call.Survey, (target with { StartTls = target.StartTls ?? StartTls }).ToUrl(Port), StopToken);
+        }
+        catch (TransferException mistake)
+        {
+            work = Task.FromException<Action>(mistake);
+        }
+
+        var fill = call.Results.Reserve();
+        work.ContinueWith(done => fill(() => Write(name as string, done)), StopToken, TaskContinuationOptions.ExecuteSynchronously, TaskScheduler.Default);
+    }
+
+    private void Write(string? name, Task<Action> done)
+    {
+        if (done.IsCompletedSuccessfully)
+        {
+            done.Result();
+            return;
+        }
+
+        Attempt(name is null ? null : UrlText.WithoutSecrets(name), () => done.GetAwaiter().GetResult());
+        WriteNoResult();
+    }
+
+    private void WriteResults(Call call, int leaving)
+    {
+        do
+        {
+            var wait = call.Results.Count > leaving ? Tick : TimeSpan.Zero;
+            Run(cancel => call.Results.TakeAsync(wait, cancel)).ForEach(write => write());
+            call.Progress.Update(call.Results.Finished, call.Results.Added, isTotalKnown: _hasInputEnded);
+        }
+        while (call.Results.Count > leaving);
+    }
+
+    private sealed record Call(Survey Survey, TargetReader Targets, ResultQueue<Action> Results, FleetProgress Progress);
 }

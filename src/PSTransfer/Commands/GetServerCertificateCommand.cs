@@ -1,5 +1,6 @@
 using System.Management.Automation;
-using PSTransfer.Engine.Audit;
+using PSTransfer.Engine.Audit.Fleets;
+using PSTransfer.Engine.Connections;
 
 namespace PSTransfer.Commands;
 
@@ -10,9 +11,10 @@ public sealed class GetServerCertificateCommand : EndpointCmdlet
     [Parameter]
     public SwitchParameter Chain { get; set; }
 
-    private protected override void Inspect(EndpointProbe probe, string target)
+    private protected override async Task<Action> InspectAsync(Survey survey, TransferUrl url, CancellationToken cancel)
     {
-        var chain = Run(cancel => probe.GetChainAsync(target, cancel));
-        WriteObject(Chain ? chain : chain.Take(1), enumerateCollection: true);
+        var nodes = await survey.GetChainsAsync(url, cancel);
+        return () => Array.ForEach(nodes, node => Attempt(url.ToString(), () =>
+            WriteObject(node.Failure is null ? node.Chain.Take(Chain ? node.Chain.Count : 1) : throw node.Failure, enumerateCollection: true)));
     }
 }

@@ -1,5 +1,9 @@
 using System.Management.Automation;
-using PSTransfer.Engine.Audit;
+using PSTransfer.Audit;
+using PSTransfer.Engine.Audit.Fleets;
+using PSTransfer.Engine.Audit.Policies;
+using PSTransfer.Engine.Connections;
+using PSTransfer.Hosting;
 
 namespace PSTransfer.Commands;
 
@@ -7,12 +11,52 @@ namespace PSTransfer.Commands;
 [OutputType(typeof(TlsEndpointReport), typeof(bool))]
 public sealed class TestTlsEndpointCommand : EndpointCmdlet
 {
+    private TlsPolicy? _policy;
+
+    [Parameter]
+    public SwitchParameter Scan { get; set; }
+
+    [Parameter]
+    [ValidateNotNull]
+    [ArgumentCompleter(typeof(PolicyCompleter))]
+    public object? Policy { get; set; }
+
+    [Parameter]
+    [ValidateRange(0, 100_000)]
+    public int? MinimumDaysRemaining { get; set; }
+
     [Parameter]
     public SwitchParameter Quiet { get; set; }
 
-    private protected override void Inspect(EndpointProbe probe, string target)
+    // Only its place tells which target a Boolean is about.
+    private protected override TimeSpan Patience => Quiet ? TimeSpan.MaxValue : base.Patience;
+
+    private protected override void Prepare() =>
+        _policy = Policy is null && MinimumDaysRemaining is null ? null : TlsPolicy.Parse(PowerShellValues.Unwrap(Policy), MinimumDaysRemaining);
+
+    private protected override async Task<Action> InspectAsync(Survey survey, TransferUrl url, CancellationToken cancel)
     {
-        var report = Run(cancel => probe.TestAsync(target, cancel));
-        WriteObject(Quiet ? report.IsValid : report);
+        var reports = await survey.TestAsync(url, Scan, _policy, cancel);
+        return Quiet ? () => WriteObject(reports.All(report => report.IsValid)) : () => Array.ForEach(reports, WriteReport);
+    }
+
+    private protected override void WriteNoResult()
+    {
+        if (Quiet)
+        {
+            WriteObject(false);
+        }
+    }
+
+    private void WriteReport(TlsEndpointReport report)
+    {
+        var shown = new PSObject(report);
+        if (IsFleet || AllAddresses)
+        {
+            // The name selects the table, where a single report is shown as a list.
+            shown.TypeNames.Insert(0, "PSTransfer.TlsEndpointReport#Fleet");
+        }
+
+        WriteObject(shown);
     }
 }

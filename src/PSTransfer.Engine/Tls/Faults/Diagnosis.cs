@@ -32,7 +32,7 @@ internal sealed record Diagnosis(IReadOnlyList<Finding> Findings, Judgement? Jud
             judgement = await Judgement.OfAsync(witness.Facts.Chain, witness.Facts.Staple, failed.Target, TlsContext.Load(mended), cancel);
             var retry = fault.Remedy.Split('\n')[^1];
             var whole = judgement.Findings.Select(finding => finding.Remedy.Split('\n')[^1])
-                .FirstOrDefault(line => line.StartsWith("Invoke-", StringComparison.Ordinal));
+                .FirstOrDefault(line => line.Split(' ')[0] is "Invoke-Transfer" or "Test-TlsEndpoint");
             fault = fault with { Remedy = fault.Remedy.Replace(retry, whole ?? retry) };
         }
 

@@ -21,16 +21,17 @@ internal static class NotTlsFault
     private static (string Speech, string[] Remedy) Recognise(string line, RemedyTarget target)
     {
         bool Starts(string start) => line.StartsWith(start, StringComparison.OrdinalIgnoreCase);
-        (string, string[]) StartTls(string protocol, string ports) =>
-            ($", which is {protocol}", [$"This port may switch to TLS on request (STARTTLS). TLS from the start is usually on port {ports}."]);
+        (string, string[]) StartTls(string protocol, string schemes, string ports) => (
+            $", which is {protocol}",
+            [$"This port may switch to TLS on request (STARTTLS): start the URL with {schemes}. TLS from the start is usually on port {ports}."]);
 
         return line switch
         {
             _ when Starts("HTTP/") || Starts("<html") || Starts("<!DOCTYPE html") => (", which is plain HTTP", HttpRemedy(target)),
             _ when Starts("SSH-") => (", which is SSH", [CheckThePort]),
-            _ when Starts("220") => StartTls("SMTP or FTP", "465 for SMTP and 990 for FTP"),
-            _ when Starts("* OK") => StartTls("IMAP", "993"),
-            _ when Starts("+OK") => StartTls("POP3", "995"),
+            _ when Starts("220") => StartTls("SMTP or FTP", "smtp:// or ftp://", "465 for SMTP and 990 for FTP"),
+            _ when Starts("* OK") => StartTls("IMAP", "imap://", "993"),
+            _ when Starts("+OK") => StartTls("POP3", "pop3://", "995"),
             _ => ("", [CheckThePort]),
         };
     }

@@ -28,7 +28,7 @@ internal static class RemedyCommand
     ];
 
     /// <summary>The transfer again, with these options for the peer that failed.</summary>
-    public static string Retry(RemedyTarget target, TlsOptions tls) => $"Invoke-Transfer {Url(target.Url)}" + (target.IsProxy
+    public static string Retry(RemedyTarget target, TlsOptions tls) => $"{CommandFor(target.Url)} {Url(target.Url)}" + (target.IsProxy
         ? Arguments(target.OriginTls) + Arguments(target.Route with { ProxyTls = tls })
         : Arguments(tls) + Arguments(target.Route));
 
@@ -71,6 +71,10 @@ internal static class RemedyCommand
     }
 
     public static string Text(string text) => PowerShellLiteral.Quote(PrintableText.Line(text));
+
+    // Databases, XMPP and RDP can be tested, and have no transfer.
+    private static string CommandFor(string url) =>
+        url.Split("://") is [var scheme, _, ..] && Schemes.Find(scheme) is null ? "Test-TlsEndpoint" : "Invoke-Transfer";
 
     private static string Url(string url) => Text(UrlText.WithoutSecrets(url));
 

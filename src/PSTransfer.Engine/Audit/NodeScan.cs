@@ -1,0 +1,76 @@
+using PSTransfer.Engine.Audit.Fleets;
+using PSTransfer.Engine.Audit.Scanning;
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Http;
+using PSTransfer.Engine.Streams;
+using PSTransfer.Engine.Tls;
+
+namespace PSTransfer.Engine.Audit;
+
+/// <summary>Gives the scanner its way to a node that has been visited, and adds what it learns to the report.</summary>
+internal sealed class NodeScan(Visit visit, Throttle throttle, TransferLog log)
+{
+    private Node Node => visit.Node;
+
+    // A bare host and port is taken for HTTPS, but on the port of IMAPS or LDAPS it is not.
+    private bool IsWeb => Node.Url.Scheme == "https"
+        && (Node.Url.Port == 443 || visit.Handshake.Facts.Alpn is not null || !Schemes.All.Any(scheme => scheme.StartsWithTls && scheme.DefaultPort == Node.Url.Port));
+
+    public async Task<TlsEndpointReport> AddToAsync(TlsEndpointReport report, CancellationToken cancel)
+    {
+        if (report.Findings.Any(finding => finding.Code is FindingCode.Unreachable or FindingCode.NotTls or FindingCode.StartTlsRefused))
+        {
+            return report;
+        }
+
+        if (Node.Dialect?.Protocol == StartTlsProtocol.MySql)
+        {
+            log.Warn("MySQL counts each probe of a scan as a failed connection, and blocks a client that passes max_connect_errors.");
+        }
+
+        var target = new ScanTarget(visit.Handshake.Target, visit.Handshake.Context, stop => DialAsync(TransferLog.Silent, stop), log)
+        {
+            Leaf = report.Chain.FirstOrDefault(),
+            FetchHsts = IsWeb && report is { IsValid: true, Tls.IsVerified: true } ? FetchHstsAsync : null,
+        };
+        var seconds = Node.Route.Options.ConnectionTimeoutSeconds;
+        var isChosen = seconds != new RouteOptions().ConnectionTimeoutSeconds;
+        var (scan, more) = await TlsScanner.RunAsync(isChosen ? target with { Timeout = Seconds.ToLimit(seconds) } : target, cancel);
+        return (report with { Scan = scan }).With(more);
+    }
+
+    private Task<Stream> DialAsync(TransferLog told, CancellationToken cancel) =>
+        throttle.DialAsync(Node, () => Node.WithinTimeoutAsync(stop => Node.DialAsync(told, stop), cancel), cancel);
+
+    // The only request of an audit. It has nothing of the URL's path or login, and goes out only over a connection that is itself verified.
+    private async Task<string?> FetchHstsAsync(CancellationToken cancel)
+    {
+        await using var transport = await DialAsync(log, cancel);
+        return await Node.WithinTimeoutAsync(
+            async stop =>
+            {
+                var peer = visit.Handshake.Target with { Alpn = visit.Handshake.Facts.Alpn is null ? [] : ["http/1.1"], Redial = null };
+                var session = await TlsClient.ConnectAsync(transport, peer, visit.Handshake.Context, TransferLog.Silent, stop);
+                await using var stream = new LineStream(session.Stream);
+                await stream.WriteAsync(session.Info.IsVerified ? Request() : throw new IOException("this connection is not verified"), stop);
+                var head = await ResponseHeadReader.ReadAsync(stream, allowHttp09: false, stop);
+                while (head is { IsInterim: true })
+                {
+                    head = await ResponseHeadReader.ReadAsync(stream, allowHttp09: false, stop);
+                }
+
+                return (head ?? throw new IOException("the server closed the connection")).Headers.All("Strict-Transport-Security").FirstOrDefault();
+            },
+            cancel);
+    }
+
+    private byte[] Request()
+    {
+        var request = new HttpRequestHead("HEAD", "/", []);
+        request.Add("Host", (Node.Url with { Host = Node.ServerName }).Authority);
+        request.Add("User-Agent", HttpRequestHead.DefaultUserAgent);
+        request.Add("Connection", "close");
+        request.Trace(log);
+        return request.ToBytes();
+    }
+}

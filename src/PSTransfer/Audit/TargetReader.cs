@@ -1,0 +1,36 @@
+using System.Collections;
+using System.Management.Automation;
+using System.Net;
+using PSTransfer.Engine.Audit;
+using PSTransfer.Engine.Audit.Fleets;
+using PSTransfer.Hosting;
+
+namespace PSTransfer.Audit;
+
+/// <summary>Finds the target in whatever a pipeline brings: text, an address, a row or an object.</summary>
+internal sealed class TargetReader(Action<string> warn)
+{
+    private readonly TargetRows _rows = new(warn);
+
+    /// <param name="isListed">A list may have blank lines and comments, which give null. A blank argument is a mistake.</param>
+    public EndpointAddress? Read(object? item, bool isListed) => PowerShellValues.Unwrap(item) switch
+    {
+        null or string when isListed && Text(item).TrimStart() is [] or ['#', ..] => null,
+        null or string or Uri or IPAddress or IPEndPoint => new(Text(item)),
+        IDictionary table => ReadRow([.. table.Keys.Cast<object>().Select(key => (Text(key), Text(table[key])))]),
+        _ => ReadRow([.. PSObject.AsPSObject(item).Properties.Select(property => (property.Name, CellOf(property)))]),
+    };
+
+    private static string Text(object? value) => PowerShellValues.Unwrap(value) switch
+    {
+        Uri uri => uri.OriginalString,
+        var other => PowerShellValues.Text(other),
+    };
+
+    // A property that is not plain data may be costly to read, or fail. A mark stands in, so that the row is not taken for blank.
+    private static string CellOf(PSPropertyInfo property) =>
+        property is PSNoteProperty || TargetRows.IsKnown(property.Name) ? Text(property.Value) : "?";
+
+    private EndpointAddress? ReadRow((string Name, string Text)[] cells) =>
+        _rows.Read(Array.ConvertAll(cells, cell => cell.Name), Array.ConvertAll(cells, cell => cell.Text));
+}
