@@ -2,7 +2,6 @@ using System.Text;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Protocols.Folders;
 using PSTransfer.Engine.Protocols.Mail.Sasl;
-using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Transfers.Sinks;
 

@@ -33,7 +33,8 @@ internal sealed class MqttProtocol(Transfer transfer) : IProtocol
         var (topic, greeting) = (Topic(), Greeting());
         using var connection = await transfer.ConnectAsync();
         transfer.Use(connection, isReused: false);
-        using var channel = _channel = new(transfer, connection, _feed.RequireFits);
+        using var channel = new MqttChannel(transfer, connection, _feed.RequireFits);
+        _channel = channel;
         var answer = await AskAsync<MqttConnAckPacket>(greeting);
         transfer.NoteAnswer();
         if (answer.ReturnCode != MqttConnectReturnCode.ConnectionAccepted)
