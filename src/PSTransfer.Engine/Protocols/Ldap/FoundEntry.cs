@@ -59,5 +59,6 @@ internal sealed record FoundEntry(string Name, List<(string Type, List<byte[]> V
 
     private static bool IsMarkedBinary(string type) => type.EndsWith(";binary", StringComparison.OrdinalIgnoreCase);
 
-    private static bool IsPlain(byte[] value) => value is not ([(byte)' ', ..] or [.., (byte)' ']) && !value.AsSpan().ContainsAnyExceptInRange((byte)' ', (byte)'~');
+    private static bool IsPlain(byte[] value) =>
+        value is not ([(byte)' ', ..] or [.., (byte)' ']) && !value.AsSpan().ContainsAnyExceptInRange((byte)' ', (byte)'~');
 }

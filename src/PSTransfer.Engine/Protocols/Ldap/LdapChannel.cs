@@ -85,7 +85,8 @@ internal sealed class LdapChannel(Transfer transfer, Connection connection)
 
         // RFC 4511, section 4.4.1: a server that hangs up says why under the number 0.
         return id == _id ? new((LdapOperation)tag.TagValue, content, message)
-            : id == 0 ? throw new TransferException(TransferErrorCode.ReceiveError, $"{transfer.Url.HostAndPort} ended the session: {LdapOutcome.Read(content)}")
+            : id == 0
+                ? throw new TransferException(TransferErrorCode.ReceiveError, $"{transfer.Url.HostAndPort} ended the session: {LdapOutcome.Read(content)}")
             : throw new AsnContentException();
     }
 

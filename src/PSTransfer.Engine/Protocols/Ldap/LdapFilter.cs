@@ -137,5 +137,6 @@ internal sealed partial class LdapFilter(string text)
             : throw Malformed("a backslash is not followed by two hexadecimal digits")),
     ];
 
-    private TransferException Malformed(string why) => new(TransferErrorCode.LdapSearchFailed, $"The LDAP filter {text[..Math.Min(text.Length, 200)]} is not valid: {why}.");
+    private TransferException Malformed(string why) =>
+        new(TransferErrorCode.LdapSearchFailed, $"The LDAP filter {text[..Math.Min(text.Length, 200)]} is not valid: {why}.");
 }

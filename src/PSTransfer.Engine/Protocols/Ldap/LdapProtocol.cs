@@ -71,9 +71,10 @@ internal sealed class LdapProtocol(Transfer transfer) : IProtocol, ISaslCarrier
         }
 
         transfer.Log.Sent("StartTLS");
-        if (await _channel.AskAsync(LdapOperation.Extended, request => request.WriteText(StartTls, LdapChannel.Context(0))) is { Code: not LdapCode.Success } refusal)
+        var outcome = await _channel.AskAsync(LdapOperation.Extended, request => request.WriteText(StartTls, LdapChannel.Context(0)));
+        if (outcome.Code != LdapCode.Success)
         {
-            transfer.DoWithoutTls($"refused StartTLS with {refusal.Code}");
+            transfer.DoWithoutTls($"refused StartTLS with {outcome.Code}");
         }
         else
         {
@@ -87,7 +88,9 @@ internal sealed class LdapProtocol(Transfer transfer) : IProtocol, ISaslCarrier
         if (name != "" && password == "" && transfer.Request.RefusesUnusedOptions)
         {
             // RFC 4513, section 5.1.2.
-            throw new TransferException(TransferErrorCode.LoginDenied, $"The login of '{name}' has no password, and an LDAP server may take that as an anonymous visit.");
+            throw new TransferException(
+                TransferErrorCode.LoginDenied,
+                $"The login of '{name}' has no password, and an LDAP server may take that as an anonymous visit.");
         }
 
         transfer.Log.Sent($"Bind as '{name}'");

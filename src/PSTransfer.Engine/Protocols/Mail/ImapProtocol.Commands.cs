@@ -51,15 +51,17 @@ internal sealed partial class ImapProtocol
             return state;
         }
 
-        var refusal = await RunAsync($"{(mayChange ? "SELECT" : "EXAMINE")} {ImapSyntax.AtomOrQuoted(mailbox)}", response => state = response.ToUpperInvariant().Split(' ', ']') switch
+        var command = $"{(mayChange ? "SELECT" : "EXAMINE")} {ImapSyntax.AtomOrQuoted(mailbox)}";
+        var refusal = await RunAsync(command, response => state = response.ToUpperInvariant().Split(' ', ']') switch
         {
             ["*", "OK", "[UIDVALIDITY", var validity, ..] => (validity, state.IsEmpty),
             ["*", var count, "EXISTS"] => (state.Validity, count == "0"),
             _ => state,
         });
-        return refusal is not null ? throw Refusal(TransferErrorCode.LoginDenied, $"{Host} would not open the mailbox '{ImapUrl.DecodeName(mailbox)}': {refusal}")
+        var name = ImapUrl.DecodeName(mailbox);
+        return refusal is not null ? throw Refusal(TransferErrorCode.LoginDenied, $"{Host} would not open the mailbox '{name}': {refusal}")
             : _url["UIDVALIDITY"] is { } wanted && (state.Validity ?? wanted) != wanted
-                ? throw Refusal(TransferErrorCode.RemoteFileNotFound, $"The mailbox '{ImapUrl.DecodeName(mailbox)}' has been renumbered: its UIDVALIDITY has changed.")
+                ? throw Refusal(TransferErrorCode.RemoteFileNotFound, $"The mailbox '{name}' has been renumbered: its UIDVALIDITY has changed.")
             : state;
     }
 
@@ -93,7 +95,11 @@ internal sealed partial class ImapProtocol
             if (await OpenBodyAsync(line) is var (body, length))
             {
                 await (Request.HeadOnly && FollowsCurl ? body.CopyToAsync(Stream.Null, Transfer.Cancel) : Transfer.DownloadAsync(body, new(length)));
-                _ = await FinishAsync() is { } refusal ? throw Refusal(TransferErrorCode.UnexpectedReply, $"{Host} failed after sending the message: {refusal}") : true;
+                if (await FinishAsync() is { } refusal)
+                {
+                    throw Refusal(TransferErrorCode.UnexpectedReply, $"{Host} failed after sending the message: {refusal}");
+                }
+
                 return;
             }
         }

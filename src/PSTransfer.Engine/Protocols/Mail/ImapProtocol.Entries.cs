@@ -14,7 +14,8 @@ internal sealed partial class ImapProtocol
     {
         if (items is [_, _, var flags, var separator, string name, ..])
         {
-            Transfer.Emit(new MailboxEntry { Name = ImapUrl.DecodeName(name), Separator = separator as string, Flags = FlagsIn(flags), Uri = UrlOf(ImapUrl.PathOf(name)) });
+            var url = UrlOf(ImapUrl.PathOf(name));
+            Transfer.Emit(new MailboxEntry { Name = ImapUrl.DecodeName(name), Separator = separator as string, Flags = FlagsIn(flags), Uri = url });
         }
     });
 

@@ -24,12 +24,16 @@ internal sealed partial class ImapProtocol : MailProtocol
         _custom = Custom is null ? null : Decode(FollowsCurl ? Custom : Custom.Replace("%", "%25"));
         if (!FollowsCurl && _custom is not null && (_message is not null || _url.Message is not null || _url.Search is not null))
         {
-            throw new TransferException(TransferErrorCode.InvalidUsage, "-Method is a whole IMAP command. It goes with a mailbox's URL alone, and names its messages itself.");
+            throw new TransferException(
+                TransferErrorCode.InvalidUsage,
+                "-Method is a whole IMAP command. It goes with a mailbox's URL alone, and names its messages itself.");
         }
 
         if (!FollowsCurl && _url.Message is { } message && (_url.Mailbox is null || message.AsSpan().ContainsAny(':', ',')))
         {
-            throw new TransferException(TransferErrorCode.MalformedUrl, "An IMAP URL names a mailbox and one message, as in /INBOX;UID=1. For several, search: /INBOX?UID 1:9.");
+            throw new TransferException(
+                TransferErrorCode.MalformedUrl,
+                "An IMAP URL names a mailbox and one message, as in /INBOX;UID=1. For several, search: /INBOX?UID 1:9.");
         }
     }
 
@@ -70,7 +74,8 @@ internal sealed partial class ImapProtocol : MailProtocol
         return await ReadSaslAsync();
     }
 
-    protected override async Task<SaslReply> ReadSaslAsync() => await ReadPromptAsync() is { } challenge ? new(null, challenge) : new(Refused is null, Refused ?? "");
+    protected override async Task<SaslReply> ReadSaslAsync() =>
+        await ReadPromptAsync() is { } challenge ? new(null, challenge) : new(Refused is null, Refused ?? "");
 
     private async Task LearnCapabilitiesAsync() => await RunAsync("CAPABILITY", response =>
         Session.Capabilities.UnionWith(ImapSyntax.KindOf(response) == "CAPABILITY" ? response.ToUpperInvariant().Split(' ', '\t').Skip(2) : []));

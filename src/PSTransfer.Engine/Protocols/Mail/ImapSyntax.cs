@@ -19,7 +19,8 @@ internal sealed class ImapSyntax(string text)
 
     /// <summary>The length of the literal that a line announces at its end, if it does.</summary>
     public static long? LiteralAfter(ReadOnlySpan<char> line) =>
-        line is [.., '}'] && line.LastIndexOf('{') is >= 0 and var start && long.TryParse(line[(start + 1)..^1], NumberStyles.None, CultureInfo.InvariantCulture, out var length)
+        line is [.., '}'] && line.LastIndexOf('{') is >= 0 and var start
+        && long.TryParse(line[(start + 1)..^1], NumberStyles.None, CultureInfo.InvariantCulture, out var length)
             ? length
             : null;
 

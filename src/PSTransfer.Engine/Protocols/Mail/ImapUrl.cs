@@ -21,7 +21,9 @@ internal sealed partial class ImapUrl
             if (field.Split('=', 2) is not [var name, var value] || !Names.Contains(name.ToUpperInvariant())
                 || !_parameters.TryAdd(name.ToUpperInvariant(), MailProtocol.Decode(value)))
             {
-                throw new TransferException(TransferErrorCode.MalformedUrl, $"';{field}' in an IMAP URL is given twice, or is not one of {string.Join("=, ", Names)}=.");
+                throw new TransferException(
+                    TransferErrorCode.MalformedUrl,
+                    $"';{field}' in an IMAP URL is given twice, or is not one of {string.Join("=, ", Names)}=.");
             }
         }
 
@@ -45,7 +47,8 @@ internal sealed partial class ImapUrl
         var digits = shifted.Groups[1].Value.Replace(',', '/');
         var bytes = new byte[digits.Length];
         return digits == "" ? "&"
-            : Convert.TryFromBase64String(digits.PadRight((digits.Length + 3) / 4 * 4, '='), bytes, out var count) ? Encoding.BigEndianUnicode.GetString(bytes, 0, count)
+            : Convert.TryFromBase64String(digits.PadRight((digits.Length + 3) / 4 * 4, '='), bytes, out var count)
+                ? Encoding.BigEndianUnicode.GetString(bytes, 0, count)
             : shifted.Value;
     });
 

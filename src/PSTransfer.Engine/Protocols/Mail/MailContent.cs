@@ -55,12 +55,13 @@ internal static class MailContent
         }
 
         var type = Array.Find(headers, header => Is(header, "Content-Type"))?.Value;
+        var domain = options.From?.TrimEnd('>').Split('@') is [_, .., var last] && Ascii.IsValid(last) ? last : "localhost";
         var lines = WithDefaults(
             Array.FindAll(headers, header => !Is(header, "Content-Type")),
             new("From", options.From is "" ? null : options.From),
             new("To", options.To is [_, ..] to ? string.Join(", ", to) : null),
             new("Date", DateUtils.FormatDate(DateTimeOffset.Now)),
-            new("Message-ID", $"<{Guid.NewGuid():N}@{options.From?.TrimEnd('>').Split('@') switch { [_, .., var domain] when Ascii.IsValid(domain) => domain, _ => "localhost" }}>"),
+            new("Message-ID", $"<{Guid.NewGuid():N}@{domain}>"),
             new("MIME-Version", "1.0"));
         var content = Encoded(new() { Content = body with { ContentType = type ?? (body.Parts is null ? PlainText : null) } });
         return Upload.Join([Upload.OfText(string.Concat(lines.Select(Format))), Multipart.CreateMail(content)]);

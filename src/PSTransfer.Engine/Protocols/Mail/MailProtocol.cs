@@ -152,7 +152,9 @@ internal abstract class MailProtocol(Transfer transfer) : IProtocol, ISaslCarrie
 
         if (!await new SaslExchange(transfer, SignIn, this).TryAsync(Session.Mechanisms))
         {
-            var way = SignIn.Login is null || (!FollowsCurl && Request.Mail.AuthorizationId is not null) ? null : SignIn.Ways.FirstOrDefault(others.Contains);
+            var way = SignIn.Login is null || (!FollowsCurl && Request.Mail.AuthorizationId is not null)
+                ? null
+                : SignIn.Ways.FirstOrDefault(others.Contains);
             if (await (way is null ? throw SignIn.NoCommonWay(Host, [.. Session.Mechanisms, .. others]) : logIn!(way)) is { } refusal)
             {
                 throw SignIn.Refused(Host, refusal);
@@ -168,8 +170,11 @@ internal abstract class MailProtocol(Transfer transfer) : IProtocol, ISaslCarrie
     protected Task PrintAsync(string wire) => transfer.DownloadAsync(new MemoryStream(Encoding.Latin1.GetBytes(wire)), new(wire.Length));
 
     /// <summary>The URL of something on this server, with the user's name but no password.</summary>
-    protected string UrlOf(string path, string? fragment = null) =>
-        (transfer.Url with { UserInfo = transfer.Url.UserInfo?.Split(':')[0] is { Length: > 0 } user ? user : null, Path = path, Query = null, Fragment = fragment }).FullText;
+    protected string UrlOf(string path, string? fragment = null)
+    {
+        var user = transfer.Url.UserInfo?.Split(':')[0];
+        return (transfer.Url with { UserInfo = user is "" ? null : user, Path = path, Query = null, Fragment = fragment }).FullText;
+    }
 
     // As in curl, the conversation goes to --dump-header but not to --include.
     private ValueTask NoteLineAsync(string line)

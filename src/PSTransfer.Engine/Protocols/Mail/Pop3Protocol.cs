@@ -24,7 +24,8 @@ internal sealed class Pop3Protocol : MailProtocol
 
     protected override string Farewell => "QUIT";
 
-    public override bool CanStartWith(string mechanism, string message) => Request.Mail.InitialResponse && $"AUTH {mechanism} {message}\r\n".Length <= LongestCommand;
+    public override bool CanStartWith(string mechanism, string message) =>
+        Request.Mail.InitialResponse && $"AUTH {mechanism} {message}\r\n".Length <= LongestCommand;
 
     protected override async Task OpenAsync()
     {
@@ -147,7 +148,8 @@ internal sealed class Pop3Protocol : MailProtocol
             if (words is [var first, var second, ..] && long.TryParse(first, out var number) && long.TryParse(second, out var size))
             {
                 var uid = uids[first].FirstOrDefault();
-                var entry = new MailMessageEntry { Number = number, Size = size, Uid = uid, Uri = UrlOf($"/{number}", uid is null ? null : Uri.EscapeDataString(uid)) };
+                var url = UrlOf($"/{number}", uid is null ? null : Uri.EscapeDataString(uid));
+                var entry = new MailMessageEntry { Number = number, Size = size, Uid = uid, Uri = url };
                 entries.Add(!Request.RemoteFile.ListOnly && RefusalIn(await AskAsync($"TOP {number} 0")) is null ? entry.With(await ReadTextAsync()) : entry);
             }
         }
@@ -161,7 +163,8 @@ internal sealed class Pop3Protocol : MailProtocol
     private static List<string[]> Words(string text) =>
         [.. text.Split('\n').Select(line => line.Split([' ', '\t', '\r'], StringSplitOptions.RemoveEmptyEntries)).Where(words => words.Length > 0)];
 
-    private async Task<List<string[]>?> TryListAsync(string command) => RefusalIn(await AskAsync(command)) is null ? Words(await ReadTextAsync(isTraced: true)) : null;
+    private async Task<List<string[]>?> TryListAsync(string command) =>
+        RefusalIn(await AskAsync(command)) is null ? Words(await ReadTextAsync(isTraced: true)) : null;
 
     private async Task<string> ReadTextAsync(bool isTraced = false)
     {
@@ -205,7 +208,9 @@ internal sealed class Pop3Protocol : MailProtocol
     private async Task<string> RequireAsync(string command)
     {
         var reply = await AskAsync(command);
-        return RefusalIn(reply) is { } refusal ? throw Refusal(TransferErrorCode.UnexpectedReply, $"{Host} refused {Shown(Masked(command))}: {refusal}") : reply;
+        return RefusalIn(reply) is { } refusal
+            ? throw Refusal(TransferErrorCode.UnexpectedReply, $"{Host} refused {Shown(Masked(command))}: {refusal}")
+            : reply;
     }
 
     private async Task<string> AskAsync(string command)

@@ -44,7 +44,8 @@ internal sealed class SmtpProtocol : MailProtocol
 
     private string[] Recipients => _options.To ?? [];
 
-    public override bool CanStartWith(string mechanism, string message) => _options.InitialResponse && $"AUTH {mechanism} {message}\r\n".Length <= LongestCommand;
+    public override bool CanStartWith(string mechanism, string message) =>
+        _options.InitialResponse && $"AUTH {mechanism} {message}\r\n".Length <= LongestCommand;
 
     protected override async Task OpenAsync()
     {
@@ -188,7 +189,8 @@ internal sealed class SmtpProtocol : MailProtocol
 
     private string Utf8Mark(bool isNeeded) => isNeeded && Session.Capabilities.Contains("SMTPUTF8") ? " SMTPUTF8" : "";
 
-    private void Require(Reply reply, TransferErrorCode code, string what) => _ = reply.Code / 100 == 2 ? true : throw Refusal(code, $"{Host} refused {what}: {reply}");
+    private void Require(Reply reply, TransferErrorCode code, string what) =>
+        _ = reply.Code / 100 == 2 ? true : throw Refusal(code, $"{Host} refused {what}: {reply}");
 
     private async Task<Reply> AskAsync(string command, string? shownAs = null)
     {

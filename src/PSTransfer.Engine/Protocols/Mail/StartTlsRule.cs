@@ -20,6 +20,8 @@ internal static class StartTlsRule
             ? ""
             : $"\n  Use {url.Scheme}s://{TransferUrl.Bracketed(url.Host)} if the server has it. "
                 + "-UseTls Never or -UseTls IfOffered sends everything in the clear, any password too.";
-        throw new TransferException(TransferErrorCode.TlsUnavailable, $"{url.HostAndPort} {why}, and TLS is required, so no login or data was sent.{wayOut}");
+        throw new TransferException(
+            TransferErrorCode.TlsUnavailable,
+            $"{url.HostAndPort} {why}, and TLS is required, so no login or data was sent.{wayOut}");
     }
 }

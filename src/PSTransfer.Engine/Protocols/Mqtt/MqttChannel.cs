@@ -136,5 +136,6 @@ internal sealed class MqttChannel(Transfer transfer, Connection connection, Acti
         return bytes;
     }
 
-    private TransferException NotMqtt() => new(TransferErrorCode.UnexpectedReply, $"{transfer.Url.HostAndPort} answered with something that is not MQTT 3.1.1.");
+    private TransferException NotMqtt() =>
+        new(TransferErrorCode.UnexpectedReply, $"{transfer.Url.HostAndPort} answered with something that is not MQTT 3.1.1.");
 }

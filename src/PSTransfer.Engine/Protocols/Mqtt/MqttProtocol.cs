@@ -72,13 +72,16 @@ internal sealed class MqttProtocol(Transfer transfer) : IProtocol
             : isStrict && (url.Query ?? url.Fragment) is not (null or "") ? "has a query or a fragment; in a topic, write ? as %3F"
             : isStrict && transfer.Upload is not null && topic.AsSpan().ContainsAny('+', '#') ? "has a wildcard, and nothing can be published to one"
             : null;
-        return fault is null ? RequireText(topic, "topic", TransferErrorCode.MalformedUrl) : throw new TransferException(TransferErrorCode.MalformedUrl, $"{url} {fault}.");
+        return fault is null
+            ? RequireText(topic, "topic", TransferErrorCode.MalformedUrl)
+            : throw new TransferException(TransferErrorCode.MalformedUrl, $"{url} {fault}.");
     }
 
     private MqttConnectPacket Greeting()
     {
         var fault = _options.QualityOfService is < 0 or > 2 ? "QualityOfService is 0, 1 or 2."
-            : transfer.Request is { Token: not null, RefusesUnusedOptions: true } ? "-Token cannot work with MQTT. A broker that takes a token wants it as the password of -Credential."
+            : transfer.Request is { Token: not null, RefusesUnusedOptions: true }
+                ? "-Token cannot work with MQTT. A broker that takes a token wants it as the password of -Credential."
             : null;
         var login = fault is null ? transfer.FindLogin() : throw new TransferException(TransferErrorCode.InvalidUsage, fault);
         return new()

@@ -61,7 +61,9 @@ internal sealed class WebSocketProtocol(Transfer transfer) : IProtocol
     private async Task SendAsync(WebSocket socket, Upload message)
     {
         var type = Array.Find(transfer.Request.Headers, header => HeaderList.Is(header.Name, "Content-Type"))?.Value ?? message.ContentType;
-        var kind = type is not (null or "application/octet-stream") && Utf8.IsValid(message.Bytes) ? WebSocketMessageType.Text : WebSocketMessageType.Binary;
+        var kind = type is not (null or "application/octet-stream") && Utf8.IsValid(message.Bytes)
+            ? WebSocketMessageType.Text
+            : WebSocketMessageType.Binary;
         var (left, isEnded) = (message.Length, false);
         await transfer.UploadAsync(message, piece => socket.SendAsync(piece, kind, isEnded = (left -= piece.Length) == 0, transfer.Cancel), transfer.Cancel);
         await (isEnded ? default : socket.SendAsync(ReadOnlyMemory<byte>.Empty, kind, endOfMessage: true, transfer.Cancel));
@@ -74,7 +76,8 @@ internal sealed class WebSocketProtocol(Transfer transfer) : IProtocol
         {
             // A token would abort the socket, and leave no way to close it in good order.
             var receiving = socket.ReceiveAsync(content.GetMemory(PieceSize), CancellationToken.None).AsTask().WaitAsync(cancel);
-            if (!_sending.IsCompletedSuccessfully && await Task.WhenAny(receiving, _sending) == _sending && _sending.Exception?.InnerException is TransferException unreadable)
+            if (!_sending.IsCompletedSuccessfully && await Task.WhenAny(receiving, _sending) == _sending
+                && _sending.Exception?.InnerException is TransferException unreadable)
             {
                 throw unreadable;
             }
@@ -102,6 +105,11 @@ internal sealed class WebSocketProtocol(Transfer transfer) : IProtocol
     {
         var story = $"{transfer.Url} closed the WebSocket with {(int?)socket.CloseStatus} ({socket.CloseStatus}). {socket.CloseStatusDescription}".TrimEnd();
         var isGood = socket.CloseStatus is WebSocketCloseStatus.NormalClosure or WebSocketCloseStatus.EndpointUnavailable or WebSocketCloseStatus.Empty;
-        transfer.Log.Info(isGood || !transfer.Request.RefusesUnusedOptions ? story : throw new TransferException(TransferErrorCode.ReceiveError, PrintableText.Line(story)));
+        if (!isGood && transfer.Request.RefusesUnusedOptions)
+        {
+            throw new TransferException(TransferErrorCode.ReceiveError, PrintableText.Line(story));
+        }
+
+        transfer.Log.Info(story);
     }
 }

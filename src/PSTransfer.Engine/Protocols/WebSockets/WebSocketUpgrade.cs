@@ -37,7 +37,9 @@ internal sealed class WebSocketUpgrade(Transfer transfer) : IDisposable
             if (!_hop.AnswerChallenge(response.Head))
             {
                 var hint = response.Head.Headers["Location"] is { } location ? $" It points to {UrlText.WithoutSecrets(location)}." : "";
-                throw new TransferException(TransferErrorCode.HttpError, $"{transfer.Url} answered {response.Head.StatusText} in place of opening a WebSocket.{hint}");
+                throw new TransferException(
+                    TransferErrorCode.HttpError,
+                    $"{transfer.Url} answered {response.Head.StatusText} in place of opening a WebSocket.{hint}");
             }
 
             if (!response.KeepsConnection || !await response.Body.TryDrainAsync(transfer.Cancel))
@@ -76,7 +78,8 @@ internal sealed class WebSocketUpgrade(Transfer transfer) : IDisposable
         {
             var response = await http.SendAsync(request, transfer);
             var (result, head) = (transfer.Result, response.Head);
-            (result.StatusCode, result.StatusDescription, result.HttpVersion, result.Headers) = (head.Status, head.Description, head.Version, head.Headers.ToDictionary());
+            (result.StatusCode, result.StatusDescription) = (head.Status, head.Description);
+            (result.HttpVersion, result.Headers) = (head.Version, head.Headers.ToDictionary());
             _hop.KeepCookies(head.Headers.All("Set-Cookie"));
             return response;
         }
