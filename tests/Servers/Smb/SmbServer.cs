@@ -74,7 +74,8 @@ public sealed class SmbServer : LoopbackServer
         SessionSetupRequest => new SessionSetupResponse { SessionFlags = ClaimsUser ? 0 : SessionFlags.IsGuest },
         TreeConnectRequest tree when tree.Path == @"\\127.0.0.1\share" => new TreeConnectResponse(),
         CreateRequest create => Open(create),
-        ReadRequest read => new ReadResponse { Data = Files[_handles[read.FileId.Volatile]]!.AsSpan((int)read.Offset, (int)read.ReadLength).ToArray() },
+        ReadRequest read =>
+            new ReadResponse { Data = Files[_handles[read.FileId.Volatile]]!.AsSpan((int)read.Offset, (int)read.ReadLength).ToArray() },
         WriteRequest write => Write(write),
         QueryDirectoryRequest query => List(query),
         CloseRequest => new CloseResponse(),

@@ -17,7 +17,8 @@ public class DictAndGopherTests
 
     [Fact]
     public void No_dict_path_makes_two_commands() =>
-        Fuzzing.Text("d", "m", ":", "%0a", "%0D", "%00", "%", "%u000a", "%20", "x").Check(path => Assert.DoesNotMatch("[\r\n\0]", DictCommand.Of("/" + path)));
+        Fuzzing.Text("d", "m", ":", "%0a", "%0D", "%00", "%", "%u000a", "%20", "x")
+            .Check(path => Assert.DoesNotMatch("[\r\n\0]", DictCommand.Of("/" + path)));
 
     [Fact]
     public async Task A_definition_comes_whole_with_the_last_status()

@@ -23,12 +23,14 @@ public class RtmpTests
     {
         byte[] aggregate = [.. TestFlv.Tag(8, 5000, [1, 2]), .. TestFlv.Tag(9, 5010, Frame[..9])];
         using var server = Serve(
-            Status("NetStream.Play.Start") + Message(9, 0, Frame) + Message(9, 0, [1, 2]) + Message(22, 40, aggregate) + Message(4, 0, [0, 6, .. "ping"u8]),
+            Status("NetStream.Play.Start") + Message(9, 0, Frame) + Message(9, 0, [1, 2])
+                + Message(22, 40, aggregate) + Message(4, 0, [0, 6, .. "ping"u8]),
             "\0\u0007ping",
             Message(9, 0x1000000, Frame) + Status("NetStream.Play.Stop"));
         var result = await Run.Async(Run.Request($"rtmp://127.0.0.1:{server.Port}/vod/clip"));
         Assert.Equal(
-            [.. TestFlv.Header, .. TestFlv.Tag(9, 0, Frame), .. TestFlv.Tag(8, 40, [1, 2]), .. TestFlv.Tag(9, 50, Frame[..9]), .. TestFlv.Tag(9, 0x1000000, Frame)],
+            [.. TestFlv.Header, .. TestFlv.Tag(9, 0, Frame), .. TestFlv.Tag(8, 40, [1, 2]), .. TestFlv.Tag(9, 50, Frame[..9]),
+                .. TestFlv.Tag(9, 0x1000000, Frame)],
             result.Bytes);
     }
 
@@ -39,31 +41,38 @@ public class RtmpTests
     public async Task A_stream_that_does_not_reach_its_end_fails(string lastStatus, TransferErrorCode code)
     {
         using var server = Serve(Status(lastStatus));
-        Assert.Equal(code, (await Run.FailingAsync(Run.Request($"rtmp://127.0.0.1:{server.Port}/vod/clip") with { RefusesUnusedOptions = true })).Code);
+        Assert.Equal(
+            code, (await Run.FailingAsync(Run.Request($"rtmp://127.0.0.1:{server.Port}/vod/clip") with { RefusesUnusedOptions = true })).Code);
     }
 
     [Fact]
     public void Chunks_interleave_and_inherit_their_headers()
     {
         var messages = ReadAll(Message(1, 0, [0, 0, 0, 2])
-            + "\u0005\0\0\n\0\0\u0003\u0008\0\0\0\0ab" + "\0\u0009\0\0\u0001\0\0\u0001\u0009\0\0\0\0z" + "\u00c5c" + "\u0085\0\0\u0005de\u00c5f" + "\u00c5gh\u00c5i");
-        Assert.Equal(["Video 1 z", "Audio 10 abc", "Audio 15 def", "Audio 20 ghi"], messages.Select(each => $"{each.Type} {each.Timestamp} {Wire(each.Body.ToArray())}"));
+            + "\u0005\0\0\n\0\0\u0003\u0008\0\0\0\0ab" + "\0\u0009\0\0\u0001\0\0\u0001\u0009\0\0\0\0z" + "\u00c5c"
+                + "\u0085\0\0\u0005de\u00c5f" + "\u00c5gh\u00c5i");
+        Assert.Equal(["Video 1 z", "Audio 10 abc", "Audio 15 def", "Audio 20 ghi"],
+            messages.Select(each => $"{each.Type} {each.Timestamp} {Wire(each.Body.ToArray())}"));
     }
 
     [Fact]
     public void Limits_are_kept()
     {
         var manyLanes = string.Concat(Enumerable.Range(0, 300).Select(id => $"\u00c1{(char)(id % 256)}{(char)(id / 256)}"));
-        var hugeMessages = string.Concat("\u0003\u0004\u0005\u0006\u0007".Select(id => $"{id}\0\0\0\u00ff\u00ff\u00ff\u0009\0\0\0\0{new string('x', 128)}"));
+        var hugeMessages = string.Concat(
+            "\u0003\u0004\u0005\u0006\u0007".Select(id => $"{id}\0\0\0\u00ff\u00ff\u00ff\u0009\0\0\0\0{new string('x', 128)}"));
         Assert.Contains("chunk streams", Assert.Throws<TransferException>(() => ReadAll(manyLanes)).Message);
         Assert.Contains("unfinished", Assert.Throws<TransferException>(() => ReadAll(hugeMessages)).Message);
-        Assert.Contains("nested", Assert.Throws<TransferException>(() => Amf.Read([.. Enumerable.Repeat<byte[]>([10, 0, 0, 0, 1], 99).SelectMany(each => each)], 1)).Message);
-        Assert.Contains("values", Assert.Throws<TransferException>(() => Amf.Read([10, 255, 0, 0, 0, .. Enumerable.Repeat<byte>(5, Amf.MostValues)], 1)).Message);
+        byte[] nested = [.. Enumerable.Repeat<byte[]>([10, 0, 0, 0, 1], 99).SelectMany(each => each)];
+        Assert.Contains("nested", Assert.Throws<TransferException>(() => Amf.Read(nested, 1)).Message);
+        Assert.Contains(
+            "values", Assert.Throws<TransferException>(() => Amf.Read([10, 255, 0, 0, 0, .. Enumerable.Repeat<byte>(5, Amf.MostValues)], 1)).Message);
     }
 
     [Fact]
     public void Any_chunks_are_refused_or_give_no_more_than_they_hold() => Fuzzing
-        .Text(Message(1, 0, [0, 0, 0, 1]), Message(2, 0, [0, 0, 0, 3]), Message(22, 0, Frame[..20]), Message(18, 0, [2, 0]), Message(9, 0, Frame), "\0", "\u00c3", "\u0043", "\u00ff\u00ff\u00ff")
+        .Text(Message(1, 0, [0, 0, 0, 1]), Message(2, 0, [0, 0, 0, 3]), Message(22, 0, Frame[..20]), Message(18, 0, [2, 0]), Message(9, 0, Frame),
+            "\0", "\u00c3", "\u0043", "\u00ff\u00ff\u00ff")
         .Check(text =>
         {
             var messages = ReadAll(text);
@@ -73,7 +82,8 @@ public class RtmpTests
 
     [Fact]
     public void Any_AMF_is_refused_or_gives_no_more_values_than_bytes() => Fuzzing
-        .Text("\0", "\u0001", "\u0002", "\u0003", "\u0005", "\u0008", "\n", "\u000c", "\u0010", "\0\u0001a", "\0\0\u0009", "\0\0\0\u0001", "\u00ff\u00ff\u00ff\u00ff")
+        .Text("\0", "\u0001", "\u0002", "\u0003", "\u0005", "\u0008", "\n", "\u000c", "\u0010", "\0\u0001a", "\0\0\u0009", "\0\0\0\u0001",
+            "\u00ff\u00ff\u00ff\u00ff")
         .Check(text => Assert.InRange(Amf.Read(Encoding.Latin1.GetBytes(text), 99).Length, 0, text.Length));
 
     [Fact]

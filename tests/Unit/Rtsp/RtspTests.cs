@@ -23,7 +23,11 @@ public class RtspTests
             "RTSP/1.0 401 Unauthorized\r\nCSeq: 1\r\nWWW-Authenticate: Digest realm=\"r\", nonce=\"n\"\r\nContent-Length: 2\r\n\r\nno" + ending,
             "RTSP/1.0 200 OK\r\nCSeq: 2\r\nContent-Length: 5\r\n\r\nv=0\r\n");
         var url = $"rtsp://127.0.0.1:{server.Port}/camera";
-        var request = Run.Request(url.Replace("//", "//ann:pw@")) with { Method = "DESCRIBE", Authentication = new() { Schemes = AuthenticationSchemes.Any } };
+        var request = Run.Request(url.Replace("//", "//ann:pw@")) with
+        {
+            Method = "DESCRIBE",
+            Authentication = new() { Schemes = AuthenticationSchemes.Any },
+        };
         Assert.Equal(("v=0\r\n", connections), ((await Run.Async(request)).Content, server.ConnectionCount));
         Assert.StartsWith($"DESCRIBE {url} RTSP/1.0\r\nCSeq: 2\r\nAccept: application/sdp\r\n", server.Requests[1]);
         Assert.Contains($"uri=\"{url}\"", server.Requests[1]);
@@ -33,7 +37,8 @@ public class RtspTests
     public async Task A_body_is_sent_with_its_length()
     {
         using var server = new ScriptedServer("RTSP/1.0 200 OK\r\nCSeq: 1\r\n\r\n");
-        await Run.Async(Run.Request($"rtsp://127.0.0.1:{server.Port}/") with { Method = "SET_PARAMETER", Body = new() { Bytes = "a: 1"u8.ToArray() } });
+        await Run.Async(
+            Run.Request($"rtsp://127.0.0.1:{server.Port}/") with { Method = "SET_PARAMETER", Body = new() { Bytes = "a: 1"u8.ToArray() } });
         Assert.EndsWith("Content-Length: 4\r\nContent-Type: text/parameters\r\n\r\na: 1", server.Requests[0]);
     }
 

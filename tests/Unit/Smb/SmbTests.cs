@@ -1,7 +1,9 @@
 using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Protocols.Smb;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Tests.Transfers;
 using PSTransfer.TestServers;
+using SMBLibrary.SMB2;
 
 namespace PSTransfer.Tests.Smb;
 
@@ -31,7 +33,8 @@ public sealed class SmbTests : IDisposable
     public async Task An_upload_replaces_continues_or_appends(bool resume, bool append, int kept)
     {
         _server.Files["a b.bin"] = Content[..1000];
-        var result = await Run.Async(Request with { Body = new() { Bytes = Content, IsUpload = true }, Resume = resume, RemoteFile = new() { Append = append } });
+        var result = await Run.Async(
+            Request with { Body = new() { Bytes = Content, IsUpload = true }, Resume = resume, RemoteFile = new() { Append = append } });
         Assert.Equal([.. Content[..kept], .. Content], _server.Files["a b.bin"]);
         Assert.Equal(Content.Length - (resume ? 1000 : 0), result.UploadSize);
     }
@@ -55,6 +58,17 @@ public sealed class SmbTests : IDisposable
     {
         _server.ClaimsUser = true;
         Assert.Contains("signature", (await Run.FailingAsync(Request with { UserName = "ann" })).Message);
+    }
+
+    [Theory]
+    [InlineData(SMB2Dialect.SMB210, null)]
+    [InlineData(SMB2Dialect.SMB311, null)]
+    [InlineData(SMB2Dialect.SMB311, CipherAlgorithm.Aes128Gcm)]
+    public void A_message_under_another_key_is_refused(SMB2Dialect dialect, CipherAlgorithm? cipher)
+    {
+        var forged = SmbProtection.Create(dialect, cipher, new byte[16], new byte[64]).Protect(new CloseResponse());
+        var ours = SmbProtection.Create(dialect, cipher, TestData.Bytes(16), new byte[64]);
+        Assert.Contains("signature", Assert.Throws<TransferException>(() => ours.Verify(forged)).Message);
     }
 
     [Theory]

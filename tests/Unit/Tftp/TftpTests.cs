@@ -48,7 +48,8 @@ public sealed class TftpTests : IDisposable
     public async Task An_upload_of_whole_blocks_ends_with_an_empty_one_though_options_are_passed_over()
     {
         var content = new string('x', 512);
-        var running = Run.Async(Request with { Tftp = new() { BlockSize = 1000 }, Body = new() { Bytes = Encoding.ASCII.GetBytes(content), IsUpload = true } });
+        var running = Run.Async(
+            Request with { Tftp = new() { BlockSize = 1000 }, Body = new() { Bytes = Encoding.ASCII.GetBytes(content), IsUpload = true } });
         Assert.Contains("|tsize|512|", (await AcceptAsync(Write, Ack(0))).Replace('\0', '|'));
         Assert.Equal(Data(1, content), await _server.ExpectAsync(Data(1, "")));
         _server.Send(Ack(1));
@@ -73,7 +74,7 @@ public sealed class TftpTests : IDisposable
     [InlineData($"{Options}blksize|8|", "123456789", TransferErrorCode.TftpIllegalOperation)]
     [InlineData($"{Options}tsize|100|", "short", TransferErrorCode.PartialFile)]
     [InlineData("hello", null, TransferErrorCode.TftpIllegalOperation)]
-    public async Task A_wrong_answer_fails(string answer, string block, TransferErrorCode code)
+    public async Task A_wrong_answer_fails(string answer, string? block, TransferErrorCode code)
     {
         var running = Run.FailingAsync(Request);
         await AcceptAsync(Read, answer);

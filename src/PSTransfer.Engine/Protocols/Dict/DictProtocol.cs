@@ -24,7 +24,8 @@ internal sealed class DictProtocol(Transfer transfer) : IProtocol
 
         var channel = new LineChannel(connection, transfer.Log);
         await channel.SendAsync($"CLIENT {HttpRequestHead.DefaultUserAgent}", transfer.Cancel);
-        await channel.SendAsync(command, transfer.Cancel, command.StartsWith("AUTH ", StringComparison.OrdinalIgnoreCase) ? $"AUTH {Secrets.Mask}" : null);
+        await channel.SendAsync(
+            command, transfer.Cancel, command.StartsWith("AUTH ", StringComparison.OrdinalIgnoreCase) ? $"AUTH {Secrets.Mask}" : null);
         await channel.SendAsync("QUIT", transfer.Cancel);
         await channel.Stream.FillAsync(transfer.Cancel);
         transfer.NoteAnswer();

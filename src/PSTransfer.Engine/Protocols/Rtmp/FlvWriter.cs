@@ -30,7 +30,9 @@ internal sealed class FlvWriter
         for (var rest = message.Body; !rest.IsEmpty;)
         {
             var end = rest.Length < TagHeaderLength ? int.MaxValue : TagHeaderLength + (int)BigEndian.Read(rest.Span[1..4]);
-            var tag = end <= rest.Length ? rest[..end] : throw new TransferException(TransferErrorCode.UnexpectedReply, "The server sent an FLV tag that is cut short.");
+            var tag = end <= rest.Length
+                ? rest[..end]
+                : throw new TransferException(TransferErrorCode.UnexpectedReply, "The server sent an FLV tag that is cut short.");
             var time = BigEndian.Read(tag.Span[4..7]) | ((uint)tag.Span[7] << 24);
             shift ??= message.Timestamp - time;
             AddTag(new((RtmpType)tag.Span[0], time + shift.Value, tag[TagHeaderLength..]));
@@ -78,7 +80,8 @@ internal sealed class FlvWriter
 
         (_flags, HasTags) = (_flags | tracks.Value, true);
         _timeHasPassed |= tag.Timestamp > 0;
-        _output.Write<byte>([(byte)tag.Type, .. BigEndian.Bytes(body.Length, 3), .. BigEndian.Bytes(tag.Timestamp, 3), (byte)(tag.Timestamp >> 24), 0, 0, 0]);
+        _output.Write<byte>(
+            [(byte)tag.Type, .. BigEndian.Bytes(body.Length, 3), .. BigEndian.Bytes(tag.Timestamp, 3), (byte)(tag.Timestamp >> 24), 0, 0, 0]);
         _output.Write(body);
         _output.Write<byte>(BigEndian.Bytes(TagHeaderLength + body.Length, TagTrailerLength));
     }

@@ -27,7 +27,8 @@ internal sealed class RtmpProtocol(Transfer transfer) : IProtocol
         }
         catch (IOException error) when (!transfer.Cancel.IsCancellationRequested)
         {
-            throw connection.Explain(error) ?? Refusal(TransferErrorCode.EmptyReply, $"the server hung up, as some do for an unknown application ('{address.Application}')");
+            throw connection.Explain(error)
+                ?? Refusal(TransferErrorCode.EmptyReply, $"the server hung up, as some do for an unknown application ('{address.Application}')");
         }
 
         transfer.NoteAnswer();
@@ -114,7 +115,8 @@ internal sealed class RtmpProtocol(Transfer transfer) : IProtocol
 
         var isMissing = code == "NetStream.Play.StreamNotFound";
         return isMissing || command is ["_error", ..] || info.GetValueOrDefault("level") is "error"
-            ? throw Refusal(isMissing ? TransferErrorCode.RemoteFileNotFound : TransferErrorCode.RemoteAccessDenied, text is "" ? "the server refused" : text)
+            ? throw Refusal(
+                isMissing ? TransferErrorCode.RemoteFileNotFound : TransferErrorCode.RemoteAccessDenied, text is "" ? "the server refused" : text)
             : code;
     }
 

@@ -67,7 +67,8 @@ internal sealed class RtspProtocol(Transfer transfer) : IProtocol
 
     private HttpRequestHead Compose(Authenticator authenticator, byte[] body)
     {
-        var head = new HttpRequestHead(_method ?? "OPTIONS", _request.Http.RequestTarget ?? (_method is null ? "*" : transfer.Url.Address), _request.Headers);
+        var head = new HttpRequestHead(
+            _method ?? "OPTIONS", _request.Http.RequestTarget ?? (_method is null ? "*" : transfer.Url.Address), _request.Headers);
         if (head.Given("CSeq") is not null)
         {
             throw new TransferException(TransferErrorCode.RtspSequenceMismatch, "CSeq is counted for you, and cannot be given as a header.");
@@ -106,7 +107,9 @@ internal sealed class RtspProtocol(Transfer transfer) : IProtocol
 
         if (statusLine.Length == 0)
         {
-            return isFirst ? throw new TransferException(TransferErrorCode.EmptyReply, $"{transfer.Url.HostAndPort} hung up without an answer.") : null;
+            return isFirst
+                ? throw new TransferException(TransferErrorCode.EmptyReply, $"{transfer.Url.HostAndPort} hung up without an answer.")
+                : null;
         }
 
         transfer.NoteAnswer();
@@ -125,7 +128,8 @@ internal sealed class RtspProtocol(Transfer transfer) : IProtocol
         var words = statusLine.TrimEnd('\r', '\n').Split(' ', 3);
         if (words is not ["RTSP/1.0", { Length: 3 } code, ..] || !int.TryParse(code, NumberStyles.None, CultureInfo.InvariantCulture, out var status))
         {
-            throw new TransferException(TransferErrorCode.UnsupportedProtocol, $"The server's answer is not RTSP 1.0: {new Reply(0, [statusLine.TrimEnd()])}");
+            throw new TransferException(
+                TransferErrorCode.UnsupportedProtocol, $"The server's answer is not RTSP 1.0: {new Reply(0, [statusLine.TrimEnd()])}");
         }
 
         var raw = new StringBuilder(statusLine);
@@ -143,7 +147,8 @@ internal sealed class RtspProtocol(Transfer transfer) : IProtocol
                 TransferErrorCode.RtspSequenceMismatch, $"The answer's CSeq is {head.Headers["CSeq"] ?? "missing"}, and the request's was {_sequence}.");
         }
 
-        if (request.Headers["Session"] is { } ours && head.Headers["Session"] is { } theirs && ours.Split(';')[0].Trim() != theirs.Split(';')[0].Trim())
+        if (request.Headers["Session"] is { } ours && head.Headers["Session"] is { } theirs
+            && ours.Split(';')[0].Trim() != theirs.Split(';')[0].Trim())
         {
             throw new TransferException(TransferErrorCode.RtspSessionMismatch, "The answer belongs to another RTSP session than the request.");
         }

@@ -106,7 +106,8 @@ internal sealed class SmbChannel(Connection connection) : IPooledConnection
 
     public void Dispose() => connection.Dispose();
 
-    private static TransferException NotSmb2() => new(TransferErrorCode.UnexpectedReply, "The server's answer is not SMB 2 or 3. SMB 1 is not supported.");
+    private static TransferException NotSmb2() =>
+        new(TransferErrorCode.UnexpectedReply, "The server's answer is not SMB 2 or 3. SMB 1 is not supported.");
 
     private async Task<byte[]> ReadFrameAsync(CancellationToken cancel)
     {

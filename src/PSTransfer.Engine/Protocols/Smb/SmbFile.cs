@@ -16,7 +16,8 @@ internal sealed class SmbFile(Transfer transfer, SmbChannel channel, CreateRespo
     public long Size => Math.Max(0, opened.EndofFile);
 
     /// <summary>In whole seconds, as time conditions are.</summary>
-    public DateTimeOffset? Modified => opened.LastWriteTime is { } time ? new(time.Ticks - (time.Ticks % TimeSpan.TicksPerSecond), TimeSpan.Zero) : null;
+    public DateTimeOffset? Modified =>
+        opened.LastWriteTime is { } time ? new(time.Ticks - (time.Ticks % TimeSpan.TicksPerSecond), TimeSpan.Zero) : null;
 
     public async IAsyncEnumerable<ReadOnlyMemory<byte>> ReadAsync(long offset, long length)
     {
@@ -25,15 +26,24 @@ internal sealed class SmbFile(Transfer transfer, SmbChannel channel, CreateRespo
         {
             while (inFlight.Count < MostInFlight && (int)Math.Min(channel.Room, end - offset) is > 0 and var count)
             {
-                var request = new ReadRequest { FileId = opened.FileId, Offset = (ulong)offset, ReadLength = (uint)count, MinimumCount = (uint)count };
+                var request = new ReadRequest
+                {
+                    FileId = opened.FileId,
+                    Offset = (ulong)offset,
+                    ReadLength = (uint)count,
+                    MinimumCount = (uint)count,
+                };
                 await channel.SendAsync(request, count, transfer.Cancel);
                 inFlight.Enqueue(request);
                 offset += count;
             }
 
             var oldest = inFlight.Dequeue();
-            var data = (await channel.ReceiveAsync(oldest, transfer.Cancel)).Require<ReadResponse>($"read {transfer.Url}", TransferErrorCode.ReceiveError).Data;
-            yield return data.Length == oldest.ReadLength ? data : throw new TransferException(TransferErrorCode.PartialFile, $"{transfer.Url} has become shorter.");
+            var data = (await channel.ReceiveAsync(oldest, transfer.Cancel))
+                .Require<ReadResponse>($"read {transfer.Url}", TransferErrorCode.ReceiveError).Data;
+            yield return data.Length == oldest.ReadLength
+                ? data
+                : throw new TransferException(TransferErrorCode.PartialFile, $"{transfer.Url} has become shorter.");
         }
     }
 
@@ -82,9 +92,12 @@ internal sealed class SmbFile(Transfer transfer, SmbChannel channel, CreateRespo
                 return;
             }
 
-            transfer.Pace.NoteActivity();
             var page = response.Require<QueryDirectoryResponse>($"list {transfer.Url}", TransferErrorCode.RemoteAccessDenied).OutputBuffer;
-            SmbChannel.Parse(() => EntriesIn(page).Where(each => each.Name is not ("." or "..")).ToList()).ForEach(take);
+            foreach (var entry in SmbChannel.Parse(() => EntriesIn(page).Where(each => each.Name is not ("" or "." or "..")).ToList()))
+            {
+                transfer.Pace.NoteActivity();
+                take(entry);
+            }
         }
     }
 

@@ -13,6 +13,10 @@ internal sealed class SmbLogin(Transfer transfer, SmbChannel channel, Login? log
 {
     private const int MostRounds = 4;
 
+    // macOS has no CCM.
+    private static readonly CipherAlgorithm[] Ciphers =
+        AesCcm.IsSupported ? [CipherAlgorithm.Aes128Gcm, CipherAlgorithm.Aes128Ccm] : [CipherAlgorithm.Aes128Gcm];
+
     public async Task RunAsync(string share)
     {
         var terms = channel.Terms = await NegotiateAsync();
@@ -25,7 +29,8 @@ internal sealed class SmbLogin(Transfer transfer, SmbChannel channel, Login? log
         }
         else if (login is not null)
         {
-            channel.Protection = SmbChannel.Parse(() => SmbProtection.Create(terms.DialectRevision, CipherOf(terms), ntlm.GetSessionKey(), channel.Transcript));
+            channel.Protection = SmbChannel.Parse(
+                () => SmbProtection.Create(terms.DialectRevision, CipherOf(terms), ntlm.GetSessionKey(), channel.Transcript));
         }
 
         transfer.Log.Info($"Logged in as {login?.User ?? "nobody"} over {terms.DialectRevision}, {channel.Protection?.ToString() ?? "unsigned"}");
@@ -40,8 +45,8 @@ internal sealed class SmbLogin(Transfer transfer, SmbChannel channel, Login? log
     {
         // The library's list of ciphers starts at their count, so the choice is read from the bytes.
         SMB2Dialect.SMB311 => terms.NegotiateContextList.Find(each => each.ContextType == NegotiateContextType.SMB2_ENCRYPTION_CAPABILITIES)?.Data
-            is [1, 0, (1 or 2) and var cipher, 0] ? (CipherAlgorithm)cipher : null,
-        >= SMB2Dialect.SMB300 when terms.Capabilities.HasFlag(Capabilities.Encryption) => CipherAlgorithm.Aes128Ccm,
+            is [1, 0, var cipher, 0] && Ciphers.Contains((CipherAlgorithm)cipher) ? (CipherAlgorithm)cipher : null,
+        >= SMB2Dialect.SMB300 when terms.Capabilities.HasFlag(Capabilities.Encryption) && AesCcm.IsSupported => CipherAlgorithm.Aes128Ccm,
         _ => null,
     };
 
@@ -55,8 +60,12 @@ internal sealed class SmbLogin(Transfer transfer, SmbChannel channel, Login? log
             Dialects = [SMB2Dialect.SMB202, SMB2Dialect.SMB210, SMB2Dialect.SMB300, SMB2Dialect.SMB302, SMB2Dialect.SMB311],
             NegotiateContextList =
             [
-                new PreAuthIntegrityCapabilities { HashAlgorithms = [SMBLibrary.SMB2.HashAlgorithm.SHA512], Salt = RandomNumberGenerator.GetBytes(32) },
-                new EncryptionCapabilities { Ciphers = [CipherAlgorithm.Aes128Gcm, CipherAlgorithm.Aes128Ccm] },
+                new PreAuthIntegrityCapabilities
+                {
+                    HashAlgorithms = [SMBLibrary.SMB2.HashAlgorithm.SHA512],
+                    Salt = RandomNumberGenerator.GetBytes(32),
+                },
+                new EncryptionCapabilities { Ciphers = [.. Ciphers] },
             ],
         };
         try
@@ -77,8 +86,10 @@ internal sealed class SmbLogin(Transfer transfer, SmbChannel channel, Login? log
         for (var round = 1; ; round++)
         {
             var token = SmbChannel.Parse(() => ntlm.InitializeSecurityContext(challenge))
-                ?? throw new TransferException(TransferErrorCode.LoginDenied, $"Cannot {attempt}: the server does not offer NTLM, and Kerberos is not supported.");
-            var response = await channel.AskAsync(new SessionSetupRequest { SecurityMode = SecurityMode.SigningEnabled, SecurityBuffer = token }, transfer.Cancel);
+                ?? throw new TransferException(
+                    TransferErrorCode.LoginDenied, $"Cannot {attempt}: the server does not offer NTLM, and Kerberos is not supported.");
+            var response = await channel.AskAsync(
+                new SessionSetupRequest { SecurityMode = SecurityMode.SigningEnabled, SecurityBuffer = token }, transfer.Cancel);
             channel.SessionId = response.Header.SessionID;
             if (round == MostRounds || response is not SessionSetupResponse { Header.Status: NTStatus.STATUS_MORE_PROCESSING_REQUIRED } more)
             {

@@ -3,7 +3,6 @@ using System.Security.Cryptography;
 using System.Text;
 using Org.BouncyCastle.Crypto;
 using Org.BouncyCastle.Crypto.Macs;
-using Org.BouncyCastle.Crypto.Modes;
 using Org.BouncyCastle.Crypto.Parameters;
 using SMBLibrary;
 using SMBLibrary.SMB2;
@@ -77,7 +76,7 @@ internal abstract class SmbProtection
 
     private sealed class Sealing(CipherAlgorithm algorithm, byte[] ourKey, byte[] theirKey) : SmbProtection
     {
-        private const int TagLength = SMB2TransformHeader.SignatureLength;
+        private const int TagLength = SMB2TransformHeader.SignatureLength, GcmNonceLength = 12, CcmNonceLength = 11;
 
         private ulong _sent;
 
@@ -86,45 +85,57 @@ internal abstract class SmbProtection
             var message = request.GetBytes();
             var header = new SMB2TransformHeader
             {
+                Signature = new byte[TagLength],
                 Nonce = new byte[SMB2TransformHeader.NonceLength],
                 OriginalMessageSize = (uint)message.Length,
                 Flags = SMB2TransformHeaderFlags.Encrypted,
                 SessionId = request.Header.SessionID,
             };
             BinaryPrimitives.WriteUInt64LittleEndian(header.Nonce, ++_sent);
-            var encrypted = Run(encrypts: true, header, message, []);
-            header.Signature = encrypted[^TagLength..];
             var sent = new byte[SMB2TransformHeader.Length + message.Length];
+            if (algorithm == CipherAlgorithm.Aes128Gcm)
+            {
+                using var gcm = new AesGcm(ourKey, TagLength);
+                gcm.Encrypt(header.Nonce.AsSpan(0, GcmNonceLength), message, sent.AsSpan(SMB2TransformHeader.Length), header.Signature,
+                    header.GetAssociatedData());
+            }
+            else
+            {
+                using var ccm = new AesCcm(ourKey);
+                ccm.Encrypt(header.Nonce.AsSpan(0, CcmNonceLength), message, sent.AsSpan(SMB2TransformHeader.Length), header.Signature,
+                    header.GetAssociatedData());
+            }
+
             header.WriteBytes(sent, 0);
-            encrypted.AsSpan(..^TagLength).CopyTo(sent.AsSpan(SMB2TransformHeader.Length));
             return sent;
         }
 
         public override byte[] Verify(byte[] received)
         {
             var header = SMB2TransformHeader.IsTransformHeader(received, 0) ? new SMB2TransformHeader(received, 0) : throw Forged();
+            var encrypted = received.AsSpan(SMB2TransformHeader.Length);
+            var message = new byte[encrypted.Length];
             try
             {
-                return Run(encrypts: false, header, received.AsSpan(SMB2TransformHeader.Length), header.Signature);
+                if (algorithm == CipherAlgorithm.Aes128Gcm)
+                {
+                    using var gcm = new AesGcm(theirKey, TagLength);
+                    gcm.Decrypt(header.Nonce.AsSpan(0, GcmNonceLength), encrypted, header.Signature, message, header.GetAssociatedData());
+                }
+                else
+                {
+                    using var ccm = new AesCcm(theirKey);
+                    ccm.Decrypt(header.Nonce.AsSpan(0, CcmNonceLength), encrypted, header.Signature, message, header.GetAssociatedData());
+                }
             }
-            catch (InvalidCipherTextException)
+            catch (CryptographicException)
             {
                 throw Forged();
             }
+
+            return message;
         }
 
         public override string ToString() => $"encrypted with {algorithm}";
-
-        private byte[] Run(bool encrypts, SMB2TransformHeader header, ReadOnlySpan<byte> input, byte[] tag)
-        {
-            var isGcm = algorithm == CipherAlgorithm.Aes128Gcm;
-            IAeadCipher cipher = isGcm ? new GcmBlockCipher(AesUtilities.CreateEngine()) : new CcmBlockCipher(AesUtilities.CreateEngine());
-            cipher.Init(encrypts, new AeadParameters(new(encrypts ? ourKey : theirKey), 8 * TagLength, header.Nonce[..(isGcm ? 12 : 11)], header.GetAssociatedData()));
-            var output = new byte[cipher.GetOutputSize(input.Length + tag.Length)];
-            var count = cipher.ProcessBytes(input, output);
-            count += cipher.ProcessBytes(tag, output.AsSpan(count));
-            cipher.DoFinal(output.AsSpan(count));
-            return output;
-        }
     }
 }

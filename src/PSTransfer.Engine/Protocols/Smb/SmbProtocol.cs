@@ -44,9 +44,15 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
     private (string Share, string[] Path) SplitUrl()
     {
         var text = WireText.RequireOneLine(Uri.UnescapeDataString(transfer.Url.Path), "The SMB path", TransferErrorCode.MalformedUrl);
-        return text.Length > LongestPath ? throw new TransferException(TransferErrorCode.MalformedUrl, $"The SMB path has more than {LongestPath} characters.")
-            : text.Split(['/', '\\'], StringSplitOptions.RemoveEmptyEntries) is [var share, .. var path] ? (share, path)
-            : throw new TransferException(TransferErrorCode.MalformedUrl, $"{transfer.Url} names no share. Write {transfer.Url.Scheme}://host/share/path.");
+        if (text.Length > LongestPath)
+        {
+            throw new TransferException(TransferErrorCode.MalformedUrl, $"The SMB path has more than {LongestPath} characters.");
+        }
+
+        return text.Split(['/', '\\'], StringSplitOptions.RemoveEmptyEntries) is [var share, .. var path]
+            ? (share, path)
+            : throw new TransferException(
+                TransferErrorCode.MalformedUrl, $"{transfer.Url} names no share. Write {transfer.Url.Scheme}://host/share/path.");
     }
 
     private void RefuseUnusedOptions() => transfer.RefuseUnused(_request switch
@@ -134,7 +140,8 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
         var skipped = await transfer.UploadOffsetAsync(upload, () => Task.FromResult<long?>(file.Size));
         if (skipped > file.Size)
         {
-            throw new TransferException(TransferErrorCode.BadResume, $"{transfer.Url} has {file.Size} bytes, so this upload cannot be continued from {skipped}.");
+            throw new TransferException(
+                TransferErrorCode.BadResume, $"{transfer.Url} has {file.Size} bytes, so this upload cannot be continued from {skipped}.");
         }
 
         await file.WriteAsync(upload.Skip(skipped), continues ? skipped : file.Size);

@@ -1,4 +1,3 @@
-using SMBLibrary;
 using SMBLibrary.SMB2;
 using static SMBLibrary.NTStatus;
 
@@ -15,7 +14,8 @@ internal static class SmbStatus
         var status = response.Header.Status;
         if (status == STATUS_SUCCESS)
         {
-            return response as T ?? throw new TransferException(TransferErrorCode.UnexpectedReply, $"Cannot {attempt}: the server answered another request.");
+            return response as T
+                ?? throw new TransferException(TransferErrorCode.UnexpectedReply, $"Cannot {attempt}: the server answered another request.");
         }
 
         var (code, cause) = status switch

@@ -67,7 +67,8 @@ internal sealed class TelnetNegotiator
             case [Begin, ..] when !isAfterIac || next == Iac:
                 _command.Add(_command.Count < LongestCommand
                     ? next
-                    : throw new TransferException(TransferErrorCode.TooLarge, $"The server sent a telnet command of more than {LongestCommand / 1024} KiB."));
+                    : throw new TransferException(
+                        TransferErrorCode.TooLarge, $"The server sent a telnet command of more than {LongestCommand / 1024} KiB."));
                 return false;
             case [Begin, var option, Send, ..] when option != WindowSize:
                 Tell(option);

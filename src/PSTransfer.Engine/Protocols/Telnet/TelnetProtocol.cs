@@ -17,7 +17,8 @@ internal sealed class TelnetProtocol(Transfer transfer) : IProtocol
         var login = transfer.FindLogin();
         if (login is { Password.Length: > 0 } && transfer.Request.RefusesUnusedOptions)
         {
-            throw new TransferException(TransferErrorCode.InvalidUsage, "A password cannot work with telnet URLs: a server asks for it in its text, which -Body answers.");
+            throw new TransferException(
+                TransferErrorCode.InvalidUsage, "A password cannot work with telnet URLs: a server asks for it in its text, which -Body answers.");
         }
 
         var negotiator = new TelnetNegotiator(new(transfer.Request.Telnet.Settings ?? [], login?.User));

@@ -30,7 +30,8 @@ internal sealed class TelnetSettings
 
     private static byte[] Bytes(string text) => Encoding.UTF8.GetBytes(text);
 
-    private static ushort? Number(string text) => ushort.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number : null;
+    private static ushort? Number(string text) =>
+        ushort.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number : null;
 
     private void Apply(string name, string value)
     {

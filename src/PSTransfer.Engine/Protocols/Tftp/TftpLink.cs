@@ -25,7 +25,8 @@ internal sealed class TftpLink(Transfer transfer, IPEndPoint server) : IDisposab
 
     public Task BindAsync(CancellationToken cancel) => LocalBinding.BindAsync(_socket, transfer.Request.Route, cancel);
 
-    public async ValueTask SendAsync(TftpPacket packet, CancellationToken cancel) => await _socket.SendToAsync(packet.ToBytes(), _peer ?? server, cancel);
+    public async ValueTask SendAsync(TftpPacket packet, CancellationToken cancel) =>
+        await _socket.SendToAsync(packet.ToBytes(), _peer ?? server, cancel);
 
     /// <summary>The answer, whose payload is valid until the next call; null if none came.</summary>
     public async ValueTask<TftpPacket?> AskAsync(TftpPacket packet, Func<TftpPacket, bool> isAnswer, int tries, CancellationToken cancel)
@@ -56,6 +57,10 @@ internal sealed class TftpLink(Transfer transfer, IPEndPoint server) : IDisposab
             catch (OperationCanceledException) when (!cancel.IsCancellationRequested)
             {
                 transfer.Log.Info($"No answer from {_peer ?? server} yet");
+            }
+            catch (SocketException error) when (_peer is not null && error.SocketErrorCode == SocketError.ConnectionReset)
+            {
+                // Windows reports here that some earlier packet met a closed port, which need not be the peer's.
             }
         }
 

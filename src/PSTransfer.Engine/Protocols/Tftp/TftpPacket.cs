@@ -25,10 +25,13 @@ internal readonly record struct TftpPacket(TftpOpcode Opcode, ushort Number, Rea
 
     public static TftpPacket Parse(ReadOnlyMemory<byte> datagram) => datagram.Span switch
     {
-        [0, (>= 3 and <= 5) and var opcode, _, _, ..] => new((TftpOpcode)opcode, BinaryPrimitives.ReadUInt16BigEndian(datagram.Span[2..]), datagram[4..]),
+        [0, (>= 3 and <= 5) and var opcode, _, _, ..] =>
+            new((TftpOpcode)opcode, BinaryPrimitives.ReadUInt16BigEndian(datagram.Span[2..]), datagram[4..]),
         [0, 6, ..] => new(TftpOpcode.Options, 0, datagram[2..]),
-        _ => throw new TransferException(TransferErrorCode.TftpIllegalOperation, "The server's answer is not a TFTP packet."),
+        _ => throw Illegal("The server's answer is not a TFTP packet."),
     };
+
+    public static TransferException Illegal(string message) => new(TransferErrorCode.TftpIllegalOperation, message);
 
     public byte[] ToBytes() => Opcode is TftpOpcode.Data or TftpOpcode.Acknowledgement or TftpOpcode.Error
         ? [0, (byte)Opcode, (byte)(Number >> 8), (byte)Number, .. Payload.Span]
@@ -48,6 +51,7 @@ internal readonly record struct TftpPacket(TftpOpcode Opcode, ushort Number, Rea
             8 => (TransferErrorCode.TftpIllegalOperation, "was refused for its options, which -TftpOption @{ NoOptions = $true } leaves out"),
             _ => (TransferErrorCode.TftpIllegalOperation, "was refused"),
         };
-        return new(code, Strings[0].Length == 0 ? $"{url} {meaning}." : $"{url} {meaning}. The server said: {new Connections.Reply(Number, Strings[..1])}");
+        return new(
+            code, Strings[0].Length == 0 ? $"{url} {meaning}." : $"{url} {meaning}. The server said: {new Connections.Reply(Number, Strings[..1])}");
     }
 }

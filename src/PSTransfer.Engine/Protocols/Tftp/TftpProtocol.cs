@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Net;
 using System.Net.Sockets;
 using PSTransfer.Engine.Connections;
@@ -9,6 +10,7 @@ using PSTransfer.Engine.Transfers.Uploads;
 namespace PSTransfer.Engine.Protocols.Tftp;
 
 /// <summary>RFC 1350: a file in numbered blocks, each acknowledged before the next. A short block is the last.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "The link lives only as long as RunAsync, which disposes it.")]
 internal sealed class TftpProtocol(Transfer transfer) : IProtocol
 {
     private TftpLink _link = null!;
@@ -34,7 +36,8 @@ internal sealed class TftpProtocol(Transfer transfer) : IProtocol
     private async Task<TftpPacket> OpenAsync(TftpPacket request, CancellationToken cancel)
     {
         var target = transfer.Connector.Route.Redirect(transfer.Url);
-        var addresses = await new Resolver(transfer.Connector.Route, transfer.Log).ResolveAsync(target, TransferErrorCode.CouldNotResolveHost, cancel);
+        var addresses = await new Resolver(transfer.Connector.Route, transfer.Log)
+            .ResolveAsync(target, TransferErrorCode.CouldNotResolveHost, cancel);
         var first = request.Opcode == TftpOpcode.Read ? (TftpOpcode.Data, 1) : (TftpOpcode.Acknowledgement, 0);
         for (var index = 0; ; index++)
         {
@@ -53,12 +56,14 @@ internal sealed class TftpProtocol(Transfer transfer) : IProtocol
                 if (answer is not null || isLast)
                 {
                     var hint = _link.Stranger is { } other ? $" An answer came from {other}; if that is the server, name it in the URL." : "";
-                    return answer ?? throw new TransferException(TransferErrorCode.Timeout, $"No TFTP server answered at {target.HostAndPort}.{hint}");
+                    return answer
+                        ?? throw new TransferException(TransferErrorCode.Timeout, $"No TFTP server answered at {target.HostAndPort}.{hint}");
                 }
             }
             catch (SocketException error) when (isLast)
             {
-                throw new TransferException(TransferErrorCode.CouldNotConnect, $"Could not reach {target.HostAndPort}: {NetworkErrors.Describe(error)}.", error);
+                throw new TransferException(
+                    TransferErrorCode.CouldNotConnect, $"Could not reach {target.HostAndPort}: {NetworkErrors.Describe(error)}.", error);
             }
             catch (Exception error) when (!isLast && error is SocketException or TransferException { Code: TransferErrorCode.InterfaceFailed })
             {
@@ -78,7 +83,8 @@ internal sealed class TftpProtocol(Transfer transfer) : IProtocol
         await transfer.DownloadAsync(new ChunkStream(ReceiveAsync(answer, terms.BlockSize)), new(terms.Size));
         if (transfer.Result.Size < terms.Size)
         {
-            throw new TransferException(TransferErrorCode.PartialFile, $"The server sent only {transfer.Result.Size} of the {terms.Size} bytes of {transfer.Url}.");
+            throw new TransferException(
+                TransferErrorCode.PartialFile, $"The server sent only {transfer.Result.Size} of the {terms.Size} bytes of {transfer.Url}.");
         }
     }
 
@@ -91,7 +97,7 @@ internal sealed class TftpProtocol(Transfer transfer) : IProtocol
             {
                 yield return packet.Payload.Length <= blockSize
                     ? packet.Payload
-                    : throw new TransferException(TransferErrorCode.TftpIllegalOperation, $"The server sent a block of more than {blockSize} bytes.");
+                    : throw TftpPacket.Illegal($"The server sent a block of more than {blockSize} bytes.");
                 if (packet.Payload.Length < blockSize)
                 {
                     await _link.SendAsync(acknowledgement, transfer.Cancel);
@@ -102,7 +108,8 @@ internal sealed class TftpProtocol(Transfer transfer) : IProtocol
 
             // After 65535 most servers count from zero, and some from one.
             var next = (ushort)(packet.Number + 1);
-            packet = await AskAsync(acknowledgement, reply => reply.Opcode == TftpOpcode.Data && (reply.Number == next || (next, reply.Number) == (0, 1)));
+            packet = await AskAsync(
+                acknowledgement, reply => reply.Opcode == TftpOpcode.Data && (reply.Number == next || (next, reply.Number) == (0, 1)));
         }
     }
 
@@ -129,7 +136,8 @@ internal sealed class TftpProtocol(Transfer transfer) : IProtocol
 
         async ValueTask SendBlockAsync()
         {
-            await AskAsync(new(TftpOpcode.Data, ++number, block.AsMemory(0, filled)), reply => reply.Opcode == TftpOpcode.Acknowledgement && reply.Number == number);
+            await AskAsync(new(TftpOpcode.Data, ++number, block.AsMemory(0, filled)),
+                reply => reply.Opcode == TftpOpcode.Acknowledgement && reply.Number == number);
             transfer.Pace.NoteActivity();
             filled = 0;
         }
@@ -137,5 +145,6 @@ internal sealed class TftpProtocol(Transfer transfer) : IProtocol
 
     private async ValueTask<TftpPacket> AskAsync(TftpPacket packet, Func<TftpPacket, bool> isAnswer) =>
         await _link.AskAsync(packet, isAnswer, TftpLink.MostTries, transfer.Cancel)
-        ?? throw new TransferException(TransferErrorCode.Timeout, $"{transfer.Url} timed out: the server stopped answering at block {packet.Number}.");
+        ?? throw new TransferException(
+            TransferErrorCode.Timeout, $"{transfer.Url} timed out: the server stopped answering at block {packet.Number}.");
 }

@@ -20,8 +20,7 @@ internal sealed record TftpRequest(TftpPacket Packet, int BlockSize)
         var blockSize = options.NoOptions || options.BlockSize == 0 ? TftpTerms.DefaultBlockSize : options.BlockSize;
         if (blockSize is < TftpTerms.SmallestBlock or > TftpTerms.LargestBlock)
         {
-            throw new TransferException(
-                TransferErrorCode.TftpIllegalOperation, $"The TFTP block size {blockSize} is not from {TftpTerms.SmallestBlock} to {TftpTerms.LargestBlock}.");
+            throw TftpPacket.Illegal($"The TFTP block size {blockSize} is not from {TftpTerms.SmallestBlock} to {TftpTerms.LargestBlock}.");
         }
 
         var parts = transfer.Url.Path[1..].Split(";mode=", 2);
@@ -32,8 +31,8 @@ internal sealed record TftpRequest(TftpPacket Packet, int BlockSize)
         string[] size = isText || upload is { Length: null } ? [] : ["tsize", $"{upload?.Length ?? 0}"];
         string[] wishes = options.NoOptions ? [] : [.. size, "blksize", $"{blockSize}", "timeout", $"{ServerTimeoutSeconds}"];
         var packet = TftpPacket.OfStrings(upload is null ? TftpOpcode.Read : TftpOpcode.Write, 0, [name, isText ? "netascii" : "octet", .. wishes]);
-        return name.Length == 0 ? throw new TransferException(TransferErrorCode.TftpIllegalOperation, $"{transfer.Url} names no file, and TFTP has no listings.")
-            : packet.ToBytes().Length > LongestRequest ? throw new TransferException(TransferErrorCode.TftpIllegalOperation, "The file name is too long for TFTP.")
+        return name.Length == 0 ? throw TftpPacket.Illegal($"{transfer.Url} names no file, and TFTP has no listings.")
+            : packet.ToBytes().Length > LongestRequest ? throw TftpPacket.Illegal("The file name is too long for TFTP.")
             : new(packet, blockSize);
     }
 

@@ -16,8 +16,8 @@ internal sealed record TftpTerms(int BlockSize = TftpTerms.DefaultBlockSize, lon
             terms = pair[0].ToLowerInvariant() switch
             {
                 "blksize" when number >= SmallestBlock && number <= askedBlockSize => terms with { BlockSize = (int)number },
-                "blksize" => throw new TransferException(
-                    TransferErrorCode.TftpIllegalOperation, $"The server chose a block size that is not from {SmallestBlock} to the {askedBlockSize} asked for."),
+                "blksize" =>
+                    throw TftpPacket.Illegal($"The server chose a block size that is not from {SmallestBlock} to the {askedBlockSize} asked for."),
 
                 // Some servers echo the request's zero.
                 "tsize" when number > 0 => terms with { Size = number },
