@@ -21,6 +21,10 @@ internal static class FileErrors
         {
             throw CannotWrite(path, error);
         }
+        catch (TransferException failure) when (failure is { Code: TransferErrorCode.WriteError, InnerException: { } cause })
+        {
+            throw CannotWrite(path, cause);
+        }
     }
 
     private static string Reason(string path, Exception error) => error switch

@@ -81,7 +81,11 @@ internal sealed class FileSink : Sink
     /// <summary>For segments, from any thread, once the file has been opened.</summary>
     public void WriteAt(long offset, ReadOnlySpan<byte> data) => Write(data, offset);
 
-    public void NoteMissing(ByteRange[] missing) => (_partial ?? StartPartial()).NoteMissing(missing);
+    public void NoteMissing(ByteRange[] missing) => FileErrors.Writing(_target.Path, () =>
+    {
+        (_partial ?? StartPartial()).NoteMissing(missing);
+        return true;
+    });
 
     public override void PrepareRetry()
     {
