@@ -5,6 +5,8 @@ namespace PSTransfer.Engine.Transfers;
 /// <summary>Watches one try's progress: ends it when it stalls, crawls or runs out of time, slows it to the rate limit, and reports it.</summary>
 internal sealed class Pace : IDisposable
 {
+    public const int LargestChunk = 256 * 1024;
+
     private const int FirstReportMilliseconds = 300;
     private const int ReportMilliseconds = 200;
 
@@ -42,8 +44,8 @@ internal sealed class Pace : IDisposable
     public void Begin(bool isUpload, long offset, long? total) => _phase = (isUpload, Now, _moved, offset, total);
 
     /// <summary>Under a rate limit, pieces are small enough to flow evenly.</summary>
-    public int ChunkSize(int largest) =>
-        _limits.MaximumBytesPerSecond > 0 ? (int)Math.Clamp(_limits.MaximumBytesPerSecond / 10, 1, largest) : largest;
+    public int ChunkSize =>
+        _limits.MaximumBytesPerSecond > 0 ? (int)Math.Clamp(_limits.MaximumBytesPerSecond / 10, 1, LargestChunk) : LargestChunk;
 
     public ValueTask NoteMovedAsync(int count)
     {

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Diagnostics;
 using System.Text;
 using PSTransfer.Engine.Connections;
@@ -16,8 +15,6 @@ namespace PSTransfer.Engine.Transfers;
 /// <summary>One try of one request: all that a protocol needs, and all that protocols do alike.</summary>
 internal sealed class Transfer : IDisposable
 {
-    private const int BufferSize = 256 * 1024;
-
     private readonly TransferRunner _runner;
     private readonly Route _route;
     private readonly long _started = Stopwatch.GetTimestamp();
@@ -241,27 +238,7 @@ internal sealed class Transfer : IDisposable
     public bool IsWanted(DateTimeOffset? modified) => !(modified <= Request.IfModifiedSince) && !(modified >= Request.IfUnmodifiedSince);
 
     /// <summary>Copies a body to the sink, within the limits of size and speed.</summary>
-    public async Task DownloadAsync(Stream body, RemoteFile file)
-    {
-        RequireWithinSizeLimit(file.Length ?? 0);
-        Sink.Open(file);
-        Result.Size = file.Offset;
-        Pace.Begin(isUpload: false, file.Offset, file.Offset + file.Length);
-
-        var buffer = ArrayPool<byte>.Shared.Rent(BufferSize);
-        while (await ReadAsync(body, buffer.AsMemory(0, Pace.ChunkSize(BufferSize)), file) is > 0 and var count)
-        {
-            Result.Size += count;
-            Result.Wire.DownloadBytes += count;
-            RequireWithinSizeLimit(Result.Size - file.Offset);
-            Log.OnData?.Invoke(TraceKind.Received, buffer.AsMemory(0, count));
-            await Pace.WithoutStallLimitAsync(Sink.WriteAsync(buffer.AsMemory(0, count), Cancel));
-            await Pace.NoteMovedAsync(count);
-        }
-
-        // Not after a failure: a read that was given up on may still fill it.
-        ArrayPool<byte>.Shared.Return(buffer);
-    }
+    public Task DownloadAsync(Stream body, RemoteFile file) => new Download(this, body, file).RunAsync();
 
     /// <summary>Hands an upload to a writer piece by piece, within the limits of speed.</summary>
     public async Task UploadAsync(Upload upload, Func<ReadOnlyMemory<byte>, ValueTask> write, CancellationToken cancel)
@@ -272,7 +249,7 @@ internal sealed class Transfer : IDisposable
         {
             for (var rest = chunk; !rest.IsEmpty;)
             {
-                var piece = rest[..Math.Min(rest.Length, Pace.ChunkSize(BufferSize))];
+                var piece = rest[..Math.Min(rest.Length, Pace.ChunkSize)];
                 Log.OnData?.Invoke(TraceKind.Sent, piece);
                 await write(piece);
                 Result.UploadSize += piece.Length;
@@ -283,29 +260,4 @@ internal sealed class Transfer : IDisposable
     }
 
     public void Dispose() => Pace.Dispose();
-
-    private async ValueTask<int> ReadAsync(Stream body, Memory<byte> buffer, RemoteFile file)
-    {
-        try
-        {
-            return await body.ReadAsync(buffer, Cancel);
-        }
-        catch (IOException error) when (!Cancel.IsCancellationRequested)
-        {
-            var isReset = NetworkErrors.CodeOf(error) is not null;
-            var extent = file.Length is { } length ? $"{Result.Size} of {file.Offset + length}" : $"{Result.Size}";
-            throw new TransferException(
-                isReset ? TransferErrorCode.ReceiveError : TransferErrorCode.PartialFile,
-                $"The download of {Url} was cut after {extent} bytes: {(isReset ? NetworkErrors.Describe(error) : "the server closed the connection")}.",
-                error);
-        }
-    }
-
-    private void RequireWithinSizeLimit(long size)
-    {
-        if (Request.Limits.MaximumSize > 0 && size > Request.Limits.MaximumSize)
-        {
-            throw new TransferException(TransferErrorCode.FileSizeExceeded, $"{Url} is larger than the limit of {Request.Limits.MaximumSize} bytes.");
-        }
-    }
 }

@@ -105,7 +105,7 @@ public sealed class InvokeTransferCommand : RequestCmdlet
     {
         foreach (var request in Request)
         {
-            Attempt(request.ToString(), () => Submit(Prepare(Session?.ApplyTo(request) ?? request)));
+            AttemptUrl(request.Uri, () => Submit(Prepare(Session?.ApplyTo(request) ?? request)));
         }
 
         // A blank line of a piped file is passed over; a blank argument is a mistake to report.
@@ -113,12 +113,12 @@ public sealed class InvokeTransferCommand : RequestCmdlet
         {
             // People paste URLs with spaces in and around them.
             var url = text.Trim().Replace(" ", "%20");
-            Attempt(UrlText.WithoutSecrets(url), () => Submit(Template with { Uri = url, Mirrors = Mirror }));
+            AttemptUrl(url, () => Submit(Template with { Uri = url, Mirrors = Mirror }));
         }
 
         foreach (var source in Metalink)
         {
-            Attempt(UrlText.WithoutSecrets(source), () => SubmitMetalink(source));
+            AttemptUrl(source, () => SubmitMetalink(source));
         }
 
         // Binding a piped object to one set leaves the other's last value in place.
@@ -158,6 +158,19 @@ public sealed class InvokeTransferCommand : RequestCmdlet
         return new RequestBodies(this, request).Apply(Body, Form, InFile);
     }
 
+    // As Attempt, but the URL is stripped of its secrets only when there is an error to show it in.
+    private void AttemptUrl(string url, Action work)
+    {
+        try
+        {
+            work();
+        }
+        catch (TransferException failure)
+        {
+            WriteError(ErrorRecords.From(failure, UrlText.WithoutSecrets(url)));
+        }
+    }
+
     private TransferRequest Prepare(TransferRequest request) => Overlay(request).WithPaths(ResolvePath);
 
     private void Submit(TransferRequest request)
@@ -170,7 +183,7 @@ public sealed class InvokeTransferCommand : RequestCmdlet
 
         foreach (var match in UrlGlob.Expand(request.Uri))
         {
-            Attempt(UrlText.WithoutSecrets(match.Url), () => Launch(request with { Uri = match.Url }, OutFile is null ? null : match.Fill(OutFile)));
+            AttemptUrl(match.Url, () => Launch(request with { Uri = match.Url }, OutFile is null ? null : match.Fill(OutFile)));
         }
     }
 
@@ -182,7 +195,7 @@ public sealed class InvokeTransferCommand : RequestCmdlet
         var folder = ResolvePath(OutFile!);
         foreach (var file in Run(cancel => MetalinkFiles.ReadAsync(_runner!, Template with { Uri = location }, folder, _log!, cancel)))
         {
-            Attempt(file.ToString(), () => Launch(file, outFile: null));
+            AttemptUrl(file.Uri, () => Launch(file, outFile: null));
         }
     }
 
@@ -196,19 +209,27 @@ public sealed class InvokeTransferCommand : RequestCmdlet
 
         var meter = _progress!.Add(request);
         var log = _log! with { OnProgress = progress => Post(() => _progress.Update(meter, progress)) };
-        Start(cancel => _runner!.RunAsync(request, log, cancel), done =>
-        {
-            _progress.Remove(meter);
-            if (done.Exception?.InnerException is TransferException failure)
-            {
-                WriteError(ErrorRecords.From(failure, request.ToString()));
-            }
-            else
-            {
-                Write(done.GetAwaiter().GetResult());
-            }
-        });
+        var isLight = request is { Body: null, Output: { Path: null, Folder: null } } && request.Uri.StartsWith("http", StringComparison.Ordinal);
+        Start(
+            cancel => isLight && ThrottleLimit == 1
+                ? SocketStream.OnIdleThread(() => _runner!.RunAsync(request, log, cancel))
+                : _runner!.RunAsync(request, log, cancel),
+            done => Finish(request, meter, done),
+            isLight);
         WaitUntilRunning(atMost: ThrottleLimit - 1);
+    }
+
+    private void Finish(TransferRequest request, ProgressBar.Meter meter, Task<TransferResult> done)
+    {
+        _progress!.Remove(meter);
+        if (done.Exception?.InnerException is TransferException failure)
+        {
+            WriteError(ErrorRecords.From(failure, request.ToString()));
+        }
+        else
+        {
+            Write(done.GetAwaiter().GetResult());
+        }
     }
 
     // A tree gives a result or a failure for each of its files.
