@@ -99,6 +99,18 @@ Describe 'A fleet' {
         $good.Url | Test-TlsEndpoint | Out-String | Should -Match 'IsValid +: False'
     }
 
+    It 'keeps the routes of the other endpoints out of a remedy' {
+        $routes = @{ ConnectTo = 1..9 | ForEach-Object { "h$_.test:443:n$_.test:$($good.Port)" }; Resolve = 1..9 | ForEach-Object { "n$_.test:$($good.Port):127.0.0.1" } }
+        $remedy = (Test-TlsEndpoint h3.test @routes -CaFile $ca).Findings[0].Remedy
+
+        $remedy | Should -Not -Match '[hn][^3]\.test'
+        (Invoke-Remedy $remedy).Content | Should -Be ([TlsServer]::Greeting)
+    }
+
+    It 'scans through a single connection at a time' {
+        (Test-TlsEndpoint $good.Url -CaFile $ca -Scan -ThrottleLimit 1).Scan.Versions | Should -Be Tls12, Tls13
+    }
+
     It 'reaches a server at an IPv6 address' {
         $server = Start-TlsServer @{ Chain = $leaf; Address = [ipaddress]::IPv6Loopback }
         @{ HostName = '::1'; Port = $server.Port } | Test-TlsEndpoint -CaFile $ca -Quiet | Should -BeTrue

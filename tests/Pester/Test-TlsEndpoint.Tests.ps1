@@ -114,7 +114,7 @@ Describe 'Test-TlsEndpoint' {
         try { $ansi, $plain = 'Ansi', 'PlainText' | ForEach-Object { $PSStyle.OutputRendering = $_; $report | Out-String -Width 80 } }
         finally { $PSStyle.OutputRendering = $before }
 
-        $plain | Should -Match ': Endpoint Root \(not sent\)\s+└─ Old Issuer \(until [\d-]+\) <- Expired\s+└─ localhost \(until [\d-]+\)\s'
+        $plain | Should -Match ': Endpoint Root\s+└─ Old Issuer \(until [\d-]+\) <- Expired\s+└─ localhost \(until [\d-]+\)\s'
         $plain.Contains([char] 27) | Should -BeFalse
         $ansi.Contains("└─ $($PSStyle.Formatting.Error)Old Issuer") | Should -BeTrue
     }

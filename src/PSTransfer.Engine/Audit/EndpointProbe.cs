@@ -34,7 +34,11 @@ internal sealed class EndpointProbe
     /// <summary>Throws only for a mistake in the options. Whatever the peer does is a finding.</summary>
     public async Task<Visit> VisitAsync(Node node, bool isChainEnough, CancellationToken cancel)
     {
-        var target = new Connector(node.Route, Log).TargetOf(node.Url) with { Redial = stop => node.DialAsync(Log, stop) };
+        var target = new Connector(node.Route, Log).TargetOf(node.Url) with
+        {
+            Remedy = new(node.Url.ToString(), node.OwnRoute()),
+            Redial = stop => node.DialAsync(Log, stop),
+        };
         var visit = await VisitAsync(node, target with { Alpn = node.Url.Scheme == "https" ? ["h2", "http/1.1"] : [] }, isChainEnough, cancel);
 
         // host:port is taken for HTTPS, and may be anything.

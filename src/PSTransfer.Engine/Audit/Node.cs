@@ -56,6 +56,21 @@ internal sealed record Node(TransferUrl Url, string ServerName, Route Route)
 
     public async Task<Stream> DialAsync(TransferLog log, CancellationToken cancel) => await PrepareAsync(await ConnectAsync(log, cancel), log, cancel);
 
+    /// <summary>For the commands in a remedy, which should not list the addresses of a whole fleet.</summary>
+    public RouteOptions OwnRoute()
+    {
+        const int MostToRepeat = 4;
+        var (options, target) = (Route.Options, Route.Redirect(Url));
+        IEnumerable<string> Entries(TransferUrl? url) => url is not null && Route.Overrides.Find(url) is { } addresses
+            ? [$"{url.HostAndPort}:{string.Join(',', addresses.Select(address => TransferUrl.Bracketed(address.ToString())))}"]
+            : [];
+        return options with
+        {
+            ConnectTo = options.ConnectTo?.Length > MostToRepeat ? target == Url ? null : [$"{Url.HostAndPort}:{target.HostAndPort}"] : options.ConnectTo,
+            Resolve = options.Resolve?.Length > MostToRepeat ? [.. Entries(target), .. Entries(Route.ProxyFor(Url)?.Url)] : options.Resolve,
+        };
+    }
+
     // As a rule of the route, the address also goes into each remedy's commands.
     private Route RouteTo(IPAddress address, TransferUrl target) => address.Equals(target.HostAddress())
         ? Route

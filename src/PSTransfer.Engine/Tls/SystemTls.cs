@@ -1,6 +1,7 @@
 using System.ComponentModel;
 using System.Diagnostics.CodeAnalysis;
 using System.Net.Security;
+using System.Runtime.CompilerServices;
 using System.Security.Authentication;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
@@ -10,6 +11,9 @@ namespace PSTransfer.Engine.Tls;
 /// <summary>A handshake by the operating system's library, which is fast and can carry HTTP/2.</summary>
 internal static class SystemTls
 {
+    // Making one costs an OpenSSL context, which would be a twentieth of each handshake in a fleet.
+    private static readonly ConditionalWeakTable<IReadOnlyList<TlsCipherSuite>, CipherSuitesPolicy> Policies = [];
+
     public static async Task ConnectAsync(SslStream stream, HandshakeGate gate, Handshake handshake, CancellationToken cancel)
     {
         var facts = handshake.Facts;
@@ -67,7 +71,7 @@ internal static class SystemTls
         // A cipher policy and a selection callback each turn resumption off, so a target that wants it does without them.
         if (OperatingSystem.IsLinux() && (!target.AllowResume || context.Options.CipherSuite is not null))
         {
-            options.CipherSuitesPolicy = new(offer.Suites);
+            options.CipherSuitesPolicy = Policies.GetValue(offer.Suites, suites => new(suites));
         }
 
         if (!target.AllowResume && options.ClientCertificateContext is null)

@@ -18,10 +18,9 @@ public static partial class ReportText
         return string.Join('\n', links.Select(link =>
         {
             var branch = link.Depth == 0 ? "" : new string(' ', 3 * (link.Depth - 1)) + "└─ ";
-            var until = link.Certificate is null ? null : string.Create(CultureInfo.InvariantCulture, $"until {link.Certificate.NotAfter:yyyy-MM-dd}");
-            var notes = string.Join(", ", new[] { until, link.IsAbsent ? "not sent" : null }.OfType<string>());
+            var until = link.Certificate is null ? "" : string.Create(CultureInfo.InvariantCulture, $" (until {link.Certificate.NotAfter:yyyy-MM-dd})");
             var mark = link.Findings is [] ? "" : $" <- {string.Join(", ", link.Findings.Select(finding => finding.Code).Distinct())}";
-            return branch + Paint($"{link.Name} ({notes}){mark}", link.Findings, style);
+            return branch + Paint(link.Name + until + mark, link.Findings, style);
         }));
     }
 

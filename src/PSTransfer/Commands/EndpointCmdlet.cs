@@ -91,7 +91,8 @@ public abstract class EndpointCmdlet : ConnectionCmdlet
 
     private void Submit(Call call, object? item)
     {
-        var (name, work) = (item, (Task<Action>?)null);
+        string? name = null;
+        Task<Action> work;
         try
         {
             if (call.Targets.Read(item, isListed: MyInvocation.ExpectingInput || Uri?.Length > 1) is not { } target)
@@ -100,7 +101,8 @@ public abstract class EndpointCmdlet : ConnectionCmdlet
             }
 
             name = target.Text;
-            work = InspectAsync(call.Survey, (target with { StartTls = target.StartTls ?? StartTls }).ToUrl(Port), StopToken);
+            var url = (target with { StartTls = target.StartTls ?? StartTls }).ToUrl(Port);
+            work = Task.Run(() => InspectAsync(call.Survey, url, StopToken));
         }
         catch (TransferException mistake)
         {
@@ -108,7 +110,7 @@ public abstract class EndpointCmdlet : ConnectionCmdlet
         }
 
         var fill = call.Results.Reserve();
-        work.ContinueWith(done => fill(() => Write(name as string, done)), StopToken, TaskContinuationOptions.ExecuteSynchronously, TaskScheduler.Default);
+        work.ContinueWith(done => fill(() => Write(name, done)), StopToken, TaskContinuationOptions.ExecuteSynchronously, TaskScheduler.Default);
     }
 
     private void Write(string? name, Task<Action> done)
