@@ -94,3 +94,9 @@ Describe 'Invoke-Transfer' {
         $log | Should -Not -Match stranger
     }
 }
+
+Describe 'Test-TlsEndpoint' {
+    It 'reaches the certificate behind StartTLS' {
+        (Test-TlsEndpoint $ldap -CaFile $ca).Tls.IsVerified | Should -BeTrue
+    }
+}

@@ -167,3 +167,13 @@ Describe 'Invoke-Transfer' {
         (Invoke-Transfer (Get-Url pop3s) -Session $session).Subject | Should -Be third
     }
 }
+
+Describe 'Test-TlsEndpoint' {
+    It 'reaches the certificate behind STARTTLS by <_>' -ForEach 'imap', 'pop3', 'smtp' {
+        (Test-TlsEndpoint (Get-Url $_) -CaFile $ca).Tls.IsVerified | Should -BeTrue
+    }
+
+    It 'reports a relay that does not offer STARTTLS' {
+        (Test-TlsEndpoint (Get-Url relay)).Findings.Code | Should -Be StartTlsRefused
+    }
+}

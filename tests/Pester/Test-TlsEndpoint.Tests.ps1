@@ -148,7 +148,7 @@ Describe 'Test-TlsEndpoint with a scan or a policy' {
 
         $stranger.Scan.Versions, $stranger.Scan.Hsts | Should -Be @('Tls13'), $null
         $verified.Scan.Hsts | Should -Not -BeNullOrEmpty
-        -join $web.Visits.Request | Should -Match '^HEAD / HTTP/1.1\r\nHost: localhost:\d+\r\n(?!(?s).*Authorization)'
+        -join $web.Visits.Request | Should -Match '^GET / HTTP/1.1\r\nHost: localhost:\d+\r\n(?!(?s).*Authorization)'
         $verified | Out-String -Width 80 | Should -Match 'Scan +: Tls13'
     }
 

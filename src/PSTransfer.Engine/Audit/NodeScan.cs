@@ -31,11 +31,11 @@ internal sealed class NodeScan(Visit visit, Throttle throttle, TransferLog log)
         var target = new ScanTarget(visit.Handshake.Target, visit.Handshake.Context, stop => DialAsync(TransferLog.Silent, stop), log)
         {
             Leaf = report.Chain.FirstOrDefault(),
-            FetchHsts = IsWeb && report is { IsValid: true, Tls.IsVerified: true } ? FetchHstsAsync : null,
         };
         var seconds = Node.Route.Options.ConnectionTimeoutSeconds;
-        var isChosen = seconds != new RouteOptions().ConnectionTimeoutSeconds;
-        var (scan, more) = await TlsScanner.RunAsync(isChosen ? target with { Timeout = Seconds.ToLimit(seconds) } : target, cancel);
+        var timeout = seconds == new RouteOptions().ConnectionTimeoutSeconds ? target.Timeout : Seconds.ToLimit(seconds);
+        var mayAsk = IsWeb && report is { IsValid: true, Tls.IsVerified: true };
+        var (scan, more) = await TlsScanner.RunAsync(target with { Timeout = timeout, FetchHsts = mayAsk ? stop => FetchHstsAsync(timeout, stop) : null }, cancel);
         return (report with { Scan = scan }).With(more);
     }
 
@@ -43,30 +43,29 @@ internal sealed class NodeScan(Visit visit, Throttle throttle, TransferLog log)
         throttle.DialAsync(Node, () => Node.WithinTimeoutAsync(stop => Node.DialAsync(told, stop), cancel), cancel);
 
     // The only request of an audit. It has nothing of the URL's path or login, and goes out only over a connection that is itself verified.
-    private async Task<string?> FetchHstsAsync(CancellationToken cancel)
+    private async Task<string?> FetchHstsAsync(TimeSpan timeout, CancellationToken cancel)
     {
         await using var transport = await DialAsync(log, cancel);
-        return await Node.WithinTimeoutAsync(
-            async stop =>
-            {
-                var peer = visit.Handshake.Target with { Alpn = visit.Handshake.Facts.Alpn is null ? [] : ["http/1.1"], Redial = null };
-                var session = await TlsClient.ConnectAsync(transport, peer, visit.Handshake.Context, TransferLog.Silent, stop);
-                await using var stream = new LineStream(session.Stream);
-                await stream.WriteAsync(session.Info.IsVerified ? Request() : throw new IOException("this connection is not verified"), stop);
-                var head = await ResponseHeadReader.ReadAsync(stream, allowHttp09: false, stop);
-                while (head is { IsInterim: true })
-                {
-                    head = await ResponseHeadReader.ReadAsync(stream, allowHttp09: false, stop);
-                }
+        using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        patience.CancelAfter(timeout);
+        var peer = visit.Handshake.Target with { Alpn = visit.Handshake.Facts.Alpn is null ? [] : ["http/1.1"], Redial = null };
+        var session = await TlsClient.ConnectAsync(transport, peer, visit.Handshake.Context, TransferLog.Silent, patience.Token);
+        await using var stream = new LineStream(session.Stream);
+        await stream.WriteAsync(session.Info.IsVerified ? Request() : throw new IOException("this connection is not verified"), patience.Token);
+        HttpResponseHead head;
+        do
+        {
+            head = await ResponseHeadReader.ReadAsync(stream, allowHttp09: false, patience.Token) ?? throw new IOException("the server closed the connection");
+        }
+        while (head.IsInterim);
 
-                return (head ?? throw new IOException("the server closed the connection")).Headers.All("Strict-Transport-Security").FirstOrDefault();
-            },
-            cancel);
+        return head.Headers.All("Strict-Transport-Security").FirstOrDefault();
     }
 
+    // Small servers do not know HEAD. The body is not read.
     private byte[] Request()
     {
-        var request = new HttpRequestHead("HEAD", "/", []);
+        var request = new HttpRequestHead("GET", "/", []);
         request.Add("Host", (Node.Url with { Host = Node.ServerName }).Authority);
         request.Add("User-Agent", HttpRequestHead.DefaultUserAgent);
         request.Add("Connection", "close");
