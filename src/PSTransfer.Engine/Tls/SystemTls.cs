@@ -47,7 +47,7 @@ internal static class SystemTls
         var (target, context, offer, facts) = (handshake.Target, handshake.Context, handshake.Offer, handshake.Facts);
         var options = new SslClientAuthenticationOptions
         {
-            TargetHost = context.SniOf(target) ?? context.NameOf(target),
+            TargetHost = target.SessionName ?? context.SniOf(target) ?? context.NameOf(target),
             ApplicationProtocols = [.. handshake.Alpn.Select(name => new SslApplicationProtocol(name))],
             EnabledSslProtocols =
                 (offer.Minimum <= TlsVersion.Tls12 ? SslProtocols.Tls12 : 0) | (offer.Maximum == TlsVersion.Tls13 ? SslProtocols.Tls13 : 0),

@@ -11,6 +11,9 @@ internal sealed record TlsTarget(string Host, RemedyTarget Remedy, Fetch Fetch)
     /// <summary>Lets SslStream resume an earlier session. The peer is judged all the same.</summary>
     public bool AllowResume { get; init; }
 
+    /// <summary>The server name for SslStream to send, under which it keeps the session. The certificate is not judged by it.</summary>
+    public string? SessionName { get; init; }
+
     /// <summary>Opens another plain stream to the same peer, to learn what it would accept after it has refused our offer.</summary>
     public Func<CancellationToken, Task<Stream>>? Redial { get; init; }
 }

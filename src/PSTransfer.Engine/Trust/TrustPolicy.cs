@@ -7,7 +7,7 @@ namespace PSTransfer.Engine.Trust;
 /// <summary>Everything that decides a verdict, read from the options, their files and the environment.</summary>
 internal sealed class TrustPolicy
 {
-    private const string RequireVariable = "PSTRANSFER_REQUIRE_VERIFICATION";
+    public const string RequireVariable = "PSTRANSFER_REQUIRE_VERIFICATION";
 
     private readonly FindingCode[] _waivers;
 
@@ -15,8 +15,7 @@ internal sealed class TrustPolicy
     {
         Options = options;
         _waivers = [.. (options.AllowFinding ?? []).Where(code => code < ExpiresSoon).Distinct().Order()];
-        var demand = Environment.GetEnvironmentVariable(RequireVariable)?.Trim().ToLowerInvariant();
-        RequiresPinToRelax = demand is not (null or "" or "0" or "false" or "no" or "off");
+        RequiresPinToRelax = IsVerificationRequired;
         Pins = PinSet.Load(options.PinnedPublicKey);
         CheckRelaxations();
         Store = LoadStore(options);
@@ -26,6 +25,9 @@ internal sealed class TrustPolicy
         var crls = string.Join(',', Crls.Select(crl => crl.Signed.Id));
         Key = ContentHash.Of(Encoding.UTF8.GetBytes($"{Store.Key}|{crls}|{string.Join(',', Pins)}|{string.Join(',', _waivers)}|{switches}"));
     }
+
+    public static bool IsVerificationRequired =>
+        Environment.GetEnvironmentVariable(RequireVariable)?.Trim().ToLowerInvariant() is not (null or "" or "0" or "false" or "no" or "off");
 
     public TlsOptions Options { get; }
 

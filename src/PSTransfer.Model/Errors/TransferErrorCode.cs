@@ -66,6 +66,7 @@ public enum TransferErrorCode
     RemoteFileNotFound = 78,
     SshError = 79,
     BadCrlFile = 82,
+    FtpPretFailed = 84,
     RtspSequenceMismatch = 85,
     RtspSessionMismatch = 86,
     BadFileList = 87,

@@ -39,6 +39,25 @@ internal static class FileRequests
         }
     }
 
+    /// <summary>The option, if there is one, that has no meaning for a listing, an upload or a download.</summary>
+    public static string? UnusedByAnyFileServer(this Transfer transfer, bool isFolder) => transfer.Request switch
+    {
+        { Body: null, Method: "PUT" } => "-Method PUT without -InFile or -Body",
+        { Body: null, RemoteFile.Append: true } => "Append without an upload",
+        { Body: not null, Range: not null } => "-Range for an upload",
+        { Body: not null, Output.Checksum: not null } => "-Checksum for an upload",
+        { Range: not null } or { Resume: true } when isFolder => "-Range or -Resume for a listing",
+        { RemoteFile.ListOnly: true } when !isFolder => "ListOnly for a file",
+        _ => null,
+    };
+
+    /// <summary>The quote commands with this prefix, or with none. An asterisk after it lets the command fail.</summary>
+    public static IEnumerable<(string Command, bool MayFail)> QuoteCommands(this Transfer transfer, char? prefix) =>
+        from given in transfer.Request.RemoteFile.Quote ?? []
+        where (given is ['-' or '+', ..] ? given[0] : (char?)null) == prefix
+        let command = prefix is null ? given : given[1..]
+        select command.StartsWith('*') ? (command[1..], true) : (command, false);
+
     /// <summary>A URL's path as wire text, so that a name which is not UTF-8 reaches the server as it was listed.</summary>
     public static string WirePath(string path)
     {

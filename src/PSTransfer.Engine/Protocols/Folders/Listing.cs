@@ -8,6 +8,7 @@ namespace PSTransfer.Engine.Protocols.Folders;
 internal static class Listing
 {
     private const int MostEntries = 1_000_000;
+    private const int LargestListing = 256 * 1024 * 1024;
 
     /// <summary>Gives an entry of the folder at the transfer's URL its Uri, and passes it on. The folder itself and its parent are left out.</summary>
     /// <param name="wireName">The name a byte to a character, where the server's names need not be UTF-8.</param>
@@ -24,9 +25,12 @@ internal static class Listing
     }
 
     /// <summary>Keeps an endless listing from using up the memory.</summary>
-    public static void AddEntry<T>(this List<T> entries, T entry) => entries.Add(entries.Count < MostEntries
+    public static void AddEntry<T>(this List<T> entries, T entry) => entries.AddEntry(entry, size: 0);
+
+    /// <param name="size">The bytes of the listing so far.</param>
+    public static void AddEntry<T>(this List<T> entries, T entry, long size) => entries.Add(entries.Count < MostEntries && size <= LargestListing
         ? entry
-        : throw new TransferException(TransferErrorCode.TooLarge, $"The folder has more than {MostEntries} entries."));
+        : throw new TransferException(TransferErrorCode.TooLarge, $"The listing has more than {MostEntries} entries or {LargestListing >> 20} MiB."));
 
     public static TransferUrl Child(TransferUrl folder, string segment) =>
         folder with { Path = folder.Path.EndsWith('/') ? folder.Path + segment : $"{folder.Path}/{segment}", Query = null, Fragment = null };

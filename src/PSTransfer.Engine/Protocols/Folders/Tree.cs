@@ -99,13 +99,13 @@ internal sealed class Tree(TransferRunner runner, TransferRequest request, Trans
     private async Task VisitAsync(List<RemoteEntry> entries, string? target, int level)
     {
         RequireShallow(level);
+        if (target is null)
+        {
+            entries.ForEach(entry => log.OnObject!(request.RemoteFile.ListOnly ? entry.Name : entry));
+        }
+
         foreach (var entry in entries)
         {
-            if (target is null)
-            {
-                log.OnObject!(request.RemoteFile.ListOnly ? entry.Name : entry);
-            }
-
             var url = TransferUrl.Parse(entry.Uri, root.Scheme, keepDots: true) with { UserInfo = root.UserInfo };
             if (entry.IsLink || entry.IsSpecial)
             {

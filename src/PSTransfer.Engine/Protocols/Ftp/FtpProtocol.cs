@@ -1,8 +1,125 @@
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Protocols.Folders;
+using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Sinks;
+using PSTransfer.Engine.Transfers.Uploads;
 
 namespace PSTransfer.Engine.Protocols.Ftp;
 
 internal sealed class FtpProtocol(Transfer transfer) : IProtocol
 {
-    public Task RunAsync() => throw new TransferException(TransferErrorCode.UnsupportedProtocol, $"The scheme '{transfer.Url.Scheme}' is not available yet.");
+    private readonly TransferRequest _request = transfer.Request;
+    private readonly Upload? _upload = transfer.UploadToStore();
+    private Action? _emitEntries;
+
+    /// <summary>What takes the place of LIST.</summary>
+    private string? CustomCommand => _request is { Method: "GET" or "HEAD" or "PUT", RefusesUnusedOptions: true } ? null : _request.Method;
+
+    private bool HasQuotes => _request.RemoteFile.Quote is [_, ..];
+
+    public async Task RunAsync()
+    {
+        var path = ReadPath();
+        RefuseWhatCannotWork(path);
+        var login = new FtpLogin(transfer);
+
+        // Commands of the user's own can change anything about a session, so theirs is shared with no one.
+        var isPrivate = HasQuotes || CustomCommand is not null;
+        var key = isPrivate ? Guid.NewGuid().ToString() : login.Key;
+        while (true)
+        {
+            var (session, isReused) = await ConnectionPool.Shared.RentAsync(key, login.OpenAsync, mayMultiplex: false, transfer.Cancel);
+            var control = new FtpControl(transfer, session);
+            try
+            {
+                if (isReused)
+                {
+                    transfer.Use(session.Connection, isReused);
+                }
+
+                await ConverseAsync(control, path);
+                break;
+            }
+            catch (Exception error) when (isReused && !control.HasAnswered && (NetworkErrors.IsNetworkError(error) || transfer.Result.StatusCode == 421))
+            {
+                transfer.Log.Info("The idle connection had been closed");
+                (control.IsInStep, transfer.Result.StatusCode) = (false, 0);
+            }
+            finally
+            {
+                var canReturn = session.EntryPath is not null || session.Folders.Count == 0;
+                ConnectionPool.Shared.Release(session, keep: control.IsInStep && canReturn && !isPrivate);
+            }
+        }
+
+        // By now the connection is free for whatever the entries are piped into.
+        _emitEntries?.Invoke();
+    }
+
+    private FtpPath ReadPath()
+    {
+        var path = FtpPath.Parse(transfer.Url.Path, _request.Ftp.CwdMethod);
+
+        // Where entries are wanted, the listing's command has no room for a path.
+        return path.IsFolder && _request.Ftp.CwdMethod == FtpCwdMethod.NoCwd && transfer.Log.OnObject is not null && transfer.Sink is MemorySink
+            ? FtpPath.Parse(transfer.Url.Path, FtpCwdMethod.SingleCwd)
+            : path;
+    }
+
+    private void RefuseWhatCannotWork(FtpPath path)
+    {
+        WireText.RequireOneLine(string.Concat([CustomCommand, .. _request.RemoteFile.Quote ?? []]), "A command");
+        var route = transfer.Connector.Route;
+        var (code, fault) = _request.Ftp switch
+        {
+            _ when _upload is not null && path.IsFolder => (TransferErrorCode.MalformedUrl, $"{transfer.Url} has no file name to upload to."),
+            _ when route.UnixSocket is not null => (TransferErrorCode.InvalidUsage, "FTP cannot work over a Unix socket, as its data needs a second connection."),
+            { Active: true } or { ActiveAddress: not null } when route.ProxyFor(transfer.Url) is not null =>
+                (TransferErrorCode.FtpPortFailed, "Active FTP cannot work through a proxy. Use passive mode."),
+            _ => default((TransferErrorCode, string?)),
+        };
+        if (fault is not null)
+        {
+            throw new TransferException(code, fault);
+        }
+
+        transfer.RefuseUnused(_request switch
+        {
+            { RemoteFile.FileMode: not null } => "FileMode",
+            { Ftp.ProtectControlOnly: true, UseTls: StartTlsMode.Never } => "ProtectControlOnly under -UseTls Never",
+            { Resume: true } or { Range: not null } when IsText(path) => "-Resume or -Range in ASCII mode",
+            _ when CustomCommand is not null && !path.IsFolder => "-Method, which replaces a folder's LIST,",
+            _ => transfer.UnusedByAnyFileServer(path.IsFolder),
+        });
+    }
+
+    private bool IsText(FtpPath path) => path.Type == 'A' || (_request.RemoteFile.Ascii && path.Type != 'I');
+
+    private async Task ConverseAsync(FtpControl control, FtpPath path)
+    {
+        transfer.Result.Wire.FtpEntryPath = control.Session.EntryPath is { } entry ? WireText.ToText(entry) : null;
+        await control.QuoteAsync(prefix: null);
+        await control.ChangeFolderAsync(path.Folders, _request.RemoteFile.CreateFolders);
+        var namesOnly = _request.RemoteFile.ListOnly || path.Type == 'D';
+        if (_upload is not null || !(path.IsFolder || namesOnly))
+        {
+            await new FtpFile(transfer, control, path.Name, IsText(path)).RunAsync(_upload);
+        }
+        else if (!_request.HeadOnly)
+        {
+            var listing = new FtpListing(transfer, control);
+            if (CustomCommand is null && path is { IsFolder: true, Type: not 'D' } && transfer.ChooseObjects())
+            {
+                _emitEntries = await listing.ReadAsync(namesOnly);
+            }
+            else
+            {
+                var command = CustomCommand is { } custom ? WireText.FromText(custom) : namesOnly ? "NLST" : "LIST";
+                await listing.DownloadAsync(path is { IsFolder: true, Name.Length: > 0 } ? $"{command} {path.Name}" : command);
+            }
+        }
+
+        await control.QuoteAsync('-');
+    }
 }

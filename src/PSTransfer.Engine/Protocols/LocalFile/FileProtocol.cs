@@ -22,8 +22,13 @@ internal sealed class FileProtocol(Transfer transfer) : IProtocol
 
     public Task RunAsync()
     {
-        transfer.RefuseUnused(_request.RemoteFile switch { { Quote: [_, ..] } => "Quote", { Ascii: true } => "Ascii", _ => null });
         var path = PathOf(transfer.Url);
+        transfer.RefuseUnused(_request.RemoteFile switch
+        {
+            { Quote: [_, ..] } => "Quote",
+            { Ascii: true } => "Ascii",
+            _ => transfer.UnusedByAnyFileServer(Directory.Exists(path)),
+        });
         var upload = transfer.UploadToStore();
         if (_request.RemoteFile.CreateFolders && (upload is not null || Path.EndsInDirectorySeparator(path)))
         {

@@ -1,8 +1,148 @@
+using PSTransfer.Engine.Protocols.Folders;
+using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Uploads;
 
 namespace PSTransfer.Engine.Protocols.Ssh;
 
 internal sealed class SftpProtocol(Transfer transfer) : IProtocol
 {
-    public Task RunAsync() => throw new TransferException(TransferErrorCode.UnsupportedProtocol, $"The scheme '{transfer.Url.Scheme}' is not available yet.");
+    public const int UsualFileMode = 0b110_100_100;
+
+    private readonly TransferRequest _request = transfer.Request;
+    private readonly string _path = SshPath.Of(transfer.Url);
+    private List<SftpName> _entries = [];
+
+    private bool NamesFolder => _path.EndsWith('/');
+
+    public async Task RunAsync()
+    {
+        transfer.RefuseUnused(_request switch
+        {
+            { RemoteFile.Ascii: true } => "Ascii",
+            _ when transfer.QuoteCommands('+').Any() => "A quote command that starts with +",
+            _ => transfer.UnusedByAnyFileServer(NamesFolder),
+        });
+        await SshSession.UseAsync(transfer, BeginAsync, (session, found) => ConverseAsync(new(transfer, session.Sftp!), found));
+        EmitEntries();
+    }
+
+    /// <param name="found">What was at the path before any quote command.</param>
+    internal async Task ConverseAsync(SftpClient sftp, SftpAttributes? found)
+    {
+        var commands = new SftpCommands(transfer, sftp);
+        if (transfer.QuoteCommands(prefix: null).Any())
+        {
+            await commands.RunAsync(prefix: null);
+            found = await sftp.StatAsync(_path);
+        }
+
+        var upload = transfer.UploadToStore();
+        if (found is null && _request.RemoteFile.CreateFolders && (upload is not null || NamesFolder))
+        {
+            await sftp.CreateFoldersAsync(_path[..(_path.LastIndexOf('/') + 1)]);
+        }
+
+        transfer.NoteAnswer();
+        if (upload is null && (NamesFolder || (found?.IsFolder == true && transfer.ChooseObjects())))
+        {
+            await ListAsync(sftp, found);
+        }
+        else if (transfer.IsWanted(found?.Modified))
+        {
+            await (upload is null ? FetchAsync(sftp, found) : StoreAsync(sftp, upload, found));
+        }
+
+        await commands.RunAsync('-');
+    }
+
+    private async Task<SftpAttributes?> BeginAsync(SshSession session)
+    {
+        if (session.Sftp is null)
+        {
+            session.Sftp = new(session.Start("sftp", isSubsystem: true)
+                ?? throw new TransferException(TransferErrorCode.InvalidUsage, $"{transfer.Url.HostAndPort} offers no SFTP. Try scp://."));
+            await session.Sftp.StartAsync(transfer.Cancel);
+        }
+
+        return await new SftpClient(transfer, session.Sftp).StatAsync(_path);
+    }
+
+    private async Task ListAsync(SftpClient sftp, SftpAttributes? found)
+    {
+        if (_request.HeadOnly && found is not null)
+        {
+            return;
+        }
+
+        var names = await sftp.ListAsync(_path);
+        if (transfer.ChooseObjects())
+        {
+            _entries = names;
+            return;
+        }
+
+        await transfer.DownloadLinesAsync(
+            names.Select(each => _request.RemoteFile.ListOnly ? each.Name : each.LinkTarget is null ? each.Line : $"{each.Line} -> {each.LinkTarget}"));
+    }
+
+    // Once the session is free for whatever they are piped into.
+    private void EmitEntries()
+    {
+        foreach (var (name, line, attributes, target) in _entries.OrderBy(each => each.Name, StringComparer.Ordinal))
+        {
+            // Version 3 has the owners' names only in the line.
+            var columns = WireText.ToText(line).Split(' ', 6, StringSplitOptions.RemoveEmptyEntries) is { Length: 6 } words ? words : null;
+            var entry = new RemoteEntry
+            {
+                Name = WireText.ToText(name),
+                Size = attributes.Size,
+                LastWriteTime = attributes.Modified,
+                IsFolder = attributes.IsFolder,
+                IsLink = attributes.IsLink,
+                IsSpecial = attributes.IsSpecial,
+                LinkTarget = target is null ? null : WireText.ToText(target),
+                Permissions = attributes.Mode is { } mode ? Listing.PermissionsOf((int)mode) : null,
+                Owner = columns?[2],
+                Group = columns?[3],
+            };
+            transfer.EmitEntry(entry, name);
+        }
+    }
+
+    private async Task FetchAsync(SftpClient sftp, SftpAttributes? found)
+    {
+        var what = $"Cannot fetch {transfer.Url}";
+        transfer.Describe(found?.Size, found?.Modified);
+        if (_request.HeadOnly && found is not null)
+        {
+            return;
+        }
+
+        if (found?.IsFolder == true)
+        {
+            throw new TransferException(TransferErrorCode.SshError, $"{what}: it is a folder. End the URL in a slash to list it, or add -Recurse.");
+        }
+
+        var handle = await sftp.OpenAsync(SftpType.Open, what, [_path, SftpClient.ForReading, .. new SftpAttributes().Fields]);
+
+        // Files such as those of /proc claim to be empty.
+        var (file, start) = transfer.PlanDownload(found?.Size > 0 ? found.Size : null, found?.Modified);
+        await transfer.DownloadAsync(_request.HeadOnly ? Stream.Null : new SftpReadStream(sftp.Channel, handle, start, file.Length, what), file);
+        await sftp.CloseAsync(handle);
+    }
+
+    private async Task StoreAsync(SftpClient sftp, Upload upload, SftpAttributes? found)
+    {
+        var what = $"Cannot store {transfer.Url}";
+        var skipped = await transfer.UploadOffsetAsync(upload, () => Task.FromResult(found?.Size));
+        var flags = SftpClient.ForWriting | (_request.RemoteFile.Append ? SftpClient.Creating | SftpClient.Appending
+            : skipped > 0 ? 0 : SftpClient.Creating | SftpClient.Truncating);
+        var attributes = new SftpAttributes { Mode = (uint)(transfer.NewFileMode() ?? UsualFileMode) };
+        var handle = await sftp.OpenAsync(SftpType.Open, what, [_path, flags, .. attributes.Fields]);
+
+        // Some servers pass over the flag for appending, and go by the offset.
+        await sftp.WriteAsync(handle, _request.RemoteFile.Append ? found?.Size ?? 0 : skipped, upload.Skip(skipped), what);
+        SftpClient.Require(await sftp.CloseAsync(handle), SftpType.Status, what);
+    }
 }

@@ -1,0 +1,104 @@
+using System.Text;
+using PSTransfer.Engine.Protocols.Folders;
+using PSTransfer.Engine.Streams;
+using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Sinks;
+using PSTransfer.Engine.Transfers.Uploads;
+using static PSTransfer.TransferErrorCode;
+
+namespace PSTransfer.Engine.Protocols.Ftp;
+
+/// <summary>Describes, fetches or stores one file of the present folder.</summary>
+internal sealed class FtpFile(Transfer transfer, FtpControl control, string name, bool isText)
+{
+    private const int UnavailableCode = 550;
+
+    private readonly TransferRequest _request = transfer.Request;
+
+    public async Task RunAsync(Upload? upload)
+    {
+        // A file's time also tells whether a broken download can be continued.
+        var needsTime = (_request.IfModifiedSince ?? _request.IfUnmodifiedSince) is not null || (upload is null && (_request.HeadOnly || transfer.Sink is not StreamSink));
+        var modified = needsTime ? await control.ModifiedAsync(name) : null;
+        if (!transfer.IsWanted(modified))
+        {
+            return;
+        }
+
+        await control.SetTypeAsync(isText ? 'A' : 'I');
+        await control.QuoteAsync('+');
+        await (upload is not null ? StoreAsync(upload) : _request.HeadOnly ? DescribeAsync(modified) : FetchAsync(modified));
+    }
+
+    private async Task DescribeAsync(DateTimeOffset? modified)
+    {
+        var size = await control.SizeAsync(name);
+        if (transfer.Result.StatusCode == UnavailableCode && modified is null)
+        {
+            throw new TransferException(RemoteFileNotFound, $"There is no file {transfer.Url}: {UnavailableCode} {transfer.Result.StatusDescription}");
+        }
+
+        var head = new StringBuilder(modified is null ? "" : $"Last-Modified: {modified:r}\r\n");
+        head.Append(size is null ? "" : $"Content-Length: {size}\r\n");
+        head.Append((await control.AskAsync("REST 0")).Code == 350 ? "Accept-ranges: bytes\r\n" : "");
+        transfer.Describe(size, modified);
+        transfer.NoteAnswer();
+        await transfer.WriteHeadAsync(head.ToString());
+    }
+
+    private async Task FetchAsync(DateTimeOffset? modified)
+    {
+        // Text changes its length on the way, so its size says nothing.
+        var size = isText || _request.Http.IgnoreContentLength ? null : await control.SizeAsync(name);
+        transfer.Describe(size, modified);
+        var (file, start) = transfer.PlanDownload(size, modified);
+        if (file.Length == 0 && start > 0)
+        {
+            await transfer.DownloadAsync(Stream.Null, file);
+            return;
+        }
+
+        using var data = new FtpData(transfer, control);
+        await data.PrepareAsync($"RETR {name}");
+        if (start > 0 && await control.AskAsync($"REST {start}") is { Code: not 350 } refusal)
+        {
+            (file, start) = file.Offset > 0 && !_request.MustResume
+                ? (file with { Offset = 0, Length = size }, 0)
+                : throw FtpControl.Failure(FtpCouldNotUseRest, $"The server cannot start {transfer.Url} at byte {start}", refusal);
+        }
+
+        if (await data.StartAsync($"RETR {name}") is var reply && !FtpData.IsStart(reply))
+        {
+            // A refused RETR may leave the offset in place for the next one.
+            control.IsInStep &= start == 0;
+            throw FtpControl.Failure(reply.Code == UnavailableCode ? RemoteFileNotFound : FtpCouldNotRetrieve, $"Cannot fetch {transfer.Url}", reply);
+        }
+
+        var stopsEarly = start + file.Length < size;
+        await data.ReceiveAsync(
+            wire => transfer.DownloadAsync(isText ? FtpText.FromWire(wire) : stopsEarly ? new BoundedStream(wire, file.Length!.Value) : wire, file), stopsEarly);
+        if (transfer.Result.Size < file.Offset + file.Length)
+        {
+            throw new TransferException(TransferErrorCode.PartialFile, $"The download of {transfer.Url} ended after {transfer.Result.Size} of {file.Offset + file.Length} bytes.");
+        }
+    }
+
+    private async Task StoreAsync(Upload upload)
+    {
+        var offset = await transfer.UploadOffsetAsync(upload, () => control.SizeAsync(name));
+        if (offset > 0 && offset == upload.Length)
+        {
+            return;
+        }
+
+        var command = $"{(offset > 0 || _request.RemoteFile.Append ? "APPE" : "STOR")} {name}";
+        using var data = new FtpData(transfer, control);
+        await data.PrepareAsync(command);
+        if (await data.StartAsync(command) is var reply && !FtpData.IsStart(reply))
+        {
+            throw FtpControl.Failure(UploadFailed, $"Cannot store {transfer.Url}", reply);
+        }
+
+        await data.SendAsync(isText ? FtpText.ToWire(upload.Skip(offset)) : upload.Skip(offset));
+    }
+}

@@ -1,0 +1,31 @@
+using PSTransfer.Engine.Protocols.Folders;
+using PSTransfer.Engine.Streams;
+
+namespace PSTransfer.Engine.Protocols.Ftp;
+
+/// <summary>A URL's path as FTP commands need it (RFC 1738, section 3.2.2). It starts in the login's folder, unless it has a second slash.</summary>
+/// <param name="Folders">One for each CWD, as wire text.</param>
+/// <param name="Name">What the main command is given, which may be nothing.</param>
+/// <param name="Type">The letter of a <c>;type=</c> suffix, in upper case.</param>
+internal sealed record FtpPath(string[] Folders, string Name, bool IsFolder, char? Type)
+{
+    private const string TypeSuffix = ";type=";
+
+    public static FtpPath Parse(string urlPath, FtpCwdMethod method)
+    {
+        var hasType = urlPath.AsSpan(..^1).EndsWith(TypeSuffix, StringComparison.Ordinal);
+        var type = hasType ? char.ToUpperInvariant(urlPath[^1]) : (char?)null;
+        var path = FileRequests.WirePath(hasType ? urlPath[1..^(TypeSuffix.Length + 1)] : urlPath[1..]);
+        WireText.RequireOneLine(path, "The URL's path", TransferErrorCode.MalformedUrl);
+
+        var slash = path.LastIndexOf('/');
+        var (folder, name) = (slash switch { < 0 => "", 0 => "/", _ => path[..slash] }, path[(slash + 1)..]);
+        var isFolder = name.Length == 0;
+        return method switch
+        {
+            FtpCwdMethod.NoCwd => new([], isFolder ? folder : path, isFolder, type),
+            FtpCwdMethod.SingleCwd => new(folder.Length == 0 ? [] : [folder], name, isFolder, type),
+            _ => new([.. folder.StartsWith('/') ? ["/"] : Array.Empty<string>(), .. folder.Split('/', StringSplitOptions.RemoveEmptyEntries)], name, isFolder, type),
+        };
+    }
+}

@@ -1,0 +1,52 @@
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Tls;
+
+namespace PSTransfer.Engine.Protocols.Ftp;
+
+/// <summary>A control connection, and what the server remembers of it from one transfer to the next.</summary>
+internal sealed class FtpSession(Connection connection) : IPooledConnection
+{
+    public Connection Connection => connection;
+
+    /// <summary>For the control connection and every data connection, so that they share one TLS session.</summary>
+    public TlsTarget? TlsTarget { get; set; }
+
+    public bool ProtectsData { get; set; }
+
+    /// <summary>The folder that the login starts in, as wire text.</summary>
+    public string? EntryPath { get; set; }
+
+    /// <summary>The CWDs that have succeeded since the server was last in that folder.</summary>
+    public List<string> Folders { get; } = [];
+
+    public char Type { get; set; }
+
+    public bool HasMlsd { get; set; }
+
+    /// <summary>EPSV or EPRT has failed, so the older command is used.</summary>
+    public bool LacksExtendedPorts { get; set; }
+
+    public bool IsMultiplexed => false;
+
+    public bool IsUsable => connection.IsQuiet;
+
+    public void Dispose()
+    {
+        TlsSessionNames.Release(TlsTarget?.SessionName);
+        _ = QuitAsync();
+    }
+
+    private async Task QuitAsync()
+    {
+        using (connection)
+        {
+            try
+            {
+                await connection.Stream.WriteAsync("QUIT\r\n"u8.ToArray()).AsTask().WaitAsync(TimeSpan.FromSeconds(1));
+            }
+            catch (Exception gone) when (NetworkErrors.IsNetworkError(gone) || gone is TimeoutException or NotSupportedException)
+            {
+            }
+        }
+    }
+}

@@ -1,0 +1,143 @@
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Files;
+using PSTransfer.Engine.Trust;
+using PSTransfer.Engine.Trust.Advice;
+
+namespace PSTransfer.Engine.Protocols.Ssh;
+
+internal enum HostKeyVerdict
+{
+    Trusted,
+
+    /// <summary>Unknown, and let through by -SkipCertificateCheck.</summary>
+    Waived,
+    Unknown,
+    Changed,
+    Revoked,
+
+    /// <summary>Not the one whose fingerprint was given.</summary>
+    Mismatch,
+}
+
+/// <summary>Judges a host key by the given fingerprints, else by known_hosts.</summary>
+internal sealed class HostKeyCheck
+{
+    private const int SshPort = 22;
+
+    private readonly TransferRequest _request;
+    private readonly TransferUrl _url;
+    private readonly string[] _files;
+    private readonly string[] _fingerprints;
+    private readonly string? _md5;
+    private readonly List<KnownHost> _revoked;
+    private readonly List<KnownHost> _known;
+
+    // As with ssh, a key that is known for the host vouches for it on a port that has no line of its own.
+    private readonly List<KnownHost> _knownOnAnyPort;
+
+    public HostKeyCheck(TransferRequest request, TransferUrl url)
+    {
+        (_request, _url) = (request, url);
+        _fingerprints = Array.ConvertAll(request.Ssh.HostKeyFingerprint ?? [], ParseFingerprint);
+        _md5 = request.Ssh.HostKeyMd5?.Trim().ToUpperInvariant().Replace("MD5:", "").Replace(":", "");
+        if (request.Tls.SkipCertificateCheck && !IsPinned && TrustPolicy.IsVerificationRequired)
+        {
+            throw new TransferException(
+                TransferErrorCode.InvalidUsage,
+                $"{TrustPolicy.RequireVariable} is set, so -SkipCertificateCheck is not allowed. Leave it out to see the host key and a safe fix.");
+        }
+
+        _files = request.Ssh.KnownHostsFile is { } given ? [given] : [Path.Join(TextFile.Home, ".ssh", "known_hosts"), SystemFile];
+        var lines = _files.SelectMany(path => KnownHosts.Parse(Read(path), path)).ToList();
+        _revoked = lines.FindAll(line => line.IsRevoked);
+        _known = lines.FindAll(line => !line.IsRevoked && line.Covers(Name));
+        _knownOnAnyPort = _known.Count > 0 ? _known : lines.FindAll(line => !line.IsRevoked && line.Covers(url.Host.ToLowerInvariant()));
+    }
+
+    /// <summary>Equal for two checks of one host only if they give the same verdicts.</summary>
+    public string Key => string.Join(
+        '|',
+        string.Join(',', _fingerprints),
+        _md5,
+        _request.Tls.SkipCertificateCheck,
+        _known.Count,
+        string.Join(',', _knownOnAnyPort.Concat(_revoked).Select(line => $"{line.IsRevoked}{line.Key.Fingerprint}")));
+
+    private static string SystemFile => OperatingSystem.IsWindows()
+        ? Path.Join(Environment.GetFolderPath(Environment.SpecialFolder.CommonApplicationData), "ssh", "ssh_known_hosts")
+        : "/etc/ssh/ssh_known_hosts";
+
+    private bool IsPinned => _fingerprints.Length > 0 || _md5 is not null;
+
+    private string Name => (_url.Port == SshPort ? _url.Host : $"[{_url.Host}]:{_url.Port}").ToLowerInvariant();
+
+    /// <summary>Takes base64 with or without its prefix, a whole line of ssh-keygen -l, or hexadecimal digits.</summary>
+    public static string ParseFingerprint(string text)
+    {
+        var prefix = text.IndexOf("SHA256:", StringComparison.OrdinalIgnoreCase);
+        var word = text[(prefix < 0 ? 0 : prefix + "SHA256:".Length)..].Trim().Split(' ')[0].Replace(":", "").TrimEnd('=');
+        var hash = word.Length == 64 && word.All(char.IsAsciiHexDigit) ? Convert.FromHexString(word) : KnownHosts.Decode(word + "=");
+        return hash is { Length: 32 }
+            ? SshKey.FingerprintOf(hash)
+            : throw new TransferException(
+                TransferErrorCode.PeerVerificationFailed, $"'{text}' is not a host key's SHA-256 fingerprint, which ssh-keygen -l shows as SHA256: and 43 characters.");
+    }
+
+    public bool KnowsType(string type) => _knownOnAnyPort.Exists(line => line.Key.Type == type);
+
+    // A key of a new type counts as a change too, or an impostor would simply choose that type.
+    public HostKeyVerdict Judge(SshKey key) => key switch
+    {
+        _ when Find(_revoked, key) is not null => HostKeyVerdict.Revoked,
+        _ when IsPinned => (_fingerprints.Length == 0 || _fingerprints.Contains(key.Fingerprint)) && (_md5 is null || _md5 == key.Md5)
+            ? HostKeyVerdict.Trusted
+            : HostKeyVerdict.Mismatch,
+        _ when Find(_knownOnAnyPort, key) is not null => HostKeyVerdict.Trusted,
+        _ when _known.Count > 0 => HostKeyVerdict.Changed,
+        _ => _request.Tls.SkipCertificateCheck ? HostKeyVerdict.Waived : HostKeyVerdict.Unknown,
+    };
+
+    public bool MayAcceptAnotherAfter(SshKey refused) => Judge(refused) == HostKeyVerdict.Mismatch;
+
+    public string WaiverWarning(SshKey key) =>
+        $"The host key of {Name} is unknown and was not checked, so anyone can pose as the server. It showed {key}. "
+        + "Once its owner confirms that, give it as -HostKeyFingerprint in place of -SkipCertificateCheck.";
+
+    public TransferException Refusal(List<SshKey> shown)
+    {
+        var key = shown[^1];
+        var identity = new TlsOptions { KeyFile = _request.Tls.KeyFile, CertificatePassword = _request.Tls.CertificatePassword };
+        var url = (_url with { UserInfo = _url.UserInfo?.Split(':')[0], Query = null, Fragment = null }).FullText;
+        var retry = $"Invoke-Transfer {RemedyCommand.Text(url)} -HostKeyFingerprint <fingerprint>{RemedyCommand.Arguments(identity)}{RemedyCommand.Arguments(_request.Route)}";
+        var ask = $"Ask its owner for the fingerprint (ssh-keygen -lf on the server's key), then:\n  {retry}";
+        string[] lines = Judge(key) switch
+        {
+            HostKeyVerdict.Revoked =>
+                [$"The host key of {Name} has been revoked, by {Find(_revoked, key)!.Place}.", $"The server showed {key}.", "Its owner must give it a new key."],
+            HostKeyVerdict.Mismatch =>
+            [
+                $"No host key of {Name} has the given fingerprint.",
+                .. _fingerprints.Select(each => $"Expected {each}"),
+                .. _md5 is null ? Array.Empty<string>() : [$"Expected MD5 {_md5}"],
+                .. shown.Select(each => $"Received {each}{(_md5 is null ? "" : $", MD5 {each.Md5}")}"),
+                "Ask its owner whether the key has changed. If not, someone is posing as the server.",
+            ],
+            HostKeyVerdict.Changed =>
+            [
+                $"The host key of {Name} has changed. It may have been reinstalled, or someone is posing as it.",
+                .. _known.Select(line => $"Expected {line.Key}, by {line.Place}"),
+                $"Received {key}",
+                ask,
+                $"To forget the old key: ssh-keygen -R {RemedyCommand.Text(Name)} -f {RemedyCommand.Text(_files[0])}",
+            ],
+            _ => [$"The host key of {Name} is unknown: it is not in '{_files[0]}'.", $"The server showed {key}.", ask],
+        };
+        return new(TransferErrorCode.PeerVerificationFailed, string.Join("\n  ", lines));
+    }
+
+    private static KnownHost? Find(List<KnownHost> lines, SshKey key) => lines.Find(line => line.Key.Fingerprint == key.Fingerprint);
+
+    // A mistyped name must not make a changed key look like an unknown one.
+    private string[] Read(string path) => TextFile.ReadLines(path)
+        ?? (_request.Ssh.KnownHostsFile is null ? [] : throw FileErrors.CannotRead(path, new FileNotFoundException()));
+}

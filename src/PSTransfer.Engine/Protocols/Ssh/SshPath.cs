@@ -1,0 +1,19 @@
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Protocols.Folders;
+
+namespace PSTransfer.Engine.Protocols.Ssh;
+
+/// <summary>Paths are absolute, except that <c>/~/</c> stands for the home folder, where a session starts.</summary>
+internal static class SshPath
+{
+    /// <summary>As wire text.</summary>
+    public static string Of(TransferUrl url) => FromHome(FileRequests.WirePath(url.Path));
+
+    public static string FromHome(string path) => path switch
+    {
+        _ when path.Contains('\0') => throw new TransferException(TransferErrorCode.MalformedUrl, "A path cannot contain a NUL."),
+        "/~" => "./",
+        ['/', '~', '/', .. var rest] => "./" + rest,
+        _ => path,
+    };
+}

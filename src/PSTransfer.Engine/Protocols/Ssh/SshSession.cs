@@ -1,0 +1,144 @@
+using System.Net;
+using System.Net.Sockets;
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Transfers;
+using Renci.SshNet;
+using Renci.SshNet.Common;
+
+namespace PSTransfer.Engine.Protocols.Ssh;
+
+/// <summary>An SSH connection on our own route. SSH.NET blocks, so closing the socket is what cancels it.</summary>
+internal sealed class SshSession : IPooledConnection
+{
+    private readonly Socket _socket;
+    private readonly SshClient _client;
+    private SshChannel? _channel;
+    private int _isClosed;
+
+    public SshSession(Connection connection, ConnectionInfo info)
+    {
+        Connection = connection;
+        _socket = (connection.Stream as NetworkStream)?.Socket ?? Relay(connection);
+        _client = SshNetInternals.CreateClient(info, _socket);
+        _client.ErrorOccurred += (_, _) => _channel?.End();
+    }
+
+    public Connection Connection { get; }
+
+    /// <summary>To repeat to each call that uses the session.</summary>
+    public string? Warning { get; set; }
+
+    public SftpChannel? Sftp { get; set; }
+
+    public bool IsMultiplexed => false;
+
+    public bool IsUsable => _isClosed == 0 && _client.IsConnected && (Sftp?.IsIdle ?? _channel is null);
+
+    /// <summary>Lends a logged-in session to some work. If a pooled one turns out to be dead, another is taken.</summary>
+    /// <param name="begin">Changes nothing on the server, and has had an answer by its end.</param>
+    public static async Task UseAsync<T>(Transfer transfer, Func<SshSession, Task<T>> begin, Func<SshSession, T, Task> work)
+    {
+        var login = new SshLogin(transfer);
+        while (true)
+        {
+            var (session, isReused) = await ConnectionPool.Shared.RentAsync(login.Key, login.OpenAsync, mayMultiplex: false, transfer.Cancel);
+            var hasBegun = false;
+            try
+            {
+                await using var closeOnCancel = transfer.Cancel.Register(session.Dispose);
+                transfer.Use(session.Connection, isReused);
+                if (session.Warning is { } warning)
+                {
+                    transfer.Log.Warn(warning);
+                }
+
+                var start = await begin(session);
+                hasBegun = true;
+                await work(session, start);
+                return;
+            }
+            catch (Exception error) when (error is SshException or InvalidOperationException || NetworkErrors.IsNetworkError(error))
+            {
+                session.Dispose();
+                if (hasBegun || !isReused || transfer.Cancel.IsCancellationRequested)
+                {
+                    throw NetworkErrors.IsNetworkError(error)
+                        ? new IOException(error.Message, error)
+                        : new TransferException(TransferErrorCode.SshError, $"The SSH session with {transfer.Url.HostAndPort} failed: {error.Message}");
+                }
+            }
+            finally
+            {
+                ConnectionPool.Shared.Release(session, keep: session.IsUsable);
+            }
+        }
+    }
+
+    /// <summary>Exchanges keys and logs in. The login waits for <paramref name="trusts"/> to accept the host key.</summary>
+    public async Task ConnectAsync(Func<byte[], bool> trusts, CancellationToken cancel)
+    {
+        _client.HostKeyReceived += (_, key) => key.CanTrust = trusts(key.HostKey);
+        await Task.Factory.StartNew(_client.Connect, cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default).WaitAsync(cancel);
+        SshNetInternals.Subscribe(SshNetInternals.SessionOf(_client), "ISession", "Disconnected", (_, _) => _channel?.End());
+    }
+
+    /// <summary>Gives null if the server will not run it.</summary>
+    public SshChannel? Start(string program, bool isSubsystem)
+    {
+        _channel = new(SshNetInternals.SessionOf(_client) ?? throw new IOException("the SSH session ended"));
+        return _channel.Start(program, isSubsystem) ? _channel : null;
+    }
+
+    public void CloseChannel() => Interlocked.Exchange(ref _channel, null)?.Dispose();
+
+    public void Dispose()
+    {
+        if (Interlocked.Exchange(ref _isClosed, 1) == 1)
+        {
+            return;
+        }
+
+        _channel?.End();
+        try
+        {
+            _socket.Shutdown(SocketShutdown.Both);
+        }
+        catch (Exception gone) when (NetworkErrors.IsNetworkError(gone))
+        {
+        }
+
+        // Disposing the client waits for its thread.
+        _ = Task.Run(() =>
+        {
+            using (Connection)
+            using (_socket)
+            {
+                _client.Dispose();
+            }
+        });
+    }
+
+    /// <summary>SSH.NET needs a socket. Where the route ends in another stream, as an HTTP proxy's does, it gets one end of a loopback pair.</summary>
+    private static Socket Relay(Connection connection)
+    {
+        using var listener = new TcpListener(IPAddress.Loopback, 0);
+        listener.Start();
+        var near = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
+        near.Connect(listener.LocalEndpoint);
+        var far = listener.AcceptSocket();
+        while (!far.RemoteEndPoint!.Equals(near.LocalEndPoint))
+        {
+            // Another process got in first.
+            far.Dispose();
+            far = listener.AcceptSocket();
+        }
+
+        far.NoDelay = true;
+        _ = Task.Run(async () =>
+        {
+            await using var local = new NetworkStream(far, ownsSocket: true);
+            await Task.WhenAny(local.CopyToAsync(connection.Stream), connection.Stream.CopyToAsync(local));
+        });
+        return near;
+    }
+}

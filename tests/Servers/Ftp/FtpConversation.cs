@@ -1,0 +1,167 @@
+using System.Globalization;
+using System.Net;
+using System.Net.Security;
+using System.Net.Sockets;
+using System.Text;
+
+namespace PSTransfer.TestServers;
+
+internal sealed class FtpConversation(FtpServer server, Stream control, CancellationToken stopped)
+{
+    private string _folder = "/";
+    private int _offset;
+    private bool _protectsData;
+    private List<TcpListener> _passive = [];
+    private int _activePort;
+
+    public async Task RunAsync()
+    {
+        control = server.IsImplicit ? await SecureAsync(control, server.Certificate!) : control;
+        await SayAsync(server.Replies.GetValueOrDefault("", "220-Welcome\r\n to the tests\r\n220 Ready"));
+        var reader = new StreamReader(control, Encoding.Latin1);
+        while (await reader.ReadLineAsync(stopped) is { } line and not "QUIT")
+        {
+            if (server.HangsUpNext)
+            {
+                server.HangsUpNext = false;
+                return;
+            }
+
+            server.Commands.Enqueue(line);
+            var verb = line.Split(' ')[0];
+            var reply = server.Replies.GetValueOrDefault(line) ?? server.Replies.GetValueOrDefault(verb) ?? await AnswerAsync(verb, line[Math.Min(line.Length, verb.Length + 1)..]);
+            await SayAsync(reply);
+            if (reply.StartsWith("234", StringComparison.Ordinal))
+            {
+                reader = new(control = await SecureAsync(control, server.Certificate!), Encoding.Latin1);
+            }
+        }
+    }
+
+    private static async Task<Stream> SecureAsync(Stream stream, TestCertificate certificate)
+    {
+        var secured = new SslStream(stream);
+        await secured.AuthenticateAsServerAsync(certificate.WithKey());
+        return secured;
+    }
+
+    private Task SayAsync(string reply) => control.WriteAsync(Encoding.Latin1.GetBytes(reply + "\r\n"), stopped).AsTask();
+
+    private async Task<string> AnswerAsync(string verb, string argument)
+    {
+        var path = argument.StartsWith('/') ? argument : _folder + argument;
+        var (file, folder) = (server.Files.GetValueOrDefault(path), path.TrimEnd('/') + "/");
+        switch (verb)
+        {
+            case "AUTH" when server.Certificate is not null:
+                return "234 Go ahead";
+            case "PROT":
+                _protectsData = argument == "P";
+                return "200 OK";
+            case "CWD" when server.Files.ContainsKey(folder) || server.Listings.ContainsKey("*"):
+                _folder = folder;
+                return "250 OK";
+            case "MKD":
+                server.Put(folder, "");
+                return "257 Made";
+            case "REST":
+                _offset = int.Parse(argument, CultureInfo.InvariantCulture);
+                return "350 OK";
+            case "EPRT" or "PORT":
+                var numbers = argument.Split('|', ',').Select(part => int.TryParse(part, out var number) ? number : 0).ToArray();
+                (_activePort, _passive) = (verb == "EPRT" ? numbers[3] : (numbers[4] * 256) + numbers[5], []);
+                return "200 OK";
+            case "STOR" or "APPE":
+                return await MoveAsync(async data =>
+                {
+                    var received = new MemoryStream();
+                    await data.CopyToAsync(received, stopped);
+                    server.Put(path, [.. verb == "APPE" ? file?.Bytes ?? [] : [], .. received.ToArray()], TestData.Modified);
+                });
+            default:
+                return verb switch
+                {
+                    "USER" => "331 Password?",
+                    "PASS" or "ACCT" => "230 Hello",
+                    "PWD" => "257 \"/\" is the folder",
+                    "FEAT" => "211-Features\r\n MLST type*;size*;modify*;\r\n211 End",
+                    "TYPE" or "PBSZ" or "NOOP" => "200 OK",
+                    "EPSV" => $"229 Passive (|||{Listen()}|)",
+                    "PASV" => Listen() is var port ? $"227 Passive ({$"{server.PasvAddress ?? IPAddress.Loopback}".Replace('.', ',')},{port / 256},{port % 256})" : "",
+                    "SIZE" when file is not null => $"213 {file.Bytes.Length}",
+                    "MDTM" when file is not null => $"213 {file.Modified:yyyyMMddHHmmss}",
+                    "RETR" when file is not null => await MoveAsync(data => SendAsync(data, file.Bytes)),
+                    "LIST" or "NLST" or "MLSD" => await MoveAsync(data => data.WriteAsync(Encoding.Latin1.GetBytes(List(verb)), stopped).AsTask()),
+                    _ => "550 No",
+                };
+        }
+    }
+
+    private string List(string verb) => server.Listings.GetValueOrDefault(_folder) ?? server.Listings.GetValueOrDefault("*") ?? string.Concat(
+        from each in server.Files.OrderBy(each => each.Key, StringComparer.Ordinal)
+        where each.Key.Length > _folder.Length && each.Key.StartsWith(_folder, StringComparison.Ordinal)
+        let name = each.Key[_folder.Length..].TrimEnd('/')
+        where !name.Contains('/')
+        let facts = $"type={(each.Key.EndsWith('/') ? "dir" : "file")};size={each.Value.Bytes.Length};modify={each.Value.Modified:yyyyMMddHHmmss}; "
+        select $"{(verb == "MLSD" ? facts : "")}{name}\r\n");
+
+    private int Listen()
+    {
+        var port = 0;
+        _passive.ForEach(listener => listener.Dispose());
+        _passive = [];
+        foreach (var address in new[] { IPAddress.Loopback, server.PasvAddress }.OfType<IPAddress>())
+        {
+            _passive.Add(new(address, port));
+            _passive[^1].Start();
+            port = ((IPEndPoint)_passive[^1].LocalEndpoint).Port;
+        }
+
+        return port;
+    }
+
+    private async Task SendAsync(Stream data, byte[] bytes)
+    {
+        var (rest, cut) = (bytes.AsMemory(_offset), server.CutAfter);
+        (_offset, server.CutAfter) = (0, null);
+        await data.WriteAsync(rest[..(cut ?? rest.Length)], stopped);
+        await Task.Delay(cut is not null && server.StallsAtCut ? Timeout.Infinite : 0, stopped);
+    }
+
+    private async Task<string> MoveAsync(Func<Stream, Task> move)
+    {
+        await SayAsync("150 Opening");
+        using var client = await ConnectAsync();
+        try
+        {
+            await using var data = _protectsData ? await SecureAsync(client.GetStream(), server.DataCertificate ?? server.Certificate!) : client.GetStream();
+            await move(data);
+            return server.FinalReply;
+        }
+        catch (IOException)
+        {
+            return "426 Broken";
+        }
+    }
+
+    private async Task<TcpClient> ConnectAsync()
+    {
+        if (_passive.Count > 0)
+        {
+            var accepted = await await Task.WhenAny(_passive.Select(listener => listener.AcceptTcpClientAsync(stopped).AsTask()));
+            server.DataAddresses.Enqueue($"{((IPEndPoint)accepted.Client.LocalEndPoint!).Address}");
+            return accepted;
+        }
+
+        if (server.StrangerAddress is { } address)
+        {
+            using var stranger = new TcpClient(new IPEndPoint(address, 0));
+            await stranger.ConnectAsync(IPAddress.Loopback, _activePort, stopped);
+            await stranger.GetStream().WriteAsync("forged"u8.ToArray(), stopped);
+        }
+
+        var client = new TcpClient(AddressFamily.InterNetwork);
+        await client.ConnectAsync(IPAddress.Loopback, _activePort, stopped);
+        return client;
+    }
+}

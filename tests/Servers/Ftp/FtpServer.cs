@@ -1,0 +1,68 @@
+using System.Collections.Concurrent;
+using System.Net;
+using System.Net.Sockets;
+using System.Text;
+
+namespace PSTransfer.TestServers;
+
+public sealed record FtpServerFile(byte[] Bytes, DateTimeOffset Modified);
+
+/// <summary>An FTP server over files in memory, which can be told to misbehave. Names are Latin-1, a byte to a character.</summary>
+public sealed class FtpServer : LoopbackServer
+{
+    public string Url => $"{(IsImplicit ? "ftps" : "ftp")}://localhost:{Port}";
+
+    /// <summary>By full path. A folder's ends in a slash.</summary>
+    public ConcurrentDictionary<string, FtpServerFile> Files { get; } = new() { ["/"] = new([], TestData.Modified) };
+
+    /// <summary>Replies that take the place of the real ones, by verb or by whole command.</summary>
+    public ConcurrentDictionary<string, string> Replies { get; } = new();
+
+    /// <summary>Listings that take the place of the real ones, by folder, or by * for all.</summary>
+    public ConcurrentDictionary<string, string> Listings { get; } = new();
+
+    public ConcurrentQueue<string> Commands { get; } = new();
+
+    /// <summary>Where each passive connection arrived.</summary>
+    public ConcurrentQueue<string> DataAddresses { get; } = new();
+
+    /// <summary>Offers TLS.</summary>
+    public TestCertificate? Certificate { get; set; }
+
+    /// <summary>Another one for data connections.</summary>
+    public TestCertificate? DataCertificate { get; set; }
+
+    public bool IsImplicit { get; set; }
+
+    /// <summary>Is named in PASV replies, and listened on as well.</summary>
+    public IPAddress? PasvAddress { get; set; }
+
+    /// <summary>In active mode, connects from here first, with other bytes.</summary>
+    public IPAddress? StrangerAddress { get; set; }
+
+    /// <summary>The next download ends after so many bytes.</summary>
+    public int? CutAfter { get; set; }
+
+    public bool StallsAtCut { get; set; }
+
+    public string FinalReply { get; set; } = "226 Done";
+
+    /// <summary>Hangs up at the next command.</summary>
+    public bool HangsUpNext { get; set; }
+
+    public void Put(string path, string text) => Put(path, Encoding.UTF8.GetBytes(text), TestData.Modified);
+
+    public void Put(string path, byte[] bytes, DateTimeOffset modified)
+    {
+        for (var slash = 0; slash >= 0; slash = path.IndexOf('/', slash + 1))
+        {
+            Files.TryAdd(path[..(slash + 1)], new([], modified));
+        }
+
+        Files[path] = new(bytes, modified);
+    }
+
+    public string Text(string path) => Encoding.UTF8.GetString(Files[path].Bytes);
+
+    protected override Task ServeAsync(NetworkStream connection, CancellationToken stopped) => new FtpConversation(this, connection, stopped).RunAsync();
+}

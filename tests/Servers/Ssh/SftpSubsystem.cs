@@ -1,0 +1,71 @@
+using System.Buffers.Binary;
+using System.Text;
+
+namespace PSTransfer.TestServers;
+
+/// <summary>Just enough of SFTP version 3 for one folder. A handle is its file's name.</summary>
+internal sealed class SftpSubsystem(SshServer server, Stream stream)
+{
+    private const byte Init = 1, Open = 3, Close = 4, Read = 5, Write = 6, OpenFolder = 11, ReadFolder = 12, Remove = 13, Stat = 17;
+    private const byte Version = 2, Status = 101, Handle = 102, Data = 103, Name = 104, Attributes = 105;
+    private const int Ok = 0, End = 1, NoSuchFile = 2, Truncating = 16;
+
+    private bool _hasListed;
+
+    public async Task RunAsync(CancellationToken stopped)
+    {
+        var length = new byte[4];
+        while (true)
+        {
+            await stream.ReadExactlyAsync(length, stopped);
+            var packet = new byte[Number(length)];
+            await stream.ReadExactlyAsync(packet, stopped);
+            var (type, fields) = packet[0] == Init ? (Version, []) : Answer(packet[0], packet[5..]);
+            await stream.WriteAsync(Text([type, .. packet[1..5], .. fields]), stopped);
+        }
+    }
+
+    private static int Number(ReadOnlySpan<byte> bytes) => BinaryPrimitives.ReadInt32BigEndian(bytes);
+
+    private static byte[] Numbers(params int[] numbers) => [.. numbers.SelectMany(number => BitConverter.GetBytes(BinaryPrimitives.ReverseEndianness(number)))];
+
+    private static byte[] Text(byte[] bytes) => [.. Numbers(bytes.Length), .. bytes];
+
+    private static byte[] Text(string text) => Text(Encoding.UTF8.GetBytes(text));
+
+    // Size, mode and times.
+    private byte[] Describe(byte[] file) => Numbers(1 | 4 | 8, 0, file.Length + server.SizeError, 0x81A4, 0, (int)TestData.Modified.ToUnixTimeSeconds());
+
+    private (byte, byte[]) Answer(byte type, byte[] fields)
+    {
+        var name = Encoding.UTF8.GetString(fields, 4, Number(fields)).TrimStart('/');
+        var rest = fields[(4 + Number(fields))..];
+        var file = server.Files.GetValueOrDefault(name);
+        var offset = type is Read or Write ? Number(rest.AsSpan(4)) : 0;
+        switch (type)
+        {
+            case Open when (Number(rest) & Truncating) != 0:
+                server.Files[name] = [];
+                return (Handle, Text(name));
+            case Write:
+                server.Files[name] = [.. file![..offset], .. rest[12..]];
+                return (Status, Numbers(Ok));
+            case OpenFolder when name.Length == 0:
+                _hasListed = false;
+                return (Handle, Text(name));
+            case ReadFolder when !_hasListed:
+                _hasListed = true;
+                var entries = server.Files.SelectMany(each => Text(each.Key).Concat(Text($"-rw-r--r-- 1 me us 1 Feb 29 2024 {each.Key}")).Concat(Describe(each.Value)));
+                return (Name, [.. Numbers(server.Files.Count), .. entries]);
+            default:
+                return type switch
+                {
+                    Open when file is not null => (Handle, Text(name)),
+                    Stat when file is not null => (Attributes, Describe(file)),
+                    Read when offset < file!.Length => (Data, Text([.. file.Skip(offset).Take(Math.Min(server.LargestRead, Number(rest.AsSpan(8))))])),
+                    Read or ReadFolder => (Status, Numbers(End)),
+                    _ => (Status, Numbers(type == Close || (type == Remove && server.Files.TryRemove(name, out _)) ? Ok : NoSuchFile)),
+                };
+        }
+    }
+}

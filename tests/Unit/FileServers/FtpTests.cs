@@ -1,0 +1,163 @@
+using PSTransfer.TestServers;
+using PSTransfer.Tests.Transfers;
+using static PSTransfer.TransferErrorCode;
+
+namespace PSTransfer.Tests.FileServers;
+
+public sealed class FtpTests : IDisposable
+{
+    private static readonly TestCertificate Root = TestCertificate.Root("FTP Root");
+    private static readonly TestCertificate Leaf = Root.Issue();
+    private static readonly byte[] Content = TestData.Bytes(300_000);
+
+    private readonly FtpServer _server = new();
+    private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory();
+
+    public FtpTests() => _server.Put("/a/file", Content, TestData.Modified);
+
+    private TransferRequest Download => Run.Request($"{_server.Url}/a/file");
+
+    private TransferRequest Secure => Download with { UserName = "me", Tls = new() { CaCertificate = [Root.Certificate] } };
+
+    private string OutFile => Path.Join(_folder.FullName, "file");
+
+    public void Dispose()
+    {
+        _server.Dispose();
+        _folder.Delete(recursive: true);
+    }
+
+    [Theory]
+    [InlineData(false, false)]
+    [InlineData(true, true)]
+    public async Task Files_go_both_ways_over_TLS_on_one_session(bool isImplicit, bool isActive)
+    {
+        (_server.Certificate, _server.IsImplicit) = (Leaf, isImplicit);
+        var request = Secure with { Ftp = new() { Active = isActive } };
+        var result = await Run.Async(request);
+        Assert.Equal(Content, result.Bytes);
+        Assert.Equal((226, true), (result.StatusCode, result.Tls.IsVerified));
+
+        await Run.Async(request with { Uri = $"{_server.Url}/b/c/new", Body = new() { Bytes = Content, IsUpload = true }, RemoteFile = new() { CreateFolders = true } });
+        Assert.Equal(Content, _server.Files["/b/c/new"].Bytes);
+        Assert.Equal(1, _server.ConnectionCount);
+        Assert.Contains("PROT P", _server.Commands);
+    }
+
+    [Fact]
+    public async Task A_data_connection_is_verified_before_anything_is_sent_on_it()
+    {
+        (_server.Certificate, _server.DataCertificate) = (Leaf, TestCertificate.Root("Stranger").Issue());
+        var failure = await Run.FailingAsync(Secure with { Uri = $"{_server.Url}/new", Body = new() { Bytes = Content, IsUpload = true } });
+        Assert.Equal((PeerVerificationFailed, 0), (failure.Code, failure.Result.UploadSize));
+    }
+
+    [Theory]
+    [InlineData("AUTH", "500 No", TlsUnavailable)]
+    [InlineData("AUTH", "234 Go\r\n230 Injected", UnexpectedReply)]
+    [InlineData("", "230 No login needed", PeerVerificationFailed)]
+    public async Task No_login_is_sent_without_verified_TLS(string command, string reply, TransferErrorCode expected)
+    {
+        (_server.Certificate, _server.Replies[command]) = (TestCertificate.Root("Stranger").Issue(), reply);
+        Assert.Equal(expected, (await Run.FailingAsync(Secure)).Code);
+        Assert.All(_server.Commands, each => Assert.StartsWith("AUTH", each));
+    }
+
+    [Theory]
+    [InlineData("", "500 Go away", UnexpectedReply)]
+    [InlineData("PASS", "530 No", LoginDenied)]
+    [InlineData("PASS", "332 Account?", LoginDenied)]
+    [InlineData("PROT", "536 No", TlsUnavailable)]
+    [InlineData("CWD", "550 No", RemoteAccessDenied)]
+    [InlineData("TYPE", "500 No", FtpCouldNotSetType)]
+    [InlineData("EPSV", "229 Nothing", FtpUnexpectedPasvReply)]
+    [InlineData("RETR", "550 No", RemoteFileNotFound)]
+    [InlineData("RETR", "425 No", FtpCouldNotRetrieve)]
+    [InlineData("SIZE", "213 300001", PartialFile)]
+    public async Task A_refusal_has_curls_code(string command, string reply, TransferErrorCode expected)
+    {
+        (_server.Certificate, _server.Replies[command]) = (Leaf, reply);
+        Assert.Equal(expected, (await Run.FailingAsync(Secure)).Code);
+    }
+
+    [Fact]
+    public async Task An_old_server_is_served_by_the_old_commands()
+    {
+        Array.ForEach(["EPSV", "EPRT", "SIZE", "MDTM", "USER"], verb => _server.Replies[verb] = "500 Unknown");
+        _server.Replies["SITE AUTH"] = "332 Account?";
+        var options = new FtpOptions { AlternativeToUser = "SITE AUTH", Account = "books" };
+        Assert.Equal(Content, (await Run.Async(Download with { Ftp = options })).Bytes);
+        Assert.Equal(Content, (await Run.Async(Download with { Ftp = options with { Active = true } })).Bytes);
+        Assert.Contains("ACCT books", _server.Commands);
+    }
+
+    [Fact]
+    public async Task A_line_break_is_refused_before_connecting()
+    {
+        TransferRequest[] requests =
+        [
+            Download with { Uri = Download.Uri + "%0D%0ADELE%20x" },
+            Download with { UserName = "me\nDELE x" },
+            Download with { Ftp = new() { Account = "a\rb" } },
+            Download with { RemoteFile = new() { Quote = ["NOOP\nDELE x"] } },
+        ];
+        await Assert.AllAsync(requests, async request => Assert.Contains("line break", (await Run.FailingAsync(request)).Message));
+        Assert.Equal(0, _server.ConnectionCount);
+    }
+
+    [Fact]
+    public async Task A_session_serves_no_other_login_and_a_dead_one_is_replaced()
+    {
+        await Run.Async(Download);
+        Assert.False((await Run.Async(Download with { UserName = "other" })).IsConnectionReused);
+        _server.HangsUpNext = true;
+        Assert.Equal(Content, (await Run.Async(Download)).Bytes);
+        Assert.Equal(3, _server.ConnectionCount);
+    }
+
+    [Theory]
+    [InlineData("cut", PartialFile)]
+    [InlineData("cut of unknown size", PartialFile)]
+    [InlineData("stall", TransferErrorCode.Timeout)]
+    public async Task A_broken_download_leaves_the_old_file(string fault, TransferErrorCode expected)
+    {
+        (_server.CutAfter, _server.StallsAtCut) = (100_000, fault == "stall");
+        if (fault == "cut of unknown size")
+        {
+            (_server.Replies["SIZE"], _server.FinalReply) = ("500 Unknown", "426 Aborted");
+        }
+
+        File.WriteAllText(OutFile, "old");
+        var failure = await Run.FailingAsync(Download with { Output = new() { Path = OutFile }, Limits = new() { StallSeconds = fault == "stall" ? 1 : 0 } });
+        Assert.Equal(expected, failure.Code);
+        Assert.Equal("old", File.ReadAllText(Assert.Single(_folder.GetFiles()).FullName));
+    }
+
+    [Theory]
+    [InlineData("same", true)]
+    [InlineData("changed", false)]
+    [InlineData("changed, with no times", false)]
+    [InlineData("no REST", true)]
+    public async Task Resuming_ends_in_the_right_bytes(string change, bool triesToContinue)
+    {
+        var request = Download with { Output = new() { Path = OutFile }, Resume = true };
+        _server.CutAfter = 100_000;
+        await Run.FailingAsync(request);
+        if (change.StartsWith("changed", StringComparison.Ordinal))
+        {
+            _server.Put("/a/file", [.. Enumerable.Reverse(Content)], TestData.Modified.AddSeconds(1));
+        }
+
+        _server.Replies[change switch { "no REST" => "REST", "changed, with no times" => "MDTM", _ => "SITE" }] = "500 Unknown";
+        await Run.Async(request);
+        Assert.Equal(_server.Files["/a/file"].Bytes, File.ReadAllBytes(OutFile));
+        Assert.Equal(triesToContinue, _server.Commands.Contains("REST 100000"));
+    }
+
+    [Fact]
+    public async Task An_upload_counts_only_once_the_server_confirms_it()
+    {
+        _server.FinalReply = "552 Quota exceeded";
+        Assert.Equal(RemoteDiskFull, (await Run.FailingAsync(Download with { Body = new() { Bytes = Content, IsUpload = true } })).Code);
+    }
+}

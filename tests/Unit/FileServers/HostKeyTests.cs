@@ -1,0 +1,70 @@
+using System.Text;
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Protocols.Ssh;
+
+namespace PSTransfer.Tests.FileServers;
+
+public sealed class HostKeyTests : IDisposable
+{
+    private static readonly byte[] Blob = [0, 0, 0, 11, .. "ssh-ed25519"u8, 1];
+    private static readonly string Key = $"ssh-ed25519 {Convert.ToBase64String(Blob)}";
+    private static readonly string Other = $"ssh-rsa {Convert.ToBase64String([0, 0, 0, 7, .. "ssh-rsa"u8, 2])}";
+
+    private readonly string _file = Path.GetTempFileName();
+
+    public void Dispose() => File.Delete(_file);
+
+    [Theory]
+    [InlineData("other,Files.Corp.Test KEY a comment", 22, "Trusted")]
+    [InlineData("*.corp.te?t KEY", 22, "Trusted")]
+    [InlineData("*.corp.test,!files.* KEY", 22, "Unknown")]
+    [InlineData("[files.corp.test]:2222 KEY", 2222, "Trusted")]
+    [InlineData("[files.corp.test]:2222 KEY", 22, "Unknown")]
+    [InlineData("files.corp.test KEY", 2222, "Trusted")]
+    [InlineData("files.corp.test OTHER", 2222, "Unknown")]
+    [InlineData("files.corp.test KEY\n[files.corp.test]:2222 OTHER", 2222, "Changed")]
+    [InlineData("files.corp.test OTHER", 22, "Changed")]
+    [InlineData("files.corp.test OTHER\nstray text\n\tfiles.corp.test\tKEY", 22, "Trusted")]
+    [InlineData("#files.corp.test KEY\n@cert-authority * KEY", 22, "Unknown")]
+    [InlineData("files.corp.test KEY\n@revoked * KEY", 22, "Revoked")]
+    public void Known_hosts_decides_and_only_an_unknown_host_can_be_waived(string lines, int port, string expected)
+    {
+        File.WriteAllText(_file, lines.Replace("KEY", Key).Replace("OTHER", Other));
+        Assert.Equal(expected, Judge(port).ToString());
+        Assert.Equal(expected == "Unknown" ? "Waived" : expected, Judge(port, skip: true).ToString());
+    }
+
+    [Theory]
+    [InlineData("utf-8")]
+    [InlineData("utf-16")]
+    [InlineData("utf-16BE")]
+    public void The_file_may_be_saved_in_any_encoding(string encoding)
+    {
+        File.WriteAllText(_file, $"files.corp.test {Key}\r\n", Encoding.GetEncoding(encoding));
+        Assert.Equal(HostKeyVerdict.Trusted, Judge());
+    }
+
+    [Fact]
+    public void A_fingerprint_suffices_in_any_spelling_and_is_never_waived()
+    {
+        File.WriteAllText(_file, $"files.corp.test {Other}");
+        var hash = System.Security.Cryptography.SHA256.HashData(Blob);
+        var base64 = Convert.ToBase64String(hash);
+        Assert.All(
+            [base64, $"SHA256:{base64.TrimEnd('=')}", $"256 SHA256:{base64.TrimEnd('=')} root@files (ED25519)", BitConverter.ToString(hash).Replace('-', ':')],
+            spelling => Assert.Equal(HostKeyVerdict.Trusted, Judge(fingerprint: spelling)));
+        Assert.Equal(HostKeyVerdict.Mismatch, Judge(skip: true, fingerprint: new string('A', 43)));
+        Assert.Throws<TransferException>(() => Judge(fingerprint: "SHA256:"));
+
+        File.WriteAllText(_file, $"@revoked * {Key}");
+        Assert.Equal(HostKeyVerdict.Revoked, Judge(fingerprint: base64));
+    }
+
+    [Fact]
+    public void No_line_breaks_the_reader() => Fuzzing.Text("@revoked ", "|1|", "AAAA", "|", " ", "*", "!", ",", "\\", " " + Key, "ssh-rsa ", "////").Check(line =>
+        Assert.All(KnownHosts.Parse([line], "file").Where(each => each.Covers("host")), each => Assert.Equal("ssh-ed25519", each.Key.Type)));
+
+    private HostKeyVerdict Judge(int port = 22, bool skip = false, string fingerprint = null) => new HostKeyCheck(
+        new() { Ssh = new() { KnownHostsFile = _file, HostKeyFingerprint = fingerprint is null ? null : [fingerprint] }, Tls = new() { SkipCertificateCheck = skip } },
+        TransferUrl.Parse($"sftp://files.corp.test:{port}/", "sftp")).Judge(new(Blob));
+}
