@@ -95,7 +95,8 @@ Describe 'A fleet' {
         $shell.Dispose()
 
         $text | Should -Match 'Endpoint +IsValid +Days'
-        $progress[0].StatusDescription, $progress[-1].RecordType | Should -Match 'of 2 or more endpoints|Completed'
+        $progress[0].StatusDescription | Should -Match '^\d of 2 or more endpoints'
+        $progress[-1].RecordType | Should -Be Completed
         $good.Url | Test-TlsEndpoint | Out-String | Should -Match 'IsValid +: False'
     }
 

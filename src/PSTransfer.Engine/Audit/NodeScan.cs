@@ -13,8 +13,8 @@ internal sealed class NodeScan(Visit visit, Throttle throttle, TransferLog log)
     private Node Node => visit.Node;
 
     // A bare host and port is taken for HTTPS, but on the port of IMAPS or LDAPS it is not.
-    private bool IsWeb => Node.Url.Scheme == "https"
-        && (Node.Url.Port == 443 || visit.Handshake.Facts.Alpn is not null || !Schemes.All.Any(scheme => scheme.StartsWithTls && scheme.DefaultPort == Node.Url.Port));
+    private bool IsWeb => Node.Url.Scheme == "https" && (Node.Url.Port == 443 || visit.Handshake.Facts.Alpn is not null
+        || !Schemes.All.Any(scheme => scheme.StartsWithTls && scheme.DefaultPort == Node.Url.Port));
 
     public async Task<TlsEndpointReport> AddToAsync(TlsEndpointReport report, CancellationToken cancel)
     {

@@ -2,6 +2,7 @@ using System.ComponentModel;
 using System.Diagnostics.CodeAnalysis;
 using System.Net.Security;
 using System.Runtime.CompilerServices;
+using System.Runtime.Versioning;
 using System.Security.Authentication;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
@@ -11,7 +12,7 @@ namespace PSTransfer.Engine.Tls;
 /// <summary>A handshake by the operating system's library, which is fast and can carry HTTP/2.</summary>
 internal static class SystemTls
 {
-    // Making one costs an OpenSSL context, which would be a twentieth of each handshake in a fleet.
+    // Making one costs an OpenSSL context, which a fleet would pay for at every handshake.
     private static readonly ConditionalWeakTable<IReadOnlyList<TlsCipherSuite>, CipherSuitesPolicy> Policies = [];
 
     public static async Task ConnectAsync(SslStream stream, HandshakeGate gate, Handshake handshake, CancellationToken cancel)
@@ -71,7 +72,7 @@ internal static class SystemTls
         // A cipher policy and a selection callback each turn resumption off, so a target that wants it does without them.
         if (OperatingSystem.IsLinux() && (!target.AllowResume || context.Options.CipherSuite is not null))
         {
-            options.CipherSuitesPolicy = Policies.GetValue(offer.Suites, suites => new(suites));
+            options.CipherSuitesPolicy = Policies.GetValue(offer.Suites, NewPolicy);
         }
 
         if (!target.AllowResume && options.ClientCertificateContext is null)
@@ -87,6 +88,9 @@ internal static class SystemTls
 
         return options;
     }
+
+    [UnsupportedOSPlatform("windows")]
+    private static CipherSuitesPolicy NewPolicy(IReadOnlyList<TlsCipherSuite> suites) => new(suites);
 
     private static void TakeChain(HandshakeFacts facts, byte[]? leaf, X509Chain? chain)
     {

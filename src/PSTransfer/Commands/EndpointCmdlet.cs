@@ -59,10 +59,20 @@ public abstract class EndpointCmdlet : ConnectionCmdlet
 
     protected override void ProcessRecord()
     {
-        foreach (var item in _call is null ? [] : Uri ?? [null])
+        if (_call is null)
         {
-            Submit(_call!, item);
-            WriteResults(_call!, leaving: ThrottleLimit == 1 ? 0 : ThrottleLimit * ReadAheadFactor);
+            return;
+        }
+
+        foreach (var item in Uri ?? [null])
+        {
+            Submit(_call, item);
+
+            // The first result waits until it is known whether it is the only one, which decides its view.
+            if (ThrottleLimit == 1 || _call.Results.Added > 1)
+            {
+                WriteResults(_call, leaving: ThrottleLimit == 1 ? 0 : ThrottleLimit * ReadAheadFactor);
+            }
         }
     }
 

@@ -17,7 +17,7 @@ public class StartTlsTests
     [InlineData("pop3", "+OK\r\n+OK\r\n", "+OK", "-ERR", "\n")]
     [InlineData("xmpp", "<features><starttls/></features><proceed/>", "<", ">", "/", "error", "features", ":", " ")]
     [InlineData("postgres", "S", "S", "N", "E")]
-    [InlineData("ldap", "0\b\u0002\u0001\u0001x\u0003\n\u0001\0", "0\b\u0002\u0001\u0001x\u0003\n", "0\u0084", "\u0001", "\0", "ÿ")]
+    [InlineData("ldap", "0\f\u0002\u0001\u0001x\a\n\u0001\0\u0004\0\u0004\0", "0\f\u0002\u0001\u0001x\a\n", "0\u0084", "\u0001", "\0", "ÿ")]
     [InlineData("mysql", "\u0011\0\0\0\n\0aaaaaaaaaaaaaÿÿ", "\u0004\0\0\0", "\u0011\0\0\0\n", "\0", "ÿ", "aaaaaaaa")]
     [InlineData("mssql", "\u0004\u0001\0\u000e\0\0\0\0\u0001\0\0\0\0ÿ", "\u0004\u0001\0\u000e\0\0\0\0", "\u0004\0\0\0", "\u0001", "\0", "ÿ")]
     [InlineData("rdp", "\u0003\0\0\u0010\0Ð\0\0\0\0\0\u0002\0\0\0\u0001", "\u0003\0\0\u0010\0Ð", "\u0003\0\0\u0001", "\u0003", "\0\0\0")]

@@ -46,6 +46,10 @@ internal sealed class TargetRows(Action<string> warn)
 
     private static string Key(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToLowerInvariant();
 
+    // A spreadsheet may write a whole number with a fraction.
+    private static int? PortIn(string text) =>
+        ushort.TryParse(text is [.. var whole, '.', '0'] ? whole : text, NumberStyles.None, CultureInfo.InvariantCulture, out var port) && port > 0 ? port : null;
+
     private static TransferException Mistake(string message) => new(TransferErrorCode.InvalidUsage, message);
 
     private EndpointAddress? TargetIn((string Column, string Text)[] cells)
@@ -57,10 +61,8 @@ internal sealed class TargetRows(Action<string> warn)
             return null;
         }
 
-        // A spreadsheet may write a whole number with a fraction of zeros.
-        var port = Cell("port") is not { } digits ? (int?)null
-            : ushort.TryParse(digits is [.. var whole, '.', '0'] ? whole : digits, NumberStyles.None, CultureInfo.InvariantCulture, out var number) && number > 0 ? number
-            : throw Mistake($"The port of {UrlText.WithoutSecrets(host)} is '{digits}', which is not a number from 1 to 65535.");
+        var port = Cell("port") is not { } digits ? (int?)null : PortIn(digits) ?? throw Mistake(
+            $"The port of {UrlText.WithoutSecrets(host)} is '{digits}', which is not a number from 1 to 65535.");
         var dialect = Cell("starttls") is not { } name || Key(name) is "" or "no" or "none" or "false" ? null : Dialect.Find(name) ?? throw Mistake(
             $"The StartTls of {UrlText.WithoutSecrets(host)} is '{name}', which is none of {string.Join(", ", Enum.GetNames<StartTlsProtocol>())}.");
         return new(host, port, dialect?.Protocol);

@@ -67,6 +67,7 @@ internal static class ReportPage
             (nameof(Standing.Passing), "passing", rows.Count(row => row.Standing == Standing.Passing)),
             ("Soon", $"due in {Timeline.SoonDays} days", rows.Count(IsSoon)),
         ];
-        return tiles.Select(tile => Html.Of($"""<button class="{tile.Tag}" data-filter="{tile.Tag}" aria-pressed="false"><b>{tile.Count:N0}</b> {tile.Label}</button>"""));
+        return tiles.Select(tile =>
+            Html.Of($"""<button class="{tile.Tag}" data-filter="{tile.Tag}" aria-pressed="false"><b>{tile.Count:N0}</b> {tile.Label}</button>"""));
     }
 }

@@ -16,7 +16,7 @@ internal sealed record ReportRow(string Name, Standing Standing, int? Days, Date
     {
         var standing = !report.IsValid ? Standing.Failing : report.Findings.Length > 0 ? Standing.Warning : Standing.Passing;
         var (name, days, leaf) = (UrlText.WithoutSecrets(report.ShortName), report.DaysRemaining, report.Chain.FirstOrDefault());
-        var codes = report.Findings.DistinctBy(finding => finding.Code).Select(finding => Html.Of($"""<span class="tag {finding.Severity}">{finding.Code}</span> """));
+        var codes = report.Findings.DistinctBy(finding => finding.Code).Select(Tag);
         var version = report.Tls is { } tls ? TlsOffer.NameOf(tls.Version) : null;
         var address = report.IPAddress is null ? null : Html.Of($" <small>at {report.IPAddress}</small>");
         return new(name, standing, days, report.CheckedAt, $"""
@@ -36,6 +36,8 @@ internal sealed record ReportRow(string Name, Standing Standing, int? Days, Date
             """);
     }
 
+    private static Html Tag(Finding finding) => $"""<span class="tag {finding.Severity}">{finding.Code}</span> """;
+
     private static Html Chain(TlsEndpointReport report)
     {
         var links = ChainTree.Of(report.Chain, report.Findings).Select(link =>
@@ -46,7 +48,7 @@ internal sealed record ReportRow(string Name, Standing Standing, int? Days, Date
             var state = link.IsFaulty ? "Error" : link.Findings is [] ? "" : "Warning";
             return Html.Of($"""
                 <li class="{state}" style="--depth:{link.Depth}"><b title="{link.Certificate?.Subject}">{link.Name}</b>
-                {link.Findings.Select(finding => Html.Of($"""<span class="tag {finding.Severity}">{finding.Code}</span> """))}
+                {link.Findings.Select(Tag)}
                 <small>{dates}{(!link.IsAbsent ? "" : dates is null ? "Not sent" : ", not sent")}</small></li>
                 """);
         });

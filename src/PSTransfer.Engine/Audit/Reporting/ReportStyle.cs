@@ -70,16 +70,17 @@ internal static class ReportStyle
 
         .detail div { display: grid; grid-template-columns: minmax(0, 2fr) minmax(0, 3fr); gap: 12px 28px; padding: 2px 6px 10px 0; overflow-wrap: anywhere; }
         .chain { margin: 0; padding: 0; list-style: none; }
-        .chain li { margin: 0 0 5px calc(var(--depth) * 20px); padding: 4px 10px; border: 1px solid var(--tone, var(--line)); border-radius: 6px; background: var(--card); }
-        .chain li:not([style$=":0"]) { position: relative; }
-        .chain li:not([style$=":0"])::before { content: ""; position: absolute; top: -6px; left: -12px; width: 10px; height: 24px; border: solid var(--dim); border-width: 0 0 1px 1px; }
+        .chain li, pre { border: 1px solid var(--line); border-radius: 6px; background: var(--card); }
+        .chain li { position: relative; margin: 0 0 5px calc(var(--depth) * 20px); padding: 4px 10px; border-color: var(--tone, var(--line)); }
+        .chain li:not([style$=":0"])::before {
+            content: ""; position: absolute; top: -6px; left: -12px; width: 10px; height: 24px; border: solid var(--dim); border-width: 0 0 1px 1px;
+        }
         .chain small { display: block; }
         dl { display: grid; grid-template-columns: max-content 1fr; gap: 2px 12px; margin: 10px 0 0; font-size: 12px; }
         dd { margin: 0; }
         article { margin-bottom: 12px; padding-left: 12px; border-left: 3px solid var(--tone); }
         article b { color: var(--tone); }
-        pre { margin: 4px 0; padding: 5px 8px; border: 1px solid var(--line); border-radius: 6px; background: var(--card); white-space: pre-wrap; user-select: all; }
-        pre { font: 12px/1.45 ui-monospace, Consolas, monospace; }
+        pre { margin: 4px 0; padding: 5px 8px; white-space: pre-wrap; user-select: all; font: 12px/1.45 ui-monospace, Consolas, monospace; }
 
         @media screen { .scripted tbody:not(.open) .detail { display: none; } }
         @media (max-width: 760px) { .detail div { grid-template-columns: minmax(0, 1fr); } }

@@ -1,5 +1,5 @@
 using System.Formats.Asn1;
-using System.Text;
+using PSTransfer.Engine.Protocols.Ldap;
 
 namespace PSTransfer.Engine.Audit.StartTls;
 
@@ -11,26 +11,19 @@ internal static class LdapDialect
     public static async Task AskAsync(Negotiation peer)
     {
         var request = new AsnWriter(AsnEncodingRules.DER);
-        using (request.PushSequence())
+        request.WriteSequence(message =>
         {
-            request.WriteInteger(1);
-            using (request.PushSequence(new(TagClass.Application, 23)))
-            {
-                request.WriteOctetString("1.3.6.1.4.1.1466.20037"u8, new(TagClass.ContextSpecific, 0));
-            }
-        }
-
+            message.WriteInteger(1);
+            message.WriteSequence(operation => operation.WriteText("1.3.6.1.4.1.1466.20037", LdapChannel.Context(0)), new(TagClass.Application, 23));
+        });
         await peer.SendAsync(request.Encode(), "StartTLS request");
         try
         {
             var message = new AsnReader(await ReadMessageAsync(peer), AsnEncodingRules.BER);
             message.ReadInteger();
-            var response = message.ReadSequence(new(TagClass.Application, 24));
-            var code = response.ReadEnumeratedBytes().Span[^1];
-            if (code != 0)
+            if (LdapOutcome.Read(message.ReadSequence(new(TagClass.Application, 24))) is { Code: not LdapCode.Success } refusal)
             {
-                response.ReadOctetString();
-                throw peer.Refused($"it answered with result {code}, \"{Encoding.UTF8.GetString(response.ReadOctetString()).TrimEnd('\0')}\"");
+                throw peer.Refused($"it answered {refusal}");
             }
         }
         catch (AsnContentException)
