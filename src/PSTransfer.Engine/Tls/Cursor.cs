@@ -3,7 +3,7 @@ using System.Security.Cryptography.X509Certificates;
 
 namespace PSTransfer.Engine.Tls;
 
-/// <summary>Reads the numbers and length-prefixed vectors of RFC 8446 section 3. Whatever is cut short is an <see cref="InvalidDataException"/>.</summary>
+/// <summary>Reads the numbers and length-prefixed vectors of RFC 8446 section 3. Whatever is cut short is invalid data.</summary>
 internal ref struct Cursor(ReadOnlySpan<byte> bytes)
 {
     private ReadOnlySpan<byte> _rest = bytes;

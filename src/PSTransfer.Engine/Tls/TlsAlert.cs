@@ -20,6 +20,7 @@ internal enum TlsAlert
     ProtocolVersion = 70,
     InsufficientSecurity = 71,
     InternalError = 80,
+    InappropriateFallback = 86,
     MissingExtension = 109,
     UnrecognizedName = 112,
     UnknownPskIdentity = 115,

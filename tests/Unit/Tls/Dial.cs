@@ -25,8 +25,7 @@ internal static class Dial
     public static TlsOptions Options(bool isManaged = false) =>
         new() { CaCertificate = [Root.Certificate], Curve = isManaged ? ["X25519:P-256"] : null };
 
-    public static async Task<TlsSession> ConnectAsync(
-        LoopbackServer server, TlsOptions options, Func<TlsTarget, TlsTarget> adjust = null, CancellationToken cancel = default)
+    public static TlsTarget TargetOf(LoopbackServer server)
     {
         async Task<Stream> OpenAsync(CancellationToken cancel)
         {
@@ -36,9 +35,15 @@ internal static class Dial
         }
 
         Fetch never = (url, _, _) => throw new InvalidOperationException($"Fetched {url}.");
-        var target = new TlsTarget("localhost", new($"https://localhost:{server.Port}/", new()), never) { Redial = OpenAsync };
+        return new("localhost", new($"https://localhost:{server.Port}/", new()), never) { Redial = OpenAsync };
+    }
+
+    public static async Task<TlsSession> ConnectAsync(
+        LoopbackServer server, TlsOptions options, Func<TlsTarget, TlsTarget> adjust = null, CancellationToken cancel = default)
+    {
+        var target = TargetOf(server);
         return await TlsClient.ConnectAsync(
-            await OpenAsync(cancel), adjust?.Invoke(target) ?? target, TlsContext.Load(options), TransferLog.Silent, cancel);
+            await target.Redial(cancel), adjust?.Invoke(target) ?? target, TlsContext.Load(options), TransferLog.Silent, cancel);
     }
 
     /// <summary>Makes a request as a protocol does, and gives what the handshake agreed on.</summary>

@@ -8,13 +8,11 @@ internal static class CertificateRules
     public static Rule MinimumDaysRemaining(Setting setting)
     {
         var least = setting.Number();
-        Breach? Check(int? days, CertificateInfo? certificate) => days >= 0 && days < least
-            ? new($"{NameOf(certificate)} has {days} day{(days == 1 ? "" : "s")} left, where {least} are needed", "Renew it.") { Certificate = certificate }
-            : days < 0 ? new($"{NameOf(certificate)} has expired", "Renew it.") { Certificate = certificate } : null;
-
-        // The report counts to the first expiry on the path, which may be that of a root that the server does not send.
-        return new((report, scan) => Leaves(report, scan).Skip(1).Select(other => Check(other.DaysRemaining, other))
-            .Prepend(Check(report.DaysRemaining, report.Chain.FirstOrDefault(each => each.DaysRemaining == report.DaysRemaining))).OfType<Breach>())
+        return new((report, scan) =>
+            from each in Expiries(report, scan)
+            where each.Days < least
+            let state = each.Days < 0 ? "has expired" : $"has {each.Days} day{(each.Days == 1 ? "" : "s")} left, where {least} are needed"
+            select new Breach($"{NameOf(each.Certificate)} {state}", "Renew it.") { Certificate = each.Certificate })
         {
             NeedsScan = false,
             Code = FindingCode.ExpiresSoon,
@@ -25,7 +23,7 @@ internal static class CertificateRules
     {
         var most = setting.Number();
         return ForEachLeaf(leaf => (leaf.NotAfter.ToUniversalTime() - leaf.NotBefore.ToUniversalTime()).Days is var days && days > most
-            ? new($"{NameOf(leaf)} was issued for {days} days, where {most} is the limit", $"{Reissue} for a shorter time, and renew it automatically.")
+            ? new($"{NameOf(leaf)} was issued for {days} days, where {most} is the limit", $"{Reissue} for a shorter time.")
             : null);
     }
 
@@ -36,15 +34,17 @@ internal static class CertificateRules
     public static Rule AllowedKeyAlgorithms(Setting setting)
     {
         string[] known = ["RSA", "RSA-PSS", "EC", "Ed25519", "Ed448", "DSA"];
-        var allowed = setting.Names(known, $"one of {string.Join(", ", known)}", name => name.Equals("ECDSA", StringComparison.OrdinalIgnoreCase) ? "EC" : name);
+        var allowed = setting.Names(
+            known, $"one of {string.Join(", ", known)}", name => name.Equals("ECDSA", StringComparison.OrdinalIgnoreCase) ? "EC" : name);
         return ForEachLeaf(leaf => allowed.Contains(leaf.KeyAlgorithm)
             ? null
             : new($"the key of {NameOf(leaf)} is {leaf.KeyAlgorithm}", $"{Reissue} with an {string.Join(" or ", allowed)} key."));
     }
 
-    private static Rule KeySize(int least, params string[] algorithms) => ForEachLeaf(leaf => algorithms.Contains(leaf.KeyAlgorithm) && leaf.KeySize < least
-        ? new($"the {leaf.KeyAlgorithm} key of {NameOf(leaf)} has {leaf.KeySize} bits, where {least} are needed", $"{Reissue} with a larger key.")
-        : null);
+    private static Rule KeySize(int least, params string[] algorithms) => ForEachLeaf(leaf =>
+        algorithms.Contains(leaf.KeyAlgorithm) && leaf.KeySize < least
+            ? new($"the {leaf.KeyAlgorithm} key of {NameOf(leaf)} has {leaf.KeySize} bits, where {least} are needed", $"{Reissue} with a new key.")
+            : null);
 
     // It takes a scan, because one handshake shows only one of a server's certificates.
     private static Rule ForEachLeaf(Func<CertificateInfo, Breach?> check) => new((report, scan) => Leaves(report, scan)
@@ -52,8 +52,24 @@ internal static class CertificateRules
         .Append(scan.Unknown.Contains(nameof(scan.Certificates)) ? Rule.Unconfirmed("other certificates") : null)
         .OfType<Breach>());
 
+    // The report counts to the first expiry on its path, which may be that of a root that the server does not send.
+    private static IEnumerable<(int? Days, CertificateInfo? Certificate)> Expiries(TlsEndpointReport report, TlsScan scan)
+    {
+        if (!report.Findings.Any(finding => finding is { Code: FindingCode.Expired, Severity: FindingSeverity.Error }))
+        {
+            var known = report.Chain.Concat(report.Findings.Select(finding => finding.Certificate));
+            yield return (report.DaysRemaining, known.FirstOrDefault(each => each?.DaysRemaining == report.DaysRemaining));
+        }
+
+        foreach (var other in Leaves(report, scan).Skip(report.Chain is [] ? 0 : 1))
+        {
+            yield return (other.DaysRemaining, other);
+        }
+    }
+
     private static IEnumerable<CertificateInfo> Leaves(TlsEndpointReport report, TlsScan scan) =>
         report.Chain.Take(1).Concat(scan.Certificates).DistinctBy(leaf => leaf.Sha256Fingerprint);
 
-    private static string NameOf(CertificateInfo? certificate) => certificate is null ? "a CA's certificate" : $"the certificate \"{certificate.Name}\"";
+    private static string NameOf(CertificateInfo? certificate) =>
+        certificate is null ? "a CA's certificate" : $"the certificate \"{certificate.Name}\"";
 }

@@ -54,7 +54,8 @@ internal static class ProtocolRules
     public static Rule MinimumCurveBits(Setting setting)
     {
         var least = setting.Number();
-        return Rule.About(nameof(TlsScan.Groups), scan => Prose.List(scan.Groups.Where(group => GroupRegistry.CurveBitsOf(group) < least)) is [_, ..] small
+        string TooSmall(TlsScan scan) => Prose.List(scan.Groups.Where(group => GroupRegistry.CurveBitsOf(group) < least));
+        return Rule.About(nameof(TlsScan.Groups), scan => TooSmall(scan) is [_, ..] small
             ? new($"it accepts curves of fewer than {least} bits: {small}", ServerSettings.Groups)
             : null);
     }
@@ -62,13 +63,15 @@ internal static class ProtocolRules
     public static Rule MinimumDiffieHellmanBits(Setting setting)
     {
         var least = setting.Number();
-        return Rule.About(nameof(TlsScan.DiffieHellmanBits), scan => scan.Groups.Select(GroupRegistry.FiniteFieldBitsOf).Append(scan.DiffieHellmanBits).Min() is { } bits && bits < least
+        static int? Smallest(TlsScan scan) => scan.Groups.Select(GroupRegistry.FiniteFieldBitsOf).Append(scan.DiffieHellmanBits).Min();
+        return Rule.About(nameof(TlsScan.DiffieHellmanBits), scan => Smallest(scan) is { } bits && bits < least
             ? new($"it uses a Diffie-Hellman group of {bits} bits, where {least} are needed", ServerSettings.DiffieHellman)
             : null);
     }
 
     public static Rule RequireOcspStapling(Setting setting) => setting.Flag()
-        ? Rule.About(nameof(TlsScan.HasOcspStapling), scan => scan.HasOcspStapling == false ? new("it staples no OCSP response", ServerSettings.Stapling) : null)
+        ? Rule.About(nameof(TlsScan.HasOcspStapling), scan =>
+            scan.HasOcspStapling == false ? new("it staples no OCSP response", ServerSettings.Stapling) : null)
         : new((_, _) => []) { NeedsScan = false };
 
     /// <summary>It says nothing of an endpoint that is not verified HTTPS.</summary>
@@ -83,7 +86,8 @@ internal static class ProtocolRules
 
     private static Rule Suites(Setting setting, bool areAllowed)
     {
-        var names = setting.Names(SuiteRegistry.All.Select(SuiteRegistry.NameOf), "names of cipher suites, such as TLS_AES_128_GCM_SHA256 or *_CBC_*", IanaNameOf);
+        var names = setting.Names(
+            SuiteRegistry.All.Select(SuiteRegistry.NameOf), "names of cipher suites, such as TLS_AES_128_GCM_SHA256 or *_CBC_*", IanaNameOf);
         var advice = areAllowed ? $"Allow only {Prose.List(names)}." : "Turn them off.";
         return Rule.About(nameof(TlsScan.CipherSuites), scan =>
             Prose.List(scan.CipherSuites.Select(suite => suite.Name).Where(name => names.Contains(name) != areAllowed)) is [_, ..] others
@@ -96,5 +100,5 @@ internal static class ProtocolRules
             .Select(CipherSuites.NameOf).FirstOrDefault(name);
 
     private static string[] Groups(Setting setting) =>
-        setting.Names(GroupRegistry.All.Select(GroupRegistry.NameOf), "names of groups, such as x25519, secp256r1 or X25519MLKEM768", Curves.IanaNameOf);
+        setting.Names(GroupRegistry.All.Select(GroupRegistry.NameOf), "names of groups, such as x25519 or X25519MLKEM768", Curves.IanaNameOf);
 }

@@ -5,8 +5,7 @@ internal sealed record Rule(Func<TlsEndpointReport, TlsScan, IEnumerable<Breach>
 {
     public bool NeedsScan { get; init; } = true;
 
-    /// <summary>The finding for a breach, where a more telling one than <see cref="FindingCode.PolicyNotMet"/> exists.</summary>
-    public FindingCode? Code { get; init; }
+    public FindingCode Code { get; init; } = FindingCode.PolicyNotMet;
 
     /// <summary>A rule about one property of a scan. What could not be learned does not pass.</summary>
     public static Rule About(string property, Func<TlsScan, Breach?> check) =>

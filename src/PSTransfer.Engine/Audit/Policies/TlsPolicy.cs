@@ -18,9 +18,11 @@ internal sealed class TlsPolicy
     }.ToDictionary(read => read.Method.Name, StringComparer.OrdinalIgnoreCase);
 
     // By key, so that a table's entry takes the place of its profile's.
-    private readonly Dictionary<string, (Rule Rule, string Policy, bool IsAdvice)> _rules = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, Entry> _rules = new(StringComparer.OrdinalIgnoreCase);
 
     public bool NeedsScan => _rules.Values.Any(each => each.Rule.NeedsScan);
+
+    private static string KeyHint => $"The keys are {BasedOn}, {string.Join(", ", Keys.Keys)}.";
 
     /// <param name="nameOrTable">A profile's name, a table, or null for no rules.</param>
     public static TlsPolicy Parse(object? nameOrTable, int? minimumDaysRemaining = null)
@@ -34,7 +36,7 @@ internal sealed class TlsPolicy
         };
         if (nameOrTable is not null && table is [])
         {
-            throw Refusal($"The policy is empty. Its keys are {BasedOn}, {string.Join(", ", Keys.Keys)}.");
+            throw Refusal($"The policy is empty. {KeyHint}");
         }
 
         var entries = table.ToLookup(entry => entry.Key.Equals(BasedOn, StringComparison.OrdinalIgnoreCase));
@@ -58,13 +60,11 @@ internal sealed class TlsPolicy
             throw new ArgumentNullException(nameof(scan), "This policy needs a scan.");
         }
 
-        var breaches = (
-            from each in _rules.Values
-            where scan is not null || !each.Rule.NeedsScan
-            from breach in each.Rule.Check(report, scan ?? new())
-            let verdict = each.IsAdvice ? "departs from the advice of" : "fails"
-            select Fault.Of(each.Rule.Code ?? (each.IsAdvice ? FindingCode.PolicyAdvice : FindingCode.PolicyNotMet), $"{report.HostName} {verdict} {each.Policy}: {breach.Reason}.", breach.Remedy)
-                with { Severity = each.IsAdvice ? FindingSeverity.Warning : FindingSeverity.Error, Certificate = breach.Certificate }).DistinctBy(finding => (finding.Message, finding.Certificate)).ToList();
+        var breaches = _rules.Values
+            .Where(each => scan is not null || !each.Rule.NeedsScan)
+            .SelectMany(each => each.Rule.Check(report, scan ?? new()).Select(breach => each.Describe(breach, report.HostName)))
+            .DistinctBy(finding => (finding.Message, finding.Certificate))
+            .ToList();
 
         // An error takes the place of the warning that says the same.
         bool IsReplaced(Finding warning) =>
@@ -77,16 +77,20 @@ internal sealed class TlsPolicy
     {
         var codes = setting.Many<FindingCode>();
         var needsScan = codes.Any(code => code >= FindingCode.WeakProtocol);
+
+        // These two are never the cause of a finding.
+        static string OpenIn(TlsScan scan) => string.Join(", ", scan.Unknown.Except([nameof(scan.Resumption), nameof(scan.Hsts)]));
         return new((report, scan) => report.Findings
             .Where(finding => finding.Severity == FindingSeverity.Warning && codes.Contains(finding.Code))
             .Select(finding => new Breach($"it has the finding {finding.Code}", finding.Remedy.Split('\n')) { Certificate = finding.Certificate })
-            .Concat(needsScan && scan.Unknown.Except([nameof(scan.Resumption), nameof(scan.Hsts)]).Any() ? [Rule.Unconfirmed("all that could be a finding")] : []))
+            .Concat(needsScan && OpenIn(scan) is [_, ..] open ? [Rule.Unconfirmed(open)] : []))
         {
             NeedsScan = needsScan,
         };
     }
 
-    private static Profile ProfileOf(string name) => Array.Find(Profile.All, profile => profile.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
+    private static Profile ProfileOf(string name) =>
+        Array.Find(Profile.All, profile => profile.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
         ?? throw Refusal($"'{name}' is no policy. Give {string.Join(", ", Profile.All.Select(profile => profile.Name))} or a hashtable of rules.");
 
     private static TransferException Refusal(string message) => new(TransferErrorCode.InvalidUsage, PrintableText.Line(message));
@@ -95,8 +99,18 @@ internal sealed class TlsPolicy
     {
         foreach (var (key, value) in table)
         {
-            var read = Keys.GetValueOrDefault(key) ?? throw Refusal($"'{key}' is no key of a policy. The keys are {BasedOn}, {string.Join(", ", Keys.Keys)}.");
-            _rules[key] = (read(new(key, value)), policy, isAdvice);
+            var read = Keys.GetValueOrDefault(key) ?? throw Refusal($"'{key}' is no key of a policy. {KeyHint}");
+            _rules[key] = new(read(new(key, value)), policy, isAdvice);
         }
+    }
+
+    private sealed record Entry(Rule Rule, string Policy, bool IsAdvice)
+    {
+        public Finding Describe(Breach breach, string host) => IsAdvice
+            ? Of(FindingCode.PolicyAdvice, $"{host} departs from the advice of", breach) with { Severity = FindingSeverity.Warning }
+            : Of(Rule.Code, $"{host} fails", breach);
+
+        private Finding Of(FindingCode code, string verdict, Breach breach) =>
+            Fault.Of(code, $"{verdict} {Policy}: {breach.Reason}.", breach.Remedy) with { Certificate = breach.Certificate };
     }
 }

@@ -7,11 +7,12 @@ namespace PSTransfer.Engine.Audit.Scanning;
 /// <param name="accepted">The oldest first, without SSL 2.</param>
 internal sealed class FeatureSurvey(Prober prober, VersionSurvey[] accepted)
 {
-    /// <summary>Those in IANA's registry that run over TCP, but for acme-tls/1, which asks for a challenge's certificate.</summary>
+    /// <summary>The well-known ones. Not acme-tls/1, which would ask for the certificate of a challenge.</summary>
     public static readonly string[] Protocols =
     [
         "h2", "http/1.1", "http/1.0", "http/0.9", "spdy/3.1", "spdy/3", "grpc-exp", "imap", "pop3", "smtp", "managesieve", "ftp", "nntp", "irc",
-        "xmpp-client", "xmpp-server", "mqtt", "coap", "dot", "ntske/1", "sunrpc", "sip/2", "stun.turn", "tds/8.0", "postgresql", "dicom", "radius/1.1",
+        "xmpp-client", "xmpp-server", "mqtt", "coap", "dot", "ntske/1", "sunrpc", "sip/2", "stun.turn", "tds/8.0", "postgresql",
+        "dicom", "radius/1.1",
     ];
 
     private VersionSurvey? Tls13 => accepted.LastOrDefault(each => each.Version == TlsVersion.Tls13);
@@ -42,7 +43,9 @@ internal sealed class FeatureSurvey(Prober prober, VersionSurvey[] accepted)
         Task<Found> Ask(Hello? hello) => hello is null
             ? Task.FromResult(Found.Nothing)
             : Found.ByEliminationAsync(
-                SignatureRegistry.ToEliminate, rest => prober.AskAsync(hello with { Signatures = rest, Depth = Depth.Flight }), reply => reply.Signature);
+                SignatureRegistry.ToEliminate,
+                rest => prober.AskAsync(hello with { Signatures = rest, Depth = Depth.Flight }),
+                reply => reply.Signature);
 
         var tls12 = Older is { Version: TlsVersion.Tls12 } ? Older.HelloWith(SuiteRegistry.IsSigned) : null;
         return Found.Union(await Task.WhenAll(Ask(tls12), Tls13 is not null && readable is null ? Task.FromResult(Found.Unknown) : Ask(readable)));
@@ -74,7 +77,8 @@ internal sealed class FeatureSurvey(Prober prober, VersionSurvey[] accepted)
     public async Task<Found> ResumptionAsync(Hello? readable)
     {
         var older = Older?.HelloWith() is { } hello ? LibraryProbe.Narrow(hello) : null;
-        Task<Found> Try(TlsResumption way, bool applies, Hello? hello) => applies ? ResumptionSurvey.OfAsync(prober, way, hello) : Task.FromResult(Found.Nothing);
+        Task<Found> Try(TlsResumption way, bool applies, Hello? hello) =>
+            applies ? ResumptionSurvey.OfAsync(prober, way, hello) : Task.FromResult(Found.Nothing);
         return Found.Union(await Task.WhenAll(
             Try(TlsResumption.SessionId, Older is not null, older),
             Try(TlsResumption.SessionTicket, Older is { Version: > TlsVersion.Ssl3 }, older),

@@ -12,6 +12,8 @@ internal sealed record Found(int[] Codes, bool IsComplete)
     public static Found Union(IReadOnlyCollection<Found> parts) =>
         new([.. parts.SelectMany(part => part.Codes).Distinct()], parts.All(part => part.IsComplete));
 
+    public Found InOrderOf(IEnumerable<int> order) => this with { Codes = [.. order.Intersect(Codes)] };
+
     /// <summary>Offers the candidates, takes the server's choice off the offer, and asks again until it wants none of the rest.</summary>
     public static async Task<Found> ByEliminationAsync(IEnumerable<int> candidates, Func<int[], Task<Reply>> ask, Func<Reply, int?> choiceIn)
     {

@@ -17,10 +17,11 @@ internal static class ScanFindings
         var old = scan.Versions.Where(version => version < TlsVersion.Tls12).Select(TlsOffer.NameOf).ToList();
         if (old.Count > 0)
         {
-            yield return Warning(WeakProtocol, $"{host} accepts {Prose.List(old)}, which {(old.Count > 1 ? "are" : "is")} no longer safe.", ServerSettings.Versions(TlsVersion.Tls12));
+            var message = $"{host} accepts {Prose.List(old)}, which {(old.Count > 1 ? "are" : "is")} no longer safe.";
+            yield return Warning(WeakProtocol, message, ServerSettings.Versions(TlsVersion.Tls12));
         }
 
-        var weak = scan.CipherSuites.Where(suite => suite.Weakness is not null).DistinctBy(suite => suite.Name).GroupBy(suite => suite.Weakness switch
+        var weak = scan.CipherSuites.Where(suite => suite.Weakness is not null).GroupBy(suite => suite.Weakness switch
         {
             SuiteRegistry.NoForwardSecrecy => NoForwardSecrecy,
             SuiteRegistry.Cbc => CbcCipher,
@@ -45,17 +46,20 @@ internal static class ScanFindings
 
         if (scan.Groups.Where(group => GroupRegistry.CurveBitsOf(group) < LeastCurveBits).ToList() is [_, ..] curves)
         {
-            yield return Warning(WeakKeyExchange, $"{host} accepts curves of fewer than {LeastCurveBits} bits: {Prose.List(curves)}.", ServerSettings.Groups);
+            var message = $"{host} accepts curves of fewer than {LeastCurveBits} bits: {Prose.List(curves)}.";
+            yield return Warning(WeakKeyExchange, message, ServerSettings.Groups);
         }
 
         if (scan.SignatureAlgorithms.Where(SignatureRegistry.IsWeak).ToList() is [_, ..] signatures)
         {
-            yield return Warning(WeakHandshakeSignature, $"{host} signs handshakes with a broken hash if asked to: {Prose.List(signatures)}.", ServerSettings.Signatures);
+            var message = $"{host} signs handshakes with a broken hash if asked to: {Prose.List(signatures)}.";
+            yield return Warning(WeakHandshakeSignature, message, ServerSettings.Signatures);
         }
 
         if (scan.HasCompression == true)
         {
-            yield return Warning(CompressionEnabled, $"{host} compresses within TLS, which can give away cookies and passwords.", ServerSettings.Compression);
+            var message = $"{host} compresses within TLS, which can give away cookies and passwords.";
+            yield return Warning(CompressionEnabled, message, ServerSettings.Compression);
         }
 
         if (scan.HasSecureRenegotiation == false)
@@ -77,13 +81,7 @@ internal static class ScanFindings
 
         if (!scan.IsComplete)
         {
-            var versions = scan.UnknownVersions is [] ? "" : $" It neither accepted nor refused {Prose.List(scan.UnknownVersions.Select(TlsOffer.NameOf))}.";
-            yield return Warning(
-                ScanIncomplete,
-                $"The scan of {host} could not learn all of: {string.Join(", ", scan.Unknown)}.{versions}",
-                scan is { IsClientCertificateRequested: true, Unknown: [] or [nameof(scan.Resumption) or nameof(scan.Hsts), ..] }
-                    ? "The server asks for a client certificate. Give one that it accepts as -CertificateFile."
-                    : "Scan again with a longer -ConnectionTimeoutSeconds, or from where no firewall or rate limit is in the way. -Verbose shows each probe.");
+            yield return Incomplete(scan, host);
         }
     }
 
@@ -96,9 +94,27 @@ internal static class ScanFindings
         where faults.Count > 0
         select Warning(
             OtherCertificateInvalid,
-            $"Some clients of {target.Peer.Host} get another certificate{(leaf is null ? "" : $", with an {leaf.KeyAlgorithm} key")}. "
+            $"Some clients of {target.Peer.Host} get another certificate{(leaf is null ? "" : $" ({leaf.KeyAlgorithm})")}. "
                 + string.Join(' ', faults.Select(fault => fault.Message)),
             "Renew or replace that certificate too, or take it out of the server's settings.") with { Certificate = leaf };
+
+    private static Finding Incomplete(TlsScan scan, string host)
+    {
+        var open = scan.Unknown.Except([nameof(scan.Versions)]).Concat(scan.UnknownVersions.Select(TlsOffer.NameOf));
+        return scan switch
+        {
+            { Versions: [] } => Warning(
+                ScanIncomplete,
+                $"{host} accepted none of the scan's hellos, so nothing is known of its settings.",
+                "Check that it has a site of that name, and that no firewall or rate limit is in the way. -Verbose shows each probe."),
+            _ => Warning(
+                ScanIncomplete,
+                $"The scan of {host} left open: {string.Join(", ", open)}.",
+                scan.IsClientCertificateRequested == true && !open.Except([nameof(scan.Resumption), nameof(scan.Hsts)]).Any()
+                    ? "That takes a whole handshake, and the server asks for a client certificate. Give one that it accepts as -CertificateFile."
+                    : "Try a longer -ConnectionTimeoutSeconds, or a place with no firewall or rate limit in the way. -Verbose shows each probe."),
+        };
+    }
 
     private static Finding Warning(FindingCode code, string message, params string[] remedy) =>
         Fault.Of(code, message, remedy) with { Severity = FindingSeverity.Warning };

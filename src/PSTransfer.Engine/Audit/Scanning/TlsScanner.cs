@@ -16,7 +16,8 @@ internal sealed class TlsScanner(ScanTarget target, Prober prober, Sightings see
         var seen = new Sightings();
         using var prober = new Prober(target, seen.Add, cancel);
         var scan = await new TlsScanner(target, prober, seen, cancel).ScanAsync();
-        var judgements = await Task.WhenAll(seen.Chains.Select(facts => Judgement.OfAsync(facts.Chain, facts.Staple, target.Peer, target.Context, cancel)));
+        var judgements = await Task.WhenAll(
+            seen.Chains.Select(facts => Judgement.OfAsync(facts.Chain, facts.Staple, target.Peer, target.Context, cancel)));
         scan = scan with
         {
             Certificates = [.. judgements.SelectMany(each => each.Chain.Take(1)).OrderBy(leaf => leaf.KeyAlgorithm, StringComparer.Ordinal)],
@@ -36,11 +37,11 @@ internal sealed class TlsScanner(ScanTarget target, Prober prober, Sightings see
     private async Task<TlsScan> ScanAsync()
     {
         TlsVersion[] likeliestFirst = [Tls12, Tls13, Tls11, Tls10, Ssl3, Ssl2];
-        var surveys = await Task.WhenAll(likeliestFirst.Select(version => VersionSurvey.OfAsync(prober, version)));
+        var surveys = await Task.WhenAll(likeliestFirst.Select(version => SuiteSearch.RunAsync(prober, version)));
 
         // A server that refuses everything wants something else of us, such as another name. That says nothing of its versions.
         var isMute = !surveys.Any(survey => survey.IsAccepted);
-        surveys = [.. surveys.Select(survey => isMute ? new(survey.Version, Found.Unknown) : survey).OrderBy(survey => survey.Version)];
+        surveys = [.. surveys.Select(survey => isMute ? new(survey.Basis, Found.Unknown) : survey).OrderBy(survey => survey.Version)];
         var orders = surveys.Select(survey => survey.HasServerOrder).OfType<bool>().ToList();
         var isOrderKnown = orders.Contains(false) || !surveys.Any(survey => survey.IsOrderUnknown);
         Note(nameof(TlsScan.Versions), !surveys.Any(survey => survey.IsUnknown));
@@ -75,6 +76,8 @@ internal sealed class TlsScanner(ScanTarget target, Prober prober, Sightings see
         var knowsNewest = accepted is [.., var newest] ? Knows(newest.Version + 1, Tls13) : knowsTls && knowsOlder;
         var hasOlder = features.Older is not null;
         var groups = Found.Union([tls13Groups, await olderGroups]);
+        var compresses = hasOlder || knowsOlder ? await compression : null;
+        Note(nameof(TlsScan.HasCompression), compresses is not null);
         Note(nameof(TlsScan.DiffieHellmanBits), Knows(Tls12, Tls12) && (seen.DiffieHellmanBits is not null
             || !accepted.SelectMany(survey => survey.Suites.Codes).Any(SuiteRegistry.IsDhe)));
         Note(nameof(TlsScan.Certificates), Knows(Tls12, Tls13) && (await signatures).IsComplete);
@@ -84,14 +87,14 @@ internal sealed class TlsScanner(ScanTarget target, Prober prober, Sightings see
         Note(nameof(TlsScan.HasFallbackProtection), accepted.Length > 1 ? await fallback is not null : knowsOlder && knowsTls);
         return new()
         {
-            Groups = List(nameof(TlsScan.Groups), groups with { Codes = [.. GroupRegistry.All.Intersect(groups.Codes)] }, knowsTls, GroupRegistry.NameOf),
+            Groups = List(nameof(TlsScan.Groups), groups.InOrderOf(GroupRegistry.All), knowsTls, GroupRegistry.NameOf),
             DiffieHellmanBits = seen.DiffieHellmanBits,
             SignatureAlgorithms = List(nameof(TlsScan.SignatureAlgorithms), await signatures, Knows(Tls12, Tls13), SignatureRegistry.NameOf),
             Alpn = List(nameof(TlsScan.Alpn), await alpn, knowsNewest, place => FeatureSurvey.Protocols[place]),
             HasOcspStapling = seen.HasStaple,
             Resumption = List(nameof(TlsScan.Resumption), await resumption, Knows(Tls12, Tls13), way => (TlsResumption)way),
             HasSecureRenegotiation = seen.HasSecureRenegotiation,
-            HasCompression = Note(nameof(TlsScan.HasCompression), await compression is not null && (hasOlder || knowsOlder)) ? await compression : null,
+            HasCompression = compresses,
             HasFallbackProtection = await fallback,
             IsClientCertificateRequested = seen.IsCertificateRequested,
             ClientCertificateIssuers = [.. seen.Issuers.Select(PrintableText.Line)],
@@ -119,9 +122,5 @@ internal sealed class TlsScanner(ScanTarget target, Prober prober, Sightings see
         return [.. found.Codes.Select(valueOf)];
     }
 
-    private bool Note(string property, bool isKnown)
-    {
-        _unknown.AddRange(isKnown ? [] : [property]);
-        return isKnown;
-    }
+    private void Note(string property, bool isKnown) => _unknown.AddRange(isKnown ? [] : [property]);
 }

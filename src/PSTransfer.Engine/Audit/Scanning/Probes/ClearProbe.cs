@@ -9,7 +9,7 @@ internal sealed class ClearProbe(Reply reply, string? serverName) : IProbe
 
     public bool IsAnswered => reply.Hello.Depth == Depth.ServerHello ? reply.IsAccepted : reply.HasWholeFlight;
 
-    public byte[] Start() => HelloWriter.Record(reply.Hello, serverName);
+    public byte[] Start() => HelloWriter.Encode(reply.Hello, serverName);
 
     public byte[] Receive(ReadOnlySpan<byte> received)
     {

@@ -13,7 +13,7 @@ internal sealed record Hello(TlsVersion Version, int[] Suites)
 
     public Depth Depth { get; init; }
 
-    public int[] Groups { get; init; } = Version == TlsVersion.Tls13 ? GroupRegistry.All : [.. GroupRegistry.Curves, .. GroupRegistry.FiniteFields];
+    public int[] Groups { get; init; } = GroupRegistry.All;
 
     public int[] Signatures { get; init; } = SignatureRegistry.All;
 

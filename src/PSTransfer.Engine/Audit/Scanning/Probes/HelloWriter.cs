@@ -15,7 +15,7 @@ internal static class HelloWriter
         return [4, .. point.X!, .. point.Y!];
     });
 
-    public static byte[] Record(Hello hello, string? serverName)
+    public static byte[] Encode(Hello hello, string? serverName)
     {
         var message = Message(hello, serverName, padding: null);
 
@@ -25,12 +25,10 @@ internal static class HelloWriter
         return [(byte)ContentType.handshake, 3, hello.Version == TlsVersion.Ssl3 ? (byte)0 : (byte)1, .. Vector(2, message)];
     }
 
-    public static byte[] Ssl2Record(Hello hello)
+    public static byte[] EncodeSsl2(Hello hello)
     {
-        const int ChallengeLength = 16;
-        var suites = Numbers(3, hello.Suites);
-        byte[] message =
-            [1, .. Numbers(2, (int)TlsVersion.Ssl2, suites.Length, 0, ChallengeLength), .. suites, .. RandomNumberGenerator.GetBytes(ChallengeLength)];
+        var (suites, challenge) = (Numbers(3, hello.Suites), RandomNumberGenerator.GetBytes(16));
+        byte[] message = [1, .. Numbers(2, (int)TlsVersion.Ssl2, suites.Length, 0, challenge.Length), .. suites, .. challenge];
         return [.. Numbers(2, 0x8000 | message.Length), .. message];
     }
 

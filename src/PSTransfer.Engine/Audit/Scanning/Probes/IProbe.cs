@@ -1,6 +1,6 @@
 namespace PSTransfer.Engine.Audit.Scanning.Probes;
 
-/// <summary>Our side of one handshake. It turns bytes into bytes, and fills in a <see cref="Reply"/>; the <see cref="Prober"/> does the waiting.</summary>
+/// <summary>Our side of one handshake. It turns bytes into bytes, and fills in a <see cref="Reply"/>. It never waits.</summary>
 internal interface IProbe
 {
     /// <summary>The server has said all that was asked.</summary>

@@ -28,7 +28,8 @@ internal sealed class LibraryProbe : HalfClosingProtocol, IProbe
     {
         var (crypto, version) = (new BcTlsCrypto(), ProtocolVersion.Get(3, (byte)hello.Version));
         int[] suites = [.. hello.Suites.Where(SuiteRegistry.IsUsable)];
-        int[] groups = [.. hello.Groups.Where(group => TlsUtilities.IsSupportedNamedGroup(crypto, group) && NamedGroup.CanBeNegotiated(group, version))];
+        int[] groups =
+            [.. hello.Groups.Where(group => TlsUtilities.IsSupportedNamedGroup(crypto, group) && NamedGroup.CanBeNegotiated(group, version))];
         return suites is [] || groups is [] ? null : hello with { Suites = suites, Groups = groups };
     }
 
@@ -47,7 +48,15 @@ internal sealed class LibraryProbe : HalfClosingProtocol, IProbe
         }
 
         var hadSession = _reply.HasSession;
-        OfferInput(received.ToArray());
+        try
+        {
+            OfferInput(received.ToArray());
+        }
+        catch (IOException) when (_reply is { Hello.Depth: Depth.Flight, HasWholeFlight: true })
+        {
+            // A server may follow its flight at once with records under the next keys.
+        }
+
         if (_reply.HasSession && !hadSession)
         {
             SendCloseNotify();
@@ -76,14 +85,14 @@ internal sealed class LibraryProbe : HalfClosingProtocol, IProbe
         }
     }
 
-    protected override void SafeWriteRecord(short type, byte[] buf, int offset, int len)
+    protected override void SafeWriteRecord(short type, ReadOnlySpan<byte> buffer)
     {
         if (type == ContentType.handshake)
         {
-            _transcript.AddRange(buf.AsSpan(offset, len));
+            _transcript.AddRange(buffer);
         }
 
-        base.SafeWriteRecord(type, buf, offset, len);
+        base.SafeWriteRecord(type, buffer);
     }
 
     private byte[] Output()

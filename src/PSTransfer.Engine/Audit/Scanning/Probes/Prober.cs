@@ -52,7 +52,8 @@ internal sealed class Prober(ScanTarget target, Action<Reply> onAccepted, Cancel
         _alone.Dispose();
     }
 
-    private static bool IsHangUp(Reply reply) => reply.Facts is { Version: null, Alert: null } and ({ HasHungUp: true } or { ForeignBytes: not null });
+    private static bool IsHangUp(Reply reply) =>
+        reply.Facts is { Version: null, Alert: null } and ({ HasHungUp: true } or { ForeignBytes: not null });
 
     private static string Describe(Reply reply) => reply switch
     {
@@ -130,7 +131,8 @@ internal sealed class Prober(ScanTarget target, Action<Reply> onAccepted, Cancel
         IProbe probe = reply.Hello switch
         {
             { Version: TlsVersion.Ssl2 } => new Ssl2Probe(reply),
-            { Depth: Depth.Session } or { Version: TlsVersion.Tls13, Depth: Depth.Flight } => new LibraryProbe(reply, _serverName, target.Context.Identity),
+            { Depth: Depth.Session } or { Version: TlsVersion.Tls13, Depth: Depth.Flight } =>
+                new LibraryProbe(reply, _serverName, target.Context.Identity),
             _ => new ClearProbe(reply, _serverName),
         };
         var output = probe.Start();

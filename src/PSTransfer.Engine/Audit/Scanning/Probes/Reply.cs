@@ -57,7 +57,8 @@ internal sealed class Reply(Hello hello)
             case (HandshakeType.certificate_request, true):
                 body.Vector(1); // context
                 Facts.IsCertificateRequested = true;
-                Facts.AcceptableIssuers = body.Extensions().TryGetValue(ExtensionType.certificate_authorities, out var names) ? new Cursor(names).Names() : [];
+                Facts.AcceptableIssuers =
+                    body.Extensions().TryGetValue(ExtensionType.certificate_authorities, out var names) ? new Cursor(names).Names() : [];
                 break;
             case (HandshakeType.certificate, true):
                 ReadTls13Chain(body);

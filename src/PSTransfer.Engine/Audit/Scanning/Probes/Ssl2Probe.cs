@@ -11,7 +11,7 @@ internal sealed class Ssl2Probe(Reply reply) : IProbe
 
     public bool IsAnswered { get; private set; }
 
-    public byte[] Start() => HelloWriter.Ssl2Record(reply.Hello);
+    public byte[] Start() => HelloWriter.EncodeSsl2(reply.Hello);
 
     public byte[] Receive(ReadOnlySpan<byte> received)
     {

@@ -6,8 +6,8 @@ using static PSTransfer.Engine.Audit.Scanning.Probes.HelloWriter;
 namespace PSTransfer.Engine.Audit.Scanning.Probes;
 
 /// <summary>
-/// A ticket to offer again, which BouncyCastle's client cannot do. Its key derivation proves that the ticket is ours (RFC 8446 sections 4.2.11 and 7.1).
-/// Only the server's hello is read after that, so no data depends on it.
+/// A ticket to offer again, which BouncyCastle's client cannot do. The library's key derivation proves that it is ours
+/// (RFC 8446 sections 4.2.11 and 7.1). Only the server's hello is read after that, so no data depends on it.
 /// </summary>
 internal sealed class Tls13Ticket
 {
@@ -46,7 +46,8 @@ internal sealed class Tls13Ticket
     public void Bind(byte[] hello) =>
         _binderKey.CalculateHmac(_hash, Hash(hello[..^(HashLength + 3)]), 0, HashLength).CopyTo(hello.AsSpan(^HashLength));
 
-    private TlsSecret Expand(TlsSecret secret, string label, byte[] context) => TlsCryptoUtilities.HkdfExpandLabel(secret, _hash, label, context, HashLength);
+    private TlsSecret Expand(TlsSecret secret, string label, byte[] context) =>
+        TlsCryptoUtilities.HkdfExpandLabel(secret, _hash, label, context, HashLength);
 
     private byte[] Hash(byte[] content)
     {

@@ -55,7 +55,7 @@ internal static class SuiteRegistry
 
     /// <summary>The usual and strong ones first.</summary>
     public static int[] All { get; } =
-        [.. CipherSuites.Usable.Union(Enum.GetValues<TlsCipherSuite>()).Select(suite => (int)suite).Union(BeyondDotNet.Keys).Where(code => code != 0)];
+        [.. CipherSuites.Usable.Union(Enum.GetValues<TlsCipherSuite>()).Select(suite => (int)suite).Union(BeyondDotNet.Keys).Except([0])];
 
     public static IEnumerable<int> Of(TlsVersion version) => All.Where(code => version switch
     {
@@ -65,6 +65,9 @@ internal static class SuiteRegistry
     });
 
     public static string NameOf(int code) => BeyondDotNet.GetValueOrDefault(code) ?? CipherSuites.NameOf((TlsCipherSuite)code);
+
+    /// <summary>With its authentication, as in TLS_ECDHE_RSA. Empty for TLS 1.3, whose suites name neither.</summary>
+    public static string KeyExchangeOf(int code) => NameOf(code).Split("_WITH_") is [var exchange, _] ? exchange : "";
 
     public static bool IsUsable(int code) => CipherSuites.Usable.Contains((TlsCipherSuite)code) && !NeedsSecret(code);
 
