@@ -22,9 +22,14 @@ internal sealed class FeatureSurvey(Prober prober, VersionSurvey[] accepted)
 
     public Task<Found> Tls13GroupsAsync() => GroupsAsync(Tls13?.HelloWith(), GroupRegistry.All);
 
-    /// <summary>A hello whose encrypted answer we can read. Null where the server has nothing in common with the library.</summary>
+    /// <summary>
+    /// A hello whose encrypted answer we can read. It has one group, so that no retry is asked for.
+    /// Null where the server has nothing in common with the library.
+    /// </summary>
     public Hello? Readable(Found tls13Groups) =>
-        Tls13?.HelloWith() is { } hello ? LibraryProbe.Narrow(hello with { Groups = tls13Groups.Codes, Depth = Depth.Flight }) : null;
+        Tls13?.HelloWith() is { } hello && LibraryProbe.Narrow(hello with { Groups = tls13Groups.InOrderOf(GroupRegistry.All).Codes }) is { } narrow
+            ? narrow with { Groups = narrow.Groups[..1], Depth = Depth.Flight }
+            : null;
 
     public async Task<Found> OlderGroupsAsync(IEnumerable<CertificateInfo> certificates)
     {
