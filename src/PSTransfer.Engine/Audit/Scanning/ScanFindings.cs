@@ -92,11 +92,15 @@ internal static class ScanFindings
         where target.Leaf is not null && leaf?.Sha256Fingerprint != target.Leaf.Sha256Fingerprint
         let faults = judgement.Findings.Where(fault => fault.Severity == FindingSeverity.Error || fault.Code == ExpiresSoon).ToList()
         where faults.Count > 0
-        select Warning(
-            OtherCertificateInvalid,
-            $"Some clients of {target.Peer.Host} get another certificate{(leaf is null ? "" : $" ({leaf.KeyAlgorithm})")}. "
-                + string.Join(' ', faults.Select(fault => fault.Message)),
-            "Renew or replace that certificate too, or take it out of the server's settings.") with { Certificate = leaf };
+        select OtherCertificate(leaf, faults, target.Peer.Host);
+
+    private static Finding OtherCertificate(CertificateInfo? leaf, List<Finding> faults, string host)
+    {
+        var kind = leaf is null ? "" : $" ({leaf.KeyAlgorithm})";
+        var message = $"Some clients of {host} get another certificate{kind}. {string.Join(' ', faults.Select(fault => fault.Message))}";
+        var remedy = "Renew or replace that certificate too, or take it out of the server's settings.";
+        return Warning(OtherCertificateInvalid, message, remedy) with { Certificate = leaf };
+    }
 
     private static Finding Incomplete(TlsScan scan, string host)
     {
