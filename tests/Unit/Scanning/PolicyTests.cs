@@ -57,7 +57,7 @@ public class PolicyTests
     [InlineData("AllowedGroups", null, "names of groups")]
     [InlineData("MinimumRsaBits", -1, "whole number")]
     [InlineData("RequireOcspStapling", "no", "$true or $false")]
-    public void A_slip_in_a_table_is_refused(string key, object value, string hint)
+    public void A_slip_in_a_table_is_refused(string key, object? value, string hint)
     {
         var error = Assert.Throws<TransferException>(() => Apply(key, value));
 

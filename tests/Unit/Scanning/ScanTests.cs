@@ -236,7 +236,7 @@ public class ScanTests
     [InlineData("max-age=0", "off")]
     [InlineData("max-age=1; max-age=2", "off")]
     [InlineData(null, "off")]
-    public async Task Hsts_is_read_as_a_browser_reads_it(string header, string expected)
+    public async Task Hsts_is_read_as_a_browser_reads_it(string? header, string expected)
     {
         var (scan, _) = await Scans.OfAsync(new HelloServerSpec(), target => target with { FetchHsts = _ => Task.FromResult(header) });
 
