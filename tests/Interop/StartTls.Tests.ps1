@@ -1,8 +1,9 @@
-# Packages: postgresql mariadb-server-core prosody xrdp
+# Packages: postgresql mariadb-server-core prosody xrdp vsftpd
 using namespace PSTransfer.TestServers
 
 BeforeAll {
     . $PSScriptRoot/Support.ps1
+    . $PSScriptRoot/FileServers.ps1
     $folder = New-ServerFolder
     chmod 777 $folder
     $root = [TestCertificate]::Root('Corp Root CA')
@@ -26,7 +27,8 @@ modules_enabled = { "tls", "saslauth", "dialback" }
 ssl = { certificate = "$($site.Chain)"; key = "$($site.Key)" }
 VirtualHost "localhost"
 "@
-    $processes = @()
+    $vsftpd = Start-Vsftpd $folder $site Explicit
+    $ports.ftp, $processes = $vsftpd.Port, @($vsftpd.Process)
     $processes += Start-Server env ($unprivileged + 'sh', 'postgres.sh') $folder $ports.postgresql
     $processes += Start-Server env ($unprivileged + 'prosody', '-F', '--config', "$folder/prosody.cfg.lua") $folder $ports.xmpp, $ports.'xmpp-server'
     $processes += Start-Server env ($unprivileged + -split "mariadbd --no-defaults --datadir=$folder --socket=$folder/mysql.sock --skip-grant-tables
@@ -50,6 +52,7 @@ Describe 'STARTTLS' {
         @{ Server = 'Prosody, as a client'; Scheme = 'xmpp' }
         @{ Server = 'Prosody, as a server'; Scheme = 'xmpp-server' }
         @{ Server = 'xrdp'; Scheme = 'rdp' }
+        @{ Server = 'vsftpd'; Scheme = 'ftp' }
     ) {
         $report = Test-TlsEndpoint "${Scheme}://localhost:$($ports[$Scheme])" -CaFile $ca
 
