@@ -40,6 +40,12 @@ internal sealed class TransferRunner(SessionState? session = null)
             using var sink = Sink.For(request, url);
             return await RetryAsync(request, url, sink, log, cancel);
         }
+        catch (TransferException failure) when (
+            failure is { Code: TransferErrorCode.ChecksumMismatch, Result.Wire.WasContinued: true } && request is { Resume: true, MustResume: false })
+        {
+            log.Warn($"What was there of {url} does not lead to its checksum, so it is fetched afresh.");
+            return await RunAsync(request with { Resume = false }, log, cancel);
+        }
         catch (TransferException failure) when (failure.Result is null)
         {
             failure.Result = new() { Uri = url?.ToUri(), Wire = { EffectiveUrl = url?.FullText } };

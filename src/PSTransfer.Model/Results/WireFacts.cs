@@ -22,6 +22,9 @@ internal sealed class WireFacts
     /// <summary>Whether objects went to the pipeline, which then stand in for the result.</summary>
     public bool GaveObjects { get; set; }
 
+    /// <summary>Whether the file began with bytes that were there before.</summary>
+    public bool WasContinued { get; set; }
+
     public int Connections { get; set; }
 
     public int HeaderCount { get; set; }

@@ -108,6 +108,32 @@ public sealed class RetryAndResumeTests : IDisposable
         AssertOnly("abcdefgh");
     }
 
+    [Theory]
+    [InlineData("Mon, 01 Jan 2001 00:00:00 GMT", "abcdefgh")]
+    [InlineData("Fri, 01 Jan 2100 00:00:00 GMT", "ABCDEFGH")]
+    public async Task A_file_of_the_full_size_is_complete_unless_the_remote_one_is_newer(string modified, string content)
+    {
+        File.WriteAllText(Target, "abcdefgh");
+        using var server = new ScriptedServer(
+            Reply(416, "", "Content-Range: bytes */8"), Reply(206, "H", $"Last-Modified: {modified}", "Content-Range: bytes 7-7/8"), Reply(200, "ABCDEFGH"));
+        await Run.Async(Resuming(server));
+        Assert.Contains("Range: bytes=7-\r\n", server.Requests[1]);
+        AssertOnly(content);
+    }
+
+    [Theory]
+    [InlineData(false, "ABCDEFGH")]
+    [InlineData(true, "ABCDEFGH")]
+    [InlineData(true, "abcdefgh")]
+    public async Task Without_a_remote_time_only_a_checksum_lets_another_tools_file_be_continued(bool hasChecksum, string content)
+    {
+        File.WriteAllText(Target, "abcd");
+        using var server = new ScriptedServer(TheRest, Reply(200, "ABCDEFGH"));
+        var checksum = Convert.ToHexString(System.Security.Cryptography.SHA256.HashData(System.Text.Encoding.UTF8.GetBytes(content)));
+        await Run.Async(Resuming(server) with { Output = new() { Path = Target, Checksum = hasChecksum ? checksum : null } });
+        AssertOnly(content);
+    }
+
     [Fact]
     public async Task Two_calls_writing_one_file_leave_one_whole()
     {

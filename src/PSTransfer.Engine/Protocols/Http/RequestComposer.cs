@@ -89,7 +89,8 @@ internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnec
         var content = transfer.Upload;
         if (content is null)
         {
-            head.AddDefault("Range", (hop.Resume is { } point ? $"{point.Offset}-{point.End - 1}" : _request.Range) is { } range ? $"bytes={range}" : null);
+            var range = hop.Resume is { } point ? $"{point.Offset - (hop.AsksForLastByte ? 1 : 0)}-{point.End - 1}" : _request.Range;
+            head.AddDefault("Range", range is null ? null : $"bytes={range}");
             head.AddDefault("If-Range", hop.Resume?.Validator);
             return null;
         }

@@ -17,6 +17,9 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
     // RFC 9110, section 13.1.5: If-Range takes a strong tag or a date.
     private string? Validator => _head.Headers["ETag"] is ['"', ..] etag ? WireText.ToText(etag) : _head.Headers["Last-Modified"];
 
+    /// <summary>Whether nothing can show that a file from elsewhere is the start of this one.</summary>
+    private bool IsBlind => hop.Resume?.Written is not null && _head.LastModified is null && _request.Output.Checksum is null;
+
     private bool LacksClientCertificate =>
         transfer.Result.Tls is { IsClientCertificateRequested: true } && _request.Tls is { Certificate: null, CertificateFile: null };
 
@@ -42,9 +45,16 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
             return true;
         }
 
+        // A 416 shows the size and seldom the time, which the answer for the last byte has.
+        if (_head.Status == 416 && IsBlind && _head.ContentRange.Total == hop.Resume!.Offset && !hop.AsksForLastByte)
+        {
+            hop.AsksForLastByte = true;
+            return false;
+        }
+
         if (ChooseOffset() is not var (offset, hasBody))
         {
-            transfer.Log.Info("The remote file has changed, so it is fetched afresh");
+            transfer.Log.Info("The remote file is not known to be the same, so it is fetched afresh");
             hop.Resume = null;
             return false;
         }
@@ -64,6 +74,8 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
         var isStrict = _request.MustResume && point.Validator is null;
         return _head.Status switch
         {
+            206 when hop.AsksForLastByte => total == point.Offset && point.IsOf(Validator, total, _head.LastModified) ? (point.Offset, false) : null,
+            206 when IsBlind => null,
             416 when isStrict || (total == point.Offset && point.IsOf(Validator, total, _head.LastModified)) => (point.Offset, false),
             416 => null,
             206 when point.End is not null && (total is null || _head.Headers["Content-Encoding"] is not null) => null,
@@ -78,7 +90,7 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
 
     private async Task DownloadAsync(ResponseBody body, long offset, bool isError)
     {
-        var isPart = _head.Status == 206 && hop.Resume is not null;
+        var isPart = _head.Status == 206 && hop is { Resume: not null, AsksForLastByte: false };
         using var decoder = ContentDecoder.For(body, _head, _request);
         var file = new RemoteFile(decoder is null ? body.ExpectedLength : null)
         {

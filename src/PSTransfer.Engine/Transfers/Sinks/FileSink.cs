@@ -108,6 +108,11 @@ internal sealed class FileSink : Sink
         {
             result.Path = _file is not null && _partial is not null ? Finish(_partial, _options.RemoteTime ? _file.Modified : null) : KeepExisting();
         }
+        catch (TransferException mismatch)
+        {
+            (mismatch.Result, result.Wire.WasContinued) = (result, _file?.Offset > 0);
+            throw;
+        }
         catch (Exception error) when (FileErrors.IsFileError(error))
         {
             throw FileErrors.CannotWrite(_target.Path, error);
