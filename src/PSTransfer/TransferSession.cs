@@ -41,6 +41,7 @@ public sealed class TransferSession
         Password = request.UserName is null ? Defaults.Password : request.Password,
         Session = request.Session ?? Defaults.Session,
         Token = request.Token ?? Defaults.Token,
+        UseTls = request.UseTls == StartTlsMode.Auto ? Defaults.UseTls : request.UseTls,
         Authentication = OptionObjects.Merge(Defaults.Authentication, request.Authentication),
         Http = OptionObjects.Merge(Defaults.Http, request.Http),
         Redirect = OptionObjects.Merge(Defaults.Redirect, request.Redirect),

@@ -45,6 +45,33 @@ Describe 'Results' {
         $results.Json.target | Should -Be '/echo/a%20b', '/echo/b%20c', '/echo/c', '/echo/d'
     }
 
+    It 'says what is wrong with <Kind>, without showing its values' -ForEach @(
+        @{ Kind = 'a row that has no URL'; Row = [pscustomobject]@{ Link = 'x'; Password = 'hunter2' }; Message = '*no Uri or Url, only: Link, Password.' }
+        @{ Kind = 'a piped hashtable'; Row = @{ Uri = 'x' }; Message = '*Splat it*' }
+    ) {
+        $Row | Invoke-Transfer -ConnectTo "::127.0.0.1:$($server.HttpsPort)" -ErrorVariable errors -ErrorAction SilentlyContinue
+        $errors[0].Exception.Message | Should -BeLike $Message
+    }
+
+    It 'passes over an empty Mirror cell' {
+        ('Uri,Mirror', "$http," | ConvertFrom-Csv | Invoke-Transfer -ErrorAction Stop).StatusCode | Should -Be 200
+    }
+
+    It 'finds the charset in <_>' -ForEach 'text/plain;;charset=latin1', 'text/plain; charset="latin1", text/plain', 'text/plain; name=a b; Charset = ISO8859-1' {
+        $result = [PSTransfer.TransferResult]@{ Bytes = , 0xE9 }
+        $result.Headers['Content-Type'] = $_
+        $result.Content | Should -BeExactly 'é'
+    }
+
+    It 'masks the secrets of a query and of headers in its views' {
+        $result = Invoke-Transfer "$http/redirect/302?api_key=hunter2&key=hunter2&to=/"
+        $request = ConvertFrom-CurlCommand "curl -H 'Authorization: Bearer hunter2' $http"
+        foreach ($view in ($result | Out-String), ($request.Headers | Out-String), ($result | Format-Table | Out-String -Width 300)) {
+            $view | Should -Not -Match hunter2
+            $view | Should -Match '\*\*\*'
+        }
+    }
+
     It 'gives every result when transfers run at once, over one HTTP/2 connection' {
         $results = 1..40 | ForEach-Object { "$https/echo/$_" } | Invoke-Transfer @trust -ThrottleLimit 8 -ServerName 127.0.0.1
         $results.Json.target | Sort-Object -Unique | Should -HaveCount 40
@@ -100,6 +127,30 @@ Describe 'Requests' {
         (Invoke-Transfer "$http/echo?a=1" -Body @{ q = 'x y' }).Json.target | Should -Be '/echo?a=1&q=x%20y'
     }
 
+    It 'puts it there under a JSON content type too, and after the query of a piped request' {
+        (Get-Echo -Method Get -ContentType application/json -Body @{ q = 1 }).target | Should -Be '/echo?q=1'
+        ([PSTransfer.TransferRequest]@{ Uri = "$http/echo"; Query = 'a=1' } | Invoke-Transfer -Body @{ q = 1 }).Json.target | Should -Be '/echo?a=1&q=1'
+    }
+
+    It 'says that a POST without a body is empty, over HTTP/<_>' -ForEach 1.1, 2 {
+        (Get-Echo -Method Post -HttpVersion $_).headers.'Content-Length' | Should -Be 0
+    }
+
+    It 'sends the lines of a JSON file as that file' {
+        Set-Content TestDrive:/body.json '{', '"a": 1', '}'
+        (Get-Echo -Body (Get-Content TestDrive:/body.json) -ContentType application/json).body | Should -BeExactly "{`n""a"": 1`n}"
+    }
+
+    It 'writes secure strings and files into JSON as text' {
+        $body = [pscustomobject]@{ list = @(@{ password = ConvertTo-Secret pw }); file = Get-Item $trust.CaFile; none = $null; yes = $true }
+        $sent = (Get-Echo -Body $body -ContentType application/json).body | ConvertFrom-Json
+        $sent.list[0].password, $sent.file, $sent.none, $sent.yes | Should -Be pw, $trust.CaFile, $null, $true
+    }
+
+    It 'sends a stream in a form as a file' {
+        (Get-Echo -Form @{ data = [IO.MemoryStream]::new([byte[]] (104, 105)) }).body | Should -Match 'filename="data"\r\n.*\r\n\r\nhi\r\n'
+    }
+
     It 'streams a file over HTTP/<_>' -ForEach 1.1, 2 {
         [IO.File]::WriteAllBytes((Join-Path $TestDrive up.bin), [PSTransfer.TestServers.TestData]::Bytes(3000000))
         $echo = Get-Echo -InFile TestDrive:/up.bin -HttpVersion $_
@@ -117,6 +168,7 @@ Describe 'Requests' {
     It 'sends a credential only when it is asked for or a scheme is named' {
         $login = [pscredential]::new('ann', (ConvertTo-Secret pw))
         (Get-Echo -Credential $login).headers.Authorization | Should -BeNullOrEmpty
+        (Get-Echo -Credential $login -Authentication None).headers.Authorization | Should -BeNullOrEmpty
         (Get-Echo -Credential $login -Authentication Basic).headers.Authorization | Should -Be 'Basic YW5uOnB3'
         (Get-Echo -Token (ConvertTo-Secret t0k)).headers.Authorization | Should -Be 'Bearer t0k'
     }
@@ -134,6 +186,7 @@ Describe 'Requests' {
         $scripted = [PSTransfer.TestServers.ScriptedServer]::new('')
         Invoke-Transfer $scripted.Url -Method Delete -WhatIf
         Invoke-Transfer $scripted.Url -OutFile TestDrive:/whatif/ -WhatIf
+        Invoke-Transfer $scripted.Url -HttpOption @{ EtagSaveFile = 'TestDrive:/etag' } -WhatIf
         $scripted.ConnectionCount | Should -Be 0
         'TestDrive:/whatif' | Should -Not -Exist
         $scripted.Dispose()
@@ -143,6 +196,8 @@ Describe 'Requests' {
         @{ Fault = 'a line break in a header'; Arguments = @{ Headers = @{ A = "1`r`nB: 2" } }; Message = '*line break*' }
         @{ Fault = 'two bodies'; Arguments = @{ Body = 'a'; Form = @{ a = 1 } }; Message = '*only one*' }
         @{ Fault = 'a body that it cannot write'; Arguments = @{ Body = [pscustomobject]@{ a = 1 } }; Message = '*application/json*' }
+        @{ Fault = 'a table in a form field'; Arguments = @{ Method = 'Post'; Body = @{ a = @{ b = 1 } } }; Message = "*'a' is a Hashtable*" }
+        @{ Fault = 'an object in a header'; Arguments = @{ Headers = @{ A = [pscredential]::Empty } }; Message = "*'A' is a PSCredential*" }
         @{ Fault = 'resuming into memory'; Arguments = @{ Resume = $true }; Message = '*needs -OutFile*' }
         @{ Fault = 'a scheme without its login'; Arguments = @{ Authentication = 'Digest' }; Message = '*needs -Credential*' }
         @{ Fault = 'a malformed checksum'; Arguments = @{ Checksum = 'sha256:12' }; Message = '*64 hexadecimal*' }
@@ -175,6 +230,14 @@ Describe 'Redirects' {
         $failure = Get-Failure { Invoke-Transfer "$http/redirect/301?to=/" -MaximumRedirection 0 }
         $failure.Code | Should -Be 47
         $failure.Result.Headers.Location | Should -Be /
+    }
+
+    It 'gives the redirect itself when none is to be followed and errors are results' {
+        (Invoke-Transfer "$http/redirect/301?to=/" -MaximumRedirection 0 -SkipHttpErrorCheck).StatusCode | Should -Be 301
+    }
+
+    It 'follows for a curl command when given a number to follow' {
+        (ConvertFrom-CurlCommand "curl $http/redirect/301?to=/" | Invoke-Transfer -MaximumRedirection 1).StatusCode | Should -Be 200
     }
 
     It 'never follows to a file' {
@@ -223,6 +286,13 @@ Describe 'Output files' {
         (Get-ChildItem out -Recurse -File).FullName | Should -Be (Join-Path $folder out sub 300000.bin)
     }
 
+    It 'applies a time condition to the files of a Metalink document alone, and warns of one without a hash' {
+        Set-Content list.meta4 "<metalink><file name='a'><url>$http</url></file></metalink>"
+        $result = Invoke-Transfer -Metalink list.meta4 -OutFile out -IfModifiedSince (Get-Date).AddDays(1) -WarningVariable warnings -WarningAction SilentlyContinue
+        $result.Path | Should -Exist
+        "$warnings" | Should -Match "no usable hash for 'a'"
+    }
+
     It 'does not let a second URL overwrite the first' {
         (Get-Failure { "$http/bytes/1", "$http/bytes/2" | Invoke-Transfer -OutFile one.bin }).Message | Should -Match 'Name a folder'
         (Get-Item one.bin).Length | Should -Be 1
@@ -238,6 +308,7 @@ Describe 'Output files' {
         @{ Fault = 'a reset stream'; Code = 92; Arguments = { @{ Uri = "$https/cut" } + $trust } }
         @{ Fault = 'a 500'; Code = 22; Arguments = { @{ Uri = "$http/status/500" } } }
         @{ Fault = 'a stall'; Code = 28; Arguments = { @{ Uri = "$http/stall"; OperationTimeoutSeconds = 1 } } }
+        @{ Fault = 'a stall under -TimeoutSec'; Code = 28; Arguments = { @{ Uri = "$http/stall"; TimeoutSec = 1; LimitOption = @{ StallSeconds = 0 } } } }
         @{ Fault = 'a wrong checksum'; Code = 200; Arguments = { @{ Uri = $http; Checksum = 'sha256:' + '0' * 64 } } }
     ) {
         Set-Content keep.txt old
@@ -282,6 +353,10 @@ Describe 'Errors' {
         Invoke-Transfer 'http://ann:hunter2@127.0.0.1:99999/' -ErrorVariable errors -ErrorAction SilentlyContinue
         "$($errors[0].Exception) $($errors[0].TargetObject)" | Should -Not -Match hunter2
         $errors[0].Exception.Message | Should -Match port
+    }
+
+    It 'says how to write a password that breaks the URL' {
+        (Get-Failure { Invoke-Transfer $http.Replace('//', '//ann:hunter@2@') }).Message | Should -Match '%40'
     }
 }
 

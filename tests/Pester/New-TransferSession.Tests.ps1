@@ -18,6 +18,26 @@ Describe 'New-TransferSession' {
         $headers.'X-A', $headers.'X-B', $headers.Authorization | Should -Be session, call, 'Bearer t0k'
     }
 
+    It 'gives way to an option that a call sets back to its default' {
+        $session = New-TransferSession -SkipCertificateCheck -RedirectOption @{ Follow = $false }
+        (Get-Failure { Invoke-Transfer $echo -Session $session -TlsOption @{ SkipCertificateCheck = $false } }).Code | Should -Be 60
+        (Invoke-Transfer "$($server.Http)/redirect/302?to=/" -Session $session -RedirectOption @{ follow = $null }).StatusCode | Should -Be 200
+    }
+
+    It 'keeps its scheme for the login of a call' {
+        $session = New-TransferSession -CaFile $caFile -Authentication Basic -Credential ([pscredential]::new('bob', (ConvertTo-Secret pw)))
+        (Invoke-Transfer $echo -Session $session -Credential ([pscredential]::new('ann', (ConvertTo-Secret pw)))).Json.headers.Authorization | Should -Be 'Basic YW5uOnB3'
+    }
+
+    It 'holds a piped request to its -UseTls' {
+        $session = New-TransferSession -UseTls Required
+        (Get-Failure { ConvertFrom-CurlCommand "curl $($server.Http)" | Invoke-Transfer -Session $session }).Message | Should -Match 'UseTls Required'
+    }
+
+    It 'refuses a jar that could never be written' {
+        (Get-Failure { New-TransferSession -CookieJar TestDrive:/absent/jar.txt }).Message | Should -Match 'does not exist'
+    }
+
     It 'resolves paths where it is made' {
         Push-Location $TestDrive
         try { $session = New-TransferSession -CaFile root.pem } finally { Pop-Location }

@@ -25,7 +25,10 @@ internal static class UrlParser
         }
         catch (FormatException fault)
         {
-            throw new TransferException(TransferErrorCode.MalformedUrl, $"'{UrlText.WithoutSecrets(text)}' is not a valid URL: {fault.Message}.");
+            // The login is not shown, and may be what is at fault.
+            var shown = UrlText.WithoutSecrets(text);
+            var hint = text.Count('@'.Equals) > shown.Count('@'.Equals) ? " In its login, @ / ? and # are written %40 %2F %3F and %23." : "";
+            throw new TransferException(TransferErrorCode.MalformedUrl, $"'{shown}' is not a valid URL: {fault.Message}.{hint}");
         }
     }
 

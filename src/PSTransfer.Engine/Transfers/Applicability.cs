@@ -1,3 +1,5 @@
+using PSTransfer.Engine.Connections;
+
 namespace PSTransfer.Engine.Transfers;
 
 /// <summary>Keeps an option from being passed over in silence by a scheme that has no use for it.</summary>
@@ -5,8 +7,26 @@ internal static class Applicability
 {
     public static void Require(TransferRequest request, Scheme scheme)
     {
+        if (Unused(request, scheme) is { } unused)
+        {
+            throw new TransferException(TransferErrorCode.InvalidUsage, $"{unused} cannot work with {scheme.Name} URLs.");
+        }
+    }
+
+    /// <summary>For a request from a curl command, which may itself have options without a use.</summary>
+    public static void RequireOfAdditions(TransferRequest original, TransferRequest changed)
+    {
+        var name = UrlParser.SchemeLength(changed.Uri) is > 0 and var length ? changed.Uri[..length] : changed.DefaultScheme;
+        if (Schemes.Find(name.ToLowerInvariant()) is { } scheme && Unused(original, scheme) != Unused(changed, scheme))
+        {
+            Require(changed, scheme);
+        }
+    }
+
+    private static string? Unused(TransferRequest request, Scheme scheme)
+    {
         var hasTls = scheme.StartsWithTls || scheme.Can(Abilities.StartTls);
-        var unused = request switch
+        return request switch
         {
             { Body: not null } when !scheme.Can(Abilities.Upload) => "A body or an upload",
             { Body.Parts: not null } when !scheme.Can(Abilities.Headers) => "-Form",
@@ -23,9 +43,5 @@ internal static class Applicability
             { Tls.RequireStaple: true } when !hasTls => "-RequireStaple",
             _ => null,
         };
-        if (unused is not null)
-        {
-            throw new TransferException(TransferErrorCode.InvalidUsage, $"{unused} cannot work with {scheme.Name} URLs.");
-        }
     }
 }

@@ -1,4 +1,3 @@
-using System.Net.Http.Headers;
 using System.Text;
 
 namespace PSTransfer;
@@ -25,7 +24,12 @@ internal static class BodyText
 
     public static Encoding EncodingOf(string? contentType)
     {
-        if (!MediaTypeHeaderValue.TryParse(contentType?.TrimEnd(';', ' '), out var type) || type.CharSet?.Trim('"', '\'') is not { } charset)
+        // Servers write this header too loosely for a strict parser.
+        var charset = contentType?.Split(';', ',')
+            .Select(parameter => parameter.Split('=', 2, StringSplitOptions.TrimEntries))
+            .FirstOrDefault(pair => pair.Length == 2 && pair[0].Equals("charset", StringComparison.OrdinalIgnoreCase))?[1]
+            .Trim('"', '\'').ToLowerInvariant().Replace("iso8859", "iso-8859");
+        if (string.IsNullOrEmpty(charset))
         {
             return Encoding.UTF8;
         }

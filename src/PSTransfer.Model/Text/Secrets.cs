@@ -9,6 +9,8 @@ internal static class Secrets
 {
     public const string Mask = "***";
 
+    private static readonly string[] SecretNames = ["sig", "key", "auth", "pass", "pwd", "jwt"];
+
     private static readonly string[] SecretNameParts =
         ["authorization", "cookie", "token", "secret", "password", "passwd", "credential", "signature", "apikey", "-key", "_key", "-auth"];
 
@@ -22,7 +24,7 @@ internal static class Secrets
 
     /// <summary>Whether a header or query field of this name usually carries a credential.</summary>
     public static bool IsSecretName(string name) =>
-        name.Equals("sig", StringComparison.OrdinalIgnoreCase)
+        SecretNames.Contains(name, StringComparer.OrdinalIgnoreCase)
         || (SecretNameParts.Any(part => name.Contains(part, StringComparison.OrdinalIgnoreCase))
             && !name.EndsWith("-Authenticate", StringComparison.OrdinalIgnoreCase));
 }

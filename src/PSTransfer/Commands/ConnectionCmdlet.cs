@@ -46,6 +46,7 @@ public abstract class ConnectionCmdlet : TrustCmdlet
 
     [Parameter]
     [ValidateNotNull]
+    [ToOptions<TlsOptions>]
     public TlsOptions? TlsOption { get; set; }
 
     [Parameter]
@@ -63,18 +64,23 @@ public abstract class ConnectionCmdlet : TrustCmdlet
 
     [Parameter]
     [ValidateNotNull]
+    [ToOptions<TlsOptions>]
     public TlsOptions? ProxyTls { get; set; }
 
     [Parameter]
     public SwitchParameter NoProxy { get; set; }
 
     [Parameter]
-    [Alias("TimeoutSec")]
     [ValidateRange(0, 2_000_000)]
     public int ConnectionTimeoutSeconds { get; set; }
 
     [Parameter]
+    [ValidateRange(0, 2_000_000)]
+    public int? TimeoutSec { get; set; }
+
+    [Parameter]
     [ValidateNotNull]
+    [ToOptions<RouteOptions>]
     public RouteOptions? RouteOption { get; set; }
 
     private protected override TlsOptions Overlay(TlsOptions options)
@@ -111,7 +117,9 @@ public abstract class ConnectionCmdlet : TrustCmdlet
             ProxyUserName = ProxyCredential?.UserName ?? options.ProxyUserName,
             ProxyPassword = ProxyCredential?.Password ?? options.ProxyPassword,
             ProxyTls = OptionObjects.Merge(options.ProxyTls, ProxyTls),
-            ConnectionTimeoutSeconds = Given(nameof(ConnectionTimeoutSeconds)) ? ConnectionTimeoutSeconds : options.ConnectionTimeoutSeconds,
+            ConnectionTimeoutSeconds = Given(nameof(ConnectionTimeoutSeconds))
+                ? ConnectionTimeoutSeconds
+                : TimeoutSec ?? options.ConnectionTimeoutSeconds,
         };
     }
 }

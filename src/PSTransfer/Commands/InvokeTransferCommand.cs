@@ -67,6 +67,7 @@ public sealed class InvokeTransferCommand : RequestCmdlet
     public DateTimeOffset? IfModifiedSince { get; set; }
 
     [Parameter]
+    [ToOptions<OutputOptions>]
     public OutputOptions? OutputOption { get; set; }
 
     [Parameter]
@@ -105,7 +106,7 @@ public sealed class InvokeTransferCommand : RequestCmdlet
     {
         foreach (var request in Request)
         {
-            AttemptUrl(request.Uri, () => Submit(Prepare(Session?.ApplyTo(request) ?? request)));
+            AttemptUrl(request.Uri, () => SubmitRequest(request));
         }
 
         // A blank line of a piped file is passed over; a blank argument is a mistake to report.
@@ -113,7 +114,7 @@ public sealed class InvokeTransferCommand : RequestCmdlet
         {
             // People paste URLs with spaces in and around them.
             var url = text.Trim().Replace(" ", "%20");
-            AttemptUrl(url, () => Submit(Template with { Uri = url, Mirrors = Mirror }));
+            AttemptUrl(url, () => Submit(Template with { Uri = url, Mirrors = Mirror?.Where(mirror => !string.IsNullOrWhiteSpace(mirror)).ToArray() }));
         }
 
         foreach (var source in Metalink)
@@ -154,8 +155,16 @@ public sealed class InvokeTransferCommand : RequestCmdlet
             Resume = Resume || request.Resume,
             IfModifiedSince = IfModifiedSince ?? request.IfModifiedSince,
             Output = OptionObjects.Merge(request.Output, OutputOption),
+
+            // This is how scripts for Invoke-WebRequest read a redirect itself.
+            Redirect = request is { Redirect.Maximum: 0, Http.OnError: HttpErrorAction.Ignore } ? request.Redirect with { Follow = false } : request.Redirect,
         };
-        return new RequestBodies(this, request).Apply(Body, Form, InFile);
+        request = new RequestBodies(this, request).Apply(Body, Form, InFile);
+
+        // RFC 9110, section 8.6. Without it, IIS and others answer 411.
+        return Method is not null && request is { Body: null, Method: "POST" or "PUT" or "PATCH" }
+            ? request with { Headers = RequestHeaders.Replace([new("Content-Length", "0")], request.Headers) }
+            : request;
     }
 
     // As Attempt, but the URL is stripped of its secrets only when there is an error to show it in.
@@ -185,6 +194,14 @@ public sealed class InvokeTransferCommand : RequestCmdlet
         {
             AttemptUrl(match.Url, () => Launch(request with { Uri = match.Url }, OutFile is null ? null : match.Fill(OutFile)));
         }
+    }
+
+    // A request keeps curl's ways, and curl passes over what a scheme cannot use. What this call adds to it is not passed over.
+    private void SubmitRequest(TransferRequest given)
+    {
+        var request = Prepare(Session?.ApplyTo(given) ?? given);
+        Applicability.RequireOfAdditions(given, request);
+        Submit(request);
     }
 
     private void SubmitMetalink(string source)
@@ -288,7 +305,7 @@ public sealed class InvokeTransferCommand : RequestCmdlet
             : request is { Body: null, Method: null or "GET" or "HEAD" or "OPTIONS" } ? null
             : request.Body is { IsUpload: true, Path: { } file } ? $"Upload '{file}'"
             : $"Send {request.Method ?? "POST"}";
-        var save = (request.Output.Path ?? request.Output.Folder) is { } path ? $"Save to '{path}'" : null;
+        var save = (request.Output.Path ?? request.Output.Folder ?? request.Http.EtagSaveFile) is { } path ? $"Save to '{path}'" : null;
         return send is null || save is null ? send ?? save : $"{send}; {save}";
     }
 }

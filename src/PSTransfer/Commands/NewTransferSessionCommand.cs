@@ -1,5 +1,6 @@
 using System.Management.Automation;
 using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Files;
 
 namespace PSTransfer.Commands;
 
@@ -36,6 +37,13 @@ public sealed class NewTransferSessionCommand : RequestCmdlet
         if (missing is not null)
         {
             throw new TransferException(TransferErrorCode.ReadError, $"Cannot read '{ResolvePath(missing)}': there is no such file.");
+        }
+
+        var homeless = new[] { CookieJar, HstsFile, AltSvcFile }.OfType<string>().Select(ResolvePath)
+            .FirstOrDefault(path => !Directory.Exists(Path.GetDirectoryName(path)));
+        if (homeless is not null)
+        {
+            throw FileErrors.CannotWrite(homeless, new DirectoryNotFoundException());
         }
 
         var session = new TransferSession(Overlay(new TransferRequest { Session = stores }).WithPaths(ResolvePath));

@@ -54,18 +54,23 @@ public abstract class RequestCmdlet : ConnectionCmdlet
     public int OperationTimeoutSeconds { get; set; }
 
     [Parameter]
+    [ToOptions<AuthenticationOptions>]
     public AuthenticationOptions? AuthenticationOption { get; set; }
 
     [Parameter]
+    [ToOptions<HttpOptions>]
     public HttpOptions? HttpOption { get; set; }
 
     [Parameter]
+    [ToOptions<RedirectOptions>]
     public RedirectOptions? RedirectOption { get; set; }
 
     [Parameter]
+    [ToOptions<RetryOptions>]
     public RetryOptions? RetryOption { get; set; }
 
     [Parameter]
+    [ToOptions<LimitOptions>]
     public LimitOptions? LimitOption { get; set; }
 
     [Parameter]
@@ -76,24 +81,31 @@ public abstract class RequestCmdlet : ConnectionCmdlet
     public string[]? HostKeyFingerprint { get; set; }
 
     [Parameter]
+    [ToOptions<RemoteFileOptions>]
     public RemoteFileOptions? RemoteFileOption { get; set; }
 
     [Parameter]
+    [ToOptions<FtpOptions>]
     public FtpOptions? FtpOption { get; set; }
 
     [Parameter]
+    [ToOptions<SshOptions>]
     public SshOptions? SshOption { get; set; }
 
     [Parameter]
+    [ToOptions<MailOptions>]
     public MailOptions? MailOption { get; set; }
 
     [Parameter]
+    [ToOptions<MessagingOptions>]
     public MessagingOptions? MessagingOption { get; set; }
 
     [Parameter]
+    [ToOptions<TftpOptions>]
     public TftpOptions? TftpOption { get; set; }
 
     [Parameter]
+    [ToOptions<TelnetOptions>]
     public TelnetOptions? TelnetOption { get; set; }
 
     /// <summary>The request with the given parameters laid over it. Paths are left as they were written.</summary>
@@ -104,6 +116,9 @@ public abstract class RequestCmdlet : ConnectionCmdlet
         var retry = OptionObjects.Merge(request.Retry, RetryOption);
         var limits = OptionObjects.Merge(request.Limits, LimitOption);
         var ssh = OptionObjects.Merge(request.Ssh, SshOption);
+
+        // Invoke-WebRequest's -TimeoutSec also ends the wait for an answer.
+        var stall = Given(nameof(OperationTimeoutSeconds)) ? OperationTimeoutSeconds : TimeoutSec;
         return WithLogin(request) with
         {
             Headers = RequestHeaders.Replace(
@@ -115,6 +130,7 @@ public abstract class RequestCmdlet : ConnectionCmdlet
             },
             Redirect = redirect with
             {
+                Follow = redirect.Follow || (MaximumRedirection > 0 && RedirectOption is null),
                 Maximum = Given(nameof(MaximumRedirection)) ? MaximumRedirection : redirect.Maximum,
                 AllowInsecure = Given(nameof(AllowInsecureRedirect)) ? AllowInsecureRedirect : redirect.AllowInsecure,
             },
@@ -123,7 +139,7 @@ public abstract class RequestCmdlet : ConnectionCmdlet
                 Count = Given(nameof(MaximumRetryCount)) ? MaximumRetryCount : retry.Count,
                 DelaySeconds = Given(nameof(RetryIntervalSec)) ? RetryIntervalSec : retry.DelaySeconds,
             },
-            Limits = Given(nameof(OperationTimeoutSeconds)) ? limits with { StallSeconds = OperationTimeoutSeconds, IsStallChosen = true } : limits,
+            Limits = stall is null ? limits : limits with { StallSeconds = stall.Value, IsStallChosen = true },
             Tls = Overlay(request.Tls),
             Route = WithProxyChallenge(Overlay(request.Route)),
             UseTls = Given(nameof(UseTls)) ? UseTls : request.UseTls,
@@ -152,10 +168,11 @@ public abstract class RequestCmdlet : ConnectionCmdlet
         Refuse(credential is not null && UseDefaultCredentials, "-Credential and -UseDefaultCredentials contradict each other. Give one of them.");
 
         var options = OptionObjects.Merge(request.Authentication, AuthenticationOption);
-        var schemes = Given(nameof(Authentication)) ? Authentication
+        var isPasswordScheme = options.Schemes is AuthenticationSchemes.Basic or AuthenticationSchemes.Digest or AuthenticationSchemes.Ntlm;
+        var schemes = Given(nameof(Authentication)) ? (Authentication == AuthenticationSchemes.None && Token is null ? AuthenticationSchemes.Any : Authentication)
             : options.Schemes != AuthenticationSchemes.None && AuthenticationOption is not null ? options.Schemes
             : Token is not null ? AuthenticationSchemes.Bearer
-            : credential is not null ? AuthenticationSchemes.Any
+            : credential is not null ? (isPasswordScheme ? options.Schemes : AuthenticationSchemes.Any)
             : UseDefaultCredentials ? AuthenticationSchemes.Negotiate | AuthenticationSchemes.Ntlm
             : options.Schemes;
         var isDefaultUser = UseDefaultCredentials || (schemes == AuthenticationSchemes.Negotiate && request.UserName is null);

@@ -17,6 +17,13 @@ internal static class PowerShellValues
         from item in value is IList list and not byte[]? list.Cast<object?>() : [value]
         select (Text(key), Unwrap(item));
 
+    /// <summary>The value of a header or form field. What would go out as the name of its type is refused.</summary>
+    public static string FieldText(string name, object? value) => Text(value) is var text && (value is PSObject || text == value?.GetType().ToString())
+        ? throw new TransferException(
+            TransferErrorCode.InvalidUsage,
+            $"The value of '{name}' is a {(value is PSObject ? "custom object" : value.GetType().Name)}, which has no text. Convert it, as with ConvertTo-Json.")
+        : text;
+
     public static string Text(object? value) => value switch
     {
         SecureString secret => secret.Reveal(),

@@ -1,5 +1,7 @@
 using System.Collections;
+using System.Collections.Specialized;
 using System.Management.Automation;
+using System.Security;
 using System.Xml;
 
 namespace PSTransfer.Hosting;
@@ -8,6 +10,7 @@ namespace PSTransfer.Hosting;
 internal sealed class RequestBodies(PSCmdlet cmdlet, TransferRequest request)
 {
     private const string UrlEncoded = "application/x-www-form-urlencoded";
+    private const int MaximumJsonDepth = 64;
 
     private readonly string? _contentType = request.FindHeader("Content-Type")?.Value;
 
@@ -23,9 +26,13 @@ internal sealed class RequestBodies(PSCmdlet cmdlet, TransferRequest request)
         Stream stream => With(new() { Stream = stream }),
         FileInfo file => With(new() { Path = file.FullName }),
         XmlNode xml => WithText(xml.OuterXml, "application/xml"),
-        var value when _contentType?.Contains("json", StringComparison.OrdinalIgnoreCase) == true => WithText(ToJson(value), null),
         IDictionary table when request.Method is "GET" or "HEAD" || (request.Method ?? _contentType) is null =>
-            request with { Query = Encode(table) },
+            request with { Query = $"{request.Query}&{Encode(table)}".Trim('&') },
+
+        // What Get-Content gives without -Raw is the text of a file, not a list.
+        object[] and [PSObject { BaseObject: string } first, ..] lines when first.Properties["ReadCount"] is not null =>
+            WithText(string.Join('\n', lines), UrlEncoded),
+        var value when _contentType?.Contains("json", StringComparison.OrdinalIgnoreCase) == true => WithText(ToJson(value), null),
         IDictionary table => WithText(Encode(table), UrlEncoded),
         ValueType or System.Text.StringBuilder => WithText(PowerShellValues.Text(body), UrlEncoded),
         object[] lines when lines.All(line => PowerShellValues.Unwrap(line) is string) => WithText(string.Join('\n', lines), UrlEncoded),
@@ -36,15 +43,40 @@ internal sealed class RequestBodies(PSCmdlet cmdlet, TransferRequest request)
     };
 
     private static string Encode(IDictionary table) => string.Join('&', PowerShellValues.Entries(table).Select(
-        entry => $"{Uri.EscapeDataString(entry.Name)}={Uri.EscapeDataString(PowerShellValues.Text(entry.Value))}"));
+        entry => $"{Uri.EscapeDataString(entry.Name)}={Uri.EscapeDataString(PowerShellValues.FieldText(entry.Name, entry.Value))}"));
 
     private static FormPart PartOf(string name, object? value) => value switch
     {
         FileInfo file => new() { Name = name, FileName = file.Name, Content = new() { Path = file.FullName } },
         byte[] bytes => new() { Name = name, FileName = name, Content = new() { Bytes = bytes, ContentType = "application/octet-stream" } },
+        Stream stream => new() { Name = name, FileName = name, Content = new() { Stream = stream, ContentType = "application/octet-stream" } },
         FormPart part => part with { Name = part.Name ?? name },
-        _ => new() { Name = name, Content = new() { Bytes = System.Text.Encoding.UTF8.GetBytes(PowerShellValues.Text(value)) } },
+        _ => new() { Name = name, Content = new() { Bytes = System.Text.Encoding.UTF8.GetBytes(PowerShellValues.FieldText(name, value)) } },
     };
+
+    // ConvertTo-Json writes only the length of a secure string, and never comes to the end of a file object's properties.
+    private static object? ForJson(object? value, int depth) => PowerShellValues.Unwrap(value) switch
+    {
+        _ when depth > MaximumJsonDepth => throw new TransferException(
+            TransferErrorCode.InvalidUsage, $"-Body is nested more than {MaximumJsonDepth} deep, or contains itself."),
+        SecureString secret => secret.Reveal(),
+        FileSystemInfo file => file.FullName,
+        IDictionary table => ForJson(table.Keys.Cast<object>().Select(key => (PowerShellValues.Text(key), table[key])), depth),
+        PSObject custom => ForJson(custom.Properties.Select(property => (property.Name, (object?)property.Value)), depth),
+        IList list and not byte[] => list.Cast<object?>().Select(item => ForJson(item, depth + 1)).ToArray(),
+        var plain => plain,
+    };
+
+    private static OrderedDictionary ForJson(IEnumerable<(string Name, object? Value)> members, int depth)
+    {
+        var table = new OrderedDictionary();
+        foreach (var (name, value) in members)
+        {
+            table[name] = ForJson(value, depth + 1);
+        }
+
+        return table;
+    }
 
     private TransferRequest With(RequestBody body) => request with { Body = body };
 
@@ -52,5 +84,6 @@ internal sealed class RequestBodies(PSCmdlet cmdlet, TransferRequest request)
         With(new() { Bytes = BodyText.EncodingOf(_contentType).GetBytes(text), ContentType = defaultType });
 
     private string ToJson(object value) => cmdlet.InvokeCommand
-        .InvokeScript(@"Microsoft.PowerShell.Utility\ConvertTo-Json -InputObject $args[0] -Depth 64 -Compress", [value])[0].ToString();
+        .InvokeScript(@"Microsoft.PowerShell.Utility\ConvertTo-Json -InputObject $args[0] -Depth $args[1] -Compress", [ForJson(value, 0), MaximumJsonDepth])[0]
+        .ToString();
 }

@@ -17,6 +17,10 @@ internal sealed class ToUrlAttribute : ArgumentTransformationAttribute
         TransferRequest => throw new PSInvalidCastException("A request goes to -Request."),
         Uri uri => uri.IsAbsoluteUri ? uri.AbsoluteUri : uri.OriginalString,
         IList list => list.Cast<object?>().Select(Convert).ToArray(),
-        _ => PSObject.AsPSObject(value).Properties is var properties && (properties["Uri"] ?? properties["Url"]) is { } url ? Convert(url.Value) : value,
+        IDictionary => throw new ArgumentTransformationMetadataException("A hashtable is not a URL. Splat it, or make it a [pscustomobject]."),
+        _ when PSObject.AsPSObject(value).Properties is var properties && (properties["Uri"] ?? properties["Url"]) is { } url => Convert(url.Value),
+        PSObject row => throw new ArgumentTransformationMetadataException(
+            $"The object has no Uri or Url, only: {PrintableText.Line(string.Join(", ", row.Properties.Select(property => property.Name)))}."),
+        _ => value,
     };
 }

@@ -13,6 +13,9 @@ internal static class MetalinkFiles
         {
             Segments = 1,
             Resume = false,
+            Range = null,
+            IfModifiedSince = null,
+            Http = template.Http with { OnError = HttpErrorAction.Fail },
             RefusesUnusedOptions = false,
             Output = new(),
             Limits = template.Limits with { MaximumSize = Metalink.MaximumSize },
@@ -21,6 +24,11 @@ internal static class MetalinkFiles
         var origin = TransferUrl.Parse(template.Uri, template.DefaultScheme);
         return Metalink.Parse(content, document.ToString()).ConvertAll(file =>
         {
+            if (file.Checksum is null)
+            {
+                log.Warn($"{document} has no usable hash for '{file.Name}', so its content is not checked.");
+            }
+
             // A login for a document on a server stays with that server. One given with a local document is for its first URL.
             var isTrusted = origin.Scheme == "file" || origin.IsSameOrigin(TransferUrl.Parse(file.Urls[0], template.DefaultScheme));
             return (isTrusted ? template : template.WithoutCredentials()) with
