@@ -30,7 +30,7 @@
     ConnectionTimeoutSeconds = 'The limit for resolving, connecting and the TLS handshake together. Zero sets none.'
     RouteOption              = 'Rare route options, as a hashtable, such as NoProxy, PreProxy, AddressFamily, Interface, UnixSocket, DnsServers and DohUrl. about_PSTransfer_Options lists them.'
 
-    Headers                  = 'Headers to send. One replaces a default of the same name, a null value removes that default, and an array sends a line for each item. A header that carries a credential does not follow a redirect to another origin.'
+    Headers                  = 'Headers to send. One replaces a default of the same name, a null value removes that default, an array sends a line for each item, and a date is written as HTTP wants it. A header that carries a credential does not follow a redirect to another origin.'
     UserAgent                = 'The User-Agent header. An empty one sends none.'
     Credential               = 'The login. Without -Authentication it is sent only when the server asks, by the strongest scheme on offer.'
     UseDefaultCredentials    = 'Logs in as the current user, by Kerberos or on Windows by NTLM.'

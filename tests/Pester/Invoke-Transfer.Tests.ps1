@@ -147,6 +147,23 @@ Describe 'Requests' {
         $sent.list[0].password, $sent.file, $sent.none, $sent.yes | Should -Be pw, $trust.CaFile, $null, $true
     }
 
+    It 'writes a date in a header as HTTP does' {
+        (Get-Echo -Headers @{ 'X-When' = [datetimeoffset] '2020-01-02T04:00+01:00' }).headers.'X-When' | Should -BeExactly 'Thu, 02 Jan 2020 03:00:00 GMT'
+    }
+
+    It 'sends XML in the encoding that it declares' {
+        $text = '<?xml version="1.0" encoding="iso-8859-1"?><a>é</a>'
+        (Invoke-Transfer "$http/echo" -Body ([xml] $text)).UploadSize | Should -Be $text.Length
+    }
+
+    It 'sends a form as multipart though shared headers name JSON' {
+        (Get-Echo -Form @{ a = 1 } -Headers @{ 'Content-Type' = 'application/json' }).headers.'Content-Type' | Should -BeLike 'multipart/form-data;*'
+    }
+
+    It 'fetches the body when -Method replaces the HEAD of a piped request' {
+        (ConvertFrom-CurlCommand "curl -I $http" | Invoke-Transfer -Method Get).Content | Should -Be 'Hello from the intranet.'
+    }
+
     It 'sends a stream in a form as a file' {
         (Get-Echo -Form @{ data = [IO.MemoryStream]::new([byte[]] (104, 105)) }).body | Should -Match 'filename="data"\r\n.*\r\n\r\nhi\r\n'
     }
@@ -198,6 +215,9 @@ Describe 'Requests' {
         @{ Fault = 'a body that it cannot write'; Arguments = @{ Body = [pscustomobject]@{ a = 1 } }; Message = '*application/json*' }
         @{ Fault = 'a table in a form field'; Arguments = @{ Method = 'Post'; Body = @{ a = @{ b = 1 } } }; Message = "*'a' is a Hashtable*" }
         @{ Fault = 'an object in a header'; Arguments = @{ Headers = @{ A = [pscredential]::Empty } }; Message = "*'A' is a PSCredential*" }
+        @{ Fault = 'text that its charset lacks'; Arguments = @{ Body = 'a€'; ContentType = 'text/plain; charset=latin1' }; Message = 'Character 2*iso-8859-1.' }
+        @{ Fault = 'a form of another type'; Arguments = @{ Form = @{ a = 1 }; ContentType = 'application/json' }; Message = '*multipart*' }
+        @{ Fault = 'a checksum for HEAD'; Arguments = @{ Method = 'Head'; Checksum = '0' * 64 }; Message = 'HEAD*' }
         @{ Fault = 'resuming into memory'; Arguments = @{ Resume = $true }; Message = '*needs -OutFile*' }
         @{ Fault = 'a scheme without its login'; Arguments = @{ Authentication = 'Digest' }; Message = '*needs -Credential*' }
         @{ Fault = 'a malformed checksum'; Arguments = @{ Checksum = 'sha256:12' }; Message = '*64 hexadecimal*' }
@@ -343,6 +363,12 @@ Describe 'Errors' {
         $errors[0].FullyQualifiedErrorId | Should -BeLike 'HttpError,*'
         $errors[0].Exception.Result.StatusCode | Should -Be 503
         $errors[0].Exception.Result.Content | Should -Be 'status 503'
+    }
+
+    It 'tells a refused login from one that was never asked for' {
+        $login = @{ Credential = [pscredential]::new('ann', (ConvertTo-Secret pw)) }
+        (Get-Failure { Invoke-Transfer "$http/status/401" @login -Authentication Basic }).Message | Should -Match '(?s)refused the login.*status 401'
+        (Get-Failure { Invoke-Transfer "$http/status/403" @login }).Message | Should -Match 'none was sent; -Authentication Basic'
     }
 
     It 'gives a result under -SkipHttpErrorCheck' {

@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Unicode;
 
 namespace PSTransfer.Engine.Files;
 
@@ -40,6 +41,10 @@ internal static class TextFile
         [not (0 or 0xFF), 0, ..] => Encoding.Unicode.GetString(bytes),
         [0, not 0, ..] => Encoding.BigEndianUnicode.GetString(bytes),
         [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..] or [0xEF, 0xBB, 0xBF, ..] or [0, 0, ..] => BodyText.Decode(bytes),
-        _ => (System.Text.Unicode.Utf8.IsValid(bytes) ? Encoding.UTF8 : Encoding.Latin1).GetString(bytes),
+        _ when Utf8.IsValid(bytes) => Encoding.UTF8.GetString(bytes),
+
+        // Line by line, so that one stray byte does not change the passwords on the others.
+        _ => string.Join('\n', Encoding.Latin1.GetString(bytes).Split('\n').Select(
+            line => Encoding.Latin1.GetBytes(line) is var raw && Utf8.IsValid(raw) ? Encoding.UTF8.GetString(raw) : line)),
     };
 }

@@ -141,13 +141,14 @@ public sealed class InvokeTransferCommand : RequestCmdlet
     {
         Refuse(new[] { Body, Form, InFile }.Count(source => source is not null) > 1, "Give only one of -Body, -Form and -InFile.");
         Refuse(Mirror is not null && (Uri.Length > 1 || Glob), "-Mirror gives other URLs of one file, so it takes one -Uri.");
+        Refuse(Form is not null && !RequestBodies.SuitsForm(ContentType), $"-Form is sent as multipart, not as {ContentType}. -Body sends other types.");
         Refuse(Resume && Range is not null, "-Resume and -Range both say where to start. Give one of them.");
         request = base.Overlay(request);
         var method = Method is null ? request.Method : Method.Contains(' ') ? Method : Method.ToUpperInvariant();
         request = request with
         {
             Method = method,
-            HeadOnly = request.HeadOnly || method == "HEAD",
+            HeadOnly = method == "HEAD" || (request.HeadOnly && Method is null),
             Headers = RequestHeaders.Replace(request.Headers, RequestHeaders.Optional("Content-Type", ContentType is not null, ContentType)),
             Range = Range ?? request.Range,
             Recurse = Recurse || request.Recurse,
@@ -294,6 +295,7 @@ public sealed class InvokeTransferCommand : RequestCmdlet
             Refuse(isTaken, $"-OutFile '{outFile}' is one file, and there are several URLs. Name a folder instead.");
         }
 
+        Refuse(request.HeadOnly && output.Checksum is not null, "HEAD fetches no content for -Checksum to check.");
         Refuse(request is { Resume: true, Body: null } && (output.Path ?? output.Folder) is null, "-Resume needs -OutFile, the file to continue.");
         return ReferenceEquals(output, request.Output) ? request : request with { Output = output };
     }

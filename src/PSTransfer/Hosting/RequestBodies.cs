@@ -2,6 +2,7 @@ using System.Collections;
 using System.Collections.Specialized;
 using System.Management.Automation;
 using System.Security;
+using System.Text;
 using System.Xml;
 
 namespace PSTransfer.Hosting;
@@ -14,9 +15,12 @@ internal sealed class RequestBodies(PSCmdlet cmdlet, TransferRequest request)
 
     private readonly string? _contentType = request.FindHeader("Content-Type")?.Value;
 
+    public static bool SuitsForm(string? contentType) =>
+        string.IsNullOrEmpty(contentType) || contentType.StartsWith("multipart/", StringComparison.OrdinalIgnoreCase);
+
     public TransferRequest Apply(object? body, IDictionary? form, string? inFile) => PowerShellValues.Unwrap(body) switch
     {
-        _ when form is not null => With(new() { Parts = [.. PowerShellValues.Entries(form).Select(entry => PartOf(entry.Name, entry.Value))] }),
+        _ when form is not null => WithForm(form),
         _ when inFile is not null => With(new() { Path = inFile, IsUpload = request.Method is null or "PUT" }),
         null => request,
         string text => WithText(text, UrlEncoded),
@@ -25,7 +29,7 @@ internal sealed class RequestBodies(PSCmdlet cmdlet, TransferRequest request)
             With(new() { Bytes = [.. items.Select(item => (byte)PowerShellValues.Unwrap(item)!)] }),
         Stream stream => With(new() { Stream = stream }),
         FileInfo file => With(new() { Path = file.FullName }),
-        XmlNode xml => WithText(xml.OuterXml, "application/xml"),
+        XmlNode xml => WithText(xml.OuterXml, "application/xml", (xml.FirstChild as XmlDeclaration)?.Encoding),
         IDictionary table when request.Method is "GET" or "HEAD" || (request.Method ?? _contentType) is null =>
             request with { Query = $"{request.Query}&{Encode(table)}".Trim('&') },
 
@@ -34,7 +38,7 @@ internal sealed class RequestBodies(PSCmdlet cmdlet, TransferRequest request)
             WithText(string.Join('\n', lines), UrlEncoded),
         var value when _contentType?.Contains("json", StringComparison.OrdinalIgnoreCase) == true => WithText(ToJson(value), null),
         IDictionary table => WithText(Encode(table), UrlEncoded),
-        ValueType or System.Text.StringBuilder => WithText(PowerShellValues.Text(body), UrlEncoded),
+        ValueType or StringBuilder => WithText(PowerShellValues.Text(body), UrlEncoded),
         object[] lines when lines.All(line => PowerShellValues.Unwrap(line) is string) => WithText(string.Join('\n', lines), UrlEncoded),
         var other => throw new TransferException(
             TransferErrorCode.InvalidUsage,
@@ -51,7 +55,7 @@ internal sealed class RequestBodies(PSCmdlet cmdlet, TransferRequest request)
         byte[] bytes => new() { Name = name, FileName = name, Content = new() { Bytes = bytes, ContentType = "application/octet-stream" } },
         Stream stream => new() { Name = name, FileName = name, Content = new() { Stream = stream, ContentType = "application/octet-stream" } },
         FormPart part => part with { Name = part.Name ?? name },
-        _ => new() { Name = name, Content = new() { Bytes = System.Text.Encoding.UTF8.GetBytes(PowerShellValues.FieldText(name, value)) } },
+        _ => new() { Name = name, Content = new() { Bytes = Encoding.UTF8.GetBytes(PowerShellValues.FieldText(name, value)) } },
     };
 
     // ConvertTo-Json writes only the length of a secure string, and never comes to the end of a file object's properties.
@@ -80,8 +84,27 @@ internal sealed class RequestBodies(PSCmdlet cmdlet, TransferRequest request)
 
     private TransferRequest With(RequestBody body) => request with { Body = body };
 
-    private TransferRequest WithText(string text, string? defaultType) =>
-        With(new() { Bytes = BodyText.EncodingOf(_contentType).GetBytes(text), ContentType = defaultType });
+    // Shared headers often name JSON, which a form is not.
+    private TransferRequest WithForm(IDictionary form) => request with
+    {
+        Body = new() { Parts = [.. PowerShellValues.Entries(form).Select(entry => PartOf(entry.Name, entry.Value))] },
+        Headers = SuitsForm(_contentType) ? request.Headers : Array.FindAll(request.Headers, header => !header.IsNamed("Content-Type")),
+    };
+
+    /// <param name="declaredCharset">What the text says of itself. The content type comes first.</param>
+    private TransferRequest WithText(string text, string? defaultType, string? declaredCharset = null)
+    {
+        var encoding = (Encoding)BodyText.EncodingOf($"{_contentType};charset={declaredCharset}").Clone();
+        encoding.EncoderFallback = EncoderFallback.ExceptionFallback;
+        try
+        {
+            return With(new() { Bytes = encoding.GetBytes(text), ContentType = defaultType });
+        }
+        catch (EncoderFallbackException fault)
+        {
+            throw new TransferException(TransferErrorCode.InvalidUsage, $"Character {fault.Index + 1} of -Body cannot be written in {encoding.WebName}.");
+        }
+    }
 
     private string ToJson(object value) => cmdlet.InvokeCommand
         .InvokeScript(@"Microsoft.PowerShell.Utility\ConvertTo-Json -InputObject $args[0] -Depth $args[1] -Compress", [ForJson(value, 0), MaximumJsonDepth])[0]

@@ -18,6 +18,10 @@ public class SettingsFileTests
             password #2 login bob
         """;
 
+    [Fact]
+    public void A_stray_byte_changes_only_its_own_line() =>
+        Assert.Equal("# é\npassword pä", Engine.Files.TextFile.Decode([.. "# "u8, 0xE9, .. "\npassword pä"u8]));
+
     [Theory]
     [InlineData("host", null, "ann", "a \"b\"\tc")]
     [InlineData("host", "bob", "bob", "#2")]

@@ -52,6 +52,8 @@ internal sealed class HttpHop : IDisposable
     /// <summary>Whether the last request left out its body, because it was only to draw a challenge.</summary>
     public bool IsProbe { get; set; }
 
+    public bool SentLogin { get; set; }
+
     public bool SentExpect { get; set; }
 
     public bool ExpectFailed { get; private set; }

@@ -56,7 +56,7 @@ internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnec
         }
 
         (transfer.Result.Wire.Method, transfer.Result.Wire.Referer) = (hop.Method, head.Headers["Referer"]);
-        hop.SentExpect = head.Headers["Expect"] is not null;
+        (hop.SentLogin, hop.SentExpect) = (head.Headers["Authorization"] is not null, head.Headers["Expect"] is not null);
         return new(_url, head, hop.IsProbe ? null : content);
     }
 

@@ -1,4 +1,5 @@
 using PSTransfer.Engine.Http;
+using PSTransfer.Engine.Http.Authentication;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Transfers.Sinks;
@@ -168,18 +169,27 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
     {
         var advice = _head.Status switch
         {
-            401 or 407 when Challenge(_head.Status) is { Length: > 0 } schemes => $" It takes {schemes} authentication.",
+            401 when hop.SentLogin => $" It refused the login.{Offer()}{Excerpt()}",
+            401 or 407 when Offer() is { Length: > 0 } offer => offer + Excerpt(),
             400 or 403 or 495 or 496 when LacksClientCertificate =>
                 " The server asked for a client certificate, and none was given: see -CertificateFile.",
-            _ when transfer.Result is { Size: > 0 and <= 400, Content: { } text } && !text.TrimStart().StartsWith('<') && !text.Contains('\uFFFD') =>
-                "\n  " + string.Join(' ', text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)),
-            _ => "",
+            401 or 403 or 404 when hop is { SentLogin: false, Login.User.Length: > 0 } && _request.Authentication.Schemes == AuthenticationSchemes.Any =>
+                $" It asked for no login, so none was sent; -Authentication Basic sends it unasked.{Excerpt()}",
+            _ => Excerpt(),
         };
         return new(TransferErrorCode.HttpError, $"{transfer.Url} answered {_head.StatusText}.{advice}");
     }
 
-    private string Challenge(int status) => string.Join(" or ", Engine.Http.Authentication.Challenge
-        .Parse(_head.Headers.All(status == 401 ? "WWW-Authenticate" : "Proxy-Authenticate")).Select(challenge => challenge.Scheme).Distinct());
+    private string Offer()
+    {
+        var challenges = Challenge.Parse(_head.Headers.All(_head.Status == 401 ? "WWW-Authenticate" : "Proxy-Authenticate"));
+        return challenges.Count == 0 ? "" : $" It takes {string.Join(" or ", challenges.Select(challenge => challenge.Scheme).Distinct())} authentication.";
+    }
+
+    private string Excerpt() =>
+        transfer.Result is { Size: > 0 and <= 400, Content: { } text } && !text.TrimStart().StartsWith('<') && !text.Contains('\uFFFD')
+            ? "\n  " + string.Join(' ', text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries))
+            : "";
 
     // RFC 6266. A backslash in a name is a Windows path far more often than an escape.
     private string? SuggestedName()
