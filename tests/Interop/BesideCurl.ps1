@@ -4,7 +4,7 @@
 function Assert-SameAsCurl([string[]] $Arguments, [int] $Code, [scriptblock] $Also = {}) {
     $outcomes = foreach ($client in 'curl', 'Invoke-Curl') {
         $file = Join-Path $TestDrive (New-Guid)
-        & $client -q -s --noproxy '*' -m 60 -o $file @Arguments 2>$null 3>$null
+        $null = & $client -q -s --noproxy '*' -m 60 -o $file @Arguments 2>$null 3>$null
         $LASTEXITCODE | Should -Be $Code -Because "$client should end so"
         $bytes = $Code -eq 0 -and (Test-Path $file) ? [Text.Encoding]::Latin1.GetString([IO.File]::ReadAllBytes($file)) : ''
         "$bytes`n$(& $Also)"

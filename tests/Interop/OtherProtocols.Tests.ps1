@@ -3,7 +3,7 @@ using namespace PSTransfer.TestServers
 
 BeforeAll {
     . $PSScriptRoot/Support.ps1
-    . $PSScriptRoot/CurlComparison.ps1
+    . $PSScriptRoot/BesideCurl.ps1
     $folder = New-ServerFolder
     $files = (New-Item $folder/files -ItemType Directory).FullName
     $port = @{}
@@ -78,7 +78,7 @@ Describe 'Invoke-Curl beside curl' {
         @{ Line = 'rtmp:/vod/missing'; Code = 2 }
         @{ Line = 'rtmp:/missing/clip'; Code = 2 }
     ) {
-        Compare-WithCurl (Expand-Line $Line) $Code
+        Assert-SameAsCurl (Expand-Line $Line) $Code
     }
 
     It 'asks an RTSP server the same, and ends the same on <Reply>' -ForEach @(
@@ -87,7 +87,7 @@ Describe 'Invoke-Curl beside curl' {
         @{ Reply = 'RTSP/1.0 404 Not Found|CSeq: 1||'; Code = 22 }
     ) {
         $server = [ScriptedServer]::new($Reply.Replace('|', "`r`n"))
-        try { Compare-WithCurl '--include', '--fail', '-A', 'agent', '-u', 'ann:secret', "rtsp://127.0.0.1:$($server.Port)/camera" $Code }
+        try { Assert-SameAsCurl '--include', '--fail', '-A', 'agent', '-u', 'ann:secret', "rtsp://127.0.0.1:$($server.Port)/camera" $Code }
         finally { $server.Dispose() }
         $server.Requests[1] | Should -BeExactly $server.Requests[0]
     }

@@ -3,7 +3,7 @@ using namespace PSTransfer.TestServers
 
 BeforeAll {
     . $PSScriptRoot/Support.ps1
-    . $PSScriptRoot/CurlComparison.ps1
+    . $PSScriptRoot/BesideCurl.ps1
     $folder = New-ServerFolder
     $share = (New-Item $folder/share/tree/inner, $folder/share/many, $folder/samba -ItemType Directory)[1].Parent.FullName
     $content = [TestData]::Bytes(3000000)
@@ -113,6 +113,6 @@ Describe 'Samba' {
         @{ Line = '-u ann:secret URL/missing/big.bin'; Code = 78 }
         @{ Line = '-u ann:secret -T CA URL/public/copy.pem'; Code = 9 }
     ) {
-        Compare-WithCurl (-split $Line -creplace '^URL', $url -creplace '^TLS', "smbs://localhost:$tlsPort" -creplace '^CA$', $caFile) $Code
+        Assert-SameAsCurl (-split $Line -creplace '^URL', $url -creplace '^TLS', "smbs://localhost:$tlsPort" -creplace '^CA$', $caFile) $Code
     }
 }

@@ -50,7 +50,7 @@ function Start-Nginx([string] $Http, [string] $Folder, [int[]] $Port) {
     $configuration = Join-Path $Folder "nginx-$($Port[0]).conf"
     Set-Content -LiteralPath $configuration @"
 daemon off; master_process off; pid $Folder/nginx-$($Port[0]).pid; error_log stderr;
-events { worker_connections 1024; }
+events { worker_connections 4096; }
 http { access_log off; $temporaryPaths
 $Http
 }
@@ -75,4 +75,13 @@ function Get-PowerShellArgument {
 function Start-PowerShell([string] $Command) {
     $arguments = (Get-PowerShellArgument) + "Import-Module '$RepositoryRoot/PSTransfer.psd1'; $Command"
     [Diagnostics.Process]::Start([Environment]::ProcessPath, [string[]] $arguments)
+}
+
+# Starts stunnel with a TLS port in front of each plain one.
+function Start-Stunnel([hashtable] $PlainByTlsPort, [hashtable] $Site, [string] $Folder) {
+    Set-Content -LiteralPath $Folder/stunnel.conf @(
+        'foreground = yes', 'pid =', "cert = $($Site.Chain)", "key = $($Site.Key)"
+        $PlainByTlsPort.Keys | ForEach-Object { "[$_]", "accept = 127.0.0.1:$_", "connect = 127.0.0.1:$($PlainByTlsPort[$_])" }
+    )
+    Start-Server stunnel4 $Folder/stunnel.conf $Folder @($PlainByTlsPort.Keys)
 }

@@ -246,6 +246,12 @@ Describe 'Redirects' {
         $headers.PSObject.Properties.Name | Where-Object { $_ -match '^(X-|Auth|Cookie)' } | Should -Be X-Plain
     }
 
+    It 'keeps -ServerName to the first host' {
+        $other = [PSTransfer.TestServers.TlsServer]::Serve($root.Issue(@{ Names = '127.0.0.1' }))
+        (Invoke-Transfer "$https/redirect/302?to=https://127.0.0.1:$($other.Port)" @trust -ServerName localhost).Tls.IsVerified | Should -BeTrue
+        $other.Dispose()
+    }
+
     It 'stops at the limit' {
         $failure = Get-Failure { Invoke-Transfer "$http/redirect/301?to=/" -MaximumRedirection 0 }
         $failure.Code | Should -Be 47

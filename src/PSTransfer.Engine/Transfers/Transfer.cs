@@ -61,7 +61,8 @@ internal sealed class Transfer : IDisposable
 
     public KeptConnections Kept => _runner.Kept;
 
-    public TlsContext Tls => _runner.LoadTls(Request.Tls, Log);
+    /// <summary>A given server name stands for the first host, not for one that a redirect leads to.</summary>
+    public TlsContext Tls => _runner.LoadTls(Request.Tls.ServerName is null || Url.IsSameHost(FirstUrl.Host) ? Request.Tls : TlsElsewhere, Log);
 
     public Connector Connector => field ??= new Connector(_route, Log)
     {
@@ -96,6 +97,8 @@ internal sealed class Transfer : IDisposable
 
     /// <summary>Runs once the output has taken its name.</summary>
     public Action? AfterCommit { get; set; }
+
+    private TlsOptions TlsElsewhere => field ??= Request.Tls with { ServerName = null };
 
     private TimeSpan Unaccounted => Stopwatch.GetElapsedTime(_started) - Result.Timing.Total;
 

@@ -114,7 +114,7 @@ public abstract class AsyncCmdlet : PSCmdlet, IDisposable
         {
             var resolved = SessionState.Path.GetUnresolvedProviderPathFromPSPath(path, out var provider, out _);
             return provider.Name == "FileSystem"
-                ? resolved
+                ? Path.IsPathFullyQualified(resolved) ? resolved : Path.GetFullPath(resolved, SessionState.Path.CurrentFileSystemLocation.ProviderPath)
                 : throw new TransferException(
                     TransferErrorCode.InvalidUsage, $"'{path}' is a {provider.Name} path, and a file system path is needed.");
         }

@@ -136,6 +136,8 @@ internal sealed class FileSink : Sink
         {
             DropPartial();
         }
+
+        base.Dispose();
     }
 
     private string Finish(PartialFile partial, DateTimeOffset? modified)

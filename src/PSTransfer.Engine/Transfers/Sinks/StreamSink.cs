@@ -49,5 +49,7 @@ internal sealed class StreamSink : Sink
         {
             _stream.Dispose();
         }
+
+        base.Dispose();
     }
 }
