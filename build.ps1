@@ -7,7 +7,10 @@ Builds, tests and shows PSTransfer. It needs the .NET SDK and nothing else.
 The tasks to run, in order. Each is the script of that name in the build folder.
 
 .PARAMETER Filter
-For Test, Interop and Bench: runs only the xUnit classes and the files whose names contain this.
+For Test, Interop and Bench: runs only the xUnit classes and the files whose names contain this. For Fuzz: only those targets.
+
+.PARAMETER FuzzSeconds
+For Fuzz: the time that each target gets.
 
 .EXAMPLE
 dotnet tool exec PowerShell -- ./build.ps1 Test
@@ -15,10 +18,13 @@ dotnet tool exec PowerShell -- ./build.ps1 Test
 [CmdletBinding()]
 param(
     [Parameter(Position = 0, ValueFromRemainingArguments)]
-    [ValidateSet('Build', 'Help', 'Demo', 'Test', 'Interop', 'Lint', 'Bench')]
+    [ValidateSet('Build', 'Help', 'Demo', 'Test', 'Interop', 'Lint', 'Bench', 'Fuzz')]
     [string[]] $Task = 'Build',
 
-    [string] $Filter
+    [string] $Filter,
+
+    [ValidateRange('Positive')]
+    [int] $FuzzSeconds = 180
 )
 
 $ErrorActionPreference = 'Stop'

@@ -24,7 +24,7 @@ internal static class TextFile
                 content.Write(buffer, 0, content.Length + count <= MaximumSize ? count : throw new IOException("it is larger than 64 MiB"));
             }
 
-            return Decode(content.ToArray()).Split(["\r\n", "\n", "\r"], StringSplitOptions.None);
+            return DecodeLines(content.ToArray());
         }
         catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {
@@ -47,4 +47,6 @@ internal static class TextFile
         _ => string.Join('\n', Encoding.Latin1.GetString(bytes).Split('\n').Select(
             line => Encoding.Latin1.GetBytes(line) is var raw && Utf8.IsValid(raw) ? Encoding.UTF8.GetString(raw) : line)),
     };
+
+    public static string[] DecodeLines(byte[] bytes) => Decode(bytes).Split(["\r\n", "\n", "\r"], StringSplitOptions.None);
 }
