@@ -38,12 +38,21 @@ internal static class ResponseHeadReader
     public static async ValueTask<HeaderList> ReadFieldsAsync(LineStream stream, StringBuilder raw, CancellationToken cancel)
     {
         var headers = new HeaderList();
+        List<string>? folds = null;
         while (true)
         {
             var line = await stream.ReadLineAsync(cancel);
             if (raw.Append(line).Length > MaximumHeadLength)
             {
                 throw new TransferException(TransferErrorCode.ReceiveError, $"The server sent more than {MaximumHeadLength / 1024} KiB of headers.");
+            }
+
+            // Joined once, since joining at each line would take quadratic time.
+            var isFold = line is [' ' or '\t', ..] && headers.Count > 0;
+            if (!isFold && folds is not null)
+            {
+                headers[^1] = (headers[^1].Name, string.Join(' ', folds.Where(fold => fold != "")));
+                folds = null;
             }
 
             if (line is "" or "\n" or "\r\n" or "\r")
@@ -56,9 +65,9 @@ internal static class ResponseHeadReader
                 throw new TransferException(TransferErrorCode.UnexpectedReply, "The server sent a header that contains a NUL.");
             }
 
-            if (line[0] is ' ' or '\t' && headers.Count > 0)
+            if (isFold)
             {
-                headers[^1] = (headers[^1].Name, Trim($"{headers[^1].Value} {Trim(line)}"));
+                (folds ??= [headers[^1].Value]).Add(Trim(line));
             }
             else if (line.IndexOf(':') is > 0 and var colon)
             {

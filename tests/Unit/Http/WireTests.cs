@@ -16,6 +16,21 @@ public class WireTests
         .Check(text => Assert.Equal(Read("HTTP/1.1 200 OK\r\n" + text, 1000), Read("HTTP/1.1 200 OK\r\n" + text, 1)));
 
     [Fact]
+    public async Task A_header_of_many_folds_is_not_copied_for_each()
+    {
+        const int Folds = 50_000;
+        var answer = Encoding.ASCII.GetBytes($"HTTP/1.1 200 OK\nA:\n \n{string.Concat(Enumerable.Repeat("\tb \n", Folds))}C: d\n e\n\n");
+        using var stream = new LineStream(new MemoryStream(answer));
+
+        // A MemoryStream answers at once, so all the work is on this thread.
+        var before = GC.GetAllocatedBytesForCurrentThread();
+        var head = await ResponseHeadReader.ReadAsync(stream, allowHttp09: false, default);
+
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, Folds * 1000);
+        Assert.Equal((string.Join(' ', Enumerable.Repeat('b', Folds)), "d e"), (head.Headers["A"], head.Headers["C"]));
+    }
+
+    [Fact]
     public void Challenges_are_told_from_their_parameters()
     {
         var challenges = Challenge.Parse(["Negotiate, Digest realm=\"a, \\\"b\\\"\", nonce = n, NTLM AQ==", "Basic"]);
