@@ -28,6 +28,19 @@ internal static class CertificateFacts
         return certificate.Subject == certificate.Issuer && (ownKey is null || signingKey is null || ownKey.SequenceEqual(signingKey));
     }
 
+    /// <summary>Null for a number that OpenSSL loads, but .NET then refuses to tell.</summary>
+    public static int? Version(X509Certificate2 certificate)
+    {
+        try
+        {
+            return certificate.Version;
+        }
+        catch (CryptographicException)
+        {
+            return null;
+        }
+    }
+
     public static int KeySize(PublicKey key)
     {
         try

@@ -51,7 +51,7 @@ public sealed class CertificateInfo : ICertificateHolder
     public bool IsSelfSigned => CertificateFacts.IsSelfSigned(Certificate);
 
     /// <summary>Its basic constraints let it issue certificates, or it is a version 1 root from before there were any.</summary>
-    public bool IsCertificateAuthority => CertificateFacts.IsAuthority(Certificate) || (Certificate.Version == 1 && IsSelfSigned);
+    public bool IsCertificateAuthority => CertificateFacts.IsAuthority(Certificate) || (CertificateFacts.Version(Certificate) == 1 && IsSelfSigned);
 
     /// <summary>Its extended key usages, such as ServerAuthentication. None means any.</summary>
     public string[] Purposes => CertificateFacts.Purposes(Certificate);

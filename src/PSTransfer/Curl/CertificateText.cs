@@ -13,7 +13,7 @@ internal static class CertificateText
         [
             $"Subject:{info.Subject}",
             $"Issuer:{info.Issuer}",
-            $"Version:{certificate.Version - 1}",
+            $"Version:{CertificateFacts.Version(certificate) - 1}",
             $"Serial Number:{certificate.SerialNumber.ToLowerInvariant()}",
             $"Signature Algorithm:{certificate.SignatureAlgorithm.FriendlyName ?? certificate.SignatureAlgorithm.Value}",
             $"Public Key Algorithm:{certificate.PublicKey.Oid.FriendlyName ?? certificate.PublicKey.Oid.Value}",

@@ -4,6 +4,8 @@ using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using System.Text.Json;
 using CsCheck;
+using Org.BouncyCastle.Asn1;
+using Org.BouncyCastle.Asn1.Pkcs;
 using PSTransfer.Engine.Certificates;
 using PSTransfer.Engine.Certificates.Bundles;
 using PSTransfer.TestServers;
@@ -142,6 +144,33 @@ public sealed class CertificateFileTests
     }
 
     [Fact]
+    public void A_certificate_of_an_unknown_version_can_be_described()
+    {
+        byte[] versionField = [0xA0, 3, 2, 1];
+        var der = One.Issue().Certificate.RawData;
+        der[der.AsSpan().IndexOf(versionField) + versionField.Length] = 0xFE;
+        Assert.False(Assert.Single(Parse(der).Certificates).IsCertificateAuthority);
+    }
+
+    [Theory]
+    [InlineData("00000001 0001 61 0000000000000000 7FFFFFFF")]
+    [InlineData("00000001 0001 61 0000000000000000 00000000 00000001 0005 582E353039 7FFFFFFF")]
+    [InlineData("00000002 0001 61 0000000000000000 0005 582E353039 7FFFFFFF")]
+    public void A_length_that_a_Java_store_only_claims_is_not_allocated(string entry)
+    {
+        var store = Convert.FromHexString($"FEEDFEED 00000002 00000001 {entry}".Replace(" ", ""));
+        Assert.Contains("cut short", Failure([.. store, .. new byte[20]]));
+    }
+
+    [Fact]
+    public void Stores_within_stores_are_refused()
+    {
+        var content = Enumerable.Range(0, 8).Aggregate(One.Certificate.RawData, (inner, _) => Store(inner));
+
+        Assert.Contains("more than 8 deep", Failure(content));
+    }
+
+    [Fact]
     public void Any_damage_gives_certificates_or_our_own_error() =>
         Gen.Select(Gen.OneOf(Spellings.Values.ToArray()), Gen.Int[0, 5000], Gen.Int[0, 40], Gen.Byte.Array[0, 4]).Sample(
             (content, at, lost, added) =>
@@ -159,6 +188,13 @@ public sealed class CertificateFileTests
     private static CertificateFile Parse(byte[] content) => CertificateFile.Parse(content, "ca", Code);
 
     private static string Failure(byte[] content) => Assert.Throws<TransferException>(() => Parse(content).RequireCertificates()).Message;
+
+    private static byte[] Store(byte[] certificate)
+    {
+        static ContentInfo Data(Asn1Encodable only) => new(PkcsObjectIdentifiers.Data, new DerOctetString(new DerSequence(only)));
+        var bag = new SafeBag(PkcsObjectIdentifiers.CertBag, new CertBag(PkcsObjectIdentifiers.X509Certificate, new DerOctetString(certificate)));
+        return new Pfx(Data(Data(bag)), null).GetEncoded();
+    }
 
     private static string CertData(TestCertificate root, string trust, string distrustAfter = null)
     {

@@ -7,10 +7,14 @@ namespace PSTransfer.Engine.Certificates.Reading;
 /// <summary>Works out what some bytes are, and puts what they hold into a <see cref="CertificateFile"/>.</summary>
 internal sealed class ContentReader(CertificateFile file, string? password)
 {
+    // A PKCS#12 file may hold another. Real files go no further than certificates in a store in a joined file.
+    private const int MaxNesting = 8;
+
     private static readonly Asn1Tag Tag0 = new(TagClass.ContextSpecific, 0, isConstructed: true);
     private static readonly Asn1Tag Tag1 = new(TagClass.ContextSpecific, 1, isConstructed: true);
 
     private PemBlock? _block;
+    private int _nesting;
 
     public void Read(byte[] content)
     {
@@ -117,6 +121,17 @@ internal sealed class ContentReader(CertificateFile file, string? password)
     }
 
     private void AddDer(byte[] bytes)
+    {
+        if (++_nesting > MaxNesting)
+        {
+            throw new InvalidDataException($"nests entries more than {MaxNesting} deep");
+        }
+
+        AddEntries(bytes);
+        _nesting--;
+    }
+
+    private void AddEntries(byte[] bytes)
     {
         var offset = 0;
         do
