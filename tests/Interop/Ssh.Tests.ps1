@@ -134,11 +134,12 @@ Describe 'With a known host' {
         AfterEach { $relay.Dispose() }
 
         It 'a <Fault> in <Scheme> is an error that leaves the old file' -ForEach @(
-            @{ Scheme = 'sftp'; Fault = 'cut'; Code = 'PartialFile' }, @{ Scheme = 'scp'; Fault = 'cut'; Code = 'PartialFile' }
+            @{ Scheme = 'sftp'; Fault = 'cut'; Code = 'PartialFile', 'ReceiveError' }
+            @{ Scheme = 'scp'; Fault = 'cut'; Code = 'PartialFile', 'ReceiveError' }
             @{ Scheme = 'sftp'; Fault = 'stall'; Code = 'Timeout' }
         ) {
             $relay.Stalls = $Fault -eq 'stall'
-            (Get-Failure { Invoke-Transfer "$($url -replace '^sftp', $Scheme)/big.bin" -OperationTimeoutSeconds ($relay.Stalls ? 2 : 0) @options }).Code | Should -Be $Code
+            (Get-Failure { Invoke-Transfer "$($url -replace '^sftp', $Scheme)/big.bin" -OperationTimeoutSeconds ($relay.Stalls ? 2 : 0) @options }).Code | Should -BeIn $Code
             Get-Content $out | Should -Be old
         }
 

@@ -33,6 +33,9 @@ internal sealed class Connection : IDisposable
 
     public bool IsQuiet => _socket.IsQuiet;
 
+    /// <summary>The socket, as long as nothing lies on top of it.</summary>
+    public Socket? BareSocket => Stream == _socket ? _socket.Socket : null;
+
     /// <summary>When the first exchange fails: the late refusal of a client certificate that lies behind it, if one does.</summary>
     public TransferException? Explain(Exception? failure) => (Tls ?? ProxyTls)?.Explain(failure);
 

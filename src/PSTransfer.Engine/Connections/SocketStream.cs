@@ -23,6 +23,9 @@ internal sealed class SocketStream(Socket socket) : AsyncStream
     /// <summary>An idle connection that has something to read has been closed, or is out of step.</summary>
     public bool IsQuiet => _start == _end && !socket.SafeHandle.IsClosed && !socket.Poll(0, SelectMode.SelectRead);
 
+    /// <summary>Null while bytes that were read ahead would be lost by going to it directly.</summary>
+    public Socket? Socket => _start == _end ? socket : null;
+
     /// <summary>Starts work on a thread that would only wait for it, and lets its reads block that thread for a moment.</summary>
     public static T OnIdleThread<T>(Func<T> start)
     {

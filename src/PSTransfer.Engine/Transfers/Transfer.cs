@@ -155,7 +155,7 @@ internal sealed class Transfer : IDisposable
 
     /// <summary>Opens a connection for the present URL, with verified TLS if its scheme starts so.</summary>
     /// <param name="through">Another place that serves the same origin.</param>
-    public async Task<Connection> ConnectAsync(string[]? alpn = null, TransferUrl? through = null, bool allowResume = false)
+    public async Task<Connection> ConnectAsync(string[]? alpn = null, TransferUrl? through = null)
     {
         var tls = Scheme.StartsWithTls ? Tls : null;
         try
@@ -171,7 +171,6 @@ internal sealed class Transfer : IDisposable
                 var target = Connector.TargetOf(Url) with
                 {
                     Alpn = alpn ?? [],
-                    AllowResume = allowResume,
                     Redial = async again => (await Connector.OpenAsync(through ?? Url, again)).Stream,
                 };
                 return await Connector.StartTlsAsync(connection, target, tls, cancel);
@@ -184,9 +183,9 @@ internal sealed class Transfer : IDisposable
     }
 
     /// <summary>Upgrades a connection that has been recorded with <see cref="Use"/> to verified TLS, or closes it.</summary>
-    public async Task StartTlsAsync(Connection connection, bool allowResume = false)
+    public async Task StartTlsAsync(Connection connection)
     {
-        var target = Connector.TargetOf(Url) with { AllowResume = allowResume };
+        var target = Connector.TargetOf(Url);
         await WithinConnectionTimeoutAsync(cancel => Connector.StartTlsAsync(connection, target, Tls, cancel));
         (Result.Tls, Result.Timing) = (connection.Tls!.Info, Result.Timing with { Tls = Result.Timing.Tls + connection.Timing.Tls });
     }

@@ -29,7 +29,8 @@ internal sealed class FtpConversation(FtpServer server, Stream control, Cancella
 
             server.Commands.Enqueue(line);
             var verb = line.Split(' ')[0];
-            var reply = server.Replies.GetValueOrDefault(line) ?? server.Replies.GetValueOrDefault(verb) ?? await AnswerAsync(verb, line[Math.Min(line.Length, verb.Length + 1)..]);
+            var reply = server.Replies.GetValueOrDefault(line) ?? server.Replies.GetValueOrDefault(verb)
+                ?? await AnswerAsync(verb, line[Math.Min(line.Length, verb.Length + 1)..]);
             await SayAsync(reply);
             if (reply.StartsWith("234", StringComparison.Ordinal))
             {
@@ -87,7 +88,8 @@ internal sealed class FtpConversation(FtpServer server, Stream control, Cancella
                     "FEAT" => "211-Features\r\n MLST type*;size*;modify*;\r\n211 End",
                     "TYPE" or "PBSZ" or "NOOP" => "200 OK",
                     "EPSV" => $"229 Passive (|||{Listen()}|)",
-                    "PASV" => Listen() is var port ? $"227 Passive ({$"{server.PasvAddress ?? IPAddress.Loopback}".Replace('.', ',')},{port / 256},{port % 256})" : "",
+                    "PASV" => Listen() is var port
+                        ? $"227 Passive ({$"{server.PasvAddress ?? IPAddress.Loopback}".Replace('.', ',')},{port / 256},{port % 256})" : "",
                     "SIZE" when file is not null => $"213 {file.Bytes.Length}",
                     "MDTM" when file is not null => $"213 {file.Modified:yyyyMMddHHmmss}",
                     "RETR" when file is not null => await MoveAsync(data => SendAsync(data, file.Bytes)),
@@ -134,7 +136,8 @@ internal sealed class FtpConversation(FtpServer server, Stream control, Cancella
         using var client = await ConnectAsync();
         try
         {
-            await using var data = _protectsData ? await SecureAsync(client.GetStream(), server.DataCertificate ?? server.Certificate!) : client.GetStream();
+            await using var data = _protectsData
+                ? await SecureAsync(client.GetStream(), server.DataCertificate ?? server.Certificate!) : client.GetStream();
             await move(data);
             return server.FinalReply;
         }

@@ -27,7 +27,8 @@ internal sealed class SftpSubsystem(SshServer server, Stream stream)
 
     private static int Number(ReadOnlySpan<byte> bytes) => BinaryPrimitives.ReadInt32BigEndian(bytes);
 
-    private static byte[] Numbers(params int[] numbers) => [.. numbers.SelectMany(number => BitConverter.GetBytes(BinaryPrimitives.ReverseEndianness(number)))];
+    private static byte[] Numbers(params int[] numbers) =>
+        [.. numbers.SelectMany(number => BitConverter.GetBytes(BinaryPrimitives.ReverseEndianness(number)))];
 
     private static byte[] Text(byte[] bytes) => [.. Numbers(bytes.Length), .. bytes];
 
@@ -55,7 +56,8 @@ internal sealed class SftpSubsystem(SshServer server, Stream stream)
                 return (Handle, Text(name));
             case ReadFolder when !_hasListed:
                 _hasListed = true;
-                var entries = server.Files.SelectMany(each => Text(each.Key).Concat(Text($"-rw-r--r-- 1 me us 1 Feb 29 2024 {each.Key}")).Concat(Describe(each.Value)));
+                var entries = server.Files.SelectMany(each =>
+                    Text(each.Key).Concat(Text($"-rw-r--r-- 1 me us 1 Feb 29 2024 {each.Key}")).Concat(Describe(each.Value)));
                 return (Name, [.. Numbers(server.Files.Count), .. entries]);
             default:
                 return type switch

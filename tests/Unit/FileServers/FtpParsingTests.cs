@@ -18,7 +18,7 @@ public sealed class FtpParsingTests
     [InlineData("03-15-24  01:05PM       <DIR>          My Folder", "My Folder||2024-03-15 13:05|folder")]
     [InlineData("03-15-2024  23:05            1,048,576 12 big.bin", "12 big.bin|1048576|2024-03-15 23:05|")]
     [InlineData("FILE.TXT;1   2/3   1-JAN-2020 10:00 [ME]", null)]
-    public void List_lines_are_read(string line, string expected) => Assert.Equal(expected, Show(ListParser.ParseLine(line, Now)));
+    public void List_lines_are_read(string line, string? expected) => Assert.Equal(expected, Show(ListParser.ParseLine(line, Now)));
 
     [Theory]
     [InlineData("Type=File;Size=12;Modify=20240229120000.123; a; b", "a; b|12|2024-02-29 12:00|")]
@@ -27,7 +27,7 @@ public sealed class FtpParsingTests
     [InlineData("type=OS.unix=slink:/etc; link", "link|||link /etc")]
     [InlineData(" bare", "bare|||")]
     [InlineData("no facts", null)]
-    public void Mlsd_lines_are_read(string line, string expected) => Assert.Equal(expected, Show(ListParser.ParseFacts(line)));
+    public void Mlsd_lines_are_read(string line, string? expected) => Assert.Equal(expected, Show(ListParser.ParseFacts(line)));
 
     [Theory]
     [InlineData("/a//b%20c/f+%E9", FtpCwdMethod.MultiCwd, "a|b c>f+\u00e9")]
@@ -58,11 +58,12 @@ public sealed class FtpParsingTests
     [Fact]
     public void No_text_breaks_a_parser()
     {
-        Fuzzing.Text("-rw-r--r-- ", "l", "1 ", "99999999999999999999 ", "Feb 30 ", "25:61 ", "0000 ", "01-02-03 ", "<DIR> ", " -> ", "type=", "; ", " ").Check(line =>
-            Assert.All(new[] { ListParser.ParseLine(line, Now), ListParser.ParseFacts(line) }, entry => Assert.False(entry?.Size < 0)));
+        Fuzzing.Text("-rw-r--r-- ", "l", "1 ", "99999999999999999999 ", "Feb 30 ", "25:61 ", "0000 ", "01-02-03 ", "<DIR> ", " -> ", "type=", "; ")
+            .Check(line => Assert.All(new[] { ListParser.ParseLine(line, Now), ListParser.ParseFacts(line) }, entry => Assert.False(entry?.Size < 0)));
         Fuzzing.Text("(", "|||", "|)", "1,", "999", "0", "\"", ":", "[", "]", "-").Check(text =>
         {
-            Assert.True(PassivePort.ParseExtended(text) is null or > 0 && PassivePort.ParseClassic(text)?.Port is null or > 0 && FtpLogin.FolderIn(text) is not "");
+            Assert.True(PassivePort.ParseExtended(text) is null or > 0 && PassivePort.ParseClassic(text)?.Port is null or > 0
+                && FtpLogin.FolderIn(text) is not "");
             Assert.InRange(ActivePort.Parse(text).Last, 0, ushort.MaxValue);
         });
         Fuzzing.Text("/", "a", "%2F", "%0a", "%0D", "%00", "%", ";type=", "é").Check(text =>
@@ -82,5 +83,6 @@ public sealed class FtpParsingTests
     });
 
     private static string Show(RemoteEntry entry) => entry is null ? null : FormattableString.Invariant(
-        $"{entry.Name}|{entry.Size}|{entry.LastWriteTime:yyyy-MM-dd HH:mm}|{(entry.IsFolder ? "folder" : entry.IsLink ? $"link {entry.LinkTarget}" : entry.IsSpecial ? "special" : "")}");
+        $"{entry.Name}|{entry.Size}|{entry.LastWriteTime:yyyy-MM-dd HH:mm}|")
+        + (entry.IsFolder ? "folder" : entry.IsLink ? $"link {entry.LinkTarget}" : entry.IsSpecial ? "special" : "");
 }

@@ -38,7 +38,12 @@ public sealed class FtpTests : IDisposable
         Assert.Equal(Content, result.Bytes);
         Assert.Equal((226, true), (result.StatusCode, result.Tls.IsVerified));
 
-        await Run.Async(request with { Uri = $"{_server.Url}/b/c/new", Body = new() { Bytes = Content, IsUpload = true }, RemoteFile = new() { CreateFolders = true } });
+        await Run.Async(request with
+        {
+            Uri = $"{_server.Url}/b/c/new",
+            Body = new() { Bytes = Content, IsUpload = true },
+            RemoteFile = new() { CreateFolders = true }
+        });
         Assert.Equal(Content, _server.Files["/b/c/new"].Bytes);
         Assert.Equal(1, _server.ConnectionCount);
         Assert.Contains("PROT P", _server.Commands);
@@ -128,7 +133,8 @@ public sealed class FtpTests : IDisposable
         }
 
         File.WriteAllText(OutFile, "old");
-        var failure = await Run.FailingAsync(Download with { Output = new() { Path = OutFile }, Limits = new() { StallSeconds = fault == "stall" ? 1 : 0 } });
+        var failure =
+            await Run.FailingAsync(Download with { Output = new() { Path = OutFile }, Limits = new() { StallSeconds = fault == "stall" ? 1 : 0 } });
         Assert.Equal(expected, failure.Code);
         Assert.Equal("old", File.ReadAllText(Assert.Single(_folder.GetFiles()).FullName));
     }

@@ -49,9 +49,9 @@ public sealed class HostKeyTests : IDisposable
     {
         File.WriteAllText(_file, $"files.corp.test {Other}");
         var hash = System.Security.Cryptography.SHA256.HashData(Blob);
-        var base64 = Convert.ToBase64String(hash);
+        var (base64, hex) = (Convert.ToBase64String(hash), BitConverter.ToString(hash).Replace('-', ':'));
         Assert.All(
-            [base64, $"SHA256:{base64.TrimEnd('=')}", $"256 SHA256:{base64.TrimEnd('=')} root@files (ED25519)", BitConverter.ToString(hash).Replace('-', ':')],
+            [base64, $"SHA256:{base64.TrimEnd('=')}", $"256 SHA256:{base64.TrimEnd('=')} root@files (ED25519)", hex],
             spelling => Assert.Equal(HostKeyVerdict.Trusted, Judge(fingerprint: spelling)));
         Assert.Equal(HostKeyVerdict.Mismatch, Judge(skip: true, fingerprint: new string('A', 43)));
         Assert.Throws<TransferException>(() => Judge(fingerprint: "SHA256:"));
@@ -61,10 +61,15 @@ public sealed class HostKeyTests : IDisposable
     }
 
     [Fact]
-    public void No_line_breaks_the_reader() => Fuzzing.Text("@revoked ", "|1|", "AAAA", "|", " ", "*", "!", ",", "\\", " " + Key, "ssh-rsa ", "////").Check(line =>
-        Assert.All(KnownHosts.Parse([line], "file").Where(each => each.Covers("host")), each => Assert.Equal("ssh-ed25519", each.Key.Type)));
+    public void No_line_breaks_the_reader() =>
+        Fuzzing.Text("@revoked ", "|1|", "AAAA", "|", " ", "*", "!", ",", "\\", " " + Key, "ssh-rsa ", "////").Check(line =>
+            Assert.All(KnownHosts.Parse([line], "file").Where(each => each.Covers("host")), each => Assert.Equal("ssh-ed25519", each.Key.Type)));
 
     private HostKeyVerdict Judge(int port = 22, bool skip = false, string fingerprint = null) => new HostKeyCheck(
-        new() { Ssh = new() { KnownHostsFile = _file, HostKeyFingerprint = fingerprint is null ? null : [fingerprint] }, Tls = new() { SkipCertificateCheck = skip } },
+        new()
+        {
+            Ssh = new() { KnownHostsFile = _file, HostKeyFingerprint = fingerprint is null ? null : [fingerprint] },
+            Tls = new() { SkipCertificateCheck = skip }
+        },
         TransferUrl.Parse($"sftp://files.corp.test:{port}/", "sftp")).Judge(new(Blob));
 }

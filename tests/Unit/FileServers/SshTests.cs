@@ -101,7 +101,7 @@ public sealed class SshTests : IDisposable
     }
 
     [Fact]
-    public void A_damaged_packet_is_refused_and_never_read_past_its_end() => Fuzzing.Text("\0\0\0\0", "\0\0\0\u000f", "\u0080\0\0\u0001", "\u00ff", "\0").Check(text =>
+    public void A_damaged_packet_is_refused() => Fuzzing.Text("\0\0\0\0", "\0\0\0\u000f", "\u0080\0\0\u0001", "\u00ff", "\0").Check(text =>
     {
         var bytes = System.Text.Encoding.Latin1.GetBytes("i\0\0\0\u0001" + text);
         Assert.False(new SftpPacket(bytes, bytes.Length).ReadAttributes().Size < 0);

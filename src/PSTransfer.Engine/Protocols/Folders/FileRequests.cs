@@ -42,6 +42,7 @@ internal static class FileRequests
     /// <summary>The option, if there is one, that has no meaning for a listing, an upload or a download.</summary>
     public static string? UnusedByAnyFileServer(this Transfer transfer, bool isFolder) => transfer.Request switch
     {
+        { Token: not null } => "-Token",
         { Body: null, Method: "PUT" } => "-Method PUT without -InFile or -Body",
         { Body: null, RemoteFile.Append: true } => "Append without an upload",
         { Body: not null, Range: not null } => "-Range for an upload",

@@ -37,7 +37,8 @@ internal sealed class Tree(TransferRunner runner, TransferRequest request, Trans
             {
                 entries = await ListAsync(folder);
             }
-            catch (TransferException failure) when (!root.Path.EndsWith('/') && failure.Code is RemoteAccessDenied or RemoteFileNotFound or CouldNotReadFile)
+            catch (TransferException failure) when (!root.Path.EndsWith('/')
+                && failure.Code is RemoteAccessDenied or RemoteFileNotFound or CouldNotReadFile)
             {
                 // It may be a file, as some of a folder's piped entries are.
                 return await runner.RunAsync(_each, log, cancel);
@@ -169,7 +170,8 @@ internal sealed class Tree(TransferRunner runner, TransferRequest request, Trans
             await AttemptAsync(url, () => item switch
             {
                 _ when links.Contains(item.Name) =>
-                    throw new TransferException(UploadFailed, $"'{item.FullName}' was not sent, because {url} is a link, which may lead out of the target."),
+                    throw new TransferException(
+                        UploadFailed, $"'{item.FullName}' was not sent, because {url} is a link, which may lead out of the target."),
                 DirectoryInfo inner => UploadAsync(inner, url, level + 1),
                 _ => MoveAsync(_each with { Uri = url.FullText, Body = request.Body! with { Path = item.FullName, IsUpload = true } }),
             });

@@ -73,7 +73,8 @@ internal sealed class ActivePort(Transfer transfer, FtpControl control) : IDispo
         }
         catch (OperationCanceledException) when (!cancel.IsCancellationRequested)
         {
-            throw new TransferException(FtpAcceptTimeout, $"The server did not connect to {_listener.LocalEndPoint} in {AcceptSeconds} seconds. Try passive mode.");
+            throw new TransferException(
+                FtpAcceptTimeout, $"The server did not connect to {_listener.LocalEndPoint} in {AcceptSeconds} seconds. Try passive mode.");
         }
     }
 

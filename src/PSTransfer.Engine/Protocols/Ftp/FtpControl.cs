@@ -105,14 +105,15 @@ internal sealed class FtpControl(Transfer transfer, FtpSession session)
 
             session.Folders.Add(reply.Code / 100 == 2
                 ? folder
-                : throw Failure(RemoteAccessDenied, $"Cannot {(create ? "create" : "enter")} the folder '{WireText.ToText(folder)}' of {transfer.Url}", reply));
+                : throw Failure(
+                    RemoteAccessDenied, $"Cannot {(create ? "create" : "enter")} the folder '{WireText.ToText(folder)}' of {transfer.Url}", reply));
         }
     }
 
     public async Task<long?> SizeAsync(string name) =>
         await AskAsync($"SIZE {name}") is { Code: 213 } reply
-        && long.TryParse(reply.Lines[^1].Split(' ', StringSplitOptions.RemoveEmptyEntries)[^1], NumberStyles.None, CultureInfo.InvariantCulture, out var size)
-        && reply.Lines[^1].Length > 4
+        && reply.Lines[^1].Split(' ', StringSplitOptions.RemoveEmptyEntries) is [_, .., var digits]
+        && long.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out var size)
             ? size
             : null;
 

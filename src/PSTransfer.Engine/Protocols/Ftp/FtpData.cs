@@ -112,7 +112,7 @@ internal sealed class FtpData(Transfer transfer, FtpControl control) : IDisposab
     {
         var cancel = _abandoned.Token;
         _connection ??= await _active!.AcceptAsync(cancel);
-        _socket = (_connection.Stream as NetworkStream)?.Socket;
+        _socket = _connection.BareSocket;
         if (!control.Session.ProtectsData)
         {
             return;
@@ -122,7 +122,8 @@ internal sealed class FtpData(Transfer transfer, FtpControl control) : IDisposab
         if (await Task.WhenAny(replying, Task.Delay(Moment, cancel)) != replying || IsStart(await replying))
         {
             var target = control.Session.TlsTarget! with { Fetch = transfer.Connector.TargetOf(transfer.Url).Fetch };
-            await transfer.Connector.WithinTimeoutAsync(transfer.Url, within => transfer.Connector.StartTlsAsync(_connection, target, transfer.Tls, within), cancel);
+            await transfer.Connector.WithinTimeoutAsync(
+                transfer.Url, within => transfer.Connector.StartTlsAsync(_connection, target, transfer.Tls, within), cancel);
         }
     }
 

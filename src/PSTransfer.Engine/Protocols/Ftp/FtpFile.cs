@@ -18,7 +18,8 @@ internal sealed class FtpFile(Transfer transfer, FtpControl control, string name
     public async Task RunAsync(Upload? upload)
     {
         // A file's time also tells whether a broken download can be continued.
-        var needsTime = (_request.IfModifiedSince ?? _request.IfUnmodifiedSince) is not null || (upload is null && (_request.HeadOnly || transfer.Sink is not StreamSink));
+        var needsTime = (_request.IfModifiedSince ?? _request.IfUnmodifiedSince) is not null
+            || (upload is null && (_request.HeadOnly || transfer.Sink is not StreamSink));
         var modified = needsTime ? await control.ModifiedAsync(name) : null;
         if (!transfer.IsWanted(modified))
         {
@@ -71,15 +72,19 @@ internal sealed class FtpFile(Transfer transfer, FtpControl control, string name
         {
             // A refused RETR may leave the offset in place for the next one.
             control.IsInStep &= start == 0;
-            throw FtpControl.Failure(reply.Code == UnavailableCode ? RemoteFileNotFound : FtpCouldNotRetrieve, $"Cannot fetch {transfer.Url}", reply);
+            var code = reply.Code == UnavailableCode ? RemoteFileNotFound : FtpCouldNotRetrieve;
+            var mayBeFolder = code == RemoteFileNotFound && size is null && _request.RefusesUnusedOptions;
+            var advice = mayBeFolder ? "\n  If it is a folder, end the URL in a slash to list it, or add -Recurse." : "";
+            throw new TransferException(code, $"Cannot fetch {transfer.Url}: {reply}{advice}");
         }
 
         var stopsEarly = start + file.Length < size;
-        await data.ReceiveAsync(
-            wire => transfer.DownloadAsync(isText ? FtpText.FromWire(wire) : stopsEarly ? new BoundedStream(wire, file.Length!.Value) : wire, file), stopsEarly);
+        Stream Body(Stream wire) => isText ? FtpText.FromWire(wire) : stopsEarly ? new BoundedStream(wire, file.Length!.Value) : wire;
+        await data.ReceiveAsync(wire => transfer.DownloadAsync(Body(wire), file), stopsEarly);
         if (transfer.Result.Size < file.Offset + file.Length)
         {
-            throw new TransferException(TransferErrorCode.PartialFile, $"The download of {transfer.Url} ended after {transfer.Result.Size} of {file.Offset + file.Length} bytes.");
+            throw new TransferException(
+                TransferErrorCode.PartialFile, $"The download of {transfer.Url} ended after {transfer.Result.Size} of {file.Offset + file.Length} bytes.");
         }
     }
 

@@ -55,7 +55,8 @@ internal sealed class FtpListing(Transfer transfer, FtpControl control)
         {
             if (parse(line) is { } entry)
             {
-                var decoded = entry with { Name = Text(entry.Name)!, LinkTarget = Text(entry.LinkTarget), Owner = Text(entry.Owner), Group = Text(entry.Group) };
+                var decoded =
+                    entry with { Name = Text(entry.Name)!, LinkTarget = Text(entry.LinkTarget), Owner = Text(entry.Owner), Group = Text(entry.Group) };
                 transfer.EmitEntry(decoded, entry.Name);
             }
             else if (!ListParser.IsFiller(line))

@@ -93,8 +93,10 @@ internal sealed class FtpLogin(Transfer transfer)
     {
         var target = transfer.Connector.TargetOf(transfer.Url);
         session.TlsTarget = target with { AllowResume = true, SessionName = TlsSessionNames.Take(transfer.Tls.SniOf(target)) };
-        await transfer.WithinConnectionTimeoutAsync(cancel => transfer.Connector.StartTlsAsync(session.Connection, session.TlsTarget, transfer.Tls, cancel));
-        (transfer.Result.Tls, transfer.Result.Timing) = (session.Connection.Tls!.Info, transfer.Result.Timing with { Tls = session.Connection.Timing.Tls });
+        await transfer.WithinConnectionTimeoutAsync(cancel =>
+            transfer.Connector.StartTlsAsync(session.Connection, session.TlsTarget, transfer.Tls, cancel));
+        (transfer.Result.Tls, transfer.Result.Timing) =
+            (session.Connection.Tls!.Info, transfer.Result.Timing with { Tls = session.Connection.Timing.Tls });
     }
 
     /// <summary>Tells whether the server needs no login. Said in the clear, that does not count where TLS is to follow.</summary>
@@ -136,7 +138,8 @@ internal sealed class FtpLogin(Transfer transfer)
         }
         else if (reply.Code / 100 != 2)
         {
-            var wantsTls = control.Session.TlsTarget is null && Array.Exists(["TLS", "SSL", "encrypt", "secur"], word => reply.Lines[^1].Contains(word, StringComparison.OrdinalIgnoreCase));
+            var wantsTls = control.Session.TlsTarget is null
+                && Array.Exists(["TLS", "SSL", "encrypt", "secur"], word => reply.Lines[^1].Contains(word, StringComparison.OrdinalIgnoreCase));
             var advice = reply.Code == 332 ? "\n  Give it with -FtpOption @{ Account = '…' }." : wantsTls ? "\n  Add -UseTls Required." : "";
             throw new TransferException(LoginDenied, $"{transfer.Url.HostAndPort} refused the login of '{_login.User}': {reply}{advice}");
         }

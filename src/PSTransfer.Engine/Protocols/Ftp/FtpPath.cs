@@ -20,12 +20,12 @@ internal sealed record FtpPath(string[] Folders, string Name, bool IsFolder, cha
 
         var slash = path.LastIndexOf('/');
         var (folder, name) = (slash switch { < 0 => "", 0 => "/", _ => path[..slash] }, path[(slash + 1)..]);
-        var isFolder = name.Length == 0;
+        var (isFolder, steps) = (name.Length == 0, folder.Split('/', StringSplitOptions.RemoveEmptyEntries));
         return method switch
         {
             FtpCwdMethod.NoCwd => new([], isFolder ? folder : path, isFolder, type),
             FtpCwdMethod.SingleCwd => new(folder.Length == 0 ? [] : [folder], name, isFolder, type),
-            _ => new([.. folder.StartsWith('/') ? ["/"] : Array.Empty<string>(), .. folder.Split('/', StringSplitOptions.RemoveEmptyEntries)], name, isFolder, type),
+            _ => new(folder.StartsWith('/') ? ["/", .. steps] : steps, name, isFolder, type),
         };
     }
 }

@@ -74,7 +74,8 @@ internal sealed class FtpProtocol(Transfer transfer) : IProtocol
         var (code, fault) = _request.Ftp switch
         {
             _ when _upload is not null && path.IsFolder => (TransferErrorCode.MalformedUrl, $"{transfer.Url} has no file name to upload to."),
-            _ when route.UnixSocket is not null => (TransferErrorCode.InvalidUsage, "FTP cannot work over a Unix socket, as its data needs a second connection."),
+            _ when route.UnixSocket is not null =>
+                (TransferErrorCode.InvalidUsage, "FTP cannot work over a Unix socket, as its data needs a second connection."),
             { Active: true } or { ActiveAddress: not null } when route.ProxyFor(transfer.Url) is not null =>
                 (TransferErrorCode.FtpPortFailed, "Active FTP cannot work through a proxy. Use passive mode."),
             _ => default((TransferErrorCode, string?)),

@@ -34,29 +34,31 @@ internal static class FtpText
         public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
         {
             var count = await wire.ReadAsync(buffer, cancellationToken);
-            if (count > 0 && buffer.Span[count - 1] == '\r' && (!wire.Buffered.IsEmpty || await wire.FillAsync(cancellationToken)) && wire.Buffered[0] == '\n')
+
+            // A line end may be split between two reads.
+            var isSplit = buffer.Span[..count] is [.., (byte)'\r']
+                && (!wire.Buffered.IsEmpty || await wire.FillAsync(cancellationToken)) && wire.Buffered[0] == '\n';
+            var length = DropReturns(buffer.Span[..count]);
+            if (isSplit)
             {
-                // The line end was split between two reads.
-                await wire.ReadExactlyAsync(buffer.Slice(count - 1, 1), cancellationToken);
-                return DropReturns(buffer.Span[..(count - 1)], then: "\n"u8, buffer.Span);
+                await wire.ReadExactlyAsync(buffer.Slice(length - 1, 1), cancellationToken);
             }
 
-            return DropReturns(buffer.Span[..count], then: [], buffer.Span);
+            return length;
         }
 
-        private static int DropReturns(ReadOnlySpan<byte> text, ReadOnlySpan<byte> then, Span<byte> output)
+        private static int DropReturns(Span<byte> text)
         {
             var length = 0;
             for (var index = 0; index < text.Length; index++)
             {
                 if (!text[index..].StartsWith("\r\n"u8))
                 {
-                    output[length++] = text[index];
+                    text[length++] = text[index];
                 }
             }
 
-            then.CopyTo(output[length..]);
-            return length + then.Length;
+            return length;
         }
     }
 }

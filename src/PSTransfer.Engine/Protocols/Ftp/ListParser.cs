@@ -31,7 +31,8 @@ internal static partial class ListParser
             return null;
         }
 
-        var facts = line[..end].Split(';').Select(fact => fact.Split('=', 2)).ToLookup(pair => pair[0], pair => pair[^1], StringComparer.OrdinalIgnoreCase);
+        var facts = line[..end].Split(';').Select(fact => fact.Split('=', 2))
+            .ToLookup(pair => pair[0], pair => pair[^1], StringComparer.OrdinalIgnoreCase);
         string? Fact(string name) => facts[name].FirstOrDefault();
         var type = (Fact("type") ?? "file").Split(':', 2);
         var kind = type[0].ToLowerInvariant();
@@ -62,7 +63,8 @@ internal static partial class ListParser
     {
         var kind = fields["kind"].Value;
         var names = kind == "l" ? fields["name"].Value.Split(" -> ", 2) : [fields["name"].Value];
-        var owners = fields["owners"].Value.Split(' ', StringSplitOptions.RemoveEmptyEntries).SkipWhile((word, index) => index == 0 && Number(word) is not null).ToList();
+        var owners = fields["owners"].Value.Split(' ', StringSplitOptions.RemoveEmptyEntries)
+            .SkipWhile((word, index) => index == 0 && Number(word) is not null).ToList();
         return new()
         {
             Name = names[0],
@@ -90,7 +92,8 @@ internal static partial class ListParser
     // ls leaves the year out for the last months. A day's allowance covers the server's zone.
     private static DateTimeOffset? UnixTime(string text, DateTimeOffset now) =>
         Time(text, "MMM d yyyy", "d MMM yyyy", "yyyy-MM-dd H:mm")
-        ?? Enumerable.Range(-1, 3).Select(back => Time($"{now.Year - back} {text}", "yyyy MMM d H:mm", "yyyy d MMM H:mm")).FirstOrDefault(time => time <= now.AddDays(1));
+        ?? Enumerable.Range(-1, 3).Select(back => Time($"{now.Year - back} {text}", "yyyy MMM d H:mm", "yyyy d MMM H:mm"))
+            .FirstOrDefault(time => time <= now.AddDays(1));
 
     private static DateTimeOffset? Time(string text, params string[] formats) =>
         DateTimeOffset.TryParseExact(text, formats, CultureInfo.InvariantCulture, Utc, out var time) ? time : null;

@@ -43,7 +43,8 @@ internal sealed partial class PassivePort(Transfer transfer, FtpControl control)
             {
                 if (extended.Code == 229 || mustExtend)
                 {
-                    return await DialAsync(null, ParseExtended(extended.Lines[^1]) ?? throw FtpControl.Failure(FtpUnexpectedPasvReply, "EPSV gave no port", extended));
+                    var port = ParseExtended(extended.Lines[^1]) ?? throw FtpControl.Failure(FtpUnexpectedPasvReply, "EPSV gave no port", extended);
+                    return await DialAsync(null, port);
                 }
             }
             catch (TransferException failure) when (!mustExtend && failure.Code is CouldNotConnect or TransferErrorCode.Timeout or ProxyHandshakeFailed)

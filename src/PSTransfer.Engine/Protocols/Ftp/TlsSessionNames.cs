@@ -15,7 +15,8 @@ internal static class TlsSessionNames
     {
         lock (InUse)
         {
-            var variants = Enumerable.Range(0, MostVariants).Select(number => serverName is null ? $"session{number}.invalid" : WithCase(serverName, number));
+            var variants = Enumerable.Range(0, MostVariants).Select(number =>
+                serverName is null ? $"session{number}.invalid" : WithCase(serverName, number));
             return variants.FirstOrDefault(InUse.Add) ?? variants.First();
         }
     }

@@ -76,8 +76,8 @@ internal sealed class FileProtocol(Transfer transfer) : IProtocol
 
     private async Task ListAsync(string path)
     {
-        var entries = Reading(
-            Path.Join(path, "*"), () => new DirectoryInfo(path).EnumerateFileSystemInfos().Select(EntryOf).OrderBy(entry => entry.Name, StringComparer.Ordinal).ToList());
+        var entries = Reading(Path.Join(path, "*"), () => new DirectoryInfo(path).EnumerateFileSystemInfos().Select(EntryOf).ToList());
+        entries.Sort((one, other) => string.CompareOrdinal(one.Name, other.Name));
         transfer.NoteAnswer();
         if (_request.HeadOnly)
         {

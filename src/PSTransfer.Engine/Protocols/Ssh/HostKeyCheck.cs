@@ -80,7 +80,8 @@ internal sealed class HostKeyCheck
         return hash is { Length: 32 }
             ? SshKey.FingerprintOf(hash)
             : throw new TransferException(
-                TransferErrorCode.PeerVerificationFailed, $"'{text}' is not a host key's SHA-256 fingerprint, which ssh-keygen -l shows as SHA256: and 43 characters.");
+                TransferErrorCode.PeerVerificationFailed,
+                $"'{text}' is not a host key's SHA-256 fingerprint, which ssh-keygen -l shows as SHA256: and 43 characters.");
     }
 
     public bool KnowsType(string type) => _knownOnAnyPort.Exists(line => line.Key.Type == type);
@@ -108,12 +109,13 @@ internal sealed class HostKeyCheck
         var key = shown[^1];
         var identity = new TlsOptions { KeyFile = _request.Tls.KeyFile, CertificatePassword = _request.Tls.CertificatePassword };
         var url = (_url with { UserInfo = _url.UserInfo?.Split(':')[0], Query = null, Fragment = null }).FullText;
-        var retry = $"Invoke-Transfer {RemedyCommand.Text(url)} -HostKeyFingerprint <fingerprint>{RemedyCommand.Arguments(identity)}{RemedyCommand.Arguments(_request.Route)}";
+        var retry = $"Invoke-Transfer {RemedyCommand.Text(url)} -HostKeyFingerprint <fingerprint>"
+            + RemedyCommand.Arguments(identity) + RemedyCommand.Arguments(_request.Route);
         var ask = $"Ask its owner for the fingerprint (ssh-keygen -lf on the server's key), then:\n  {retry}";
         string[] lines = Judge(key) switch
         {
             HostKeyVerdict.Revoked =>
-                [$"The host key of {Name} has been revoked, by {Find(_revoked, key)!.Place}.", $"The server showed {key}.", "Its owner must give it a new key."],
+                [$"The host key of {Name} has been revoked, by {Find(_revoked, key)!.Place}.", $"The server showed {key}. It needs a new key."],
             HostKeyVerdict.Mismatch =>
             [
                 $"No host key of {Name} has the given fingerprint.",

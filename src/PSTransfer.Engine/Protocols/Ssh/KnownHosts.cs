@@ -33,8 +33,8 @@ internal static class KnownHosts
         {
             var words = lines[index].Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
             var isRevoked = words is ["@revoked", ..];
-            if (words[(isRevoked ? 1 : 0)..] is [[not ('#' or '@'), ..] hosts, var type, var text, ..] && Decode(text) is { } blob && new SshKey(blob) is var key
-                && key.Type == type)
+            if (words[(isRevoked ? 1 : 0)..] is [[not ('#' or '@'), ..] hosts, var type, var text, ..]
+                && Decode(text) is { } blob && new SshKey(blob) is var key && key.Type == type)
             {
                 yield return new(key, isRevoked, hosts, $"line {index + 1} of '{path}'");
             }

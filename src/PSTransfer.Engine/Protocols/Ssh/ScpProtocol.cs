@@ -54,7 +54,8 @@ internal sealed class ScpProtocol(Transfer transfer) : IProtocol
     {
         var command = $"scp {(_upload is null ? "-pf" : "-t")} {Quote(WireText.ToText(_path))}";
         transfer.Log.Sent(command);
-        return session.Start(command, isSubsystem: false) ?? throw new TransferException(SshError, $"{transfer.Url.HostAndPort} will not run scp. Try sftp://.");
+        return session.Start(command, isSubsystem: false)
+            ?? throw new TransferException(SshError, $"{transfer.Url.HostAndPort} will not run scp. Try sftp://.");
     }
 
     private async Task FetchAsync(RemoteScp program)
@@ -121,7 +122,8 @@ internal sealed class ScpProtocol(Transfer transfer) : IProtocol
             var line = (await Stream.ReadLineAsync(transfer.Cancel)).TrimEnd('\n');
             transfer.Log.Received(WireText.ToText(line));
             return line is ['\x01' or '\x02', .. var reason]
-                ? throw new TransferException(code ?? refused, $"Cannot {(refused == UploadFailed ? "store" : "fetch")} {transfer.Url}: {new Reply(0, [reason])}")
+                ? throw new TransferException(
+                    code ?? refused, $"Cannot {(refused == UploadFailed ? "store" : "fetch")} {transfer.Url}: {new Reply(0, [reason])}")
                 : line;
         }
 
@@ -133,8 +135,10 @@ internal sealed class ScpProtocol(Transfer transfer) : IProtocol
             }
         }
 
-        public TransferException Unexpected(string line) => new(
-            SshError,
-            $"scp on {transfer.Url.HostAndPort} gave no proper answer: {(line.Length > 0 ? new Reply(0, [line]) : channel.Complaint.Length > 0 ? channel.Complaint.Trim() : "it ended")}");
+        public TransferException Unexpected(string line)
+        {
+            var said = line.Length > 0 ? new Reply(0, [line]).ToString() : channel.Complaint.Trim();
+            return new(SshError, $"scp on {transfer.Url.HostAndPort} gave no proper answer: {(said.Length > 0 ? said : "it ended")}");
+        }
     }
 }

@@ -1,7 +1,6 @@
 using System.Buffers;
 using System.Buffers.Binary;
 using System.Text;
-using PSTransfer.Engine.Streams;
 
 namespace PSTransfer.Engine.Protocols.Ssh;
 
@@ -88,7 +87,8 @@ internal sealed class SftpChannel(Stream stream)
         if (length is < 5 or > LargestPacket)
         {
             throw _isReady ? SftpPacket.Malformed() : new TransferException(
-                TransferErrorCode.SshError, $"The server sent text ('{WireText.ToText(Encoding.Latin1.GetString(_length))}…') in place of SFTP. A login script may be printing it.");
+                TransferErrorCode.SshError,
+                $"The server sent text ('{Encoding.UTF8.GetString(_length)}…') in place of SFTP. A login script may be printing it.");
         }
 
         var buffer = ArrayPool<byte>.Shared.Rent(length);
@@ -107,7 +107,8 @@ internal sealed class SftpChannel(Stream stream)
     private ValueTask WriteAsync(SftpType type, uint id, object[] fields, CancellationToken cancel)
     {
         _output.ResetWrittenCount();
-        Put((uint)(5 + fields.Sum(field => field switch { long => 8, string text => 4 + text.Length, ReadOnlyMemory<byte> bytes => 4 + bytes.Length, _ => 4 })));
+        var size = fields.Sum(field => 4 + field switch { long => 4, string text => text.Length, ReadOnlyMemory<byte> bytes => bytes.Length, _ => 0 });
+        Put((uint)(5 + size));
         _output.Write([(byte)type]);
         Put(id);
         Array.ForEach(fields, Put);

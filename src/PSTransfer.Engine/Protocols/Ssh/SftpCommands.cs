@@ -52,10 +52,14 @@ internal sealed class SftpCommands(Transfer transfer, SftpClient sftp)
     private static string Path(string word) => SshPath.FromHome(WireText.FromText(word));
 
     private static uint Id(string text) =>
-        uint.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var id) ? id : throw Invalid($"'{text}' is not the number of a user or a group");
+        uint.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var id)
+            ? id
+            : throw Invalid($"'{text}' is not the number of a user or a group");
 
     private static uint Time(string text) =>
-        LenientDate.Parse(text)?.ToUnixTimeSeconds() is >= 0 and <= uint.MaxValue and var seconds ? (uint)seconds : throw Invalid($"'{text}' is not a date");
+        LenientDate.Parse(text)?.ToUnixTimeSeconds() is >= 0 and <= uint.MaxValue and var seconds
+            ? (uint)seconds
+            : throw Invalid($"'{text}' is not a date");
 
     private async Task<SftpPacket?> SendAsync(string command)
     {
@@ -77,7 +81,8 @@ internal sealed class SftpCommands(Transfer transfer, SftpClient sftp)
             ("atime", [var date, var path]) => await ChangeAsync(path, old => new() { Times = (Time(date), old.Times?.Modified ?? Time(date)) }),
             ("mtime", [var date, var path]) => await ChangeAsync(path, old => new() { Times = (old.Times?.Accessed ?? Time(date), Time(date)) }),
             _ => throw Invalid(
-                $"'{command}' is not an SFTP command with its arguments. The commands are atime, chgrp, chmod, chown, ln, mkdir, mtime, pwd, rename, rm, rmdir and symlink"),
+                $"'{command}' is not an SFTP command with its arguments. "
+                + "The commands are atime, chgrp, chmod, chown, ln, mkdir, mtime, pwd, rename, rm, rmdir and symlink"),
         };
     }
 

@@ -28,7 +28,7 @@ internal sealed class SftpProtocol(Transfer transfer) : IProtocol
     }
 
     /// <param name="found">What was at the path before any quote command.</param>
-    internal async Task ConverseAsync(SftpClient sftp, SftpAttributes? found)
+    private async Task ConverseAsync(SftpClient sftp, SftpAttributes? found)
     {
         var commands = new SftpCommands(transfer, sftp);
         if (transfer.QuoteCommands(prefix: null).Any())

@@ -2,8 +2,8 @@ using System.Buffers;
 using System.Runtime.InteropServices;
 using System.Text;
 using System.Threading.Channels;
-using Renci.SshNet.Common;
 using PSTransfer.Engine.Streams;
+using Renci.SshNet.Common;
 using static PSTransfer.Engine.Protocols.Ssh.SshNetInternals;
 
 namespace PSTransfer.Engine.Protocols.Ssh;

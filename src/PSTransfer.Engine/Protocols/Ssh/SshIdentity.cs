@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Text;
+using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Files;
 using PSTransfer.Engine.Http.Authentication;
 using PSTransfer.Engine.Streams;
@@ -73,7 +74,8 @@ internal sealed class SshIdentity
         {
             // The library's parsers throw exceptions of every kind.
             fault = error is SshPassPhraseNullOrEmptyException ? "it is encrypted, and needs its passphrase in -CertificatePassword"
-                : text.StartsWith("ssh-", StringComparison.Ordinal) || text.StartsWith("ecdsa-", StringComparison.Ordinal) ? "it is a public key, and the private one is needed"
+                : text.StartsWith("ssh-", StringComparison.Ordinal) || text.StartsWith("ecdsa-", StringComparison.Ordinal)
+                    ? "it is a public key, and the private one is needed"
                 : _passphrase is null ? "it is not a private key in OpenSSH, PEM or PuTTY format"
                 : "the passphrase is wrong, or it is not a private key";
             return null;
@@ -105,7 +107,7 @@ internal sealed class SshIdentity
                 : OperatingSystem.IsWindows() && File.Exists(@"\\.\pipe\openssh-ssh-agent") ? new SshAgent(AgentTimeout).RequestIdentities()
                 : []);
         }
-        catch (Exception error) when (error is SshAgentException or TimeoutException or CryptographicException || Connections.NetworkErrors.IsNetworkError(error))
+        catch (Exception error) when (error is SshAgentException or TimeoutException or CryptographicException || NetworkErrors.IsNetworkError(error))
         {
             _notes.Add($"The SSH agent gave no keys: {error.Message}");
         }

@@ -10,7 +10,9 @@ internal sealed class SshKey(byte[] blob)
 {
     /// <summary>Such as <c>ssh-ed25519</c>; empty if the bytes are no key.</summary>
     public string Type { get; } =
-        BinaryPrimitives.TryReadInt32BigEndian(blob, out var length) && length > 0 && length < blob.Length - 4 ? Encoding.ASCII.GetString(blob, 4, length) : "";
+        BinaryPrimitives.TryReadInt32BigEndian(blob, out var length) && length > 0 && length < blob.Length - 4
+            ? Encoding.ASCII.GetString(blob, 4, length)
+            : "";
 
     /// <summary>As ssh-keygen -l shows it.</summary>
     public string Fingerprint { get; } = FingerprintOf(SHA256.HashData(blob));

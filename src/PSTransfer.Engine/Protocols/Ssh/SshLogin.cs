@@ -1,4 +1,3 @@
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Transfers;
 using Renci.SshNet;
 using Renci.SshNet.Common;
@@ -37,7 +36,8 @@ internal sealed class SshLogin
                     await session.ConnectAsync(blob => Judge(new(blob), session, refused), cancel);
                     return session;
                 });
-                _transfer.Log.Info($"Logged in to {info.ServerVersion} as {info.Username}, with {info.CurrentKeyExchangeAlgorithm} and {info.CurrentServerEncryption}");
+                _transfer.Log.Info($"Connected to {info.ServerVersion} with {info.CurrentKeyExchangeAlgorithm}, {info.CurrentServerEncryption}");
+                _transfer.Log.Info($"Logged in as {info.Username}");
                 return session;
             }
             catch (Exception error)
@@ -52,7 +52,8 @@ internal sealed class SshLogin
                 {
                     throw error is SshAuthenticationException ? _identity.Refusal(error.Message)
                         : refused.Count > 0 ? _check.Refusal(refused)
-                        : new TransferException(TransferErrorCode.InvalidUsage, $"No SSH session could be set up with {_transfer.Url.HostAndPort}: {error.Message}");
+                        : new TransferException(
+                            TransferErrorCode.InvalidUsage, $"No SSH session could be set up with {_transfer.Url.HostAndPort}: {error.Message}");
                 }
             }
         }
@@ -84,7 +85,8 @@ internal sealed class SshLogin
     {
         // Our own limits of time apply.
         var info = new ConnectionInfo(_transfer.Url.Host, _transfer.Url.Port, _identity.User, _identity.Methods()) { Timeout = Timeout.InfiniteTimeSpan };
-        info.HostKeyAlgorithms.Keys.Where(name => name.Contains("-cert-", StringComparison.Ordinal) || except.Exists(key => key.Type == SshKey.TypeOf(name)))
+        info.HostKeyAlgorithms.Keys
+            .Where(name => name.Contains("-cert-", StringComparison.Ordinal) || except.Exists(key => key.Type == SshKey.TypeOf(name)))
             .ToList().ForEach(name => info.HostKeyAlgorithms.Remove(name));
         Prefer(info.HostKeyAlgorithms, name => _check.KnowsType(SshKey.TypeOf(name)));
 

@@ -18,7 +18,7 @@ internal sealed class SshSession : IPooledConnection
     public SshSession(Connection connection, ConnectionInfo info)
     {
         Connection = connection;
-        _socket = (connection.Stream as NetworkStream)?.Socket ?? Relay(connection);
+        _socket = connection.BareSocket ?? Relay(connection);
         _client = SshNetInternals.CreateClient(info, _socket);
         _client.ErrorOccurred += (_, _) => _channel?.End();
     }
