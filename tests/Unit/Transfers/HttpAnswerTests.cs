@@ -56,6 +56,27 @@ public class HttpAnswerTests
     [Theory]
     [InlineData("gzip")]
     [InlineData("deflate")]
+    [InlineData("br")]
+    public async Task Compressed_data_that_is_cut_anywhere_never_passes_for_whole(string coding)
+    {
+        var content = Encoding.ASCII.GetBytes(string.Join(',', Enumerable.Range(0, 30)));
+        var packed = Encoding.Latin1.GetString(Compress(content, coding));
+
+        // Without its last byte, a zero, gzip data still has all its content and its checksum.
+        var cuts = Enumerable.Range(2, packed.Length - 3).Select(length => packed[..length]).ToList();
+        using var server = new ScriptedServer([.. cuts.Append(packed + "\r\n").Append(packed[..^5]).Select(body => Reply(200, body, $"Content-Encoding: {coding}"))]);
+        foreach (var _ in cuts)
+        {
+            Assert.Contains((int)(await Run.FailingAsync(Run.Request(server.Url))).Code, (int[])[18, 61]);
+        }
+
+        Assert.Equal(content, (await Run.Async(Run.Request(server.Url))).Bytes);
+        Assert.Equal(200, (await Run.Async(Run.Request(server.Url) with { Http = new() { AllowUncleanClose = true } })).StatusCode);
+    }
+
+    [Theory]
+    [InlineData("gzip")]
+    [InlineData("deflate")]
     [InlineData("DEFLATE")]
     [InlineData("br")]
     [InlineData("br, gzip")]

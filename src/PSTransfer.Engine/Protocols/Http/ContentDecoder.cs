@@ -6,7 +6,7 @@ using PSTransfer.Engine.Streams;
 namespace PSTransfer.Engine.Protocols.Http;
 
 /// <summary>Undoes a response's content and transfer codings, as it streams.</summary>
-internal sealed class ContentDecoder(ResponseBody body, string[] codings, bool limitsExpansion) : AsyncStream
+internal sealed class ContentDecoder(ResponseBody body, string[] codings, TransferRequest request) : AsyncStream
 {
     public const string Offer = "deflate, gzip, br, zstd";
 
@@ -34,7 +34,7 @@ internal sealed class ContentDecoder(ResponseBody body, string[] codings, bool l
             throw new TransferException(TransferErrorCode.BadContentEncoding, $"The body has more than {MostCodings} encodings.");
         }
 
-        return codings.Length == 0 || body.ExpectedLength == 0 ? null : new(body, codings, limitsExpansion: request.Limits.MaximumSize == 0);
+        return codings.Length == 0 || body.ExpectedLength == 0 ? null : new(body, codings, request);
     }
 
     public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
@@ -44,7 +44,7 @@ internal sealed class ContentDecoder(ResponseBody body, string[] codings, bool l
             _decoded ??= await OpenAsync(cancellationToken);
             var count = await _decoded.ReadAsync(buffer, cancellationToken);
             _decodedLength += count;
-            return limitsExpansion && _decodedLength > FreeOfSuspicion && _decodedLength / LargestRatio > _encoded.Count
+            return request.Limits.MaximumSize == 0 && _decodedLength > FreeOfSuspicion && _decodedLength / LargestRatio > _encoded.Count
                 ? throw new TransferException(
                     TransferErrorCode.FileSizeExceeded,
                     $"The body expands past 1 GiB and {LargestRatio} times its size. A size limit of your own replaces this one.")
@@ -80,15 +80,17 @@ internal sealed class ContentDecoder(ResponseBody body, string[] codings, bool l
             {
             }
 
+            Stream whole = request is { Http.AllowUncleanClose: false, Output.Checksum: null } ? new CompressedSource(source, codings[index]) : source;
             stream = source.Buffered.IsEmpty ? source : codings[index] switch
             {
-                "gzip" or "x-gzip" => new GZipStream(source, CompressionMode.Decompress),
-                "deflate" when HasZlibHeader(source.Buffered) => new ZLibStream(source, CompressionMode.Decompress),
-                "deflate" => new DeflateStream(source, CompressionMode.Decompress),
-                "br" => new BrotliStream(source, CompressionMode.Decompress),
+                "gzip" or "x-gzip" => new GZipStream(whole, CompressionMode.Decompress),
+                "deflate" when HasZlibHeader(source.Buffered) => new ZLibStream(whole, CompressionMode.Decompress),
+                "deflate" => new DeflateStream(whole, CompressionMode.Decompress),
+                "br" => new BrotliStream(whole, CompressionMode.Decompress),
                 "zstd" => OpenZstd(source),
                 var other => throw new TransferException(
-                    TransferErrorCode.BadContentEncoding, $"The body's encoding '{other}' is not one of {Offer}."),
+                    TransferErrorCode.BadContentEncoding,
+                    $"The body's encoding '{other}' is not one of {Offer}. -HttpOption @{{ Decompress = $false }} takes it as it is."),
             };
         }
 
