@@ -54,6 +54,12 @@ Describe 'New-TransferSession' {
         $session, $session.Cookies | Out-String | Should -Not -Match secret
     }
 
+    It 'sends its cookies and a given one on one line' {
+        $session = New-TransferSession -CaFile $caFile -HttpVersion 1.1
+        $null = Invoke-Transfer $setCookie -Session $session
+        (Invoke-Transfer $echo -Session $session -Headers @{ Cookie = 'own=1' }).Json.headers.Cookie | Should -BeExactly 'id=secret; own=1'
+    }
+
     It 'keeps cookies in a jar, also when the call ends in an error' {
         $session = New-TransferSession -CaFile $caFile -CookieJar TestDrive:/jar.txt
         { Invoke-Transfer $setCookie, "$($server.Https)/status/500" -Session $session -ErrorAction Stop } | Should -Throw '*500*'

@@ -42,12 +42,13 @@ internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnec
         head.AddDefault("Proxy-Connection", hop.Proxy is null ? null : "Keep-Alive");
         head.AddDefault("Alt-Used", alternative?.HostAndPort);
         AddUpgrade(head);
-        AddCookies(head);
+        var ownsCookieHeader = AddCookies(head, given);
         AddConditions(head);
 
         var isMultipart = content is not null && _request.Body!.Parts is not null;
         head.AddGiven(except: name => HeaderList.Is(name, "Host")
             || (ownsConnectionHeader && HeaderList.Is(name, "Connection"))
+            || (ownsCookieHeader && HeaderList.Is(name, "Cookie"))
             || (isMultipart && HeaderList.Is(name, "Content-Type"))
             || ((hop.IsProbe || (content is null && _request.Body is not null)) && HeaderList.Is(name, "Content-Length")));
         if (content is not null)
@@ -136,13 +137,18 @@ internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnec
         }
     }
 
-    private void AddCookies(HttpRequestHead head)
+    /// <summary>Tells whether it took in the given Cookie headers. RFC 6265, section 5.4 allows one line; curl sends several.</summary>
+    private bool AddCookies(HttpRequestHead head, RequestHeader[] given)
     {
         var kept = hop.Cookies?.HeaderFor(hop.CookieUrl);
         var literal = _request.Http.Cookie is { } text && head.Given("Cookie") is null && (hop.UsesGivenHost || transfer.IsAtTrustedOrigin)
             ? WireText.FromText(text)
             : null;
-        head.Add("Cookie", kept is null || literal is null ? kept ?? literal : $"{kept}; {literal}");
+        var joins = kept is not null && _request.RefusesUnusedOptions;
+        var own = joins ? given.Where(header => header.IsNamed("Cookie") && header.Value is not (null or "")) : [];
+        var others = own.Select(header => WireText.FromText(header.Value!)).Append(literal).OfType<string>();
+        head.Add("Cookie", kept is null ? literal : string.Join("; ", others.Prepend(kept)));
+        return joins;
     }
 
     private void AddConditions(HttpRequestHead head)
