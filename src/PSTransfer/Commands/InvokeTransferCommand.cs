@@ -158,7 +158,9 @@ public sealed class InvokeTransferCommand : RequestCmdlet
             Output = OptionObjects.Merge(request.Output, OutputOption),
 
             // This is how scripts for Invoke-WebRequest read a redirect itself.
-            Redirect = request is { Redirect.Maximum: 0, Http.OnError: HttpErrorAction.Ignore } ? request.Redirect with { Follow = false } : request.Redirect,
+            Redirect = request is { Redirect.Maximum: 0, Http.OnError: HttpErrorAction.Ignore }
+                ? request.Redirect with { Follow = false }
+                : request.Redirect,
         };
         request = new RequestBodies(this, request).Apply(Body, Form, InFile);
 

@@ -169,7 +169,8 @@ public abstract class RequestCmdlet : ConnectionCmdlet
 
         var options = OptionObjects.Merge(request.Authentication, AuthenticationOption);
         var isPasswordScheme = options.Schemes is AuthenticationSchemes.Basic or AuthenticationSchemes.Digest or AuthenticationSchemes.Ntlm;
-        var schemes = Given(nameof(Authentication)) ? (Authentication == AuthenticationSchemes.None && Token is null ? AuthenticationSchemes.Any : Authentication)
+        var named = Authentication == AuthenticationSchemes.None && Token is null ? AuthenticationSchemes.Any : Authentication;
+        var schemes = Given(nameof(Authentication)) ? named
             : options.Schemes != AuthenticationSchemes.None && AuthenticationOption is not null ? options.Schemes
             : Token is not null ? AuthenticationSchemes.Bearer
             : credential is not null ? (isPasswordScheme ? options.Schemes : AuthenticationSchemes.Any)

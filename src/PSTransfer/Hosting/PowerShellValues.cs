@@ -21,7 +21,8 @@ internal static class PowerShellValues
     public static string FieldText(string name, object? value) => Text(value) is var text && (value is PSObject || text == value?.GetType().ToString())
         ? throw new TransferException(
             TransferErrorCode.InvalidUsage,
-            $"The value of '{name}' is a {(value is PSObject ? "custom object" : value.GetType().Name)}, which has no text. Convert it, as with ConvertTo-Json.")
+            $"The value of '{name}' is a {(value is PSObject ? "custom object" : value.GetType().Name)}, which has no text. "
+            + "Convert it, as with ConvertTo-Json.")
         : text;
 
     public static string Text(object? value) => value switch

@@ -106,7 +106,7 @@ internal sealed class RequestBodies(PSCmdlet cmdlet, TransferRequest request)
         }
     }
 
-    private string ToJson(object value) => cmdlet.InvokeCommand
-        .InvokeScript(@"Microsoft.PowerShell.Utility\ConvertTo-Json -InputObject $args[0] -Depth $args[1] -Compress", [ForJson(value, 0), MaximumJsonDepth])[0]
-        .ToString();
+    private string ToJson(object value) => cmdlet.InvokeCommand.InvokeScript(
+        @"Microsoft.PowerShell.Utility\ConvertTo-Json -InputObject $args[0] -Depth $args[1] -Compress",
+        [ForJson(value, 0), MaximumJsonDepth])[0].ToString();
 }

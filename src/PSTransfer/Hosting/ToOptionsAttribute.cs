@@ -17,7 +17,8 @@ internal sealed class ToOptionsAttribute<T> : ArgumentTransformationAttribute
 
         // A null value stands for the default.
         var keys = table.Keys.Cast<object>().ToList();
-        var options = LanguagePrimitives.ConvertTo<T>(new Hashtable(keys.Where(key => table[key] is not null).ToDictionary(key => key, key => table[key])));
+        var values = keys.Where(key => table[key] is not null).ToDictionary(key => key, key => table[key]);
+        var options = LanguagePrimitives.ConvertTo<T>(new Hashtable(values));
         OptionObjects.NoteGiven(options, keys.Select(PowerShellValues.Text));
         return options;
     }

@@ -183,7 +183,8 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
     private string Offer()
     {
         var challenges = Challenge.Parse(_head.Headers.All(_head.Status == 401 ? "WWW-Authenticate" : "Proxy-Authenticate"));
-        return challenges.Count == 0 ? "" : $" It takes {string.Join(" or ", challenges.Select(challenge => challenge.Scheme).Distinct())} authentication.";
+        var schemes = string.Join(" or ", challenges.Select(challenge => challenge.Scheme).Distinct());
+        return schemes == "" ? "" : $" It takes {schemes} authentication.";
     }
 
     private string Excerpt() =>
