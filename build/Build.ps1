@@ -22,3 +22,6 @@ $views = Get-ChildItem src/PSTransfer/Views -Filter *.ps1xml |
 Set-Content bin/PSTransfer.Format.ps1xml "<Configuration><ViewDefinitions>$views</ViewDefinitions></Configuration>"
 
 Invoke-Task Help
+
+# Get-Help looks for the help of a function beside its script, and for topics beside the manifest.
+Copy-Item en-US/*.xml (New-Item bin/en-US -ItemType Directory)

@@ -1,8 +1,8 @@
 # The cmdlets are in PSTransfer.dll. Only what cannot be a cmdlet belongs here.
 
 # A simple function, because the common parameters of an advanced one would take curl's -v, -d, -o and -w for themselves.
-# .ExternalHelp PSTransfer.dll-Help.xml
 function Invoke-Curl {
+    # .ExternalHelp PSTransfer.dll-Help.xml
     $call = @{
         Argument    = $args
         Statement   = @((Get-PSCallStack).InvocationInfo.Statement)
