@@ -55,6 +55,13 @@ public sealed class FtpParsingTests
         Assert.Equal((null, 5, 5), ActivePort.Parse("-:5"));
     }
 
+    // A pattern that backtracks through the digits would need minutes for these.
+    [Theory]
+    [InlineData("K", true)]
+    [InlineData(" files", false)]
+    public void A_total_of_any_length_is_told_from_an_entry(string end, bool isFiller) =>
+        Assert.Equal(isFiller, ListParser.IsFiller($"total {new string('1', 1_000_000)}{end}"));
+
     [Fact]
     public void No_text_breaks_a_parser()
     {
