@@ -7,8 +7,12 @@ namespace PSTransfer.Engine.Transfers;
 /// <summary>Copies one body to a transfer's sink. A file gets what has piled up in one write, made while the next read waits.</summary>
 internal sealed class Download(Transfer transfer, Stream body, RemoteFile file)
 {
+    private const int BulkBufferSize = 1024 * 1024;
+    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(50);
+
     private readonly TransferResult _result = transfer.Result;
     private readonly Pace _pace = transfer.Pace;
+    private long _nextWrite;
 
     public async Task RunAsync()
     {
@@ -17,38 +21,75 @@ internal sealed class Download(Transfer transfer, Stream body, RemoteFile file)
         _result.Size = file.Offset;
         _pace.Begin(isUpload: false, file.Offset, file.Offset + file.Length);
 
-        var buffer = ArrayPool<byte>.Shared.Rent(Pace.LargestChunk);
-        var gathers = transfer.Sink is FileSink;
-        int written = 0, filled = 0, count;
-        do
+        var isBulk = transfer.Sink is FileSink && !(file.Length < BulkBufferSize) && _pace.ChunkSize == Pace.LargestChunk;
+        try
         {
-            var reading = body.ReadAsync(buffer.AsMemory(filled.._pace.ChunkSize), transfer.Cancel);
-            if (!reading.IsCompletedSuccessfully && filled > written)
-            {
-                await WriteAsync(buffer.AsMemory(written..filled));
-                written = filled;
-            }
-
-            try
-            {
-                count = await reading;
-            }
-            catch (IOException error) when (!transfer.Cancel.IsCancellationRequested)
-            {
-                throw Cut(error);
-            }
-
-            filled += count;
-            if (!gathers || count == 0 || filled == _pace.ChunkSize)
-            {
-                await WriteAsync(buffer.AsMemory(written..filled));
-                (written, filled) = (0, 0);
-            }
+            await (isBulk ? CopyInBulkAsync() : CopyAsync());
         }
-        while (count > 0);
+        catch (IOException error) when (!transfer.Cancel.IsCancellationRequested)
+        {
+            throw Cut(error);
+        }
+    }
+
+    private async Task CopyAsync()
+    {
+        var buffer = ArrayPool<byte>.Shared.Rent(Pace.LargestChunk);
+        while (await body.ReadAsync(buffer.AsMemory(0, _pace.ChunkSize), transfer.Cancel) is > 0 and var count)
+        {
+            await WriteAsync(buffer.AsMemory(0, count));
+        }
 
         // Not after a failure: a read that was given up on may still fill it.
         ArrayPool<byte>.Shared.Return(buffer);
+    }
+
+    /// <summary>Fills one buffer while another thread writes the other. A pause in the data has what is there written too.</summary>
+    private async Task CopyInBulkAsync()
+    {
+        byte[] buffer = ArrayPool<byte>.Shared.Rent(BulkBufferSize), spare = ArrayPool<byte>.Shared.Rent(BulkBufferSize);
+        var writing = Task.CompletedTask;
+        int handedOver = 0, filled = 0, count;
+        try
+        {
+            do
+            {
+                var reading = body.ReadAsync(buffer.AsMemory(filled..BulkBufferSize), transfer.Cancel);
+                if (!reading.IsCompleted && filled > handedOver)
+                {
+                    var pending = reading.AsTask();
+                    await ((Task)pending.WaitAsync(Pause)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                    await (pending.IsCompleted ? default : HandOverAsync());
+                    reading = new(pending);
+                }
+
+                filled += count = await reading;
+                _pace.NoteActivity();
+                if (filled == BulkBufferSize || Environment.TickCount64 > _nextWrite)
+                {
+                    await HandOverAsync();
+                    (buffer, spare, handedOver, filled) = (spare, buffer, 0, 0);
+                }
+            }
+            while (count > 0);
+        }
+        finally
+        {
+            // What arrived before a failure counts too: a retry continues from it.
+            await HandOverAsync();
+            await writing;
+        }
+
+        ArrayPool<byte>.Shared.Return(buffer);
+        ArrayPool<byte>.Shared.Return(spare);
+
+        async ValueTask HandOverAsync()
+        {
+            await writing;
+            var data = buffer.AsMemory(handedOver..filled);
+            (handedOver, _nextWrite) = (filled, Environment.TickCount64 + (long)Pause.TotalMilliseconds);
+            writing = Task.Run(() => WriteAsync(data).AsTask(), CancellationToken.None);
+        }
     }
 
     private async ValueTask WriteAsync(ReadOnlyMemory<byte> data)
