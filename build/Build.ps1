@@ -21,7 +21,7 @@ $views = Get-ChildItem src/PSTransfer/Views -Filter *.ps1xml |
     ForEach-Object { ([xml] (Get-Content -LiteralPath $_.FullName -Raw)).Configuration.ViewDefinitions.InnerXml }
 Set-Content bin/PSTransfer.Format.ps1xml "<Configuration><ViewDefinitions>$views</ViewDefinitions></Configuration>"
 
-Invoke-Task Help
+Invoke-Task Precompile, Help
 
 # Get-Help looks for the help of a function beside its script, and for topics beside the manifest.
 Copy-Item en-US/*.xml (New-Item bin/en-US -ItemType Directory)

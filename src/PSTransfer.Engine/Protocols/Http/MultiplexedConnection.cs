@@ -33,7 +33,7 @@ internal abstract class MultiplexedConnection : HttpConnection
         ActivityHeadersPropagator = null,
         PooledConnectionIdleTimeout = Timeout.InfiniteTimeSpan,
         MaxResponseHeadersLength = ResponseHeadReader.MaximumHeadLength / 1024,
-        InitialHttp2StreamWindowSize = 4 * 1024 * 1024,
+        InitialHttp2StreamWindowSize = 1024 * 1024,
         RequestHeaderEncodingSelector = (_, _) => Encoding.Latin1,
         ResponseHeaderEncodingSelector = (_, _) => Encoding.Latin1,
     };
