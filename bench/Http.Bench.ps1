@@ -45,9 +45,11 @@ try {
         { Measure-InNewProcess "$import; (1..5 | % { Measure-Command { foreach (`$i in 1..200) { Invoke-Transfer $url/small -CaFile $ca } } } | Sort-Object)[2].TotalSeconds" } `
         { Measure-InNewProcess "(1..5 | % { Measure-Command { foreach (`$i in 1..200) { Invoke-WebRequest $url/small } } } | Sort-Object)[2].TotalSeconds" }
 
+        # Measure-Command would load the module of Invoke-WebRequest before the clock starts.
+        $stopwatch = '$watch = [Diagnostics.Stopwatch]::StartNew(); {0}; $watch.Elapsed.TotalSeconds'
         Compare-Speed 'Import and first verified request' Invoke-WebRequest `
-        { Measure-InNewProcess "(Measure-Command { $import; Invoke-Transfer $url/small -CaFile $ca }).TotalSeconds" } `
-        { Measure-InNewProcess "(Measure-Command { Invoke-WebRequest $url/small }).TotalSeconds" }
+        { Measure-InNewProcess ($stopwatch -f "$import; `$null = Invoke-Transfer $url/small -CaFile $ca") } `
+        { Measure-InNewProcess ($stopwatch -f "`$null = Invoke-WebRequest $url/small") }
     }
 
     Compare-Speed '64 MiB in 8 segments, 4 MiB/s a connection' 'aria2c -x8' -Before $clear -Rounds 3 `

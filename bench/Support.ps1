@@ -8,7 +8,7 @@ Get-ChildItem env: | Where-Object Name -Match '_proxy$' | Remove-Item
 # Runs both sides in turn, after one round that is not counted, and prints their medians and the ratio.
 # A side's time is the number that it gives, or else how long it takes.
 function Compare-Speed([string] $Work, [string] $Peer, [scriptblock] $Ours, [scriptblock] $Theirs, [int] $Rounds = 7, [scriptblock] $Before = {}) {
-    if ($Work -notlike "*$env:PSTRANSFER_BENCH*") {
+    if ($Work -notmatch "$env:PSTRANSFER_BENCH") {
         return
     }
 
@@ -39,7 +39,7 @@ function Measure-InNewProcess([string] $Command) {
 
 # Prints the peak memory of new processes that do a tenth of some work, and all of it.
 function Compare-Memory([string] $Work, [long] $Amount, [scriptblock] $CommandFor) {
-    if ($Work -like "*$env:PSTRANSFER_BENCH*") {
+    if ($Work -match "$env:PSTRANSFER_BENCH") {
         $tenth, $whole = ($Amount / 10), $Amount | ForEach-Object {
             Measure-InNewProcess "Import-Module '$RepositoryRoot/PSTransfer.psd1'; $(& $CommandFor $_); (Get-Process -Id `$PID).PeakWorkingSet64 / 1MB"
         }

@@ -53,8 +53,8 @@ internal sealed class CertificateFile
         {
             // Read to the end and not by length, which a pipe does not have.
             using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
-            var content = new MemoryStream();
-            var buffer = new byte[64 * 1024];
+            var content = new MemoryStream(stream.CanSeek && stream.Length <= MaxBytes ? (int)stream.Length : 0);
+            Span<byte> buffer = stackalloc byte[16 * 1024];
             while (stream.Read(buffer) is > 0 and var count)
             {
                 if (content.Length + count > MaxBytes || (stream.CanSeek && stream.Length > MaxBytes))
@@ -62,10 +62,10 @@ internal sealed class CertificateFile
                     throw new TransferException(errorCode, $"'{path}' is over {MaxBytes >> 20} MiB, too large for a certificate, key or CRL file.");
                 }
 
-                content.Write(buffer, 0, count);
+                content.Write(buffer[..count]);
             }
 
-            return content.ToArray();
+            return content.Length == content.Capacity ? content.GetBuffer() : content.ToArray();
         }
         catch (Exception error) when (FileErrors.IsFileError(error))
         {

@@ -4,7 +4,7 @@ using PSTransfer.Engine.Transfers.Sinks;
 
 namespace PSTransfer.Engine.Transfers;
 
-/// <summary>Copies one body to a transfer's sink. A file gets what has piled up in one write, made while the next read waits.</summary>
+/// <summary>Copies one body to a transfer's sink, within the limits of size and speed.</summary>
 internal sealed class Download(Transfer transfer, Stream body, RemoteFile file)
 {
     private const int BulkBufferSize = 1024 * 1024;

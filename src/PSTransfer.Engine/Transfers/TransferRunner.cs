@@ -107,6 +107,7 @@ internal sealed class TransferRunner(SessionState? session = null)
 
     private async Task<TransferResult> RetryAsync(TransferRequest request, TransferUrl url, Sink sink, TransferLog log, CancellationToken cancel)
     {
+        sink.Stopped = cancel;
         Session.Open(request.Session, log);
         var route = _routes.GetValue(request.Route, options => new Route(options, request.Tls));
         var upload = request.Body is null ? null : Upload.Of(request.Body, request);

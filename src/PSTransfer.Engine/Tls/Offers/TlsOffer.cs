@@ -1,4 +1,5 @@
 using System.Net.Security;
+using System.Runtime.InteropServices;
 using PSTransfer.Engine.Tls.Managed;
 using static PSTransfer.TlsVersion;
 
@@ -26,7 +27,8 @@ internal sealed record TlsOffer(TlsVersion Minimum, TlsVersion Maximum, IReadOnl
     };
 
     public string Key =>
-        $"{Minimum} {Maximum} {IsLenient} {IsManaged} {string.Join(',', Suites.Select(suite => (int)suite))} {string.Join(',', Groups)}";
+        $"{Minimum} {Maximum} {IsLenient} {IsManaged} {string.Join(',', Groups)} "
+        + Convert.ToBase64String(MemoryMarshal.AsBytes(Suites.ToArray().AsSpan()));
 
     public string VersionText => Minimum == Maximum ? NameOf(Minimum) : $"{NameOf(Minimum)} to {NameOf(Maximum)}";
 

@@ -27,6 +27,7 @@ internal sealed class SegmentedDownload(TransferRunner runner, IReadOnlyList<Tra
 
     public async Task<TransferResult> RunAsync(CancellationToken cancel)
     {
+        output.Stopped = cancel;
         var known = output.Missing;
         using var first = new FirstSink(sources[0], output);
         var result = await runner.RunAsync(OverHttp1(sources[0]), first, log, cancel);

@@ -28,12 +28,13 @@ internal sealed record Checksum(HashAlgorithmName Algorithm, string Hex)
 
     public IncrementalHash StartHash() => IncrementalHash.CreateHash(Algorithm);
 
-    public void Verify(Stream content)
+    public void Verify(Stream content, CancellationToken cancel)
     {
         using var hash = StartHash();
         var buffer = new byte[64 * 1024];
         while (content.Read(buffer) is > 0 and var count)
         {
+            cancel.ThrowIfCancellationRequested();
             hash.AppendData(buffer, 0, count);
         }
 

@@ -142,7 +142,7 @@ internal sealed class FileSink : Sink
 
     private string Finish(PartialFile partial, DateTimeOffset? modified)
     {
-        Checksum?.Verify(partial.Rewind());
+        Checksum?.Verify(partial.Rewind(), Stopped);
         return _target.Place(partial, modified);
     }
 
@@ -154,7 +154,7 @@ internal sealed class FileSink : Sink
         }
 
         using var existing = Checksum is null ? Stream.Null : File.OpenRead(_target.Path);
-        Checksum?.Verify(existing);
+        Checksum?.Verify(existing, Stopped);
         return _target.Path;
     }
 

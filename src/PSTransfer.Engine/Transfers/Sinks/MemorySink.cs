@@ -43,7 +43,7 @@ internal sealed class MemorySink(TransferRequest request) : Sink(request)
     public override void Commit(TransferResult result)
     {
         var bytes = _blocks is [var only] && _room.IsEmpty ? only : Join();
-        Checksum?.Verify(new MemoryStream(bytes));
+        Checksum?.Verify(new MemoryStream(bytes), Stopped);
         result.Bytes = bytes;
     }
 

@@ -8,6 +8,9 @@ internal abstract class Sink(TransferRequest request) : IDisposable
 {
     public virtual ResumePoint? ResumePoint => request.ResumeFrom > 0 ? new(request.ResumeFrom.Value) : null;
 
+    /// <summary>Ctrl+C, which also ends the checking of a large file.</summary>
+    public CancellationToken Stopped { get; set; }
+
     protected TransferRequest Request => request;
 
     protected Checksum? Checksum { get; } = request.Output.Checksum is { } text ? Checksum.Parse(text) : null;
