@@ -27,8 +27,10 @@ internal static partial class CurlOptions
         Fails("-f --fail", HttpErrorAction.Fail),
         Fails("--fail-with-body", HttpErrorAction.FailWithBody),
         Toggles("-L --location", "Redirect.Follow"),
-        Switch("--location-trusted", (c, on) => c.Request.Redirect.Follow = c.Request.Redirect.TrustAllHosts = on)
-            .WrittenWhen(r => r.Redirect is { Follow: true, TrustAllHosts: true }),
+        Switch("--location-trusted", (c, on) => c.Request.Redirect.Follow = c.Request.Redirect.TrustAllHosts = on) with
+        {
+            Write = r => !r.Redirect.TrustAllHosts ? [] : r.Redirect.Follow ? ["--location-trusted"] : ["--location-trusted", "--no-location"],
+        },
         Sets("--max-redirs <num>", "Redirect.Maximum", Of(text => Numbers.Count(text, minimum: -1))),
         KeepsPost(301),
         KeepsPost(302),

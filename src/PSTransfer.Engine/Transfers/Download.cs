@@ -55,15 +55,7 @@ internal sealed class Download(Transfer transfer, Stream body, RemoteFile file)
             do
             {
                 var reading = body.ReadAsync(buffer.AsMemory(filled..BulkBufferSize), transfer.Cancel);
-                if (!reading.IsCompleted && filled > handedOver)
-                {
-                    var pending = reading.AsTask();
-                    await ((Task)pending.WaitAsync(Pause)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-                    await (pending.IsCompleted ? default : HandOverAsync());
-                    reading = new(pending);
-                }
-
-                filled += count = await reading;
+                filled += count = reading.IsCompleted || filled == handedOver ? await reading : await ReadThroughPauseAsync(reading.AsTask());
                 _pace.NoteActivity();
                 if (filled == BulkBufferSize || Environment.TickCount64 > _nextWrite)
                 {
@@ -82,6 +74,13 @@ internal sealed class Download(Transfer transfer, Stream body, RemoteFile file)
 
         ArrayPool<byte>.Shared.Return(buffer);
         ArrayPool<byte>.Shared.Return(spare);
+
+        async Task<int> ReadThroughPauseAsync(Task<int> reading)
+        {
+            await ((Task)reading.WaitAsync(Pause)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await (reading.IsCompleted ? default : HandOverAsync());
+            return await reading;
+        }
 
         async ValueTask HandOverAsync()
         {

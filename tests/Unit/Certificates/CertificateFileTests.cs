@@ -172,7 +172,7 @@ public sealed class CertificateFileTests
 
     [Fact]
     public void Any_damage_gives_certificates_or_our_own_error() =>
-        Gen.Select(Gen.OneOf(Spellings.Values.ToArray()), Gen.Int[0, 5000], Gen.Int[0, 40], Gen.Byte.Array[0, 4]).Sample(
+        Gen.Select(Gen.OneOf(Spellings.Values.ToArray()), Gen.Int[0, 5000], Gen.Int[0, 40], Gen.Byte.Array[0, 4]).ForAll(
             (content, at, lost, added) =>
             {
                 at %= content.Length;
@@ -180,8 +180,7 @@ public sealed class CertificateFileTests
                 var error = Record.Exception(() => Parse(damaged).RequirePublicKeys());
                 Assert.True(error is null or TransferException { Code: Code }, error?.ToString());
             },
-            seed: "0000000000001",
-            iter: 1500);
+            rounds: 1500);
 
     private static byte[] Utf8(string text) => Encoding.UTF8.GetBytes(text);
 

@@ -6,7 +6,7 @@ namespace PSTransfer.Tests.Certificates;
 public sealed class FingerprintTests
 {
     [Fact]
-    public void Every_common_spelling_means_the_same() => Gen.Byte.Array[32].Sample(
+    public void Every_common_spelling_means_the_same() => Gen.Byte.Array[32].ForAll(
         hash =>
         {
             var (colons, hex) = (BitConverter.ToString(hash).Replace('-', ':'), Convert.ToHexStringLower(hash));
@@ -16,8 +16,7 @@ public sealed class FingerprintTests
                 "\u200E" + colons.Replace(':', ' ') + "\n", BitConverter.ToString(hash), Convert.ToBase64String(hash),
             ];
             Assert.All(spellings, spelling => Assert.Equal(colons, Fingerprint.Parse(spelling)));
-        },
-        seed: "0000000000001");
+        });
 
     [Theory]
     [InlineData("da39a3ee5e6b4b0d3255bfef95601890afd80709", "SHA-1")]

@@ -72,9 +72,7 @@ public class UrlTests
         });
 
     [Fact]
-    public void A_dns_answer_gives_addresses_or_an_io_error() => Gen.Byte[0, 29].Array[0, 80].Sample(
+    public void A_dns_answer_gives_addresses_or_an_io_error() => Gen.Byte[0, 29].Array[0, 80].ForAll(
         bytes => Record.Exception(() => Engine.Connections.Naming.DnsMessage.Addresses([0, 0, 0, 0, 0, 1, 0, 2, .. bytes])) is null or IOException,
-        seed: Fuzzing.Seed,
-        threads: 1,
-        iter: 2000);
+        rounds: 2000);
 }

@@ -168,13 +168,12 @@ public sealed class CurlParserTests : IDisposable
         var option = Gen.OneOf<string>([.. CurlOptions.All.Select(each => $"--{each.Name}"), .. Enumerable.Repeat("-F", 40), "--expand-data", "-", "--"]);
         var value = Gen.OneOf("", "a", "=", "@", "<", ";", "\"", "\\", ",", "(", ")", "-", ":", "1", "%", "{{", "}}", "type=", "headers=", "/", "k")
             .Array[0, 6].Select(string.Concat);
-        Gen.Select(option, value).Array[1, 3].Sample(
+        Gen.Select(option, value).Array[1, 3].ForAll(
             pairs =>
             {
                 var failure = Record.Exception(
                     () => _curl.Parse(["h", .. pairs.SelectMany(pair => new[] { pair.Item1, pair.Item2 })]).Transfers().ToArray());
                 Assert.True(failure is null or TransferException, $"{failure}");
-            },
-            seed: "0000000000a1", iter: 5000, threads: 1);
+            }, rounds: 5000);
     }
 }

@@ -62,21 +62,18 @@ public class CurlShellTests
     [Theory]
     [InlineData(CommandShell.Bash)]
     [InlineData(CommandShell.Cmd)]
-    public void Quoted_words_are_read_back(CommandShell shell) => Gen.String[Gen.Char[Awkward], 0, 10].Array[1, 4].Sample(
-        words => Assert.Equal(words, Assert.Single(Read($"curl {ShellQuoting.Join(words, shell)}", shell)).Words),
-        seed: "0000000000a1", iter: 3000, threads: 1);
+    public void Quoted_words_are_read_back(CommandShell shell) => Gen.String[Gen.Char[Awkward], 0, 10].Array[1, 4].ForAll(
+        words => Assert.Equal(words, Assert.Single(Read($"curl {ShellQuoting.Join(words, shell)}", shell)).Words), rounds: 3000);
 
     [Fact]
-    public void Any_bytes_survive_as_a_bash_word() => Gen.Byte.Array[0, 30].Sample(
-        bytes => Assert.Equal(bytes, ArgumentBytes.Encode(CurlLine.Words(ShellQuoting.Join([ArgumentBytes.Decode(bytes)], CommandShell.Bash)).Single())),
-        seed: "0000000000a1", iter: 2000);
+    public void Any_bytes_survive_as_a_bash_word() => Gen.Byte.Array[0, 30].ForAll(
+        bytes => Assert.Equal(bytes, ArgumentBytes.Encode(CurlLine.Words(ShellQuoting.Join([ArgumentBytes.Decode(bytes)], CommandShell.Bash)).Single())), rounds: 2000);
 
     [Theory]
     [InlineData(CommandShell.Bash)]
     [InlineData(CommandShell.Cmd)]
-    public void Any_text_gives_words_or_a_named_failure(CommandShell shell) => Gen.String[Gen.Char[Awkward], 0, 20].Sample(
-        text => Assert.True(Record.Exception(() => Read($"curl {text}", shell)) is null or TransferException),
-        seed: "0000000000a1", iter: 5000, threads: 1);
+    public void Any_text_gives_words_or_a_named_failure(CommandShell shell) => Gen.String[Gen.Char[Awkward], 0, 20].ForAll(
+        text => Assert.True(Record.Exception(() => Read($"curl {text}", shell)) is null or TransferException), rounds: 5000);
 
     private List<ShellCommand> Read(string text, CommandShell? shell = null)
     {

@@ -26,7 +26,7 @@ public sealed class CurlWriterTests : IDisposable
                 (name, value) => new[] { name, $"n=:{value}" }),
             Gen.OneOf<string[]>(["--no-clobber"], ["--no-keepalive"], ["-F", "f=@a,b;type=c/d"], ["-F", "g=<a;headers=X: 1"], ["-z", "1 Jan 2020"]));
         var compared = 0;
-        one.Array[0, 8].Sample(
+        one.Array[0, 8].ForAll(
             arguments =>
             {
                 TransferRequest request = null;
@@ -39,8 +39,7 @@ public sealed class CurlWriterTests : IDisposable
                 var written = CurlWriter.Command(request, CommandShell.Bash, warning => Assert.Fail(warning));
                 Assert.Equal(JsonSerializer.Serialize(request, WithSecrets), JsonSerializer.Serialize(_curl.Requests(written[5..]).Single(), WithSecrets));
                 compared++;
-            },
-            seed: "0000000000a1", iter: 2000, threads: 1, print: arguments => ShellQuoting.Join(arguments.SelectMany(each => each), CommandShell.Bash));
+            }, rounds: 2000, print: arguments => ShellQuoting.Join(arguments.SelectMany(each => each), CommandShell.Bash));
         Assert.InRange(compared, 800, 2000);
     }
 

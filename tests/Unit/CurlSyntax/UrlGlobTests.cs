@@ -39,6 +39,6 @@ public class UrlGlobTests
     public void Fills_output_names() => Assert.Equal("7_a.#3#x#0", UrlGlob.Expand("/{a}/[7-8]").First().Fill("#2_#1.#3#x#0"));
 
     [Fact]
-    public void Escaped_text_matches_itself_alone() => Gen.String[Gen.Char["ab{}[],-1\\"], 0, 20].Sample(
-        text => Assert.Equal(text, Assert.Single(UrlGlob.Expand(UrlGlob.Escape(text))).Url), seed: "0000000000a1", iter: 500);
+    public void Escaped_text_matches_itself_alone() => Gen.String[Gen.Char["ab{}[],-1\\"], 0, 20].ForAll(
+        text => Assert.Equal(text, Assert.Single(UrlGlob.Expand(UrlGlob.Escape(text))).Url), rounds: 500);
 }

@@ -52,7 +52,7 @@ public class WireTests
         });
 
     [Fact]
-    public void Encoded_parts_have_the_length_that_was_promised_and_short_lines() => Gen.Char["\r\n =aé"].Select(each => (byte)each).Array[0, 300].Sample(
+    public void Encoded_parts_have_the_length_that_was_promised_and_short_lines() => Gen.Char["\r\n =aé"].Select(each => (byte)each).Array[0, 300].ForAll(
         bytes =>
         {
             Assert.Equal(bytes, Convert.FromBase64String(Encode(bytes, "base64")));
@@ -60,9 +60,7 @@ public class WireTests
             var decoded = System.Text.RegularExpressions.Regex.Replace(printable.Replace("=\r\n", ""), "=(..)", hex => $"{(char)Convert.ToByte(hex.Groups[1].Value, 16)}");
             Assert.Equal(bytes, Encoding.Latin1.GetBytes(decoded));
         },
-        seed: Fuzzing.Seed,
-        threads: 1,
-        iter: 300);
+        rounds: 300);
 
     private static string Encode(byte[] bytes, string encoder)
     {

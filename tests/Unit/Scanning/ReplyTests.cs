@@ -32,7 +32,7 @@ public class ReplyTests
     private static readonly Gen<(int Place, byte Value)[]> Damage = Gen.Select(Gen.Int[0, 999], Gen.Byte).Array[1, 4];
 
     [Fact]
-    public void A_flight_reads_the_same_however_it_is_cut() => Gen.Select(Gen.Int[1, 120], Gen.Int[1, 120]).Sample(
+    public void A_flight_reads_the_same_however_it_is_cut() => Gen.Select(Gen.Int[1, 120], Gen.Int[1, 120]).ForAll(
         (recordSize, readSize) =>
         {
             var reply = Read(Tls12, Records(Flight, recordSize), readSize);
@@ -40,11 +40,10 @@ public class ReplyTests
             Assert.Equal((true, true, 29, 0x0804, "h2"), (reply.IsAccepted, reply.HasWholeFlight, reply.Group, reply.Signature, reply.Facts.Alpn));
             Assert.Equal([4, 5], reply.Facts.Staple);
             Assert.Equal([0x010080, 0x0700C0], Read(Ssl2, Ssl2Hello, readSize).Ssl2Suites);
-        },
-        seed: Fuzzing.Seed);
+        });
 
     [Fact]
-    public void Damage_is_only_ever_invalid_data() => Damage.Sample(
+    public void Damage_is_only_ever_invalid_data() => Damage.ForAll(
         changes =>
         {
             Assert.True(Record.Exception(() => Read(Tls12, Damaged(Records(Flight, 1000), changes), 64)) is null or InvalidDataException);
@@ -55,11 +54,10 @@ public class ReplyTests
                 Assert.True(Record.Exception(() => reply.Read(type, Damaged(body, changes))) is null or InvalidDataException);
             }
         },
-        seed: Fuzzing.Seed,
-        iter: 3000);
+        rounds: 3000);
 
     [Fact]
-    public void The_library_fails_on_a_damaged_hello_only_as_a_probe_may() => Damage.Sample(
+    public void The_library_fails_on_a_damaged_hello_only_as_a_probe_may() => Damage.ForAll(
         changes =>
         {
             var probe = new LibraryProbe(new(new(Tls12, [0xC02F]) { Depth = Depth.Session, Groups = [29] }), "localhost", null);
@@ -69,8 +67,7 @@ public class ReplyTests
 
             Assert.True(error is null or InvalidDataException or IOException);
         },
-        seed: Fuzzing.Seed,
-        iter: 300);
+        rounds: 300);
 
     [Fact]
     public void An_endless_flight_is_refused()
@@ -81,10 +78,9 @@ public class ReplyTests
     }
 
     [Fact]
-    public void No_hello_has_a_length_that_hangs_a_load_balancer() => Gen.Select(Gen.Int[1, 62], Gen.Int[1, 253], Gen.Int[0x0301, 0x0304]).Sample(
+    public void No_hello_has_a_length_that_hangs_a_load_balancer() => Gen.Select(Gen.Int[1, 62], Gen.Int[1, 253], Gen.Int[0x0301, 0x0304]).ForAll(
         (suites, nameLength, version) =>
-            Assert.NotInRange(Encode(new((TlsVersion)version, SuiteRegistry.All[..suites]), new('a', nameLength)).Length - 5, 256, 511),
-        seed: Fuzzing.Seed);
+            Assert.NotInRange(Encode(new((TlsVersion)version, SuiteRegistry.All[..suites]), new('a', nameLength)).Length - 5, 256, 511));
 
     private static Reply Read(TlsVersion version, byte[] bytes, int readSize)
     {

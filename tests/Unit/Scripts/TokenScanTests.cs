@@ -64,14 +64,13 @@ public sealed class TokenScanTests
     public void Any_text_is_scanned_to_its_end_and_hits_point_at_their_option()
     {
         var piece = Gen.OneOf("curl ", " -k ", "'", "\"", "$(", ")", "(", "`", "\\", "\n", "#", " ", "- ", "a: ", "|", ">", "[", ",", "sh ", "&", "x");
-        Gen.Select(piece.Array[0, 30], Gen.OneOf(Language.Shell, Language.Yaml)).Sample(
+        Gen.Select(piece.Array[0, 30], Gen.OneOf(Language.Shell, Language.Yaml)).ForAll(
             (pieces, language) =>
             {
                 var text = string.Concat(pieces);
                 Assert.All(new ScriptFile("", text, language).ScanTokens(), hit => Assert.StartsWith("-k", text[hit.Offset..]));
             },
-            seed: "0000000000001",
-            iter: 5000);
+            rounds: 5000);
     }
 
     private static IEnumerable<int> Lines(string text, Language language)

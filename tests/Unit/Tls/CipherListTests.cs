@@ -53,7 +53,7 @@ public class CipherListTests
     public void No_list_offers_an_unsafe_suite_or_one_twice()
     {
         string[] words = "ALL HIGH DEFAULT eNULL aNULL RC4 EXPORT RSA 3DES TLSv1.3 @STRENGTH ADH-AES128-SHA ! + - @".Split(' ');
-        Gen.Select(Gen.Int[0, words.Length - 1], Gen.Bool, (index, isLast) => words[index] + (isLast ? ":" : "")).Array[1, 8].Sample(
+        Gen.Select(Gen.Int[0, words.Length - 1], Gen.Bool, (index, isLast) => words[index] + (isLast ? ":" : "")).Array[1, 8].ForAll(
             parts =>
             {
                 IReadOnlyList<TlsCipherSuite> suites = [];
@@ -61,7 +61,6 @@ public class CipherListTests
                 Assert.Distinct(suites);
                 Assert.DoesNotMatch("NULL|anon|EXPORT|RC4|_DES", string.Join(' ', suites));
             },
-            seed: "0000000000001",
-            iter: 300);
+            rounds: 300);
     }
 }

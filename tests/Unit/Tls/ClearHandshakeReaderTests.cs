@@ -16,7 +16,7 @@ public class ClearHandshakeReaderTests
     ];
 
     [Fact]
-    public void A_flight_reads_the_same_however_it_is_cut() => Gen.Select(Gen.Int[1, 500], Gen.Int[1, 500]).Sample(
+    public void A_flight_reads_the_same_however_it_is_cut() => Gen.Select(Gen.Int[1, 500], Gen.Int[1, 500]).ForAll(
         (recordSize, readSize) =>
         {
             var facts = Read(Records(Flight, recordSize), readSize);
@@ -24,11 +24,10 @@ public class ClearHandshakeReaderTests
             Assert.Equal((TlsVersion.Tls12, 0xC02F), (facts.Version, (int)facts.CipherSuite));
             Assert.Equal(Chain, facts.Chain);
             Assert.Equal(["CN=Handshake Root"], facts.AcceptableIssuers);
-        },
-        seed: "0000000000001");
+        });
 
     [Fact]
-    public void Damage_is_only_ever_invalid_data() => Gen.Select(Gen.Int[0, Flight.Length + 4], Gen.Byte).Array[1, 4].Sample(
+    public void Damage_is_only_ever_invalid_data() => Gen.Select(Gen.Int[0, Flight.Length + 4], Gen.Byte).Array[1, 4].ForAll(
         changes =>
         {
             var bytes = Records(Flight, Flight.Length);
@@ -36,8 +35,7 @@ public class ClearHandshakeReaderTests
 
             Assert.True(Record.Exception(() => Read(bytes, 64)) is null or InvalidDataException);
         },
-        seed: "0000000000001",
-        iter: 2000);
+        rounds: 2000);
 
     [Fact]
     public void An_endless_handshake_is_refused()

@@ -152,7 +152,7 @@ public sealed class FindingTests : Scene
     {
         var ca = Root.Issue(Authority("Narrow") with { Extensions = [NameConstraint("localhost")] });
         var chain = Server.Issue(ca, new()).ServedChain.Select(each => each.Certificate.RawData).ToArray();
-        Gen.Select(Gen.Int[0, 1], Gen.Int[0, 9999], Gen.Byte[1, 255]).Sample(
+        Gen.Select(Gen.Int[0, 1], Gen.Int[0, 9999], Gen.Byte[1, 255]).ForAll(
             (which, position, flip) =>
             {
                 var damaged = chain.Select(der => der.ToArray()).ToArray();
@@ -161,9 +161,7 @@ public sealed class FindingTests : Scene
                 Assert.False(verdict.IsAccepted);
                 Assert.NotEmpty(verdict.ToException().Message);
             },
-            seed: "0000000000000",
-            iter: 1500,
-            threads: 1);
+            rounds: 1500);
     }
 
     private Peer WithFault(FindingCode code, CertificateSpec spec) => Sending(code switch

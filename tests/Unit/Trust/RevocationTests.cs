@@ -157,7 +157,7 @@ public sealed class RevocationTests : Scene
     {
         var leaf = Root.Issue();
         byte[][] statements = [new TestOcspResponse(leaf) { IsRevoked = true }.Encode(), new TestCrl(Root) { Revoked = [leaf] }.Encode()];
-        Gen.Select(Gen.Int[0, 1], Gen.Int[0, 9999], Gen.Byte[1, 255]).Sample(
+        Gen.Select(Gen.Int[0, 1], Gen.Int[0, 9999], Gen.Byte[1, 255]).ForAll(
             (which, position, flip) =>
             {
                 var damaged = statements[which].ToArray();
@@ -165,9 +165,7 @@ public sealed class RevocationTests : Scene
                 var verdict = which == 0 ? Stapled(leaf, damaged) : Judge(Root.Issue(new() { CrlUrl = Server.Publish(damaged) }), Required);
                 Assert.Contains(Assert.Single(verdict.Findings).Code, new[] { Revoked, RevocationUnknown });
             },
-            seed: "0000000000000",
-            iter: 800,
-            threads: 1);
+            rounds: 800);
     }
 
     [Fact]
