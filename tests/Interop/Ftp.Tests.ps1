@@ -111,8 +111,8 @@ Describe 'A second address' {
 
     It 'in a PASV reply is followed only on request' {
         $server.PasvAddress = '127.0.0.2'
-        (Invoke-Transfer "$($server.Url)/file" -FtpOption @{ DisableEpsv = $true }).Content | Should -Be secret
-        (Invoke-Transfer "$($server.Url)/file" -FtpOption @{ DisableEpsv = $true; UsePasvAddress = $true }).Content | Should -Be secret
+        (Invoke-Transfer "$($server.Url)/file" -FtpOption @{ NoEpsv = $true }).Content | Should -Be secret
+        (Invoke-Transfer "$($server.Url)/file" -FtpOption @{ NoEpsv = $true; UsePasvAddress = $true }).Content | Should -Be secret
         $server.DataAddresses | Should -Be '127.0.0.1', '127.0.0.2'
     }
 

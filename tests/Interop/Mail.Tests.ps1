@@ -147,7 +147,7 @@ Describe 'Invoke-Transfer' {
         $session = New-TransferSession -Credential $ann -CaFile $ca
         $messages = Invoke-Transfer (Split-Line $_)[0] -Session $session
         $messages.Subject | Should -Be first, second, third
-        $messages[0].From, $messages[0].To[1], $messages[0].Date.UtcDateTime.Hour | Should -Be 'Jürgen <j@corp.test>', 'b@corp.test', 9
+        $messages[0].From, $messages[0].To[1], $messages[0].Date.ToUniversalTime().Hour | Should -Be 'Jürgen <j@corp.test>', 'b@corp.test', 9
         $results = $messages | Invoke-Transfer -Session $session
         $results.Content | Should -BeExactly $mails
         $results.IsConnectionReused | Should -Be $false, $true, $true

@@ -23,7 +23,7 @@ Describe 'Folders' {
         $server.Put("/top/caf`u{e9}", 'Latin-1')
         $entries = Invoke-Transfer ($url -replace '//', '//me:hunter2@')
         $entries.Name | Should -Be 'a #1 [x] 100%41.txt', "caf`u{e9}", 'sub'
-        $entries[0].Size, $entries[0].LastWriteTime, $entries[2].IsFolder, $entries[2].Size | Should -Be 3, ([TestData]::Modified), $true, $null
+        $entries[0].Size, $entries[0].LastWriteTime, $entries[2].IsFolder, $entries[2].Size | Should -Be 3, ([TestData]::Modified.LocalDateTime), $true, $null
         $entries[2].Uri | Should -Be ($url -replace '//', '//me@' -replace '$', 'sub/')
         $entries | ConvertTo-Json | Should -Not -Match hunter2
         ($entries[0, 1] | ConvertTo-Csv | ConvertFrom-Csv | Invoke-Transfer).Content | Should -Be one, Latin-1

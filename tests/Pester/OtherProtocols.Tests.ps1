@@ -17,7 +17,7 @@ Describe 'SMB' {
 
     It 'lists entries that pipe back in' {
         $file, $folder = Invoke-Transfer "$($server.Url)/docs" @direct
-        $file.Size, $file.LastWriteTime, $folder.Uri | Should -Be 300000, ([TestData]::Modified), "$($server.Url)/docs/empty/"
+        $file.Size, $file.LastWriteTime, $folder.Uri | Should -Be 300000, ([TestData]::Modified.LocalDateTime), "$($server.Url)/docs/empty/"
         ($file | Invoke-Transfer @direct).Size | Should -Be 300000
         Invoke-Curl -s --noproxy '*' "$($server.Url)/docs/" | Should -Be 'a #1.bin', empty
     }

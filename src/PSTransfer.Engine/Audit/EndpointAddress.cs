@@ -1,7 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using PSTransfer.Engine.Audit.StartTls;
-using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Audit;
 

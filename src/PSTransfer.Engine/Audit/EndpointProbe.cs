@@ -2,6 +2,9 @@ using PSTransfer.Engine.Audit.StartTls;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Tls;
 using PSTransfer.Engine.Tls.Faults;
+using PSTransfer.Engine.Tracing;
+using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Urls;
 using static PSTransfer.TransferErrorCode;
 
 namespace PSTransfer.Engine.Audit;
@@ -11,7 +14,7 @@ internal sealed class EndpointProbe
 {
     public EndpointProbe(TlsOptions tls, RouteOptions route, TransferLog log)
     {
-        (Context, Route, Log) = (TlsContext.Load(tls), new Route(route, tls), log);
+        (Context, Route, Log) = (TlsContext.Load(tls), new Route(route, tls, TransferRunner.RunAloneAsync), log);
         Context.Warnings.ToList().ForEach(log.Warn);
     }
 

@@ -1,6 +1,8 @@
 using System.Net;
 using PSTransfer.Engine.Audit.StartTls;
 using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Tracing;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Audit;
 
@@ -74,5 +76,5 @@ internal sealed record Node(TransferUrl Url, string ServerName, Route Route)
     // As a rule of the route, the address also goes into each remedy's commands.
     private Route RouteTo(IPAddress address, TransferUrl target) => address.Equals(target.HostAddress())
         ? Route
-        : new(Route.Options with { ConnectTo = [$"::{new IPEndPoint(address, target.Port)}"] }, Route.OriginTls);
+        : Route.With(Route.Options with { ConnectTo = [$"::{new IPEndPoint(address, target.Port)}"] });
 }

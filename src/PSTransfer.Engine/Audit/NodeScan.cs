@@ -4,6 +4,7 @@ using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Http;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Tls;
+using PSTransfer.Engine.Tracing;
 
 namespace PSTransfer.Engine.Audit;
 

@@ -1,4 +1,5 @@
 using System.Globalization;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Connections;
 

@@ -5,19 +5,15 @@ using System.Text;
 using PSTransfer.Engine.Connections.Proxies;
 using PSTransfer.Engine.Http;
 using PSTransfer.Engine.Tls;
-using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Trust;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Connections;
 
 /// <summary>Builds connections along a route: socket, SOCKS pre-proxy, proxy, TLS.</summary>
 internal sealed class Connector(Route route, TransferLog log)
 {
-    public Connector(RouteOptions options, TransferLog log)
-        : this(new Route(options), log)
-    {
-    }
-
     public Route Route => route;
 
     /// <summary>For CONNECT. Null sends none.</summary>
@@ -82,7 +78,7 @@ internal sealed class Connector(Route route, TransferLog log)
         });
 
     public TlsTarget TargetOf(TransferUrl url) =>
-        new(url.Host, new RemedyTarget(url.ToString(), route.Options), PkiFetcher.Create(route.Options, log));
+        new(url.Host, new RemedyTarget(url.ToString(), route.Options), PkiFetcher.Create(route.Options, route.RunSideTransfer, log));
 
     /// <summary>Adds a layer and counts its time. If that fails, the connection is closed.</summary>
     private static async Task<Connection> LayerAsync(Connection connection, Func<Task> layer)

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using PSTransfer.Engine.Tracing;
 
 namespace PSTransfer.Engine.Connections;
 

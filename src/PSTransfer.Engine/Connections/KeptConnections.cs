@@ -1,3 +1,5 @@
+using PSTransfer.Engine.Tracing;
+
 namespace PSTransfer.Engine.Connections;
 
 internal interface IKeptConnection

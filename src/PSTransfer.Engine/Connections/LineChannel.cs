@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using PSTransfer.Engine.Streams;
+using PSTransfer.Engine.Tracing;
 
 namespace PSTransfer.Engine.Connections;
 

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Net;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Connections;
 

@@ -1,6 +1,8 @@
 using System.Net;
 using System.Net.Sockets;
 using PSTransfer.Engine.Connections.Naming;
+using PSTransfer.Engine.Tracing;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Connections;
 

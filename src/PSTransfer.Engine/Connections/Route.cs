@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using PSTransfer.Engine.Connections.Proxies;
 using PSTransfer.Engine.Tls;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Connections;
 
@@ -14,9 +15,9 @@ internal sealed class Route
     private readonly string _key;
 
     /// <param name="tls">The transfer's own trust, whose CAs also serve a DoH server.</param>
-    public Route(RouteOptions options, TlsOptions? tls = null)
+    public Route(RouteOptions options, TlsOptions tls, SideTransfer runSideTransfer)
     {
-        (Options, OriginTls) = (options, tls ?? new());
+        (Options, OriginTls, RunSideTransfer) = (options, tls, runSideTransfer);
         Overrides = new ResolveTable(options.Resolve ?? []);
         _connectTo = Array.ConvertAll(options.ConnectTo ?? [], ConnectToRule.Parse);
         _proxies = new ProxySelector(options);
@@ -57,6 +58,8 @@ internal sealed class Route
 
     public TlsOptions OriginTls { get; }
 
+    public SideTransfer RunSideTransfer { get; }
+
     public ResolveTable Overrides { get; }
 
     public Proxy? PreProxy { get; }
@@ -68,6 +71,8 @@ internal sealed class Route
     public TlsOptions DohTls { get; }
 
     public TlsContext ProxyTls => _proxyTls.Value;
+
+    public Route With(RouteOptions options) => new(options, OriginTls, RunSideTransfer);
 
     /// <summary>Where a connection for this URL really goes.</summary>
     public TransferUrl Redirect(TransferUrl url) => _connectTo.FirstOrDefault(rule => rule.Matches(url))?.Apply(url) ?? url;

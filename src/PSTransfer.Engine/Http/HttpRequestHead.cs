@@ -1,6 +1,6 @@
 using System.Text;
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Streams;
+using PSTransfer.Engine.Tracing;
 
 namespace PSTransfer.Engine.Http;
 

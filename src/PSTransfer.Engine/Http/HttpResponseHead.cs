@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Net;
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Streams;
+using PSTransfer.Engine.Tracing;
 
 namespace PSTransfer.Engine.Http;
 

@@ -1,5 +1,6 @@
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Http;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Sessions;
 

@@ -1,5 +1,7 @@
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Streams;
+using PSTransfer.Engine.Tracing;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Sessions;
 

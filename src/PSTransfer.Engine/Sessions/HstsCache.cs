@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
-using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Tracing;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Sessions;
 

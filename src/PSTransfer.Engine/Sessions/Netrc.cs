@@ -1,7 +1,7 @@
 using System.Text;
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Files;
 using PSTransfer.Engine.Http.Authentication;
+using PSTransfer.Engine.Tracing;
 
 namespace PSTransfer.Engine.Sessions;
 

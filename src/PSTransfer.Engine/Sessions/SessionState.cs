@@ -1,6 +1,6 @@
 using System.Text;
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Files;
+using PSTransfer.Engine.Tracing;
 
 namespace PSTransfer.Engine.Sessions;
 

@@ -1,5 +1,6 @@
 using System.Globalization;
 using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Sessions;
 

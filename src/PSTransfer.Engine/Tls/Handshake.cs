@@ -1,7 +1,7 @@
 using System.Net.Security;
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Tls.Managed;
 using PSTransfer.Engine.Tls.Offers;
+using PSTransfer.Engine.Tracing;
 
 namespace PSTransfer.Engine.Tls;
 

@@ -1,5 +1,5 @@
 using System.Security.Cryptography;
-using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Trust;
 
 namespace PSTransfer.Engine.Tls;

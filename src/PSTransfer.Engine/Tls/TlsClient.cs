@@ -1,5 +1,5 @@
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Tls.Faults;
+using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Trust;
 
 namespace PSTransfer.Engine.Tls;

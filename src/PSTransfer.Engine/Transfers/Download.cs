@@ -1,5 +1,6 @@
 using System.Buffers;
 using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Transfers.Sinks;
 
 namespace PSTransfer.Engine.Transfers;

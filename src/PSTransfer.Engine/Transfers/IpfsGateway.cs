@@ -1,5 +1,5 @@
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Files;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Transfers;
 

@@ -1,4 +1,6 @@
 using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Tracing;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Transfers;
 

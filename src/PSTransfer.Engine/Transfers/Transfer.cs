@@ -6,9 +6,10 @@ using PSTransfer.Engine.Http;
 using PSTransfer.Engine.Http.Authentication;
 using PSTransfer.Engine.Sessions;
 using PSTransfer.Engine.Tls;
-using PSTransfer.Engine.Tls.Faults;
+using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Transfers.Sinks;
 using PSTransfer.Engine.Transfers.Uploads;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Transfers;
 
@@ -150,6 +151,11 @@ internal sealed class Transfer : IDisposable
             Result.Timing = new() { Redirect = Stopwatch.GetElapsedTime(_started) };
         }
     }
+
+    /// <summary>Equal for two transfers only if a connection made for one may serve the other.</summary>
+    /// <param name="bound">What else the protocol ties to a connection, such as its login.</param>
+    public string ConnectionKey(bool usesTls, params object?[] bound) =>
+        $"{_route.KeyFor(Url)}\n{(usesTls ? Tls.Key : null)}\n{string.Join('\n', bound)}";
 
     public Login? FindLogin() => Logins.Find(this);
 

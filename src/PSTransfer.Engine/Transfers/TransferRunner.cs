@@ -1,13 +1,15 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using PSTransfer.Engine.Connections;
-using PSTransfer.Engine.Protocols.Folders;
 using PSTransfer.Engine.Sessions;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Tls;
+using PSTransfer.Engine.Tracing;
+using PSTransfer.Engine.Transfers.Folders;
 using PSTransfer.Engine.Transfers.Segments;
 using PSTransfer.Engine.Transfers.Sinks;
 using PSTransfer.Engine.Transfers.Uploads;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Transfers;
 
@@ -20,6 +22,10 @@ internal sealed class TransferRunner(SessionState? session = null)
     public SessionState Session { get; } = session ?? new();
 
     public KeptConnections Kept { get; } = new();
+
+    /// <summary>Runs a transfer that shares nothing with any call.</summary>
+    public static Task<TransferResult> RunAloneAsync(TransferRequest request, TransferLog log, CancellationToken cancel) =>
+        new TransferRunner().RunAsync(request, log, cancel);
 
     public async Task<TransferResult> RunAsync(TransferRequest request, TransferLog log, CancellationToken cancel)
     {
@@ -54,7 +60,7 @@ internal sealed class TransferRunner(SessionState? session = null)
     }
 
     /// <summary>Ends the call: closes the connections kept for it, and writes the cookie jar and the other files that the requests named.</summary>
-    public void SaveSession(TransferLog log)
+    public void EndCall(TransferLog log)
     {
         Kept.Close(log);
         Session.Save(log);
@@ -109,7 +115,7 @@ internal sealed class TransferRunner(SessionState? session = null)
     {
         sink.Stopped = cancel;
         Session.Open(request.Session, log);
-        var route = _routes.GetValue(request.Route, options => new Route(options, request.Tls));
+        var route = _routes.GetValue(request.Route, options => new Route(options, request.Tls, RunAloneAsync));
         var upload = request.Body is null ? null : Upload.Of(request.Body, request);
         var started = Stopwatch.GetTimestamp();
         for (var retries = 0; ; retries++)

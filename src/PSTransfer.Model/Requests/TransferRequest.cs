@@ -43,7 +43,7 @@ public sealed record TransferRequest
     public int Segments { get; set; } = 1;
 
     /// <summary>Other URLs of the same file.</summary>
-    public string[]? Mirrors { get; set; }
+    public string[]? Mirror { get; set; }
 
     public string? UserName { get; set; }
 

@@ -15,8 +15,8 @@ public sealed record MailMessageEntry
 
     public string[] To { get; init; } = [];
 
-    /// <summary>As the sender wrote it.</summary>
-    public DateTimeOffset? Date { get; init; }
+    /// <summary>When the sender says it was written.</summary>
+    public DateTime? Date { get; init; }
 
     public string? MessageId { get; init; }
 

@@ -19,7 +19,7 @@ public sealed record MqttMessage
 
     public int QualityOfService { get; init; }
 
-    public DateTimeOffset Received { get; init; }
+    public DateTime ReceivedAt { get; init; }
 
     /// <summary>Of its own topic.</summary>
     public string? Uri { get; init; }

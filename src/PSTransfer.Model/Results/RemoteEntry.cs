@@ -8,7 +8,7 @@ public sealed record RemoteEntry
     /// <summary>In bytes. Null for a folder.</summary>
     public long? Size { get; set; }
 
-    public DateTimeOffset? LastWriteTime { get; set; }
+    public DateTime? LastWriteTime { get; set; }
 
     public bool IsFolder { get; set; }
 

@@ -14,7 +14,7 @@ public sealed record WebSocketMessage
 
     public bool IsBinary { get; init; }
 
-    public DateTimeOffset Received { get; init; }
+    public DateTime ReceivedAt { get; init; }
 
     public string? Uri { get; init; }
 

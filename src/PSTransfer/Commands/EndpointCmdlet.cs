@@ -2,7 +2,7 @@ using System.Management.Automation;
 using PSTransfer.Audit;
 using PSTransfer.Engine.Audit;
 using PSTransfer.Engine.Audit.Fleets;
-using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Commands;
 

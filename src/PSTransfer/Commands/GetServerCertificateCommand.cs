@@ -1,6 +1,6 @@
 using System.Management.Automation;
 using PSTransfer.Engine.Audit.Fleets;
-using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Commands;
 

@@ -2,6 +2,7 @@ using System.Collections;
 using System.Management.Automation;
 using PSTransfer.CurlSyntax;
 using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Transfers.Segments;
 using PSTransfer.Hosting;
@@ -114,7 +115,7 @@ public sealed class InvokeTransferCommand : RequestCmdlet
         {
             // People paste URLs with spaces in and around them.
             var url = text.Trim().Replace(" ", "%20");
-            AttemptUrl(url, () => Submit(Template with { Uri = url, Mirrors = Mirror?.Where(mirror => !string.IsNullOrWhiteSpace(mirror)).ToArray() }));
+            AttemptUrl(url, () => Submit(Template with { Uri = url, Mirror = Mirror?.Where(mirror => !string.IsNullOrWhiteSpace(mirror)).ToArray() }));
         }
 
         foreach (var source in Metalink)
@@ -130,12 +131,12 @@ public sealed class InvokeTransferCommand : RequestCmdlet
     {
         WaitUntilRunning(atMost: 0);
         _progress!.Close();
-        _runner!.SaveSession(new TransferLog { OnWarning = WarnOnce });
+        _runner!.EndCall(new TransferLog { OnWarning = WarnOnce });
         _runner = null;
     }
 
     // Cookies that arrived before an error or Ctrl+C are kept too.
-    private protected override void CleanUp() => _runner?.SaveSession(TransferLog.Silent);
+    private protected override void CleanUp() => _runner?.EndCall(TransferLog.Silent);
 
     private protected override TransferRequest Overlay(TransferRequest request)
     {

@@ -2,6 +2,7 @@ using System.Management.Automation;
 using System.Security;
 using System.Security.Cryptography.X509Certificates;
 using PSTransfer.Engine.Certificates;
+using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Trust;
 using PSTransfer.Engine.Trust.Advice;
@@ -91,7 +92,7 @@ public sealed class TestCertificateChainCommand : TrustCmdlet
     {
         var (policy, template) = _shared ??= LoadShared();
         var peer = template with { Chain = chain, OfflineCommand = call + template.OfflineCommand };
-        var fetch = PkiFetcher.Create(new RouteOptions(), CreateLog());
+        var fetch = PkiFetcher.Create(new RouteOptions(), TransferRunner.RunAloneAsync, CreateLog());
         var report = Run(cancel => OfflineCheck.RunAsync(peer, policy, fetch, cancel));
         WriteObject(Quiet ? report.IsValid : report);
     }

@@ -2,7 +2,7 @@ using System.Management.Automation;
 using PSTransfer.Audit;
 using PSTransfer.Engine.Audit.Fleets;
 using PSTransfer.Engine.Audit.Policies;
-using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Urls;
 using PSTransfer.Hosting;
 
 namespace PSTransfer.Commands;

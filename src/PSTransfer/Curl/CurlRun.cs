@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using PSTransfer.CurlSyntax;
-using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Hosting;
 
@@ -22,7 +22,7 @@ internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipelin
     {
         Guard(StartAll);
         Guard(() => pipeline.WaitUntilRunning(atMost: 0));
-        Guard(() => _runner.SaveSession(new() { OnWarning = command.Context.Warn }));
+        Guard(() => _runner.EndCall(new() { OnWarning = command.Context.Warn }));
         Guard(_plumbing.Drain);
         return (int)(_fatalCode != 0 ? _fatalCode : _lastCode);
     }

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text;
 using PSTransfer.CurlSyntax;
-using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Tracing;
 
 namespace PSTransfer.Curl;
 

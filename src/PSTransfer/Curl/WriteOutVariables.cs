@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Net;
 using PSTransfer.CurlSyntax;
-using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Curl;
 

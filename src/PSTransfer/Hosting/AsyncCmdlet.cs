@@ -1,5 +1,5 @@
 using System.Management.Automation;
-using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Tracing;
 
 namespace PSTransfer.Hosting;
 

@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Management.Automation;
-using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Tracing;
 
 namespace PSTransfer.Hosting;
 

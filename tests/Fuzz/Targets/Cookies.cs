@@ -1,6 +1,7 @@
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Files;
 using PSTransfer.Engine.Sessions;
+using PSTransfer.Engine.Tracing;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Fuzz.Targets;
 

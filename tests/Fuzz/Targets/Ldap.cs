@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 using System.Text;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Protocols.Ldap;
+using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Fuzz.Targets;
 

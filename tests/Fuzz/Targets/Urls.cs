@@ -1,5 +1,5 @@
 using System.Text;
-using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Fuzz.Targets;
 

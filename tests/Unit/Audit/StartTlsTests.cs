@@ -5,6 +5,8 @@ using CsCheck;
 using PSTransfer.Engine.Audit.StartTls;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Streams;
+using PSTransfer.Engine.Tracing;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Tests.Audit;
 

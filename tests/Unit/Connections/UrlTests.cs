@@ -1,6 +1,7 @@
 using CsCheck;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Connections.Proxies;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Tests.Connections;
 

@@ -90,6 +90,6 @@ public sealed class FtpParsingTests
     });
 
     private static string Show(RemoteEntry entry) => entry is null ? null : FormattableString.Invariant(
-        $"{entry.Name}|{entry.Size}|{entry.LastWriteTime:yyyy-MM-dd HH:mm}|")
+        $"{entry.Name}|{entry.Size}|{entry.LastWriteTime?.ToUniversalTime():yyyy-MM-dd HH:mm}|")
         + (entry.IsFolder ? "folder" : entry.IsLink ? $"link {entry.LinkTarget}" : entry.IsSpecial ? "special" : "");
 }

@@ -1,5 +1,5 @@
-using PSTransfer.TestServers;
 using PSTransfer.Tests.Transfers;
+using PSTransfer.TestServers;
 using static PSTransfer.TransferErrorCode;
 
 namespace PSTransfer.Tests.FileServers;

@@ -1,6 +1,6 @@
 using System.Text;
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Protocols.Ssh;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Tests.FileServers;
 

@@ -1,6 +1,6 @@
 using PSTransfer.Engine.Protocols.Ssh;
-using PSTransfer.TestServers;
 using PSTransfer.Tests.Transfers;
+using PSTransfer.TestServers;
 using static PSTransfer.TransferErrorCode;
 
 namespace PSTransfer.Tests.FileServers;

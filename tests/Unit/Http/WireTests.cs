@@ -1,9 +1,9 @@
 using System.Text;
 using CsCheck;
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Http;
 using PSTransfer.Engine.Http.Authentication;
 using PSTransfer.Engine.Streams;
+using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Transfers.Uploads;
 
 namespace PSTransfer.Tests.Http;

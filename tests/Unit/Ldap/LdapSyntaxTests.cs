@@ -1,6 +1,6 @@
 using System.Formats.Asn1;
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Protocols.Ldap;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Tests.Ldap;
 

@@ -1,6 +1,6 @@
 using System.Text;
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Protocols.Mail;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Tests.Mail;
 

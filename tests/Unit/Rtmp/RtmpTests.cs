@@ -1,6 +1,6 @@
 using System.Text;
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Protocols.Rtmp;
+using PSTransfer.Engine.Urls;
 using PSTransfer.Tests.Transfers;
 using PSTransfer.TestServers;
 

@@ -1,8 +1,8 @@
 using System.Net.Security;
 using PSTransfer.Engine.Audit.Scanning.Registries;
 using PSTransfer.Engine.Tls;
-using PSTransfer.TestServers;
 using PSTransfer.Tests.Tls;
+using PSTransfer.TestServers;
 using static PSTransfer.FindingCode;
 using static PSTransfer.TlsVersion;
 

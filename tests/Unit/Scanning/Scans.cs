@@ -1,8 +1,8 @@
 using PSTransfer.Engine.Audit.Scanning;
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Tls;
-using PSTransfer.TestServers;
+using PSTransfer.Engine.Tracing;
 using PSTransfer.Tests.Tls;
+using PSTransfer.TestServers;
 
 namespace PSTransfer.Tests.Scanning;
 

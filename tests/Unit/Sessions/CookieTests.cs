@@ -1,5 +1,6 @@
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Sessions;
+using PSTransfer.Engine.Tracing;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Tests.Sessions;
 

@@ -1,5 +1,5 @@
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Protocols.Smb;
+using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Tests.Transfers;
 using PSTransfer.TestServers;

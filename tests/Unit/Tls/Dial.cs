@@ -1,7 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Tls;
+using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Trust;
 using PSTransfer.TestServers;
 

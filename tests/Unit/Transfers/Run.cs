@@ -1,4 +1,4 @@
-using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Transfers;
 
 namespace PSTransfer.Tests.Transfers;

@@ -73,7 +73,7 @@ public class SegmentTests : DownloadFixture
     public async Task Mirrors_share_the_work_and_never_get_the_login()
     {
         using var mirror = new FaultyFileServer(TestData.Bytes(Size));
-        await Run.Async(Segmented with { Mirrors = [mirror.Url], UserName = "ann", Headers = [new("X-Api-Key", "k")] });
+        await Run.Async(Segmented with { Mirror = [mirror.Url], UserName = "ann", Headers = [new("X-Api-Key", "k")] });
         AssertOnly(Server.Content);
         Assert.All(Server.Requests, request => Assert.Contains("Authorization", request));
         Assert.NotEmpty(mirror.Requests);
@@ -90,7 +90,7 @@ public class SegmentTests : DownloadFixture
         {
             Uri = $"http://127.0.0.1:{LoopbackServer.FreePort()}/file",
             Segments = segments,
-            Mirrors = [corrupt.Url, Server.Url],
+            Mirror = [corrupt.Url, Server.Url],
             Output = new() { Path = Target, Checksum = TestData.Sha256(Size) },
         });
         AssertOnly(Server.Content);

@@ -1,5 +1,5 @@
 using PSTransfer.Engine.Audit.Policies;
-using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Audit.Fleets;
 

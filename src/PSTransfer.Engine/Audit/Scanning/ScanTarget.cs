@@ -1,5 +1,5 @@
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Tls;
+using PSTransfer.Engine.Tracing;
 
 namespace PSTransfer.Engine.Audit.Scanning;
 

@@ -1,5 +1,7 @@
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Tls.Faults;
+using PSTransfer.Engine.Tracing;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Audit.StartTls;
 

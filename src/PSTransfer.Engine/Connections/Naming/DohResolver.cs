@@ -1,5 +1,5 @@
 using System.Net;
-using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Tracing;
 
 namespace PSTransfer.Engine.Connections.Naming;
 
@@ -8,7 +8,6 @@ internal static class DohResolver
 {
     public static async Task<IPAddress[]> LookUpAsync(string host, Route route, TransferLog log, CancellationToken cancel)
     {
-        var runner = new TransferRunner();
         var request = new TransferRequest
         {
             Uri = route.Options.DohUrl!,
@@ -20,7 +19,7 @@ internal static class DohResolver
         };
         try
         {
-            var replies = await Task.WhenAll(DnsMessage.TypesFor(route.Options.AddressFamily).Select(type => runner.RunAsync(
+            var replies = await Task.WhenAll(DnsMessage.TypesFor(route.Options.AddressFamily).Select(type => route.RunSideTransfer(
                 request with { Body = new() { Bytes = DnsMessage.Query(host, type), ContentType = "application/dns-message" } },
                 new TransferLog { OnWarning = log.OnWarning },
                 cancel)));

@@ -1,6 +1,8 @@
 using System.Diagnostics;
 using PSTransfer.Engine.Http;
 using PSTransfer.Engine.Streams;
+using PSTransfer.Engine.Tracing;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Connections.Proxies;
 

@@ -1,4 +1,5 @@
 using System.Net;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Connections.Proxies;
 

@@ -1,4 +1,6 @@
 using PSTransfer.Engine.Http.Authentication;
+using PSTransfer.Engine.Tracing;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Connections.Proxies;
 

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using PSTransfer.Engine.Http.Authentication;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Connections.Proxies;
 

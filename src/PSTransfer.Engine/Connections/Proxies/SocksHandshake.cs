@@ -1,6 +1,8 @@
 using System.Net;
 using System.Net.Sockets;
 using System.Text;
+using PSTransfer.Engine.Tracing;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Connections.Proxies;
 

@@ -1,6 +1,6 @@
 using System.Numerics;
 using System.Text;
-using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Tracing;
 
 namespace PSTransfer.Engine.Http.Authentication;
 

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
-using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Http.Authentication;
 

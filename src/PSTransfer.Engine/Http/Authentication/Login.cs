@@ -1,6 +1,6 @@
 using System.Security.Cryptography;
 using System.Text;
-using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Http.Authentication;
 

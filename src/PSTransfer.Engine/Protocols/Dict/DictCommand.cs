@@ -1,5 +1,5 @@
-using PSTransfer.Engine.Protocols.Folders;
 using PSTransfer.Engine.Streams;
+using PSTransfer.Engine.Transfers.Folders;
 
 namespace PSTransfer.Engine.Protocols.Dict;
 

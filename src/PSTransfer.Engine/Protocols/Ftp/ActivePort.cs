@@ -35,7 +35,7 @@ internal sealed class ActivePort(Transfer transfer, FtpControl control) : IDispo
             ?? throw new TransferException(FtpPortFailed, $"No port from {first} to {last} is free for the server to connect to.");
         var isSix = address.AddressFamily == AddressFamily.InterNetworkV6;
         var extended = $"EPRT |{(isSix ? 2 : 1)}|{address.ToString().Split('%')[0]}|{port}|";
-        if (!isSix && !transfer.Request.Ftp.DisableEprt && !control.Session.LacksExtendedPorts)
+        if (!isSix && !transfer.Request.Ftp.NoEprt && !control.Session.LacksExtendedPorts)
         {
             if ((await control.AskAsync(extended)).Code / 100 == 2)
             {

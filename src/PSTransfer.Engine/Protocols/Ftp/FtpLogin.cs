@@ -1,7 +1,6 @@
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Http.Authentication;
 using PSTransfer.Engine.Streams;
-using PSTransfer.Engine.Tls.Faults;
 using PSTransfer.Engine.Transfers;
 using static PSTransfer.TransferErrorCode;
 
@@ -14,10 +13,8 @@ internal sealed class FtpLogin(Transfer transfer)
     private readonly Login _login = transfer.FindLogin() ?? new("anonymous", "ftp@example.com");
 
     /// <summary>Equal for two transfers only if one's session may serve the other.</summary>
-    public string Key => string.Join(
-        '\n',
-        transfer.Connector.Route.KeyFor(transfer.Url),
-        Mode == StartTlsMode.Never ? null : transfer.Tls.Key,
+    public string Key => transfer.ConnectionKey(
+        usesTls: Mode != StartTlsMode.Never,
         Mode,
         _options.ProtectControlOnly,
         _login.Key,

@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using PSTransfer.Engine.Protocols.Folders;
+using PSTransfer.Engine.Transfers.Folders;
 
 namespace PSTransfer.Engine.Protocols.Ftp;
 
@@ -41,7 +41,7 @@ internal static partial class ListParser
         {
             Name = kind is "cdir" or "pdir" ? "." : line[(end + 1)..],
             Size = Number(Fact("size")),
-            LastWriteTime = Fact("modify") is { } stamp ? ParseStamp(stamp) : null,
+            LastWriteTime = Fact("modify") is { } stamp ? ParseStamp(stamp)?.LocalDateTime : null,
             IsFolder = kind == "dir",
             IsLink = isLink,
             LinkTarget = isLink && type is [_, { Length: > 0 } target] ? target : null,
@@ -69,7 +69,7 @@ internal static partial class ListParser
         {
             Name = names[0],
             Size = kind is "-" or "l" ? Number(fields["size"].Value) : null,
-            LastWriteTime = UnixTime(fields["time"].Value, now),
+            LastWriteTime = UnixTime(fields["time"].Value, now)?.LocalDateTime,
             IsFolder = kind == "d",
             IsLink = kind == "l",
             LinkTarget = names.ElementAtOrDefault(1),
@@ -84,7 +84,7 @@ internal static partial class ListParser
     {
         Name = fields["name"].Value,
         Size = Number(fields["size"].Value.Replace(",", "")),
-        LastWriteTime = Time($"{fields["date"].Value} {fields["time"].Value.Replace(" ", "")}", DosTimes),
+        LastWriteTime = Time($"{fields["date"].Value} {fields["time"].Value.Replace(" ", "")}", DosTimes)?.LocalDateTime,
         IsFolder = fields["kind"].Value is "DIR" or "JUNCTION" or "SYMLINKD",
         IsLink = fields["kind"].Value is not ("" or "DIR"),
     };

@@ -36,7 +36,7 @@ internal sealed partial class PassivePort(Transfer transfer, FtpControl control)
 
         // PASV knows only IPv4.
         var mustExtend = DirectAddress?.AddressFamily == AddressFamily.InterNetworkV6;
-        if (mustExtend || !(transfer.Request.Ftp.DisableEpsv || control.Session.LacksExtendedPorts))
+        if (mustExtend || !(transfer.Request.Ftp.NoEpsv || control.Session.LacksExtendedPorts))
         {
             var extended = await control.AskAsync("EPSV");
             try
@@ -81,7 +81,7 @@ internal sealed partial class PassivePort(Transfer transfer, FtpControl control)
         var url = (offered ?? DirectAddress)?.ToString().Split('%') is { } address
             ? server with { Host = address[0], Zone = address.ElementAtOrDefault(1), ExplicitPort = port }
             : server with { ExplicitPort = port };
-        var connector = new Connector(new Route(options, _route.OriginTls), transfer.Log) { UserAgent = transfer.Connector.UserAgent };
+        var connector = new Connector(_route.With(options), transfer.Log) { UserAgent = transfer.Connector.UserAgent };
         return transfer.Pace.WithoutStallLimitAsync(() => connector.WithinTimeoutAsync(url, cancel => connector.OpenAsync(url, cancel), transfer.Cancel));
     }
 }

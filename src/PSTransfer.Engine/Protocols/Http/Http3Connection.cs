@@ -4,7 +4,9 @@ using System.Net.Quic;
 using System.Security.Cryptography.X509Certificates;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Tls;
+using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Protocols.Http;
 

@@ -1,5 +1,6 @@
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Protocols.Http;
 

@@ -6,6 +6,7 @@ using PSTransfer.Engine.Http;
 using PSTransfer.Engine.Http.Authentication;
 using PSTransfer.Engine.Sessions;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Protocols.Http;
 

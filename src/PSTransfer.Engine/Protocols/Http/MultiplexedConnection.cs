@@ -1,10 +1,10 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Net;
 using System.Text;
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Http;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Transfers.Uploads;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Protocols.Http;
 

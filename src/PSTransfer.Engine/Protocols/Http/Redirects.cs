@@ -1,7 +1,8 @@
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Http;
 using PSTransfer.Engine.Streams;
+using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Protocols.Http;
 

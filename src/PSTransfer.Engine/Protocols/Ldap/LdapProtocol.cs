@@ -1,8 +1,7 @@
 using System.Formats.Asn1;
 using System.Text;
 using PSTransfer.Engine.Connections;
-using PSTransfer.Engine.Protocols.Mail;
-using PSTransfer.Engine.Protocols.Mail.Sasl;
+using PSTransfer.Engine.Protocols.Shared;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
 

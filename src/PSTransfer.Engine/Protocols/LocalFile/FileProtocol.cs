@@ -1,8 +1,7 @@
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Files;
-using PSTransfer.Engine.Protocols.Folders;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Folders;
 using PSTransfer.Engine.Transfers.Sinks;
 using PSTransfer.Engine.Transfers.Uploads;
 
@@ -12,17 +11,9 @@ internal sealed class FileProtocol(Transfer transfer) : IProtocol
 {
     private readonly TransferRequest _request = transfer.Request;
 
-    public static string PathOf(TransferUrl url)
-    {
-        var path = Uri.UnescapeDataString(url.Path);
-        return path.Contains('\0') ? throw new TransferException(TransferErrorCode.MalformedUrl, "A file URL cannot contain a NUL.")
-            : !OperatingSystem.IsWindows() ? path
-            : Path.GetFullPath(url.Host.Length > 0 ? $"//{url.Host}{path}" : path is [_, _, ':', ..] ? path[1..] : path);
-    }
-
     public Task RunAsync()
     {
-        var path = PathOf(transfer.Url);
+        var path = transfer.Url.ToLocalPath();
         transfer.RefuseUnused(_request.RemoteFile switch
         {
             { Quote: [_, ..] } => "Quote",
@@ -54,7 +45,7 @@ internal sealed class FileProtocol(Transfer transfer) : IProtocol
     {
         Name = item.Name,
         Size = item is FileInfo { Exists: true } file ? file.Length : null,
-        LastWriteTime = item.LastWriteTimeUtc,
+        LastWriteTime = item.LastWriteTime,
         IsFolder = item is DirectoryInfo,
         IsLink = item.LinkTarget is not null,
         LinkTarget = item.LinkTarget,

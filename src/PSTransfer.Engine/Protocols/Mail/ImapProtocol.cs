@@ -1,5 +1,5 @@
 using System.Text;
-using PSTransfer.Engine.Protocols.Mail.Sasl;
+using PSTransfer.Engine.Protocols.Shared;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Transfers.Uploads;

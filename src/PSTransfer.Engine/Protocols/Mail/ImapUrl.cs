@@ -1,7 +1,7 @@
 using System.Text;
 using System.Text.RegularExpressions;
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Streams;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Protocols.Mail;
 

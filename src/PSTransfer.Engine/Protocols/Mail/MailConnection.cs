@@ -1,4 +1,5 @@
 using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Tracing;
 
 namespace PSTransfer.Engine.Protocols.Mail;
 

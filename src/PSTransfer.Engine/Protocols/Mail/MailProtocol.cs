@@ -1,8 +1,8 @@
 using System.Text;
 using PSTransfer.Engine.Connections;
-using PSTransfer.Engine.Protocols.Folders;
-using PSTransfer.Engine.Protocols.Mail.Sasl;
+using PSTransfer.Engine.Protocols.Shared;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Folders;
 using PSTransfer.Engine.Transfers.Sinks;
 
 namespace PSTransfer.Engine.Protocols.Mail;
@@ -54,7 +54,7 @@ internal abstract class MailProtocol(Transfer transfer) : IProtocol, ISaslCarrie
     public async Task RunAsync()
     {
         var usesTls = transfer.Scheme.StartsWithTls || transfer.StartTls != StartTlsMode.Never;
-        var key = string.Join('\n', transfer.Connector.Route.KeyFor(transfer.Url), usesTls ? transfer.Tls.Key : null, transfer.StartTls, SignIn.Key, Identity);
+        var key = transfer.ConnectionKey(usesTls, transfer.StartTls, SignIn.Key, Identity);
         var kept = transfer.Kept.Take<MailConnection>(key);
         Session = kept ?? new(await transfer.ConnectAsync(), Farewell);
         transfer.Use(Session.Connection, isReused: kept is not null);

@@ -27,7 +27,7 @@ internal static class MessageSummary
             Subject = headers[HeaderId.Subject],
             From = Addresses(headers, HeaderId.From).FirstOrDefault(),
             To = Addresses(headers, HeaderId.To),
-            Date = headers[HeaderId.Date] is { } text && DateUtils.TryParse(text, out var date) ? date : null,
+            Date = headers[HeaderId.Date] is { } text && DateUtils.TryParse(text, out var date) ? date.LocalDateTime : null,
             MessageId = headers[HeaderId.MessageId],
         };
     }

@@ -1,7 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Security.Cryptography;
 using System.Text;
-using PSTransfer.Engine.Protocols.Mail.Sasl;
+using PSTransfer.Engine.Protocols.Shared;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
 

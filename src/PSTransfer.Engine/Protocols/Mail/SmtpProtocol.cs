@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Net;
 using System.Text;
 using PSTransfer.Engine.Connections;
-using PSTransfer.Engine.Protocols.Mail.Sasl;
+using PSTransfer.Engine.Protocols.Shared;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Transfers.Uploads;

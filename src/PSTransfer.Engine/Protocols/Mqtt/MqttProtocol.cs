@@ -4,7 +4,7 @@ using System.Text;
 using MQTTnet.Packets;
 using MQTTnet.Protocol;
 using PSTransfer.Engine.Connections;
-using PSTransfer.Engine.Protocols.WebSockets;
+using PSTransfer.Engine.Protocols.Shared;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Transfers.Uploads;
 using static MQTTnet.Protocol.MqttQualityOfServiceLevel;
@@ -159,7 +159,7 @@ internal sealed class MqttProtocol(Transfer transfer) : IProtocol
                         Bytes = message.Payload.ToArray(),
                         IsRetained = message.Retain,
                         QualityOfService = (int)message.QualityOfServiceLevel,
-                        Received = DateTimeOffset.Now,
+                        ReceivedAt = DateTime.Now,
                         Uri = (transfer.Url with { Path = "/" + Uri.EscapeDataString(message.Topic).Replace("%2F", "/"), Query = null }).Address,
                     };
                 case not MqttPublishPacket:

@@ -1,5 +1,5 @@
-using PSTransfer.Engine.Connections;
-using PSTransfer.Engine.Protocols.Folders;
+using PSTransfer.Engine.Transfers.Folders;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Protocols.Rtmp;
 

@@ -117,7 +117,7 @@ internal sealed class SmbFile(Transfer transfer, SmbChannel channel, CreateRespo
             {
                 Name = item.FileName,
                 Size = item.EndOfFile,
-                LastWriteTime = new DateTimeOffset(item.LastWriteTime.Ticks, TimeSpan.Zero),
+                LastWriteTime = new DateTimeOffset(item.LastWriteTime.Ticks, TimeSpan.Zero).LocalDateTime,
                 IsFolder = item.FileAttributes.HasFlag(FileAttributes.Directory),
 
                 // Files are reparse points for other reasons too, such as deduplication.

@@ -1,8 +1,8 @@
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Http.Authentication;
-using PSTransfer.Engine.Protocols.Folders;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Folders;
 using PSTransfer.Engine.Transfers.Uploads;
 using SMBLibrary;
 using SMBLibrary.SMB2;
@@ -22,7 +22,7 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
         var (share, path) = SplitUrl();
         RefuseUnusedOptions();
         var login = transfer.FindLogin() is { User.Length: > 0 } found ? found : null;
-        var key = $"{transfer.Connector.Route.KeyFor(transfer.Url)}\n{(transfer.Scheme.StartsWithTls ? transfer.Tls.Key : null)}\n{login?.Key}\n{share}";
+        var key = transfer.ConnectionKey(transfer.Scheme.StartsWithTls, login?.Key, share);
         (_channel, var isReused) = await ConnectionPool.Shared.RentAsync(key, () => ConnectAsync(login, share), mayMultiplex: false, transfer.Cancel);
         var isClean = false;
         try

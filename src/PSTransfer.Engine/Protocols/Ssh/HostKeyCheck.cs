@@ -1,7 +1,7 @@
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Files;
 using PSTransfer.Engine.Trust;
 using PSTransfer.Engine.Trust.Advice;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Protocols.Ssh;
 

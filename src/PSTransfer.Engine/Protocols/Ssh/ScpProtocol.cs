@@ -1,9 +1,9 @@
 using System.Globalization;
 using System.Text;
 using PSTransfer.Engine.Connections;
-using PSTransfer.Engine.Protocols.Folders;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Folders;
 using PSTransfer.Engine.Transfers.Uploads;
 using static PSTransfer.TransferErrorCode;
 

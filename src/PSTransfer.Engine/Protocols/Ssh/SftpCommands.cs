@@ -1,8 +1,8 @@
 using System.Globalization;
 using System.Text;
-using PSTransfer.Engine.Protocols.Folders;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Folders;
 using PSTransfer.Engine.Transfers.Sinks;
 
 namespace PSTransfer.Engine.Protocols.Ssh;

@@ -1,6 +1,6 @@
-using PSTransfer.Engine.Protocols.Folders;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Folders;
 using PSTransfer.Engine.Transfers.Uploads;
 
 namespace PSTransfer.Engine.Protocols.Ssh;
@@ -97,7 +97,7 @@ internal sealed class SftpProtocol(Transfer transfer) : IProtocol
             {
                 Name = WireText.ToText(name),
                 Size = attributes.Size,
-                LastWriteTime = attributes.Modified,
+                LastWriteTime = attributes.Modified?.LocalDateTime,
                 IsFolder = attributes.IsFolder,
                 IsLink = attributes.IsLink,
                 IsSpecial = attributes.IsSpecial,

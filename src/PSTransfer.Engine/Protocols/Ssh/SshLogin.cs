@@ -14,7 +14,7 @@ internal sealed class SshLogin
     public SshLogin(Transfer transfer)
     {
         (_transfer, _check, _identity) = (transfer, new(transfer.Request, transfer.Url), new(transfer));
-        Key = string.Join('\n', transfer.Connector.Route.KeyFor(transfer.Url), _check.Key, _identity.Key, transfer.Request.Ssh.Compress);
+        Key = transfer.ConnectionKey(usesTls: false, _check.Key, _identity.Key, transfer.Request.Ssh.Compress);
     }
 
     /// <summary>Equal for two transfers only if one's session may serve the other.</summary>

@@ -1,6 +1,6 @@
-using PSTransfer.Engine.Protocols.Folders;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Folders;
 using PSTransfer.Engine.Transfers.Uploads;
 
 namespace PSTransfer.Engine.Protocols.Tftp;

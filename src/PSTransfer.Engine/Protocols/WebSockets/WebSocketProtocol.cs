@@ -3,6 +3,7 @@ using System.Net.WebSockets;
 using System.Text.Unicode;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Http;
+using PSTransfer.Engine.Protocols.Shared;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Transfers.Uploads;
 
@@ -95,7 +96,7 @@ internal sealed class WebSocketProtocol(Transfer transfer) : IProtocol
             if (piece.EndOfMessage)
             {
                 var isBinary = piece.MessageType == WebSocketMessageType.Binary;
-                return new() { Bytes = content.WrittenSpan.ToArray(), IsBinary = isBinary, Received = DateTimeOffset.Now, Uri = $"{transfer.Url}" };
+                return new() { Bytes = content.WrittenSpan.ToArray(), IsBinary = isBinary, ReceivedAt = DateTime.Now, Uri = $"{transfer.Url}" };
             }
         }
     }

@@ -1,5 +1,5 @@
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Tls.Offers;
+using PSTransfer.Engine.Tracing;
 
 namespace PSTransfer.Engine.Tls.Faults;
 

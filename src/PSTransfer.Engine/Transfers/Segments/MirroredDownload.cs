@@ -1,5 +1,6 @@
-using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Transfers.Sinks;
+using PSTransfer.Engine.Urls;
 using static PSTransfer.TransferErrorCode;
 
 namespace PSTransfer.Engine.Transfers.Segments;
@@ -7,12 +8,12 @@ namespace PSTransfer.Engine.Transfers.Segments;
 /// <summary>Gets one file from whichever of its sources serve it: from all together in segments, and failing that from each alone.</summary>
 internal sealed class MirroredDownload(TransferRunner runner, TransferRequest request, TransferUrl url, TransferLog log)
 {
-    public static bool IsAskedFor(TransferRequest request) => request.Segments > 1 || request.Mirrors is [_, ..];
+    public static bool IsAskedFor(TransferRequest request) => request.Segments > 1 || request.Mirror is [_, ..];
 
     public async Task<TransferResult> RunAsync(CancellationToken cancel)
     {
         RequireUsable();
-        List<TransferRequest> sources = [request, .. (request.Mirrors ?? []).Select(At)];
+        List<TransferRequest> sources = [request, .. (request.Mirror ?? []).Select(At)];
         if (request is { Segments: > 1, Output.Checksum: null } && sources.Count > 1)
         {
             log.Warn("Without -Checksum, only their size shows that the mirrors hold the same file.");

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using System.Globalization;
-using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Transfers.Sinks;
 
 namespace PSTransfer.Engine.Transfers.Segments;

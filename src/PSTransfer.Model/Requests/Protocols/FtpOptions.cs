@@ -8,9 +8,9 @@ public sealed record FtpOptions
     /// <summary>Where to listen, as <c>curl --ftp-port</c> takes it. It implies <see cref="Active"/>.</summary>
     public string? ActiveAddress { get; set; }
 
-    public bool DisableEprt { get; set; }
+    public bool NoEprt { get; set; }
 
-    public bool DisableEpsv { get; set; }
+    public bool NoEpsv { get; set; }
 
     public bool SendPret { get; set; }
 

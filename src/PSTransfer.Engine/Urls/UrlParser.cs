@@ -4,7 +4,7 @@ using System.Net.Sockets;
 using System.Text;
 using PSTransfer.Engine.Streams;
 
-namespace PSTransfer.Engine.Connections;
+namespace PSTransfer.Engine.Urls;
 
 /// <summary>RFC 3986, with the leniencies that curl has: one to three slashes, no scheme, numeric hosts and non-ASCII text.</summary>
 internal static class UrlParser

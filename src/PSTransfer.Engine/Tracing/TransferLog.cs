@@ -1,4 +1,4 @@
-namespace PSTransfer.Engine.Connections;
+namespace PSTransfer.Engine.Tracing;
 
 /// <summary>Tells the caller what is going on. Its delegates are called from any thread.</summary>
 internal sealed record TransferLog

@@ -1,7 +1,7 @@
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Urls;
 
-namespace PSTransfer.Engine.Protocols.Mail;
+namespace PSTransfer.Engine.Protocols.Shared;
 
 internal static class StartTlsRule
 {

@@ -4,7 +4,7 @@ using System.Text;
 using MailKit.Security;
 using PSTransfer.Engine.Transfers;
 
-namespace PSTransfer.Engine.Protocols.Mail.Sasl;
+namespace PSTransfer.Engine.Protocols.Shared;
 
 /// <param name="IsAccepted">Null while the server challenges.</param>
 /// <param name="Text">In Base64 the challenge, or what came with the acceptance; for a refusal, its reason.</param>

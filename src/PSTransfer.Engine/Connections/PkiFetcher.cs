@@ -1,7 +1,7 @@
-using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Trust;
 
-namespace PSTransfer.Engine.Transfers;
+namespace PSTransfer.Engine.Connections;
 
 /// <summary>Fetches what certificates point to. It is all signed, so plain HTTP serves, and no handshake waits on another.</summary>
 internal static class PkiFetcher
@@ -9,7 +9,7 @@ internal static class PkiFetcher
     private const int MaximumSize = 64 * 1024 * 1024;
     private const int TimeoutSeconds = 10;
 
-    public static Fetch Create(RouteOptions route, TransferLog log) => async (url, ocspRequest, cancel) =>
+    public static Fetch Create(RouteOptions route, SideTransfer run, TransferLog log) => async (url, ocspRequest, cancel) =>
     {
         log.Info($"Fetching {url}");
         var request = new TransferRequest
@@ -31,6 +31,6 @@ internal static class PkiFetcher
                 ProxyTls = route.ProxyTls with { Revocation = RevocationMode.Off, FetchIntermediate = false },
             },
         };
-        return (await new TransferRunner().RunAsync(request, TransferLog.Silent, cancel)).Bytes ?? [];
+        return (await run(request, TransferLog.Silent, cancel)).Bytes ?? [];
     };
 }

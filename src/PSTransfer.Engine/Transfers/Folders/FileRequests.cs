@@ -1,9 +1,8 @@
 using System.Globalization;
 using System.Text;
-using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Transfers.Uploads;
 
-namespace PSTransfer.Engine.Protocols.Folders;
+namespace PSTransfer.Engine.Transfers.Folders;
 
 /// <summary>What a request means to any file server.</summary>
 internal static class FileRequests

@@ -1,9 +1,9 @@
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Files;
-using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Tracing;
+using PSTransfer.Engine.Urls;
 using static PSTransfer.TransferErrorCode;
 
-namespace PSTransfer.Engine.Protocols.Folders;
+namespace PSTransfer.Engine.Transfers.Folders;
 
 /// <summary>
 /// Lists, downloads or uploads a tree by ordinary transfers, and passes on an entry, a result or a failure for each.
@@ -90,7 +90,7 @@ internal sealed class Tree(TransferRunner runner, TransferRequest request, Trans
 
     private bool IsCopyIntoItself()
     {
-        var path = LocalFile.FileProtocol.PathOf(root);
+        var path = root.ToLocalPath();
         var (source, target) = request.Body?.Path is { } uploaded ? (uploaded, path) : (path, request.Output.Folder);
         return target is not null && Path.GetRelativePath(source, target) is var way
             && !Path.IsPathRooted(way) && way.Split(Path.DirectorySeparatorChar)[0] != "..";

@@ -1,7 +1,8 @@
-using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Tls.Faults;
+using PSTransfer.Engine.Urls;
 using static PSTransfer.TransferErrorCode;
 
-namespace PSTransfer.Engine.Tls.Faults;
+namespace PSTransfer.Engine.Connections;
 
 /// <summary>Explains a peer with which no handshake could be begun, or finished in time.</summary>
 internal static class UnreachableFault

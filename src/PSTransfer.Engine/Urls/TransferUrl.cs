@@ -1,7 +1,7 @@
 using System.Net;
 using PSTransfer.Engine.Streams;
 
-namespace PSTransfer.Engine.Connections;
+namespace PSTransfer.Engine.Urls;
 
 /// <summary>A URL read as curl reads it. Unlike System.Uri it keeps the path and the query as they were written.</summary>
 internal sealed record TransferUrl
@@ -75,6 +75,15 @@ internal sealed record TransferUrl
     public IPAddress? HostAddress() => IPAddress.TryParse(Zone is null ? Host : $"{Host}%{Zone}", out var address) ? address : null;
 
     public Uri? ToUri() => Uri.TryCreate(Address, UriKind.Absolute, out var uri) ? uri : null;
+
+    /// <summary>The file that a file URL names.</summary>
+    public string ToLocalPath()
+    {
+        var path = Uri.UnescapeDataString(Path);
+        return path.Contains('\0') ? throw new TransferException(TransferErrorCode.MalformedUrl, "A file URL cannot contain a NUL.")
+            : !OperatingSystem.IsWindows() ? path
+            : System.IO.Path.GetFullPath(Host.Length > 0 ? $"//{Host}{path}" : path is [_, _, ':', ..] ? path[1..] : path);
+    }
 
     /// <summary>Fit to show.</summary>
     public override string ToString() => Query is null ? Address : UrlText.MaskQuery(Address);

@@ -2,7 +2,7 @@ using PSTransfer.Engine.Http.Authentication;
 using PSTransfer.Engine.Transfers;
 using static PSTransfer.AuthenticationSchemes;
 
-namespace PSTransfer.Engine.Protocols.Mail.Sasl;
+namespace PSTransfer.Engine.Protocols.Shared;
 
 /// <summary>Who logs in to a mail or LDAP server, and the ways in which they may.</summary>
 internal sealed class SignIn

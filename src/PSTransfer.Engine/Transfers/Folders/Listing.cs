@@ -1,8 +1,7 @@
 using System.Text;
-using PSTransfer.Engine.Connections;
-using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Urls;
 
-namespace PSTransfer.Engine.Protocols.Folders;
+namespace PSTransfer.Engine.Transfers.Folders;
 
 /// <summary>How a protocol reports a folder's entries, once <see cref="Transfer.ChooseObjects"/> has said yes.</summary>
 internal static class Listing

@@ -4,7 +4,7 @@ using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Transfers.Sinks;
 
-namespace PSTransfer.Engine.Protocols.WebSockets;
+namespace PSTransfer.Engine.Protocols.Shared;
 
 /// <summary>Passes on the messages of a WebSocket or a subscription as they arrive, until the peer, a limit or the user ends them.</summary>
 internal sealed class MessageFeed(Transfer transfer)
