@@ -2,6 +2,7 @@ using PSTransfer.Engine.Audit.StartTls;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Tls;
 using PSTransfer.Engine.Tls.Faults;
+using PSTransfer.Engine.Tls.Offers;
 using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Urls;
@@ -12,9 +13,11 @@ namespace PSTransfer.Engine.Audit;
 /// <summary>Looks at endpoints, trusted or not. It makes handshakes, and never sends a request.</summary>
 internal sealed class EndpointProbe
 {
-    public EndpointProbe(TlsOptions tls, RouteOptions route, TransferLog log)
+    public EndpointProbe(TlsOptions tls, RouteOptions route, TransferLog log, TlsPlatform? platform = null)
     {
-        (Context, Route, Log) = (TlsContext.Load(tls), new Route(route, tls, TransferRunner.RunAloneAsync), log);
+        // Where the system's library would hide TLS 1.3, an alert or the order of a chain, BouncyCastle does the looking.
+        var context = TlsContext.Load(tls, platform);
+        (Context, Route, Log) = (context.Fallback ?? context, new Route(route, tls, TransferRunner.RunAloneAsync), log);
         Context.Warnings.ToList().ForEach(log.Warn);
     }
 
@@ -50,9 +53,7 @@ internal sealed class EndpointProbe
 
     private async Task<Visit> VisitAsync(Node node, TlsTarget target, bool isChainEnough, CancellationToken cancel)
     {
-        // Only on Linux does SslStream keep the order of a TLS 1.3 chain.
-        var offer = isChainEnough && !OperatingSystem.IsLinux() ? Context.Offer with { IsManaged = true } : Context.Offer;
-        var handshake = new Handshake(target, Context, Log) { Offer = offer, IsInspection = true };
+        var handshake = new Handshake(target, Context, Log) { IsInspection = true };
         Connection? connection = null;
         Visit Result(IEnumerable<Finding> findings, Judgement? judgement) => new(node, handshake, [.. findings], judgement, connection?.RemoteEndPoint);
         try
@@ -63,7 +64,8 @@ internal sealed class EndpointProbe
             if (session is null)
             {
                 var diagnosis = await Diagnosis.OfAsync(handshake, cancel);
-                return Result(diagnosis.Judgement is null ? diagnosis.Findings.Select(fault => WithHint(fault, node)) : diagnosis.Findings, diagnosis.Judgement);
+                var findings = diagnosis.Judgement is null ? diagnosis.Findings.Select(fault => WithHint(fault, node)) : diagnosis.Findings;
+                return Result(findings, diagnosis.Judgement);
             }
 
             await using var stream = session.Stream;

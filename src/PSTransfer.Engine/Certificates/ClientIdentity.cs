@@ -1,8 +1,6 @@
-using System.Collections.Concurrent;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using System.Text;
-using PSTransfer.Engine.Files;
 
 namespace PSTransfer.Engine.Certificates;
 
@@ -10,12 +8,16 @@ namespace PSTransfer.Engine.Certificates;
 internal sealed record ClientIdentity(X509Certificate2 Certificate, IReadOnlyList<X509Certificate2> Intermediates, string Key)
 {
     private const TransferErrorCode ErrorCode = TransferErrorCode.BadClientCertificate;
-    private const int MaxCached = 64;
 
-    private static readonly ConcurrentDictionary<string, ClientIdentity> Cache = new();
+    private static readonly ContentCache<ClientIdentity> Cache = new(capacity: 64);
 
     // Keyed, so that a pool key in a trace or a dump gives no way to test guesses at the password.
     private static readonly byte[] HashKey = RandomNumberGenerator.GetBytes(32);
+
+    private readonly Lazy<bool> _hasUnstoredIntermediate = new(() => Intermediates.Except(StoredIssuers(Certificate)).Any());
+
+    /// <summary>The system's stores lack one of the intermediates.</summary>
+    public bool HasUnstoredIntermediate => _hasUnstoredIntermediate.Value;
 
     public IReadOnlyList<string> Warnings { get; private init; } = [];
 
@@ -33,7 +35,7 @@ internal sealed record ClientIdentity(X509Certificate2 Certificate, IReadOnlyLis
     };
 
     private static ClientIdentity FromObject(X509Certificate2 certificate) => certificate.HasPrivateKey
-        ? Cached(Hash(certificate.RawData), key => new(ForPlatform(new(certificate)), IssuersOf(certificate, StoredIssuers(certificate)), key))
+        ? Cached(Hash(certificate.RawData), key => Of(new(certificate), StoredIssuers(certificate), key))
         : throw new TransferException(
             ErrorCode, $"The client certificate \"{new CertificateInfo(certificate).Name}\" has no private key. Give it as -KeyFile.");
 
@@ -49,9 +51,7 @@ internal sealed record ClientIdentity(X509Certificate2 Certificate, IReadOnlyLis
             return Pair(certificates, options.KeyFile is null ? certificates : CertificateFile.Parse(keyBytes, keyPath, ErrorCode, password), key);
         });
 
-        var isExposed = identity.IsKeyInTheClear && (AtomicFile.ModeOf(keyPath) & (UnixFileMode.GroupRead | UnixFileMode.OtherRead)) > 0;
-        var warning = $"Other users can read the private key in '{keyPath}'. Restrict it: chmod 600 {PowerShellLiteral.Quote(keyPath)}";
-        return isExposed ? identity with { Warnings = [warning] } : identity;
+        return identity.IsKeyInTheClear && KeyExposure.Warning(keyPath) is { } warning ? identity with { Warnings = [warning] } : identity;
     }
 
     private static ClientIdentity Pair(CertificateFile certificates, CertificateFile keys, string key)
@@ -63,11 +63,11 @@ internal sealed record ClientIdentity(X509Certificate2 Certificate, IReadOnlyLis
 
         var certificate = KeyedCertificate.Pair(certificates, keys);
         var others = certificates.Certificates.Concat(keys.Certificates.Select(keys.Load)).Select(each => each.Certificate);
-        return new(ForPlatform(certificate), IssuersOf(certificate, [.. others]), key)
-        {
-            IsKeyInTheClear = keys.PrivateKeys.Exists(each => each.IsInTheClear),
-        };
+        return Of(certificate, [.. others], key) with { IsKeyInTheClear = keys.PrivateKeys.Exists(each => each.IsInTheClear) };
     }
+
+    private static ClientIdentity Of(X509Certificate2 certificate, List<X509Certificate2> others, string key) =>
+        new(KeyFiles.OfThisProcess.Track(certificate), IssuersOf(certificate, others), key);
 
     // In order, and without the root, which a server that trusts it has already.
     private static List<X509Certificate2> IssuersOf(X509Certificate2 certificate, List<X509Certificate2> others)
@@ -85,34 +85,14 @@ internal sealed record ClientIdentity(X509Certificate2 Certificate, IReadOnlyLis
     private static List<X509Certificate2> StoredIssuers(X509Certificate2 certificate)
     {
         using var chain = new X509Chain { ChainPolicy = { DisableCertificateDownloads = true, RevocationMode = X509RevocationMode.NoCheck } };
-        chain.Build(certificate);
-        return [.. chain.ChainElements.Select(element => element.Certificate)];
+
+        // Without its key, as each copy that the chain makes would hold on to the key's file.
+        using var bare = new X509Certificate2(certificate.RawData);
+        chain.Build(bare);
+        return [.. chain.ChainElements.Skip(1).Select(element => element.Certificate)];
     }
 
-    // Windows' TLS runs in another process, and cannot reach a key that exists only in this one.
-    private static X509Certificate2 ForPlatform(X509Certificate2 certificate)
-    {
-        if (!OperatingSystem.IsWindows())
-        {
-            return certificate;
-        }
-
-        using var key = certificate.GetRSAPrivateKey() ?? (AsymmetricAlgorithm?)certificate.GetECDsaPrivateKey();
-        var isEphemeral = key is RSACng { Key.IsEphemeral: true } or ECDsaCng { Key.IsEphemeral: true };
-        return isEphemeral
-            ? new X509Certificate2(certificate.Export(X509ContentType.Pkcs12), (string?)null, X509KeyStorageFlags.Exportable)
-            : certificate;
-    }
-
-    private static ClientIdentity Cached(string key, Func<string, ClientIdentity> load)
-    {
-        if (Cache.Count > MaxCached)
-        {
-            Cache.Clear();
-        }
-
-        return Cache.GetOrAdd(key, load);
-    }
+    private static ClientIdentity Cached(string key, Func<string, ClientIdentity> load) => Cache.Get(key, () => load(key));
 
     private static string Hash(params byte[][] parts) =>
         Convert.ToHexString(HMACSHA256.HashData(HashKey, parts.SelectMany(SHA256.HashData).ToArray()));

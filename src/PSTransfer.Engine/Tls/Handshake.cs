@@ -38,14 +38,16 @@ internal sealed class Handshake(TlsTarget target, TlsContext context, TransferLo
 
     public TlsInfo Info => Judgement?.AddTo(Facts.ToInfo()) ?? Facts.ToInfo();
 
-    /// <summary>BouncyCastle never offers HTTP/2, which SocketsHttpHandler speaks only over an SslStream.</summary>
-    public string[] Alpn => context.Options.NoAlpn ? [] : Offer.IsManaged ? [.. target.Alpn.Where(name => name != "h2")] : target.Alpn;
+    /// <summary>SocketsHttpHandler speaks HTTP/2 only over an SslStream, so BouncyCastle offers it only where no request follows.</summary>
+    public string[] Alpn => context.Options.NoAlpn ? []
+        : Offer.IsManaged && !IsInspection ? [.. target.Alpn.Where(name => name != "h2")]
+        : target.Alpn;
 
     /// <summary>Gives null, and closes the transport, where the handshake failed or the peer was refused.</summary>
     public async Task<TlsSession?> RunAsync(Stream transport, CancellationToken cancel)
     {
         var gate = new HandshakeGate(transport, Facts, ApproveAsync);
-        Stream stream = Offer.IsManaged ? new ManagedTlsStream(gate) : new WatchedSslStream(gate, Facts);
+        Stream stream = Offer.IsManaged ? new ManagedTlsStream(gate, Facts) : new WatchedSslStream(gate, Facts);
         TlsSession? session = null;
         try
         {

@@ -39,6 +39,9 @@ internal sealed class HandshakeFacts
     /// <summary>Something came after the handshake, as HTTP/2's settings do before any answer.</summary>
     public bool HasSentData { get; set; }
 
+    /// <summary>It asked for a second handshake, which BouncyCastle cannot make.</summary>
+    public bool WasDeniedRenegotiation { get; set; }
+
     /// <summary>The connection was closed or reset beneath TLS.</summary>
     public bool HasHungUp { get; set; }
 

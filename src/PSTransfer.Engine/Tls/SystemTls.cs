@@ -1,6 +1,7 @@
 using System.ComponentModel;
 using System.Diagnostics.CodeAnalysis;
 using System.Net.Security;
+using System.Net.Sockets;
 using System.Runtime.CompilerServices;
 using System.Runtime.Versioning;
 using System.Security.Authentication;
@@ -33,12 +34,20 @@ internal static class SystemTls
         // OpenSSL's reason code for an alert that it received is the alert's number plus 1000.
         CryptographicException when (failure.HResult & 0xFFF) - 1000 is > 0 and < 256 and var alert && OperatingSystem.IsLinux() => (TlsAlert)alert,
 
-        // Schannel's SEC_E_UNTRUSTED_ROOT, SEC_E_CERT_UNKNOWN and SEC_E_CERT_EXPIRED.
+        // Schannel's SEC_E_LOGON_DENIED, SEC_E_UNTRUSTED_ROOT, SEC_E_CERT_UNKNOWN and SEC_E_CERT_EXPIRED.
+        Win32Exception { NativeErrorCode: unchecked((int)0x8009030C) } => TlsAlert.AccessDenied,
         Win32Exception { NativeErrorCode: unchecked((int)0x80090325) } => TlsAlert.UnknownCa,
         Win32Exception { NativeErrorCode: unchecked((int)0x80090327) } => TlsAlert.CertificateUnknown,
         Win32Exception { NativeErrorCode: unchecked((int)0x80090328) } => TlsAlert.CertificateExpired,
         _ => AlertIn(failure.InnerException),
     };
+
+    /// <summary>
+    /// For the first read after a handshake. Schannel has one code for most alerts, certificate_required among them,
+    /// and SslStream does not know its code for certificate_revoked. So whatever the library itself fails on counts as one.
+    /// </summary>
+    public static TlsAlert? LateAlertIn(IOException failure) =>
+        AlertIn(failure) ?? (failure.GetBaseException() is IOException or SocketException or ObjectDisposedException ? null : TlsAlert.Unnamed);
 
     [SuppressMessage("Security", "CA5359", Justification = "The callback only takes the chain. The gate stays shut until the verifier accepts it.")]
     [SuppressMessage("Security", "CA5397", Justification = "TLS 1.2 is still the least that curl asks for.")]
@@ -64,7 +73,7 @@ internal static class SystemTls
             },
             RemoteCertificateValidationCallback = (_, leaf, chain, _) =>
             {
-                TakeChain(facts, leaf?.GetRawCertData(), chain);
+                TakeChain(handshake, leaf?.GetRawCertData(), chain);
                 return true;
             },
         };
@@ -92,8 +101,9 @@ internal static class SystemTls
     [UnsupportedOSPlatform("windows")]
     private static CipherSuitesPolicy NewPolicy(IReadOnlyList<TlsCipherSuite> suites) => new(suites);
 
-    private static void TakeChain(HandshakeFacts facts, byte[]? leaf, X509Chain? chain)
+    private static void TakeChain(Handshake handshake, byte[]? leaf, X509Chain? chain)
     {
+        var facts = handshake.Facts;
         bool IsLeaf(byte[] der) => der.AsSpan().SequenceEqual(leaf);
         if (facts.Chain is [var first, ..] && IsLeaf(first))
         {
@@ -107,6 +117,6 @@ internal static class SystemTls
             sent.RemoveAt(place);
         }
 
-        facts.Chain = leaf is null ? [] : [leaf, .. sent];
+        facts.Chain = leaf is null ? [] : ChainOrder.Restore([leaf, .. sent], handshake.Context.Platform);
     }
 }

@@ -3,6 +3,8 @@ namespace PSTransfer.Engine.Tls;
 /// <summary>The alerts of RFC 8446 section 6 that a server ends a handshake with.</summary>
 internal enum TlsAlert
 {
+    /// <summary>The system's library does not tell which it was.</summary>
+    Unnamed = -1,
     CloseNotify = 0,
     UnexpectedMessage = 10,
     BadRecordMac = 20,

@@ -20,11 +20,31 @@ internal static class TlsClient
         throw (handshake.Failure is null ? handshake.Judgement!.Verdict.ToException() : ToException(diagnosis.Findings, handshake.Failure));
     }
 
+    /// <summary>
+    /// Where the system's library finds nothing in common with a server, such as one that has only TLS 1.3 or an Ed25519 key, lets BouncyCastle try.
+    /// That is no downgrade: it offers what the same options allow.
+    /// </summary>
+    /// <param name="connect">Opens a new connection, and makes a handshake on it.</param>
+    public static async Task<T> WithFallbackAsync<T>(TlsContext context, TransferLog log, Func<TlsContext, Task<T>> connect)
+    {
+        try
+        {
+            return await connect(context);
+        }
+        catch (TransferException failure) when (context.Fallback is { } fallback
+            && failure.Findings is [{ Code: FindingCode.NoCommonProtocol or FindingCode.NoCommonCipher or FindingCode.NotTls }, ..])
+        {
+            log.Info("Connecting again, as BouncyCastle can offer more than this system's library");
+            return await connect(fallback);
+        }
+    }
+
     /// <summary>Judges the peer of a handshake that was made elsewhere, as QUIC's is. It throws unless the peer is accepted.</summary>
     public static async Task<TlsInfo> JudgeAsync(
         IReadOnlyList<CertificateInfo> chain, TlsInfo agreed, TlsTarget target, TlsContext context, TransferLog log, CancellationToken cancel)
     {
-        var judgement = await Judgement.OfAsync([.. chain.Select(each => each.Der)], staple: null, target, context, cancel);
+        var sent = ChainOrder.Restore([.. chain.Select(each => each.Der)], context.Platform);
+        var judgement = await Judgement.OfAsync(sent, staple: null, target, context, cancel);
         judgement.Tell(log, context);
         return judgement.IsAccepted ? judgement.AddTo(agreed) : throw judgement.Verdict.ToException();
     }

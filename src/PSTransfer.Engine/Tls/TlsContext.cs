@@ -10,25 +10,22 @@ using PSTransfer.Engine.Trust;
 namespace PSTransfer.Engine.Tls;
 
 /// <summary>Whom we trust, who we are and what we offer, loaded once for all the handshakes of a call.</summary>
-internal sealed class TlsContext
+internal sealed record TlsContext
 {
     private readonly string? _serverName;
-    private readonly Lazy<SslStreamCertificateContext?> _systemIdentity;
 
-    private TlsContext(TlsOptions options)
+    private TlsContext(TlsOptions options, TlsPlatform platform)
     {
-        Options = options;
-        Offer = TlsOffer.From(options);
+        (Options, Platform) = (options, platform);
+        Offer = TlsOffer.From(options, platform);
         _serverName = options.ServerName is { } name ? ToAscii(name) : null;
         Trust = TrustPolicy.Load(options);
         Identity = ClientIdentity.Load(options);
-        _systemIdentity =
-            new(() => Identity is null ? null : SslStreamCertificateContext.Create(Identity.Certificate, [.. Identity.Intermediates], offline: true));
 
-        // On Windows, SslStream can send intermediates only by adding them to the user's store.
-        if (OperatingSystem.IsWindows() && Identity is { Intermediates.Count: > 0 })
+        // Schannel sends only the intermediates in Windows' stores, and SslStream would leave the others there for good.
+        if (OperatingSystem.IsWindows() && Identity is { HasUnstoredIntermediate: true })
         {
-            Offer = Offer with { IsManaged = true };
+            Offer = Offer.Fallback ?? Offer;
         }
 
         Warnings = [.. Trust.Warnings, .. Identity?.Warnings ?? [], .. Offer.Warnings];
@@ -37,20 +34,25 @@ internal sealed class TlsContext
 
     public TlsOptions Options { get; }
 
+    public TlsPlatform Platform { get; }
+
     public TrustPolicy Trust { get; }
 
     public ClientIdentity? Identity { get; }
 
-    public TlsOffer Offer { get; }
+    public TlsOffer Offer { get; private init; }
 
     public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>Equal for two contexts only if a connection of one may serve the other.</summary>
     public string Key { get; }
 
-    public SslStreamCertificateContext? SystemIdentity => _systemIdentity.Value;
+    public SslStreamCertificateContext? SystemIdentity => Identity is null ? null : SystemKeys.For(Identity);
 
-    public static TlsContext Load(TlsOptions options) => new(options);
+    /// <summary>The same, with <see cref="TlsOffer.Fallback"/> for its offer.</summary>
+    public TlsContext? Fallback => Offer.Fallback is { } offer ? this with { Offer = offer } : null;
+
+    public static TlsContext Load(TlsOptions options, TlsPlatform? platform = null) => new(options, platform ?? TlsPlatform.Current);
 
     /// <summary>The name or address that the certificate must cover.</summary>
     public string NameOf(TlsTarget target) => _serverName ?? target.Host;

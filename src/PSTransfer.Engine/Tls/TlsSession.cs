@@ -32,6 +32,8 @@ internal sealed class TlsSession(Stream stream, Handshake handshake)
         var isRefusal = handshake.Facts.IsCertificateRequested
             && failure is not OperationCanceledException
             && (alert is not null || (handshake.Facts is { HasHungUp: true, HasSentData: false } && !isHangUpExpected));
-        return isRefusal ? ClientCertificateFault.Of(handshake, alert) : null;
+        return handshake.Facts.WasDeniedRenegotiation ? ClientCertificateFault.OfRenegotiation(handshake)
+            : isRefusal ? ClientCertificateFault.Of(handshake, alert)
+            : null;
     }
 }

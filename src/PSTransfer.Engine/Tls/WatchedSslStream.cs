@@ -18,7 +18,7 @@ internal sealed class WatchedSslStream(Stream transport, HandshakeFacts facts) :
         }
         catch (IOException failure)
         {
-            facts.Alert ??= SystemTls.AlertIn(failure);
+            facts.Alert ??= SystemTls.LateAlertIn(failure);
             throw;
         }
     }

@@ -1,4 +1,5 @@
 using System.Text;
+using PSTransfer.Engine.Certificates;
 using PSTransfer.Engine.Trust.Revocation;
 using static PSTransfer.FindingCode;
 

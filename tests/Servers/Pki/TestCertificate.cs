@@ -69,7 +69,7 @@ public sealed class TestCertificate
     public X509Certificate2 WithKey()
     {
         using var ephemeral = Key is RSA rsa ? Certificate.CopyWithPrivateKey(rsa) : Certificate.CopyWithPrivateKey((ECDsa)Key);
-        return new X509Certificate2(ephemeral.Export(X509ContentType.Pkcs12));
+        return new X509Certificate2(ephemeral.Export(X509ContentType.Pkcs12), (string?)null, X509KeyStorageFlags.Exportable);
     }
 
     internal byte[] SignatureAlgorithm => new AnyHashSignatureGenerator(Key).GetSignatureAlgorithmIdentifier(HashAlgorithmName.SHA256);

@@ -39,14 +39,21 @@ public sealed class TlsServer(TlsServerSpec spec) : LoopbackServer(spec.Address)
         try
         {
             // A second stream that does not own the socket, so that an alert is not overtaken by the reset of an early close.
-            var protocol = new TlsServerProtocol(new NetworkStream(connection.Socket));
+            var protocol = new Protocol(new NetworkStream(connection.Socket));
             var peer = new TlsServerPeer(spec, visit);
             protocol.Accept(peer);
             visit.IsHandshakeFinished = true;
-            if (!peer.HasRefused)
+            if (spec.InsistsOnRenegotiation)
+            {
+                protocol.SendHelloRequest();
+            }
+            else if (!peer.HasRefused)
             {
                 Answer(protocol.Stream, visit);
-                protocol.Close();
+                if (!spec.ClosesWithoutNotice)
+                {
+                    protocol.Close();
+                }
             }
         }
         finally
@@ -68,5 +75,10 @@ public sealed class TlsServer(TlsServerSpec spec) : LoopbackServer(spec.Address)
                 return;
             }
         }
+    }
+
+    private sealed class Protocol(Stream stream) : TlsServerProtocol(stream)
+    {
+        public void SendHelloRequest() => SafeWriteRecord(ContentType.handshake, [0, 0, 0, 0], 0, 4);
     }
 }

@@ -37,5 +37,10 @@ public sealed record TlsServerSpec
     /// <summary>Refuses a client as Kestrel does: it finishes the handshake, and then just closes.</summary>
     public bool RefusesSilently { get; init; }
 
+    public bool ClosesWithoutNotice { get; init; }
+
+    /// <summary>Asks for a second handshake in place of an answer, as IIS does for a client certificate, and then closes.</summary>
+    public bool InsistsOnRenegotiation { get; init; }
+
     public IPAddress? Address { get; init; }
 }

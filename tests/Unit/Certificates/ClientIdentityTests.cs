@@ -1,5 +1,7 @@
+using System.Security.AccessControl;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using System.Security.Principal;
 using PSTransfer.Engine.Certificates;
 using PSTransfer.TestServers;
 
@@ -60,15 +62,40 @@ public sealed class ClientIdentityTests : IDisposable
     }
 
     [Fact]
-    public void Warns_of_a_key_that_others_can_read_where_files_have_modes()
+    public void Warns_of_a_key_that_others_can_read()
     {
         var path = Save(Ec.Pem + Ec.KeyPem);
         Assert.Empty(Load(path).Warnings);
-        if (!OperatingSystem.IsWindows())
+        if (OperatingSystem.IsWindows())
+        {
+            var access = new FileInfo(path).GetAccessControl();
+            access.AddAccessRule(new(new SecurityIdentifier(WellKnownSidType.WorldSid, null), FileSystemRights.Read, AccessControlType.Allow));
+            new FileInfo(path).SetAccessControl(access);
+        }
+        else
         {
             File.SetUnixFileMode(path, UnixFileMode.UserRead | UnixFileMode.OtherRead);
-            Assert.Contains("chmod 600", Assert.Single(Load(path).Warnings));
         }
+
+        Assert.Contains(OperatingSystem.IsWindows() ? "icacls" : "chmod 600", Assert.Single(Load(path).Warnings));
+    }
+
+    [Fact]
+    public void Tells_whether_the_systems_stores_lack_an_intermediate()
+    {
+        Assert.True(Load(Save(Ec.Pem + Middle.Pem + Ec.KeyPem)).HasUnstoredIntermediate);
+        Assert.False(Load(Save(Ec.Pem + Root.Pem + Ec.KeyPem)).HasUnstoredIntermediate);
+    }
+
+    [Fact]
+    public void Certificates_that_may_own_a_key_file_are_disposed_at_the_end()
+    {
+        var files = new KeyFiles();
+        var certificate = files.Track(Ec.WithKey());
+
+        files.Remove();
+
+        Assert.Equal(0, certificate.Handle);
     }
 
     [Fact]

@@ -26,19 +26,19 @@ public class CipherListTests
     [InlineData("HIGH:!aNULL", Tls12, Tls13)]
     public void Only_versions_that_have_a_suite_are_offered(string list, TlsVersion minimum, TlsVersion maximum)
     {
-        var offer = TlsOffer.From(new() { CipherSuite = [list] });
+        var offer = OfferOf(new() { CipherSuite = [list] });
 
         Assert.Equal((minimum, maximum), (offer.Minimum, offer.Maximum));
     }
 
     [Fact]
     public void An_unknown_name_beside_a_known_one_is_a_warning() =>
-        Assert.Contains("RC4-MD5, AES129", Assert.Single(TlsOffer.From(new() { CipherSuite = ["RC4-MD5:AES128-SHA:AES129:!MD5"] }).Warnings));
+        Assert.Contains("RC4-MD5, AES129", Assert.Single(OfferOf(new() { CipherSuite = ["RC4-MD5:AES128-SHA:AES129:!MD5"] }).Warnings));
 
     [Fact]
     public void Options_that_leave_nothing_to_offer_are_refused()
     {
-        static TransferErrorCode CodeOf(TlsOptions options) => Assert.Throws<TransferException>(() => TlsOffer.From(options)).Code;
+        static TransferErrorCode CodeOf(TlsOptions options) => Assert.Throws<TransferException>(() => OfferOf(options)).Code;
 
         Assert.Equal(TransferErrorCode.BadCipher, CodeOf(new() { CipherSuite = ["NULL-SHA:eNULL:aNULL"] }));
         Assert.Equal(TransferErrorCode.BadCipher, CodeOf(new() { CipherSuite = ["AES128-SHA"], MinimumTlsVersion = Tls13 }));
@@ -63,4 +63,6 @@ public class CipherListTests
             },
             rounds: 300);
     }
+
+    private static TlsOffer OfferOf(TlsOptions options) => TlsOffer.From(options, TlsPlatform.Current);
 }

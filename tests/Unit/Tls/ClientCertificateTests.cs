@@ -78,4 +78,31 @@ public sealed class ClientCertificateTests : IDisposable
         Assert.Equal(0, await stream.ReadAsync(new byte[1]));
         Assert.Null(session.Explain(null));
     }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_cut_after_the_first_data_is_no_refusal(bool isManaged)
+    {
+        using var server = new TlsServer(Server() with { ClientIssuer = Root, ClosesWithoutNotice = true });
+        var session = await ConnectAsync(server, Options(isManaged));
+        using var reader = new StreamReader(session.Stream);
+
+        await session.Stream.WriteAsync("GET / HTTP/1.0\r\n\r\n"u8.ToArray());
+
+        Assert.EndsWith(TlsServer.Greeting, await reader.ReadToEndAsync());
+        Assert.True(session.EndedWithoutNotice);
+        Assert.Null(session.Explain(null));
+    }
+
+    [Fact]
+    public async Task A_renegotiation_that_BouncyCastle_denies_is_explained()
+    {
+        using var server = new TlsServer(Server(TlsVersion.Tls12) with { InsistsOnRenegotiation = true });
+
+        var failure = await FailAsync(server, Options(isManaged: true));
+
+        Assert.Equal([FindingCode.NoCommonProtocol], failure.Errors());
+        Assert.Contains("second handshake", failure.Message);
+    }
 }

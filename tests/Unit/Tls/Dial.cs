@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using PSTransfer.Engine.Tls;
+using PSTransfer.Engine.Tls.Offers;
 using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Trust;
 using PSTransfer.TestServers;
@@ -38,18 +39,20 @@ internal static class Dial
         return new("localhost", new($"https://localhost:{server.Port}/", new()), never) { Redial = OpenAsync };
     }
 
-    public static async Task<TlsSession> ConnectAsync(
-        LoopbackServer server, TlsOptions options, Func<TlsTarget, TlsTarget> adjust = null, CancellationToken cancel = default)
+    public static Task<TlsSession> ConnectAsync(
+        LoopbackServer server, TlsOptions options, Func<TlsTarget, TlsTarget> adjust = null, TlsPlatform platform = null,
+        CancellationToken cancel = default)
     {
         var target = TargetOf(server);
-        return await TlsClient.ConnectAsync(
-            await target.Redial(cancel), adjust?.Invoke(target) ?? target, TlsContext.Load(options), TransferLog.Silent, cancel);
+        return TlsClient.WithFallbackAsync(TlsContext.Load(options, platform), TransferLog.Silent, async context =>
+            await TlsClient.ConnectAsync(await target.Redial(cancel), adjust?.Invoke(target) ?? target, context, TransferLog.Silent, cancel));
     }
 
     /// <summary>Makes a request as a protocol does, and gives what the handshake agreed on.</summary>
-    public static async Task<TlsInfo> GetAsync(LoopbackServer server, TlsOptions options, Func<TlsTarget, TlsTarget> adjust = null)
+    public static async Task<TlsInfo> GetAsync(
+        LoopbackServer server, TlsOptions options, Func<TlsTarget, TlsTarget> adjust = null, TlsPlatform platform = null)
     {
-        var session = await ConnectAsync(server, options, adjust);
+        var session = await ConnectAsync(server, options, adjust, platform);
         using var reader = new StreamReader(session.Stream);
         string reply;
         try

@@ -1,4 +1,5 @@
 using System.Net.Security;
+using PSTransfer.Engine.Tls.Offers;
 using PSTransfer.TestServers;
 using static PSTransfer.Tests.Tls.Dial;
 
@@ -17,10 +18,20 @@ public class HandshakeTests
 
         var info = await GetAsync(server, Options(isManaged));
 
-        Assert.Equal((version, true, false), (info.Version, info.IsVerified, info.IsClientCertificateRequested));
+        // Without TLS 1.3 the system agrees on 1.2. With it, Windows does not tell the order.
+        var agreed = isManaged || TlsPlatform.Current.HasTls13 ? version : TlsVersion.Tls12;
+        Assert.Equal((agreed, true, false), (info.Version, info.IsVerified, info.IsClientCertificateRequested));
         Assert.StartsWith("TLS_", info.CipherSuite);
-        Assert.Equal(chain.Select(each => each.Pem), info.Chain.Select(each => each.Pem));
-        Assert.Equal([false, false, true, false, false], info.Chain.Select(each => each.IsFromUnverifiedServer));
+        if (isManaged || agreed == TlsVersion.Tls12 || TlsPlatform.Current.IsOpenSsl)
+        {
+            Assert.Equal(chain.Select(each => each.Pem), info.Chain.Select(each => each.Pem));
+        }
+        else
+        {
+            Assert.Equal([Leaf.Pem, Intermediate.Pem, Root.Pem], info.Chain.Take(3).Select(each => each.Pem));
+        }
+
+        Assert.Equal("Stranger", Assert.Single(info.Chain, each => each.IsFromUnverifiedServer).Name);
     }
 
     [Theory]

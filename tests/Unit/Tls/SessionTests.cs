@@ -53,7 +53,8 @@ public class SessionTests
 
         await SendsCertificateAsync(options, allowResume: true);
 
-        Assert.False(await SendsCertificateAsync(options, allowResume: true));
+        // On macOS, SslStream resumes nothing.
+        Assert.Equal(OperatingSystem.IsMacOS(), await SendsCertificateAsync(options, allowResume: true));
         await Assert.ThrowsAsync<TransferException>(
             () => SendsCertificateAsync(options with { CaCertificate = [RsaLeaf.Certificate] }, allowResume: true));
         Assert.True(await SendsCertificateAsync(options, allowResume: false));
@@ -105,10 +106,10 @@ public class SessionTests
     private sealed class EchoServer : LoopbackServer
     {
         private readonly SslStreamCertificateContext _context =
-            SslStreamCertificateContext.Create(Certificate, [Intermediate.Certificate], offline: true);
+            SslStreamCertificateContext.Create(Certificate, null, offline: true);
 
         public static X509Certificate2 Certificate { get; } =
-            Intermediate.Issue(new() { Extensions = [new("1.3.6.1.4.1.32473.2", [4, 0x82, 0x20, 0, .. new byte[0x2000]], false)] }).WithKey();
+            Root.Issue(new() { Extensions = [new("1.3.6.1.4.1.32473.2", [4, 0x82, 0x20, 0, .. new byte[0x2000]], false)] }).WithKey();
 
         public int LongestWrite { get; private set; }
 

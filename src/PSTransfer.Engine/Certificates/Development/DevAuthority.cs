@@ -6,7 +6,7 @@ using PSTransfer.Engine.Files;
 namespace PSTransfer.Engine.Certificates.Development;
 
 /// <summary>A local CA: a folder with ca.pem and ca.key, made on first use and never replaced.</summary>
-internal sealed class DevAuthority
+internal sealed class DevAuthority : IDisposable
 {
     private const TransferErrorCode ErrorCode = TransferErrorCode.BadCaFile;
 
@@ -20,6 +20,7 @@ internal sealed class DevAuthority
         Certificate = new(_root.RawData) { Source = CaFile };
         if (!Certificate.IsCertificateAuthority || Certificate.DaysRemaining < 0)
         {
+            _root.Dispose();
             var fault = Certificate.IsCertificateAuthority ? "has expired" : "is not a CA";
             throw certificates.Error($"{fault}. Name another -CaFolder, or move this one away.");
         }
@@ -80,12 +81,16 @@ internal sealed class DevAuthority
     {
         var hasKeyIdentifier = _root.Extensions.OfType<X509SubjectKeyIdentifierExtension>().Any();
         request.CertificateExtensions.Add(X509AuthorityKeyIdentifierExtension.CreateFromCertificate(_root, hasKeyIdentifier, !hasKeyIdentifier));
-        var signer = _root.GetRSAPrivateKey() is { } rsa
+        using var key = _root.GetRSAPrivateKey() ?? (AsymmetricAlgorithm)_root.GetECDsaPrivateKey()!;
+        var signer = key is RSA rsa
             ? X509SignatureGenerator.CreateForRSA(rsa, RSASignaturePadding.Pkcs1)
-            : X509SignatureGenerator.CreateForECDsa(_root.GetECDsaPrivateKey()!);
+            : X509SignatureGenerator.CreateForECDsa((ECDsa)key);
         var end = new[] { DateTimeOffset.UtcNow.AddDays(days), _root.NotAfter }.Min();
         return request.Create(_root.SubjectName, signer, Start, end, RandomNumberGenerator.GetBytes(16));
     }
+
+    // macOS keeps the key in a temporary keychain until then.
+    public void Dispose() => _root.Dispose();
 
     // Test runs in parallel often make their first certificates at the same moment, and must end up with one CA.
     private static FileStream TakeTurn(string folder)

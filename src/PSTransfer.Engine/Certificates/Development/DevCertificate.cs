@@ -48,7 +48,7 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
 
     public DevCertificateInfo Issue()
     {
-        var authority = DevAuthority.Open(CaFolder, KeyAlgorithm);
+        using var authority = DevAuthority.Open(CaFolder, KeyAlgorithm);
         using var key = DevAuthority.NewKey(KeyAlgorithm, rsaBits: 2048);
         using var certificate = authority.Sign(Request(key), Days);
         var info = new CertificateInfo(certificate.RawData) { Source = Path };

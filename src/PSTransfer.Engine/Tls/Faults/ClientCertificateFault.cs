@@ -14,7 +14,7 @@ internal static class ClientCertificateFault
     {
         var host = handshake.Target.Host;
         var issuers = handshake.Facts.AcceptableIssuers;
-        var how = alert is null ? "it closed the connection" : $"alert {alert}";
+        var how = alert switch { null => "it closed the connection", TlsAlert.Unnamed => "it sent an alert", _ => $"alert {alert}" };
         var more = issuers.Count > MaximumIssuersShown ? $" and {issuers.Count - MaximumIssuersShown} more" : "";
         var wanted = issuers.Count > 0
             ? $" It takes certificates from {string.Join(", ", issuers.Take(MaximumIssuersShown).Select(name => $"\"{name}\""))}{more}."
@@ -38,6 +38,12 @@ internal static class ClientCertificateFault
             command);
         return finding with { Certificate = certificate };
     }
+
+    public static Finding OfRenegotiation(Handshake handshake) => Fault.Of(
+        FindingCode.NoCommonProtocol,
+        $"{handshake.Target.Host} asked for a second handshake, as IIS does to get a client certificate, and BouncyCastle cannot make one.",
+        "Leave out what needs BouncyCastle: -RequireStaple, -CipherSuite, curves or an old TLS version.",
+        @"On Windows, also import the client certificate's intermediates into Cert:\CurrentUser\CA.");
 
     private static string LikelyCause(ClientIdentity identity, TlsAlert? alert)
     {

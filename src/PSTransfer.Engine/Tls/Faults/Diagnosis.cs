@@ -15,7 +15,8 @@ internal sealed record Diagnosis(IReadOnlyList<Finding> Findings, Judgement? Jud
             return new(failed.Judgement!.Findings, failed.Judgement);
         }
 
-        var look = failed is { HasAnswered: false, Facts.ForeignBytes: null } ? await LookAgainAsync(failed, cancel) : null;
+        var isOpen = failed is { HasAnswered: false, Facts.ForeignBytes: null, Offer.Fallback: null };
+        var look = isOpen ? await LookAgainAsync(failed, cancel) : null;
         var negotiation = new NegotiationFault(failed, look);
         var fault = failed switch
         {
@@ -29,7 +30,8 @@ internal sealed record Diagnosis(IReadOnlyList<Finding> Findings, Judgement? Jud
         if (judgement is { IsAccepted: false } && negotiation.Mended is { } mended)
         {
             // An old appliance has an old protocol and a bad certificate at once. Judged under the mended options, it gets one command for both.
-            judgement = await Judgement.OfAsync(witness.Facts.Chain, witness.Facts.Staple, failed.Target, TlsContext.Load(mended), cancel);
+            var context = TlsContext.Load(mended, failed.Context.Platform);
+            judgement = await Judgement.OfAsync(witness.Facts.Chain, witness.Facts.Staple, failed.Target, context, cancel);
             var retry = fault.Remedy.Split('\n')[^1];
             var whole = judgement.Findings.Select(finding => finding.Remedy.Split('\n')[^1])
                 .FirstOrDefault(line => line.Split(' ')[0] is "Invoke-Transfer" or "Test-TlsEndpoint");
@@ -40,6 +42,7 @@ internal sealed record Diagnosis(IReadOnlyList<Finding> Findings, Judgement? Jud
     }
 
     // A refusal seldom says what would have been accepted, and shows no certificate. One hello that offers everything learns both.
+    // Where there is a fallback, that has its turn first.
     private static async Task<Handshake?> LookAgainAsync(Handshake failed, CancellationToken cancel)
     {
         if (failed.Target.Redial is not { } redial)

@@ -119,6 +119,11 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look)
         var isNarrowedBySuites = Options.CipherSuite is not null && (failed.Offer.Minimum > minimum || failed.Offer.Maximum < maximum);
         return Alert switch
         {
+            TlsAlert.ProtocolVersion when failed.Offer.Maximum < failed.Offer.Fallback?.Maximum => Fault.Of(
+                NoCommonProtocol,
+                $"{Host} does not speak {failed.Offer.VersionText} ({Evidence}), and this system's library has no TLS 1.3.",
+                "If it has an older version, allow that with -MinimumTlsVersion. To offer TLS 1.3:",
+                Retry(Options with { MinimumTlsVersion = TlsVersion.Tls13 })),
             TlsAlert.ProtocolVersion when !isNarrowedBySuites => Fault.Of(
                 NoCommonProtocol,
                 $"{Host} does not speak {failed.Offer.VersionText} ({Evidence}).",

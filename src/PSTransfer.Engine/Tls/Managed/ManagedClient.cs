@@ -32,6 +32,9 @@ internal sealed class ManagedClient(Handshake handshake) : UnjudgingClient(hands
 
     public override void NotifyHandshakeComplete() => Facts.Alpn = m_context.SecurityParameters.ApplicationProtocol?.GetUtf8Decoding();
 
+    public override void NotifyAlertRaised(short alertLevel, short alertDescription, string message, Exception cause) =>
+        Facts.WasDeniedRenegotiation |= alertDescription == AlertDescription.no_renegotiation;
+
     public override void NotifySecureRenegotiation(bool secureRenegotiation)
     {
         if (!secureRenegotiation && !handshake.Offer.IsLenient)

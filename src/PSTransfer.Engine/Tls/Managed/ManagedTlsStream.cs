@@ -3,7 +3,7 @@ using System.Runtime.ExceptionServices;
 namespace PSTransfer.Engine.Tls.Managed;
 
 /// <summary>TLS by BouncyCastle in its non-blocking mode: it turns bytes into bytes, and all waiting is done here.</summary>
-internal sealed class ManagedTlsStream(Stream transport) : LayeredStream(transport)
+internal sealed class ManagedTlsStream(Stream transport, HandshakeFacts facts) : LayeredStream(transport)
 {
     private const int ChunkSize = 64 * 1024;
 
@@ -38,6 +38,7 @@ internal sealed class ManagedTlsStream(Stream transport) : LayeredStream(transpo
                 // What came before an alert is delivered before it.
                 if (_protocol.ApplicationDataAvailable > 0)
                 {
+                    facts.HasSentData = true;
                     return _protocol.ReadApplicationData(buffer.Span);
                 }
             }

@@ -17,6 +17,9 @@ internal sealed record TlsOffer(TlsVersion Minimum, TlsVersion Maximum, IReadOnl
     /// <summary>Only BouncyCastle can make this handshake here.</summary>
     public bool IsManaged { get; init; }
 
+    /// <summary>Where the system's library may offer less than the options allow: all of it, by BouncyCastle.</summary>
+    public TlsOffer? Fallback { get; init; }
+
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     /// <summary>As wide as can be, to learn what a server wants. Nothing but a handshake may be sent with it.</summary>
@@ -31,9 +34,6 @@ internal sealed record TlsOffer(TlsVersion Minimum, TlsVersion Maximum, IReadOnl
         + Convert.ToBase64String(MemoryMarshal.AsBytes(Suites.ToArray().AsSpan()));
 
     public string VersionText => Minimum == Maximum ? NameOf(Minimum) : $"{NameOf(Minimum)} to {NameOf(Maximum)}";
-
-    // Windows has TLS 1.3 from Server 2022 and Windows 11 on. On macOS, SslStream has none.
-    private static bool SystemHasTls13 => OperatingSystem.IsLinux() || OperatingSystem.IsWindowsVersionAtLeast(10, 0, 20348);
 
     public static string NameOf(TlsVersion version) => version switch
     {
@@ -57,7 +57,7 @@ internal sealed record TlsOffer(TlsVersion Minimum, TlsVersion Maximum, IReadOnl
             : throw new TransferException(TransferErrorCode.NotSupported, "SSL 2 is not supported.");
     }
 
-    public static TlsOffer From(TlsOptions options)
+    public static TlsOffer From(TlsOptions options, TlsPlatform platform)
     {
         var isSrp = options.SrpUserName is not null;
         if (isSrp != options.SrpPassword is not null)
@@ -86,14 +86,17 @@ internal sealed record TlsOffer(TlsVersion Minimum, TlsVersion Maximum, IReadOnl
         var groups = options.Curve is { Length: > 0 } curves ? Curves.Parse(curves) : [];
         var isLenient = minimum < Tls12 || list is { IsLenient: true };
         var isManaged = isLenient || isSrp || options.RequireStaple || groups.Length > 0
-            || (minimum == Tls13 && !SystemHasTls13)
-            || (list is not null && (!OperatingSystem.IsLinux() || list.HasRareSuite));
-        return new(minimum, isManaged || SystemHasTls13 ? maximum : Tls12, suites)
+            || (minimum == Tls13 && !platform.HasTls13)
+            || (list is not null && (!platform.IsOpenSsl || list.HasRareSuite));
+        var offer = new TlsOffer(minimum, maximum, suites)
         {
             Groups = groups,
             IsLenient = isLenient,
             IsManaged = isManaged,
             Warnings = list?.Warnings ?? [],
         };
+        return isManaged || platform.IsOpenSsl
+            ? offer
+            : offer with { Maximum = platform.HasTls13 ? maximum : Tls12, Fallback = offer with { IsManaged = true } };
     }
 }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
+using PSTransfer.Engine.Certificates;
 
 namespace PSTransfer.Engine.Trust.Parsing;
 

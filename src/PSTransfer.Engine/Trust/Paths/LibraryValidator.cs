@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Org.BouncyCastle.Pkix;
+using PSTransfer.Engine.Certificates;
 using PSTransfer.Engine.Trust.Parsing;
 
 namespace PSTransfer.Engine.Trust.Paths;

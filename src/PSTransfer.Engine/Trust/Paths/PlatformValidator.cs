@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using PSTransfer.Engine.Certificates;
 using PSTransfer.Engine.Trust.Parsing;
 using static System.Security.Cryptography.X509Certificates.X509ChainStatusFlags;
 

@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using System.Security.Cryptography;
 
-namespace PSTransfer.Engine.Trust;
+namespace PSTransfer.Engine.Certificates;
 
 /// <summary>Remembers work under a hash of all that went into it, so that no entry can go stale. When full, it starts afresh.</summary>
 internal sealed class ContentCache<T>(int capacity)
