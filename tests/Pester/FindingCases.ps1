@@ -90,7 +90,11 @@ $FindingCases = [ordered]@{
     Unreachable               = { @{ Port = [LoopbackServer]::FreePort() } }
 
     ExpiresSoon               = { @{ Chain = $root.Issue(@{ NotAfter = Get-Day 3 }) } }
-    ChainOutOfOrder           = { @{ Chain = $root.Intermediate('Upper').Intermediate('Lower').Issue().Chain[0, 2, 1] } }
+
+    # Under TLS 1.3, Windows does not tell a transfer the order.
+    ChainOutOfOrder           = {
+        @{ Chain = $root.Intermediate('Upper').Intermediate('Lower').Issue().Chain[0, 2, 1]; Server = $IsWindows ? @{ MaximumVersion = 3 } : $null }
+    }
     UnusedCertificate         = { @{ Chain = $root.Issue(), [TestCertificate]::Root('Stranger') } }
     CommonNameOnly            = { @{ Chain = $root.Issue(@{ Names = @() }) } }
 }

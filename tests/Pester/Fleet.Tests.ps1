@@ -145,7 +145,7 @@ Describe '-AllAddresses' {
     }
 
     It 'reports a dead node, and a name without addresses' {
-        (Test-TlsEndpoint $good.Url -AllAddresses -CaFile $ca -Resolve "localhost:$($good.Port):127.0.0.1,127.0.0.2").Findings.Code | Should -Be Unreachable
+        (Test-TlsEndpoint $good.Url -AllAddresses -CaFile $ca -Resolve "localhost:$($good.Port):127.0.0.1,[::1]").Findings.Code | Should -Be Unreachable
         (Test-TlsEndpoint 127.0.0.1 -AllAddresses -RouteOption @{ AddressFamily = 'InterNetworkV6' }).Findings.Message | Should -BeLike '*no IPv6 address*'
     }
 }

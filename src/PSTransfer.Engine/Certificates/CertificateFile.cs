@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Security;
 using PSTransfer.Engine.Certificates.Reading;
 using PSTransfer.Engine.Files;
@@ -34,30 +35,31 @@ internal sealed class CertificateFile
     public static CertificateFile Read(string path, TransferErrorCode errorCode, SecureString? password = null) =>
         Parse(ReadBytes(path, errorCode), path, errorCode, password);
 
-    public static CertificateFile Parse(byte[] content, string source, TransferErrorCode errorCode, SecureString? password = null)
-    {
-        var file = new CertificateFile(source, errorCode);
-        new ContentReader(file, password.Reveal()).Read(content);
-        if (file.Distrusted.Count > 0)
-        {
-            var distrusted = file.Distrusted.Select(each => each.Sha256Fingerprint).ToHashSet();
-            file.Certificates.RemoveAll(each => distrusted.Contains(each.Sha256Fingerprint));
-        }
+    public static CertificateFile Parse(byte[] content, string source, TransferErrorCode errorCode, SecureString? password = null) =>
+        new CertificateFile(source, errorCode).Fill(content, password.Reveal(), new(Rounds.Most));
 
-        return file;
-    }
+    /// <summary>For what a peer can choose. Nothing is decrypted, as that could be made to take long.</summary>
+    public static CertificateFile ParsePublic(byte[] content, string source, TransferErrorCode errorCode) =>
+        new CertificateFile(source, errorCode).Fill(content, password: null, new(limit: 0));
 
-    public static byte[] ReadBytes(string path, TransferErrorCode errorCode)
+    /// <param name="likely">Given back itself, if that is what the file holds.</param>
+    public static byte[] ReadBytes(string path, TransferErrorCode errorCode, byte[]? likely = null)
     {
         try
         {
-            // Read to the end and not by length, which a pipe does not have.
             using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
-            var content = new MemoryStream(stream.CanSeek && stream.Length <= MaxBytes ? (int)stream.Length : 0);
+            if (likely is not null && stream.CanSeek && Holds(stream, likely))
+            {
+                return likely;
+            }
+
+            // Read to the end and not by length, which a pipe does not have.
+            var length = stream.CanSeek ? stream.Length : 0;
+            var content = new MemoryStream(length <= MaxBytes ? (int)length : 0);
             Span<byte> buffer = stackalloc byte[16 * 1024];
             while (stream.Read(buffer) is > 0 and var count)
             {
-                if (content.Length + count > MaxBytes || (stream.CanSeek && stream.Length > MaxBytes))
+                if (Math.Max(length, content.Length + count) > MaxBytes)
                 {
                     throw new TransferException(errorCode, $"'{path}' is over {MaxBytes >> 20} MiB, too large for a certificate, key or CRL file.");
                 }
@@ -103,6 +105,31 @@ internal sealed class CertificateFile
     public TransferException Error(string predicate, Exception? cause = null) => new(_errorCode, $"'{Source}' {predicate}", cause);
 
     private static string? Count(int count, string noun) => count switch { 0 => null, 1 => "a " + noun, _ => $"{count} {noun}s" };
+
+    private static bool Holds(FileStream file, byte[] content)
+    {
+        var buffer = ArrayPool<byte>.Shared.Rent(content.Length + 1);
+        try
+        {
+            return buffer.AsSpan(0, RandomAccess.Read(file.SafeFileHandle, buffer, fileOffset: 0)).SequenceEqual(content);
+        }
+        finally
+        {
+            ArrayPool<byte>.Shared.Return(buffer);
+        }
+    }
+
+    private CertificateFile Fill(byte[] content, string? password, Rounds rounds)
+    {
+        new ContentReader(this, password, rounds).Read(content);
+        if (Distrusted.Count > 0)
+        {
+            var distrusted = Distrusted.Select(each => each.Sha256Fingerprint).ToHashSet();
+            Certificates.RemoveAll(each => distrusted.Contains(each.Sha256Fingerprint));
+        }
+
+        return this;
+    }
 
     private TransferException Lacks(string wanted)
     {

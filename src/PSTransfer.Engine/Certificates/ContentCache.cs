@@ -3,25 +3,24 @@ using System.Security.Cryptography;
 
 namespace PSTransfer.Engine.Certificates;
 
-/// <summary>Remembers work under a hash of all that went into it, so that no entry can go stale. When full, it starts afresh.</summary>
+/// <summary>Remembers work together with all that went into it, or under a hash of that, so that nothing can go stale. When full, it starts afresh.</summary>
 internal sealed class ContentCache<T>(int capacity)
     where T : class
 {
     private readonly ConcurrentDictionary<string, T> _entries = new();
 
-    public T Get(string key, Func<T> make)
-    {
-        if (_entries.TryGetValue(key, out var known))
-        {
-            return known;
-        }
+    public T Get(string key, Func<T> make) => Find(key) ?? Keep(key, make());
 
+    public T? Find(string key) => _entries.TryGetValue(key, out var known) ? known : null;
+
+    public T Keep(string key, T value)
+    {
         if (_entries.Count >= capacity)
         {
             _entries.Clear();
         }
 
-        return _entries[key] = make();
+        return _entries[key] = value;
     }
 }
 

@@ -19,7 +19,7 @@ internal static class Pkcs12Mac
     public static bool Matches(MacData mac, byte[] content, string password)
     {
         bool Spelled(bool isTerminated) => mac.Mac.Digest.GetOctets().SequenceEqual(
-            Compute(mac.Mac.DigestAlgorithm, mac.MacSalt.GetOctets(), Decryption.Iterations(mac.Iterations), content, password, isTerminated));
+            Compute(mac.Mac.DigestAlgorithm, mac.MacSalt.GetOctets(), Decryption.CountOf(mac.Iterations), content, password, isTerminated));
         return Spelled(isTerminated: true) || (password.Length == 0 && Spelled(isTerminated: false));
     }
 

@@ -27,6 +27,12 @@ internal static class ChainWarnings
             yield return inquiry.Warning(FindingCode.ChainOutOfOrder, issuer, $"comes before {issued.Subject}, which it issued.");
         }
 
+        // Windows and macOS remember intermediates, so a server that lacks one works here and fails from a new machine.
+        if (path.Certificates is [_, { Info.Source: SystemStore.Name } stored, _, ..] && !sent.Exists(stored.IsSameEntityAs))
+        {
+            yield return inquiry.Warning(FindingCode.MissingIntermediate, stored, "is missing from the chain. This machine has it, and others may not.");
+        }
+
         // A current cross-signature, or a root above our anchor, is there for clients that trust other roots.
         var wanted = path.Certificates.Select(each => each.Issuer.Key).ToHashSet();
         var unused = new List<Finding>();

@@ -1,6 +1,6 @@
-using System.Security.Cryptography.X509Certificates;
 using PSTransfer.Engine.Certificates;
 using PSTransfer.Engine.Trust.Parsing;
+using PSTransfer.Engine.Trust.Paths;
 
 namespace PSTransfer.Engine.Trust;
 
@@ -8,7 +8,6 @@ namespace PSTransfer.Engine.Trust;
 internal sealed class TrustStore
 {
     private const TransferErrorCode ErrorCode = TransferErrorCode.BadCaFile;
-    private const string SystemName = "the system store";
 
     // Where Debian and Alpine, Red Hat, SUSE and the BSDs keep the bundle that their tools maintain.
     private static readonly string[] SystemBundles =
@@ -17,7 +16,8 @@ internal sealed class TrustStore
         "/etc/ssl/ca-bundle.pem", "/etc/ssl/cert.pem",
     ];
 
-    private static readonly ContentCache<CertificatePool> Parsed = new(capacity: 32);
+    private static readonly ContentCache<Bundle> Files = new(capacity: 32);
+    private static readonly ContentCache<CertificatePool> Folders = new(capacity: 32);
 
     private readonly List<Part> _parts;
 
@@ -30,11 +30,11 @@ internal sealed class TrustStore
     /// <summary>Changes whenever the contents do.</summary>
     public string Key => string.Join(' ', _parts.Select(part => part.Key));
 
-    /// <summary>Windows fetches roots as it needs them and macOS has trust settings, so no list can stand for their stores.</summary>
+    /// <summary>It includes the <see cref="SystemStore"/> of Windows or macOS.</summary>
     public bool AsksSystem => _parts.Exists(part => part.Pool is null);
 
     public IReadOnlyList<CertificateInfo> Certificates =>
-        [.. _parts.SelectMany(part => part.Pool?.Certificates ?? ExportSystemStore()).DistinctBy(each => each.Sha256Fingerprint)];
+        [.. _parts.SelectMany(part => part.Pool?.Certificates ?? SystemStore.Export()).DistinctBy(each => each.Sha256Fingerprint)];
 
     public static TrustStore Default() => Variables() is { Count: > 0 } named ? new(named) : System();
 
@@ -108,42 +108,36 @@ internal sealed class TrustStore
 
     // Elsewhere, OpenSSL's variables are how a system such as NixOS says where its store is.
     private static List<Part> SystemParts() => OperatingSystem.IsWindows() || OperatingSystem.IsMacOS()
-        ? [new(SystemName, SystemName, Pool: null)]
-        : [.. SystemBundles.Where(File.Exists).Take(1).Select(path => FromFile(path, $"{SystemName} ('{path}')")), .. OpenSslVariables()];
+        ? [new(SystemStore.Name, SystemStore.Name, Pool: null)]
+        : [.. SystemBundles.Where(File.Exists).Take(1).Select(path => FromFile(path, $"{SystemStore.Name} ('{path}')")), .. OpenSslVariables()];
 
+    // It is read at every call. Comparing it with what was read last costs far less than hashing it.
     private static Part FromFile(string path, string name)
     {
-        var content = CertificateFile.ReadBytes(path, ErrorCode);
-        var key = ContentHash.Of(content);
-        return new(name, key, Parsed.Get(key + path, () => new(CertificateFile.Parse(content, path, ErrorCode).RequireCertificates())));
+        var last = Files.Find(path);
+        var content = CertificateFile.ReadBytes(path, ErrorCode, likely: last?.Content);
+        var bundle = content == last?.Content
+            ? last
+            : Files.Keep(path, new(content, ContentHash.Of(content), new(CertificateFile.Parse(content, path, ErrorCode).RequireCertificates())));
+        return new(name, bundle.Key, bundle.Pool);
     }
 
     private static Part FromFolder(string path, string name)
     {
-        var key = string.Join(',', CertificateFolder.Files(path, ErrorCode).Select(HashIfReadable));
-        return new(name, key, Parsed.Get(key + path, () => new(CertificateFolder.Read(path, ErrorCode))));
-    }
-
-    private static string HashIfReadable(string path)
-    {
-        try
+        var key = string.Join(',', CertificateFolder.Contents(path, ErrorCode).Select(file => ContentHash.Of(file.Content)));
+        if (Folders.Find(key + path) is { } known)
         {
-            return ContentHash.Of(CertificateFile.ReadBytes(path, ErrorCode));
+            return new(name, key, known);
         }
-        catch (TransferException failure) when (failure.InnerException is UnauthorizedAccessException)
-        {
-            return "";
-        }
+
+        // The folder may be changing, so what is parsed is kept under a key of its own bytes.
+        List<string> hashes = [];
+        var pool = new CertificatePool(CertificateFolder.Read(path, ErrorCode, onRead: content => hashes.Add(ContentHash.Of(content))));
+        key = string.Join(',', hashes);
+        return new(name, key, Folders.Keep(key + path, pool));
     }
 
-    // The user's view holds the machine's roots too on Windows, but not on macOS.
-    private static IEnumerable<CertificateInfo> ExportSystemStore() => [.. Export(StoreLocation.LocalMachine), .. Export(StoreLocation.CurrentUser)];
-
-    private static List<CertificateInfo> Export(StoreLocation location)
-    {
-        using var store = new X509Store(StoreName.Root, location, OpenFlags.ReadOnly);
-        return store.Certificates.Select(each => new CertificateInfo(each) { Source = SystemName }).ToList();
-    }
+    private sealed record Bundle(byte[] Content, string Key, CertificatePool Pool);
 
     /// <param name="Pool">Null for a store that only the system's validator can search.</param>
     private sealed record Part(string Name, string Key, CertificatePool? Pool);

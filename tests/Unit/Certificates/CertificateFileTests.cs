@@ -5,6 +5,7 @@ using System.Text;
 using System.Text.Json;
 using CsCheck;
 using Org.BouncyCastle.Asn1;
+using Org.BouncyCastle.Asn1.Nist;
 using Org.BouncyCastle.Asn1.Pkcs;
 using PSTransfer.Engine.Certificates;
 using PSTransfer.Engine.Certificates.Bundles;
@@ -182,11 +183,47 @@ public sealed class CertificateFileTests
             },
             rounds: 1500);
 
+    [Fact]
+    public void The_parts_of_a_file_share_one_limit_on_key_derivation()
+    {
+        var key = Two.Key.ExportEncryptedPkcs8PrivateKeyPem("secret", new(PbeEncryptionAlgorithm.Aes256Cbc, HashAlgorithmName.SHA256, 10));
+        var costly = PemEncoding.WriteString("ENCRYPTED PRIVATE KEY", LockedKey(rounds: 4_999_995, keyBytes: 32));
+        var file = CertificateFile.Parse(Utf8($"{key}\n{costly}"), "keys", Code, Secrets.Conceal("secret"));
+
+        file.PrivateKeys[0].Open(file).Dispose();
+
+        Assert.Contains("more than 5000000 rounds", Assert.Throws<TransferException>(() => file.PrivateKeys[1].Open(file)).Message);
+    }
+
+    [Fact]
+    public void A_key_length_that_would_multiply_the_rounds_is_refused()
+    {
+        var file = Parse(LockedKey(rounds: 1, keyBytes: 100_000));
+
+        Assert.Contains("longer key", Assert.Throws<TransferException>(() => file.PrivateKeys[0].Open(file)).Message);
+    }
+
+    [Fact]
+    public void What_is_fetched_costs_no_key_derivation() => Assert.Contains(
+        "should be public", Assert.Throws<TransferException>(() => CertificateFile.ParsePublic(Spellings["PKCS#12 for Java"], "url", Code)).Message);
+
+    [Fact]
+    public void A_serialized_store_of_Windows_is_named() =>
+        Assert.Contains("-Type P7B", Failure([0, 0, 0, 0, .. "CERT"u8, 0x20, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, .. One.Certificate.RawData]));
+
     private static byte[] Utf8(string text) => Encoding.UTF8.GetBytes(text);
 
     private static CertificateFile Parse(byte[] content) => CertificateFile.Parse(content, "ca", Code);
 
     private static string Failure(byte[] content) => Assert.Throws<TransferException>(() => Parse(content).RequireCertificates()).Message;
+
+    private static byte[] LockedKey(int rounds, int keyBytes)
+    {
+        var scheme = new PbeS2Parameters(
+            new(PkcsObjectIdentifiers.IdPbkdf2, new Pbkdf2Params(new byte[8], rounds, keyBytes)),
+            new(NistObjectIdentifiers.IdAes256Cbc, new DerOctetString(new byte[16])));
+        return new EncryptedPrivateKeyInfo(new(PkcsObjectIdentifiers.IdPbeS2, scheme), new byte[32]).GetEncoded();
+    }
 
     private static byte[] Store(byte[] certificate)
     {

@@ -57,4 +57,13 @@ public sealed class RemedyTests : Scene
         Assert.DoesNotContain(lines[1..], line => line.Contains("Remove-Item"));
         Assert.DoesNotContain('\u001b', lines[0]);
     }
+
+    [Fact]
+    public void No_command_is_offered_beside_a_revocation()
+    {
+        var leaf = Root.Issue(new() { NotAfter = Now.AddDays(-1) });
+        var options = Trusted with { CrlFile = [new TestCrl(Root) { Revoked = [leaf] }.Save(PathOf("root.crl"))] };
+
+        Assert.DoesNotContain("Invoke-Transfer", Expect(Judge(leaf, options), FindingCode.Revoked, FindingCode.Expired).ToException().Message);
+    }
 }

@@ -82,4 +82,21 @@ public sealed class TrustPolicyTests : Scene
         Assert.Equal(90, Code(Trusted with { PinnedPublicKey = [PathOf("absent.pem")] }));
         Assert.Equal(2, Code(Trusted with { AllowFinding = [PinMismatch] }));
     }
+
+    [Fact]
+    public void A_CA_file_is_new_whenever_its_bytes_are_whatever_its_length_and_time()
+    {
+        var (path, leaf, other) = (PathOf("ca.pem"), Ca.Issue(), TestCertificate.Root("Other").Pem);
+        Verdict JudgeBy(string text)
+        {
+            File.WriteAllText(path, text);
+            File.SetLastWriteTimeUtc(path, DateTime.UnixEpoch);
+            return Judge(leaf, new() { CaFile = [path] });
+        }
+
+        Expect(JudgeBy(Root.Pem.PadRight(1024)));
+        Expect(JudgeBy(other.PadRight(1024)), UnknownIssuer);
+        Expect(JudgeBy(other.PadRight(1024) + Root.Pem));
+        Expect(JudgeBy(other.PadRight(1024)), UnknownIssuer);
+    }
 }

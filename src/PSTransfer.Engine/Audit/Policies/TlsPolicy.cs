@@ -1,6 +1,5 @@
 using System.Collections;
 using PSTransfer.Engine.Tls.Faults;
-using PSTransfer.Engine.Trust;
 
 namespace PSTransfer.Engine.Audit.Policies;
 
@@ -69,8 +68,7 @@ internal sealed class TlsPolicy
         // An error takes the place of the warning that says the same.
         bool IsReplaced(Finding warning) =>
             breaches.Any(error => error.Code == warning.Code && error.Certificate?.Sha256Fingerprint == warning.Certificate?.Sha256Fingerprint);
-        var findings = FindingList.Rank(report.Findings.Where(finding => !IsReplaced(finding)).Concat(breaches));
-        return report with { Findings = findings, IsValid = findings.All(finding => finding.Severity != FindingSeverity.Error) };
+        return (report with { Findings = [.. report.Findings.Where(finding => !IsReplaced(finding))] }).With(breaches);
     }
 
     private static Rule ForbiddenFindings(Setting setting)

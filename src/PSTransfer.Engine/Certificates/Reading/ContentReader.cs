@@ -5,7 +5,7 @@ using System.Text;
 namespace PSTransfer.Engine.Certificates.Reading;
 
 /// <summary>Works out what some bytes are, and puts what they hold into a <see cref="CertificateFile"/>.</summary>
-internal sealed class ContentReader(CertificateFile file, string? password)
+internal sealed class ContentReader(CertificateFile file, string? password, Rounds rounds)
 {
     // A PKCS#12 file may hold another. Real files go no further than certificates in a store in a joined file.
     private const int MaxNesting = 8;
@@ -195,10 +195,10 @@ internal sealed class ContentReader(CertificateFile file, string? password)
                 AddPkcs7(der);
                 break;
             case DerKind.Pkcs12:
-                Pkcs12Reader.Read(der, password, AddDer, file.PrivateKeys.Add);
+                Pkcs12Reader.Read(der, password, rounds, AddDer, file.PrivateKeys.Add);
                 break;
             case DerKind.EncryptedPkcs8Key:
-                file.PrivateKeys.Add(new(DerKind.Pkcs8Key, () => Decryption.Pkcs8Key(der, password)));
+                file.PrivateKeys.Add(new(DerKind.Pkcs8Key, () => Decryption.Pkcs8Key(der, password, rounds)));
                 break;
             default:
                 file.PrivateKeys.Add(new(kind, () => der) { IsInTheClear = true });

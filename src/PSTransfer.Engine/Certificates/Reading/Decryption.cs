@@ -13,13 +13,13 @@ namespace PSTransfer.Engine.Certificates.Reading;
 /// <summary>Opens content that a password protects, with BouncyCastle, which still has the old ciphers that platforms have dropped.</summary>
 internal static partial class Decryption
 {
-    /// <summary>Java's limit too. Past it, a small file could keep a core busy for hours.</summary>
-    private const int MaxIterations = 5_000_000;
+    // That of RC2. A longer key would multiply the rounds.
+    private const int MaxKeyBytes = 128;
 
-    public static byte[] Pkcs8Key(byte[] der, string? password)
+    public static byte[] Pkcs8Key(byte[] der, string? password, Rounds rounds)
     {
         var key = EncryptedPrivateKeyInfo.GetInstance(der);
-        return Decrypt(key.EncryptionAlgorithm, key.GetEncryptedData(), password);
+        return Decrypt(key.EncryptionAlgorithm, key.GetEncryptedData(), password, rounds);
     }
 
     /// <summary>Decrypts a PEM key that has Proc-Type and DEK-Info headers, and gives it as PKCS#8.</summary>
@@ -42,7 +42,7 @@ internal static partial class Decryption
     }
 
     /// <summary>Decrypts an ASN.1 value under any PKCS#5 or PKCS#12 scheme.</summary>
-    public static byte[] Decrypt(AlgorithmIdentifier scheme, byte[] data, string? password)
+    public static byte[] Decrypt(AlgorithmIdentifier scheme, byte[] data, string? password, Rounds rounds)
     {
         var isPbes2 = scheme.Algorithm.Equals(PkcsObjectIdentifiers.IdPbeS2);
         var derivation = isPbes2 ? PbeS2Parameters.GetInstance(scheme.Parameters).KeyDerivationFunc : scheme;
@@ -51,7 +51,12 @@ internal static partial class Decryption
             throw new LockedException($"is encrypted by a scheme other than PBKDF2 ({derivation.Algorithm}). Convert it with: openssl pkcs8 -topk8");
         }
 
-        Iterations(DerInteger.GetInstance(Asn1Sequence.GetInstance(derivation.Parameters)[1]));
+        if (isPbes2 && Pbkdf2Params.GetInstance(derivation.Parameters).KeyLength?.IntValueExact > MaxKeyBytes)
+        {
+            throw new InvalidDataException("asks for a longer key than any cipher has");
+        }
+
+        rounds.Spend(CountOf(DerInteger.GetInstance(Asn1Sequence.GetInstance(derivation.Parameters)[1])));
         var characters = scheme.Algorithm.Id.StartsWith("1.2.840.113549.1.12.", StringComparison.Ordinal)
             ? (password ?? "").ToCharArray()
             : AsUtf8(password);
@@ -77,9 +82,7 @@ internal static partial class Decryption
         throw LockedException.By(password);
     }
 
-    public static int Iterations(DerInteger count) => count.TryGetIntValueExact(out var value) && value is > 0 and <= MaxIterations
-        ? value
-        : throw new LockedException($"asks for more than {MaxIterations} rounds of key derivation, which is the limit.");
+    public static int CountOf(DerInteger rounds) => rounds.TryGetIntValueExact(out var count) ? count : int.MaxValue;
 
     // BouncyCastle takes the low byte of each character, where every other tool takes UTF-8.
     private static char[] AsUtf8(string? password) => Encoding.Latin1.GetChars(Encoding.UTF8.GetBytes(password ?? ""));

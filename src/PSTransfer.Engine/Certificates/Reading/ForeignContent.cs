@@ -12,6 +12,8 @@ internal static class ForeignContent
         {
             [0x30, >= 0x80 and <= 0x84, ..] => throw new InvalidDataException("is DER that is cut short or garbled, as by a copy in text mode"),
             [0xCE, 0xCE, 0xCE, 0xCE, ..] => "a JCEKS key store (keytool -importkeystore converts it to PKCS#12)",
+            [0, 0, 0, 0, (byte)'C', (byte)'E', (byte)'R', (byte)'T', ..] =>
+                "a Windows serialized store (Export-Certificate -Type P7B writes PKCS#7 in its place)",
             [(byte)'P', (byte)'K', 3, 4, ..] or [0x1F, 0x8B, ..] => "a compressed archive",
             _ when string.IsNullOrWhiteSpace(text.Trim('\uFEFF', '\uFFFD')) => null,
             _ when Has("<!doctype html") || Has("<html") || Has("<head") || Has("<body") =>

@@ -9,18 +9,21 @@ internal static class Pkcs12Reader
     /// <summary>What Java's trust stores have had for a password since the beginning.</summary>
     public const string JavaPassword = "changeit";
 
-    public static void Read(byte[] content, string? password, Action<byte[]> addCertificate, Action<PrivateKeyEntry> addKey)
+    public static void Read(byte[] content, string? password, Rounds rounds, Action<byte[]> addCertificate, Action<PrivateKeyEntry> addKey)
     {
         var pfx = Pfx.GetInstance(Asn1Object.FromByteArray(content));
         var safes = Asn1OctetString.GetInstance(pfx.AuthSafe.Content).GetOctets();
         if (pfx.MacData is { } mac && Pkcs12Mac.IsSupported(mac))
         {
+            rounds.Spend(Decryption.CountOf(mac.Iterations));
+
             // Without a password, what is not encrypted can still be read, as in Java.
             password = new[] { password, "", JavaPassword }.OfType<string>().Distinct().FirstOrDefault(each => Pkcs12Mac.Matches(mac, safes, each))
                 ?? (string.IsNullOrEmpty(password) ? null : throw LockedException.By(password));
         }
 
-        foreach (var bag in Sequence(safes).SelectMany(safe => Sequence(Open(ContentInfo.GetInstance(safe), password))).Select(SafeBag.GetInstance))
+        var bags = Sequence(safes).SelectMany(safe => Sequence(Open(ContentInfo.GetInstance(safe), password, rounds)));
+        foreach (var bag in bags.Select(SafeBag.GetInstance))
         {
             var value = bag.BagValueEncodable.GetEncoded();
             if (bag.BagID.Equals(PkcsObjectIdentifiers.CertBag))
@@ -29,7 +32,7 @@ internal static class Pkcs12Reader
             }
             else if (bag.BagID.Equals(PkcsObjectIdentifiers.Pkcs8ShroudedKeyBag))
             {
-                addKey(new(DerKind.Pkcs8Key, () => Decryption.Pkcs8Key(value, password)) { IsInTheClear = string.IsNullOrEmpty(password) });
+                addKey(new(DerKind.Pkcs8Key, () => Decryption.Pkcs8Key(value, password, rounds)) { IsInTheClear = string.IsNullOrEmpty(password) });
             }
             else if (bag.BagID.Equals(PkcsObjectIdentifiers.KeyBag))
             {
@@ -41,7 +44,7 @@ internal static class Pkcs12Reader
     private static Asn1Sequence Sequence(byte[] der) =>
         DerShape.IsWellFormed(der) ? Asn1Sequence.GetInstance(der) : throw new InvalidDataException("is cut short or garbled");
 
-    private static byte[] Open(ContentInfo safe, string? password)
+    private static byte[] Open(ContentInfo safe, string? password, Rounds rounds)
     {
         if (!safe.ContentType.Equals(PkcsObjectIdentifiers.EncryptedData))
         {
@@ -49,6 +52,6 @@ internal static class Pkcs12Reader
         }
 
         var encrypted = EncryptedData.GetInstance(safe.Content);
-        return Decryption.Decrypt(encrypted.EncryptionAlgorithm, encrypted.Content.GetOctets(), password);
+        return Decryption.Decrypt(encrypted.EncryptionAlgorithm, encrypted.Content.GetOctets(), password, rounds);
     }
 }

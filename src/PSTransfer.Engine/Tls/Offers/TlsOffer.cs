@@ -8,6 +8,9 @@ namespace PSTransfer.Engine.Tls.Offers;
 /// <summary>What a handshake may agree on, and which library can make it.</summary>
 internal sealed record TlsOffer(TlsVersion Minimum, TlsVersion Maximum, IReadOnlyList<TlsCipherSuite> Suites)
 {
+    // Shared by all calls, and with it the OpenSSL context that its list of suites costs.
+    private static readonly TlsOffer Usual = Build(new(), TlsPlatform.Current);
+
     /// <summary>Key exchange groups by their numbers on the wire. Without any, the library chooses.</summary>
     public IReadOnlyList<int> Groups { get; init; } = [];
 
@@ -57,7 +60,14 @@ internal sealed record TlsOffer(TlsVersion Minimum, TlsVersion Maximum, IReadOnl
             : throw new TransferException(TransferErrorCode.NotSupported, "SSL 2 is not supported.");
     }
 
-    public static TlsOffer From(TlsOptions options, TlsPlatform platform)
+    public static TlsOffer From(TlsOptions options, TlsPlatform platform) => platform == TlsPlatform.Current && options is
+    {
+        MinimumTlsVersion: null, MaximumTlsVersion: null, CipherSuite: null, Curve: null, SrpUserName: null, SrpPassword: null, RequireStaple: false,
+    }
+        ? Usual
+        : Build(options, platform);
+
+    private static TlsOffer Build(TlsOptions options, TlsPlatform platform)
     {
         var isSrp = options.SrpUserName is not null;
         if (isSrp != options.SrpPassword is not null)

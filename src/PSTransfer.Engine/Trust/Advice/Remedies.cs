@@ -24,7 +24,7 @@ internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Findi
     public string For(Finding finding)
     {
         var fix = FixFor(finding);
-        if (fix.Change is null || !inquiry.Blocks(finding))
+        if (fix.Change is null || !inquiry.Blocks(finding) || Has(Revoked))
         {
             return fix.Advice;
         }

@@ -50,7 +50,7 @@ internal static class PathChecks
             findings.AddRange(NameConstraintCheck.Run(inquiry, path));
         }
 
-        findings.AddRange(PlatformValidator.Objections(inquiry, path, findings));
+        findings.AddRange(SystemStore.Objections(inquiry, path, findings));
         if (LibraryValidator.Object(inquiry, path, findings) is { } objection)
         {
             findings.Add(objection);

@@ -25,42 +25,44 @@ internal static class PathSearch
     private static async Task<Outcome> BestAsync(Inquiry inquiry, List<CertificateInfo> known)
     {
         var finder = new PathFinder(inquiry, new([.. known]));
-        var candidates = finder.From(inquiry.Leaf);
-        if (inquiry.Policy.Store.AsksSystem && PlatformValidator.AskSystem(inquiry, known) is { } systemPath)
+        var anchored = new List<Outcome>();
+        var others = new List<CertificatePath>();
+        async Task<Outcome?> FaultlessAsync(IEnumerable<CertificatePath> candidates)
         {
-            candidates = candidates.Prepend(systemPath);
+            foreach (var path in candidates)
+            {
+                if (!path.IsAnchored || path.IsForged)
+                {
+                    others.Add(path);
+                    continue;
+                }
+
+                anchored.Add(await JudgeAsync(inquiry, path, finder));
+                if (anchored[^1].Faults == 0 || anchored.Count == MaxPathsJudged)
+                {
+                    break;
+                }
+            }
+
+            return anchored.Find(outcome => outcome.Faults == 0);
+        }
+
+        // The system comes last, because it may go to the network for a root that a given CA makes needless.
+        var faultless = await FaultlessAsync(finder.From(inquiry.Leaf));
+        if (faultless is null && inquiry.Policy.Store.AsksSystem
+            && await Task.Run(() => SystemStore.FindPath(inquiry, known)).WaitAsync(inquiry.Cancel) is { } systemPath)
+        {
+            faultless = await FaultlessAsync([systemPath]);
         }
 
         // A path that reaches an anchor always speaks for the peer, so that waiving UnknownIssuer cannot hide what is wrong with it.
-        var anchored = new List<Outcome>();
-        var others = new List<CertificatePath>();
-        foreach (var path in candidates)
-        {
-            if (!path.IsAnchored || path.IsForged)
-            {
-                others.Add(path);
-                continue;
-            }
-
-            var judged = await JudgeAsync(inquiry, path, finder);
-            if (judged.Faults == 0)
-            {
-                return judged;
-            }
-
-            anchored.Add(judged);
-            if (anchored.Count == MaxPathsJudged)
-            {
-                break;
-            }
-        }
-
-        return anchored.MinBy(outcome => (outcome.Findings.Count(inquiry.Blocks), outcome.Faults))
+        return faultless
+            ?? anchored.MinBy(outcome => (outcome.Findings.Count(inquiry.Blocks), outcome.Faults))
             ?? await JudgeAsync(inquiry, others.MaxBy(path => Promise(inquiry, path))!, finder);
     }
 
-    private static (bool, bool, bool) Promise(Inquiry inquiry, CertificatePath path) =>
-        (!path.IsForged, path.IsComplete, Array.TrueForAll(path.Certificates, each => each.IsValidAt(inquiry.Time)));
+    private static (bool, bool, bool, bool) Promise(Inquiry inquiry, CertificatePath path) =>
+        (path.SystemStatus.Length > 0, !path.IsForged, path.IsComplete, Array.TrueForAll(path.Certificates, each => each.IsValidAt(inquiry.Time)));
 
     private static async Task<Outcome> JudgeAsync(Inquiry inquiry, CertificatePath path, PathFinder finder)
     {
@@ -92,7 +94,7 @@ internal static class PathSearch
             {
                 try
                 {
-                    var file = CertificateFile.Parse(await inquiry.FetchAsync(url), url.AbsoluteUri, TransferErrorCode.PeerVerificationFailed);
+                    var file = CertificateFile.ParsePublic(await inquiry.FetchAsync(url), url.AbsoluteUri, TransferErrorCode.PeerVerificationFailed);
                     known.AddRange(file.RequireCertificates());
                     outcome = await BestAsync(inquiry, known);
                     problem = outcome.Path.Top.Id == top.Id ? $"What {url.AbsoluteUri} serves is not its issuer." : "";

@@ -72,7 +72,7 @@ internal sealed class RevocationList
 
     public static List<RevocationList> Parse(byte[] content, string source) => Parsed.Get(ContentHash.Of(content) + source, () =>
     {
-        var file = CertificateFile.Parse(content, source, ErrorCode);
+        var file = CertificateFile.ParsePublic(content, source, ErrorCode);
         try
         {
             return [.. file.RequireCrls().Select(der => new RevocationList(der, source))];
