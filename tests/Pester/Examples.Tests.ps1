@@ -8,27 +8,38 @@ BeforeAll {
     $good, $due = 90, 10 | ForEach-Object { Start-TlsServer @{ Chain = $root.Issue(@{ NotAfter = [DateTimeOffset]::UtcNow.AddDays($_ + 0.5) }) } }
     Set-Content $TestDrive/good.csv 'HostName,Port', "localhost,$($good.Port)"
     Set-Content $TestDrive/all.csv 'HostName,Port', "localhost,$($good.Port)", ',', "localhost,$($due.Port)"
+
+    # Pester cannot run inside itself, so it gets a runspace of its own.
+    function Invoke-Suite([string] $Name, [hashtable] $Data = @{}) {
+        $shell = [powershell]::Create().AddScript({
+                param($Modules, $Suite, $Data)
+                Import-Module $Modules
+                Invoke-Pester -Container (New-PesterContainer -Path $Suite -Data $Data) -PassThru -Output None
+            })
+        $shell.AddParameters(@{
+                Modules = @("$RepositoryRoot/artifacts/modules/Pester/Pester.psd1", "$RepositoryRoot/PSTransfer.psd1")
+                Suite   = "$RepositoryRoot/examples/$Name"
+                Data    = $Data
+            }).Invoke()[0]
+        $shell.Dispose()
+    }
 }
 
 AfterAll { Stop-TlsServer }
 
 Describe 'The example' {
     It 'suite fails for the endpoint that expires soon, and for nothing else' {
-        # Pester cannot run inside itself, so it gets a runspace of its own.
-        $shell = [powershell]::Create().AddScript({
-                param($Modules, $Suite, $Data)
-                Import-Module $Modules
-                Invoke-Pester -Container (New-PesterContainer -Path $Suite -Data $Data) -PassThru -Output None
-            })
-        $run = $shell.AddParameters(@{
-                Modules = @("$RepositoryRoot/artifacts/modules/Pester/Pester.psd1", "$RepositoryRoot/PSTransfer.psd1")
-                Suite   = "$RepositoryRoot/examples/Endpoints.Tests.ps1"
-                Data    = @{ Path = "$TestDrive/all.csv"; Option = $option }
-            }).Invoke()[0]
-        $shell.Dispose()
+        $run = Invoke-Suite Endpoints.Tests.ps1 @{ Path = "$TestDrive/all.csv"; Option = $option }
 
         $run.PassedCount | Should -Be 3
         $run.Failed.ExpandedPath | Should -Be "$($due.Url)/.has at least 21 days left"
+    }
+
+    It 'suite with mocks passes' {
+        $run = Invoke-Suite mocking/Update-Tool.Tests.ps1
+
+        $run.Failed.ErrorRecord | Should -BeNullOrEmpty
+        $run.PassedCount | Should -Be 4
     }
 
     It 'runbook writes its page, lists what is due and sets the exit code' {

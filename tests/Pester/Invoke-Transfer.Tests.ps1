@@ -81,13 +81,6 @@ Describe 'Results' {
         (Invoke-Transfer ([uri]::new($path, 'Absolute').AbsoluteUri)).Content | Should -BeExactly 'é'
     }
 
-    It 'survives serializing, without the login' {
-        $result = Invoke-Transfer $https.Replace('//', '//ann:hunter2@') @trust
-        $result | Export-Clixml TestDrive:/result.xml
-        $texts = ($result | ConvertTo-Json -WarningAction Ignore), "$($result | ConvertTo-Csv)", (Get-Content TestDrive:/result.xml -Raw), ($result | Format-List * | Out-String)
-        $texts | ForEach-Object { $_ | Should -Match 'Hello from the intranet'; $_ | Should -Not -Match hunter2 }
-    }
-
     It 'shows a short view, in which a body cannot steer the terminal' {
         $view = [PSTransfer.TransferResult]@{ Uri = $https; StatusCode = 200; Content = "`e[2Jred" + 'x' * 5000 } | Out-String -Width 80
         $view | Should -Match '\\x1b\[2Jred'

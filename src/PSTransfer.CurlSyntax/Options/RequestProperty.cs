@@ -7,13 +7,13 @@ namespace PSTransfer.CurlSyntax;
 internal static class RequestProperty
 {
     public static object? Get(object request, string path) =>
-        path.Split('.').Aggregate((object?)request, (owner, name) => owner?.GetType().GetProperty(name)!.GetValue(owner));
+        path.Split('.').Aggregate((object?)request, (owner, name) => owner?.GetType().ScriptProperty(name).GetValue(owner));
 
     /// <summary>Makes the option objects on the way that are still null.</summary>
     public static void Set(object owner, string path, object? value)
     {
         var names = path.Split('.', 2);
-        var property = owner.GetType().GetProperty(names[0])!;
+        var property = owner.GetType().ScriptProperty(names[0]);
         if (names.Length == 2)
         {
             var inner = property.GetValue(owner) ?? Activator.CreateInstance(property.PropertyType)!;
@@ -26,7 +26,7 @@ internal static class RequestProperty
 
     /// <summary>The paths at which two requests, or two option objects, differ.</summary>
     public static IEnumerable<string> Differences(object one, object other) =>
-        one.GetType().GetProperties().SelectMany(property => (property.GetValue(one), property.GetValue(other)) switch
+        one.GetType().ScriptProperties().SelectMany(property => (property.GetValue(one), property.GetValue(other)) switch
         {
             ({ } left, { } right) when IsOptions(left) => Differences(left, right).Select(path => $"{property.Name}.{path}"),
             var (left, right) => AreSame(left, right) ? [] : [property.Name],

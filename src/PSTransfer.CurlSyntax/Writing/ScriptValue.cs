@@ -31,7 +31,7 @@ internal static class ScriptValue
     public static List<(string Name, string Value)> Changes(object options)
     {
         var defaults = Activator.CreateInstance(options.GetType());
-        return [.. options.GetType().GetProperties()
+        return [.. options.GetType().ScriptProperties()
             .Where(property => !RequestProperty.AreSame(property.GetValue(options), property.GetValue(defaults)))
             .Select(property => (property.Name, Of(property.GetValue(options))))];
     }

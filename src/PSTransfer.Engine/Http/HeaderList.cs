@@ -31,9 +31,9 @@ internal sealed class HeaderList : List<(string Name, string Value)>
         ? []
         : string.Join(',', All(name)).ToLowerInvariant().Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
 
-    public Dictionary<string, string[]> ToDictionary()
+    public ResponseHeaders ByName()
     {
-        var byName = new Dictionary<string, string[]>(Count, StringComparer.OrdinalIgnoreCase);
+        var byName = new ResponseHeaders();
         foreach (var (name, value) in this)
         {
             byName[name] = [.. byName.GetValueOrDefault(name) ?? [], WireText.ToText(value)];
@@ -46,16 +46,7 @@ internal sealed class HeaderList : List<(string Name, string Value)>
     public void Trace(string firstLine, Action<string> write)
     {
         write(string.Join(' ', WireText.ToText(firstLine).Split(' ').Select(UrlText.WithoutSecrets)));
-        ForEach(header => write($"{header.Name}: {Masked(header.Name, WireText.ToText(header.Value))}"));
+        ForEach(header => write($"{header.Name}: {Secrets.MaskHeader(header.Name, WireText.ToText(header.Value))}"));
         write("");
     }
-
-    private static string Masked(string name, string value) => name switch
-    {
-        _ when Is(name, "Location") || Is(name, "Referer") => UrlText.WithoutSecrets(value),
-        _ when !Secrets.IsSecretName(name) => value,
-        _ when name.EndsWith("Authorization", StringComparison.OrdinalIgnoreCase) && value.Split(' ') is [var scheme, _, ..] =>
-            $"{scheme} {Secrets.Mask}",
-        _ => Secrets.Mask,
-    };
 }

@@ -7,7 +7,7 @@ public sealed class TransferException(TransferErrorCode code, string message, Ex
     public TransferErrorCode Code { get; } = code;
 
     /// <summary>What was wrong with the peer's TLS, the root cause first.</summary>
-    public IReadOnlyList<Finding> Findings { get; init => field = value.ToArray(); } = Array.Empty<Finding>();
+    public Finding[] Findings { get; init; } = [];
 
     /// <summary>The status, headers and body, where there were any.</summary>
     public TransferResult? Result { get; set; }

@@ -34,7 +34,8 @@ public sealed record HttpOptions
     public bool FormEscape { get; set; }
 
     /// <summary>Cookies for the first host, as <c>a=1; b=2</c>, beside those of the session.</summary>
-    public string? Cookie { get; set; }
+    [Unlisted]
+    internal string? Cookie { get; set; }
 
     public string? EtagCompareFile { get; set; }
 

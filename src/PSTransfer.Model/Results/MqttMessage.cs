@@ -24,8 +24,5 @@ public sealed record MqttMessage
     /// <summary>Of its own topic.</summary>
     public string? Uri { get; init; }
 
-    /// <summary>The start of the payload on one line, safe to show in a terminal.</summary>
-    public string Preview() => MessageText.Preview(Bytes, Content);
-
     public override string ToString() => Content;
 }

@@ -5,8 +5,8 @@ public sealed record TransferCookie
 {
     public string Name { get; init; } = "";
 
-    /// <summary>Left out of every view.</summary>
-    public string Value { get; init; } = "";
+    [Unlisted]
+    internal string Value { get; init; } = "";
 
     public string? Domain { get; init; }
 

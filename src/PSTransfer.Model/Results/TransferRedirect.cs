@@ -5,9 +5,9 @@ public sealed record TransferRedirect
 {
     public int StatusCode { get; init; }
 
-    public Uri? Uri { get; init; }
+    public Uri? Uri { get; init => field = SecretUri.Guard(value); }
 
-    public Uri? Location { get; init; }
+    public Uri? Location { get; init => field = SecretUri.Guard(value); }
 
-    public override string ToString() => $"{StatusCode} {UrlText.WithoutSecrets($"{Location}")}";
+    public override string ToString() => $"{StatusCode} {Location}";
 }

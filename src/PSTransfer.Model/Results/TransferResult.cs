@@ -6,10 +6,10 @@ namespace PSTransfer;
 public sealed class TransferResult
 {
     /// <summary>As asked for, without its login.</summary>
-    public Uri? Uri { get; set; }
+    public Uri? Uri { get; set => field = SecretUri.Guard(value); }
 
     /// <summary>After redirects.</summary>
-    public Uri? EffectiveUri { get; set; }
+    public Uri? EffectiveUri { get; set => field = SecretUri.Guard(value); }
 
     /// <summary>The protocol's last reply code; 0 where it has none.</summary>
     public int StatusCode { get; set; }
@@ -18,8 +18,7 @@ public sealed class TransferResult
 
     public Version? HttpVersion { get; set; }
 
-    /// <summary>By name, in any letter case.</summary>
-    public Dictionary<string, string[]> Headers { get; set; } = new(StringComparer.OrdinalIgnoreCase);
+    public ResponseHeaders Headers { get; set; } = [];
 
     public string? ContentType => Headers.GetValueOrDefault("Content-Type")?.LastOrDefault();
 
@@ -49,6 +48,9 @@ public sealed class TransferResult
 
     public EndPoint? RemoteEndPoint { get; set; }
 
+    /// <summary>Its address as text, which JSON does not give of an end point.</summary>
+    public string? RemoteAddress => (RemoteEndPoint as IPEndPoint)?.Address.ToString();
+
     public EndPoint? LocalEndPoint { get; set; }
 
     public bool IsConnectionReused { get; set; }
@@ -56,17 +58,6 @@ public sealed class TransferResult
     public TlsInfo? Tls { get; set; }
 
     internal WireFacts Wire { get; } = new();
-
-    /// <summary>The start of the body, safe to show in a terminal.</summary>
-    public string Preview()
-    {
-        const int MostCharacters = 240, MostLines = 6;
-        var start = Bytes is null ? Content ?? "" : BodyText.Decode(Bytes.AsSpan(0, Math.Min(Bytes.Length, 4 * MostCharacters + 8)), ContentType);
-        var lines = start[..Math.Min(start.Length, MostCharacters)].Replace('\t', ' ').ReplaceLineEndings("\n").TrimEnd().Split('\n');
-        return lines.Any(line => line.Contains('\0') || line.Count(character => character == '\uFFFD') > 8)
-            ? $"({PrintableText.Line(ContentType ?? "binary data")}; see Bytes)"
-            : PrintableText.Lines(string.Join('\n', lines.Take(MostLines))) + (start.Length > MostCharacters || lines.Length > MostLines ? "…" : "");
-    }
 
     public override string ToString() => Content ?? Path ?? "";
 }

@@ -18,8 +18,5 @@ public sealed record WebSocketMessage
 
     public string? Uri { get; init; }
 
-    /// <summary>The start of the message on one line, safe to show in a terminal.</summary>
-    public string Preview() => MessageText.Preview(Bytes, Content);
-
     public override string ToString() => Content;
 }

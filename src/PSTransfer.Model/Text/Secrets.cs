@@ -22,6 +22,12 @@ internal static class Secrets
     public static SecureString? Conceal(string? text) =>
         text is null ? null : new NetworkCredential("", text).SecurePassword;
 
+    /// <summary>A header's value as it may be shown.</summary>
+    public static string MaskHeader(string name, string value) =>
+        !IsSecretName(name) ? (value.Contains('?') || value.Contains("://", StringComparison.Ordinal) ? UrlText.WithoutSecrets(value) : value)
+        : name.EndsWith("Authorization", StringComparison.OrdinalIgnoreCase) && value.Split(' ') is [var scheme, _, ..] ? $"{scheme} {Mask}"
+        : Mask;
+
     /// <summary>Whether a header or query field of this name usually carries a credential.</summary>
     public static bool IsSecretName(string name) =>
         SecretNames.Contains(name, StringComparer.OrdinalIgnoreCase)

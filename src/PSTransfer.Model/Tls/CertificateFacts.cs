@@ -41,6 +41,19 @@ internal static class CertificateFacts
         }
     }
 
+    /// <summary>As it stands in the certificate. .NET 8 would write it anew, with parameters that Ed25519 and RSA-PSS keys do not have.</summary>
+    public static byte[] PublicKeyInfo(byte[] der)
+    {
+        var fields = new AsnReader(der, AsnEncodingRules.BER).ReadSequence().ReadSequence();
+        var hasVersion = fields.PeekTag().TagClass == TagClass.ContextSpecific;
+        for (var before = hasVersion ? 6 : 5; before > 0; before--)
+        {
+            fields.ReadEncodedValue();
+        }
+
+        return fields.ReadEncodedValue().ToArray();
+    }
+
     public static int KeySize(PublicKey key)
     {
         try

@@ -8,5 +8,5 @@ namespace PSTransfer;
 /// </summary>
 public interface ICertificateHolder
 {
-    X509Certificate2 Certificate { get; }
+    X509Certificate2? Certificate { get; }
 }

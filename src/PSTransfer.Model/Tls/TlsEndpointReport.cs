@@ -38,6 +38,9 @@ public sealed record TlsEndpointReport
     /// <summary>The address and port that answered: the proxy's, where there is one.</summary>
     public EndPoint? RemoteEndPoint { get; init; }
 
+    /// <summary>Its address as text, which JSON does not give of an end point.</summary>
+    public string? RemoteAddress => (RemoteEndPoint as IPEndPoint)?.Address.ToString();
+
     public DateTime? CheckedAt { get; init; }
 
     /// <summary>As short as it can be written and still be given to Test-TlsEndpoint.</summary>

@@ -1,6 +1,7 @@
 using System.Management.Automation;
 using System.Security;
 using System.Security.Cryptography.X509Certificates;
+using PSTransfer.Completers;
 using PSTransfer.Hosting;
 
 namespace PSTransfer.Commands;
@@ -38,6 +39,7 @@ public abstract class ConnectionCmdlet : TrustCmdlet
 
     [Parameter]
     [ValidateNotNullOrEmpty]
+    [ArgumentCompleter(typeof(CipherSuiteCompleter))]
     public string[]? CipherSuite { get; set; }
 
     [Parameter]

@@ -2,6 +2,7 @@ using System.Management.Automation;
 using PSTransfer.Curl;
 using PSTransfer.CurlSyntax;
 using PSTransfer.Hosting;
+using PSTransfer.Objects;
 
 namespace PSTransfer.Commands;
 
@@ -67,7 +68,7 @@ public sealed class ConvertFromCurlCommandCommand : AsyncCmdlet
         }
 
         var transfers = command.Transfers().Select(WithoutStandardStreams);
-        WriteObject(AsScript ? ScriptWriter.Write(transfers) : transfers.Select(transfer => transfer.Request), enumerateCollection: true);
+        WriteObject(AsScript ? ScriptWriter.Write(transfers) : transfers.Select(each => UrlLogins.MoveOut(each.Request)), enumerateCollection: true);
     }
 
     /// <summary>What curl would print is in the result, the headers too.</summary>

@@ -1,9 +1,9 @@
 using System.Management.Automation;
 using System.Text;
-using PSTransfer.Audit;
 using PSTransfer.Engine.Audit.Reporting;
 using PSTransfer.Engine.Files;
 using PSTransfer.Hosting;
+using PSTransfer.Objects;
 
 namespace PSTransfer.Commands;
 
@@ -39,7 +39,7 @@ public sealed class ExportTlsReportCommand : AsyncCmdlet
         foreach (var input in InputObject?.OfType<PSObject>() ?? [])
         {
             var before = _rows.Count;
-            Attempt(input, () => _rows.Add(ReportRow.Of(Rehydration.ToReport(input))));
+            Attempt(input, () => _rows.Add(ReportRow.Of(Copies.ToReport(input))));
             _hasLostInput |= _rows.Count == before;
         }
     }

@@ -1,5 +1,6 @@
 using System.Collections;
 using System.Management.Automation;
+using PSTransfer.Completers;
 using PSTransfer.CurlSyntax;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Tracing;
@@ -34,6 +35,7 @@ public sealed class InvokeTransferCommand : RequestCmdlet
     [Parameter]
     [Alias("CustomMethod")]
     [ValidateNotNullOrEmpty]
+    [ArgumentCompleter(typeof(MethodCompleter))]
     public string? Method { get; set; }
 
     [Parameter]
@@ -262,7 +264,7 @@ public sealed class InvokeTransferCommand : RequestCmdlet
                 Write(result);
                 break;
             case TransferException failure:
-                WriteError(ErrorRecords.From(failure, failure.Result?.Uri?.OriginalString));
+                WriteError(ErrorRecords.From(failure, failure.Result?.Uri?.ToString()));
                 break;
             default:
                 WriteObject(item);

@@ -1,12 +1,12 @@
 using System.Management.Automation;
 using System.Security;
-using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using PSTransfer.Engine.Audit;
 using PSTransfer.Engine.Certificates;
 using PSTransfer.Engine.Certificates.Bundles;
 using PSTransfer.Engine.Trust;
 using PSTransfer.Hosting;
+using PSTransfer.Objects;
 using static PSTransfer.Engine.Certificates.Bundles.BundleSelection;
 
 namespace PSTransfer.Commands;
@@ -120,34 +120,19 @@ public sealed class NewCaBundleCommand : ConnectionCmdlet
     {
         switch (input.BaseObject)
         {
-            case CertificateInfo certificate:
-                selection.Add([certificate], Origin.Local);
-                break;
-            case X509Certificate certificate:
-                selection.Add([CertificateInfo.Of(certificate)], Origin.Local);
-                break;
             case string text when text.Contains("-----BEGIN", StringComparison.Ordinal):
-                selection.Add(ParsePem(text));
+                var file = Engine.Certificates.CertificateFile.Parse(Encoding.UTF8.GetBytes(text), "-InputObject", ErrorCode);
+                file.RequireCertificates().ToList().ForEach(each => file.Load(each));
+                selection.Add(file);
                 break;
             case string or FileSystemInfo or CaBundleInfo or PathInfo:
                 AddFiles(selection, ResolvePath((input.BaseObject as FileSystemInfo)?.FullName ?? input.BaseObject.ToString()!));
                 break;
-
-            // A CertificateInfo that has been through a job, Clixml or Select-Object. Unless it says otherwise, it is unverified.
-            case not null when input.Properties[nameof(CertificateInfo.Pem)]?.Value is string pem:
-                var isUnverified = input.Properties[nameof(CertificateInfo.IsFromUnverifiedServer)]?.Value?.ToString() != bool.FalseString;
-                var copies = ParsePem(pem).Certificates.Select(each => new CertificateInfo(each.Der) { IsFromUnverifiedServer = isUnverified });
-                selection.Add(copies, Origin.Local);
-                break;
             default:
-                throw new TransferException(TransferErrorCode.InvalidUsage, $"A {input.TypeNames[0]} is not a certificate, a file or PEM text.");
-        }
-
-        static CertificateFile ParsePem(string text)
-        {
-            var file = Engine.Certificates.CertificateFile.Parse(Encoding.UTF8.GetBytes(text), "-InputObject", ErrorCode);
-            file.RequireCertificates().ToList().ForEach(each => file.Load(each));
-            return file;
+                var certificate = Copies.ToCertificate(input)
+                    ?? throw new TransferException(TransferErrorCode.InvalidUsage, $"A {input.TypeNames[0]} is not a certificate, a file or PEM text.");
+                selection.Add([certificate], Origin.Local);
+                break;
         }
     }
 

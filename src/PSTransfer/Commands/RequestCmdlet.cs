@@ -1,6 +1,7 @@
 using System.Collections;
 using System.Management.Automation;
 using System.Security;
+using PSTransfer.Completers;
 using PSTransfer.Hosting;
 
 namespace PSTransfer.Commands;
@@ -9,6 +10,7 @@ namespace PSTransfer.Commands;
 public abstract class RequestCmdlet : ConnectionCmdlet
 {
     [Parameter]
+    [ArgumentCompleter(typeof(HeaderCompleter))]
     public IDictionary? Headers { get; set; }
 
     [Parameter]

@@ -1,12 +1,12 @@
 using System.Management.Automation;
 using System.Security;
-using System.Security.Cryptography.X509Certificates;
 using PSTransfer.Engine.Certificates;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Trust;
 using PSTransfer.Engine.Trust.Advice;
 using PSTransfer.Hosting;
+using PSTransfer.Objects;
 
 namespace PSTransfer.Commands;
 
@@ -68,20 +68,14 @@ public sealed class TestCertificateChainCommand : TrustCmdlet
     // Each file is a chain of its own; certificate objects together make one.
     private void Take(PSObject input)
     {
-        switch (input.BaseObject)
+        if (input.BaseObject is string or FileInfo or PathInfo)
         {
-            case CertificateInfo certificate:
-                _piped.Add(certificate);
-                break;
-            case X509Certificate certificate:
-                _piped.Add(new(certificate.GetRawCertData()));
-                break;
-            case string or FileInfo or PathInfo:
-                TestFile(ResolvePath((input.BaseObject as FileInfo)?.FullName ?? input.BaseObject.ToString()!));
-                break;
-            default:
-                throw new TransferException(TransferErrorCode.InvalidUsage, $"A {input.TypeNames[0]} is neither a certificate nor a file.");
+            TestFile(ResolvePath((input.BaseObject as FileInfo)?.FullName ?? input.BaseObject.ToString()!));
+            return;
         }
+
+        _piped.Add(Copies.ToCertificate(input)
+            ?? throw new TransferException(TransferErrorCode.InvalidUsage, $"A {input.TypeNames[0]} is neither a certificate nor a file."));
     }
 
     private void TestFile(string path) => Attempt(path, () => Test(

@@ -1,5 +1,5 @@
 using System.Management.Automation;
-using PSTransfer.Audit;
+using PSTransfer.Completers;
 using PSTransfer.Engine.Audit.Fleets;
 using PSTransfer.Engine.Audit.Policies;
 using PSTransfer.Engine.Urls;

@@ -108,7 +108,7 @@ internal sealed class WriteOutVariables(CurlTransfer transfer, TransferResult re
     }
 
     // Behind an HTTPS proxy, a server's handshake comes only after the proxy has answered CONNECT.
-    private bool IsProxyAtFault() => failure is { Findings.Count: > 0 } && result.Wire.ConnectStatusCode == 0
+    private bool IsProxyAtFault() => failure is { Findings.Length: > 0 } && result.Wire.ConnectStatusCode == 0
         && transfer.Request.Route.Proxy?.StartsWith("https:", StringComparison.OrdinalIgnoreCase) == true;
 
     /// <summary>Relative where the user's name was, with the last part as it turned out.</summary>

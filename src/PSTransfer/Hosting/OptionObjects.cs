@@ -23,7 +23,7 @@ internal static class OptionObjects
 
         T defaults = new(), merged = new();
         Given.TryGetValue(changes, out var given);
-        foreach (var property in typeof(T).GetProperties())
+        foreach (var property in typeof(T).ScriptProperties())
         {
             var unchanged = given?.Contains(property.Name) != true
                 && StructuralComparisons.StructuralEqualityComparer.Equals(property.GetValue(changes), property.GetValue(defaults));

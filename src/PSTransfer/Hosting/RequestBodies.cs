@@ -106,7 +106,8 @@ internal sealed class RequestBodies(PSCmdlet cmdlet, TransferRequest request)
         }
     }
 
+    // The caller's default parameters must not change what is sent.
     private string ToJson(object value) => cmdlet.InvokeCommand.InvokeScript(
-        @"Microsoft.PowerShell.Utility\ConvertTo-Json -InputObject $args[0] -Depth $args[1] -Compress",
+        @"$PSDefaultParameterValues = @{}; Microsoft.PowerShell.Utility\ConvertTo-Json -InputObject $args[0] -Depth $args[1] -Compress",
         [ForJson(value, 0), MaximumJsonDepth])[0].ToString();
 }

@@ -62,7 +62,7 @@ internal sealed class HttpProtocol(Transfer transfer) : IProtocol
     {
         var (result, url) = (transfer.Result, transfer.Url);
         (result.StatusCode, result.StatusDescription, result.HttpVersion) = (head.Status, head.Description, head.Version);
-        (result.Headers, result.Wire.HeaderCount) = (head.Headers.ToDictionary(), head.Headers.Count);
+        (result.Headers, result.Wire.HeaderCount) = (head.Headers.ByName(), head.Headers.Count);
 
         if (head.Headers["Set-Cookie"] is not null)
         {

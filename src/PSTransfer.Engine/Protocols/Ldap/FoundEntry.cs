@@ -33,7 +33,7 @@ internal sealed record FoundEntry(string Name, List<(string Type, List<byte[]> V
         var entry = new LdapEntry { DistinguishedName = Name, Uri = uri };
         foreach (var (type, values) in Attributes)
         {
-            var isText = !IsMarkedBinary(type) && !AlwaysBinary.Contains(type) && values.TrueForAll(value => MessageText.IsText(value));
+            var isText = !IsMarkedBinary(type) && !AlwaysBinary.Contains(type) && values.TrueForAll(value => BodyText.IsText(value));
             entry.Attributes[type] = [.. values.Select(value => isText ? Encoding.UTF8.GetString(value) : (object)value)];
         }
 

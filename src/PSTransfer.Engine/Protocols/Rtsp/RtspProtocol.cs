@@ -115,7 +115,7 @@ internal sealed class RtspProtocol(Transfer transfer) : IProtocol
         transfer.NoteAnswer();
         var head = await ReadHeadAsync(stream, statusLine);
         var result = transfer.Result;
-        (result.StatusCode, result.StatusDescription, result.Headers) = (head.Status, head.Description, head.Headers.ToDictionary());
+        (result.StatusCode, result.StatusDescription, result.Headers) = (head.Status, head.Description, head.Headers.ByName());
         (result.Wire.Method, result.Wire.HeaderCount, result.UploadSize) = (request.Method, head.Headers.Count, body.Length);
         head.Trace(transfer.Log);
         await transfer.WriteHeadAsync(head.Raw);

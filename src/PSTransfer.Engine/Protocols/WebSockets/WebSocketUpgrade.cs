@@ -79,7 +79,7 @@ internal sealed class WebSocketUpgrade(Transfer transfer) : IDisposable
             var response = await http.SendAsync(request, transfer);
             var (result, head) = (transfer.Result, response.Head);
             (result.StatusCode, result.StatusDescription) = (head.Status, head.Description);
-            (result.HttpVersion, result.Headers) = (head.Version, head.Headers.ToDictionary());
+            (result.HttpVersion, result.Headers) = (head.Version, head.Headers.ByName());
             _hop.KeepCookies(head.Headers.All("Set-Cookie"));
             return response;
         }

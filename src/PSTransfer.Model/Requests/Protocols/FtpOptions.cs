@@ -19,7 +19,8 @@ public sealed record FtpOptions
 
     public FtpCwdMethod CwdMethod { get; set; }
 
-    public string? Account { get; set; }
+    [Unlisted]
+    internal string? Account { get; set; }
 
     /// <summary>A command to try when USER is refused.</summary>
     public string? AlternativeToUser { get; set; }

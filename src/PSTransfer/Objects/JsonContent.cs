@@ -3,17 +3,17 @@ using System.Management.Automation;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
 
-namespace PSTransfer.Hosting;
+namespace PSTransfer.Objects;
 
-/// <summary>Backs the Json property of results and messages, which the model cannot declare because it gives PowerShell objects.</summary>
-public static class JsonProperty
+/// <summary>The Json property of results and messages, which the model cannot declare because it gives PowerShell objects.</summary>
+internal static class JsonContent
 {
     private const int MaximumDepth = 256;
 
     private static readonly ConditionalWeakTable<string, object?> Parsed = [];
 
     /// <summary>The content as objects, parsed on first use; null if it is not JSON.</summary>
-    public static object? Get(PSObject result) => result.Properties[nameof(TransferResult.Content)].Value is string content ? Parsed.GetValue(content, Parse) : null;
+    public static object? Of(string? content) => content is null ? null : Parsed.GetValue(content, Parse);
 
     private static object? Parse(string content)
     {

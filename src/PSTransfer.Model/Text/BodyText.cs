@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Unicode;
 
 namespace PSTransfer;
 
@@ -21,6 +22,8 @@ internal static class BodyText
 
         return EncodingOf(contentType).GetString(bytes);
     }
+
+    public static bool IsText(ReadOnlySpan<byte> bytes) => Utf8.IsValid(bytes) && !bytes.ContainsAnyInRange((byte)0, (byte)8);
 
     public static Encoding EncodingOf(string? contentType)
     {

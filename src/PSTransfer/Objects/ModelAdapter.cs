@@ -1,0 +1,72 @@
+using System.Collections;
+using System.Collections.Concurrent;
+using System.Collections.ObjectModel;
+using System.ComponentModel;
+using System.Management.Automation;
+using System.Reflection;
+using System.Security.Cryptography;
+
+namespace PSTransfer.Objects;
+
+/// <summary>
+/// How scripts see the model's objects: with Json and the unlisted properties, with lists that Export-Csv can write,
+/// and settable from plain values and hashtables, for mocks. It is public only because the types file names it.
+/// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public sealed class ModelAdapter : PSPropertyAdapter
+{
+    private static readonly ConcurrentDictionary<Type, Member[]> Members = new();
+
+    public override Collection<PSAdaptedProperty> GetProperties(object baseObject) =>
+        [.. MembersOf(baseObject).Where(member => member.IsListed).Select(member => new PSAdaptedProperty(member.Name, member))];
+
+    public override PSAdaptedProperty? GetProperty(object baseObject, string propertyName) =>
+        Array.Find(MembersOf(baseObject), member => member.Name.Equals(propertyName, StringComparison.OrdinalIgnoreCase)) is { } found
+            ? new(found.Name, found)
+            : null;
+
+    public override bool IsGettable(PSAdaptedProperty adaptedProperty) => true;
+
+    public override bool IsSettable(PSAdaptedProperty adaptedProperty) => MemberOf(adaptedProperty).Set is not null;
+
+    public override string GetPropertyTypeName(PSAdaptedProperty adaptedProperty) => MemberOf(adaptedProperty).Type.ToString();
+
+    public override object? GetPropertyValue(PSAdaptedProperty adaptedProperty) => MemberOf(adaptedProperty).Get(adaptedProperty.BaseObject);
+
+    public override void SetPropertyValue(PSAdaptedProperty adaptedProperty, object? value)
+    {
+        var member = MemberOf(adaptedProperty);
+        try
+        {
+            (member.Set ?? throw new InvalidOperationException("It is read-only."))(adaptedProperty.BaseObject, value);
+        }
+        catch (Exception error) when (error is InvalidCastException or InvalidOperationException or CryptographicException)
+        {
+            // PowerShell hides the message of any other kind.
+            throw new SetValueException($"Cannot set {member.Name}. {error.Message}", error);
+        }
+    }
+
+    private static Member MemberOf(PSAdaptedProperty property) => (Member)property.Tag;
+
+    private static Member[] MembersOf(object item) => Members.GetOrAdd(item.GetType(), type =>
+    [
+        .. type.ScriptProperties().Concat(type.GetInterface(nameof(ICertificateHolder))?.GetProperties() ?? []).Select(Of),
+        .. type.GetProperty(nameof(TransferResult.Content)) is { } content
+            ? [new Member("Json", typeof(object), IsListed: true, owner => JsonContent.Of((string?)content.GetValue(owner)), Set: null)]
+            : Array.Empty<Member>(),
+    ]);
+
+    private static Member Of(PropertyInfo property) => new(
+        property.Name,
+        property.PropertyType,
+        !property.IsUnlisted(),
+        owner => ForScripts(property.GetValue(owner, BindingFlags.DoNotWrapExceptions, null, null, null)),
+        !property.CanWrite ? null : (owner, value) =>
+            property.SetValue(owner, Copies.Convert(value, property.PropertyType), BindingFlags.DoNotWrapExceptions, null, null, null));
+
+    // Export-Csv calls ToString, which for a bare list gives the name of its type, and for a PSObject around it gives the items.
+    private static object? ForScripts(object? value) => value is IList and not byte[] ? new PSObject(value) : value;
+
+    private sealed record Member(string Name, Type Type, bool IsListed, Func<object, object?> Get, Action<object, object?>? Set);
+}
