@@ -16,6 +16,7 @@ internal sealed record Reply(int Code, IReadOnlyList<string> Lines)
 internal sealed class LineChannel(Connection connection, TransferLog log)
 {
     private const int MostLinesInReply = 10_000;
+    private const int LongestReply = 4 * 1024 * 1024;
 
     public Connection Connection => connection;
 
@@ -62,11 +63,14 @@ internal sealed class LineChannel(Connection connection, TransferLog log)
             throw new TransferException(TransferErrorCode.UnexpectedReply, $"The server's reply has no status code: {new Reply(0, lines)}");
         }
 
+        var length = lines[0].Length;
         while (lines[0] is [_, _, _, '-', ..] && !(lines[^1] + " ").StartsWith(lines[0][..3] + " ", StringComparison.Ordinal))
         {
-            lines.Add(lines.Count < MostLinesInReply
+            lines.Add(lines.Count < MostLinesInReply && length < LongestReply
                 ? await ReadLineAsync(cancel)
-                : throw new TransferException(TransferErrorCode.TooLarge, $"The server's reply has more than {MostLinesInReply} lines."));
+                : throw new TransferException(
+                    TransferErrorCode.TooLarge, $"The server's reply has more than {MostLinesInReply} lines or {LongestReply >> 20} MiB."));
+            length += lines[^1].Length;
         }
 
         return new(code, lines);

@@ -28,8 +28,6 @@ internal sealed class Resolver(Route route, TransferLog log)
         }
     }
 
-    private static bool IsIn(string domain, string host) => ("." + host.TrimEnd('.')).EndsWith("." + domain, StringComparison.OrdinalIgnoreCase);
-
     // The system's resolver blocks and cannot be stopped. On a thread of its own, a slow name holds up no other and can be left behind.
     private static Task<IPAddress[]> AskSystemAsync(string host, AddressFamily family, CancellationToken cancel) =>
         Task.Factory.StartNew(() => Dns.GetHostAddresses(host, family), cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default).WaitAsync(cancel);
@@ -37,12 +35,12 @@ internal sealed class Resolver(Route route, TransferLog log)
     private async Task<IPAddress[]> LookUpAsync(string host, CancellationToken cancel)
     {
         // RFC 6761 and RFC 7686: these names never go to DNS.
-        if (IsIn("localhost", host))
+        if (DomainName.IsWithin(host.TrimEnd('.'), "localhost"))
         {
             return Socket.OSSupportsIPv6 ? [IPAddress.Loopback, IPAddress.IPv6Loopback] : [IPAddress.Loopback];
         }
 
-        if (IsIn("onion", host))
+        if (DomainName.IsWithin(host.TrimEnd('.'), "onion"))
         {
             throw new IOException("onion names are reached only through a socks5h proxy");
         }

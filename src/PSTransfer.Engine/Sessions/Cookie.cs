@@ -1,3 +1,5 @@
+using PSTransfer.Engine.Urls;
+
 namespace PSTransfer.Engine.Sessions;
 
 /// <summary>A cookie, as wire text.</summary>
@@ -23,11 +25,10 @@ internal sealed record Cookie(string Name, string Value)
 
     public bool HasExpired => Expires != 0 && Expires <= DateTimeOffset.UtcNow.ToUnixTimeSeconds();
 
-    public static bool IsWithin(string host, string domain) => ("." + host).EndsWith("." + domain, StringComparison.OrdinalIgnoreCase);
-
     // RFC 6265, sections 5.1.3 and 5.1.4.
     public bool IsFor(string host, bool isAddress, string path) =>
-        (Domain is null || (IncludesSubdomains && !isAddress ? IsWithin(host, Domain) : Domain.Equals(host, StringComparison.OrdinalIgnoreCase)))
+        (Domain is null || Domain.Equals(host, StringComparison.OrdinalIgnoreCase)
+            || (IncludesSubdomains && !isAddress && DomainName.IsWithin(host, Domain)))
         && (Scope == "/" || (path + "/").StartsWith(Scope + "/", StringComparison.Ordinal));
 
     public bool Replaces(Cookie other) =>

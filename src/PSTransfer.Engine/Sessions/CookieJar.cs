@@ -95,7 +95,7 @@ internal sealed class CookieJar
     // RFC 6265bis, section 5.7: plain HTTP may not put a cookie in a secure one's way.
     private static bool Shadows(Cookie cookie, Cookie secure) =>
         secure is { IsSecure: true, Domain: { } theirs } && cookie.Domain is { } ours
-        && (Cookie.IsWithin(ours, theirs) || Cookie.IsWithin(theirs, ours))
+        && (DomainName.IsWithin(ours, theirs) || DomainName.IsWithin(theirs, ours))
         && cookie.Scope.StartsWith(secure.Scope, StringComparison.Ordinal);
 
     private bool Store(Cookie cookie, bool isFromSecureOrigin)

@@ -55,7 +55,7 @@ internal static class SetCookieParser
 
     private static bool MaySet(string host, bool isAddress, string domain) =>
         host.Equals(domain, StringComparison.OrdinalIgnoreCase)
-            || (!isAddress && Cookie.IsWithin(host, domain) && PublicSuffixes.Default.IsPrivate(domain, host));
+            || (!isAddress && DomainName.IsWithin(host, domain) && PublicSuffixes.Default.IsPrivate(domain, host));
 
     private static bool KeepsItsPrefix(Cookie cookie) => cookie.Name switch
     {

@@ -166,26 +166,20 @@ internal sealed class Transfer : IDisposable
         var tls = Scheme.StartsWithTls ? Tls : null;
         try
         {
-            return await WithinConnectionTimeoutAsync(async cancel =>
-            {
-                var connection = await Connector.OpenAsync(through ?? Url, cancel);
-                if (tls is null)
+            return await WithinConnectionTimeoutAsync(cancel => tls is null
+                ? DialAsync(cancel)
+                : TlsClient.WithFallbackAsync(tls, Log, async context =>
                 {
-                    return connection;
-                }
-
-                var target = Connector.TargetOf(Url) with
-                {
-                    Alpn = alpn ?? [],
-                    Redial = async again => (await Connector.OpenAsync(through ?? Url, again)).Stream,
-                };
-                return await Connector.StartTlsAsync(connection, target, tls, cancel);
-            });
+                    var target = Connector.TargetOf(Url) with { Alpn = alpn ?? [], Redial = async again => (await DialAsync(again)).Stream };
+                    return await Connector.StartTlsAsync(await DialAsync(cancel), target, context, cancel);
+                }));
         }
         catch (TransferException failure)
         {
             throw UnreachableFault.AddTo(failure);
         }
+
+        Task<Connection> DialAsync(CancellationToken cancel) => Connector.OpenAsync(through ?? Url, cancel);
     }
 
     /// <summary>Upgrades a connection that has been recorded with <see cref="Use"/> to verified TLS, or closes it.</summary>

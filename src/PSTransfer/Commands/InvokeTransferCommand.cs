@@ -14,8 +14,6 @@ namespace PSTransfer.Commands;
 [OutputType(typeof(TransferResult), typeof(RemoteEntry))]
 public sealed class InvokeTransferCommand : RequestCmdlet
 {
-    private readonly HashSet<string> _claimed = [];
-    private readonly HashSet<string> _written = [];
     private TransferRunner? _runner;
     private TransferLog? _log;
     private ProgressBar? _progress;
@@ -97,6 +95,8 @@ public sealed class InvokeTransferCommand : RequestCmdlet
 
     /// <summary>What all the URLs of this call share, so that its files are read once.</summary>
     private TransferRequest Template => field ??= Prepare((Session?.Defaults ?? new()) with { RefusesUnusedOptions = true });
+
+    private OutputFiles Files => field ??= new(ResolvePath);
 
     protected override void BeginProcessing()
     {
@@ -274,9 +274,9 @@ public sealed class InvokeTransferCommand : RequestCmdlet
 
     private void Write(TransferResult result)
     {
-        if (result.Path is { } path && !_written.Add(path) && File.Exists(path) && new FileInfo(path).Length > 0)
+        if (Files.NoteWritten(result) is { } warning)
         {
-            WarnOnce($"Several URLs were saved as '{path}', and the last one stands. -OutputOption @{{ IfExists = 'Number' }} keeps them all.");
+            WarnOnce(warning);
         }
 
         if (!result.Wire.GaveObjects)
@@ -287,22 +287,11 @@ public sealed class InvokeTransferCommand : RequestCmdlet
 
     private TransferRequest WithOutput(TransferRequest request, string? outFile)
     {
-        var output = Checksum is null ? request.Output : request.Output with { Checksum = Checksum };
-        if (outFile is not null)
-        {
-            var path = ResolvePath(outFile);
-            var namesFolder = Path.EndsInDirectorySeparator(outFile) || outFile.EndsWith('\\');
-            output = namesFolder || request.Recurse || Directory.Exists(path)
-                ? output with { Path = null, Folder = path, CreateFolders = true }
-                : output with { Path = path, Folder = null };
-            var isShared = output.Path is not null && output.IfExists != ExistingFileAction.Number;
-            var isTaken = isShared && ((Uri.Length > 1 && !Glob) || !_claimed.Add(path));
-            Refuse(isTaken, $"-OutFile '{outFile}' is one file, and there are several URLs. Name a folder instead.");
-        }
-
-        Refuse(request.HeadOnly && output.Checksum is not null, "HEAD fetches no content for -Checksum to check.");
-        Refuse(request is { Resume: true, Body: null } && (output.Path ?? output.Folder) is null, "-Resume needs -OutFile, the file to continue.");
-        return ReferenceEquals(output, request.Output) ? request : request with { Output = output };
+        request = Checksum is null ? request : request with { Output = request.Output with { Checksum = Checksum } };
+        request = outFile is null ? request : Files.Assign(request, outFile, isForSeveral: Uri.Length > 1 && !Glob);
+        Refuse(request is { HeadOnly: true, Output.Checksum: not null }, "HEAD fetches no content for -Checksum to check.");
+        Refuse(request is { Resume: true, Body: null, Output: { Path: null, Folder: null } }, "-Resume needs -OutFile, the file to continue.");
+        return request;
     }
 
     /// <summary>What a request would change; null for one that only reads, which runs under -WhatIf too.</summary>

@@ -5,7 +5,7 @@ using PSTransfer.Hosting;
 
 namespace PSTransfer.Objects;
 
-/// <summary>The start of what a peer sent, safe to show in a terminal. It is public only because views can call nothing else.</summary>
+/// <summary>Results as short text that is safe to show in a terminal. It is public only because ps1xml files can call nothing else.</summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public static class Previews
 {
@@ -42,6 +42,8 @@ public static class Previews
         from attribute in PowerShellValues.Entries(Get<IDictionary>(entry, nameof(LdapEntry.Attributes)))
         let shown = IsPassword(attribute.Name) ? Secrets.Mask : attribute.Value is byte[] bytes ? $"({bytes.Length} bytes)" : attribute.Value
         select PrintableText.Line($"{attribute.Name}: {shown}"));
+
+    public static string Join(PSObject list) => string.Join("; ", (object[])list.BaseObject);
 
     private static bool IsPassword(string name) =>
         name.EndsWith("password", StringComparison.OrdinalIgnoreCase) || name.EndsWith("pwd", StringComparison.OrdinalIgnoreCase);

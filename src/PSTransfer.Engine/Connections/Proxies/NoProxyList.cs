@@ -10,7 +10,7 @@ internal sealed class NoProxyList(string[] lists)
 
     public bool Covers(TransferUrl url) => _entries.Length > 0 && (_entries is ["*"] || (url.HostAddress() is { } address
         ? _entries.Any(entry => IsInRange(address, entry))
-        : _entries.Any(entry => ("." + url.Host.TrimEnd('.')).EndsWith("." + entry.Trim('.'), StringComparison.OrdinalIgnoreCase))));
+        : _entries.Any(entry => DomainName.IsWithin(url.Host.TrimEnd('.'), entry.Trim('.')))));
 
     // IPNetwork refuses a range such as 10.1.2.3/8, which people write and curl takes.
     private static bool IsInRange(IPAddress address, string entry)
