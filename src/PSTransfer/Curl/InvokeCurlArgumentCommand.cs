@@ -152,16 +152,14 @@ public sealed class InvokeCurlArgumentCommand : AsyncCmdlet, IPipeline
 
     private string AskPassword(string user)
     {
-        try
-        {
-            var field = new FieldDescription($"Password for '{PrintableText.Line(user)}'");
-            field.SetParameterType(typeof(SecureString));
-            return (Host.UI.Prompt("", "", [field])?.GetValueOrDefault(field.Name)?.BaseObject as SecureString).Reveal() ?? "";
-        }
-        catch (Exception cannotAsk) when (cannotAsk is InvalidOperationException or NotImplementedException or HostException)
+        var field = new FieldDescription($"Password for '{PrintableText.Line(user)}'");
+        field.SetParameterType(typeof(SecureString));
+        var answers = Prompts.Ask(Host, () => Host.UI.Prompt("", "", [field]));
+        if (answers is null)
         {
             _warn!($"There is no way to ask for the password of '{user}' here, so it is empty.");
-            return "";
         }
+
+        return (answers?.GetValueOrDefault(field.Name)?.BaseObject as SecureString).Reveal() ?? "";
     }
 }
