@@ -1,6 +1,5 @@
 @{
     RootModule           = 'bin/PSTransfer.psm1'
-    NestedModules        = 'bin/PSTransfer.dll'
     RequiredAssemblies   = 'bin/PSTransfer.Model.dll', 'bin/PSTransfer.dll'
     FormatsToProcess     = 'bin/PSTransfer.Format.ps1xml'
     TypesToProcess       = 'bin/PSTransfer.Types.ps1xml'

@@ -1,5 +1,11 @@
 # The cmdlets are in PSTransfer.dll. Only what cannot be a cmdlet belongs here.
 
+# The user's defaults are for the commands that the user calls, not for those called here.
+$PSDefaultParameterValues = @{}
+
+# Not the manifest's NestedModules, which PowerShell refuses when the module's path has brackets.
+Import-Module $PSScriptRoot/PSTransfer.dll -Verbose:$false
+
 # A simple function, because the common parameters of an advanced one would take curl's -v, -d, -o and -w for themselves.
 function Invoke-Curl {
     # .ExternalHelp PSTransfer.dll-Help.xml

@@ -1,6 +1,6 @@
 # Dot-sourced by each test file: imports the built module and the test servers.
 
-$RepositoryRoot = Convert-Path $PSScriptRoot/../..
+$RepositoryRoot = [IO.Path]::GetFullPath("$PSScriptRoot/../..")
 Import-Module (Join-Path $RepositoryRoot PSTransfer.psd1) -ErrorAction Stop
 Add-Type -LiteralPath (Join-Path $RepositoryRoot artifacts/bin/PSTransfer.TestServers/release/PSTransfer.TestServers.dll)
 
