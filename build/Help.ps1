@@ -1,28 +1,30 @@
 # Turns docs/help into what Get-Help reads, in en-US: with PlatyPS where it is installed, else with the converter here.
 
-$pages = Get-ChildItem docs/help -Filter *.md
-$newest = ($pages + (Get-ChildItem build/help) | Measure-Object LastWriteTimeUtc -Maximum).Maximum
-if ((Test-Path en-US) -and (Get-Item en-US).LastWriteTimeUtc -gt $newest) {
+# The folder's own time tells of a page that was deleted.
+$sources = @(Get-Item -LiteralPath docs/help, $PSCommandPath) + (Get-ChildItem -LiteralPath docs/help, build/help)
+if (Test-Path -LiteralPath en-US -NewerThan ($sources | Measure-Object LastWriteTime -Maximum).Maximum) {
     return
 }
 
 . $PSScriptRoot/help/HelpPage.ps1
 . $PSScriptRoot/help/Maml.ps1
-Remove-Item en-US -Recurse -Force -ErrorAction Ignore
-$folder = (New-Item en-US -ItemType Directory).FullName
-$topics, $commands = $pages.Where({ $_.Name -like 'about_*' }, 'Split')
+. $PSScriptRoot/help/Topic.ps1
+$topics, $commands = (Get-ChildItem -LiteralPath docs/help -Filter *.md).Where({ $_.Name -like 'about_*' }, 'Split')
+$texts = @{}
 
 if (Get-Module Microsoft.PowerShell.PlatyPS -ListAvailable) {
     Import-MarkdownCommandHelp -LiteralPath $commands.FullName |
         Export-MamlCommandHelp -OutputFolder artifacts/help -Force |
-        ForEach-Object { Copy-Item -LiteralPath $_.FullName -Destination $folder }
+        ForEach-Object { $texts[$_.Name] = Repair-Maml (Get-Content -LiteralPath $_.FullName -Raw) }
 }
 else {
-    $commands | ForEach-Object { Read-HelpPage $_.FullName } | Group-Object HelpFile |
-        ForEach-Object { Set-Content -LiteralPath (Join-Path $folder $_.Name) (ConvertTo-Maml $_.Group) }
+    $commands | ForEach-Object { Read-HelpPage $_.FullName } | Group-Object HelpFile | ForEach-Object { $texts[$_.Name] = ConvertTo-Maml $_.Group }
 }
 
 foreach ($topic in $topics) {
-    $text = (Get-Content -LiteralPath $topic.FullName -Raw) -replace '(?s)^---.*?---\s*' -replace '(?m)^```.*\n' -replace '(?m)^#+ '
-    Set-Content -LiteralPath (Join-Path $folder "$($topic.BaseName).help.txt") (ConvertTo-PlainText $text)
+    $texts["$($topic.BaseName).help.txt"] = ConvertTo-Topic (Get-Content -LiteralPath $topic.FullName -Raw)
 }
+
+Remove-Item -LiteralPath en-US -Recurse -Force -ErrorAction Ignore
+$folder = [IO.Directory]::CreateDirectory("$PWD/en-US").FullName
+$texts.Keys | ForEach-Object { Set-Content -LiteralPath (Join-Path $folder $_) $texts[$_] }

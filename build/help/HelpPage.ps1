@@ -67,5 +67,5 @@ function Read-HelpPage([string] $Path) {
 }
 
 function ConvertTo-PlainText([string] $Markdown) {
-    $Markdown -replace '\[([^\]]+)\]\([^)]+\)', '$1' -replace '`([^`\n]+)`', '$1' -replace '\*\*([^*\n]+)\*\*', '$1'
+    $Markdown -replace '`(?<text>[^`\n]+)`|\[(?<text>[^\]`]+)\]\([^)]+\)|\*\*(?<text>[^*\n]+)\*\*', '${text}'
 }

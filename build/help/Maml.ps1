@@ -15,7 +15,9 @@ function Format-Paragraph([string] $Markdown) {
 function Format-MamlParameter([psobject] $Parameter, [psobject] $Set) {
     $type = Format-XmlText ($Parameter.Type -replace '^System.Nullable`1\[(.+)\]$', '$1' -replace '^.*\.')
     $pipeline = @(if ($Set.ByValue) { 'ByValue' }; if ($Set.ByName) { 'ByPropertyName' })
-    $values = -join $Parameter.AcceptedValues.ForEach({ "<command:parameterValue required='false' variableLength='false'>$_</command:parameterValue>" })
+    $values = -join $Parameter.AcceptedValues.ForEach({
+            "<command:parameterValue required='false' variableLength='false'>$_</command:parameterValue>"
+        })
     @"
 <command:parameter required="$($Set.IsRequired)" variableLength="true" globbing="$($Parameter.HasWildcards)"
  pipelineInput="$($pipeline ? "True ($($pipeline -join ', '))" : 'False')" position="$($Set.Position.ToLower())"
@@ -74,4 +76,15 @@ function Format-MamlCommand([psobject] $Page) {
 
 function ConvertTo-Maml([psobject[]] $Page) {
     "<?xml version='1.0' encoding='utf-8'?>`n<helpItems schema='maml' xmlns='http://msh'>$($Page.ForEach({ Format-MamlCommand $_ }))</helpItems>"
+}
+
+# PlatyPS leaves Markdown in its text, and links between pages whose relative addresses make Get-Help fail.
+function Repair-Maml([xml] $Maml) {
+    foreach ($paragraph in $Maml.GetElementsByTagName('maml:para')) {
+        $text = $paragraph.InnerText
+        $paragraph.InnerText = $text.StartsWith('```') ? $text -replace '(?m)^```.*\n?' : (ConvertTo-PlainText $text)
+    }
+
+    @($Maml.GetElementsByTagName('maml:uri')).Where({ $_.InnerText -notmatch '^https?:' }).ForEach({ $_.InnerText = '' })
+    $Maml.OuterXml
 }

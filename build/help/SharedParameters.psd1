@@ -14,7 +14,7 @@
     SkipCertificateCheck     = 'Accepts any certificate, with a warning. Anyone on the way can then read and change the traffic, so prefer the remedy that the error gives.'
     Certificate              = 'The client certificate for mutual TLS, with its private key, such as one from the Cert: drive.'
     CertificateFile          = 'The client certificate for mutual TLS, as PEM, DER or PKCS#12. Intermediates in the file are sent too.'
-    KeyFile                  = 'The private key for -CertificateFile, where that file does not hold it.'
+    KeyFile                  = 'The private key for -CertificateFile, where that file does not hold it. For sftp and scp URLs, the key to log in with.'
     CertificatePassword      = 'The password of -CertificateFile or -KeyFile. One that is not needed does no harm.'
     MinimumTlsVersion        = 'The oldest TLS version to accept.'
     MaximumTlsVersion        = 'The newest TLS version to offer.'

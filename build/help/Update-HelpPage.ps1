@@ -10,8 +10,8 @@ param([string] $Command = '*', [switch] $Check)
 
 $ErrorActionPreference = 'Stop'
 . $PSScriptRoot/HelpPage.ps1
-$root = Convert-Path $PSScriptRoot/../..
-$shared = Import-PowerShellDataFile $PSScriptRoot/SharedParameters.psd1
+$root = [IO.Path]::GetFullPath("$PSScriptRoot/../..")
+$shared = Import-PowerShellDataFile -LiteralPath $PSScriptRoot/SharedParameters.psd1
 $module = Import-Module $root/PSTransfer.psd1 -PassThru
 
 function Format-YamlList([string] $Name, [string[]] $Item) {
@@ -55,7 +55,8 @@ function Format-Syntax([Management.Automation.CommandInfo] $Info) {
 foreach ($info in $module.ExportedCommands.Values | Where-Object Name -Like $Command) {
     $path = Join-Path $root "docs/help/$($info.Name).md"
     $page = Read-HelpPage $path
-    $blocks = foreach ($parameter in $info.Parameters.Values | Where-Object Name -NotIn ([Management.Automation.Cmdlet]::CommonParameters) | Sort-Object Name) {
+    $parameters = $info.Parameters.Values | Where-Object Name -NotIn ([Management.Automation.Cmdlet]::CommonParameters) | Sort-Object Name
+    $blocks = foreach ($parameter in $parameters) {
         $owner = ${info}?.ImplementingType?.GetProperty($parameter.Name)?.DeclaringType
         $isShared = ($owner -and $owner -ne $info.ImplementingType) -or $parameter.Name -in 'WhatIf', 'Confirm'
         $own = $page.Parameters.Where({ $_.Name -eq $parameter.Name }).ForEach('Description')
