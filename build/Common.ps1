@@ -18,25 +18,25 @@ function Invoke-Dotnet([string[]] $Arguments) {
     }
 }
 
-function Build-Solution([string[]] $Arguments = @()) {
-    Invoke-Dotnet (-split 'build PSTransfer.slnx --configuration Release --verbosity quiet --nologo' + $Arguments)
+function Build-Project([string] $Project, [string[]] $Arguments = @()) {
+    Invoke-Dotnet (-split "build $Project --configuration Release --verbosity quiet --nologo" + $Arguments)
 }
 
 # A process never unloads an assembly, so whatever imports the module gets a PowerShell of its own.
-function Invoke-FreshPowerShell([string] $File, [string[]] $Arguments) {
-    $program = [Environment]::ProcessPath
-    $isDotnetTool = (Split-Path $program -LeafBase) -eq 'dotnet'
+function Invoke-FreshPowerShell([string] $File, [string[]] $Arguments, [string] $Program = [Environment]::ProcessPath) {
+    $isDotnetTool = (Split-Path $Program -LeafBase) -eq 'dotnet'
     $start = @(if ($isDotnetTool) { Join-Path $PSHOME pwsh.dll })
-    & $program @start -NoProfile -NonInteractive -File $File @Arguments
+    & $Program @start -NoProfile -NonInteractive -File $File @Arguments
 }
 
 # Installs those of the Debian packages that files name in a "# Packages:" line, and that are missing.
 function Install-NamedPackage([IO.FileInfo[]] $File) {
-    if (-not (Get-Command dpkg-query -ErrorAction Ignore)) {
+    $lines = @($File | ForEach-Object { Get-Content -LiteralPath $_.FullName }) -match '^# Packages: '
+    $wanted = @($lines | ForEach-Object { -split $_.Split(':')[1] } | Sort-Object -Unique)
+    if ($wanted -and -not (Get-Command dpkg-query -ErrorAction Ignore)) {
         throw 'This task needs Debian or a system derived from it.'
     }
 
-    $wanted = $File | Select-String '^# Packages: (.+)' | ForEach-Object { -split $_.Matches[0].Groups[1].Value } | Sort-Object -Unique
     $missing = @($wanted | Where-Object { (dpkg-query --show '--showformat=${db:Status-Status}' $_ 2>$null) -ne 'installed' })
     if ($missing) {
         $command = @(if ((id -u) -ne '0') { 'sudo' }) + 'sh', 'build/install-packages.sh' + $missing
@@ -47,13 +47,17 @@ function Install-NamedPackage([IO.FileInfo[]] $File) {
     }
 }
 
-# Runs the Pester files below a folder, and leaves the results in artifacts/results.
-function Invoke-PesterFolder([string] $Folder) {
-    $files = @(Get-ChildItem $Folder -Recurse -Filter *.Tests.ps1 | Where-Object Name -Like "*$Filter*" | ForEach-Object FullName)
-    if ($files) {
-        $results = "artifacts/results/$(Split-Path $Folder -Leaf).json"
-        Invoke-FreshPowerShell build/RunPester.ps1 (@($results) + $files)
-        if (-not (Test-Path $results)) {
+# The Pester files below a folder that -Filter picks.
+function Get-TestFile([string] $Folder) {
+    Get-ChildItem -LiteralPath $Folder -Recurse -Filter *.Tests.ps1 | Where-Object Name -Like "*$Filter*"
+}
+
+# Runs Pester files in a fresh PowerShell, and leaves the counts in artifacts/results.
+function Invoke-PesterSuite([string] $Suite, [IO.FileInfo[]] $File, [string] $Program = [Environment]::ProcessPath) {
+    if ($File) {
+        $results = "artifacts/results/$Suite.json"
+        Invoke-FreshPowerShell build/RunPester.ps1 (@($results) + $File.FullName) $Program
+        if (-not (Test-Path -LiteralPath $results)) {
             throw "Pester ended without results, with exit code $LASTEXITCODE."
         }
     }
@@ -67,7 +71,7 @@ function Clear-TestResult([string[]] $Suite) {
 function Assert-TestResult([string[]] $Suite) {
     $passed = $failed = 0
     foreach ($file in $Suite | ForEach-Object { Get-Item "artifacts/results/$_.json" -ErrorAction Ignore }) {
-        $counts = Get-Content $file -Raw | ConvertFrom-Json
+        $counts = Get-Content -LiteralPath $file.FullName -Raw | ConvertFrom-Json
         $passed += $counts.Passed
         $failed += $counts.Failed
     }

@@ -2,7 +2,7 @@
 # Fuzzes our parsers with SharpFuzz under AFL++, a target a core. Each run starts afresh in artifacts/fuzz.
 
 Install-NamedPackage $PSCommandPath
-Invoke-Dotnet build, tests/Fuzz, --verbosity, quiet, --nologo
+Build-Project tests/Fuzz
 
 $program = 'artifacts/bin/PSTransfer.Fuzz/release/PSTransfer.Fuzz.dll'
 Remove-Item artifacts/fuzz -Recurse -Force -ErrorAction Ignore

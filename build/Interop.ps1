@@ -1,7 +1,15 @@
-# Runs the module against real servers and tools from Debian's packages.
+# Runs the module against real servers and tools from Debian's packages, and the Pester suite on the oldest PowerShell that we support.
 
-Install-NamedPackage (Get-ChildItem tests/Interop -Filter *.Tests.ps1 | Where-Object Name -Like "*$Filter*")
+$interopFiles = @(Get-TestFile tests/Interop)
+$pesterFiles = @(Get-TestFile tests/Pester)
+Install-NamedPackage $interopFiles
 Invoke-Task Build
-Clear-TestResult Interop
-Invoke-PesterFolder tests/Interop
-Assert-TestResult Interop
+Clear-TestResult Interop, PowerShell74
+Invoke-PesterSuite Interop $interopFiles
+
+if ($pesterFiles) {
+    Build-Project tests/PowerShell74
+    Invoke-PesterSuite PowerShell74 $pesterFiles (Join-Path $PWD artifacts/bin/PowerShell74/release ($IsWindows ? 'pwsh.exe' : 'pwsh'))
+}
+
+Assert-TestResult Interop, PowerShell74

@@ -16,6 +16,7 @@ Get-ChildItem env: |
     Where-Object Name -Match '_proxy$|^CURL_CA_BUNDLE$|^SSL_CERT_(FILE|DIR)$|^PSTRANSFER_REQUIRE_VERIFICATION$' |
     Remove-Item
 
+Write-Host "PowerShell $($PSVersionTable.PSVersion) on .NET $([Environment]::Version)"
 $run = Invoke-Pester -Configuration @{ Run = @{ Path = $Path; PassThru = $true } }
 @{
     Passed = $run.PassedCount

@@ -22,5 +22,5 @@ elseif (-not $Filter) {
     throw 'xUnit ran no test.'
 }
 
-Invoke-PesterFolder tests/Pester
+Invoke-PesterSuite Pester (Get-TestFile tests/Pester)
 Assert-TestResult Unit, Pester
