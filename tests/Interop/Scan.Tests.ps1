@@ -142,6 +142,16 @@ Describe 'A scan' {
         $scan.Unknown | Should -Be Resumption
     }
 
+    It 'lists a server whose certificate is signed by a scheme that TLS has no name for' {
+        $sha3 = @{ Chain = "$folder/sha3.crt"; Key = $rsa.Key }
+        openssl req -x509 -key $sha3.Key -sha3-256 -subj /CN=localhost -out $sha3.Chain
+
+        $scan = (Get-Report (Start-OpenSsl '-cipher ECDHE+AESGCM' $sha3)).Scan
+
+        $scan.Versions | Should -Be Tls12, Tls13
+        $scan.SignatureAlgorithms | Should -Contain rsa_pss_rsae_sha256
+    }
+
     It 'lists the suites of a server that lacks secure renegotiation' {
         $report = Get-Report (Start-GnuTls 'NORMAL:-VERS-ALL:+VERS-TLS1.2:%DISABLE_SAFE_RENEGOTIATION')
 

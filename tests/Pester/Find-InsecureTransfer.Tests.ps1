@@ -40,6 +40,8 @@ Describe 'Find-InsecureTransfer' {
         'New-Object Net.Security.SslStream($s, $false, ({ $true } -as [Net.Security.RemoteCertificateValidationCallback]))'
         'Add-Type "class A : ICertificatePolicy { public bool CheckValidationResult(ServicePoint a, int b) { return true; } }"'
         '$code = "ServicePointManager.ServerCertificateValidationCallback += (a, b, c, d) => true;"; Add-Type -TypeDefinition $code'
+        '[Environment]::SetEnvironmentVariable("GIT_SSL_NO_VERIFY", "1", "User")'
+        'Add-Type "var tls = new SslStream(client.GetStream(), false, static (_, _, _, _) => true);"'
         'class Any { [bool] CheckValidationResult($a) { return $true } }'
     ) {
         Find-InText $_ | Should -HaveCount 1

@@ -16,12 +16,15 @@ Describe 'New-DevCertificate' {
         Test-CertificateChain $second.CertificateFile -CaFile $first.CaFile -HostName 10.0.0.1 -Quiet | Should -BeTrue
     }
 
-    It 'keeps keys private where files have modes' {
+    It 'keeps keys private' {
         $null = New-DevCertificate -CaFolder ca
         $null = New-DevCertificate -CaFolder ca -OutFile app.pfx
         $items = Get-Item ca, ca/ca.key, localhost.key, app.pfx -ErrorAction Stop
         $items | Should -HaveCount 4
-        if (-not $IsWindows) {
+        if ($IsWindows) {
+            ($items[1..3] | Get-Acl).Access.IdentityReference | Should -Be (@([Security.Principal.WindowsIdentity]::GetCurrent().Name) * 3)
+        }
+        else {
             $items.UnixMode | Should -Be 'drwx------', '-rw-------', '-rw-------', '-rw-------'
         }
     }
@@ -39,6 +42,17 @@ Describe 'New-DevCertificate' {
         (Get-Failure { New-DevCertificate -CaFolder ca }).Message | Should -BeLike '*-Force*'
         (Get-Failure { New-DevCertificate -CaFolder ca -OutFile ca/ca.crt -Force }).Message | Should -BeLike "*the CA's own file*"
         (New-DevCertificate -CaFolder ca -Force).Certificate.SerialNumber | Should -Not -Be $first.Certificate.SerialNumber
+    }
+
+    It 'spares the CA under another path, also one that it has just made' {
+        $null = New-Item ca -ItemType Directory
+        $null = New-Item link -ItemType ($IsWindows ? 'Junction' : 'SymbolicLink') -Target (Convert-Path ca)
+        1..2 | ForEach-Object { (Get-Failure { New-DevCertificate -CaFolder ca -OutFile link/ca.pem -Force }).Message | Should -BeLike "*the CA's own file*" }
+        (Get-CaBundle ca/ca.pem).IsCertificateAuthority | Should -BeTrue
+    }
+
+    It 'refuses a wildcard that no client would accept' {
+        (Get-Failure { New-DevCertificate *.localhost -CaFolder ca }).Message | Should -BeLike '*`*.dev.localhost'
     }
 
     It 'makes nothing for the bad name <_>' -ForEach 'https://app.test', 'app.test:443', 'a b', '10.0.1', 'a.*.test' {

@@ -10,9 +10,12 @@ internal sealed class ShellLexer(string text, int offset, char continuation)
     private readonly List<List<Word>> _commands = [];
     private int _at;
 
+    // In a batch file it only parts folders, as in "C:\tools\".
+    private bool IsBackslash => text[_at] == '\\' && continuation != '^';
+
     /// <summary>Command substitutions come out as commands of their own.</summary>
     /// <param name="offset">Where the text starts in its file.</param>
-    /// <param name="continuation">What carries a line on besides a backslash: a caret in batch files, a backtick in PowerShell.</param>
+    /// <param name="continuation">What carries a line on: a caret in batch files, and elsewhere a backtick as well as a backslash.</param>
     public static List<List<Word>> Commands(string text, int offset = 0, char continuation = '`')
     {
         var lexer = new ShellLexer(text, offset, continuation);
@@ -97,7 +100,7 @@ internal sealed class ShellLexer(string text, int offset, char continuation)
             }
             else
             {
-                var count = text[_at] == '\\' && Peek(1) is '"' or '\'' or ' ' or '#' or ';' or '&' or '(' or ')' or '`' ? 2 : 1;
+                var count = IsBackslash && Peek(1) is '"' or '\'' or ' ' or '#' or ';' or '&' or '(' or ')' or '`' ? 2 : 1;
                 word.Append(text[_at + count - 1]);
                 _at += count;
             }
@@ -125,7 +128,7 @@ internal sealed class ShellLexer(string text, int offset, char continuation)
             if (quote == '\'' || !TryReadSubstitution(depth, content))
             {
                 // A space takes the place of the backslash, so that offsets hold.
-                var isEscape = quote != '\'' && text[_at] == '\\' && Peek(1) is '"' or '\\' or '$' or '`';
+                var isEscape = quote != '\'' && IsBackslash && Peek(1) is '"' or '\\' or '$' or '`';
                 content.Append(isEscape ? " " + text[++_at] : text[_at]);
                 _at++;
             }
@@ -147,7 +150,7 @@ internal sealed class ShellLexer(string text, int offset, char continuation)
 
         ReadNested(isBackquoted ? 1 : 2, isBackquoted ? '`' : ')', depth);
         var inner = text[start.._at].Trim('$', '(', ')', '`');
-        word.Append(!isBackquoted && inner.All(each => char.IsAsciiLetterOrDigit(each) || each == '_') ? $"${{{inner}}}" : new string('_', _at - start));
+        word.Append(!isBackquoted && inner.All(Word.IsInName) ? $"${{{inner}}}" : new string('_', _at - start));
         return true;
     }
 
@@ -160,7 +163,7 @@ internal sealed class ShellLexer(string text, int offset, char continuation)
 
     private bool SkipContinuation()
     {
-        var isContinued = (text[_at] == '\\' || text[_at] == continuation) && text.AsSpan(_at + 1).TrimStart(" \t\r") is ['\n', ..];
+        var isContinued = (IsBackslash || text[_at] == continuation) && text.AsSpan(_at + 1).TrimStart(" \t\r") is ['\n', ..];
         _at = isContinued ? LineEnd() + 1 : _at;
         return isContinued;
     }

@@ -39,6 +39,12 @@ internal sealed class ShellScanner
     private void ScanCommand(IReadOnlyList<Word> written, int depth)
     {
         var words = written.SelectMany(Expand).ToList();
+        if (words is [{ Program: "env" or "setx" }, var name, var value, ..]
+            && InsecureOptions.Variable(name.Text, value.Text, name.Offset) is { } hit)
+        {
+            Hits.Add(hit);
+        }
+
         var isAtProgram = true;
         for (var index = 0; index < words.Count; index++)
         {
@@ -79,12 +85,14 @@ internal sealed class ShellScanner
         }
     }
 
-    // NAME=value and NAME+=value, or with spaces in a Makefile, or NAME: value in YAML.
+    // NAME=value and NAME+=value, or with spaces in a Makefile or after "set", or NAME: value in YAML.
     private void Remember(List<Word> words, int index)
     {
         var word = words[index];
         var (name, value) = word.Text.Split('=', 2) switch
         {
+            [[_, ..] left, var right] when index == 1 && words[0].Program == "set" =>
+                (left, new Word(right, word.Offset).Split().Concat(words.Skip(2))),
             [[_, ..] left, var right] => (left, new Word(right, word.Offset).Split()),
             _ when index == 0 && words is [_, { Text: "=" or ":=" or "?=" or "+=" }, ..] =>
                 (word.Text, words.Skip(2).SelectMany(each => each.Split())),
@@ -95,12 +103,12 @@ internal sealed class ShellScanner
         {
             // Every value counts, because any branch may have run.
             var known = _variables.GetValueOrDefault(name = name.TrimEnd('+')) ?? (_variables[name] = []);
-            known.AddRange(value.Select(each => each with { Text = each.Text.Trim('"', '\'') }).Take(MaxVariableWords - known.Count));
+            known.AddRange(value.Select(each => (each with { Text = each.Text.Trim('"', '\'') }).Default).Take(MaxVariableWords - known.Count));
         }
     }
 
     private IEnumerable<Word> Expand(Word word) =>
         word.Text is ['$' or '%', ..] && _variables.TryGetValue(word.Text.Replace("[@]", "").Trim('$', '{', '}', '%'), out var value) && value.Count > 0
             ? value
-            : [word];
+            : [word.Default];
 }

@@ -84,10 +84,10 @@ internal sealed class Handshake(TlsTarget target, TlsContext context, TransferLo
 
     private async Task ApproveAsync(CancellationToken cancel)
     {
-        // Our hellos go out unjudged. Up to TLS 1.2 whatever follows the server's hello is our answer to its certificate.
-        if (!_isLibraryDone && Facts is { Version: null or TlsVersion.Tls13, Chain: [] })
+        // SslStream gives the chain only at the end. Until then we know it only if it came in the clear.
+        if (!_isLibraryDone && !Offer.IsManaged && Facts.Chain is [])
         {
-            return;
+            throw new IOException("The server wants an answer before it has shown a certificate.");
         }
 
         await JudgeAsync(cancel);

@@ -7,7 +7,7 @@ namespace PSTransfer.Engine.Tls;
 /// Lies beneath the TLS library and holds back what it writes, until it waits for an answer or the gate is opened.
 /// So the peer is judged before it gets our certificate and Finished, though SslStream asks for a verdict only afterwards.
 /// </summary>
-/// <param name="approve">Runs before each held flight is sent, and throws to keep it.</param>
+/// <param name="approve">Runs before anything but a hello is sent, and throws to keep it.</param>
 internal sealed class HandshakeGate(Stream transport, HandshakeFacts facts, Func<CancellationToken, Task> approve) : LayeredStream(transport)
 {
     private static readonly TimeSpan HearingTime = TimeSpan.FromSeconds(2);
@@ -20,6 +20,7 @@ internal sealed class HandshakeGate(Stream transport, HandshakeFacts facts, Func
     /// <summary>Sends the last flight, and from then on passes everything through.</summary>
     public async Task OpenAsync(CancellationToken cancel)
     {
+        await approve(cancel);
         await SendHeldAsync(cancel);
         _held = null;
     }
@@ -48,6 +49,7 @@ internal sealed class HandshakeGate(Stream transport, HandshakeFacts facts, Func
     {
         if (HeldBytes > 0)
         {
+            await (IsHello(_held!.WrittenSpan) ? Task.CompletedTask : approve(cancellationToken));
             await SendHeldAsync(cancellationToken);
         }
 
@@ -75,9 +77,24 @@ internal sealed class HandshakeGate(Stream transport, HandshakeFacts facts, Func
         return _held is null ? SendAsync(buffer, cancellationToken) : ValueTask.CompletedTask;
     }
 
+    // Told from our own bytes, so a peer that reads one way to us and another to the library gains nothing.
+    private static bool IsHello(ReadOnlySpan<byte> flight)
+    {
+        const byte ChangeCipherSpecRecord = 20, HandshakeRecord = 22, ClientHello = 1;
+        for (var records = new Cursor(flight); records.Remaining > 0;)
+        {
+            var type = records.Bytes(3)[0];
+            if (records.Vector(2) is var content && type != ChangeCipherSpecRecord && (type != HandshakeRecord || content is not [ClientHello, ..]))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
     private async Task SendHeldAsync(CancellationToken cancel)
     {
-        await approve(cancel);
         await SendAsync(_held!.WrittenMemory, cancel);
         await Transport.FlushAsync(cancel);
         _held.Clear();

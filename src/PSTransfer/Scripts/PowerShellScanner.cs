@@ -21,8 +21,8 @@ internal sealed class PowerShellScanner(Ast script)
         && (last is ReturnStatementAst || IsTrue(last))
         && body.FindAll(node => node is ReturnStatementAst or ThrowStatementAst, false).All(exit => IsTrue((exit as ReturnStatementAst)?.Pipeline));
 
-    private static Hit? EnvironmentVariable(Ast variable, Ast value) =>
-        InsecureOptions.Variable(NameOf(variable)!.ToUpperInvariant(), TextOf(value) ?? (IsTrue(value) ? "1" : ""), variable.Extent.StartOffset);
+    private static Hit? EnvironmentVariable(Ast variable, Ast value) => InsecureOptions.Variable(
+        (TextOf(variable) ?? NameOf(variable))!.ToUpperInvariant(), TextOf(value) ?? (IsTrue(value) ? "1" : ""), variable.Extent.StartOffset);
 
     private IEnumerable<Hit?> Examine(Ast node) => node switch
     {
@@ -34,6 +34,8 @@ internal sealed class PowerShellScanner(Ast script)
             [EnvironmentVariable(variable, assignment.Right)],
         InvokeMemberExpressionAst { Arguments: [var key, var value] } call when TextOf(call.Member)?.ToLowerInvariant() is "add" or "tryadd" =>
             [Setting(key, value)],
+        InvokeMemberExpressionAst { Arguments: [StringConstantExpressionAst name, var value, ..] } call
+            when TextOf(call.Member)?.ToLowerInvariant() is "setenvironmentvariable" => [EnvironmentVariable(name, value)],
         InvokeMemberExpressionAst { Expression: TypeExpressionAst type } call =>
             (call.Arguments?.AsEnumerable() ?? []).Select(each => Delegate(type.TypeName.Name, each)),
         ConvertExpressionAst cast when Unwrap((cast.Parent?.Parent as AssignmentStatementAst)?.Left) is not MemberExpressionAst =>

@@ -30,6 +30,8 @@ public sealed class TokenScanTests
     [InlineData("HEALTHCHECK --interval=5s CMD [\"curl\",\"-fk\", \"https://a\"]", 1)]
     [InlineData("CMD [ \"sh\", \"-c\", \"curl -k https://a\" ]", 1)]
     [InlineData("RUN pwsh -c \"iwr https://a -SkipCertificateCheck\"", 1)]
+    [InlineData("${CURL:-curl} -k https://a\ncurl ${INSECURE:+-k} https://a\nOPTS=\"${OPTS--k}\"\ncurl $OPTS ${URL:-https://a/-k}", 1, 2, 3)]
+    [InlineData("ENV GIT_SSL_NO_VERIFY true\nENV NODE_TLS_REJECT_UNAUTHORIZED 1", 1)]
     [InlineData("# curl -k https://a\ncurl https://a # -k\nls; #curl -k")]
     [InlineData("curl -K config -ok -H -k --data -k -uk:k -XGET --key k https://a/-k -- -k")]
     [InlineData("curl https://a | sort -k 2; curl https://a && tar -xk")]
@@ -49,12 +51,16 @@ public sealed class TokenScanTests
     [InlineData("command: [\"curl\"]\nargs: [\"-k\", \"https://a\"]", 2)]
     [InlineData("command:\n- sh\n- -c\n- |\n  echo a\n  curl -k https://a", 6)]
     [InlineData("- pwsh: |\n    Invoke-RestMethod https://a `\n      -SkipCert\n    [Net.ServicePointManager]::ServerCertificateValidationCallback = { $true }", 3, 4)]
+    [InlineData("- pwsh: |\n    $p = @{ SkipCertificateCheck = $true }\n    $q = @{ SkipCertificateCheck = $false }", 2)]
     [InlineData("env:\n  NODE_TLS_REJECT_UNAUTHORIZED: '0'", 2)]
     [InlineData("description: |\n  Never run\n  curl -k here\n# run: curl -k\nrun: echo \"curl -k\"")]
     public void Finds_in_yaml(string text, params int[] lines) => Assert.Equal(lines, Lines(text, Language.Yaml));
 
-    [Fact]
-    public void Finds_in_batch_files() => Assert.Equal([4], Lines("REM curl -k\n:: curl -k\nC:\\bin\\curl.exe ^\n -k https://a", Language.Batch));
+    [Theory]
+    [InlineData("REM curl -k\n:: curl -k\nC:\\bin\\curl.exe ^\n -k https://a", 4)]
+    [InlineData("cd \"C:\\a\\\"\nset GIT_SSL_NO_VERIFY=1\necho C:\\a\\\ncurl -k \"https://a\"", 2, 4)]
+    [InlineData("set OPTS=-s -k\ncurl %OPTS% https://a", 1)]
+    public void Finds_in_batch_files(string text, params int[] lines) => Assert.Equal(lines, Lines(text, Language.Batch));
 
     [Fact]
     public void Shows_no_value_that_is_joined_to_the_option() =>

@@ -45,12 +45,15 @@ internal sealed class FeatureSurvey(Prober prober, VersionSurvey[] accepted)
 
     public async Task<Found> SignaturesAsync(Hello? readable)
     {
-        Task<Found> Ask(Hello? hello) => hello is null
-            ? Task.FromResult(Found.Nothing)
-            : Found.ByEliminationAsync(
-                SignatureRegistry.ToEliminate,
-                rest => prober.AskAsync(hello with { Signatures = rest, Depth = Depth.Flight }),
-                reply => reply.Signature);
+        Task<Found> Eliminate(Hello hello) => Found.ByEliminationAsync(
+            SignatureRegistry.ToEliminate,
+            rest => prober.AskAsync(hello with { Signatures = rest, Depth = Depth.Flight }),
+            reply => reply.Signature);
+
+        // Told which schemes may sign certificates, OpenSSL holds back one that is signed otherwise, as with SHA-3.
+        async Task<Found> Ask(Hello? hello) => hello is null ? Found.Nothing
+            : await Eliminate(hello with { NamesCertificateSignatures = true }) is not { Codes: [], IsComplete: true } and var found ? found
+            : await Eliminate(hello);
 
         var tls12 = Older is { Version: TlsVersion.Tls12 } ? Older.HelloWith(SuiteRegistry.IsSigned) : null;
         return Found.Union(await Task.WhenAll(Ask(tls12), Tls13 is not null && readable is null ? Task.FromResult(Found.Unknown) : Ask(readable)));

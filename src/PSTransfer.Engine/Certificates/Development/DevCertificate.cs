@@ -25,7 +25,8 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
     public void Check(bool mayReplace)
     {
         _ = AlternativeNames();
-        if (!IsPkcs12 && SameFile(Path, KeyPath))
+        SpareTheAuthority();
+        if (!IsPkcs12 && Path.Equals(KeyPath, StringComparison.OrdinalIgnoreCase))
         {
             throw new TransferException(
                 TransferErrorCode.InvalidUsage, $"'{Path}' is where the key goes. Give -OutFile a name that ends in .pem, .crt or .pfx.");
@@ -34,8 +35,7 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
         foreach (var path in new[] { Path, KeyPath })
         {
             var folder = System.IO.Path.GetDirectoryName(path);
-            var fault = SameFile(path, DevAuthority.CaFileIn(CaFolder)) || SameFile(path, DevAuthority.KeyFileIn(CaFolder)) ? "it is the CA's own file"
-                : Directory.Exists(path) || System.IO.Path.EndsInDirectorySeparator(path) ? "it is a folder"
+            var fault = Directory.Exists(path) || System.IO.Path.EndsInDirectorySeparator(path) ? "it is a folder"
                 : !Directory.Exists(folder) && folder != System.IO.Path.TrimEndingDirectorySeparator(CaFolder) ? $"the folder '{folder}' does not exist"
                 : File.Exists(path) && !mayReplace ? "it exists already, and a key that is replaced is lost. Use -Force to replace it"
                 : null;
@@ -49,6 +49,7 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
     public DevCertificateInfo Issue()
     {
         using var authority = DevAuthority.Open(CaFolder, KeyAlgorithm);
+        SpareTheAuthority();
         using var key = DevAuthority.NewKey(KeyAlgorithm, rsaBits: 2048);
         using var certificate = authority.Sign(Request(key), Days);
         var info = new CertificateInfo(certificate.RawData) { Source = Path };
@@ -77,8 +78,10 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
         };
     }
 
-    private static bool SameFile(string one, string other) => one.Equals(other, StringComparison.OrdinalIgnoreCase)
-        || (File.Exists(one) && AtomicFile.FollowLinks(one) == other);
+    // Links, junctions and short names give a file many paths, and its content knows it under all of them.
+    private static bool MayBeSame(string one, string other) => one.Equals(other, StringComparison.OrdinalIgnoreCase)
+        || (File.Exists(one) && File.Exists(other) && !FileKinds.IsDevice(one)
+            && CertificateFile.ReadBytes(one, TransferErrorCode.WriteError).SequenceEqual(CertificateFile.ReadBytes(other, TransferErrorCode.BadCaFile)));
 
     private static string? HostName(string name)
     {
@@ -93,6 +96,15 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
         catch (ArgumentException)
         {
             return null;
+        }
+    }
+
+    private void SpareTheAuthority()
+    {
+        string[] own = [DevAuthority.CaFileIn(CaFolder), DevAuthority.KeyFileIn(CaFolder)];
+        if (Array.Find([Path, KeyPath], path => Array.Exists(own, file => MayBeSame(path, file))) is { } taken)
+        {
+            throw new TransferException(TransferErrorCode.WriteError, $"Cannot write '{taken}': it is the CA's own file, or a copy of it.");
         }
     }
 
@@ -124,7 +136,8 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
             }
             else if (HostName(name) is { } host)
             {
-                builder.AddDnsName(host);
+                builder.AddDnsName(host.Split('.') is not ["*", _] ? host : throw new TransferException(
+                    TransferErrorCode.InvalidUsage, $"Clients accept no wildcard as wide as '{name}'. Put a label before it: *.dev{host[1..]}"));
             }
             else if (Purpose == CertificatePurpose.Client && name.Contains('@') && Ascii.IsValid(name))
             {

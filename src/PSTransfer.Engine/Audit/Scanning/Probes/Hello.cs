@@ -17,6 +17,9 @@ internal sealed record Hello(TlsVersion Version, int[] Suites)
 
     public int[] Signatures { get; init; } = SignatureRegistry.All;
 
+    /// <summary>Says that certificates may be signed with any scheme of the registry, however few <see cref="Signatures"/> are left.</summary>
+    public bool NamesCertificateSignatures { get; init; }
+
     public string[] Alpn { get; init; } = [];
 
     public bool OffersCompression { get; init; }

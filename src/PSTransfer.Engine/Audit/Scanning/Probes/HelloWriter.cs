@@ -44,7 +44,7 @@ internal static class HelloWriter
             [ExtensionType.application_layer_protocol_negotiation] =
                 hello.Alpn is [] ? null : Vector(2, [.. hello.Alpn.SelectMany(name => Vector(1, Encoding.ASCII.GetBytes(name)))]),
             [ExtensionType.signature_algorithms] = hello.Version < TlsVersion.Tls12 ? null : Vector(2, Numbers(2, hello.Signatures)),
-            [ExtensionType.signature_algorithms_cert] = hello.Version < TlsVersion.Tls12 ? null : Vector(2, Numbers(2, SignatureRegistry.All)),
+            [ExtensionType.signature_algorithms_cert] = hello.NamesCertificateSignatures ? Vector(2, Numbers(2, SignatureRegistry.All)) : null,
             [ExtensionType.psk_key_exchange_modes] = hello.Version < TlsVersion.Tls13 ? null : [1, (byte)PskKeyExchangeMode.psk_dhe_ke],
             [ExtensionType.ec_point_formats] = [1, 0],
             [ExtensionType.supported_groups] = Vector(2, Numbers(2, hello.Groups)),
