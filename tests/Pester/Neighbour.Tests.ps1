@@ -226,7 +226,7 @@ Describe 'Where nobody can answer' {
                 param($module, $https, $sftp)
                 Import-Module $module
                 $password = @(Invoke-Curl -k -u ann $https 2>&1) -match 'no way to ask|^Hello'
-                $confirmation = New-CaBundle -Uri $https -OutFile unconfirmed.pem 2>&1 3>$null
+                $confirmation = New-CaBundle -Uri $https -OutFile unconfirmed.pem -WarningAction Ignore 2>&1
                 $hostKey = Invoke-Transfer $sftp/note.txt 2>&1
                 "$($password.Count) $($confirmation.Exception.Code) $($hostKey.Exception.Code)"
             }
