@@ -19,7 +19,8 @@ BeforeAll {
         '[global]', "smb ports = $port", 'interfaces = 127.0.0.1', 'bind interfaces only = yes', 'disable netbios = yes', 'server role = standalone'
         'server min protocol = NT1', 'ntlm auth = yes', 'map to guest = bad user', 'load printers = no', 'smbd profiling level = off'
         "username map = $folder/users", "log file = $folder/samba/log", "passdb backend = smbpasswd:$folder/passwords"
-        'private dir', 'lock directory', 'state directory', 'cache directory', 'pid directory', 'ncalrpc dir' | ForEach-Object { "$_ = $folder/samba" }
+        'private dir', 'lock directory', 'state directory', 'cache directory', 'pid directory', 'ncalrpc dir' |
+            ForEach-Object { "$_ = $folder/samba" }
         "include = $folder/dialect.conf"
         '[files]', "path = $share", 'read only = no'
         '[sealed]', "path = $share", 'server smb encrypt = required'
@@ -50,8 +51,10 @@ Describe 'Samba' {
         @{ Dialect = 'SMB3_02'; Encrypt = 'required'; Guard = 'encrypted with Aes128Ccm' }
         @{ Dialect = 'SMB3_11'; Encrypt = 'off'; Guard = 'signed with AES-CMAC' }
         @{ Dialect = 'SMB3_11'; Encrypt = 'required'; Guard = 'encrypted with Aes128Gcm' }
+        @{ Dialect = 'SMB3_11'; Encrypt = 'desired'; Guard = 'encrypted with Aes256Gcm' }
     ) {
-        Set-Content $folder/dialect.conf "server max protocol = $Dialect", "server smb encrypt = $Encrypt", 'server signing = mandatory'
+        Set-Content $folder/dialect.conf "server max protocol = $Dialect", "server smb encrypt = $Encrypt", 'server signing = mandatory',
+        "server smb3 encryption algorithms = $($Guard -like '*256Gcm' ? 'AES-256-GCM' : 'AES-128-GCM, AES-128-CCM')"
         try {
             $name = "$Dialect-$Encrypt".Replace('_', '-')
             $target = "smb://$name.localhost:$port/files/$name.bin"
@@ -61,6 +64,18 @@ Describe 'Samba' {
             (Invoke-Transfer $target @login -Checksum "sha256:$([TestData]::Sha256($content.Length))").IsConnectionReused | Should -BeTrue
         }
         finally { Remove-Item $folder/dialect.conf }
+    }
+
+    It 'notices that <Change> on the way' -ForEach @(
+        @{ Change = 'SMB 3 was taken out of its offer'; Newest = 'SMB3_11'; Offset = 2; Value = 2 }
+        @{ Change = 'encryption was taken out of its offer'; Newest = 'SMB3_02'; Offset = 8; Value = 4 }
+    ) {
+        Set-Content $folder/dialect.conf "server max protocol = $Newest"
+        $relay = [SmbRelay]::new($port, $Offset, $Value)
+        try { $failure = Get-Failure { Invoke-Transfer "smb://127.0.0.1:$($relay.Port)/files/leaked" @login -Body secret } }
+        finally { $relay.Dispose(); Remove-Item $folder/dialect.conf }
+        $failure.Message | Should -BeLike '*did not confirm*'
+        "$share/leaked" | Should -Not -Exist
     }
 
     It 'reads from a share that is <_>' -ForEach sealed, unsealed {

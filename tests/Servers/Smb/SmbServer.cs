@@ -27,6 +27,9 @@ public sealed class SmbServer : LoopbackServer
     /// <summary>Takes a login for a real user's, though it has no key to sign with.</summary>
     public bool ClaimsUser { get; set; }
 
+    /// <summary>What the last login asked for.</summary>
+    public SecurityMode LoginMode { get; private set; }
+
     protected override async Task ServeAsync(NetworkStream connection, CancellationToken stopped)
     {
         var prefix = new byte[4];
@@ -42,6 +45,7 @@ public sealed class SmbServer : LoopbackServer
             }
 
             var response = request is SessionSetupRequest && !hasChallenged ? Challenge() : Answer(request);
+            LoginMode = (request as SessionSetupRequest)?.SecurityMode ?? LoginMode;
             hasChallenged |= request is SessionSetupRequest;
             (response.Header.MessageID, response.Header.Credits) = (request.MessageID, Math.Min(request.Header.Credits, (ushort)2));
             BinaryPrimitives.WriteInt32BigEndian(prefix, response.Length);

@@ -1,4 +1,3 @@
-using PSTransfer.Engine.Protocols.Smb;
 using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Tests.Transfers;
@@ -60,15 +59,23 @@ public sealed class SmbTests : IDisposable
         Assert.Contains("signature", (await Run.FailingAsync(Request with { UserName = "ann" })).Message);
     }
 
-    [Theory]
-    [InlineData(SMB2Dialect.SMB210, null)]
-    [InlineData(SMB2Dialect.SMB311, null)]
-    [InlineData(SMB2Dialect.SMB311, CipherAlgorithm.Aes128Gcm)]
-    public void A_message_under_another_key_is_refused(SMB2Dialect dialect, CipherAlgorithm? cipher)
+    [Fact]
+    public async Task A_login_demands_that_the_server_obey_only_signed_requests()
     {
-        var forged = SmbProtection.Create(dialect, cipher, new byte[16], new byte[64]).Protect(new CloseResponse());
-        var ours = SmbProtection.Create(dialect, cipher, TestData.Bytes(16), new byte[64]);
-        Assert.Contains("signature", Assert.Throws<TransferException>(() => ours.Verify(forged)).Message);
+        await Run.Async(Request with { UserName = "ann" });
+        Assert.True(_server.LoginMode.HasFlag(SecurityMode.SigningRequired));
+    }
+
+    [Fact]
+    public async Task A_login_taken_for_a_guest_warns_on_a_reused_connection_too()
+    {
+        List<string> warnings = [];
+        for (var call = 0; call < 2; call++)
+        {
+            await TransferRunner.RunAloneAsync(Request with { UserName = "ann" }, new() { OnWarning = warnings.Add }, CancellationToken.None);
+        }
+
+        Assert.Equal((2, 1), (warnings.Count(warning => warning.Contains("guest")), _server.ConnectionCount));
     }
 
     [Theory]

@@ -120,8 +120,8 @@ internal sealed class SmbChannel(Connection connection) : IPooledConnection
 
     private void Record(SMB2Header header, byte[] message)
     {
-        var endsLogin = header is { IsResponse: true, Status: NTStatus.STATUS_SUCCESS };
-        if (header.Command == SMB2CommandName.Negotiate || (header.Command == SMB2CommandName.SessionSetup && !endsLogin))
+        var isMidLogin = !header.IsResponse || header.Status == NTStatus.STATUS_MORE_PROCESSING_REQUIRED;
+        if (header.Command == SMB2CommandName.Negotiate || (header.Command == SMB2CommandName.SessionSetup && isMidLogin))
         {
             Transcript = SHA512.HashData([.. Transcript, .. message]);
         }

@@ -1,29 +1,34 @@
 using System.Buffers.Binary;
 using System.Security.Cryptography;
 using System.Text;
-using Org.BouncyCastle.Crypto;
-using Org.BouncyCastle.Crypto.Macs;
-using Org.BouncyCastle.Crypto.Parameters;
 using SMBLibrary;
 using SMBLibrary.SMB2;
 
 namespace PSTransfer.Engine.Protocols.Smb;
 
-/// <summary>Guards the messages of a session that has a key (MS-SMB2, section 3.1.4).</summary>
+/// <summary>
+/// Guards the messages of a session that has a key (MS-SMB2, section 3.1.4). SMBLibrary keeps its own routines for this internal, and has no AES-GCM,
+/// so the key derivation and the ciphers are .NET's. What .NET lacks is SMBLibrary's: AES-CMAC, and on macOS a much slower AES-CCM.
+/// </summary>
 internal abstract class SmbProtection
 {
-    /// <summary>Encrypts where the server can, and otherwise signs.</summary>
+    /// <summary>The fastest first.</summary>
+    public static readonly CipherAlgorithm[] Ciphers = [CipherAlgorithm.Aes128Gcm, CipherAlgorithm.Aes256Gcm, CipherAlgorithm.Aes128Ccm];
+
+    /// <summary>Encrypts where the server can, and otherwise signs. The keys are those of section 3.2.5.3.1.</summary>
     /// <param name="transcript">SMB 3.1.1's hash of the negotiation and the login.</param>
-    public static SmbProtection Create(SMB2Dialect dialect, CipherAlgorithm? cipher, byte[] sessionKey, byte[] transcript)
+    public static SmbProtection Create(SMB2Dialect dialect, CipherAlgorithm? cipher, byte[] sessionKey, byte[] transcript, bool systemHasCcm)
     {
+        var length = cipher == CipherAlgorithm.Aes256Gcm ? 32 : 16;
         return cipher is { } chosen
-            ? new Sealing(chosen, Derive("SMBC2SCipherKey", "SMB2AESCCM", "ServerIn "), Derive("SMBS2CCipherKey", "SMB2AESCCM", "ServerOut"))
+            ? new Sealing(
+                chosen, systemHasCcm, Derive("SMBC2SCipherKey", "SMB2AESCCM", "ServerIn "), Derive("SMBS2CCipherKey", "SMB2AESCCM", "ServerOut"))
             : dialect >= SMB2Dialect.SMB300 ? new Signing(Derive("SMBSigningKey", "SMB2AESCMAC", "SmbSign"), usesCmac: true)
             : new Signing(sessionKey, usesCmac: false);
 
         byte[] Derive(string label, string oldLabel, string oldContext) => dialect == SMB2Dialect.SMB311
-            ? SP800108HmacCounterKdf.DeriveBytes(sessionKey, HashAlgorithmName.SHA256, Terminated(label), transcript, 16)
-            : SP800108HmacCounterKdf.DeriveBytes(sessionKey, HashAlgorithmName.SHA256, Terminated(oldLabel), Terminated(oldContext), 16);
+            ? SP800108HmacCounterKdf.DeriveBytes(sessionKey, HashAlgorithmName.SHA256, Terminated(label), transcript, length)
+            : SP800108HmacCounterKdf.DeriveBytes(sessionKey, HashAlgorithmName.SHA256, Terminated(oldLabel), Terminated(oldContext), length);
     }
 
     public abstract byte[] Protect(SMB2Command request);
@@ -51,33 +56,27 @@ internal abstract class SmbProtection
             var header = new SMB2Header(received, 0);
             Array.Clear(received, SMB2Header.SignatureOffset, SMB2Header.SignatureLength);
 
-            // "Still working" is the one answer that servers do not sign, and nothing is taken from it.
-            return header.Status == NTStatus.STATUS_PENDING || CryptographicOperations.FixedTimeEquals(header.Signature, SignatureOf(received))
-                ? received
-                : throw Forged();
+            // "Still working" is the one answer that servers do not sign, and only credits are taken from it.
+            var isGenuine = header.Status == NTStatus.STATUS_PENDING
+                || CryptographicOperations.FixedTimeEquals(header.Signature, SignatureOf(received));
+
+            // Both directions have one key, so a request of ours would bear a good signature too.
+            return isGenuine && header.IsResponse ? received : throw Forged();
         }
 
         public override string ToString() => $"signed with {(usesCmac ? "AES-CMAC" : "HMAC-SHA256")}";
 
-        private byte[] SignatureOf(byte[] message)
-        {
-            if (!usesCmac)
-            {
-                return HMACSHA256.HashData(key, message)[..SMB2Header.SignatureLength];
-            }
-
-            var (mac, signature) = (new CMac(AesUtilities.CreateEngine()), new byte[SMB2Header.SignatureLength]);
-            mac.Init(new KeyParameter(key));
-            mac.BlockUpdate(message);
-            mac.DoFinal(signature);
-            return signature;
-        }
+        // The overload without a range would change the message.
+        private byte[] SignatureOf(byte[] message) => usesCmac
+            ? Utilities.AesCmac.CalculateAesCmac(key, message, 0, message.Length)
+            : HMACSHA256.HashData(key, message)[..SMB2Header.SignatureLength];
     }
 
-    private sealed class Sealing(CipherAlgorithm algorithm, byte[] ourKey, byte[] theirKey) : SmbProtection
+    private sealed class Sealing(CipherAlgorithm algorithm, bool systemHasCcm, byte[] ourKey, byte[] theirKey) : SmbProtection
     {
         private const int TagLength = SMB2TransformHeader.SignatureLength, GcmNonceLength = 12, CcmNonceLength = 11;
 
+        // The nonce. The key is this connection's alone, so none is used twice.
         private ulong _sent;
 
         public override byte[] Protect(SMB2Command request)
@@ -93,19 +92,7 @@ internal abstract class SmbProtection
             };
             BinaryPrimitives.WriteUInt64LittleEndian(header.Nonce, ++_sent);
             var sent = new byte[SMB2TransformHeader.Length + message.Length];
-            if (algorithm == CipherAlgorithm.Aes128Gcm)
-            {
-                using var gcm = new AesGcm(ourKey, TagLength);
-                gcm.Encrypt(header.Nonce.AsSpan(0, GcmNonceLength), message, sent.AsSpan(SMB2TransformHeader.Length), header.Signature,
-                    header.GetAssociatedData());
-            }
-            else
-            {
-                using var ccm = new AesCcm(ourKey);
-                ccm.Encrypt(header.Nonce.AsSpan(0, CcmNonceLength), message, sent.AsSpan(SMB2TransformHeader.Length), header.Signature,
-                    header.GetAssociatedData());
-            }
-
+            Encrypt(header, message, sent.AsSpan(SMB2TransformHeader.Length));
             header.WriteBytes(sent, 0);
             return sent;
         }
@@ -113,29 +100,57 @@ internal abstract class SmbProtection
         public override byte[] Verify(byte[] received)
         {
             var header = SMB2TransformHeader.IsTransformHeader(received, 0) ? new SMB2TransformHeader(received, 0) : throw Forged();
-            var encrypted = received.AsSpan(SMB2TransformHeader.Length);
-            var message = new byte[encrypted.Length];
             try
             {
-                if (algorithm == CipherAlgorithm.Aes128Gcm)
-                {
-                    using var gcm = new AesGcm(theirKey, TagLength);
-                    gcm.Decrypt(header.Nonce.AsSpan(0, GcmNonceLength), encrypted, header.Signature, message, header.GetAssociatedData());
-                }
-                else
-                {
-                    using var ccm = new AesCcm(theirKey);
-                    ccm.Decrypt(header.Nonce.AsSpan(0, CcmNonceLength), encrypted, header.Signature, message, header.GetAssociatedData());
-                }
+                return Decrypt(header, received.AsSpan(SMB2TransformHeader.Length));
             }
             catch (CryptographicException)
             {
                 throw Forged();
             }
-
-            return message;
         }
 
         public override string ToString() => $"encrypted with {algorithm}";
+
+        private void Encrypt(SMB2TransformHeader header, byte[] message, Span<byte> encrypted)
+        {
+            if (algorithm != CipherAlgorithm.Aes128Ccm)
+            {
+                using var gcm = new AesGcm(ourKey, TagLength);
+                gcm.Encrypt(header.Nonce[..GcmNonceLength], message, encrypted, header.Signature, header.GetAssociatedData());
+            }
+            else if (systemHasCcm)
+            {
+                using var ccm = new AesCcm(ourKey);
+                ccm.Encrypt(header.Nonce[..CcmNonceLength], message, encrypted, header.Signature, header.GetAssociatedData());
+            }
+            else
+            {
+                Utilities.AesCcm.Encrypt(ourKey, header.Nonce[..CcmNonceLength], message, header.GetAssociatedData(), TagLength, out header.Signature)
+                    .CopyTo(encrypted);
+            }
+        }
+
+        private byte[] Decrypt(SMB2TransformHeader header, ReadOnlySpan<byte> encrypted)
+        {
+            var message = new byte[encrypted.Length];
+            if (algorithm != CipherAlgorithm.Aes128Ccm)
+            {
+                using var gcm = new AesGcm(theirKey, TagLength);
+                gcm.Decrypt(header.Nonce[..GcmNonceLength], encrypted, header.Signature, message, header.GetAssociatedData());
+            }
+            else if (systemHasCcm)
+            {
+                using var ccm = new AesCcm(theirKey);
+                ccm.Decrypt(header.Nonce[..CcmNonceLength], encrypted, header.Signature, message, header.GetAssociatedData());
+            }
+            else
+            {
+                message = Utilities.AesCcm.DecryptAndAuthenticate(
+                    theirKey, header.Nonce[..CcmNonceLength], encrypted.ToArray(), header.GetAssociatedData(), header.Signature);
+            }
+
+            return message;
+        }
     }
 }

@@ -32,6 +32,11 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
                 transfer.Use(_channel.Connection, isReused);
             }
 
+            if (login is not null && _channel.Protection is null)
+            {
+                transfer.Log.Warn($"{transfer.Url.Host} took '{login.User}' for a guest, so the connection is neither signed nor encrypted by SMB.");
+            }
+
             await (transfer.UploadToStore() is { } upload ? StoreAsync(path, upload) : FetchAsync(path));
             isClean = true;
         }
@@ -64,6 +69,7 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
         { RemoteFile.Ascii: true } => "Ascii",
         { RemoteFile.FileMode: not null } => "FileMode",
         { RemoteFile.Quote: [_, ..] } => "Quote",
+        { Body: not null } => transfer.UnusedByAnyFileServer(isFolder: false),
         _ => null,
     });
 
@@ -89,6 +95,7 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
         await CreateFoldersAsync(path, namesFolder ? path.Length : 0);
         var file = await OpenAsync(path, AccessMask.GENERIC_READ, CreateDisposition.FILE_OPEN, namesFolder ? CreateOptions.FILE_DIRECTORY_FILE : 0);
         transfer.NoteAnswer();
+        transfer.RefuseUnused(transfer.UnusedByAnyFileServer(file.IsFolder));
         if (!file.IsFolder)
         {
             await DownloadAsync(file);
