@@ -42,7 +42,8 @@ access to * by * read
         1..1100 | ForEach-Object { "dn: cn=p$_,ou=many,o=corp`nobjectClass: person`ncn: p$_`nsn: s`n" }
     )
     /usr/sbin/slapadd -q -f $folder/slapd.conf -l $folder/data.ldif
-    $slapd = Start-Server slapd '-d', 'stats', '-f', "$folder/slapd.conf", '-h', "ldap://127.0.0.1:$plain ldaps://127.0.0.1:$secure" $folder $plain, $secure
+    $slapd = Start-Server slapd '-d', 'stats', '-f', "$folder/slapd.conf", '-h',
+        "ldap://127.0.0.1:$plain ldaps://127.0.0.1:$secure" $folder $plain, $secure
 }
 
 AfterAll {
@@ -52,8 +53,10 @@ AfterAll {
 
 Describe 'Invoke-Curl beside curl' {
     It 'gives the same for <_>' -ForEach @(
-        '0 LDAP/o=corp', '0 LDAP/', '0 LDAP/?namingContexts,supportedLDAPVersion', '0 LDAPS/o=corp??one', '0 LDAPS/cn=ann,o=corp|-u|cn=ann,o=corp:p@ss'
-        '0 LDAP/o=corp?cn?sub?(&(objectClass=person)(cn=p1*0)(!(cn=*00)))', '0 LDAP/o=corp?sn?sub?cn=Ann%20%5c28B%5c29', '0 LDAP/o=corp?1.1?sub?(cn:caseExactMatch:=ann)'
+        '0 LDAP/o=corp', '0 LDAP/', '0 LDAP/?namingContexts,supportedLDAPVersion', '0 LDAPS/o=corp??one',
+        '0 LDAPS/cn=ann,o=corp|-u|cn=ann,o=corp:p@ss'
+        '0 LDAP/o=corp?cn?sub?(&(objectClass=person)(cn=p1*0)(!(cn=*00)))', '0 LDAP/o=corp?sn?sub?cn=Ann%20%5c28B%5c29',
+        '0 LDAP/o=corp?1.1?sub?(cn:caseExactMatch:=ann)'
         '0 LDAP/o=corp?cn?sub?(sn=M%c3%bcller)', '0 LDAP/ou=many,o=corp?cn?one', '0 LDAP/o=corp??sub?(cn=nobody)'
         '39 LDAP/o=absent', '39 LDAP/o=corp??sub?(cn=a', '3 LDAP/o=corp??deep', '67 LDAP/o=corp|-u|cn=ann,o=corp:wrong', '38 LDAP/o=corp|-u|ann:p@ss'
     ) {
@@ -76,7 +79,8 @@ Describe 'Invoke-Transfer' {
 
     It 'binds with SASL <_>' -ForEach SCRAM-SHA-256, DIGEST-MD5, CRAM-MD5, NTLM, PLAIN {
         $login = [pscredential]::new('ann', $ann.Password)
-        (Invoke-Transfer "$ldaps/cn=ann,o=corp" -Credential $login -MailOption @{ LoginOptions = "AUTH=$_" } -CaFile $ca).Attributes.telephoneNumber | Should -Be 42
+        (Invoke-Transfer "$ldaps/cn=ann,o=corp" -Credential $login -MailOption @{ LoginOptions = "AUTH=$_" } -CaFile $ca).Attributes.telephoneNumber |
+            Should -Be 42
     }
 
     It 'binds with a client certificate' {

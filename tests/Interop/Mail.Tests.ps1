@@ -21,7 +21,8 @@ BeforeAll {
     # Takes what the relay has stored, without what differs from one delivery to the next.
     function Receive-Relayed {
         foreach ($file in Get-ChildItem $folder/relayed/new) {
-            (Get-Content $file -Raw) -replace '(?m)^(X-Peer|Received):.*\n(\s.*\n)*' -replace '-{24}\w+', 'BOUNDARY' -replace ';\s+boundary="?BOUNDARY"?'
+            (Get-Content $file -Raw) -replace '(?m)^(X-Peer|Received):.*\n(\s.*\n)*' -replace '-{24}\w+', 'BOUNDARY' -replace
+                ';\s+boundary="?BOUNDARY"?'
             Remove-Item $file
         }
     }
@@ -77,7 +78,8 @@ service anvil {
 }
 $($services -join "`n")
 "@
-    $relay = Start-Server /usr/bin/python3 '-m', 'aiosmtpd', '-n', '-u', '-l', "127.0.0.1:$($port.relay)", '-c', 'aiosmtpd.handlers.Mailbox', "$folder/relayed" $folder $port.relay
+    $relay = Start-Server /usr/bin/python3 '-m', 'aiosmtpd', '-n', '-u', '-l', "127.0.0.1:$($port.relay)", '-c',
+        'aiosmtpd.handlers.Mailbox', "$folder/relayed" $folder $port.relay
     $dovecot = Start-Server dovecot '-F', '-c', "$folder/dovecot.conf" $folder @($port.Values)
 }
 
@@ -93,12 +95,15 @@ AfterAll {
 
 Describe 'Invoke-Curl beside curl' {
     It 'gives the same for <_>' -ForEach @(
-        '0 imap||ANN', '0 imaps|INBOX|ANN', '0 imap|INBOX;UID=1|ANN|--ssl-reqd', '0 imaps|INBOX/;MAILINDEX=2|ANN', '0 imap|INBOX;UID=1;SECTION=TEXT;PARTIAL=1.5|ANN'
+        '0 imap||ANN', '0 imaps|INBOX|ANN', '0 imap|INBOX;UID=1|ANN|--ssl-reqd', '0 imaps|INBOX/;MAILINDEX=2|ANN',
+        '0 imap|INBOX;UID=1;SECTION=TEXT;PARTIAL=1.5|ANN'
         '0 imap|INBOX;UID=1/;SECTION=HEADER.FIELDS%20(SUBJECT)|ANN', '0 imap|INBOX?SUBJECT%20ir|ANN', '0 imap||ANN|-X|STATUS INBOX (MESSAGES)'
         '0 imap|INBOX|ANN|-X|FETCH 1:2 (UID BODY.PEEK[HEADER])', '0 imap|INBOX|ANN|-X|UID SEARCH ALL|--login-options|AUTH=LOGIN'
         '78 imap|INBOX;UID=99|ANN', '78 imap|INBOX;UIDVALIDITY=1;UID=1|ANN', '67 imap|Absent;UID=1|ANN', '21 imap||ANN|-X|NONSENSE', '21 imap|'
-        '3 imap|INBOX;NO=1|ANN', '25 imap|Absent|ANN|-T|FOLDER/mail.eml', '67 imaps||-u|ann:wrong', '67 imap||ANN|--login-options|AUTH=NTLM', '3 imap||ANN|--login-options|X=1'
-        '0 pop3||ANN', '0 pop3s|1|ANN', '0 pop3|2|ANN|--ssl-reqd', '0 pop3|1|ANN|-l', '0 pop3||ANN|-X|UIDL', '0 pop3||ANN|-X|TOP 1 1', '0 pop3||ANN|-X|STAT|-I'
+        '3 imap|INBOX;NO=1|ANN', '25 imap|Absent|ANN|-T|FOLDER/mail.eml', '67 imaps||-u|ann:wrong',
+        '67 imap||ANN|--login-options|AUTH=NTLM', '3 imap||ANN|--login-options|X=1'
+        '0 pop3||ANN', '0 pop3s|1|ANN', '0 pop3|2|ANN|--ssl-reqd', '0 pop3|1|ANN|-l', '0 pop3||ANN|-X|UIDL', '0 pop3||ANN|-X|TOP 1 1',
+        '0 pop3||ANN|-X|STAT|-I'
         '0 pop3|3|ANN|--login-options|AUTH=+APOP', '0 pop3||-u|empty|--oauth2-bearer|token|--sasl-ir', '8 pop3|9|ANN', '67 pop3||-u|ann:wrong'
         '0 relay|', '0 relay||--mail-rcpt|a@corp.test|--ssl', '0 relay||-X|NOOP', '8 relay||-X|EXPN|--mail-rcpt|list', '64 relay||--ssl-reqd'
         '67 smtps||-u|ann:wrong', '55 smtp||--mail-rcpt|a@corp.test|-T|FOLDER/mail.eml'
@@ -108,7 +113,8 @@ Describe 'Invoke-Curl beside curl' {
     }
 
     It 'delivers the same for <_>' -ForEach @(
-        'relay|me.test|-T|FOLDER/mail.eml', 'relay|me.test|-T|FOLDER/note.txt|--crlf|--mail-rcpt|<b@corp.test>', 'smtps|me.test|ANN|-T|FOLDER/mail.eml'
+        'relay|me.test|-T|FOLDER/mail.eml', 'relay|me.test|-T|FOLDER/note.txt|--crlf|--mail-rcpt|<b@corp.test>',
+        'smtps|me.test|ANN|-T|FOLDER/mail.eml'
         'smtp|me.test|ANN|--ssl-reqd|--sasl-ir|-T|FOLDER/mail.eml'
         'relay|me.test|-H|Subject: parts|-F|=(;type=multipart/alternative|-F|=plain|-F|=b;type=text/html|-F|=)|-F|=@FOLDER/note.txt;encoder=base64|-F|n=@FOLDER/mail.eml'
     ) {
@@ -157,13 +163,15 @@ Describe 'Invoke-Transfer' {
         $session = New-TransferSession -Credential $bob -CaFile $ca
         $null = Invoke-Transfer (Get-Url imaps) -Method 'CREATE Entw&APw-rfe' -Session $session
         $null = Invoke-Transfer (Get-Url imaps Entwürfe) -Body Grüße -Headers @{ Subject = 'Größe ' * 20 + 'x' } -Session $session
-        (Invoke-Transfer (Get-Url imaps) -Session $session | Where-Object Name -EQ Entwürfe | Invoke-Transfer -Session $session).Subject | Should -Be ('Größe ' * 20 + 'x')
+        (Invoke-Transfer (Get-Url imaps) -Session $session | Where-Object Name -EQ Entwürfe | Invoke-Transfer -Session $session).Subject |
+            Should -Be ('Größe ' * 20 + 'x')
         Invoke-Transfer (Get-Url imaps 'Entwürfe?BODY "Grüße"') -Session $session | Should -HaveCount 1
     }
 
     It 'deletes the chosen POP3 messages, though each has a session of its own' {
         $session = New-TransferSession -Credential $bob -CaFile $ca
-        Invoke-Transfer (Get-Url pop3s) -Session $session | Where-Object Subject -NE third | ForEach-Object { $null = Invoke-Transfer $_ -Method DELE -Session $session }
+        Invoke-Transfer (Get-Url pop3s) -Session $session | Where-Object Subject -NE third |
+            ForEach-Object { $null = Invoke-Transfer $_ -Method DELE -Session $session }
         (Invoke-Transfer (Get-Url pop3s) -Session $session).Subject | Should -Be third
     }
 }

@@ -10,7 +10,8 @@ BeforeAll {
     }
 
     function Get-Entry([int] $Id, [string] $Name, [Collections.IDictionary] $Attributes = @{}) {
-        $list = foreach ($type in $Attributes.Keys) { Join-Ber 0x30 (Join-Ber 4 $type), (Join-Ber 0x31 @($Attributes[$type]).ForEach{ Join-Ber 4 $_ }) }
+        $list = foreach ($type in $Attributes.Keys) { Join-Ber 0x30 (Join-Ber 4 $type),
+            (Join-Ber 0x31 @($Attributes[$type]).ForEach{ Join-Ber 4 $_ }) }
         Get-Message $Id (Join-Ber 0x64 (Join-Ber 4 $Name), (Join-Ber 0x30 @($list)))
     }
 
@@ -39,15 +40,25 @@ Describe 'LDAP' {
     It 'prints as curl does' {
         Start-Ldap $bound, ($ann + (Get-Outcome 2 0x65 0))
         Invoke-Curl -s "$url/o=x" -o $TestDrive/out.txt
-        Get-Content $TestDrive/out.txt -Raw | Should -BeExactly "DN: cn=Ann B,o=x`n`tmail: a@x`n`tmail:: IGI=`n`n`tobjectGUID: text`n`n`tuserPassword: hush`n`n`n"
+        Get-Content $TestDrive/out.txt -Raw |
+            Should -BeExactly "DN: cn=Ann B,o=x`n`tmail: a@x`n`tmail:: IGI=`n`n`tobjectGUID: text`n`n`tuserPassword: hush`n`n`n"
     }
 
     It 'asks for the next page, and warns of a size limit' {
-        $cookie = Join-Ber 0xA0 (Join-Ber 0x30 (Join-Ber 4 '1.2.840.113556.1.4.319'), (Join-Ber 4 (Join-Ber 0x30 (Join-Ber 2 "`0"), (Join-Ber 4 'page2'))))
+        $cookie = Join-Ber 0xA0 (Join-Ber 0x30 (Join-Ber 4 '1.2.840.113556.1.4.319'),
+            (Join-Ber 4 (Join-Ber 0x30 (Join-Ber 2 "`0"), (Join-Ber 4 'page2'))))
         Start-Ldap $bound, ($ann + (Get-Outcome 2 0x65 0 $cookie)), ((Get-Entry 3 'cn=b') + (Get-Outcome 3 0x65 4))
         Invoke-Transfer "$url/o=x??one" -WarningVariable warning 3>$null | Should -HaveCount 2
         $server.Packets[2].EndsWith('page2') | Should -BeTrue
         $warning | Should -BeLike '*some are missing*'
+    }
+
+    It 'warns of a group whose members come in ranges, unless these are the last' {
+        $groups = (Get-Entry 2 cn=a @{ 'member;range=0-1499' = 'x' }) + (Get-Entry 2 cn=b @{ 'member;range=1500-*' = 'y' })
+        Start-Ldap $bound, ($groups + (Get-Outcome 2 0x65 0))
+        Invoke-Transfer "$url/o=x??one" -WarningVariable warnings 3>$null | Should -HaveCount 2
+        $warnings | Should -HaveCount 1
+        "$warnings" | Should -Match 'cn=a.*Ask for member;range=1500-\* next'
     }
 
     It 'sends no password when StartTLS is refused' {

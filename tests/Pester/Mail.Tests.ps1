@@ -20,7 +20,8 @@ BeforeAll {
             }
             pop3 { '+OK hi', 'CAPA => +OK|STLS|USER|.', 'STLS => +OK<tls>', 'QUIT => +OK<close>', '[A-Z]+ ? => +OK' }
         }
-        $script:server = [PSTransfer.TestServers.MailServer]::new(($Greeting ? $Greeting : $script[0]), [string[]] ($Rule + ($script | Select-Object -Skip 1)))
+        $script:server = [PSTransfer.TestServers.MailServer]::new(
+            ($Greeting ? $Greeting : $script[0]), [string[]] ($Rule + ($script | Select-Object -Skip 1)))
         $script:server.Certificate = $leaf
         $script:url = "${Scheme}://localhost:$($script:server.Port)"
         $servers.Add($script:server)
@@ -104,7 +105,8 @@ Describe 'Passwords and TLS' {
     }
 
     It 'makes no second command of a line break in <_>' -ForEach @(
-        'smtp|URL/a%0d%0aRSET', 'smtp|URL|--mail-rcpt|a^RSET', 'smtp|URL|--mail-from|a^RSET', 'smtp|URL|-X|NOOP^RSET', 'pop3|URL/1%0aRSET', 'pop3|URL|-u|a^RSET:b'
+        'smtp|URL/a%0d%0aRSET', 'smtp|URL|--mail-rcpt|a^RSET', 'smtp|URL|--mail-from|a^RSET', 'smtp|URL|-X|NOOP^RSET', 'pop3|URL/1%0aRSET',
+        'pop3|URL|-u|a^RSET:b'
         'pop3|URL|-X|NOOP%0aRSET', 'imap|URL/a%0aRSET', 'imap|URL/a;UID=1%0aRSET', 'imap|URL/a?b%0aRSET', 'imap|URL|-u|a:b^RSET'
     ) {
         $scheme, $arguments = $_.Split('|')
@@ -128,7 +130,8 @@ Describe 'SMTP' {
 
     It 'passes on an identity to act as, and an AUTH address' {
         Start-Mail smtp
-        $null = Invoke-Transfer $url -Body x -Credential $me -UseTls Never -MailOption ($envelope + @{ AuthorizationId = 'boss'; AuthAddress = ''; InitialResponse = $true })
+        $options = $envelope + @{ AuthorizationId = 'boss'; AuthAddress = ''; InitialResponse = $true }
+        $null = Invoke-Transfer $url -Body x -Credential $me -UseTls Never -MailOption $options
         $server.Lines[1, 2] | Should -Be 'AUTH PLAIN Ym9zcwBtZQBzM2NyZXQ=', 'MAIL FROM:<ops@corp.test> AUTH=<> SIZE=1'
     }
 
@@ -136,7 +139,9 @@ Describe 'SMTP' {
         Start-Mail smtp
         [IO.File]::WriteAllBytes("$TestDrive/data.zip", (0, 10, 255))
         $form = [ordered] @{ Text = "Grüße`nOps"; File = Get-Item $TestDrive/data.zip }
-        $null = Invoke-Transfer $url -MailOption $envelope -Headers @{ Subject = 'Bericht ü'; Authorization = 'for the web' } -Form $form
+        $headers = @{ Subject = 'Bericht ü'; Authorization = 'for the web'; 'X-Api-Key' = 'for the web' }
+        $null = Invoke-Transfer $url -MailOption $envelope -Headers $headers -Form $form -WarningVariable warnings 3>$null
+        "$warnings" | Should -BeLike '*X-Api-Key*left out*'
         $mail = Get-SentMail
         $mail | Should -Match '(?s)^From: ops@corp.test\r\nTo: a@corp.test\r\nDate: .*Message-ID: <\w+@corp.test>.*Subject: Bericht =\?utf-8.*multipart/mixed'
         $mail | Should -Match 'charset=utf-8\r\n.*quoted-printable\r\n\r\nGr=C3=BC=C3=9Fe\r\nOps\r\n'

@@ -34,6 +34,14 @@ Describe 'WebSockets' {
         (Get-FileHash -InputStream ([IO.MemoryStream]::new($message.Bytes))).Hash | Should -Be (Get-FileHash $TestDrive/big).Hash
     }
 
+    It 'sends a file of type <Type> as <Kind>' -ForEach @(
+        @{ Type = 'image/png'; Kind = 'binary'; Bytes = 0x89, 0x50 }
+        @{ Type = 'application/ld+json; charset=utf-8'; Kind = 'text'; Bytes = 0x31, 0x32 }
+    ) {
+        [IO.File]::WriteAllBytes("$TestDrive/typed", $Bytes)
+        (Invoke-Transfer "$ws/ws/echo" -InFile $TestDrive/typed -ContentType $Type @one).IsBinary | Should -Be ($Kind -eq 'binary')
+    }
+
     It 'streams, and closes in good order under Select-Object -First' {
         (Invoke-Transfer "$ws/ws/say?say=a&say=b&id=first" | Select-Object -First 2).Content | Should -Be a, b
         (Invoke-Transfer "$($web.Http)/ws/ending?id=first").Content | Should -Be NormalClosure
@@ -41,9 +49,11 @@ Describe 'WebSockets' {
 
     It 'closes in good order under Ctrl+C, and keeps what -OutFile has recorded' {
         $file = "$TestDrive/recording.txt"
-        $shell = [powershell]::Create().AddScript("Import-Module '$RepositoryRoot/PSTransfer.psd1'; Invoke-Transfer '$ws/ws/say?say=a&id=stop' -OutFile '$file'")
+        $shell = [powershell]::Create().AddScript(
+            "Import-Module '$RepositoryRoot/PSTransfer.psd1'; Invoke-Transfer '$ws/ws/say?say=a&id=stop' -OutFile '$file'")
         $running = $shell.BeginInvoke()
-        while (-not $running.IsCompleted -and -not (Get-Item "$file*").Where{ $_.Length }) { Start-Sleep -Milliseconds 20 }
+        # On Windows, the size in a folder's listing lags behind that of an open file.
+        while (-not $running.IsCompleted -and -not (Get-Item "$file*").Where{ $_.Refresh(); $_.Length }) { Start-Sleep -Milliseconds 20 }
         $shell.Stop()
         (Invoke-Transfer "$($web.Http)/ws/ending?id=stop").Content | Should -Be NormalClosure
         $shell.Dispose()
@@ -52,7 +62,8 @@ Describe 'WebSockets' {
 
     It 'answers a challenge, shares cookies with the session, and offers subprotocols' {
         $session = New-TransferSession -Credential ([pscredential]::new('a', (ConvertTo-Secret b))) -CaFile $ca
-        (Invoke-Transfer "$wss/ws/private" -Session $session -Headers @{ 'Sec-WebSocket-Protocol' = 'x, y' }).Content | Should -Be 'Basic YTpi|socket=1|y'
+        (Invoke-Transfer "$wss/ws/private" -Session $session -Headers @{ 'Sec-WebSocket-Protocol' = 'x, y' }).Content |
+            Should -Be 'Basic YTpi|socket=1|y'
     }
 
     It 'prints the payloads alone under Invoke-Curl' {
@@ -97,7 +108,8 @@ Describe 'MQTT' {
 
     It 'publishes with a login' {
         Start-Broker $accepted
-        (Invoke-Transfer "$mqtt/a%20b" -Body on -Credential ([pscredential]::new('me', (ConvertTo-Secret pw))) -MessagingOption @{ Retain = $true }).UploadSize | Should -Be 2
+        $me = [pscredential]::new('me', (ConvertTo-Secret pw))
+        (Invoke-Transfer "$mqtt/a%20b" -Body on -Credential $me -MessagingOption @{ Retain = $true }).UploadSize | Should -Be 2
         $broker.Packets[0].EndsWith("`0`u{2}me`0`u{2}pw", 'Ordinal') | Should -BeTrue
         [int[]][char[]] $broker.Packets[1] | Should -Be ([int[]][char[]] (Get-Message 'a b' on 1))
     }

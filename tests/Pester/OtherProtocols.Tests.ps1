@@ -22,6 +22,11 @@ Describe 'SMB' {
         Invoke-Curl -s --noproxy '*' "$($server.Url)/docs/" | Should -Be 'a #1.bin', empty
     }
 
+    It 'refuses what has no meaning for a folder or for a download' {
+        (Get-Failure { Invoke-Transfer "$($server.Url)/docs" @direct -Range 1-2 }).Message | Should -BeLike '*for a listing*'
+        (Get-Failure { Invoke-Transfer "$($server.Url)/docs/a%20%231.bin" @direct -Method PUT }).Message | Should -BeLike '*PUT without*'
+    }
+
     It 'downloads a tree, and uploads it elsewhere' {
         $null = Invoke-Transfer "$($server.Url)/docs/" @direct -Recurse -OutFile $TestDrive/tree
         $null = Invoke-Transfer "$($server.Url)/new/copy/" @direct -Recurse -InFile $TestDrive/tree
@@ -55,10 +60,17 @@ Describe 'The smaller protocols' {
 
     It 'refuses <Name> for <Scheme> by name' -ForEach @(
         @{ Scheme = 'tftp'; Name = 'Append'; Given = @{ Body = 'x'; RemoteFileOption = @{ Append = $true } } }
+        @{ Scheme = 'tftp'; Name = 'PUT without'; Given = @{ Method = 'PUT' } }
+        @{ Scheme = 'ldap'; Name = 'HEAD'; Given = @{ Method = 'HEAD' } }
+        @{ Scheme = 'mqtt'; Name = 'HEAD'; Given = @{ Method = 'HEAD' } }
+        @{ Scheme = 'rtmp'; Name = 'MaximumMessages'; Given = @{ MessagingOption = @{ MaximumMessages = 1 } } }
+        'smb', 'tftp', 'mqtt', 'imap' |
+            ForEach-Object { @{ Scheme = $_; Name = 'Checksum'; Given = @{ Body = 'x'; Checksum = "sha256:$('0' * 64)" } } }
+        @{ Scheme = 'smb'; Name = 'Range'; Given = @{ Body = 'x'; Range = '1-2' } }
         @{ Scheme = 'smb'; Name = 'Quote'; Given = @{ RemoteFileOption = @{ Quote = 'rm x' } } }
         @{ Scheme = 'smb'; Name = 'own login'; Given = @{ UseDefaultCredentials = $true } }
         @{ Scheme = 'rtsp'; Name = '-Method'; Given = @{ Body = 'x' } }
-        @{ Scheme = 'telnet'; Name = 'password'; Given = @{ Credential = [pscredential]::new('ann', [Net.NetworkCredential]::new('', 'x').SecurePassword) } }
+        @{ Scheme = 'telnet'; Name = 'password'; Given = @{ Credential = [pscredential]::new('ann', (ConvertTo-SecureString x -AsPlainText)) } }
     ) {
         $server = [CueServer]::new()
         $url = "${Scheme}://127.0.0.1:$($server.Port)/a/b"

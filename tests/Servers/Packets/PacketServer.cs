@@ -14,11 +14,14 @@ public sealed class PacketServer(params string[] replies) : LoopbackServer
     private readonly TaskCompletionSource _ended = new();
 
     /// <summary>Waits until the first client has gone, so that nothing more can be added.</summary>
-    public string[] Packets => _ended.Task.Wait(TimeSpan.FromMinutes(1)) ? [.. _packets] : throw new TimeoutException("The client has left its connection open.");
+    public string[] Packets =>
+        _ended.Task.Wait(TimeSpan.FromMinutes(1)) ? [.. _packets] : throw new TimeoutException("The client has left its connection open.");
 
     /// <summary>A type, a length and content of under 128 bytes, which both protocols write alike.</summary>
     public static string Packet(int type, params string[] content) =>
-        string.Concat(content) is { Length: < 128 } text ? $"{(char)type}{(char)text.Length}{text}" : throw new ArgumentException("It is too long.", nameof(content));
+        string.Concat(content) is { Length: < 128 } text
+            ? $"{(char)type}{(char)text.Length}{text}"
+            : throw new ArgumentException("It is too long.", nameof(content));
 
     protected override async Task ServeAsync(NetworkStream connection, CancellationToken stopped)
     {

@@ -34,7 +34,8 @@ public class LdapSyntaxTests
         Assert.Contains("nests", Assert.Throws<TransferException>(() => LdapFilter.Encode(string.Concat(Enumerable.Repeat("(!", 100_000)))).Message);
 
     [Fact]
-    public void Any_filter_is_one_value_or_refused() => Fuzzing.Text("(", ")", "(a=b)", "&", "!", "a", "=", "*", ":", ":dn", "\\", "2a", " ").Check(filter =>
+    public void Any_filter_is_one_value_or_refused() =>
+        Fuzzing.Text("(", ")", "(a=b)", "&", "!", "a", "=", "*", ":", ":dn", "\\", "2a", " ").Check(filter =>
     {
         var ber = LdapFilter.Encode(filter);
         Assert.Equal(ber.Length, new AsnReader(ber, AsnEncodingRules.BER).ReadEncodedValue().Length);
@@ -44,14 +45,18 @@ public class LdapSyntaxTests
     public void A_URL_gives_its_search()
     {
         var url = Url("/o=An%20Example%5C2C%20Inc.,c=US?cn,mail?ONE?(cn=a%3fb)?x-free=1");
-        Assert.Equal(("o=An Example\\2C Inc.,c=US", "cn|mail", SearchScope.One, "(cn=a?b)"), (url.Base, string.Join('|', url.Attributes), url.Scope, url.Filter));
+        Assert.Equal(
+            ("o=An Example\\2C Inc.,c=US", "cn|mail", SearchScope.One, "(cn=a?b)"),
+            (url.Base, string.Join('|', url.Attributes), url.Scope, url.Filter));
     }
 
     [Fact]
-    public void Any_URL_is_read_or_refused() => Fuzzing.Text("?", ",", "sub", "!", "%", "%3f", "a=b").Check(rest => Assert.NotEmpty(Url("/" + rest).Filter));
+    public void Any_URL_is_read_or_refused() =>
+        Fuzzing.Text("?", ",", "sub", "!", "%", "%3f", "a=b").Check(rest => Assert.NotEmpty(Url("/" + rest).Filter));
 
     [Fact]
-    public void Any_name_survives_its_URL() => Fuzzing.Text("cn=", ",", "?", "#", "/", "%3D", " ", "é", "\\").Check(name => Assert.Equal(name, Url(LdapUrl.PathOf(name)).Base));
+    public void Any_name_survives_its_URL() =>
+        Fuzzing.Text("cn=", ",", "?", "#", "/", "%3D", " ", "é", "\\").Check(name => Assert.Equal(name, Url(LdapUrl.PathOf(name)).Base));
 
     private static LdapUrl Url(string path) => LdapUrl.Parse(TransferUrl.Parse("ldap://host" + path, "ldap"));
 }

@@ -28,14 +28,16 @@ public class MailSyntaxTests
 
     [Fact]
     public void Any_response_is_read_or_refused() =>
-        Fuzzing.Text("(", ")", "\"", "\\", "{", "{1}\r\n", "{99999999999}\r\n", "}", " ", "a", "BODY[", "]", "NIL").Check(text => Assert.True(ImapSyntax.Parse(text).Count <= text.Length));
+        Fuzzing.Text("(", ")", "\"", "\\", "{", "{1}\r\n", "{99999999999}\r\n", "}", " ", "a", "BODY[", "]", "NIL")
+            .Check(text => Assert.True(ImapSyntax.Parse(text).Count <= text.Length));
 
     [Fact]
     public void Deep_lists_are_refused() => Assert.Throws<TransferException>(() => ImapSyntax.Parse(new string('(', 100_000)));
 
     [Fact]
     public void Any_name_survives_quoting() =>
-        Fuzzing.Text("a", " ", "\"", "\\", "(", ")", "{1}", "%", "]").Check(name => Assert.Equal([name], ImapSyntax.Parse(ImapSyntax.AtomOrQuoted(name))));
+        Fuzzing.Text("a", " ", "\"", "\\", "(", ")", "{1}", "%", "]")
+            .Check(name => Assert.Equal([name], ImapSyntax.Parse(ImapSyntax.AtomOrQuoted(name))));
 
     [Fact]
     public void Mailbox_names_are_spelled_as_in_the_standard() =>
@@ -46,14 +48,16 @@ public class MailSyntaxTests
         name => Assert.Equal(name + "é", ImapUrl.DecodeName(Url(ImapUrl.PathOf(Url("/" + Uri.EscapeDataString(name + "é")).Mailbox)).Mailbox)));
 
     [Fact]
-    public void No_URL_brings_a_line_break() => Fuzzing.Text("a", "/", ";UID=", ";SECTION=", ";", "=", "?", "%0a", "%0D", "%00", "%", "%u000a", "1").Check(path =>
+    public void No_URL_brings_a_line_break() =>
+        Fuzzing.Text("a", "/", ";UID=", ";SECTION=", ";", "=", "?", "%0a", "%0D", "%00", "%", "%u000a", "1").Check(path =>
     {
         var url = Url("/" + path);
         Assert.DoesNotContain(url.Mailbox + url.Message + url.Search + url["SECTION"], char.IsControl);
     });
 
     [Fact]
-    public void Any_headers_give_a_summary() => Fuzzing.Text("Subject:", "From:", "To:", "Date:", "=?utf-8?b?", "?=", "\r\n", " ", "<", "a@b", "\xff", "\0", ":").Check(
+    public void Any_headers_give_a_summary() =>
+        Fuzzing.Text("Subject:", "From:", "To:", "Date:", "=?utf-8?b?", "?=", "\r\n", " ", "<", "a@b", "\xff", "\0", ":").Check(
         headers => Assert.Equal(3, new MailMessageEntry { Number = 3 }.With(headers).Number));
 
     private static ImapUrl Url(string path) => new(TransferUrl.Parse("imap://host" + path, "imap"));
@@ -62,6 +66,7 @@ public class MailSyntaxTests
     private static string Stuff(string mail)
     {
         var stuffing = new DotStuffing();
-        return string.Concat(mail.Select(each => Encoding.ASCII.GetString(stuffing.Escape([(byte)each]).Span))) + Encoding.ASCII.GetString(stuffing.End());
+        return string.Concat(mail.Select(each => Encoding.ASCII.GetString(stuffing.Escape([(byte)each]).Span)))
+            + Encoding.ASCII.GetString(stuffing.End());
     }
 }

@@ -34,6 +34,14 @@ public class RtmpTests
             result.Bytes);
     }
 
+    [Fact]
+    public async Task A_live_stream_ends_well_after_a_duration()
+    {
+        using var server = Serve(Message(9, 0, Frame), CueServer.Never, "");
+        var result = await Run.Async(Run.Request($"rtmp://127.0.0.1:{server.Port}/live/cam") with { Messaging = new() { DurationSeconds = 0.05 } });
+        Assert.Equal(TestFlv.Tag(9, 0, Frame), result.Bytes[TestFlv.Header.Length..]);
+    }
+
     [Theory]
     [InlineData("NetStream.Play.Start", TransferErrorCode.PartialFile)]
     [InlineData("NetStream.Play.StreamNotFound", TransferErrorCode.RemoteFileNotFound)]

@@ -77,7 +77,8 @@ internal sealed class LdapChannel(Transfer transfer, Connection connection)
         var message = new AsnReader(
             length <= LargestMessage
                 ? await ReadAsync((int)length)
-                : throw new TransferException(TransferErrorCode.TooLarge, $"{transfer.Url.HostAndPort} sent an entry of more than {LargestMessage >> 20} MiB."),
+                : throw new TransferException(
+                    TransferErrorCode.TooLarge, $"{transfer.Url.HostAndPort} sent an entry of more than {LargestMessage >> 20} MiB."),
             AsnEncodingRules.BER);
         transfer.NoteAnswer();
         var (id, tag) = (message.ReadInteger(), message.PeekTag());
@@ -86,7 +87,8 @@ internal sealed class LdapChannel(Transfer transfer, Connection connection)
         // RFC 4511, section 4.4.1: a server that hangs up says why under the number 0.
         return id == _id ? new((LdapOperation)tag.TagValue, content, message)
             : id == 0
-                ? throw new TransferException(TransferErrorCode.ReceiveError, $"{transfer.Url.HostAndPort} ended the session: {LdapOutcome.Read(content)}")
+                ? throw new TransferException(
+                    TransferErrorCode.ReceiveError, $"{transfer.Url.HostAndPort} ended the session: {LdapOutcome.Read(content)}")
             : throw new AsnContentException();
     }
 
@@ -115,7 +117,8 @@ internal static class LdapBer
 {
     public static string ReadText(this AsnReader reader) => Encoding.UTF8.GetString(reader.ReadOctetString());
 
-    public static void WriteText(this AsnWriter writer, string text, Asn1Tag? tag = null) => writer.WriteOctetString(Encoding.UTF8.GetBytes(text), tag);
+    public static void WriteText(this AsnWriter writer, string text, Asn1Tag? tag = null) =>
+        writer.WriteOctetString(Encoding.UTF8.GetBytes(text), tag);
 
     public static void WriteSequence(this AsnWriter writer, Action<AsnWriter> content, Asn1Tag? tag = null)
     {

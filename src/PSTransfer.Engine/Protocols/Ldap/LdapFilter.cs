@@ -133,7 +133,8 @@ internal sealed partial class LdapFilter(string text)
     private byte[] Unescape(string value) =>
     [
         .. value.Split('\\').SelectMany((piece, index) => index == 0 ? Encoding.UTF8.GetBytes(piece)
-            : piece.Length >= 2 && piece[..2].All(char.IsAsciiHexDigit) ? [.. Convert.FromHexString(piece[..2]), .. Encoding.UTF8.GetBytes(piece[2..])]
+            : piece.Length >= 2 && piece[..2].All(char.IsAsciiHexDigit)
+                ? [.. Convert.FromHexString(piece[..2]), .. Encoding.UTF8.GetBytes(piece[2..])]
             : throw Malformed("a backslash is not followed by two hexadecimal digits")),
     ];
 

@@ -4,6 +4,7 @@ using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Protocols.Shared;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Folders;
 
 namespace PSTransfer.Engine.Protocols.Ldap;
 
@@ -22,6 +23,7 @@ internal sealed class LdapProtocol(Transfer transfer) : IProtocol, ISaslCarrier
 
     public async Task RunAsync()
     {
+        transfer.RefuseUnused(transfer.Request.Method is "HEAD" or "PUT" ? $"-Method {transfer.Request.Method}" : null);
         var search = new LdapSearch(transfer, LdapUrl.Parse(transfer.Url));
         using var connection = await transfer.ConnectAsync();
         transfer.Use(connection, isReused: false);
@@ -110,13 +112,17 @@ internal sealed class LdapProtocol(Transfer transfer) : IProtocol, ISaslCarrier
 
     private async Task BindWithSaslAsync()
     {
-        var offered = new List<string>();
-        await foreach (var root in new LdapSearch(transfer, new("", ["supportedSASLMechanisms"], SearchScope.Base, "objectClass=*")).RunAsync(_channel))
+        string[] offered = [];
+        var rootSearch = new LdapSearch(transfer, new("", ["supportedSASLMechanisms"], SearchScope.Base, "objectClass=*"));
+        await foreach (var root in rootSearch.RunAsync(_channel))
         {
-            offered.AddRange(root.Attributes.SelectMany(attribute => attribute.Values).Select(Encoding.ASCII.GetString));
+            offered = [.. root.Attributes.SelectMany(attribute => attribute.Values).Select(Encoding.ASCII.GetString)];
         }
 
-        _ = await new SaslExchange(transfer, _signIn, this).TryAsync(offered) ? true : throw _signIn.NoCommonWay(Host, offered);
+        if (!await new SaslExchange(transfer, _signIn, this).TryAsync(offered))
+        {
+            throw _signIn.NoCommonWay(Host, offered);
+        }
     }
 
     private async Task<SaslReply> StepAsync(string mechanism, string? message)

@@ -31,7 +31,7 @@ internal sealed class LdapSearch(Transfer transfer, LdapUrl url)
             {
                 if (response.Operation == LdapOperation.SearchEntry)
                 {
-                    yield return FoundEntry.Read(response.Content);
+                    yield return WarnOfRanges(FoundEntry.Read(response.Content));
                 }
                 else if (response.Operation == LdapOperation.SearchReference)
                 {
@@ -90,6 +90,20 @@ internal sealed class LdapSearch(Transfer transfer, LdapUrl url)
         writer.WriteBoolean(false);
         writer.WriteEncodedValue(_filter);
         writer.WriteSequence(list => Array.ForEach(url.Attributes, name => list.WriteText(name)));
+    }
+
+    // Active Directory gives the first 1500 members of a group as member;range=0-1499, and the last ones under a range that ends in a star.
+    private FoundEntry WarnOfRanges(FoundEntry entry)
+    {
+        foreach (var (type, _) in entry.Attributes)
+        {
+            if (type.Split(";range=") is [var name, var range] && int.TryParse(range.Split('-')[^1], out var last))
+            {
+                transfer.Log.Warn($"'{entry.Name}' has more values of {name} than those in '{type}'. Ask for {name};range={last + 1L}-* next.");
+            }
+        }
+
+        return entry;
     }
 
     private bool IsComplete(LdapOutcome outcome)

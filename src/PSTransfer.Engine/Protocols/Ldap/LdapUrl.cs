@@ -35,11 +35,13 @@ internal sealed record LdapUrl(string Base, string[] Attributes, SearchScope Sco
             "children" or "subord" or "subordinate" => SearchScope.Children,
             var other => throw Malformed($"its scope '{other}' is not base, one or sub"),
         };
-        return new(Uri.UnescapeDataString(url.Path[1..]), List(fields[0]), scope, fields[2] == "" ? "(objectClass=*)" : Uri.UnescapeDataString(fields[2]));
+        return new(
+            Uri.UnescapeDataString(url.Path[1..]), List(fields[0]), scope, fields[2] == "" ? "(objectClass=*)" : Uri.UnescapeDataString(fields[2]));
     }
 
     /// <summary>The path that names an entry.</summary>
-    public static string PathOf(string name) => new StringBuilder("/" + Uri.EscapeDataString(name)).Replace("%3D", "=").Replace("%2C", ",").ToString();
+    public static string PathOf(string name) =>
+        new StringBuilder("/" + Uri.EscapeDataString(name)).Replace("%3D", "=").Replace("%2C", ",").ToString();
 
     private static string[] List(string field) => [.. field.Split(',').Select(item => Uri.UnescapeDataString(item).Trim()).Where(item => item != "")];
 

@@ -32,7 +32,8 @@ internal sealed partial class ImapProtocol
                 {
                     var uid = $"{NumberIn(ImapSyntax.Field(fields, "UID"))}";
                     var flags = FlagsIn(ImapSyntax.Field(fields, "FLAGS"));
-                    var entry = new MailMessageEntry { Number = NumberIn(number), Uid = uid, Size = NumberIn(size), Flags = flags, Uri = UrlOf($"{path}/;UID={uid}") };
+                    var url = UrlOf($"{path}/;UID={uid}");
+                    var entry = new MailMessageEntry { Number = NumberIn(number), Uid = uid, Size = NumberIn(size), Flags = flags, Uri = url };
                     Transfer.Emit(ImapSyntax.Field(fields, "BODY[") is string text ? entry.With(text) : entry);
                 }
             });
@@ -48,11 +49,15 @@ internal sealed partial class ImapProtocol
         return uids.Chunk(MessagesInOneCommand).Select(set => string.Join(',', set));
     }
 
-    private async Task RequireAsync(string command, string kind, Action<List<object?>> take) => RequireAccepted(command, await RunAsync(command, response =>
+    private async Task RequireAsync(string command, string kind, Action<List<object?>> take)
     {
-        if (ImapSyntax.KindOf(response) == kind)
+        var refusal = await RunAsync(command, response =>
         {
-            take(ImapSyntax.Parse(response));
-        }
-    }));
+            if (ImapSyntax.KindOf(response) == kind)
+            {
+                take(ImapSyntax.Parse(response));
+            }
+        });
+        RequireAccepted(command, refusal);
+    }
 }

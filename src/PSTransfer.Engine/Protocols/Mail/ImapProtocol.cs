@@ -55,7 +55,8 @@ internal sealed partial class ImapProtocol : MailProtocol
         {
             "OK" => false,
             "PREAUTH" => true,
-            _ => throw new TransferException(TransferErrorCode.UnexpectedReply, $"{Host} did not greet as an IMAP server that is ready: {Shown(greeting)}"),
+            _ => throw new TransferException(
+                TransferErrorCode.UnexpectedReply, $"{Host} did not greet as an IMAP server that is ready: {Shown(greeting)}"),
         };
         await LearnCapabilitiesAsync();
         if (await TryUpgradeAsync("STARTTLS", () => RunAsync("STARTTLS")))
@@ -65,7 +66,8 @@ internal sealed partial class ImapProtocol : MailProtocol
 
         await LogInAsync(
             Session.Capabilities.Contains("LOGINDISABLED") ? [] : [SignIn.Native],
-            _ => RunAsync(WireText.FromText($"LOGIN {ImapSyntax.AtomOrQuoted(SignIn.Login!.User)} {ImapSyntax.AtomOrQuoted(SignIn.Login.Password)}")));
+            _ => RunAsync(
+                WireText.FromText($"LOGIN {ImapSyntax.AtomOrQuoted(SignIn.Login!.User)} {ImapSyntax.AtomOrQuoted(SignIn.Login.Password)}")));
     }
 
     protected override async Task<SaslReply> StartSaslAsync(string arguments, string shownAs)
@@ -77,8 +79,12 @@ internal sealed partial class ImapProtocol : MailProtocol
     protected override async Task<SaslReply> ReadSaslAsync() =>
         await ReadPromptAsync() is { } challenge ? new(null, challenge) : new(Refused is null, Refused ?? "");
 
-    private async Task LearnCapabilitiesAsync() => await RunAsync("CAPABILITY", response =>
-        Session.Capabilities.UnionWith(ImapSyntax.KindOf(response) == "CAPABILITY" ? response.ToUpperInvariant().Split(' ', '\t').Skip(2) : []));
+    private async Task LearnCapabilitiesAsync()
+    {
+        var listed = "";
+        await RunAsync("CAPABILITY", response => listed = ImapSyntax.KindOf(response) == "CAPABILITY" ? response : listed);
+        Session.Capabilities.UnionWith(listed.ToUpperInvariant().Split(' ', '\t').Skip(2));
+    }
 
     private ValueTask SendAsync(string command, string? shownAs = null)
     {
@@ -95,7 +101,8 @@ internal sealed partial class ImapProtocol : MailProtocol
 
     private async Task<string?> FinishAsync(Action<string>? take = null) => await ReadPromptAsync(take) is null
         ? Refused
-        : throw new TransferException(TransferErrorCode.UnexpectedReply, $"{Host} waits for more of the command, and a command can be only one line.");
+        : throw new TransferException(
+            TransferErrorCode.UnexpectedReply, $"{Host} waits for more of the command, and a command can be only one line.");
 
     /// <summary>Reads on to the command's end, which gives null, or to the server's prompt for more, which gives its text.</summary>
     private async Task<string?> ReadPromptAsync(Action<string>? take = null)
@@ -149,5 +156,6 @@ internal sealed partial class ImapProtocol : MailProtocol
     }
 
     private TransferException TooLarge() =>
-        new(TransferErrorCode.TooLarge, $"{Host} sent an answer of more than {LargestResponse >> 20} MiB. A message of any size is fetched by its URL.");
+        new(TransferErrorCode.TooLarge,
+            $"{Host} sent an answer of more than {LargestResponse >> 20} MiB. A message of any size is fetched by its URL.");
 }

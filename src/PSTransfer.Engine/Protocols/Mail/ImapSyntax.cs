@@ -34,9 +34,10 @@ internal sealed class ImapSyntax(string text)
 
     /// <summary>The value that follows a name in the list of a FETCH response. A name that ends in a bracket stands for any section.</summary>
     public static object? Field(List<object?> fields, string name) => fields.Chunk(2).FirstOrDefault(pair => pair is [string key, _]
-        && (name.EndsWith('[') ? key.StartsWith(name, StringComparison.OrdinalIgnoreCase) : key.Equals(name, StringComparison.OrdinalIgnoreCase)))?[1];
+        && key.StartsWith(name, StringComparison.OrdinalIgnoreCase) && (name.EndsWith('[') || key.Length == name.Length))?[1];
 
-    private static TransferException Malformed(string why) => new(TransferErrorCode.UnexpectedReply, $"The IMAP server's answer cannot be read: {why}.");
+    private static TransferException Malformed(string why) =>
+        new(TransferErrorCode.UnexpectedReply, $"The IMAP server's answer cannot be read: {why}.");
 
     private List<object?> ReadList(int depth)
     {

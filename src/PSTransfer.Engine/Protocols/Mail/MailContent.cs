@@ -29,12 +29,17 @@ internal static class MailContent
             return body.Parts is not null ? AsCurlWrites(body, request.Headers) : body.IsUpload ? transfer.Upload : null;
         }
 
-        // A session's headers may be meant for a web server.
-        var headers = Array.FindAll(request.Headers, header => !Is(header, "Authorization") && !Is(header, "Cookie") && !Is(header, "User-Agent"));
-        return body.Parts is null && headers.Length == 0 ? WithCrLf(WithoutByteOrderMark(body) ?? transfer.Upload!) : Compose(body, headers, request.Mail);
-    }
+        // A session's headers may be meant for a web server, and every recipient would read them.
+        foreach (var secret in request.Headers.Where(header => Secrets.IsSecretName(header.Name)))
+        {
+            transfer.Log.Warn($"The {secret.Name} header looks like a credential, so it is left out of the mail.");
+        }
 
-    private static bool Is(RequestHeader header, string name) => header.Name.Equals(name, StringComparison.OrdinalIgnoreCase);
+        var headers = Array.FindAll(request.Headers, header => !Secrets.IsSecretName(header.Name) && !header.IsNamed("User-Agent"));
+        return body.Parts is null && headers.Length == 0
+            ? WithCrLf(WithoutByteOrderMark(body) ?? transfer.Upload!)
+            : Compose(body, headers, request.Mail);
+    }
 
     private static Upload AsCurlWrites(RequestBody body, RequestHeader[] headers) => Multipart.CreateMail(new()
     {
@@ -43,21 +48,22 @@ internal static class MailContent
     });
 
     private static IEnumerable<RequestHeader> WithDefaults(RequestHeader[] headers, params RequestHeader[] defaults) =>
-        defaults.Where(each => !headers.Any(header => Is(header, each.Name))).Concat(headers).Where(header => header.Value is not null);
+        defaults.Where(each => !headers.Any(header => header.IsNamed(each.Name))).Concat(headers).Where(header => header.Value is not null);
 
     /// <summary>Makes a whole mail of headers and content, in forms that pass through any server unharmed.</summary>
     private static Upload Compose(RequestBody body, RequestHeader[] headers, MailOptions options)
     {
-        if (headers.Any(header => Is(header, "Bcc")))
+        if (headers.Any(header => header.IsNamed("Bcc")))
         {
             throw new TransferException(
-                TransferErrorCode.InvalidUsage, "Everyone would see a Bcc header. Put all recipients in -MailOption's To, and the visible ones in a To header.");
+                TransferErrorCode.InvalidUsage,
+                "Everyone would see a Bcc header. Put all recipients in -MailOption's To, and the visible ones in a To header.");
         }
 
-        var type = Array.Find(headers, header => Is(header, "Content-Type"))?.Value;
+        var type = Array.Find(headers, header => header.IsNamed("Content-Type"))?.Value;
         var domain = options.From?.TrimEnd('>').Split('@') is [_, .., var last] && Ascii.IsValid(last) ? last : "localhost";
         var lines = WithDefaults(
-            Array.FindAll(headers, header => !Is(header, "Content-Type")),
+            Array.FindAll(headers, header => !header.IsNamed("Content-Type")),
             new("From", options.From is "" ? null : options.From),
             new("To", options.To is [_, ..] to ? string.Join(", ", to) : null),
             new("Date", DateUtils.FormatDate(DateTimeOffset.Now)),
@@ -85,7 +91,9 @@ internal static class MailContent
         {
             Name = null,
             Encoder = part.Encoder ?? "base64",
-            FileName = part.FileName is { } name && !Ascii.IsValid(name) ? $"=?utf-8?b?{Convert.ToBase64String(Encoding.UTF8.GetBytes(name))}?=" : part.FileName,
+            FileName = part.FileName is { } name && !Ascii.IsValid(name)
+                ? $"=?utf-8?b?{Convert.ToBase64String(Encoding.UTF8.GetBytes(name))}?="
+                : part.FileName,
             Content = part.Content with { ContentType = part.Content.ContentType ?? MimeTypes.GetMimeType(part.FileName ?? "") },
         },
     };

@@ -41,7 +41,8 @@ internal abstract class MailProtocol(Transfer transfer) : IProtocol, ISaslCarrie
     protected bool IsEnded { get; set; }
 
     /// <summary>The user's own command, as text.</summary>
-    protected string? Custom => Request.Method is "" || (!FollowsCurl && Request.Method is "GET" or "HEAD" or "PUT" or "POST") ? null : Request.Method;
+    protected string? Custom =>
+        Request.Method is "" || (!FollowsCurl && Request.Method is "GET" or "HEAD" or "PUT" or "POST") ? null : Request.Method;
 
     protected abstract string Farewell { get; }
 
@@ -53,6 +54,7 @@ internal abstract class MailProtocol(Transfer transfer) : IProtocol, ISaslCarrie
 
     public async Task RunAsync()
     {
+        transfer.RefuseUnused(Request is { Body: not null, Output.Checksum: not null } ? "-Checksum for an upload" : null);
         var usesTls = transfer.Scheme.StartsWithTls || transfer.StartTls != StartTlsMode.Never;
         var key = transfer.ConnectionKey(usesTls, transfer.StartTls, SignIn.Key, Identity);
         var kept = transfer.Kept.Take<MailConnection>(key);
@@ -97,7 +99,8 @@ internal abstract class MailProtocol(Transfer transfer) : IProtocol, ISaslCarrie
     {
         var wire = FileRequests.WirePath(text);
         return wire.Any(character => character < ' ')
-            ? throw new TransferException(TransferErrorCode.MalformedUrl, "A name or command contains a line break or a control character, which cannot be sent.")
+            ? throw new TransferException(
+                TransferErrorCode.MalformedUrl, "A name or command contains a line break or a control character, which cannot be sent.")
             : wire;
     }
 

@@ -41,7 +41,9 @@ internal sealed class Pop3Protocol : MailProtocol
             await LearnCapabilitiesAsync();
         }
 
-        var stamp = greeting.IndexOf('<') is >= 0 and var start && greeting.EndsWith('>') && greeting.IndexOf('@', start) > 0 ? greeting[start..] : null;
+        var stamp = greeting.IndexOf('<') is >= 0 and var start && greeting.EndsWith('>') && greeting.IndexOf('@', start) > 0
+            ? greeting[start..]
+            : null;
         string?[] ways = [stamp is null ? null : SignIn.Apop, Session.Capabilities.Contains("USER") ? SignIn.Native : null];
         await LogInAsync([.. ways.OfType<string>()], async way =>
         {
@@ -150,7 +152,9 @@ internal sealed class Pop3Protocol : MailProtocol
                 var uid = uids[first].FirstOrDefault();
                 var url = UrlOf($"/{number}", uid is null ? null : Uri.EscapeDataString(uid));
                 var entry = new MailMessageEntry { Number = number, Size = size, Uid = uid, Uri = url };
-                entries.Add(!Request.RemoteFile.ListOnly && RefusalIn(await AskAsync($"TOP {number} 0")) is null ? entry.With(await ReadTextAsync()) : entry);
+                entries.Add(!Request.RemoteFile.ListOnly && RefusalIn(await AskAsync($"TOP {number} 0")) is null
+                    ? entry.With(await ReadTextAsync())
+                    : entry);
             }
         }
 

@@ -90,7 +90,9 @@ internal sealed class SmtpProtocol : MailProtocol
         var domain = address.LastIndexOf('@') + 1;
         try
         {
-            return WireText.FromText(domain == 0 || Ascii.IsValid(address.AsSpan(domain)) ? address : address[..domain] + new IdnMapping().GetAscii(address, domain));
+            return WireText.FromText(domain == 0 || Ascii.IsValid(address.AsSpan(domain))
+                ? address
+                : address[..domain] + new IdnMapping().GetAscii(address, domain));
         }
         catch (ArgumentException)
         {

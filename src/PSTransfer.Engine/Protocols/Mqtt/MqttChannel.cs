@@ -126,7 +126,8 @@ internal sealed class MqttChannel(Transfer transfer, Connection connection, Acti
         {
             filled += !_input.Buffered.IsEmpty || await WaitForInputAsync(cancel)
                 ? await _input.ReadAsync(bytes.AsMemory(filled), cancel)
-                : throw new TransferException(TransferErrorCode.PartialFile, $"{transfer.Url.HostAndPort} closed the connection in the middle of a message.");
+                : throw new TransferException(
+                    TransferErrorCode.PartialFile, $"{transfer.Url.HostAndPort} closed the connection in the middle of a message.");
             if (isActivity)
             {
                 transfer.Pace.NoteActivity();

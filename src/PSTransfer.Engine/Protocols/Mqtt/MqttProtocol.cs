@@ -6,6 +6,7 @@ using MQTTnet.Protocol;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Protocols.Shared;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Folders;
 using PSTransfer.Engine.Transfers.Uploads;
 using static MQTTnet.Protocol.MqttQualityOfServiceLevel;
 
@@ -30,6 +31,13 @@ internal sealed class MqttProtocol(Transfer transfer) : IProtocol
 
     public async Task RunAsync()
     {
+        transfer.RefuseUnused(transfer.Request switch
+        {
+            { HeadOnly: true } => "-Method HEAD",
+            { Body: null, Method: "PUT" } => "-Method PUT without -InFile or -Body",
+            { Body: not null, Output.Checksum: not null } => "-Checksum for an upload",
+            _ => null,
+        });
         var (topic, greeting) = (Topic(), Greeting());
         using var connection = await transfer.ConnectAsync();
         transfer.Use(connection, isReused: false);
@@ -55,9 +63,10 @@ internal sealed class MqttProtocol(Transfer transfer) : IProtocol
         var other => $"code {other}",
     };
 
-    private static string RequireText(string text, string what, TransferErrorCode code) => Encoding.UTF8.GetByteCount(text) <= ushort.MaxValue && !text.Contains('\0')
-        ? text
-        : throw new TransferException(code, $"An MQTT {what} can have at most {ushort.MaxValue} bytes, and no NUL.");
+    private static string RequireText(string text, string what, TransferErrorCode code) =>
+        Encoding.UTF8.GetByteCount(text) <= ushort.MaxValue && !text.Contains('\0')
+            ? text
+            : throw new TransferException(code, $"An MQTT {what} can have at most {ushort.MaxValue} bytes, and no NUL.");
 
     // curl writes a message as it travels: the topic's length, the topic and the payload.
     private static byte[] Print(MqttMessage message) =>
@@ -86,9 +95,12 @@ internal sealed class MqttProtocol(Transfer transfer) : IProtocol
         var login = fault is null ? transfer.FindLogin() : throw new TransferException(TransferErrorCode.InvalidUsage, fault);
         return new()
         {
-            ClientId = RequireText(_options.ClientId ?? "pstransfer" + RandomNumberGenerator.GetHexString(12), "client identifier", TransferErrorCode.BadArgument),
+            ClientId = RequireText(
+                _options.ClientId ?? "pstransfer" + RandomNumberGenerator.GetHexString(12), "client identifier", TransferErrorCode.BadArgument),
             Username = login is null ? null : RequireText(login.User, "user name", TransferErrorCode.UnexpectedReply),
-            Password = login is { Password: not "" } ? Encoding.UTF8.GetBytes(RequireText(login.Password, "password", TransferErrorCode.UnexpectedReply)) : null,
+            Password = login is { Password: not "" }
+                ? Encoding.UTF8.GetBytes(RequireText(login.Password, "password", TransferErrorCode.UnexpectedReply))
+                : null,
             CleanSession = true,
             KeepAlivePeriod = MqttChannel.KeepAliveSeconds,
         };
@@ -123,8 +135,8 @@ internal sealed class MqttProtocol(Transfer transfer) : IProtocol
 
     private async Task SubscribeAsync(string topic)
     {
-        var subscription = new MqttSubscribePacket { PacketIdentifier = PacketNumber, TopicFilters = [new() { Topic = topic, QualityOfServiceLevel = Quality }] };
-        await _channel.SendAsync(subscription, transfer.Cancel);
+        var filter = new MqttTopicFilter { Topic = topic, QualityOfServiceLevel = Quality };
+        await _channel.SendAsync(new MqttSubscribePacket { PacketIdentifier = PacketNumber, TopicFilters = [filter] }, transfer.Cancel);
         try
         {
             await _feed.RunAsync(ReceiveAsync, Print);

@@ -1,6 +1,7 @@
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Folders;
 
 namespace PSTransfer.Engine.Protocols.Rtmp;
 
@@ -16,6 +17,12 @@ internal sealed class RtmpProtocol(Transfer transfer) : IProtocol
             throw new TransferException(TransferErrorCode.NotSupported, "RTMP streams can be played, but not published.");
         }
 
+        transfer.RefuseUnused(transfer.Request.Messaging switch
+        {
+            { MaximumMessages: not null } => "MaximumMessages",
+            { DurationSeconds: <= 0 } => "A DurationSeconds that is not above zero",
+            _ => null,
+        });
         var address = RtmpAddress.Of(transfer.Url);
         using var connection = await transfer.ConnectAsync();
         transfer.Use(connection, isReused: false);
@@ -93,12 +100,31 @@ internal sealed class RtmpProtocol(Transfer transfer) : IProtocol
 
     private async IAsyncEnumerable<ReadOnlyMemory<byte>> RecordAsync(RtmpChannel channel, FlvWriter flv)
     {
-        for (var isEnd = false; !isEnd;)
+        // A live stream has no end of its own.
+        using var duration = new CancellationTokenSource(Seconds.ToLimit(transfer.Request.Messaging.DurationSeconds ?? 0));
+        while (await NextAsync(channel, duration.Token) is { } message)
         {
-            var message = await channel.ReadAsync();
             flv.Add(message);
-            isEnd = StatusOf(CommandIn(message)) is "NetStream.Play.Stop" or "NetStream.Play.Complete" or "NetStream.Play.UnpublishNotify";
-            yield return flv.Take(isEnd);
+            yield return flv.Take();
+        }
+
+        yield return flv.Take(isEnd: true);
+    }
+
+    /// <summary>Null once the stream or the time for it is over.</summary>
+    private async Task<RtmpMessage?> NextAsync(RtmpChannel channel, CancellationToken duration)
+    {
+        try
+        {
+            duration.ThrowIfCancellationRequested();
+            var message = await channel.ReadAsync().AsTask().WaitAsync(duration);
+            return StatusOf(CommandIn(message)) is "NetStream.Play.Stop" or "NetStream.Play.Complete" or "NetStream.Play.UnpublishNotify"
+                ? null
+                : message;
+        }
+        catch (OperationCanceledException) when (duration.IsCancellationRequested && !transfer.Cancel.IsCancellationRequested)
+        {
+            return null;
         }
     }
 

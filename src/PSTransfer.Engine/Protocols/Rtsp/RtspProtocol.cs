@@ -144,7 +144,8 @@ internal sealed class RtspProtocol(Transfer transfer) : IProtocol
         if (!int.TryParse(head.Headers["CSeq"], CultureInfo.InvariantCulture, out var sequence) || sequence != _sequence)
         {
             throw new TransferException(
-                TransferErrorCode.RtspSequenceMismatch, $"The answer's CSeq is {head.Headers["CSeq"] ?? "missing"}, and the request's was {_sequence}.");
+                TransferErrorCode.RtspSequenceMismatch,
+                $"The answer's CSeq is {head.Headers["CSeq"] ?? "missing"}, and the request's was {_sequence}.");
         }
 
         if (request.Headers["Session"] is { } ours && head.Headers["Session"] is { } theirs

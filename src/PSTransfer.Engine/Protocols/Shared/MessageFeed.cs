@@ -12,7 +12,8 @@ internal sealed class MessageFeed(Transfer transfer)
     private readonly MessagingOptions _options = transfer.Request.Messaging switch
     {
         { MaximumMessages: < 0 } or { DurationSeconds: <= 0 } =>
-            throw new TransferException(TransferErrorCode.InvalidUsage, "MaximumMessages must not be negative, and DurationSeconds must be above zero."),
+            throw new TransferException(
+                TransferErrorCode.InvalidUsage, "MaximumMessages must not be negative, and DurationSeconds must be above zero."),
         var options => options,
     };
 
@@ -55,7 +56,9 @@ internal sealed class MessageFeed(Transfer transfer)
         try
         {
             listening.ThrowIfCancellationRequested();
-            return await (transfer.Request.Limits.IsStallChosen ? receive(listening) : transfer.Pace.WithoutStallLimitAsync(() => receive(listening)));
+            return await (transfer.Request.Limits.IsStallChosen
+                ? receive(listening)
+                : transfer.Pace.WithoutStallLimitAsync(() => receive(listening)));
         }
         catch (OperationCanceledException) when (listening.IsCancellationRequested && !transfer.Cancel.IsCancellationRequested)
         {

@@ -112,7 +112,8 @@ internal sealed class SaslExchange(Transfer transfer, SignIn signIn, ISaslCarrie
 
         return mechanism is not SaslMechanismScramBase { IsAuthenticated: false }
             ? true
-            : throw new TransferException(TransferErrorCode.LoginDenied, $"{transfer.Url.HostAndPort} did not prove that it knows the password, as {name} demands.");
+            : throw new TransferException(
+                TransferErrorCode.LoginDenied, $"{transfer.Url.HostAndPort} did not prove that it knows the password, as {name} demands.");
     }
 
     /// <summary>Null if the mechanism cannot go on. A server chooses how long SCRAM takes, so it is not waited for after Ctrl+C.</summary>

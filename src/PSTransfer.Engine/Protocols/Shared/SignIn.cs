@@ -12,7 +12,8 @@ internal sealed class SignIn
     public const string Apop = "+APOP";
 
     private static readonly string[] WithToken = ["OAUTHBEARER", "XOAUTH2"];
-    private static readonly string[] WithPassword = ["SCRAM-SHA-256", "SCRAM-SHA-1", "DIGEST-MD5", "CRAM-MD5", "NTLM", "PLAIN", "LOGIN", Apop, Native];
+    private static readonly string[] WithPassword =
+        ["SCRAM-SHA-256", "SCRAM-SHA-1", "DIGEST-MD5", "CRAM-MD5", "NTLM", "PLAIN", "LOGIN", Apop, Native];
     private static readonly string[] BestFirst = ["EXTERNAL", "GSSAPI", "SCRAM-SHA-512", .. WithToken, .. WithPassword];
 
     /// <summary>Takes any <c>;AUTH=</c> out of the transfer's URL (RFC 5092, section 3.2), so that the rest reads as a plain login.</summary>
@@ -42,7 +43,8 @@ internal sealed class SignIn
         // These separate the fields of a SASL message.
         if (string.Concat(Login?.User, Login?.Password, Token, request.Mail.AuthorizationId).AsSpan().IndexOfAny("\0\x01\r\n") >= 0)
         {
-            throw new TransferException(TransferErrorCode.MalformedUrl, "The login contains a line break or a control character, which cannot be sent.");
+            throw new TransferException(
+                TransferErrorCode.MalformedUrl, "The login contains a line break or a control character, which cannot be sent.");
         }
 
         Key = new Login(Login?.Key ?? "", $"{Token} {request.Mail.AuthorizationId} {string.Join(' ', Ways)}").Key;
@@ -78,7 +80,8 @@ internal sealed class SignIn
                 ? name
                 : throw new TransferException(
                     TransferErrorCode.MalformedUrl,
-                    $"A login option must be AUTH= and one of *, {string.Join(", ", BestFirst)}. In a URL, the semicolon of a password is written %3B.")),
+                    $"A login option must be AUTH= and one of *, {string.Join(", ", BestFirst)}. "
+                        + "In a URL, the semicolon of a password is written %3B.")),
     ];
 
     private static string[] Implied(AuthenticationSchemes schemes) => schemes is None || schemes.HasFlag(Basic | Digest | Ntlm) ? WithPassword :

@@ -108,7 +108,8 @@ internal sealed class TelnetNegotiator
 
         // Echo is taken when offered, but not asked for.
         public byte[] Offer() =>
-            [.. wanted.Where(option => option != Echo && !_on.Contains(option) && _asked.Add(option)).SelectMany(option => new[] { Iac, yes, option })];
+            [.. wanted.Where(option => option != Echo && !_on.Contains(option) && _asked.Add(option))
+                .SelectMany(option => new[] { Iac, yes, option })];
 
         public byte[] Answer(byte option, bool isYes)
         {

@@ -16,7 +16,8 @@ internal sealed class TelnetSettings
             if (setting.Any(char.IsControl) || setting.Split('=', 2) is not [var name, { Length: > 0 } value])
             {
                 throw new TransferException(
-                    TransferErrorCode.BadOptionSyntax, "A telnet option is written NAME=value. Neither it nor a user name can hold a control character.");
+                    TransferErrorCode.BadOptionSyntax,
+                    "A telnet option is written NAME=value. Neither it nor a user name can hold a control character.");
             }
 
             Apply(name.ToUpperInvariant(), value);

@@ -11,7 +11,8 @@ internal sealed class TftpLink(Transfer transfer, IPEndPoint server) : IDisposab
     public const int MostTries = 9;
     private const int LongestWaitSeconds = 5;
 
-    private readonly Socket _socket = new(server.AddressFamily, SocketType.Dgram, ProtocolType.Udp);
+    // macOS sends no datagram larger than this buffer, which by default has 9216 bytes.
+    private readonly Socket _socket = new(server.AddressFamily, SocketType.Dgram, ProtocolType.Udp) { SendBufferSize = 2 * ushort.MaxValue };
     private readonly byte[] _buffer = new byte[ushort.MaxValue];
 
     /// <summary>The server answers from a port of its choice, the transfer ID, and keeps to it.</summary>

@@ -54,7 +54,7 @@ internal sealed record TftpRequest(TftpPacket Packet, int BlockSize)
             { CreateFolders: true } => "CreateFolders",
             { FileMode: not null } => "FileMode",
             { Quote: [_, ..] } => "Quote",
-            _ => null,
+            _ => transfer.UnusedByAnyFileServer(isFolder: false),
         });
     }
 }

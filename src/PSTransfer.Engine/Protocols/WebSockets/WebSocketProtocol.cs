@@ -2,7 +2,6 @@ using System.Buffers;
 using System.Net.WebSockets;
 using System.Text.Unicode;
 using PSTransfer.Engine.Connections;
-using PSTransfer.Engine.Http;
 using PSTransfer.Engine.Protocols.Shared;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Transfers.Uploads;
@@ -40,8 +39,10 @@ internal sealed class WebSocketProtocol(Transfer transfer) : IProtocol
         catch (WebSocketException error)
         {
             throw error.WebSocketErrorCode == WebSocketError.ConnectionClosedPrematurely
-                ? new TransferException(TransferErrorCode.PartialFile, $"{transfer.Url} hung up without closing the WebSocket, so messages may be missing.", error)
-                : new TransferException(TransferErrorCode.ReceiveError, $"The WebSocket to {transfer.Url} failed: {NetworkErrors.Describe(error)}.", error);
+                ? new TransferException(
+                    TransferErrorCode.PartialFile, $"{transfer.Url} hung up without closing the WebSocket, so messages may be missing.", error)
+                : new TransferException(
+                    TransferErrorCode.ReceiveError, $"The WebSocket to {transfer.Url} failed: {NetworkErrors.Describe(error)}.", error);
         }
         finally
         {
@@ -58,15 +59,18 @@ internal sealed class WebSocketProtocol(Transfer transfer) : IProtocol
         }
     }
 
-    // Text comes with a content type, given or implied. Bytes and files have none.
+    // Text comes with a content type, given or implied. A file is not read ahead, so its type must say that it is text.
+    private static bool IsText(Upload message, string? type) => type is not (null or "application/octet-stream") && (message.Bytes is { } bytes
+        ? Utf8.IsValid(bytes)
+        : type.Split(';')[0].Trim().ToLowerInvariant().Split('/', '+') is ["text", ..] or [.., "json" or "xml"]);
+
     private async Task SendAsync(WebSocket socket, Upload message)
     {
-        var type = Array.Find(transfer.Request.Headers, header => HeaderList.Is(header.Name, "Content-Type"))?.Value ?? message.ContentType;
-        var kind = type is not (null or "application/octet-stream") && Utf8.IsValid(message.Bytes)
-            ? WebSocketMessageType.Text
-            : WebSocketMessageType.Binary;
+        var type = transfer.Request.FindHeader("Content-Type")?.Value ?? message.ContentType;
+        var kind = IsText(message, type) ? WebSocketMessageType.Text : WebSocketMessageType.Binary;
         var (left, isEnded) = (message.Length, false);
-        await transfer.UploadAsync(message, piece => socket.SendAsync(piece, kind, isEnded = (left -= piece.Length) == 0, transfer.Cancel), transfer.Cancel);
+        await transfer.UploadAsync(
+            message, piece => socket.SendAsync(piece, kind, isEnded = (left -= piece.Length) == 0, transfer.Cancel), transfer.Cancel);
         await (isEnded ? default : socket.SendAsync(ReadOnlyMemory<byte>.Empty, kind, endOfMessage: true, transfer.Cancel));
     }
 
@@ -104,8 +108,10 @@ internal sealed class WebSocketProtocol(Transfer transfer) : IProtocol
     // curl takes any Close frame for a good end.
     private void RequireGoodClose(WebSocket socket)
     {
-        var story = $"{transfer.Url} closed the WebSocket with {(int?)socket.CloseStatus} ({socket.CloseStatus}). {socket.CloseStatusDescription}".TrimEnd();
-        var isGood = socket.CloseStatus is WebSocketCloseStatus.NormalClosure or WebSocketCloseStatus.EndpointUnavailable or WebSocketCloseStatus.Empty;
+        var story = $"{transfer.Url} closed the WebSocket with {(int?)socket.CloseStatus} ({socket.CloseStatus}). {socket.CloseStatusDescription}"
+            .TrimEnd();
+        var isGood = socket.CloseStatus
+            is WebSocketCloseStatus.NormalClosure or WebSocketCloseStatus.EndpointUnavailable or WebSocketCloseStatus.Empty;
         if (!isGood && transfer.Request.RefusesUnusedOptions)
         {
             throw new TransferException(TransferErrorCode.ReceiveError, PrintableText.Line(story));
