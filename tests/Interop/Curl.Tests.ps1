@@ -18,7 +18,8 @@ BeforeAll {
                 $output
                 foreach ($request in $server.Requests | Select-Object -Skip $before) {
                     $head, $body = $request -replace '(curl|PSTransfer)/[\d.]+' -split "`r`n`r`n", 2
-                    $head -split "`r`n" -replace '^([\w-]+): *', '$1: ' -notmatch ($head -match 'boundary' ? '^Content-Length' : '^Proxy-Connection') |
+                    $head -split "`r`n" -replace '^([\w-]+): *', '$1: ' -notmatch
+                        ($head -match 'boundary' ? '^Content-Length' : '^Proxy-Connection') |
                         Sort-Object
                     $body
                 }
@@ -63,6 +64,11 @@ Describe 'Invoke-Curl beside curl' {
         'URL|--proto|-http'
         'URL/[2-1]|URL'
         'URL|URL|URL|-T||-T|absent|-w|%{exitcode}'
+        'URL/|-O|URL/b|-w|%{exitcode}'
+        'URL|URL|-F|a=@absent|-w|%{exitcode}'
+        '-Z|URL|URL/[2-1]|-w|%{urlnum} %{exitcode}\n'
+        '-Z|-T|text.txt|URL|-T|absent|URL|URL|-w|%{urlnum} %{exitcode}\n'
+        '-Z|--parallel-max|1|nope://x|URL|http://[x|-g|-w|%{urlnum} %{ExitCode}\n'
         'URL|--next'
         'URL|-I|-d|a'
         'URL|--limit-rate|1.5M'

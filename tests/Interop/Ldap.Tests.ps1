@@ -37,7 +37,8 @@ access to * by * read
 "@
     Set-Content $folder/data.ldif @(
         "dn: o=corp`nobjectClass: organization`no: corp`n"
-        "dn: cn=ann,o=corp`nobjectClass: person`ncn: ann`ncn: Ann (B)`nsn:: TcO8bGxlcg==`ndescription:: IGxlYWRpbmc=`ntelephoneNumber: 42`nuserPassword: p@ss`n"
+        "dn: cn=ann,o=corp`nobjectClass: person`ncn: ann`ncn: Ann (B)`nsn:: TcO8bGxlcg==`n" +
+            "description:: IGxlYWRpbmc=`ntelephoneNumber: 42`nuserPassword: p@ss`n"
         "dn: ou=many,o=corp`nobjectClass: organizationalUnit`nou: many`n"
         1..1100 | ForEach-Object { "dn: cn=p$_,ou=many,o=corp`nobjectClass: person`ncn: p$_`nsn: s`n" }
     )
@@ -84,7 +85,8 @@ Describe 'Invoke-Transfer' {
     }
 
     It 'binds with a client certificate' {
-        $entry = Invoke-Transfer "$ldap/cn=ann,o=corp" -MailOption @{ LoginOptions = 'AUTH=EXTERNAL' } -CaFile $ca -CertificateFile $client.Chain -KeyFile $client.Key
+        $tls = @{ CaFile = $ca; CertificateFile = $client.Chain; KeyFile = $client.Key }
+        $entry = Invoke-Transfer "$ldap/cn=ann,o=corp" -MailOption @{ LoginOptions = 'AUTH=EXTERNAL' } @tls
         $entry.Attributes.telephoneNumber | Should -Be 42
     }
 

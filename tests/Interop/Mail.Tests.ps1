@@ -27,7 +27,8 @@ BeforeAll {
         }
     }
 
-    $mails = "From: =?utf-8?q?J=C3=BCrgen?= <j@corp.test>`r`nTo: a@corp.test, b@corp.test`r`nSubject: first`r`nDate: Mon, 5 Jan 2026 10:00:00 +0100`r`n`r`n.dot`r`n.`r`nend`r`n",
+    $people = "From: =?utf-8?q?J=C3=BCrgen?= <j@corp.test>`r`nTo: a@corp.test, b@corp.test"
+    $mails = "$people`r`nSubject: first`r`nDate: Mon, 5 Jan 2026 10:00:00 +0100`r`n`r`n.dot`r`n.`r`nend`r`n",
     "Subject: second`r`n`r`n$("$('x' * 70)`r`n" * 20000)", "Subject: third`r`n`r`né`r`n"
     Set-Content $folder/mail.eml $mails[0] -NoNewline
     Set-Content $folder/note.txt 'a note' -NoNewline
@@ -116,7 +117,8 @@ Describe 'Invoke-Curl beside curl' {
         'relay|me.test|-T|FOLDER/mail.eml', 'relay|me.test|-T|FOLDER/note.txt|--crlf|--mail-rcpt|<b@corp.test>',
         'smtps|me.test|ANN|-T|FOLDER/mail.eml'
         'smtp|me.test|ANN|--ssl-reqd|--sasl-ir|-T|FOLDER/mail.eml'
-        'relay|me.test|-H|Subject: parts|-F|=(;type=multipart/alternative|-F|=plain|-F|=b;type=text/html|-F|=)|-F|=@FOLDER/note.txt;encoder=base64|-F|n=@FOLDER/mail.eml'
+        'relay|me.test|-H|Subject: parts|-F|=(;type=multipart/alternative|-F|=plain|-F|=b;type=text/html|-F|=)|' +
+            '-F|=@FOLDER/note.txt;encoder=base64|-F|n=@FOLDER/mail.eml'
     ) {
         Assert-SameAsCurl ((Split-Line $_) + '--mail-from', 'ops@corp.test', '--mail-rcpt', 'a@corp.test') 0 {
             $mail = Receive-Relayed
@@ -132,7 +134,8 @@ Describe 'Invoke-Transfer' {
         'SCRAM-SHA-256', 'DIGEST-MD5', '+APOP', '+LOGIN' | ForEach-Object { @{ Scheme = 'pop3'; Way = $_ } }
         'SCRAM-SHA-256', 'LOGIN' | ForEach-Object { @{ Scheme = 'smtp'; Way = $_ } }
     ) {
-        $trace = Invoke-Transfer (Get-Url $Scheme).Replace('//', "//;AUTH=$Way@") -Method NOOP -Credential $ann -CaFile $ca -ErrorAction Stop -Verbose 4>&1
+        $url = (Get-Url $Scheme).Replace('//', "//;AUTH=$Way@")
+        $trace = Invoke-Transfer $url -Method NOOP -Credential $ann -CaFile $ca -ErrorAction Stop -Verbose 4>&1
         "$trace" | Should -Match ($Way -eq '+LOGIN' ? '(LOGIN|PASS) \*\*\*' : "> .*$($Way.Trim('+'))")
         $trace[-1].Tls.IsVerified | Should -BeTrue
     }

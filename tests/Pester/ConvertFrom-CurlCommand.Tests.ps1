@@ -27,10 +27,12 @@ Describe 'ConvertFrom-CurlCommand' {
     It 'reads a command quoted for <Shell>, line by line' -ForEach @(
         @{ Shell = 'bash'; Lines = '$ curl ''https://h/?a=1&b'' \', '  -H "X-A: b" \', '  --data-raw $''{"a":"\'',1"}''' }
         @{ Shell = 'cmd'; Lines = 'curl ^"https://h/?a=1^&b^" ^', '  -H ^"X-A: b^" ^', '  --data-raw ^"^{^\^"a^\^":^\^"'',1^\^"^}^"' }
+        @{ Shell = 'cmd by an older browser'; Lines = 'curl "https://h/?a=1&b" ^', '  --data-raw "^{^\^"a^\^":^\^"'',1^\^"^}" ^', '  -H "X-A: b"' }
         @{ Shell = 'PowerShell'; Lines = 'curl.exe ''https://h/?a=1&b'' `', '  -HX-A:b `', '  --data-raw "{`"a`":""'',1`"}"' }
     ) {
         $request = $Lines | ConvertFrom-CurlCommand -WarningAction Stop
-        $request.Uri, "$($request.Headers)", [Text.Encoding]::UTF8.GetString($request.Body.Bytes) | Should -Be 'https://h/?a=1&b', 'X-A: b', '{"a":"'',1"}'
+        $request.Uri, "$($request.Headers)", [Text.Encoding]::UTF8.GetString($request.Body.Bytes) |
+            Should -Be 'https://h/?a=1&b', 'X-A: b', '{"a":"'',1"}'
     }
 
     It 'evaluates nothing in <_>, and says so' -ForEach 'Bash', 'PowerShell' {
@@ -43,7 +45,8 @@ Describe 'ConvertFrom-CurlCommand' {
     It 'reads neither .curlrc nor the environment' {
         Set-Content .curlrc insecure
         Use-Environment @{ CURL_HOME = $TestDrive } { (ConvertFrom-CurlCommand 'curl h').Tls.SkipCertificateCheck | Should -BeFalse }
-        (Get-Failure { ConvertFrom-CurlCommand 'curl --variable %PATH --expand-url h/{{PATH}}' }).Message | Should -BeLike '*may not read the environment*'
+        (Get-Failure { ConvertFrom-CurlCommand 'curl --variable %PATH --expand-url h/{{PATH}}' }).Message |
+            Should -BeLike '*may not read the environment*'
     }
 
     It 'names the options that a request cannot hold' {
@@ -74,9 +77,20 @@ Describe 'ConvertFrom-CurlCommand' {
 
     It 'leaves HTTP out of a script for <Command>' -ForEach @(
         @{ Command = 'ftp://h/ -T f --ssl-reqd -a'; Script = "'ftp://h/' -InFile 'f' -UseTls 'Required' -RemoteFileOption @{ Append = `$true }" }
+        @{ Command = 'ftp://h/f -I'; Script = "'ftp://h/f' -Method 'HEAD'" }
+        @{ Command = 'imap://h/INBOX -X "UID SEARCH all"'; Script = "'imap://h/INBOX' -Method 'UID SEARCH all'" }
+        @{ Command = 'mqtt://h/t -d on'; Script = "'mqtt://h/t' -Body 'on'" }
         @{ Command = 'sftp://h/f --hostpubsha256 abc'; Script = "'sftp://h/f' -HostKeyFingerprint 'abc'" }
     ) {
         ConvertFrom-CurlCommand "curl $Command" -AsScript | Should -BeExactly "Invoke-Transfer $Script"
+    }
+
+    It 'does not turn data that curl would not send into an upload' {
+        Set-Content kept.txt old
+        $url = [uri]::new("$TestDrive/kept.txt", 'Absolute').AbsoluteUri
+        $result = ConvertFrom-CurlCommand "curl -d new '$url'" -WarningVariable warnings 3>$null | Invoke-Transfer
+        $result.Content.Trim(), (Get-Content kept.txt) | Should -Be old, old
+        "$warnings" | Should -BeLike '*left out*'
     }
 
     It 'sends the same from a request, a script and Invoke-Curl: <_>' -ForEach @(

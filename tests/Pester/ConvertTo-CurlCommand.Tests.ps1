@@ -18,6 +18,17 @@ Describe 'ConvertTo-CurlCommand' {
         }
     }
 
+    It 'insists on TLS for <Case> exactly if Invoke-Transfer would' -ForEach @(
+        @{ Case = 'a login in the URL'; Request = @{ Uri = 'imap://me:pw@h/' }; Insists = $true }
+        @{ Case = 'a login in netrc'; Request = @{ Uri = 'pop3://h/'; Authentication = @{ Netrc = 'Optional' } }; Insists = $true }
+        @{ Case = 'a default scheme'; Request = @{ Uri = 'h'; DefaultScheme = 'ldap'; UserName = 'me' }; Insists = $true }
+        @{ Case = 'a CA'; Request = @{ Uri = 'ftp://h/'; Tls = @{ CaFile = 'ca.pem' } }; Insists = $true }
+        @{ Case = 'an FTP login'; Request = @{ Uri = 'ftp://me:pw@h/' }; Insists = $false }
+        @{ Case = 'a waiver'; Request = @{ Uri = 'imap://me:pw@h/'; UseTls = 'Never' }; Insists = $false }
+    ) {
+        (ConvertTo-CurlCommand $Request).Contains('--ssl-reqd') | Should -Be $Insists
+    }
+
     It 'warns of what curl cannot do' {
         $null = ConvertTo-CurlCommand @{ Uri = 'https://h/'; Tls = @{ AllowFinding = 'Expired' } } -WarningVariable warnings 3>$null
         "$warnings" | Should -BeLike '*Tls.AllowFinding*'

@@ -127,6 +127,24 @@ Describe 'Invoke-Curl' {
             $server.Requests.ForEach{ $_ -match 'Cookie: kept=1' } | Should -Be $false, $true, $false
         }
 
+        It 'writes the cookie jar when the pipeline is stopped early' {
+            $null = Invoke-Curl -c early.txt (New-Server (New-Reply 200 "a`nb" 'Set-Cookie: kept=1')) | Select-Object -First 1
+            Get-Content early.txt -Raw | Should -Match 'kept\t1'
+        }
+
+        It 'takes a colon for part of a name, where a name can have one and no drive is meant' {
+            Invoke-Curl -s $url -o TestDrive:/drive.txt
+            Invoke-Curl -s $url -o log-12:30.txt 2>$null
+            $LASTEXITCODE | Should -Be ($IsWindows ? 2 : 0)
+            (Get-ChildItem -Name) -match '^(drive|log-)' | Should -Be ($IsWindows ? 'drive.txt' : ('drive.txt', 'log-12:30.txt'))
+        }
+
+        It 'fills -w after a failure as curl does, in any letter case' {
+            Invoke-Curl -sfO "$(New-Server (New-Reply 404 gone))/a.txt" -w '%{HTTP_CODE} %{filename_effective} %{scheme}' |
+                Should -Be '404 a.txt HTTP'
+            Invoke-Curl -s "127.0.0.1:$([PSTransfer.TestServers.LoopbackServer]::FreePort())" -w '%{exitcode}|%{scheme}' | Should -Be '7|'
+        }
+
         It 'answers --version and --help' {
             (Invoke-Curl -V)[0] | Should -BeLike 'curl 8.5.0 *PSTransfer/*'
             (Invoke-Curl --help all) -match '^ +(-., )?--' | Should -HaveCount 258
@@ -179,8 +197,25 @@ Describe 'Invoke-Curl' {
         }
 
         It 'runs them at once with -Z, and cancels the rest with --fail-early' {
-            Invoke-Curl -sZ --fail-early (New-Server '') nope://x
+            Invoke-Curl -sZ --fail-early (New-Server '') nope://x -w '%{urlnum} %{exitcode}\n' | Should -Be '1 1', '0 42'
             $LASTEXITCODE | Should -Be 1
+        }
+
+        It 'exits with the last failure under -Z' {
+            $null = Invoke-Curl -sfZ --parallel-max 1 nope://x (New-Server (New-Reply 404 gone), (New-Reply 200 ok)) $server.Url
+            $LASTEXITCODE, $server.Requests.Count | Should -Be 22, 2
+        }
+
+        It 'gives up with <Code>, having sent nothing, at <Line>' -ForEach @(
+            @{ Line = '-O URL/ URL/b'; Code = 23; Reports = 1 }
+            @{ Line = '-F a=@absent URL URL'; Code = 26; Reports = 1 }
+            @{ Line = '-t nope=1 telnet://HOST URL'; Code = 48; Reports = 1 }
+            @{ Line = '-Z URL URL/[2-1]'; Code = 3; Reports = 1 }
+            @{ Line = '-Z URL --next -w %{exitcode}\n -T absent URL URL'; Code = 26; Reports = 2 }
+        ) {
+            $arguments = -split $Line.Replace('URL', $url).Replace('HOST', ([uri] $url).Authority)
+            Invoke-Curl -w '%{exitcode}\n' $arguments 2>$null | Should -Be (@($Code) * $Reports)
+            $LASTEXITCODE, $server.Requests.Count | Should -Be $Code, 0
         }
 
         It 'starts no sooner than --rate allows' {
@@ -189,6 +224,7 @@ Describe 'Invoke-Curl' {
     }
 
     It 'exports no helper' {
-        (Get-Module PSTransfer).ExportedCommands.Keys -like '*Curl*' | Sort-Object | Should -Be ConvertFrom-CurlCommand, ConvertTo-CurlCommand, Invoke-Curl
+        (Get-Module PSTransfer).ExportedCommands.Keys -like '*Curl*' | Sort-Object |
+            Should -Be ConvertFrom-CurlCommand, ConvertTo-CurlCommand, Invoke-Curl
     }
 }

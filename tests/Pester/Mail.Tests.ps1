@@ -143,7 +143,8 @@ Describe 'SMTP' {
         $null = Invoke-Transfer $url -MailOption $envelope -Headers $headers -Form $form -WarningVariable warnings 3>$null
         "$warnings" | Should -BeLike '*X-Api-Key*left out*'
         $mail = Get-SentMail
-        $mail | Should -Match '(?s)^From: ops@corp.test\r\nTo: a@corp.test\r\nDate: .*Message-ID: <\w+@corp.test>.*Subject: Bericht =\?utf-8.*multipart/mixed'
+        $mail | Should -Match '(?s)^From: ops@corp.test\r\nTo: a@corp.test\r\nDate: .*Message-ID: <\w+@corp.test>'
+        $mail | Should -Match '(?s)Subject: Bericht =\?utf-8.*multipart/mixed'
         $mail | Should -Match 'charset=utf-8\r\n.*quoted-printable\r\n\r\nGr=C3=BC=C3=9Fe\r\nOps\r\n'
         $mail | Should -Match 'attachment; filename="data.zip"\r\nContent-Type: application/zip\r\n.*base64\r\n\r\nAAr/\r\n'
         $mail | Should -Not -Match 'for the web'
@@ -179,7 +180,8 @@ Describe 'IMAP' {
     It 'goes from mailboxes to messages to a message, and changes nothing' {
         Start-Mail imap @(
             '(\S+) LIST => * LIST (\Drafts) "/" {12}|Entw&APw-rfe|$1 OK'
-            '(\S+) UID FETCH 1:\* => * 1 FETCH (FLAGS ())|* 1 FETCH (UID 7 FLAGS (\Seen) RFC822.SIZE 5 BODY[HEADER.FIELDS (SUBJECT)] {30}|Subject: =?utf-8?q?=1B=C3=BC?=)|$1 OK'
+            '(\S+) UID FETCH 1:\* => * 1 FETCH (FLAGS ())|* 1 FETCH (UID 7 FLAGS (\Seen) RFC822.SIZE 5 ' +
+                'BODY[HEADER.FIELDS (SUBJECT)] {30}|Subject: =?utf-8?q?=1B=C3=BC?=)|$1 OK'
             '(\S+) UID FETCH 7 BODY.PEEK => * 1 FETCH (FLAGS ())|* 1 FETCH (UID 7 BODY[] {5}|hello)|$1 OK'
         )
         $mailbox = Invoke-Transfer $url

@@ -18,7 +18,8 @@ internal static partial class CurlOptions
         Switch("--xattr", (c, on) => c.Operation.SaveAttributes = on).Noting("On Linux and macOS."),
         Toggles("-i --include", "Output.IncludeHeaders").WrittenWhen(r => r is { HeadOnly: false, Output.IncludeHeaders: true }),
         Value("-D --dump-header <file>", (c, name) => c.Operation.HeaderFile = NotEmpty(name)),
-        Value("-w --write-out <format>", (c, text) => c.Operation.WriteOut = text.StartsWith('@') ? string.Concat(c.Context.ReadLines(text[1..])) : text),
+        Value("-w --write-out <format>", (c, text) =>
+            c.Operation.WriteOut = text.StartsWith('@') ? string.Concat(c.Context.ReadLines(text[1..])) : text),
         Always("-N --no-buffer", "Each line goes to the pipeline as soon as it has ended."),
         NoEffect("--styled-output", "The pipeline is not a terminal."),
     ];
@@ -33,7 +34,7 @@ internal static partial class CurlOptions
         Always("-q --disable", "As the first argument, it keeps `.curlrc` from being read."),
         Value("--variable <[%]name=text/@file>", (c, text) => c.Variables.Define(text)),
         Switch("--fail-early", (c, on) => c.FailEarly = on),
-        Switch("-Z --parallel", (c, on) => c.Parallel = on),
+        Switch("-Z --parallel", (c, on) => c.Parallel = on).Noting("Transfers that `--fail-early` keeps from starting are not reported."),
         Value("--parallel-max <num>", (c, text) => c.ParallelMaximum = Numbers.Count(text) is > 0 and var count ? Math.Min(count, 300) : 50),
         Always("--parallel-immediate", "Parallel transfers start at once."),
         Value("--rate <transfers/unit>", (c, text) => c.Interval = Interval(text)),
@@ -42,7 +43,8 @@ internal static partial class CurlOptions
         Switch("--no-progress-meter", (c, on) => c.NoProgress = on),
         Always("-# --progress-bar", "Progress is always PowerShell's own bar."),
         Value("--stderr <file>", (c, name) => c.ErrorFile = NotEmpty(name)),
-        Switch("-v --verbose", (c, on) => (c.Trace, c.TraceFile) = (on ? TraceStyle.Verbose : TraceStyle.None, null)).Noting("Credentials are masked."),
+        Switch("-v --verbose", (c, on) => (c.Trace, c.TraceFile) = (on ? TraceStyle.Verbose : TraceStyle.None, null))
+            .Noting("Credentials are masked."),
         Value("--trace <file>", (c, name) => (c.Trace, c.TraceFile) = (TraceStyle.Hex, NotEmpty(name))).Noting("Credentials in headers are masked."),
         Value("--trace-ascii <file>", (c, name) => (c.Trace, c.TraceFile) = (TraceStyle.Ascii, NotEmpty(name)))
             .Noting("Credentials in headers are masked."),

@@ -76,7 +76,8 @@ internal static partial class CurlOptions
         : c.Request.Http.OnError).WrittenWhen(r => r.Http.OnError == action);
 
     private static CurlOption KeepsPost(int status) => Switch($"--post{status}", (c, on) => c.Request.Redirect.KeepPostOn =
-        [.. c.Request.Redirect.KeepPostOn.Except([status]).Concat(on ? [status] : []).Order()]).WrittenWhen(r => r.Redirect.KeepPostOn.Contains(status));
+        [.. c.Request.Redirect.KeepPostOn.Except([status]).Concat(on ? [status] : []).Order()])
+        .WrittenWhen(r => r.Redirect.KeepPostOn.Contains(status));
 
     private static CurlOption SessionFile(string syntax, string path) => Value(syntax, (c, name) =>
     {

@@ -4,10 +4,6 @@ namespace PSTransfer.CurlSyntax;
 
 internal static partial class CurlOptions
 {
-    private static string[] KnownSchemes =>
-        ("dict file ftp ftps gopher gophers http https imap imaps ldap ldaps mqtt mqtts pop3 pop3s "
-        + "rtmp rtmps rtsp scp sftp smb smbs smtp smtps telnet tftp ws wss").Split(' ');
-
     private static CurlOption[] Limits() =>
     [
         Sets("-m --max-time <seconds>", "Limits.TimeoutSeconds", Seconds),
@@ -17,7 +13,9 @@ internal static partial class CurlOptions
         Sets("--max-filesize <bytes>", "Limits.MaximumSize", Size),
         Sets("-Y --speed-limit <speed>", "Limits.MinimumBytesPerSecond", Of(text => Numbers.Whole(text))),
         Value("-y --speed-time <seconds>", SetSpeedTime)
-            .Writing(r => r.Limits is { MinimumBytesPerSecond: > 0, MinimumSpeedSeconds: not 30 } ? [Numbers.Format(r.Limits.MinimumSpeedSeconds)] : null),
+            .Writing(r => r.Limits is { MinimumBytesPerSecond: > 0, MinimumSpeedSeconds: not 30 }
+                ? [Numbers.Format(r.Limits.MinimumSpeedSeconds)]
+                : null),
         Sets("--retry <num>", "Retry.Count", Count),
         Sets("--retry-delay <seconds>", "Retry.DelaySeconds", OptionalSeconds),
         Sets("--retry-max-time <seconds>", "Retry.MaximumSeconds", OptionalSeconds),
@@ -25,10 +23,10 @@ internal static partial class CurlOptions
         Toggles("--retry-all-errors", "Retry.OnAllErrors"),
         SchemeList("--proto <protocols>", "Limits.Schemes"),
         SchemeList("--proto-redir <protocols>", "Redirect.Schemes"),
-        Value("--proto-default <protocol>", (c, scheme) => c.Operation.DefaultScheme = KnownSchemes.Contains(scheme.ToLowerInvariant())
+        Value("--proto-default <protocol>", (c, scheme) => c.Operation.DefaultScheme = c.Context.Schemes.Contains(scheme.ToLowerInvariant())
                 ? scheme.ToLowerInvariant()
                 : throw new TransferException(TransferErrorCode.UnsupportedProtocol, $"'{scheme}' is not a protocol"))
-            .Writing(r => CurlDefaults.HasScheme(r.Uri) || r.DefaultScheme == CurlDefaults.GuessScheme(r.Uri) ? null : [r.DefaultScheme]),
+            .Writing(r => CurlSchemes.HasScheme(r.Uri) || r.DefaultScheme == CurlSchemes.GuessScheme(r.Uri) ? null : [r.DefaultScheme]),
     ];
 
     private static void SetSpeedTime(CurlCommand command, string text)
@@ -41,12 +39,12 @@ internal static partial class CurlOptions
     private static CurlOption SchemeList(string syntax, string path) => Value(syntax, (command, text) =>
     {
         // Each use starts from the usual set, not from what an earlier use left.
-        var allowed = new SortedSet<string>((string[]?)RequestProperty.Get(Defaults, path) ?? KnownSchemes, StringComparer.Ordinal);
+        var allowed = new SortedSet<string>((string[]?)RequestProperty.Get(Defaults, path) ?? command.Context.Schemes, StringComparer.Ordinal);
         foreach (var item in text.ToLowerInvariant().Split(',', StringSplitOptions.RemoveEmptyEntries))
         {
             var name = item.TrimStart('+', '-', '=');
             var modifier = item[..^name.Length].LastOrDefault('+');
-            var schemes = Array.FindAll(KnownSchemes, scheme => name == "all" || name == scheme);
+            var schemes = Array.FindAll(command.Context.Schemes, scheme => name == "all" || name == scheme);
             if (schemes is [])
             {
                 command.Context.Warn($"unrecognized protocol '{name}'");

@@ -9,13 +9,14 @@ internal static partial class CurlOptions
     private static CurlOption[] OtherProtocols() =>
     [
         Toggles("--ssl", "UseTls", on: StartTlsMode.IfOffered, off: StartTlsMode.Auto),
-        Toggles("--ssl-reqd", "UseTls", on: StartTlsMode.Required, off: StartTlsMode.Auto).WrittenWhen(RequiresStartTls),
+        Toggles("--ssl-reqd", "UseTls", on: StartTlsMode.Required, off: StartTlsMode.Auto),
         Toggles("-a --append", "RemoteFile.Append"),
         Toggles("-B --use-ascii", "RemoteFile.Ascii"),
         Toggles("-l --list-only", "RemoteFile.ListOnly"),
         Sets("-Q --quote <command>", "RemoteFile.Quote", Each),
         Toggles("--ftp-create-dirs", "RemoteFile.CreateFolders"),
-        Sets("--create-file-mode <mode>", "RemoteFile.FileMode", Of(text => IsFileMode(text) ? text : throw Usage.Error("expected an octal mode, such as 0644"))),
+        Sets("--create-file-mode <mode>", "RemoteFile.FileMode",
+            Of(text => IsFileMode(text) ? text : throw Usage.Error("expected an octal mode, such as 0644"))),
         Sets("-P --ftp-port <address>", "Ftp.ActiveAddress", Name).Writing(r => [r.Ftp.ActiveAddress ?? (r.Ftp.Active ? "-" : null)]),
         Flag("--ftp-pasv", c => c.Request.Ftp.ActiveAddress = null),
         Toggles("--disable-eprt", "Ftp.NoEprt"),
@@ -46,13 +47,6 @@ internal static partial class CurlOptions
         Sets("-t --telnet-option <opt=val>", "Telnet.Settings", Each),
     ];
 
-    private static bool IsFileMode(string text) => text.Length > 0 && text.TrimStart('0').Length <= 3 && text.All(digit => digit is >= '0' and <= '7');
-
-    // curl has no Auto, so a request that would insist on TLS by itself has to say so.
-    private static bool RequiresStartTls(TransferRequest request) => (request.UseTls, request.Uri.Split(':')[0].ToLowerInvariant()) switch
-    {
-        (StartTlsMode.Auto, "ftp") => request.Tls.AsksForTls,
-        (StartTlsMode.Auto, "smtp" or "imap" or "pop3" or "ldap") => request.Tls.AsksForTls || request.UserName is not null || request.Token is not null,
-        _ => request.UseTls == StartTlsMode.Required,
-    };
+    private static bool IsFileMode(string text) =>
+        text.Length > 0 && text.TrimStart('0').Length <= 3 && text.All(digit => digit is >= '0' and <= '7');
 }

@@ -72,7 +72,7 @@ internal static partial class CurlOptions
         Sets("--keepalive-time <seconds>", "Route.KeepAliveSeconds", Of(text => Numbers.Count(text) is > 0 and var seconds ? seconds : 60)),
     ];
 
-    private static ValueSyntax Socks(string scheme) => Of(host => host == "" || CurlDefaults.HasScheme(host) ? host : $"{scheme}://{host}");
+    private static ValueSyntax Socks(string scheme) => Of(host => host == "" || CurlSchemes.HasScheme(host) ? host : $"{scheme}://{host}");
 
     private static string PortRange(string text)
     {

@@ -20,7 +20,8 @@ internal static partial class CurlOptions
         Selects("--tlsv1.1", "Tls.MinimumTlsVersion", Tls11),
         Selects("--tlsv1.2", "Tls.MinimumTlsVersion", Tls12),
         Selects("--tlsv1.3", "Tls.MinimumTlsVersion", Tls13),
-        Sets("--tls-max <version>", "Tls.MaximumTlsVersion", Choice(("default", null), ("1.0", Tls10), ("1.1", Tls11), ("1.2", Tls12), ("1.3", Tls13))),
+        Sets("--tls-max <version>", "Tls.MaximumTlsVersion",
+            Choice(("default", null), ("1.0", Tls10), ("1.1", Tls11), ("1.2", Tls12), ("1.3", Tls13))),
         Sets("--curves <list>", "Tls.Curve", List(':')),
         Toggles("--no-alpn", "Tls.NoAlpn"),
         NoEffect("--no-npn", "NPN is never used."),
@@ -48,8 +49,10 @@ internal static partial class CurlOptions
             Sets($"{prefix}crlfile <file>", $"{tls}.CrlFile", Last),
             Sets($"{prefix}pinnedpubkey <hashes>", $"{tls}.PinnedPublicKey", Last with { Format = pins => [string.Join(';', (string[])pins)] }),
             Value($"{Short("E")}cert <certificate[:password]>", (c, text) => SetCertificate(Of(c.Request), text))
-                .Writing(r => [Of(r).CertificateFile?.Replace(@"\", @"\\").Replace(":", @"\:")]).Noting("A file: not a store path or a `pkcs11:` URI."),
-            Value($"{prefix}cert-type <type>", (_, type) => Expect(type, "PEM", "DER", "P12")).Noting("The type is told from the content. Not `ENG`."),
+                .Writing(r => [Of(r).CertificateFile?.Replace(@"\", @"\\").Replace(":", @"\:")])
+                .Noting("A file: not a store path or a `pkcs11:` URI. A drive letter is known on every system."),
+            Value($"{prefix}cert-type <type>", (_, type) => Expect(type, "PEM", "DER", "P12"))
+                .Noting("The type is told from the content. Not `ENG`."),
             Sets($"{prefix}key <key>", $"{tls}.KeyFile", Name),
             Value($"{prefix}key-type <type>", (_, type) => Expect(type, "PEM", "DER", "P12")).Noting("The type is told from the content. Not `ENG`."),
             Sets($"{prefix}pass <phrase>", $"{tls}.CertificatePassword", Secret),
@@ -70,7 +73,7 @@ internal static partial class CurlOptions
     private static void SetCertificate(TlsOptions tls, string text)
     {
         var (name, at) = (new StringBuilder(), 0);
-        var hasDrive = text is [_, ':', '\\' or '/', ..] && char.IsAsciiLetter(text[0]) && OperatingSystem.IsWindows();
+        var hasDrive = text is [_, ':', '\\' or '/', ..] && char.IsAsciiLetter(text[0]);
         for (; at < text.Length && (text[at] != ':' || (at == 1 && hasDrive)); at++)
         {
             name.Append(text[text.AsSpan(at) is ['\\', '\\' or ':', ..] ? ++at : at]);

@@ -63,7 +63,8 @@ internal static partial class CurlOptions
         {
             Property = path,
             Write = request => on.Equals(Changed(request, path)) ? [$"--{option.Name}"]
-                : off.Equals(Changed(request, path)) && (off is not false || RequestProperty.Get(Defaults, path) is true) ? [$"--{option.NegatedName}"]
+                : off.Equals(Changed(request, path)) && (off is not false || RequestProperty.Get(Defaults, path) is true)
+                    ? [$"--{option.NegatedName}"]
                 : [],
         };
     }

@@ -30,7 +30,8 @@ internal static class ConfigFile
     /// <param name="isDefault">A bad line is only a warning, so that a .curlrc meant for another curl does not stop every command.</param>
     public static void Load(CurlCommand command, string name, bool isDefault = false)
     {
-        var lines = command.Context.ReadLines(command.ConfigDepth < MaximumDepth ? name : throw Usage.Error($"files nest deeper than {MaximumDepth}"));
+        var lines = command.Context.ReadLines(
+            command.ConfigDepth < MaximumDepth ? name : throw Usage.Error($"files nest deeper than {MaximumDepth}"));
         var depth = command.ConfigDepth;
         for (var index = 0; index < lines.Length; index++)
         {

@@ -11,6 +11,9 @@ internal sealed record CurlContext
 
     public bool HasInput { get; init; }
 
+    /// <summary>All that can be spoken, which --proto chooses from.</summary>
+    public string[] Schemes { get; init; } = [];
+
     public Func<string, string?> ReadVariable { get; init; } = _ => null;
 
     /// <summary>Takes the user's name.</summary>
@@ -23,11 +26,14 @@ internal sealed record CurlContext
 
     public static bool IsInput(string name) => name is "-" or "/dev/stdin";
 
+    public static bool IsNull(string? name) =>
+        name == "/dev/null" || (OperatingSystem.IsWindows() && "NUL".Equals(name, StringComparison.OrdinalIgnoreCase));
+
     public byte[] Read(string name)
     {
-        if (IsInput(name))
+        if (IsInput(name) || IsNull(name))
         {
-            return ReadInput();
+            return IsInput(name) ? ReadInput() : [];
         }
 
         try

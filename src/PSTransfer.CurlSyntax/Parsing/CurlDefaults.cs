@@ -24,21 +24,4 @@ internal static class CurlDefaults
         Limits = { StallSeconds = 0 },
         Route = { ConnectionTimeoutSeconds = ConnectSeconds, UseSystemProxy = false },
     };
-
-    public static bool HasScheme(string url)
-    {
-        var length = url.TakeWhile(each => char.IsAsciiLetterOrDigit(each) || each is '+' or '-' or '.').Count();
-        return length > 0 && char.IsAsciiLetter(url[0]) && url.AsSpan(length).StartsWith(":/");
-    }
-
-    public static string SchemeOf(TransferRequest request) =>
-        HasScheme(request.Uri) ? request.Uri.Split(':')[0].ToLowerInvariant() : request.DefaultScheme;
-
-    /// <summary>Whether methods and content types have a meaning.</summary>
-    public static bool IsHttp(TransferRequest request) => SchemeOf(request) is "http" or "https" or "ipfs" or "ipns";
-
-    /// <summary>The scheme that the first label of the host name suggests.</summary>
-    public static string GuessScheme(string url) =>
-        url.Split('/', '?', '#')[0].Split('@')[^1].ToLowerInvariant().Split('.')
-            is [var label and ("dict" or "ftp" or "imap" or "ldap" or "pop3" or "smtp"), _, ..] ? label : "http";
 }

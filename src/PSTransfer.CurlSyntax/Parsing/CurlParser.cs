@@ -83,7 +83,9 @@ internal static class CurlParser
         try
         {
             var value = option.Argument is null ? "" : nextValue() ?? (option.IsArgumentOptional ? "" : throw Usage.Error("requires parameter"));
-            option.Apply(command, value, isOn);
+
+            // Commands are copied from pages that were written for Unix.
+            option.Apply(command, OperatingSystem.IsWindows() && (option.Argument, value) is ("<file>", "/dev/null") ? "NUL" : value, isOn);
         }
         catch (TransferException failure)
         {

@@ -21,13 +21,13 @@ internal sealed record CurlTransfer(TransferRequest Request, CurlOperation Opera
                 var request = template with
                 {
                     Uri = WithQuery(url.Url, isGlob ? UrlGlob.Escape(query) : query),
-                    DefaultScheme = operation.DefaultScheme ?? CurlDefaults.GuessScheme(url.Url),
+                    DefaultScheme = operation.DefaultScheme ?? CurlSchemes.GuessScheme(url.Url),
                     Body = upload is null ? template.Body : Upload(operation, upload),
                     Output = OutputFor(operation, target, url),
                 };
 
                 // Outside HTTP, -F composes a mail.
-                if (request.Body is { Parts: not null } form && !CurlDefaults.IsHttp(request))
+                if (request.Body is { Parts: not null } form && !CurlSchemes.IsHttp(request))
                 {
                     request.Body = form with { ContentType = FormBuilder.Mixed };
                 }
@@ -35,6 +35,18 @@ internal sealed record CurlTransfer(TransferRequest Request, CurlOperation Opera
                 yield return new(request, operation, urlNumber) { IsGlob = isGlob };
             }
         }
+    }
+
+    /// <summary>For Invoke-Transfer, which would store as a file or a mail the data that curl does not even send.</summary>
+    public CurlTransfer WithoutUnsentData()
+    {
+        if (Request.Body is not { IsUpload: false, Parts: null } || CurlSchemes.TakesData(Request))
+        {
+            return this;
+        }
+
+        Operation.Context.Warn($"curl sends no --data to {Request}, so it was left out. -T uploads.");
+        return this with { Request = Request with { Body = null } };
     }
 
     public static string WithQuery(string url, string query)

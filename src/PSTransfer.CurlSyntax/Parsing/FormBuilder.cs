@@ -35,7 +35,9 @@ internal sealed class FormBuilder(CurlContext context)
         {
             var group = new FormField(value, context).Read().Part;
             group.Content.ContentType ??= Mixed;
-            _open.Push(_open.Count < MaximumDepth ? (group with { Name = name }, _parts) : throw Usage.Error($"parts nest deeper than {MaximumDepth}"));
+            _open.Push(_open.Count < MaximumDepth
+                ? (group with { Name = name }, _parts)
+                : throw Usage.Error($"parts nest deeper than {MaximumDepth}"));
             _parts = [];
         }
         else if (name is null && value == ")")

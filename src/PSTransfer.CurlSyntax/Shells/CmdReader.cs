@@ -15,9 +15,10 @@ internal static partial class CmdReader
         }
 
         var (line, isQuoted) = (new StringBuilder(), false);
+        var caretsInQuotes = CaretsInQuotes().IsMatch(text);
         for (var at = 0; at < text.Length; at++)
         {
-            if (text[at] == '^' && !isQuoted)
+            if (text[at] == '^' && (!isQuoted || caretsInQuotes))
             {
                 // After a continuation the next character is taken as it is, which is how a value gets a line break.
                 at += Continuation().Match(text, at) is { Success: true } continuation ? continuation.Length : 1;
@@ -96,6 +97,10 @@ internal static partial class CmdReader
 
     [GeneratedRegex(@"\G(?:(?<=\s)[12])?(?:>>?|<)(?:&\d|[ \t]*(?:""[^""\n]*""|[^\s&|]*))")]
     private static partial Regex Redirection();
+
+    // Older browsers put ^\^" inside plain quotes, where cmd.exe would keep the carets. What they meant is clear.
+    [GeneratedRegex(@"\s""[^""\n]*\^\\\^""")]
+    private static partial Regex CaretsInQuotes();
 
     // Not two percent escapes in a row, as in %C3%A9.
     [GeneratedRegex(@"%(?![0-9A-Fa-f]{2}\w*%[0-9A-Fa-f]{2})[A-Za-z_]\w*%")]

@@ -25,14 +25,17 @@ internal static partial class ShellQuoting
     public static bool IsText(string word) => Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(word)) == word;
 
     /// <summary>A string literal in which control characters can be seen, and survive copying.</summary>
-    public static string PowerShell(string text) => IsPrintable(text) ? PowerShellLiteral.Quote(text) : $"\"{string.Concat(text.Select(each => each switch
+    public static string PowerShell(string text) =>
+        IsPrintable(text) ? PowerShellLiteral.Quote(text) : $"\"{string.Concat(text.Select(Escaped))}\"";
+
+    private static string Escaped(char each) => each switch
     {
         '\n' => "`n",
         '\r' => "`r",
         '\t' => "`t",
         '`' or '$' or '"' or (>= '\u201C' and <= '\u201E') => $"`{each}",
         _ => PrintableText.Line($"{each}").Length == 1 ? $"{each}" : $"`u{{{(int)each:x}}}",
-    }))}\"";
+    };
 
     private static bool IsPrintable(string word) => PrintableText.Line(word) == word && IsText(word);
 

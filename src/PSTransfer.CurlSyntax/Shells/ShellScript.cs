@@ -56,7 +56,7 @@ internal sealed partial class ShellScript(Action<string> warn)
     [GeneratedRegex(@"\s\\[ \t]*\r?\n|\s\$''")]
     private static partial Regex BashSigns();
 
-    [GeneratedRegex(@"\^[ \t]*\r?\n|\s\^""|""\^%")]
+    [GeneratedRegex(@"\^[ \t]*\r?\n|\s\^""|""\^%|\^\\\^""")]
     private static partial Regex CmdSigns();
 
     [GeneratedRegex(@"\s`[ \t]*\r?\n|`""[^\s]|^\s*(?:PS |& |Invoke-Curl\s)|\s--%\s", RegexOptions.IgnoreCase)]

@@ -43,7 +43,7 @@ internal static class CurlWriter
 
     private static List<string> Lost(TransferRequest request, List<string> arguments)
     {
-        var command = new CurlCommand(new() { IsForLater = true });
+        var command = new CurlCommand(new() { IsForLater = true, Schemes = [request.DefaultScheme.ToLowerInvariant()] });
         CurlParser.Parse(command, arguments);
         var readBack = command.Transfers().First().Request;
         return [.. RequestProperty.Differences(InCurlsTerms(request), readBack)
@@ -54,10 +54,9 @@ internal static class CurlWriter
     private static TransferRequest InCurlsTerms(TransferRequest request)
     {
         request = request with { Uri = CurlTransfer.WithQuery(request.Uri, request.Query ?? ""), Query = null };
-        if (!CurlDefaults.IsHttp(request))
+        if (!CurlSchemes.IsHttp(request))
         {
-            // Of the other protocols only MQTT posts data; the rest upload it.
-            return request.Body is { Parts: null } content && !CurlDefaults.SchemeOf(request).StartsWith("mqtt", StringComparison.Ordinal)
+            return request.Body is { Parts: null } content && !CurlSchemes.TakesData(request)
                 ? request with { Body = content with { IsUpload = true, Bytes = null } }
                 : request;
         }

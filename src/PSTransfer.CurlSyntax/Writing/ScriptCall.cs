@@ -16,20 +16,21 @@ internal sealed class ScriptCall
     public ScriptCall(CurlTransfer transfer, string? sharedSession)
     {
         var request = _request = transfer.Request;
-        _done.UnionWith(CurlDefaults.HasScheme(request.Uri) ? ["DefaultScheme"] : []);
+        _done.UnionWith(CurlSchemes.HasScheme(request.Uri) ? ["DefaultScheme"] : []);
         _done.UnionWith(request.Route.ConnectionTimeoutSeconds == CurlDefaults.ConnectSeconds ? ["Route.ConnectionTimeoutSeconds"] : []);
         _done.ExceptWith(request is { Method: not null, Redirect.Follow: true } ? ["Redirect.KeepMethod"] : []);
-        _done.UnionWith(CurlDefaults.IsHttp(request) ? [] : ["Http.OnError", "Http.Decompress", "Redirect.Follow"]);
+        _done.UnionWith(CurlSchemes.IsHttp(request) ? [] : ["Http.OnError", "Http.Decompress", "Redirect.Follow"]);
         Add("Glob", transfer.IsGlob ? "$true" : null);
         AddMessage(transfer.Operation.Data.LoneTextFile is not null);
         AddLogins();
         AddSession(sharedSession);
         Add("OutFile", Optional(request.Output.Path ?? (request.Output.Folder is { } folder ? $"{folder}/" : null)), "Output.Path", "Output.Folder");
-        Add("SkipHttpErrorCheck", request.Http.OnError == HttpErrorAction.Ignore && CurlDefaults.IsHttp(request) ? "$true" : null, "Http.OnError");
+        Add("SkipHttpErrorCheck", request.Http.OnError == HttpErrorAction.Ignore && CurlSchemes.IsHttp(request) ? "$true" : null, "Http.OnError");
         Add("UseTls", request.UseTls == StartTlsMode.Auto ? null : Of(request.UseTls), "UseTls");
         Add("MaximumRetryCount", request.Retry.Count > 0 ? Of(request.Retry.Count) : null, "Retry.Count");
         Add("IfModifiedSince", Optional(request.IfModifiedSince), "IfModifiedSince");
-        Add("Resume", request is { Resume: true, Range: null } && (request.Output.Path ?? request.Output.Folder) is not null ? "$true" : null, "Resume");
+        Add("Resume", request is { Resume: true, Range: null } && (request.Output.Path ?? request.Output.Folder) is not null ? "$true" : null,
+            "Resume");
         Add("Range", request is { Resume: false, Range: { } range } && range.All(each => char.IsAsciiDigit(each) || each == '-')
             ? Of(range) : null, "Range");
 
@@ -54,7 +55,9 @@ internal sealed class ScriptCall
     private static string Item(string path) => $"Get-Item -LiteralPath {Of(path)} -Force -ErrorAction Stop";
 
     private static string? Credential(string? user, SecureString? password) =>
-        string.IsNullOrEmpty(user) ? null : password is null ? $"Get-Credential {Of(user)}" : $"[pscredential]::new({Of(user)}, {Argument(Of(password))})";
+        string.IsNullOrEmpty(user) ? null
+        : password is null ? $"Get-Credential {Of(user)}"
+        : $"[pscredential]::new({Of(user)}, {Argument(Of(password))})";
 
     private static string? FormValue(FormPart part) => part switch
     {
@@ -86,9 +89,11 @@ internal sealed class ScriptCall
     private void AddMessage(bool dropsLineBreaks)
     {
         var body = _request.Body;
-        var isHttp = CurlDefaults.IsHttp(_request);
-        var method = _request.Method ?? (!isHttp ? null : _request.HeadOnly ? "HEAD" : body is null ? null : body.IsUpload ? "PUT" : "POST");
-        if (method is not null && method.All(char.IsAsciiLetterUpper) && _request.HeadOnly == (method == "HEAD"))
+        var isHttp = CurlSchemes.IsHttp(_request);
+        var method = _request.Method ?? (_request.HeadOnly ? "HEAD" : !isHttp || body is null ? null : body.IsUpload ? "PUT" : "POST");
+
+        // -Method puts a single word in upper case, and keeps a whole command as it is.
+        if (method is not null && (method.All(char.IsAsciiLetterUpper) || method.Contains(' ')) && _request.HeadOnly == (method == "HEAD"))
         {
             Add("Method", Of(method), "Method", "HeadOnly");
         }
@@ -126,7 +131,7 @@ internal sealed class ScriptCall
         var credential = Credential(_request.UserName, _request.Password);
         Add("Credential", credential, "UserName", "Password");
         Add("Token", Optional(_request.Token), "Token");
-        if (authentication.Schemes != AuthenticationSchemes.None || (credential is not null && CurlDefaults.IsHttp(_request)))
+        if (authentication.Schemes != AuthenticationSchemes.None || (credential is not null && CurlSchemes.IsHttp(_request)))
         {
             var isBasic = authentication is { Schemes: AuthenticationSchemes.None, AwsSigV4: null };
             Add("Authentication", Of(isBasic ? AuthenticationSchemes.Basic : authentication.Schemes), "Authentication.Schemes");

@@ -74,7 +74,7 @@ internal static partial class SecretMasking
         }
 
         var (whole, bare) = (PrintableText.Line(UrlText.MaskQuery(url)), UrlText.WithoutSecrets(url));
-        var start = CurlDefaults.HasScheme(bare) ? bare.Length - bare.Split(':', 2)[1].TrimStart('/').Length : 0;
+        var start = CurlSchemes.HasScheme(bare) ? bare.Length - bare.Split(':', 2)[1].TrimStart('/').Length : 0;
         return whole == bare ? UrlText.MaskQuery(url) : bare.Insert(start, $"{Secrets.Mask}@");
     }
 

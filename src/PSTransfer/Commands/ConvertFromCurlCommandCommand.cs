@@ -54,6 +54,7 @@ public sealed class ConvertFromCurlCommandCommand : AsyncCmdlet
         var command = new CurlCommand(new()
         {
             Resolve = ResolvePath,
+            Schemes = EngineView.SchemeNames,
             ReadInput = () => ArgumentBytes.Encode(
                 pasted.Input ?? throw Usage.Error("The command reads standard input, which the text does not hold. Name a file.")),
             ReadVariable = name => throw Usage.Error($"a pasted command may not read the environment; write --variable {name}=<value>"),
@@ -67,7 +68,7 @@ public sealed class ConvertFromCurlCommandCommand : AsyncCmdlet
             WarnOnce($"A request has no place for {string.Join(", ", options)}. Invoke-Curl runs the command as it is.");
         }
 
-        var transfers = command.Transfers().Select(WithoutStandardStreams);
+        var transfers = command.Transfers().Select(transfer => WithoutStandardStreams(transfer.WithoutUnsentData()));
         WriteObject(AsScript ? ScriptWriter.Write(transfers) : transfers.Select(each => UrlLogins.MoveOut(each.Request)), enumerateCollection: true);
     }
 

@@ -1,4 +1,5 @@
 using System.Management.Automation;
+using PSTransfer.Curl;
 using PSTransfer.CurlSyntax;
 using PSTransfer.Hosting;
 
@@ -21,7 +22,11 @@ public sealed class ConvertToCurlCommandCommand : AsyncCmdlet
     {
         foreach (var request in Request)
         {
-            Attempt(request.ToString(), () => WriteObject(CurlWriter.Command(IncludeSecrets ? request : request.Masked(), Shell, WarnOnce)));
+            Attempt(request.ToString(), () =>
+            {
+                var spelledOut = request.WithTlsSpelledOut();
+                WriteObject(CurlWriter.Command(IncludeSecrets ? spelledOut : spelledOut.Masked(), Shell, WarnOnce));
+            });
         }
     }
 }

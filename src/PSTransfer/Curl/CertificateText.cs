@@ -26,7 +26,7 @@ internal static class CertificateText
     }
 
     /// <summary>OpenSSL's X509_V_ERR number for the first fault; 1 for one that it has no number for.</summary>
-    public static int VerifyResult(IEnumerable<Finding> findings) => findings.FirstOrDefault(each => each.Severity == FindingSeverity.Error)?.Code switch
+    public static int VerifyResult(IEnumerable<Finding> found) => found.FirstOrDefault(each => each.Severity == FindingSeverity.Error)?.Code switch
     {
         null => 0,
         FindingCode.BadSignature => 7,

@@ -1,5 +1,6 @@
 using PSTransfer.CurlSyntax;
 using PSTransfer.Engine.Files;
+using PSTransfer.Engine.Transfers.Uploads;
 
 namespace PSTransfer.Curl;
 
@@ -10,6 +11,22 @@ internal sealed class CurlPlumbing(CurlContext context, CurlStreams streams, Act
     private readonly List<(string Path, ByteSink Sink)> _standIns = [];
     private (CurlOperation? Operation, TransferRequest Shared, ByteSink? Headers) _current;
     private DirectoryInfo? _folder;
+
+    /// <summary>Looks for the faults that curl finds before it starts a transfer, and at which it gives up the whole command.</summary>
+    public void Check(CurlTransfer transfer)
+    {
+        var request = transfer.Request;
+        if (request.RemoteName() == "" && !request.Output.UseServerFileName)
+        {
+            throw new TransferException(TransferErrorCode.WriteError, $"{request} has no file name to save under. Name one with -o.");
+        }
+
+        // Opening a pipe would use it up.
+        foreach (var path in FilesIn(request.Body).Select(name => context.Resolve(name)).Where(path => !FileKinds.IsDevice(path)))
+        {
+            Upload.OfSingle(new() { Path = path });
+        }
+    }
 
     public TransferRequest Prepare(CurlTransfer transfer)
     {
@@ -36,7 +53,9 @@ internal sealed class CurlPlumbing(CurlContext context, CurlStreams streams, Act
             Body = request.Body?.WithPaths(context.Resolve) ?? TelnetInput(request),
 
             // curl upgrades to TLS only when it is told to.
-            UseTls = request.UseTls != StartTlsMode.Auto ? request.UseTls : request.Ftp.ProtectControlOnly ? StartTlsMode.Required : StartTlsMode.Never,
+            UseTls = request.UseTls != StartTlsMode.Auto ? request.UseTls
+                : request.Ftp.ProtectControlOnly ? StartTlsMode.Required
+                : StartTlsMode.Never,
             Output = output with { HeaderStream = headers is null ? null : Forward(headers) },
             Resume = request.Resume && (body is null || request.Body is { IsUpload: true }),
         };
@@ -54,6 +73,9 @@ internal sealed class CurlPlumbing(CurlContext context, CurlStreams streams, Act
 
     public void Dispose() => _folder?.Delete(recursive: true);
 
+    private static IEnumerable<string> FilesIn(RequestBody? body) =>
+        body?.Parts?.SelectMany(part => FilesIn(part.Content)) ?? (body?.Path is { } path ? [path] : []);
+
     // With -i and -D - together, curl writes each line to both as it arrives.
     private static ByteSink EachLineTwice(ByteSink sink) => head =>
     {
@@ -66,11 +88,11 @@ internal sealed class CurlPlumbing(CurlContext context, CurlStreams streams, Act
     };
 
     private RequestBody? TelnetInput(TransferRequest request) =>
-        context.HasInput && CurlDefaults.SchemeOf(request) == "telnet"
+        context.HasInput && CurlSchemes.TakesInput(request)
             ? new() { Stream = new MemoryStream(context.ReadInput()), IsUpload = true }
             : null;
 
-    private ForwardingStream Forward(ByteSink sink) => new(bytes => post(() => sink(bytes)));
+    private Stream Forward(ByteSink sink) => sink == CurlStreams.Discard ? Stream.Null : new ForwardingStream(bytes => post(() => sink(bytes)));
 
     /// <summary>The engine keeps cookies and ETags in files alone, so private ones stand in for standard input and output.</summary>
     private TransferRequest WithStandIns(TransferRequest request) => request with

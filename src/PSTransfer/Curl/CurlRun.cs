@@ -3,6 +3,7 @@ using PSTransfer.CurlSyntax;
 using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Hosting;
+using static PSTransfer.TransferErrorCode;
 
 namespace PSTransfer.Curl;
 
@@ -10,30 +11,44 @@ namespace PSTransfer.Curl;
 internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipeline pipeline) : IDisposable
 {
     private readonly CurlPlumbing _plumbing = new(command.Context, streams, pipeline.Post);
-    private readonly CancellationTokenSource _failedEarly = new();
+    private readonly CancellationTokenSource _aborted = new();
     private readonly TransferRunner _runner = new();
     private readonly ProgressBar _progress = new(pipeline.WriteProgress);
+    private readonly Queue<CurlTransfer> _unstarted = [];
     private ByteSink? _trace;
+    private Stopwatch? _sinceStart;
     private TransferErrorCode _lastCode, _fatalCode;
     private int _count;
+    private bool _hasEnded;
 
     /// <summary>Gives curl's exit code.</summary>
     public int Run()
     {
         Guard(StartAll);
         Guard(() => pipeline.WaitUntilRunning(atMost: 0));
-        Guard(() => _runner.EndCall(new() { OnWarning = command.Context.Warn }));
+        Guard(() => EndCall(new() { OnWarning = command.Context.Warn }));
         Guard(_plumbing.Drain);
         return (int)(_fatalCode != 0 ? _fatalCode : _lastCode);
     }
 
     public void Dispose()
     {
+        // After Ctrl+C or Select-Object -First, the cookie jar is still to be written, and mail sessions to be ended.
+        EndCall(TransferLog.Silent);
         _plumbing.Dispose();
-        _failedEarly.Dispose();
+        _aborted.Dispose();
     }
 
-    /// <summary>A fault of the command itself, as opposed to one transfer's, ends it and decides the exit code.</summary>
+    private void EndCall(TransferLog log)
+    {
+        if (!_hasEnded)
+        {
+            _hasEnded = true;
+            _runner.EndCall(log);
+        }
+    }
+
+    /// <summary>A fault of the command itself ends it, decides the exit code, and is the outcome of each transfer that was about to start.</summary>
     private void Guard(Action step)
     {
         try
@@ -44,27 +59,49 @@ internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipelin
         {
             pipeline.WriteFailure(failure);
             _fatalCode = failure.Code;
+            while (_unstarted.TryDequeue(out var transfer))
+            {
+                Guard(() => WriteOut.Write(transfer, new(), failure, streams));
+            }
         }
     }
 
     private void StartAll()
     {
         _trace = command.Trace == TraceStyle.None ? null : command.TraceFile is null or "%" ? streams.Error : streams.Open(command.TraceFile);
-        Stopwatch? sinceStart = null;
+        var atOnce = command.Parallel ? command.ParallelMaximum : 1;
         foreach (var transfer in command.Transfers())
         {
-            if (!command.Parallel && command.Interval - sinceStart?.Elapsed is { Ticks: > 0 } wait)
+            _unstarted.Enqueue(transfer);
+            _plumbing.Check(transfer);
+
+            // As in curl, nothing is sent until all that start together are known to be sound.
+            if (_count + _unstarted.Count >= atOnce)
+            {
+                StartUnstarted();
+                pipeline.WaitUntilRunning(atMost: atOnce - 1);
+            }
+
+            if (_aborted.IsCancellationRequested)
+            {
+                return;
+            }
+        }
+
+        StartUnstarted();
+    }
+
+    private void StartUnstarted()
+    {
+        for (; _unstarted.TryPeek(out var transfer); _unstarted.Dequeue())
+        {
+            if (!command.Parallel && command.Interval - _sinceStart?.Elapsed is { Ticks: > 0 } wait)
             {
                 Pause(wait);
             }
 
-            sinceStart = Stopwatch.StartNew();
+            _sinceStart = Stopwatch.StartNew();
             Start(transfer, _count++);
-            pipeline.WaitUntilRunning(atMost: command.Parallel ? command.ParallelMaximum - 1 : 0);
-            if (_failedEarly.IsCancellationRequested)
-            {
-                return;
-            }
         }
     }
 
@@ -80,11 +117,11 @@ internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipelin
         var hasFile = transfer.Request is not { Output: { Path: null, Folder: null }, Body: not { IsUpload: true } };
         var meter = hasFile && !command.Silent && !command.NoProgress ? _progress.Add(request) : null;
         var log = Log(number, meter);
-        var failedEarly = _failedEarly.Token;
+        var aborted = _aborted.Token;
         pipeline.Start(
             async stopping =>
             {
-                using var cancel = CancellationTokenSource.CreateLinkedTokenSource(stopping, failedEarly);
+                using var cancel = CancellationTokenSource.CreateLinkedTokenSource(stopping, aborted);
                 return await _runner.RunAsync(request, log, cancel.Token);
             },
             done => Finish(transfer, done, meter));
@@ -111,19 +148,8 @@ internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipelin
             _progress.Remove(meter);
         }
 
-        if (done.IsCanceled && _failedEarly.IsCancellationRequested)
-        {
-            return;
-        }
-
-        var failure = done.Exception?.InnerException as TransferException;
+        var failure = FailureOf(transfer, done);
         var result = failure is null ? done.GetAwaiter().GetResult() : failure.Result ?? new();
-        if (failure?.Code == TransferErrorCode.ReceiveError && result.Wire.ConnectStatusCode >= 400 && transfer.Request.Http.OnError == HttpErrorAction.Fail)
-        {
-            // Under --fail, a refused tunnel counts as an HTTP error.
-            failure = new(TransferErrorCode.HttpError, failure.Message) { Result = result };
-        }
-
         if (failure is not null && (!command.Silent || command.ShowError))
         {
             pipeline.WriteFailure(failure);
@@ -135,19 +161,27 @@ internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipelin
         }
 
         _plumbing.Drain();
-        if (transfer.Operation.WriteOut is { } format)
+        WriteOut.Write(transfer, result, failure, streams);
+        if (_aborted.IsCancellationRequested)
         {
-            WriteOut.Write(format, new(transfer, result, failure), streams);
+            return;
         }
 
-        // One after another, the last transfer decides. In parallel, the first that fails does.
-        _lastCode = command.Parallel && _lastCode != 0 ? _lastCode : failure?.Code ?? 0;
-
-        // curl also gives up at a file that it cannot upload.
-        if (failure is not null
-            && (command.FailEarly || (failure.Code == TransferErrorCode.ReadError && transfer.Request.Body is { IsUpload: true })))
+        // One after another, the last transfer decides. In parallel, the last that fails does.
+        _lastCode = failure?.Code ?? (command.Parallel ? _lastCode : 0);
+        if (failure is not null && (command.FailEarly || failure.Code is InvalidUsage or BadArgument or UnknownOption))
         {
-            _failedEarly.Cancel();
+            _aborted.Cancel();
         }
     }
+
+    private TransferException? FailureOf(CurlTransfer transfer, Task<TransferResult> done) => done.Exception?.InnerException switch
+    {
+        null when done.IsCanceled && _aborted.IsCancellationRequested => new(Aborted, "Transfer aborted due to critical error in another transfer"),
+
+        // Under --fail, a refused tunnel counts as an HTTP error.
+        TransferException { Code: ReceiveError, Result.Wire.ConnectStatusCode: >= 400 } refusal
+            when transfer.Request.Http.OnError == HttpErrorAction.Fail => new(HttpError, refusal.Message) { Result = refusal.Result },
+        var other => other as TransferException,
+    };
 }

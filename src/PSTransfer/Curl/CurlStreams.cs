@@ -1,4 +1,5 @@
 using System.Text;
+using PSTransfer.CurlSyntax;
 using PSTransfer.Engine.Files;
 
 namespace PSTransfer.Curl;
@@ -6,6 +7,8 @@ namespace PSTransfer.Curl;
 /// <summary>Standard output, standard error, and the files other than bodies that a command writes.</summary>
 internal sealed class CurlStreams(LineSplitter output, LineSplitter error, PathResolver resolve) : IDisposable
 {
+    public static readonly ByteSink Discard = _ => { };
+
     private readonly Dictionary<string, Stream> _files = [];
 
     public ByteSink Output { get; } = output.Write;
@@ -19,7 +22,7 @@ internal sealed class CurlStreams(LineSplitter output, LineSplitter error, PathR
     {
         "-" or "/dev/stdout" => Output,
         "/dev/stderr" => Error,
-        "/dev/null" => Discard,
+        _ when CurlContext.IsNull(name) => Discard,
         _ => null,
     };
 
@@ -67,10 +70,6 @@ internal sealed class CurlStreams(LineSplitter output, LineSplitter error, PathR
         {
             file.Dispose();
         }
-    }
-
-    private static void Discard(ReadOnlySpan<byte> bytes)
-    {
     }
 
     private static void Write(Stream file, ReadOnlySpan<byte> bytes, string path)

@@ -13,7 +13,8 @@ internal sealed class CurlTrace(CurlCommand command, int transferNumber)
     public string Line(TraceKind kind, string text)
     {
         _hasNotedData = false;
-        return Prefix() + (command.Trace == TraceStyle.Verbose ? $"{kind switch { TraceKind.Sent => '>', TraceKind.Received => '<', _ => '*' }} {text}\n"
+        var sign = kind switch { TraceKind.Sent => '>', TraceKind.Received => '<', _ => '*' };
+        return Prefix() + (command.Trace == TraceStyle.Verbose ? $"{sign} {text}\n"
             : kind == TraceKind.Info ? $"== Info: {text}\n"
             : Dump(kind, "header", Encoding.UTF8.GetBytes(text + "\r\n")));
     }

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using PSTransfer.Engine;
 
 namespace PSTransfer.Curl;
 
@@ -11,7 +10,7 @@ internal static class CurlVersion
     public static string[] Lines() =>
     [
         $"curl 8.5.0 ({RuntimeInformation.RuntimeIdentifier}) {Library}",
-        $"Protocols: {string.Join(' ', Schemes.All.Select(scheme => scheme.Name).Order(StringComparer.Ordinal))}",
+        $"Protocols: {string.Join(' ', EngineView.SchemeNames)}",
         "Features: alt-svc AsynchDNS brotli HSTS HTTP2 HTTPS-proxy IDN IPv6 Kerberos Largefile libz NTLM PSL SPNEGO SSL TLS-SRP UnixSockets zstd",
     ];
 }

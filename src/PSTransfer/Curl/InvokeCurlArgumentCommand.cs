@@ -17,6 +17,7 @@ public sealed class InvokeCurlArgumentCommand : AsyncCmdlet, IPipeline
     private readonly List<string> _earlyWarnings = [];
     private Action<string>? _warn;
     private Action<TransferException>? _writeFailure;
+    private CurlRun? _run;
     private bool _isInputRead;
 
     [Parameter]
@@ -44,10 +45,11 @@ public sealed class InvokeCurlArgumentCommand : AsyncCmdlet, IPipeline
         // A later command that stops the pipeline early must not find an older command's code.
         SetExitCode(0);
         var errorLines = new LineSplitter(WriteErrorLine);
-        using var streams = new CurlStreams(new(WriteObject, WarnOfBinary), errorLines, ResolvePath);
+        using var streams = new CurlStreams(new(WriteObject, WarnOfBinary), errorLines, ResolveName);
         var command = new CurlCommand(new()
         {
-            Resolve = ResolvePath,
+            Resolve = ResolveName,
+            Schemes = EngineView.SchemeNames,
             ReadInput = ReadInput,
             HasInput = InputObject is not null,
             ReadVariable = Environment.GetEnvironmentVariable,
@@ -59,6 +61,8 @@ public sealed class InvokeCurlArgumentCommand : AsyncCmdlet, IPipeline
         SetExitCode(exitCode);
         streams.Flush();
     }
+
+    private protected override void CleanUp() => _run?.Dispose();
 
     /// <summary>Gives an exit code if the arguments are at fault.</summary>
     private int? Parse(CurlCommand command, CurlStreams streams)
@@ -95,9 +99,16 @@ public sealed class InvokeCurlArgumentCommand : AsyncCmdlet, IPipeline
             return 0;
         }
 
-        using var run = new CurlRun(command, streams, this);
-        return run.Run();
+        _run = new(command, streams, this);
+        return _run.Run();
     }
+
+    // Outside Windows, a name such as log-12:30.txt is a file's unless there is such a drive.
+    private string ResolveName(string name) => ResolvePath(
+        !OperatingSystem.IsWindows() && name.Split(':') is [var drive, _, ..] && !drive.Contains('/') && !name.Contains("::")
+        && !SessionState.Drive.GetAll().Any(each => each.Name.Equals(drive, StringComparison.OrdinalIgnoreCase))
+            ? $"./{name}"
+            : name);
 
     private void SetExitCode(int code) => SessionState.PSVariable.Set("global:LASTEXITCODE", code);
 

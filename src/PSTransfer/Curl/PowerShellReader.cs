@@ -14,7 +14,8 @@ internal static class PowerShellReader
     {
         foreach (var command in Parse(text))
         {
-            var words = CommandWords.Join(command.CommandElements, expression => [CommandWords.Literal(expression) ?? Unexpanded(expression, script)]);
+            var words = CommandWords.Join(
+                command.CommandElements, expression => [CommandWords.Literal(expression) ?? Unexpanded(expression, script)]);
             script.Current.Words.AddRange(CommandWords.SplitVerbatim(words, rest => rest).OfType<string>());
             script.EndCommand();
             if (command.Redirections.Count > 0)

@@ -1,17 +1,18 @@
 using System.Text.RegularExpressions;
+using PSTransfer.CurlSyntax;
 
 namespace PSTransfer.Curl;
 
 /// <summary>Carries out the format of -w.</summary>
 internal static partial class WriteOut
 {
-    public static void Write(string format, WriteOutVariables variables, CurlStreams streams)
+    public static void Write(CurlTransfer transfer, TransferResult result, TransferException? failure, CurlStreams streams)
     {
-        var sink = streams.Output;
-        foreach (Match token in Token().Matches(format))
+        var (variables, sink) = (new WriteOutVariables(transfer, result, failure), streams.Output);
+        foreach (Match token in Token().Matches(transfer.Operation.WriteOut ?? ""))
         {
             var name = token.Groups["name"].Value;
-            switch (token.Groups["kind"] is { Success: true } kind ? kind.Value : null, name)
+            switch (token.Groups["kind"] is { Success: true } kind ? kind.Value : null, name.ToLowerInvariant())
             {
                 case (null, _):
                     CurlStreams.Write(sink, token.Value switch { "%%" => "%", @"\n" => "\n", @"\r" => "\r", @"\t" => "\t", var text => text });
@@ -22,13 +23,13 @@ internal static partial class WriteOut
                 case ("output", _):
                     sink = Open(name, streams) ?? sink;
                     break;
-                case (_, "stdout" or "stderr"):
-                    sink = name == "stdout" ? streams.Output : streams.Error;
+                case (_, ("stdout" or "stderr") and var stream):
+                    sink = stream == "stdout" ? streams.Output : streams.Error;
                     break;
-                case (_, "onerror") when variables.IsSuccess:
+                case (_, "onerror") when failure is null:
                     return;
-                case (_, not "onerror"):
-                    var value = variables.Text(name);
+                case (_, not "onerror" and var variable):
+                    var value = variables.Text(variable);
                     CurlStreams.Write(value is null ? streams.Error : sink, value ?? $"curl: unknown --write-out variable: '{name}'\n");
                     break;
             }

@@ -2,14 +2,13 @@ using System.Globalization;
 using System.Net;
 using PSTransfer.CurlSyntax;
 using PSTransfer.Engine.Urls;
+using static PSTransfer.TransferErrorCode;
 
 namespace PSTransfer.Curl;
 
 /// <summary>The variables of -w for one transfer that has ended, well or badly.</summary>
 internal sealed class WriteOutVariables(CurlTransfer transfer, TransferResult result, TransferException? failure)
 {
-    public bool IsSuccess => failure is null;
-
     /// <summary>In the order of %{json}. Each is text, a number, a time, or null.</summary>
     private SortedDictionary<string, object?> Values => field ??= Gather();
 
@@ -38,7 +37,7 @@ internal sealed class WriteOutVariables(CurlTransfer transfer, TransferResult re
     private SortedDictionary<string, object?> Gather()
     {
         var (request, wire, timing) = (transfer.Request, result.Wire, result.Timing);
-        var (url, last) = (Parse(request.Uri), Parse(wire.EffectiveUrl ?? request.Uri));
+        var (url, last) = (request.ParseUrl(request.Uri), request.ParseUrl(wire.EffectiveUrl ?? request.Uri));
         var chain = result.Tls?.Chain ?? [];
         var resolved = timing.Redirect + timing.Dns;
         var secured = resolved + timing.Connect + timing.Tls;
@@ -68,7 +67,7 @@ internal sealed class WriteOutVariables(CurlTransfer transfer, TransferResult re
             ["remote_ip"] = AddressOf(result.RemoteEndPoint),
             ["remote_port"] = (result.RemoteEndPoint as IPEndPoint)?.Port ?? 0,
             ["response_code"] = result.StatusCode,
-            ["scheme"] = failure?.Code == TransferErrorCode.UnsupportedProtocol ? null : last?.Scheme.ToUpperInvariant(),
+            ["scheme"] = HasConnected() ? last?.Scheme.ToUpperInvariant() : null,
             ["size_download"] = wire.DownloadBytes,
             ["size_header"] = wire.HeaderBytes,
             ["size_request"] = wire.RequestBytes,
@@ -107,6 +106,10 @@ internal sealed class WriteOutVariables(CurlTransfer transfer, TransferResult re
         values[$"{prefix}.zoneid"] = url?.Zone;
     }
 
+    private bool HasConnected() =>
+        result.RemoteEndPoint is not null
+        || failure?.Code is not (UnsupportedProtocol or CouldNotResolveProxy or CouldNotResolveHost or CouldNotConnect);
+
     // Behind an HTTPS proxy, a server's handshake comes only after the proxy has answered CONNECT.
     private bool IsProxyAtFault() => failure is { Findings.Length: > 0 } && result.Wire.ConnectStatusCode == 0
         && transfer.Request.Route.Proxy?.StartsWith("https:", StringComparison.OrdinalIgnoreCase) == true;
@@ -114,21 +117,9 @@ internal sealed class WriteOutVariables(CurlTransfer transfer, TransferResult re
     /// <summary>Relative where the user's name was, with the last part as it turned out.</summary>
     private string? FileName()
     {
-        var (output, actual) = (transfer.Request.Output, Path.GetFileName(result.Path));
+        var (output, actual) = (transfer.Request.Output, Path.GetFileName(result.Path) ?? transfer.Request.RemoteName());
         return output.Path is { } typed ? (actual is null ? typed : typed[..^Path.GetFileName(typed).Length] + actual)
             : actual is not null && transfer.Operation.OutputFolder is { } folder ? $"{folder}/{actual}"
             : actual;
-    }
-
-    private TransferUrl? Parse(string text)
-    {
-        try
-        {
-            return TransferUrl.Parse(text, transfer.Request.DefaultScheme, transfer.Request.Http.PathAsIs);
-        }
-        catch (TransferException)
-        {
-            return null;
-        }
     }
 }

@@ -34,6 +34,7 @@ internal sealed class CurlLine : IDisposable
         var command = new CurlCommand(new()
         {
             Resolve = name => Path.Combine(_folder.FullName, name),
+            Schemes = [.. Engine.Schemes.All.Select(scheme => scheme.Name)],
             ReadInput = () => Encoding.UTF8.GetBytes(Input),
             ReadVariable = Variables.GetValueOrDefault,
             AskPassword = user => $"asked for {user}",

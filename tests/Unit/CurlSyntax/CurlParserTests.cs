@@ -33,6 +33,8 @@ public sealed class CurlParserTests : IDisposable
     [InlineData("--netrc-optional -n", "Authentication.Netrc", "Optional")]
     [InlineData(@"-E 'a\:b\\c:pass:word'", "Tls.CertificateFile", @"a:b\c")]
     [InlineData(@"-E 'a\:b\\c:pass:word'", "Tls.CertificatePassword", "pass:word")]
+    [InlineData(@"-E 'C:\certs\me.pfx:pw'", "Tls.CertificateFile", @"C:\certs\me.pfx")]
+    [InlineData("--proxy-cert c:/me.pfx:pw", "Route.ProxyTls.CertificatePassword", "pw")]
     [InlineData("--ciphers A:B", "Tls.CipherSuite", "A:B TLSv1.3")]
     [InlineData("--tls13-ciphers TLS_X", "Tls.CipherSuite", "DEFAULT TLS_X")]
     [InlineData("--tls13-ciphers TLS_X --ciphers A --ciphers B", "Tls.CipherSuite", "B TLS_X")]
@@ -108,8 +110,16 @@ public sealed class CurlParserTests : IDisposable
             .Select(request => $"{request.Uri} {request.Body?.Path} {request.Output.Path ?? request.Output.Folder}"));
 
     [Fact]
+    public void The_null_device_can_be_named_as_on_Unix_everywhere()
+    {
+        var request = _curl.Request("-K /dev/null -d @/dev/null -o /dev/null");
+        Assert.Equal((0, OperatingSystem.IsWindows() ? "NUL" : "/dev/null"), (request.Body.Bytes.Length, request.Output.Path));
+    }
+
+    [Fact]
     public void Starts_afresh_after_next() =>
-        Assert.Equal(["PUT http", " ftp"], _curl.Requests("-X PUT a -: me@ftp.example").Select(request => $"{request.Method} {request.DefaultScheme}"));
+        Assert.Equal(
+            ["PUT http", " ftp"], _curl.Requests("-X PUT a -: me@ftp.example").Select(request => $"{request.Method} {request.DefaultScheme}"));
 
     [Fact]
     public void Reads_form_attributes()
@@ -165,7 +175,8 @@ public sealed class CurlParserTests : IDisposable
     [Fact]
     public void Any_arguments_give_requests_or_a_named_failure()
     {
-        var option = Gen.OneOf<string>([.. CurlOptions.All.Select(each => $"--{each.Name}"), .. Enumerable.Repeat("-F", 40), "--expand-data", "-", "--"]);
+        var option = Gen.OneOf<string>(
+            [.. CurlOptions.All.Select(each => $"--{each.Name}"), .. Enumerable.Repeat("-F", 40), "--expand-data", "-", "--"]);
         var value = Gen.OneOf("", "a", "=", "@", "<", ";", "\"", "\\", ",", "(", ")", "-", ":", "1", "%", "{{", "}}", "type=", "headers=", "/", "k")
             .Array[0, 6].Select(string.Concat);
         Gen.Select(option, value).Array[1, 3].ForAll(

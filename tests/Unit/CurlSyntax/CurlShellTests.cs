@@ -67,7 +67,9 @@ public class CurlShellTests
 
     [Fact]
     public void Any_bytes_survive_as_a_bash_word() => Gen.Byte.Array[0, 30].ForAll(
-        bytes => Assert.Equal(bytes, ArgumentBytes.Encode(CurlLine.Words(ShellQuoting.Join([ArgumentBytes.Decode(bytes)], CommandShell.Bash)).Single())), rounds: 2000);
+        bytes => Assert.Equal(
+            bytes, ArgumentBytes.Encode(CurlLine.Words(ShellQuoting.Join([ArgumentBytes.Decode(bytes)], CommandShell.Bash)).Single())),
+        rounds: 2000);
 
     [Theory]
     [InlineData(CommandShell.Bash)]

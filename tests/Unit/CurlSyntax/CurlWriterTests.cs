@@ -18,7 +18,8 @@ public sealed class CurlWriterTests : IDisposable
     public void A_written_command_gives_the_same_request_again()
     {
         var text = Gen.String[Gen.Char["ab '\"\\$`;,=:&{%é\n@<("], 0, 8];
-        var options = CurlOptions.All.Where(option => option.Support == OptionSupport.Supported && !option.Name.StartsWith("no-", StringComparison.Ordinal)
+        var options = CurlOptions.All.Where(option => option.Support == OptionSupport.Supported
+            && !option.Name.StartsWith("no-", StringComparison.Ordinal)
             && option.Name is not ("url" or "next" or "help" or "manual" or "version" or "config" or "time-cond")).ToArray();
         var one = Gen.OneOf(
             Gen.Select(Gen.OneOf(options), text, Gen.Int[1, 99], Arguments),
@@ -37,7 +38,8 @@ public sealed class CurlWriterTests : IDisposable
                 }
 
                 var written = CurlWriter.Command(request, CommandShell.Bash, warning => Assert.Fail(warning));
-                Assert.Equal(JsonSerializer.Serialize(request, WithSecrets), JsonSerializer.Serialize(_curl.Requests(written[5..]).Single(), WithSecrets));
+                Assert.Equal(
+                    JsonSerializer.Serialize(request, WithSecrets), JsonSerializer.Serialize(_curl.Requests(written[5..]).Single(), WithSecrets));
                 compared++;
             }, rounds: 2000, print: arguments => ShellQuoting.Join(arguments.SelectMany(each => each), CommandShell.Bash));
         Assert.InRange(compared, 800, 2000);
@@ -53,7 +55,9 @@ public sealed class CurlWriterTests : IDisposable
     {
         var request = _curl.Requests("smtp://h --mail-rcpt a@b -F =text").Single();
         Assert.Equal("multipart/mixed", request.Body.ContentType);
-        Assert.Equal("curl 'smtp://h' --mail-rcpt 'a@b' --form-string '=text'", CurlWriter.Command(request, CommandShell.Bash, warning => Assert.Fail(warning)));
+        Assert.Equal(
+            "curl 'smtp://h' --mail-rcpt 'a@b' --form-string '=text'",
+            CurlWriter.Command(request, CommandShell.Bash, warning => Assert.Fail(warning)));
     }
 
     [Fact]

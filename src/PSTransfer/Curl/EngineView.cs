@@ -1,0 +1,43 @@
+using PSTransfer.Engine;
+using PSTransfer.Engine.Urls;
+
+namespace PSTransfer.Curl;
+
+/// <summary>What the curl commands must ask of the engine, which curl's syntax cannot see.</summary>
+internal static class EngineView
+{
+    public static string[] SchemeNames => [.. Schemes.All.Select(scheme => scheme.Name).Order(StringComparer.Ordinal)];
+
+    /// <summary>Null for text that is no URL.</summary>
+    public static TransferUrl? ParseUrl(this TransferRequest request, string text)
+    {
+        try
+        {
+            return TransferUrl.Parse(text, request.DefaultScheme, request.Http.PathAsIs);
+        }
+        catch (TransferException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>What -O takes from the URL, which may be empty. Null without -O.</summary>
+    public static string? RemoteName(this TransferRequest request) =>
+        request.Output is { Path: null, Folder: not null } ? request.ParseUrl(request.Uri)?.Path.Split('/')[^1] : null;
+
+    /// <summary>curl has no Auto, so a request that would insist on TLS by itself has to say so.</summary>
+    public static TransferRequest WithTlsSpelledOut(this TransferRequest request)
+    {
+        if (request.UseTls != StartTlsMode.Auto
+            || request.ParseUrl(request.Uri) is not { } url || Schemes.Find(url.Scheme) is not { } scheme || !scheme.Can(Abilities.StartTls))
+        {
+            return request;
+        }
+
+        var mayLogIn = (request.UserName ?? url.UserInfo ?? request.Authentication.NetrcFile) is not null
+            || request is { Token: not null } or { Authentication.Netrc: not NetrcMode.Off };
+        return request.Tls.AsksForTls || (mayLogIn && scheme.Can(Abilities.GuardsPassword))
+            ? request with { UseTls = StartTlsMode.Required }
+            : request;
+    }
+}
