@@ -70,7 +70,7 @@ Describe 'Loading the module' {
 }
 
 Describe 'Removing the module' {
-    It 'takes its commands, views and members away, and an import brings it back' {
+    It 'takes its commands, views, members and idle connections away, and an import brings it back' {
         Invoke-InNewProcess -Variables $given {
             function Get-Trace {
                 $commands = Get-Command -ListImported | Where-Object Source -EQ PSTransfer
@@ -94,7 +94,7 @@ Describe 'Removing the module' {
             Get-Trace
             $Error.Count
             $hasLoadedEngine
-        } | Should -Be 'True True True True', 'False False False True', 200, GET, $hello, 'True True True True', 0, False
+        } | Should -Be 'True True True True', 'False False False False', 200, GET, $hello, 'True True True True', 0, False
     }
 
     It 'does not disturb a transfer in another runspace' {
@@ -163,7 +163,7 @@ Describe 'The settings of the session' {
                 Import-Module Microsoft.PowerShell.Utility, Microsoft.PowerShell.Management
                 $PSDefaultParameterValues = @{
                     '*:ErrorAction' = 'Stop'; '*:WarningAction' = 'Stop'; '*:Encoding' = 'utf32'; '*:Statement' = 'x'; '*:OutVariable' = 'last'
-                    'Import-Module:Global' = $true; 'Import-Module:Force' = $true; 'Get-PSCallStack:OutBuffer' = 5
+                    'Import-Module:Global' = $true; 'Import-Module:Force' = $true; 'ConvertTo-Json:AsArray' = $true; 'Get-PSCallStack:OutBuffer' = 5
                 }
             }
         }

@@ -93,6 +93,15 @@ internal sealed class ConnectionPool
         }
     }
 
+    public void CloseIdle()
+    {
+        lock (_entries)
+        {
+            _entries.ForEach(entry => entry.IsRetired |= entry.Users == 0);
+            Sweep();
+        }
+    }
+
     private IPooledConnection? Take(string key)
     {
         for (var index = _entries.Count - 1; index >= 0; index--)

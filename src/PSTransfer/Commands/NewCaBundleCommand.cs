@@ -166,19 +166,10 @@ public sealed class NewCaBundleCommand : ConnectionCmdlet
         }
     }
 
-    // Where nobody can answer, the answer is no: a job would wait for ever, and a redirected input is not a person.
     private bool Ask(string question)
     {
-        try
-        {
-            var isUnattended = Host.Name == "ServerRemoteHost"
-                || (Host.Name == "ConsoleHost" && (Console.IsInputRedirected || !Environment.UserInteractive));
-            bool yesToAll = false, noToAll = false;
-            return !isUnattended && ShouldContinue(question, "Trust an unverified certificate?", hasSecurityImpact: true, ref yesToAll, ref noToAll);
-        }
-        catch (Exception error) when (error is InvalidOperationException or NotImplementedException or System.Management.Automation.Host.HostException)
-        {
-            return false;
-        }
+        bool yesToAll = false, noToAll = false;
+        return Prompts.Ask(
+            Host, () => ShouldContinue(question, "Trust an unverified certificate?", hasSecurityImpact: true, ref yesToAll, ref noToAll));
     }
 }

@@ -19,6 +19,8 @@ internal sealed class EngineLoadContext() : AssemblyLoadContext("PSTransfer")
         return context;
     });
 
+    public static bool IsUsed => Instance.Value.Assemblies.Any();
+
     /// <summary>Lasts as long as the process, as the cmdlets' assembly does: other runspaces may be using it.</summary>
     public static void Install() => _ = Instance.Value;
 
