@@ -205,6 +205,13 @@ $hasFtpServer = {
         Then  = { $output | Should -BeLike '220 ready*250 hello*' }
     }
 
+    'about_PSTransfer_Results: [PSTransfer.TransferResult]' = @{
+        Then = {
+            $output[0].Json.id, $output[1].Findings.Code, $output[3].Code | Should -Be 7, Expired, HttpError
+            $output[2].DaysRemaining | Should -BeIn 4, 5
+        }
+    }
+
     'about_PSTransfer_Scan: $report.Scan.IsComplete' = @{
         Given = { Add-Route intranet.corp.test (Use-Server ([TlsServer]::new(@{ Chain = $leaf.Chain; MinimumVersion = 4; Group = 0x11EC }))).Port }
         Then  = { $output[0].Versions | Should -Be Tls13 }
