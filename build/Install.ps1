@@ -14,10 +14,10 @@ Build-Project src/PSTransfer
 $module = New-ModuleLayout
 Optimize-ModuleLayout $module
 
-$folder = Join-Path $modules PSTransfer $ModuleVersion
+$folder = Join-Path $modules PSTransfer $Manifest.ModuleVersion
 $isReplacing = Test-Path -LiteralPath $folder
 Update-Folder $folder -Source $module -Scratch (Join-Path $modules PSTransfer .replaced)
-Write-Host "Installed PSTransfer $ModuleVersion in $folder"
+Write-Host "Installed PSTransfer $($Manifest.ModuleVersion) in $folder"
 Write-Host ($isReplacing ? 'Restart any PowerShell that has it loaded.' : 'To begin, run this in PowerShell: Get-Help about_PSTransfer')
 
 $found = Get-Module PSTransfer -ListAvailable | Select-Object -First 1

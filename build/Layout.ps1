@@ -1,7 +1,7 @@
 # How the module is laid out, for the Build, Package and Install tasks.
 
 $Compiled = 'artifacts/bin/PSTransfer/release'
-$ModuleVersion = (Import-PowerShellDataFile -LiteralPath $PSScriptRoot/../PSTransfer.psd1).ModuleVersion
+$Manifest = Import-PowerShellDataFile -LiteralPath $PSScriptRoot/../PSTransfer.psd1
 
 # What the module takes along from Debian's base-files and publicsuffix, where the system has it.
 $SystemFiles = [ordered]@{
@@ -29,6 +29,7 @@ function New-ModuleLayout {
     $assemblies = Get-ChildItem -LiteralPath $Compiled -Filter *.dll | Where-Object Name -NotMatch '^(System|Microsoft\.Bcl)\.'
     $public, $private = $assemblies.Where({ $_.BaseName -in 'PSTransfer', 'PSTransfer.Model' }, 'Split')
     Copy-Into $module PSTransfer.psd1, LICENSE, THIRD-PARTY-NOTICES.md
+    Copy-Item -LiteralPath examples -Destination $module -Recurse
     Copy-Into $module/bin ($public + (Get-ChildItem -LiteralPath src/PSTransfer -Filter *.ps*1*)).FullName
     Copy-Into $module/bin/private $private.FullName
     $SystemFiles.Keys | Where-Object { Test-Path -LiteralPath $_ } | ForEach-Object { Copy-Into "$module/$($SystemFiles[$_])" $_ }

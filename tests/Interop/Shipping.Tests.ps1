@@ -4,7 +4,7 @@ BeforeAll {
     . $PSScriptRoot/../Pester/WebSupport.ps1
     . $PSScriptRoot/../Pester/ProcessSupport.ps1
     $version = (Get-Module PSTransfer).Version.ToString()
-    $checkout = Join-Path $TestDrive 'my clone'
+    $checkout = Join-Path $TestDrive .source 'my clone [1]'
     foreach ($file in git -C $RepositoryRoot -c core.quotePath=false ls-files --cached --others --exclude-standard) {
         if (Test-Path -LiteralPath $RepositoryRoot/$file) {
             Copy-Item -LiteralPath $RepositoryRoot/$file -Destination ([IO.Directory]::CreateDirectory((Split-Path $checkout/$file)))
