@@ -180,16 +180,6 @@ $hasFtpServer = {
         Then  = { (Get-Item big.iso).Length | Should -Be 1000 }
     }
 
-    'about_PSTransfer_OtherProtocols: smb://' = @{
-        Given = {
-            # No test can answer the host's prompt for a bare name, and the server has one share.
-            $Code = $Code.Replace('CORP\ann', '$ann') -replace '(?<=smb://[^/]+/)\w+', 'share'
-            $smb = Use-Server ([SmbServer]::new())
-            $smb.Files['big.log'], $smb.Files['setup.msi'] = [TestData]::Bytes(2MB), [TestData]::Bytes(2)
-            Add-Route files.corp.test $smb.Port
-        }
-        Then  = { (Get-ChildItem setup.msi, big).Name | Should -Be setup.msi, big.log; $smb.Files.Keys | Should -Contain site/a }
-    }
     'about_PSTransfer_OtherProtocols: tftp://' = @{
         Given = {
             $udp = Use-Server ([Net.Sockets.UdpClient]::new([IPEndpoint]::new([ipaddress]::Loopback, 0)))

@@ -75,7 +75,7 @@ Describe 'The help' {
         Set-Content corp.pem $root.Pem
         Set-Content server.pem $leaf.Pem
         $null = New-Item backup.log, orders.xml, public/a, site/a -Value 'some text' -Force
-        $me = $ann = $login = $viewer = Get-Credential
+        $me = $login = $viewer = Get-Credential
         $token = ConvertTo-Secret token
         $environment = @{ CURL_HOME = "$PWD"; CURL_CA_BUNDLE = $null; HOME = "$PWD"; USERPROFILE = "$PWD"; SSH_AUTH_SOCK = $null }
     }
