@@ -69,6 +69,15 @@ Describe 'An appliance with an old protocol and a self-signed certificate for an
     }
 }
 
+Describe 'A server with only TLS 1.3' {
+    It 'is reached, also where the system has none' {
+        $root = [TestCertificate]::Root('Modern Root')
+        $server = Start-TlsServer @{ Chain = $root.Issue(); MinimumVersion = 4 }
+
+        (Invoke-Transfer $server.Url -CaCertificate $root.Certificate).Tls.Version | Should -Be Tls13
+    }
+}
+
 Describe 'A server with only a post-quantum key exchange' {
     It 'is reached, by the remedy where the system has no such curve' {
         $root = [TestCertificate]::Root('Future Root')

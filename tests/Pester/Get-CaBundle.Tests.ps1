@@ -39,6 +39,19 @@ Describe 'Get-CaBundle' {
         (Get-Failure { Get-CaBundle certs/app.pfx }).Message | Should -BeLike '*no password was given*'
     }
 
+    # Such a key has no parameters, which .NET 8 cannot write.
+    It 'gives the pin of a key of type <Name>' -ForEach @(
+        @{ Name = 'Ed25519'; Start = '302A300506032B6570032100' }, @{ Name = 'RSA-PSS'; Start = '30820120300B06092A864886F70D01010A0382010F00' }
+    ) {
+        [byte[]] $key = [Convert]::FromHexString($Start) + ($Name -eq 'Ed25519' ? 1..32 : $leaf.Key.ExportRSAPublicKey())
+        Set-Content odd.der $root.IssueForKey($key) -AsByteStream
+
+        $certificate = Get-CaBundle odd.der
+
+        $certificate.KeyAlgorithm | Should -Be $Name
+        $certificate.PublicKeyPin | Should -BeExactly "sha256//$([Convert]::ToBase64String([Security.Cryptography.SHA256]::HashData($key)))"
+    }
+
     It 'reads the default store' {
         Use-Environment @{ CURL_CA_BUNDLE = "$TestDrive/certs/root.der" } { (Get-CaBundle).Name | Should -Be 'Corp Root CA' }
     }

@@ -18,7 +18,8 @@ internal sealed record EndpointAddress(string Text, int? Port = null, StartTlsPr
         if (url.Scheme == "file")
         {
             throw new TransferException(
-                TransferErrorCode.UnsupportedProtocol, $"{url} names a file, not a server. Test-CertificateChain and Get-CaBundle read certificate files.");
+                TransferErrorCode.UnsupportedProtocol,
+                $"{url} names a file, not a server. Test-CertificateChain and Get-CaBundle read certificate files.");
         }
 
         var dialect = Dialect.Find(url.Scheme);
@@ -31,7 +32,8 @@ internal sealed record EndpointAddress(string Text, int? Port = null, StartTlsPr
         {
             dialect = UrlParser.SchemeLength(text) == 0 || url.Scheme == "https"
                 ? Dialect.Of(protocol)
-                : throw new TransferException(TransferErrorCode.InvalidUsage, $"The scheme of {url} contradicts STARTTLS by {protocol}. Give one of them.");
+                : throw new TransferException(
+                    TransferErrorCode.InvalidUsage, $"The scheme of {url} contradicts STARTTLS by {protocol}. Give one of them.");
             url = url with { Scheme = dialect.Schemes[0] };
         }
 
@@ -39,7 +41,8 @@ internal sealed record EndpointAddress(string Text, int? Port = null, StartTlsPr
         return url.Port > 0 ? url : url with
         {
             ExplicitPort = url.ExplicitPort is null && dialect is not null ? dialect.Ports[0] : throw new TransferException(
-                TransferErrorCode.UnsupportedProtocol, $"No TLS port is known for {url}. Give the port, as in {TransferUrl.Bracketed(url.Host)}:443."),
+                TransferErrorCode.UnsupportedProtocol,
+                $"No TLS port is known for {url}. Give the port, as in {TransferUrl.Bracketed(url.Host)}:443."),
         };
     }
 }

@@ -55,7 +55,8 @@ internal sealed class EndpointProbe
     {
         var handshake = new Handshake(target, Context, Log) { IsInspection = true };
         Connection? connection = null;
-        Visit Result(IEnumerable<Finding> findings, Judgement? judgement) => new(node, handshake, [.. findings], judgement, connection?.RemoteEndPoint);
+        Visit Result(IEnumerable<Finding> findings, Judgement? judgement) =>
+            new(node, handshake, [.. findings], judgement, connection?.RemoteEndPoint);
         try
         {
             var session = await node.WithinTimeoutAsync(

@@ -26,7 +26,8 @@ internal sealed record Node(TransferUrl Url, string ServerName, Route Route)
         var target = Route.Redirect(Url);
         try
         {
-            var addresses = await WithinTimeoutAsync(stop => new Resolver(Route, log).ResolveAsync(target, TransferErrorCode.CouldNotResolveHost, stop), cancel);
+            var addresses = await WithinTimeoutAsync(
+                stop => new Resolver(Route, log).ResolveAsync(target, TransferErrorCode.CouldNotResolveHost, stop), cancel);
             return [.. addresses.Distinct().Select(address => this with { Address = address, Route = RouteTo(address, target) })];
         }
         catch (TransferException failure)
@@ -56,7 +57,8 @@ internal sealed record Node(TransferUrl Url, string ServerName, Route Route)
         }
     }
 
-    public async Task<Stream> DialAsync(TransferLog log, CancellationToken cancel) => await PrepareAsync(await ConnectAsync(log, cancel), log, cancel);
+    public async Task<Stream> DialAsync(TransferLog log, CancellationToken cancel) =>
+        await PrepareAsync(await ConnectAsync(log, cancel), log, cancel);
 
     /// <summary>For the commands in a remedy, which should not list the addresses of a whole fleet.</summary>
     public RouteOptions OwnRoute()
@@ -68,7 +70,9 @@ internal sealed record Node(TransferUrl Url, string ServerName, Route Route)
             : [];
         return options with
         {
-            ConnectTo = options.ConnectTo?.Length > MostToRepeat ? target == Url ? null : [$"{Url.HostAndPort}:{target.HostAndPort}"] : options.ConnectTo,
+            ConnectTo = options.ConnectTo?.Length > MostToRepeat
+                ? target == Url ? null : [$"{Url.HostAndPort}:{target.HostAndPort}"]
+                : options.ConnectTo,
             Resolve = options.Resolve?.Length > MostToRepeat ? [.. Entries(target), .. Entries(Route.ProxyFor(Url)?.Url)] : options.Resolve,
         };
     }

@@ -36,7 +36,8 @@ internal sealed class NodeScan(Visit visit, Throttle throttle, TransferLog log)
         var seconds = Node.Route.Options.ConnectionTimeoutSeconds;
         var timeout = seconds == new RouteOptions().ConnectionTimeoutSeconds ? target.Timeout : Seconds.ToLimit(seconds);
         var mayAsk = IsWeb && report is { IsValid: true, Tls.IsVerified: true };
-        var (scan, more) = await TlsScanner.RunAsync(target with { Timeout = timeout, FetchHsts = mayAsk ? stop => FetchHstsAsync(timeout, stop) : null }, cancel);
+        var (scan, more) = await TlsScanner.RunAsync(
+            target with { Timeout = timeout, FetchHsts = mayAsk ? stop => FetchHstsAsync(timeout, stop) : null }, cancel);
         return (report with { Scan = scan }).With(more);
     }
 
@@ -56,7 +57,8 @@ internal sealed class NodeScan(Visit visit, Throttle throttle, TransferLog log)
         HttpResponseHead head;
         do
         {
-            head = await ResponseHeadReader.ReadAsync(stream, allowHttp09: false, patience.Token) ?? throw new IOException("the server closed the connection");
+            head = await ResponseHeadReader.ReadAsync(stream, allowHttp09: false, patience.Token)
+                ?? throw new IOException("the server closed the connection");
         }
         while (head.IsInterim);
 

@@ -40,5 +40,7 @@ internal sealed record Visit(Node Node, Handshake Handshake, IReadOnlyList<Findi
         : new(TransferErrorCode.PeerVerificationFailed, $"{Handshake.Target.Host} sent no certificate.");
 
     private CertificateInfo WithAddress(CertificateInfo each) =>
-        Node.Address is null ? each : new(each.Der) { Source = $"{each.Source} at {Node.Address}", IsFromUnverifiedServer = each.IsFromUnverifiedServer };
+        Node.Address is null
+            ? each
+            : new(each.Der) { Source = $"{each.Source} at {Node.Address}", IsFromUnverifiedServer = each.IsFromUnverifiedServer };
 }

@@ -3,7 +3,7 @@ using System.Security.Cryptography;
 
 namespace PSTransfer.Engine.Certificates;
 
-/// <summary>Remembers work together with all that went into it, or under a hash of that, so that nothing can go stale. When full, it starts afresh.</summary>
+/// <summary>Remembers work with all that went into it, or under a hash of that, so that nothing goes stale. When full, it starts afresh.</summary>
 internal sealed class ContentCache<T>(int capacity)
     where T : class
 {

@@ -9,7 +9,8 @@ internal static class InsecureOptions
     // Those whose value is free text, and so could itself be "-k".
     private static readonly HashSet<string> CurlNamesWithText =
     [
-        "--data", "--data-ascii", "--data-binary", "--data-raw", "--data-urlencode", "--json", "--form", "--form-string", "--header", "--output", "--pass",
+        "--data", "--data-ascii", "--data-binary", "--data-raw", "--data-urlencode", "--json", "--form", "--form-string",
+        "--header", "--output", "--pass",
         "--user", "--user-agent", "--referer", "--cookie", "--write-out", "--upload-file", "--url", "--url-query", "--request", "--quote", "--config",
     ];
 
@@ -81,7 +82,8 @@ internal static class InsecureOptions
                 // In Windows PowerShell, curl may be Invoke-WebRequest. A value that is joined on may be a password, and is not shown.
                 if (switches.Contains('k') && !word.Text.StartsWith("-Skip", StringComparison.Ordinal))
                 {
-                    yield return Hit.Flag(word.Offset, $"{program} {word.Text[..Math.Min(word.Text.Length, switches.Length + 2)]}", "--cacert ca.pem");
+                    yield return Hit.Flag(
+                        word.Offset, $"{program} {word.Text[..Math.Min(word.Text.Length, switches.Length + 2)]}", "--cacert ca.pem");
                 }
             }
         }

@@ -21,7 +21,8 @@ internal sealed record ScriptFile(string Path, string Text, ScriptFile.Language 
         try
         {
             var entries = new DirectoryInfo(folder).GetFileSystemInfos().OrderBy(each => each.Name, StringComparer.Ordinal).ToList();
-            var folders = entries.OfType<DirectoryInfo>().Where(each => withFolders && each is { LinkTarget: null, Name: not (".git" or "node_modules") });
+            var folders = entries.OfType<DirectoryInfo>()
+                .Where(each => withFolders && each is { LinkTarget: null, Name: not (".git" or "node_modules") });
             return [.. entries.OfType<FileInfo>().Select(each => each.FullName).Where(IsScript), .. folders.Select(each => each.FullName)];
         }
         catch (Exception error) when (FileErrors.IsFileError(error))

@@ -15,7 +15,8 @@ internal sealed class ShellScanner
 
     private static readonly HashSet<string> Wrappers =
     [
-        "sudo", "doas", "su", "env", "time", "timeout", "exec", "xargs", "nohup", "nice", "watch", "retry", "command", "eval", "ssh", "wsl", "busybox",
+        "sudo", "doas", "su", "env", "time", "timeout", "exec", "xargs", "nohup", "nice", "watch", "retry", "command", "eval",
+        "ssh", "wsl", "busybox",
         "sh", "bash", "zsh", "cmd", "pwsh", "powershell", "docker", "podman", "kubectl", "oc",
         "if", "then", "else", "elif", "while", "until", "do", "!", "",
     ];
@@ -108,7 +109,8 @@ internal sealed class ShellScanner
     }
 
     private IEnumerable<Word> Expand(Word word) =>
-        word.Text is ['$' or '%', ..] && _variables.TryGetValue(word.Text.Replace("[@]", "").Trim('$', '{', '}', '%'), out var value) && value.Count > 0
+        word.Text is ['$' or '%', ..]
+        && _variables.TryGetValue(word.Text.Replace("[@]", "").Trim('$', '{', '}', '%'), out var value) && value.Count > 0
             ? value
             : [word.Default];
 }

@@ -5,7 +5,7 @@ namespace PSTransfer.Engine.Tls;
 
 internal static class ChainOrder
 {
-    /// <summary>Windows hands over a chain as a store, in an order of its own. The right one is assumed, so that no server is blamed for that.</summary>
+    /// <summary>Windows hands over a chain as a store, in an order of its own. The right one is assumed, so no server is blamed.</summary>
     /// <param name="chain">The leaf first.</param>
     public static IReadOnlyList<byte[]> Restore(IReadOnlyList<byte[]> chain, TlsPlatform platform)
     {

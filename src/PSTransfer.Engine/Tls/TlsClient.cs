@@ -8,7 +8,8 @@ namespace PSTransfer.Engine.Tls;
 internal static class TlsClient
 {
     /// <summary>Returns only for an accepted peer. It owns the transport from here on, also when it throws.</summary>
-    public static async Task<TlsSession> ConnectAsync(Stream transport, TlsTarget target, TlsContext context, TransferLog log, CancellationToken cancel)
+    public static async Task<TlsSession> ConnectAsync(
+        Stream transport, TlsTarget target, TlsContext context, TransferLog log, CancellationToken cancel)
     {
         var handshake = new Handshake(target, context, log);
         if (await handshake.RunAsync(transport, cancel) is { } session)
@@ -32,6 +33,7 @@ internal static class TlsClient
             return await connect(context);
         }
         catch (TransferException failure) when (context.Fallback is { } fallback
+            && failure.GetBaseException() is not InvalidDataException
             && failure.Findings is [{ Code: FindingCode.NoCommonProtocol or FindingCode.NoCommonCipher or FindingCode.NotTls }, ..])
         {
             log.Info("Connecting again, as BouncyCastle can offer more than this system's library");

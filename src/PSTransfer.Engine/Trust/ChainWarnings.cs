@@ -30,7 +30,8 @@ internal static class ChainWarnings
         // Windows and macOS remember intermediates, so a server that lacks one works here and fails from a new machine.
         if (path.Certificates is [_, { Info.Source: SystemStore.Name } stored, _, ..] && !sent.Exists(stored.IsSameEntityAs))
         {
-            yield return inquiry.Warning(FindingCode.MissingIntermediate, stored, "is missing from the chain. This machine has it, and others may not.");
+            yield return inquiry.Warning(
+                FindingCode.MissingIntermediate, stored, "is missing from the chain. This machine has it, and others may not.");
         }
 
         // A current cross-signature, or a root above our anchor, is there for clients that trust other roots.

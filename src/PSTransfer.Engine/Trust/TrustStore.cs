@@ -75,7 +75,8 @@ internal sealed class TrustStore
     {
         List<Part> parts = FromFileVariable("SSL_CERT_FILE") is { } file ? [file] : [];
         TransferException? firstFailure = null;
-        foreach (var path in Environment.GetEnvironmentVariable("SSL_CERT_DIR")?.Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries) ?? [])
+        var folders = Environment.GetEnvironmentVariable("SSL_CERT_DIR") ?? "";
+        foreach (var path in folders.Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries))
         {
             try
             {

@@ -49,11 +49,13 @@ internal sealed class PowerShellScanner(Ast script)
     private IEnumerable<Hit?> Parameters(CommandAst command)
     {
         var name = new Word(command.GetCommandName() ?? "", 0).Program;
-        var arguments = command.CommandElements.Skip(1).SelectMany(each => _values.Resolve((each as CommandParameterAst)?.Argument ?? each)).OfType<Ast>();
+        var arguments = command.CommandElements.Skip(1)
+            .SelectMany(each => _values.Resolve((each as CommandParameterAst)?.Argument ?? each)).OfType<Ast>();
         return
         [
             .. command.CommandElements.OfType<CommandParameterAst>()
-                .Where(each => InsecureOptions.IsSkipParameter(each.ParameterName, name) && (each.Argument is null || !_values.IsFalse(each.Argument)))
+                .Where(each => InsecureOptions.IsSkipParameter(each.ParameterName, name)
+                    && (each.Argument is null || !_values.IsFalse(each.Argument)))
                 .Select(each => Hit.Skip(each.Extent.StartOffset, $"{command.GetCommandName()} -{each.ParameterName}".TrimStart())),
             .. name switch
             {
@@ -88,7 +90,8 @@ internal sealed class PowerShellScanner(Ast script)
     // A key of a table that is splatted or of $PSDefaultParameterValues ("*:SkipCertificateCheck"), or a property.
     private Hit? Setting(Ast key, Ast value) => TextOf(key) switch
     {
-        { } name when InsecureOptions.IsSkipParameter(name.Split(':')[^1], "iwr") && !_values.IsFalse(value) => Hit.Skip(key.Extent.StartOffset, name),
+        { } name when InsecureOptions.IsSkipParameter(name.Split(':')[^1], "iwr") && !_values.IsFalse(value) =>
+            Hit.Skip(key.Extent.StartOffset, name),
         { } name when IsCallback(name) && AcceptsAll(value) is not null => Hit.Callback(key.Extent.StartOffset, name),
         _ => null,
     };

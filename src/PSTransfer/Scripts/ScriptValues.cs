@@ -3,7 +3,7 @@ using PSTransfer.Engine.Scripts;
 
 namespace PSTransfer.Scripts;
 
-/// <summary>What can be told of a script's values without running it. A variable stands for all that is assigned to it anywhere in the file.</summary>
+/// <summary>What can be told of a script's values without running it. A variable stands for all that the file assigns to it.</summary>
 internal sealed class ScriptValues(Ast script)
 {
     private const int MaxDepth = 64;

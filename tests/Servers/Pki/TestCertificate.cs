@@ -58,6 +58,30 @@ public sealed class TestCertificate
 
     public TestCertificate Issue(CertificateSpec spec) => new(spec, this);
 
+    /// <summary>The encoding of a certificate for a kind of key that .NET cannot make.</summary>
+    public byte[] IssueForKey(byte[] subjectPublicKeyInfo)
+    {
+        const int KeyField = 6;
+        var fields = new AsnReader(Issue().Certificate.RawData, AsnEncodingRules.DER).ReadSequence().ReadSequence();
+        var content = new AsnWriter(AsnEncodingRules.DER);
+        using (content.PushSequence())
+        {
+            for (var field = 0; fields.HasData; field++)
+            {
+                var value = fields.ReadEncodedValue();
+                content.WriteEncodedValue(field == KeyField ? subjectPublicKeyInfo : value.Span);
+            }
+        }
+
+        var whole = new AsnWriter(AsnEncodingRules.DER);
+        using (whole.PushSequence())
+        {
+            WriteSigned(whole, content.Encode());
+        }
+
+        return whole.Encode();
+    }
+
     /// <summary>Writes the certificate as PEM, and gives the path back.</summary>
     public string Save(string path)
     {

@@ -20,7 +20,9 @@ public sealed class StartTlsServer(string[] script, TlsServer behind) : Loopback
     {
         foreach (var step in script)
         {
-            await (step.StartsWith("S:", StringComparison.Ordinal) ? SendAsync(connection, step[2..], stopped) : HearAsync(connection, step[2..], stopped));
+            await (step.StartsWith("S:", StringComparison.Ordinal)
+                ? SendAsync(connection, step[2..], stopped)
+                : HearAsync(connection, step[2..], stopped));
         }
 
         using var client = new TcpClient { NoDelay = true };
@@ -37,7 +39,9 @@ public sealed class StartTlsServer(string[] script, TlsServer behind) : Loopback
         while (true)
         {
             await from.ReadExactlyAsync(header, stopped);
-            var payload = new byte[header[0] == 0x12 ? (header[2] << 8) + header[3] - 8 : throw new InvalidDataException("That is no PRELOGIN packet.")];
+            var payload = new byte[header[0] == 0x12
+                ? (header[2] << 8) + header[3] - 8
+                : throw new InvalidDataException("That is no PRELOGIN packet.")];
             await from.ReadExactlyAsync(payload, stopped);
             await to.WriteAsync(payload, stopped);
         }

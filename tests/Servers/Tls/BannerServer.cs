@@ -3,7 +3,7 @@ using System.Text;
 
 namespace PSTransfer.TestServers;
 
-/// <summary>Sends exact bytes, written as Latin-1, and then only listens. A banner that ends in <see cref="ScriptedServer.Close"/> hangs up.</summary>
+/// <summary>Sends exact bytes, as Latin-1, and then only listens. A banner that ends in <see cref="ScriptedServer.Close"/> hangs up.</summary>
 public sealed class BannerServer(string banner) : LoopbackServer
 {
     private readonly TaskCompletionSource _heard = new(TaskCreationOptions.RunContinuationsAsynchronously);

@@ -36,7 +36,8 @@ public class StartTlsTests
         foreach (var text in Enumerable.Range(0, 300).Select(_ => texts.Generate(random, null, out var _)).Prepend(agreement))
         {
             connection.Stream = new Replay(text);
-            var error = await Record.ExceptionAsync(new Negotiation(Dialect.Find(scheme)!, url, url.Host, connection, TransferLog.Silent, default).RunAsync);
+            var error = await Record.ExceptionAsync(
+                new Negotiation(Dialect.Find(scheme)!, url, url.Host, connection, TransferLog.Silent, default).RunAsync);
             var isFinding = error is TransferException { Findings: [{ Code: FindingCode.NotTls or FindingCode.StartTlsRefused }] };
             Assert.True(error is null || (isFinding && text != agreement), $"'{PrintableText.Line(text)}': {error}");
         }

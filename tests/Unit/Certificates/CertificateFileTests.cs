@@ -112,7 +112,8 @@ public sealed class CertificateFileTests
         var settings = new AsnWriter(AsnEncodingRules.DER);
         using (settings.PushSequence())
         {
-            foreach (var (purpose, tag) in new[] { (trusted, Asn1Tag.Sequence), (rejected, new(TagClass.ContextSpecific, 0)) }.Where(each => each.Item1 is not null))
+            foreach (var (purpose, tag) in new[] { (trusted, Asn1Tag.Sequence), (rejected, new(TagClass.ContextSpecific, 0)) }
+                .Where(each => each.Item1 is not null))
             {
                 using var purposes = settings.PushSequence(tag);
                 settings.WriteObjectIdentifier(purpose);
@@ -234,8 +235,8 @@ public sealed class CertificateFileTests
 
     private static string CertData(TestCertificate root, string trust, string distrustAfter = null)
     {
-        static string Octal(byte[] bytes) =>
-            $"MULTILINE_OCTAL\n{string.Join('\n', bytes.Chunk(16).Select(line => string.Concat(line.Select(each => '\\' + Convert.ToString(each, 8).PadLeft(3, '0')))))}\nEND";
+        static string Digits(byte[] line) => string.Concat(line.Select(each => '\\' + Convert.ToString(each, 8).PadLeft(3, '0')));
+        static string Octal(byte[] bytes) => $"MULTILINE_OCTAL\n{string.Join('\n', bytes.Chunk(16).Select(Digits))}\nEND";
         var identity = $"CKA_ISSUER {Octal(root.Certificate.IssuerName.RawData)}\nCKA_SERIAL_NUMBER {Octal(root.Certificate.GetSerialNumber())}";
         return $"""
             # Certificate

@@ -37,7 +37,8 @@ public sealed class ClientIdentityTests : IDisposable
         [
             (Rsa, Save(((RSA)Rsa.Key).ExportRSAPrivateKeyPem())), (Rsa, Save(((RSA)Rsa.Key).ExportRSAPrivateKey())), (Rsa, Save(Rsa.KeyPem)),
             (Ec, Save(((ECDsa)Ec.Key).ExportECPrivateKeyPem())), (Ec, Save(Ec.Key.ExportPkcs8PrivateKey())), (Ec, Save(Encrypted(Ec))),
-            (Rsa, Save(Rsa.Key.ExportEncryptedPkcs8PrivateKey(Password, new(PbeEncryptionAlgorithm.TripleDes3KeyPkcs12, HashAlgorithmName.SHA1, 10)))),
+            (Rsa, Save(Rsa.Key.ExportEncryptedPkcs8PrivateKey(
+                Password, new(PbeEncryptionAlgorithm.TripleDes3KeyPkcs12, HashAlgorithmName.SHA1, 10)))),
             (Ec, Save(Ec.WithKey().Export(X509ContentType.Pkcs12, Password))), (Ec, Save(Ec.WithKey().Export(X509ContentType.Pkcs12))),
         ];
 

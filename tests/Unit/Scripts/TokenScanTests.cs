@@ -50,7 +50,7 @@ public sealed class TokenScanTests
     [InlineData("command:\n  - curl\n  # why\n  - https://a\n  - \"-k\"", 5)]
     [InlineData("command: [\"curl\"]\nargs: [\"-k\", \"https://a\"]", 2)]
     [InlineData("command:\n- sh\n- -c\n- |\n  echo a\n  curl -k https://a", 6)]
-    [InlineData("- pwsh: |\n    Invoke-RestMethod https://a `\n      -SkipCert\n    [Net.ServicePointManager]::ServerCertificateValidationCallback = { $true }", 3, 4)]
+    [InlineData("- pwsh: |\n    Invoke-RestMethod $u `\n      -SkipCert\n    $p::ServerCertificateValidationCallback = { $true }", 3, 4)]
     [InlineData("- pwsh: |\n    $p = @{ SkipCertificateCheck = $true }\n    $q = @{ SkipCertificateCheck = $false }", 2)]
     [InlineData("env:\n  NODE_TLS_REJECT_UNAUTHORIZED: '0'", 2)]
     [InlineData("description: |\n  Never run\n  curl -k here\n# run: curl -k\nrun: echo \"curl -k\"")]
@@ -69,7 +69,8 @@ public sealed class TokenScanTests
     [Fact]
     public void Any_text_is_scanned_to_its_end_and_hits_point_at_their_option()
     {
-        var piece = Gen.OneOf("curl ", " -k ", "'", "\"", "$(", ")", "(", "`", "\\", "\n", "#", " ", "- ", "a: ", "|", ">", "[", ",", "sh ", "&", "x");
+        var piece = Gen.OneOf(
+            "curl ", " -k ", "'", "\"", "$(", ")", "(", "`", "\\", "\n", "#", " ", "- ", "a: ", "|", ">", "[", ",", "sh ", "&", "x");
         Gen.Select(piece.Array[0, 30], Gen.OneOf(Language.Shell, Language.Yaml)).ForAll(
             (pieces, language) =>
             {

@@ -26,6 +26,16 @@ public class PlatformTests
     }
 
     [Fact]
+    public async Task A_peer_that_speaks_something_else_is_not_tried_again()
+    {
+        using var server = new BannerServer("SSH-2.0-Test\r\n");
+
+        await Assert.ThrowsAsync<TransferException>(() => GetAsync(server, Options(), platform: WithoutTls13));
+
+        Assert.Equal(1, server.ConnectionCount);
+    }
+
+    [Fact]
     public async Task The_fallback_offers_nothing_that_the_options_forbid_and_judges_alike()
     {
         using var old = new TlsServer(Server(TlsVersion.Tls10));

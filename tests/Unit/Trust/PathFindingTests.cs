@@ -46,7 +46,8 @@ public sealed class PathFindingTests : Scene
         var namesake = TestCertificate.Root("Corp Root CA");
         var expired = TestCertificate.SelfSigned(Authority("Corp Root CA") with { KeyOf = Root, NotAfter = Now.AddDays(-1) });
         Expect(Judge(Ca.Issue(), Trusting(namesake, expired, Root)));
-        Assert.Contains("A different certificate named", Expect(Judge(Sending(Ca.Issue().Chain), Trusting(namesake)), UntrustedRoot).Findings[0].Message);
+        Assert.Contains(
+            "A different certificate named", Expect(Judge(Sending(Ca.Issue().Chain), Trusting(namesake)), UntrustedRoot).Findings[0].Message);
         Expect(Judge(Ca.Issue(), Trusting(namesake)), UnknownIssuer);
     }
 

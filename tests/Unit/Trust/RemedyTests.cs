@@ -39,7 +39,8 @@ public sealed class RemedyTests : Scene
     [Fact]
     public void A_proxy_is_mended_through_ProxyTls_and_no_secret_is_written()
     {
-        var route = new RouteOptions { Proxy = "https://me:hunter2@localhost:3128", ProxyUserName = "me", ProxyPassword = Secrets.Conceal("hunter2") };
+        var route =
+            new RouteOptions { Proxy = "https://me:hunter2@localhost:3128", ProxyUserName = "me", ProxyPassword = Secrets.Conceal("hunter2") };
         var message = Judge(Sending(Ca.Issue().Chain) with { Target = new("https://wiki.corp.test/", route, IsProxy: true) }, Elsewhere)
             .ToException().Message;
         Assert.StartsWith("The proxy localhost", message);

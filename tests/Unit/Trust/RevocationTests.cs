@@ -77,7 +77,9 @@ public sealed class RevocationTests : Scene
 
     [Fact]
     public void An_intermediate_in_the_bundle_can_be_revoked_by_the_root_beside_it() =>
-        Expect(Judge(Ca.Issue(), WithCrls(new(Root) { Revoked = [Ca] }, new(Ca)) with { CaCertificate = [Ca.Certificate, Root.Certificate] }), Revoked);
+        Expect(
+            Judge(Ca.Issue(), WithCrls(new(Root) { Revoked = [Ca] }, new(Ca)) with { CaCertificate = [Ca.Certificate, Root.Certificate] }),
+            Revoked);
 
     [Fact]
     public void OCSP_is_asked_first_and_only_under_Revocation()
@@ -148,7 +150,9 @@ public sealed class RevocationTests : Scene
     public void Staple_faults_are_curls_91_and_are_not_skipped()
     {
         var leaf = Ca.Issue();
-        Assert.Equal(TransferErrorCode.InvalidCertificateStatus, Stapled(leaf, new TestOcspResponse(leaf) { IsRevoked = true }.Encode()).ToException().Code);
+        Assert.Equal(
+            TransferErrorCode.InvalidCertificateStatus,
+            Stapled(leaf, new TestOcspResponse(leaf) { IsRevoked = true }.Encode()).ToException().Code);
         Expect(Judge(leaf, Trusted with { RequireStaple = true, SkipCertificateCheck = true }), StapleMissing);
     }
 
@@ -175,7 +179,9 @@ public sealed class RevocationTests : Scene
         Expect(Stapled(Ca.Issue(), nested), RevocationUnknown);
         Expect(Judge(Root.Issue(new() { CrlUrl = Server.Publish(nested) }), Required), RevocationUnknown);
         Expect(Judge(Root.Issue(new() { Extensions = [new("2.5.29.31", nested, critical: false)] }), Required), Malformed);
-        Expect(Judge(Root.Issue(Authority("Deep") with { Extensions = [new("2.5.29.30", nested, critical: true)] }).Issue()), NameConstraintViolation);
+        Expect(
+            Judge(Root.Issue(Authority("Deep") with { Extensions = [new("2.5.29.30", nested, critical: true)] }).Issue()),
+            NameConstraintViolation);
     }
 
     private Verdict Stapled(TestCertificate leaf, byte[] staple) =>

@@ -35,7 +35,8 @@ public sealed class SystemStoreTests : Scene
     public void A_root_for_signing_code_is_not_one_for_servers()
     {
         Assert.True(SystemStore.IsForServers(new(Root.Certificate)));
-        Assert.False(SystemStore.IsForServers(new(TestCertificate.SelfSigned(Authority("Code") with { Purposes = ["1.3.6.1.5.5.7.3.3"] }).Certificate)));
+        Assert.False(SystemStore.IsForServers(
+            new(TestCertificate.SelfSigned(Authority("Code") with { Purposes = ["1.3.6.1.5.5.7.3.3"] }).Certificate)));
     }
 
     [Fact]

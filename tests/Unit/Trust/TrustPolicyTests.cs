@@ -11,7 +11,8 @@ public sealed class TrustPolicyTests : Scene
     public void The_key_follows_every_option_and_every_files_contents()
     {
         var folder = Directory.CreateDirectory(PathOf("cas")).FullName;
-        var options = new TlsOptions { CaFile = [Root.Save(PathOf("ca.pem"))], CaPath = [folder], CrlFile = [new TestCrl(Root).Save(PathOf("ca.crl"))] };
+        var options =
+            new TlsOptions { CaFile = [Root.Save(PathOf("ca.pem"))], CaPath = [folder], CrlFile = [new TestCrl(Root).Save(PathOf("ca.crl"))] };
         Ca.Save(Path.Combine(folder, "one.crt"));
         var keys = new List<string>();
         void Note(TlsOptions each) => keys.Add(TrustPolicy.Load(each).Key);

@@ -14,7 +14,9 @@ internal sealed class Survey(EndpointProbe probe, Throttle throttle, bool allAdd
         async Task<TlsEndpointReport> TestAsync(Node node)
         {
             var visit = await VisitAsync(node, isChainEnough: false, cancel);
-            return scan || policy is { NeedsScan: true } ? await new NodeScan(visit, throttle, probe.Log).AddToAsync(visit.ToReport(), cancel) : visit.ToReport();
+            return scan || policy is { NeedsScan: true }
+                ? await new NodeScan(visit, throttle, probe.Log).AddToAsync(visit.ToReport(), cancel)
+                : visit.ToReport();
         }
     }
 
@@ -22,7 +24,9 @@ internal sealed class Survey(EndpointProbe probe, Throttle throttle, bool allAdd
     public async Task<(IReadOnlyList<CertificateInfo> Chain, TransferException? Failure)[]> GetChainsAsync(TransferUrl url, CancellationToken cancel)
     {
         var visits = await OfEachNodeAsync(url, node => VisitAsync(node, isChainEnough: true, cancel), cancel);
-        var findings = visits.Length > 1 ? OddNodes.Flag(Array.ConvertAll(visits, visit => visit.ToReport())).SelectMany(report => report.Findings) : [];
+        var findings = visits.Length > 1
+            ? OddNodes.Flag(Array.ConvertAll(visits, visit => visit.ToReport())).SelectMany(report => report.Findings)
+            : [];
         findings.Where(finding => finding.Code == FindingCode.CertificateDiffers).ToList().ForEach(odd => probe.Log.Warn(odd.Message));
         return Array.ConvertAll(visits, visit => (visit.ShownChain, visit.ShownChain is [] ? visit.ToException() : null));
     }

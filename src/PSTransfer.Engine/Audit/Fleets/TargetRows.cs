@@ -38,7 +38,8 @@ internal sealed class TargetRows(Action<string> warn)
 
         // Import-Csv drops the columns that a title does not reach. Without the port in sight, the wrong service might be tested.
         _late = values.Any(IsHost) && values.Select(Key).Contains("port") ? (names, values) : throw Mistake(
-            $"A row needs a HostName, DNSHostName, ComputerName or Uri, and this one has only {string.Join(", ", names.Take(8).Select(name => $"'{name}'"))}. "
+            "A row needs a HostName, DNSHostName, ComputerName or Uri, and this one has only "
+            + $"{string.Join(", ", names.Take(8).Select(name => $"'{name}'"))}. "
             + "Where a file has a title above its header, leave that out: Get-Content <file> | Select-Object -Skip 1 | ConvertFrom-Csv");
         warn($"The table's header is not its first line, so only these columns were read: {string.Join(", ", values)}.");
         return null;
@@ -48,7 +49,9 @@ internal sealed class TargetRows(Action<string> warn)
 
     // A spreadsheet may write a whole number with a fraction.
     private static int? PortIn(string text) =>
-        ushort.TryParse(text is [.. var whole, '.', '0'] ? whole : text, NumberStyles.None, CultureInfo.InvariantCulture, out var port) && port > 0 ? port : null;
+        ushort.TryParse(text is [.. var whole, '.', '0'] ? whole : text, NumberStyles.None, CultureInfo.InvariantCulture, out var port) && port > 0
+            ? port
+            : null;
 
     private static TransferException Mistake(string message) => new(TransferErrorCode.InvalidUsage, message);
 

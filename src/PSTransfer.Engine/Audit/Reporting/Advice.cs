@@ -7,9 +7,11 @@ internal sealed partial record Advice(Finding Finding, string[] Lines)
 {
     public static IEnumerable<Advice> Of(Finding[] findings)
     {
-        var remedies = Array.ConvertAll(findings, finding => finding.Remedy.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries));
+        var remedies = Array.ConvertAll(
+            findings, finding => finding.Remedy.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries));
         return findings.Select((finding, index) =>
-            new Advice(finding, [.. remedies[index].Take(1), .. remedies[index].Skip(1).Except(remedies.Skip(index + 1).SelectMany(lines => lines))]));
+            new Advice(
+                finding, [.. remedies[index].Take(1), .. remedies[index].Skip(1).Except(remedies.Skip(index + 1).SelectMany(lines => lines))]));
     }
 
     /// <summary>A command is left whole, to be pasted.</summary>

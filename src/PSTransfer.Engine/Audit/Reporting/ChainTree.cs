@@ -16,7 +16,8 @@ internal static class ChainTree
     public static List<ChainLink> Of(CertificateInfo[] chain, Finding[] findings)
     {
         // A finding may be about a certificate that was not sent, such as an expired root.
-        var rest = chain.Concat(findings.Select(finding => finding.Certificate).OfType<CertificateInfo>()).DistinctBy(each => each.Sha256Fingerprint).ToList();
+        var rest = chain.Concat(findings.Select(finding => finding.Certificate).OfType<CertificateInfo>())
+            .DistinctBy(each => each.Sha256Fingerprint).ToList();
         List<CertificateInfo> path = [];
         for (var next = chain.FirstOrDefault(); next is not null; next = next.IsSelfSigned ? null : rest.Find(each => each.Subject == next.Issuer))
         {
@@ -29,7 +30,11 @@ internal static class ChainTree
             ? [new(0, top.IssuerName, null, Array.FindAll(findings, finding => finding.Code == FindingCode.UnknownIssuer)) { IsAbsent = true }]
             : [];
         ChainLink Link(CertificateInfo each, int depth) =>
-            new(depth, each.Name, each, [.. findings.Where(finding => IsSame(finding.Certificate, each)).Except(above.SelectMany(link => link.Findings))])
+            new(
+                depth,
+                each.Name,
+                each,
+                [.. findings.Where(finding => IsSame(finding.Certificate, each)).Except(above.SelectMany(link => link.Findings))])
             {
                 IsAbsent = !chain.Any(sent => IsSame(sent, each)),
             };

@@ -8,7 +8,9 @@ internal static class ReportPage
 {
     public static string Render(string title, IReadOnlyList<ReportRow> rows)
     {
-        var worstFirst = rows.OrderBy(row => row.Standing).ThenBy(row => row.Days ?? int.MaxValue).ThenBy(row => row.Name, StringComparer.OrdinalIgnoreCase);
+        var worstFirst = rows.OrderBy(row => row.Standing)
+            .ThenBy(row => row.Days ?? int.MaxValue)
+            .ThenBy(row => row.Name, StringComparer.OrdinalIgnoreCase);
 
         // A browser hashes a script after it has made its line ends uniform.
         var hash = Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(ReportScript.Text.ReplaceLineEndings("\n"))));
@@ -48,7 +50,8 @@ internal static class ReportPage
 
     private static bool IsSoon(ReportRow row) => row.Days is >= 0 and < Timeline.SoonDays;
 
-    private static string TagsOf(ReportRow row) => FormattableString.Invariant($"{row.Standing} bar-{Timeline.BarOf(row.Days)}{(IsSoon(row) ? " Soon" : "")}");
+    private static string TagsOf(ReportRow row) =>
+        FormattableString.Invariant($"{row.Standing} bar-{Timeline.BarOf(row.Days)}{(IsSoon(row) ? " Soon" : "")}");
 
     private static Html Subtitle(IReadOnlyList<ReportRow> rows)
     {

@@ -43,7 +43,8 @@ internal sealed record ReportRow(string Name, Standing Standing, int? Days, Date
         var links = ChainTree.Of(report.Chain, report.Findings).Select(link =>
         {
             var dates = link.Certificate is { } each
-                ? Html.Of($"{each.KeyAlgorithm} {each.KeySize}, {each.NotBefore.ToUniversalTime():yyyy-MM-dd} to {each.NotAfter.ToUniversalTime():yyyy-MM-dd}")
+                ? Html.Of($"{each.KeyAlgorithm} {each.KeySize}, "
+                    + $"{each.NotBefore.ToUniversalTime():yyyy-MM-dd} to {each.NotAfter.ToUniversalTime():yyyy-MM-dd}")
                 : null;
             var state = link.IsFaulty ? "Error" : link.Findings is [] ? "" : "Warning";
             return Html.Of($"""

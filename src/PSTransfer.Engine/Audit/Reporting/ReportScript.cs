@@ -9,7 +9,8 @@ internal static class ReportScript
         const filters = [...document.querySelectorAll('[data-filter]')];
         const headers = [...table.tHead.rows[0].cells];
         const collator = new Intl.Collator('en', { numeric: true, sensitivity: 'base' });
-        const rows = [...table.tBodies].map((body, rank) => ({ body, rank, tags: body.dataset.tags.split(' '), text: body.textContent.toLowerCase() }));
+        const rows = [...table.tBodies]
+          .map((body, rank) => ({ body, rank, tags: body.dataset.tags.split(' '), text: body.textContent.toLowerCase() }));
         const isPressed = button => button.getAttribute('aria-pressed') === 'true';
 
         function filter() {

@@ -19,7 +19,8 @@ internal static class ReportStyle
         .Passing { --tone: var(--green); }
 
         * { box-sizing: border-box; }
-        body { max-width: 1240px; margin: 0 auto; padding: 24px; background: var(--page); color: var(--ink); font: 14px/1.45 system-ui, "Segoe UI", sans-serif; }
+        body { max-width: 1240px; margin: 0 auto; padding: 24px; background: var(--page); color: var(--ink);
+          font: 14px/1.45 system-ui, "Segoe UI", sans-serif; }
         h1 { margin: 0; font-size: 24px; }
         h2 { margin: 0; padding: 12px 16px 0; font-size: 14px; }
         p { margin: 0; }
@@ -36,17 +37,20 @@ internal static class ReportStyle
 
         .timeline { display: flex; min-width: 720px; height: 56px; margin: 22px 32px 32px; border-bottom: 1px solid var(--dim); }
         .timeline div { position: relative; display: flex; flex: 1; align-items: end; }
-        .timeline div::after { content: attr(data-label); position: absolute; top: 100%; left: 0; translate: -50% 4px; color: var(--dim); font-size: 12px; }
+        .timeline div::after { content: attr(data-label); position: absolute; top: 100%; left: 0; translate: -50% 4px;
+          color: var(--dim); font-size: 12px; }
         .timeline div:first-child { margin-right: 28px; }
         .timeline div:last-child { margin-left: 28px; }
         .timeline div:is(:first-child, :last-child)::after { left: 50%; }
         .timeline .Warning { background: color-mix(in srgb, var(--amber) 9%, transparent); }
-        .timeline button { position: relative; flex: 1; min-height: 3px; margin: 0 2px; border-radius: 3px 3px 0 0; background: var(--tone, var(--accent)); }
+        .timeline button { position: relative; flex: 1; min-height: 3px; margin: 0 2px; border-radius: 3px 3px 0 0;
+          background: var(--tone, var(--accent)); }
         .timeline b { position: absolute; bottom: 100%; left: 50%; translate: -50%; font-size: 12px; }
 
         .tools { display: none; gap: 12px; align-items: center; padding: 12px 16px; }
         .scripted .tools { display: flex; }
-        input, #expand { padding: 5px 10px; border: 1px solid var(--line); border-radius: 6px; background: var(--inset); color: inherit; font: inherit; }
+        input, #expand { padding: 5px 10px; border: 1px solid var(--line); border-radius: 6px; background: var(--inset);
+          color: inherit; font: inherit; }
         input { width: 320px; min-width: 0; }
         #expand { margin-left: auto; }
 
@@ -66,9 +70,11 @@ internal static class ReportStyle
         .standing::before { content: "\25CF\A0"; }
         .days { color: var(--tone, inherit); font-weight: 600; }
         .days, .date { font-variant-numeric: tabular-nums; white-space: nowrap; }
-        .tag { padding: 1px 7px; border-radius: 10px; background: color-mix(in srgb, var(--tone) 12%, transparent); color: var(--tone); font-size: 12px; }
+        .tag { padding: 1px 7px; border-radius: 10px; background: color-mix(in srgb, var(--tone) 12%, transparent);
+          color: var(--tone); font-size: 12px; }
 
-        .detail div { display: grid; grid-template-columns: minmax(0, 2fr) minmax(0, 3fr); gap: 12px 28px; padding: 2px 6px 10px 0; overflow-wrap: anywhere; }
+        .detail div { display: grid; grid-template-columns: minmax(0, 2fr) minmax(0, 3fr); gap: 12px 28px; padding: 2px 6px 10px 0;
+          overflow-wrap: anywhere; }
         .chain { margin: 0; padding: 0; list-style: none; }
         .chain li, pre { border: 1px solid var(--line); border-radius: 6px; background: var(--card); }
         .chain li { position: relative; margin: 0 0 5px calc(var(--depth) * 20px); padding: 4px 10px; border-color: var(--tone, var(--line)); }

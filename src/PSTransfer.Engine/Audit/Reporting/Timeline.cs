@@ -30,8 +30,9 @@ internal static class Timeline
             _ => (first % SoonDays == 0 ? $"{first}" : "", $"In {first} to {first + DaysInBar - 1} days"),
         };
         var title = $"{span}: {string.Join(", ", names.Take(MostNames))}{(names.Length > MostNames ? $" and {names.Length - MostNames} more" : "")}";
+        var height = 100 * names.Length / most;
         var button = names is [] ? null : Html.Of(
-            $"""<button data-filter="bar-{bar}" aria-pressed="false" title="{title}" style="height:{100 * names.Length / most}%"><b>{names.Length}</b></button>""");
+            $"""<button data-filter="bar-{bar}" aria-pressed="false" title="{title}" style="height:{height}%"><b>{names.Length}</b></button>""");
         return $"""<div class="{UrgencyOf(first)}" data-label="{label}">{button}</div>""";
     }
 }

@@ -49,7 +49,8 @@ internal static class LineDialects
         Expect(peer, await peer.Channel.ReadLineAsync(peer.Cancel), yes: "+OK", no: "-ERR");
     }
 
-    private static Reply Expect(Negotiation peer, int code, Reply reply) => reply.Code == code ? reply : throw peer.Refused($"it answered \"{reply}\"");
+    private static Reply Expect(Negotiation peer, int code, Reply reply) =>
+        reply.Code == code ? reply : throw peer.Refused($"it answered \"{reply}\"");
 
     private static void Expect(Negotiation peer, string line, string yes, string no)
     {

@@ -7,7 +7,8 @@ namespace PSTransfer.Engine.Audit.StartTls;
 
 /// <summary>The talk in the clear before TLS. It holds no login, and whatever stops it is a finding.</summary>
 /// <param name="serverName">The name whose certificate is wanted.</param>
-internal sealed class Negotiation(Dialect dialect, TransferUrl url, string serverName, Connection connection, TransferLog log, CancellationToken cancel)
+internal sealed class Negotiation(
+    Dialect dialect, TransferUrl url, string serverName, Connection connection, TransferLog log, CancellationToken cancel)
 {
     /// <summary>No message before TLS comes near this.</summary>
     public const int LongestMessage = 64 * 1024;

@@ -34,7 +34,9 @@ internal static class XmppDialect
             var isEnd = tag is ['/', ..] or [.., '/'];
             if (names is [.., "error"] || name == "failure" || (isEnd && name == "stream"))
             {
-                throw peer.Refused(name == "host-unknown" ? $"it does not serve {peer.ServerName}; give its domain with -ServerName" : $"it answered <{tag}>");
+                throw peer.Refused(name == "host-unknown"
+                    ? $"it does not serve {peer.ServerName}; give its domain with -ServerName"
+                    : $"it answered <{tag}>");
             }
 
             names.Add(name);

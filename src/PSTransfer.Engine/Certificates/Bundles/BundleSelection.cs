@@ -87,7 +87,9 @@ internal sealed class BundleSelection(IEnumerable<string> fingerprints, bool inc
     }
 
     private static TransferException Nothing(Choice choice) => choice.LeftOut.Count == 0
-        ? new(TransferErrorCode.InvalidUsage, "No certificate was given, so nothing was written. Use -Path, -Uri, -IncludeSystemStore or the pipeline.")
+        ? new(
+            TransferErrorCode.InvalidUsage,
+            "No certificate was given, so nothing was written. Use -Path, -Uri, -IncludeSystemStore or the pipeline.")
         : new(TransferErrorCode.BadCaFile, "Every certificate was left out, so nothing was written:" + Describe(choice.LeftOut));
 
     // A self-signed server certificate is no CA, yet being an anchor is the only way for it to be trusted.

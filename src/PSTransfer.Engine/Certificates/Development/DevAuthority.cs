@@ -27,7 +27,9 @@ internal sealed class DevAuthority : IDisposable
     }
 
     public static string DefaultFolder => Path.Combine(
-        Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify), "PSTransfer", "DevCA");
+        Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify),
+        "PSTransfer",
+        "DevCA");
 
     public string CaFile { get; }
 

@@ -36,7 +36,8 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
         {
             var folder = System.IO.Path.GetDirectoryName(path);
             var fault = Directory.Exists(path) || System.IO.Path.EndsInDirectorySeparator(path) ? "it is a folder"
-                : !Directory.Exists(folder) && folder != System.IO.Path.TrimEndingDirectorySeparator(CaFolder) ? $"the folder '{folder}' does not exist"
+                : !Directory.Exists(folder) && folder != System.IO.Path.TrimEndingDirectorySeparator(CaFolder)
+                    ? $"the folder '{folder}' does not exist"
                 : File.Exists(path) && !mayReplace ? "it exists already, and a key that is replaced is lost. Use -Force to replace it"
                 : null;
             if (fault is not null)
@@ -81,7 +82,8 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
     // Links, junctions and short names give a file many paths, and its content knows it under all of them.
     private static bool MayBeSame(string one, string other) => one.Equals(other, StringComparison.OrdinalIgnoreCase)
         || (File.Exists(one) && File.Exists(other) && !FileKinds.IsDevice(one)
-            && CertificateFile.ReadBytes(one, TransferErrorCode.WriteError).SequenceEqual(CertificateFile.ReadBytes(other, TransferErrorCode.BadCaFile)));
+            && CertificateFile.ReadBytes(one, TransferErrorCode.WriteError)
+                .SequenceEqual(CertificateFile.ReadBytes(other, TransferErrorCode.BadCaFile)));
 
     private static string? HostName(string name)
     {
@@ -111,7 +113,8 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
     private CertificateRequest Request(AsymmetricAlgorithm key)
     {
         Oid server = new("1.3.6.1.5.5.7.3.1"), client = new("1.3.6.1.5.5.7.3.2");
-        OidCollection purposes = Purpose switch { CertificatePurpose.Server => [server], CertificatePurpose.Client => [client], _ => [server, client] };
+        OidCollection purposes =
+            Purpose switch { CertificatePurpose.Server => [server], CertificatePurpose.Client => [client], _ => [server, client] };
         var usage = X509KeyUsageFlags.DigitalSignature | (key is RSA ? X509KeyUsageFlags.KeyEncipherment : 0);
         var request = DevAuthority.NewRequest(Names[0], key);
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForEndEntity(critical: true));

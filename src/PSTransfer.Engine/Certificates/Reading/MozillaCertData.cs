@@ -41,7 +41,8 @@ internal static class MozillaCertData
         var lines = text.ReplaceLineEndings("\n").Split('\n', StringSplitOptions.TrimEntries);
         for (var index = 0; index < lines.Length; index++)
         {
-            if (lines[index].Split([' ', '\t'], 3, StringSplitOptions.RemoveEmptyEntries) is not [['C', 'K', 'A', '_', ..] name, var type, .. var value])
+            if (lines[index].Split([' ', '\t'], 3, StringSplitOptions.RemoveEmptyEntries)
+                is not [['C', 'K', 'A', '_', ..] name, var type, .. var value])
             {
                 continue;
             }

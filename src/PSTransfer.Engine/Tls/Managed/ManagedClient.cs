@@ -27,7 +27,9 @@ internal sealed class ManagedClient(Handshake handshake) : UnjudgingClient(hands
         Facts.IsCertificateRequested = true;
         Facts.AcceptableIssuers =
             [.. certificateRequest.CertificateAuthorities?.Select(name => new X500DistinguishedName(name.GetEncoded()).Name) ?? []];
-        return handshake is { IsAnonymous: false, Context.Identity: { } identity } ? IdentitySigner.For(identity, certificateRequest, m_context) : null;
+        return handshake is { IsAnonymous: false, Context.Identity: { } identity }
+            ? IdentitySigner.For(identity, certificateRequest, m_context)
+            : null;
     }
 
     public override void NotifyHandshakeComplete() => Facts.Alpn = m_context.SecurityParameters.ApplicationProtocol?.GetUtf8Decoding();

@@ -20,7 +20,8 @@ internal sealed class CipherList
     /// <summary>It depends on a suite that the system's OpenSSL may have been built without.</summary>
     public bool HasRareSuite => _suites.Intersect(_named).Except(Default).Any() || _suites.GroupBy(IsTls13).Any(family => !family.Any(IsCommon));
 
-    public IReadOnlyList<string> Warnings => _unknown.Count == 0 ? [] : [$"These cipher suites are unknown or unsafe, and are not offered: {Unknown}."];
+    public IReadOnlyList<string> Warnings =>
+        _unknown.Count == 0 ? [] : [$"These cipher suites are unknown or unsafe, and are not offered: {Unknown}."];
 
     private string Unknown => string.Join(", ", _unknown);
 

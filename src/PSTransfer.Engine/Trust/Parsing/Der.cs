@@ -35,7 +35,8 @@ internal static class Der
         for (var extensions = reader.ReadSequence(); extensions.HasData;)
         {
             var extension = extensions.ReadSequence();
-            yield return (extension.ReadObjectIdentifier(), extension.NextIs(Asn1Tag.Boolean) && extension.ReadBoolean(), extension.ReadOctetString());
+            yield return (
+                extension.ReadObjectIdentifier(), extension.NextIs(Asn1Tag.Boolean) && extension.ReadBoolean(), extension.ReadOctetString());
         }
     }
 

@@ -34,7 +34,8 @@ internal static class NameConstraintCheck
                 .ToList();
             if (((permitted?.Count ?? 0L) + (excluded?.Count ?? 0)) * names.Count > MaxComparisons)
             {
-                return inquiry.Fault(FindingCode.NameConstraintViolation, authority, $"has name constraints that take over {MaxComparisons} comparisons.");
+                return inquiry.Fault(
+                    FindingCode.NameConstraintViolation, authority, $"has name constraints that take over {MaxComparisons} comparisons.");
             }
 
             var matcher = new PkixNameConstraintValidator();
@@ -49,7 +50,8 @@ internal static class NameConstraintCheck
             }
 
             return names.Find(each => !Allows(matcher, each.Name)) is ({ } owner, { } name)
-                ? inquiry.Fault(FindingCode.NameConstraintViolation, owner, $"has the name {Show(name)}, for which {authority.Subject} may not vouch.")
+                ? inquiry.Fault(
+                    FindingCode.NameConstraintViolation, owner, $"has the name {Show(name)}, for which {authority.Subject} may not vouch.")
                 : null;
         }
         catch (Exception error) when (Der.IsMalformed(error))

@@ -35,7 +35,9 @@ internal static class PathChecks
             Add(certificate.NotBefore > inquiry.Time ? NotYetValid : Expired, dateFault);
             Add(BadSignature, SignatureFault(certificate, path.Certificates.ElementAtOrDefault(depth + 1)));
             Add(WeakKey, certificate.KeyWeakness is { } key ? $"has {key}." : null);
-            Add(WeakSignature, !isEnd && Weakness.OfSignature(certificate.Signed) is { } hash ? $"is signed with {hash}, which can be forged." : null);
+            Add(WeakSignature, !isEnd && Weakness.OfSignature(certificate.Signed) is { } hash
+                ? $"is signed with {hash}, which can be forged."
+                : null);
             Add(UnknownCriticalExtension, ExtensionFault(certificate));
             Add(WrongPurpose, PurposeFault(certificate, purpose, isLeaf: depth == 0));
             if (depth > 0)
@@ -93,7 +95,8 @@ internal static class PathChecks
         // Roots from before basic constraints are still about, and OpenSSL accepts these two kinds.
         var isOldRoot = isEnd && !issuer.Has(Oids.BasicConstraints) && (issuer.KeyUsage is not null || (issuer.Version == 1 && issuer.IsRoot));
         return !issuer.IsAuthority && !isOldRoot ? $"signed {issued.Subject}, but its basic constraints do not make it a CA."
-            : !issuer.MayUseKeyFor(X509KeyUsageFlags.KeyCertSign) ? $"signed {issued.Subject}, but its key usage does not include signing certificates."
+            : !issuer.MayUseKeyFor(X509KeyUsageFlags.KeyCertSign)
+                ? $"signed {issued.Subject}, but its key usage does not include signing certificates."
             : null;
     }
 

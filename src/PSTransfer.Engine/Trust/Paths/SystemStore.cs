@@ -6,7 +6,7 @@ using static System.Security.Cryptography.X509Certificates.X509ChainStatusFlags;
 
 namespace PSTransfer.Engine.Trust.Paths;
 
-/// <summary>The trust of Windows and macOS. One fetches roots as it needs them and both have settings for each, so only their validators know it.</summary>
+/// <summary>The trust of Windows and macOS. Roots are fetched on demand and have settings, so only the system's validator knows it.</summary>
 internal static class SystemStore
 {
     public const string Name = "the system store";

@@ -18,7 +18,8 @@ internal sealed record RevocationStatus(FindingCode? Fault, string Evidence)
 
     public static RevocationStatus Revoked(DateTime when, X509RevocationReason reason, string source) => new(
         FindingCode.Revoked,
-        PrintableText.Line($"was revoked on {Inquiry.Date(when)}{(reason == X509RevocationReason.Unspecified ? "" : $" ({reason})")}, says {source}."));
+        PrintableText.Line(
+            $"was revoked on {Inquiry.Date(when)}{(reason == X509RevocationReason.Unspecified ? "" : $" ({reason})")}, says {source}."));
 
     /// <summary>Why a statement does not hold at a time, or null if it does.</summary>
     public static string? Staleness(DateTime thisUpdate, DateTime? nextUpdate, DateTimeOffset time) =>
