@@ -87,6 +87,7 @@ Describe 'Samba' {
         (Get-Failure { Invoke-Transfer $url/files/big.bin }).Code | Should -Be LoginDenied
         $null = Invoke-Transfer "smb://stranger:x@127.0.0.1:$port/public/tree/inner/two.txt" -WarningVariable warnings 3>$null
         "$warnings" | Should -BeLike '*guest*'
+        (Get-Failure { Invoke-Transfer "smb://stranger:x@127.0.0.1:$port/files/big.bin" }).Message | Should -BeLike '*as the guest*denied*'
     }
 
     It 'takes a range, and resumes in both directions' {

@@ -145,6 +145,15 @@ Describe 'Invoke-Curl' {
             Invoke-Curl -s "127.0.0.1:$([PSTransfer.TestServers.LoopbackServer]::FreePort())" -w '%{exitcode}|%{scheme}' | Should -Be '7|'
         }
 
+        It 'connects anew when -w measures that, and otherwise takes a pooled connection' {
+            $web = [PSTransfer.TestServers.WebServer]::new([PSTransfer.TestServers.TestCertificate]::Root('Curl Root').Issue().Chain)
+            try {
+                1, 2 | ForEach-Object { Invoke-Curl -s -o /dev/null -w '%{local_port}' $web.Http } | Select-Object -Unique | Should -HaveCount 1
+                1, 2 | ForEach-Object { Invoke-Curl -s -o /dev/null -w '%{num_connects}' $web.Http } | Should -Be 1, 1
+            }
+            finally { $web.Dispose() }
+        }
+
         It 'answers --version and --help' {
             (Invoke-Curl -V)[0] | Should -BeLike 'curl 8.5.0 *PSTransfer/*'
             (Invoke-Curl --help all) -match '^ +(-., )?--' | Should -HaveCount 258

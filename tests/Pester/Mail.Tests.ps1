@@ -159,6 +159,13 @@ Describe 'SMTP' {
         (Get-Failure { Invoke-Transfer $url -Body text @Parameters }).Message | Should -BeLike "*$Why*"
     }
 
+    It 'does not let VRFY pass for the sending of a mail' {
+        Start-Mail smtp 'VRFY => 252 perhaps'
+        (Get-Failure { Invoke-Transfer $url -MailOption $envelope -Headers @{ Subject = 'x' } }).Message | Should -BeLike '*needs -Body*'
+        (Get-Failure { Invoke-Transfer $url -MailOption $envelope -Body @{ a = 1 } }).Message | Should -BeLike '*dictionary*'
+        (Invoke-Transfer $url -MailOption @{ To = 'a@corp.test' }).StatusCode | Should -Be 252
+    }
+
     It 'sends nothing when a recipient is refused, unless that is allowed' {
         Start-Mail smtp 'RCPT TO:<gone => 550 unknown'
         $failure = Get-Failure { Invoke-Transfer $url -Body text -MailOption @{ To = 'a@b', 'gone@b' } }

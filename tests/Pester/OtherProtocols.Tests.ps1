@@ -66,6 +66,8 @@ Describe 'The smaller protocols' {
         @{ Scheme = 'rtmp'; Name = 'MaximumMessages'; Given = @{ MessagingOption = @{ MaximumMessages = 1 } } }
         'smb', 'tftp', 'mqtt', 'imap' |
             ForEach-Object { @{ Scheme = $_; Name = 'Checksum'; Given = @{ Body = 'x'; Checksum = "sha256:$('0' * 64)" } } }
+        'smb', 'tftp' | ForEach-Object { @{ Scheme = $_; Name = 'dictionary'; Given = @{ Body = @{ a = 1 } } } }
+        @{ Scheme = 'smb'; Name = 'time condition'; Given = @{ Body = 'x'; IfModifiedSince = '2020-01-01' } }
         @{ Scheme = 'smb'; Name = 'Range'; Given = @{ Body = 'x'; Range = '1-2' } }
         @{ Scheme = 'smb'; Name = 'Quote'; Given = @{ RemoteFileOption = @{ Quote = 'rm x' } } }
         @{ Scheme = 'smb'; Name = 'own login'; Given = @{ UseDefaultCredentials = $true } }

@@ -3,7 +3,7 @@ namespace PSTransfer.CurlSyntax;
 /// <summary>All that a command line can reach outside itself.</summary>
 internal sealed record CurlContext
 {
-    private const int MaximumFileSize = 1 << 30;
+    private const int LargestData = 1 << 30, LargestText = 64 << 20;
 
     public PathResolver Resolve { get; init; } = Path.GetFullPath;
 
@@ -29,7 +29,7 @@ internal sealed record CurlContext
     public static bool IsNull(string? name) =>
         name == "/dev/null" || (OperatingSystem.IsWindows() && "NUL".Equals(name, StringComparison.OrdinalIgnoreCase));
 
-    public byte[] Read(string name)
+    public byte[] Read(string name, int limit = LargestData)
     {
         if (IsInput(name) || IsNull(name))
         {
@@ -39,23 +39,26 @@ internal sealed record CurlContext
         try
         {
             using var file = new FileStream(Resolve(name), FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
-            using var content = new MemoryStream();
+            using var content = new MemoryStream(file.CanSeek ? Within(file.Length) : 0);
             var block = new byte[1 << 16];
             while (file.Read(block) is > 0 and var count)
             {
-                content.Write(block, 0, content.Length + count <= MaximumFileSize ? count : throw new IOException("It is larger than 1 GiB."));
+                Within(content.Length + count);
+                content.Write(block, 0, count);
             }
 
             return content.ToArray();
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException or OutOfMemoryException)
         {
             throw new TransferException(TransferErrorCode.ReadError, $"cannot read '{name}': {error.Message}", error);
         }
+
+        int Within(long size) => size <= limit ? (int)size : throw new IOException($"It is larger than {limit >> 20} MiB.");
     }
 
     /// <summary>Follows a byte order mark, which Windows tools write and curl itself would stumble on.</summary>
-    public string ReadText(string name) => Read(name) switch
+    public string ReadText(string name) => Read(name, LargestText) switch
     {
         var bytes and ([0xEF, 0xBB, 0xBF, ..] or [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..] or [0, 0, 0xFE, 0xFF, ..]) => BodyText.Decode(bytes),
         var bytes => ArgumentBytes.Decode(bytes),

@@ -42,12 +42,8 @@ internal static partial class SecretMasking
     private static TlsOptions Masked(TlsOptions tls) =>
         tls with { CertificatePassword = Masked(tls.CertificatePassword), SrpPassword = Masked(tls.SrpPassword) };
 
-    private static RequestHeader Masked(RequestHeader header) => header with
-    {
-        Value = string.IsNullOrEmpty(header.Value) || !Secrets.IsSecretName(header.Name)
-            ? (header.IsNamed("Referer") ? Url(header.Value) : header.Value)
-            : Scheme().Match(header.Value).Value + Secrets.Mask,
-    };
+    private static RequestHeader Masked(RequestHeader header) =>
+        string.IsNullOrEmpty(header.Value) ? header : new(header.Name, Secrets.MaskHeader(header.Name, header.Value));
 
     private static RequestBody Masked(RequestBody body) => body with
     {
@@ -80,9 +76,6 @@ internal static partial class SecretMasking
 
     [GeneratedRegex("=[^;]*")]
     private static partial Regex CookieValue();
-
-    [GeneratedRegex("^(?:Basic|Bearer|Digest|Token) ", RegexOptions.IgnoreCase)]
-    private static partial Regex Scheme();
 
     // A JSON member whose value is a string, or a form's field.
     [GeneratedRegex("""

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using PSTransfer.CurlSyntax;
+using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Hosting;
@@ -69,6 +70,13 @@ internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipelin
     private void StartAll()
     {
         _trace = command.Trace == TraceStyle.None ? null : command.TraceFile is null or "%" ? streams.Error : streams.Open(command.TraceFile);
+
+        // Who measures or watches a connection being made must not be given one that an earlier call left in the pool.
+        if (_trace is not null || command.Operations.Exists(operation => WriteOut.MeasuresConnecting(operation.WriteOut ?? "")))
+        {
+            ConnectionPool.Shared.CloseIdle();
+        }
+
         var atOnce = command.Parallel ? command.ParallelMaximum : 1;
         foreach (var transfer in command.Transfers())
         {

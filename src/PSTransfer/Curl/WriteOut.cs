@@ -36,6 +36,10 @@ internal static partial class WriteOut
         }
     }
 
+    public static bool MeasuresConnecting(string format) =>
+        Token().Matches(format)
+            .Any(token => token.Groups["name"].Value.ToLowerInvariant().Split('_') is ["time", _] or ["num", "connects"] or ["json"]);
+
     private static ByteSink? Open(string name, CurlStreams streams)
     {
         try

@@ -162,6 +162,17 @@ public sealed class CurlParserTests : IDisposable
     }
 
     [Fact]
+    public void Refuses_a_huge_config_file()
+    {
+        using (var file = File.OpenWrite(_curl.Write("rc", "")))
+        {
+            file.SetLength((64 << 20) + 1);
+        }
+
+        Assert.Contains("larger than 64 MiB", _curl.Failure("h -K rc").Message);
+    }
+
+    [Fact]
     public void Looks_for_curlrc_in_curls_order()
     {
         foreach (var (variable, name) in new[] { ("HOME", "h/.curlrc"), ("XDG_CONFIG_HOME", "x/curlrc"), ("CURL_HOME", "c/.curlrc") })

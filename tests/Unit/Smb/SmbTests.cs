@@ -38,6 +38,13 @@ public sealed class SmbTests : IDisposable
         Assert.Equal(Content.Length - (resume ? 1000 : 0), result.UploadSize);
     }
 
+    [Fact]
+    public async Task An_upload_to_a_folder_makes_no_file_of_its_name()
+    {
+        var failure = await Run.FailingAsync(Run.Request($"{_server.Url}/new/") with { Body = new() { Bytes = Content, IsUpload = true } });
+        Assert.Equal((TransferErrorCode.MalformedUrl, false), (failure.Code, _server.Files.ContainsKey("new")));
+    }
+
     [Theory]
     [InlineData("/share/missing", TransferErrorCode.RemoteFileNotFound)]
     [InlineData("/other/file", TransferErrorCode.RemoteFileNotFound)]

@@ -54,7 +54,13 @@ internal abstract class MailProtocol(Transfer transfer) : IProtocol, ISaslCarrie
 
     public async Task RunAsync()
     {
-        transfer.RefuseUnused(Request is { Body: not null, Output.Checksum: not null } ? "-Checksum for an upload" : null);
+        transfer.RefuseUnused(Request switch
+        {
+            { Body: not null, Output.Checksum: not null } => "-Checksum for an upload",
+            { Body: null, Method: "PUT" } => "-Method PUT without -InFile or -Body",
+            { Query.Length: > 0 } => "A dictionary as -Body",
+            _ => null,
+        });
         var usesTls = transfer.Scheme.StartsWithTls || transfer.StartTls != StartTlsMode.Never;
         var key = transfer.ConnectionKey(usesTls, transfer.StartTls, SignIn.Key, Identity);
         var kept = transfer.Kept.Take<MailConnection>(key);

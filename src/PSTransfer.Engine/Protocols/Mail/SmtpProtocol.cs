@@ -26,6 +26,13 @@ internal sealed class SmtpProtocol : MailProtocol
 
         Identity = Decode(transfer.Url.Path[1..]) is { Length: > 0 } name ? name : Dns.GetHostName();
         _message = Recipients.Length > 0 ? MailContent.Of(transfer) : null;
+
+        // VRFY would succeed in its place, and nothing would be sent.
+        if (!FollowsCurl && Request is { Body: null, Query: null or "", Mail.From: not null } && Custom is null && Recipients.Length > 0)
+        {
+            throw new TransferException(TransferErrorCode.InvalidUsage, "A mail needs -Body, -InFile or -Form. To check addresses, leave out From.");
+        }
+
         if (!FollowsCurl && Request.Body is not null && (Recipients.Length == 0 || Custom is not null))
         {
             throw new TransferException(

@@ -29,9 +29,10 @@ internal sealed class SmbLogin(Transfer transfer, SmbChannel channel, Login? log
         transfer.Log.Info($"Logged in as {login?.User ?? "nobody"} over {terms.DialectRevision}, {channel.Protection?.ToString() ?? "unsigned"}");
         var path = $@"\\{transfer.Url.Host}\{share}";
         var tree = await channel.AskAsync(new TreeConnectRequest { Path = path }, transfer.Cancel);
+        var asGuest = login is not null && channel.Protection is null ? $" as the guest that the server took '{login.User}' for" : "";
         channel.TreeId = login is null && tree.Header.Status == NTStatus.STATUS_ACCESS_DENIED
             ? throw new TransferException(TransferErrorCode.LoginDenied, $"{path} needs a login: give -Credential.")
-            : tree.Require<TreeConnectResponse>($"open {path}", TransferErrorCode.RemoteFileNotFound).Header.TreeID;
+            : tree.Require<TreeConnectResponse>($"open {path}{asGuest}", TransferErrorCode.RemoteFileNotFound).Header.TreeID;
         await negotiation.ConfirmAsync(terms);
     }
 

@@ -69,6 +69,8 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
         { RemoteFile.Ascii: true } => "Ascii",
         { RemoteFile.FileMode: not null } => "FileMode",
         { RemoteFile.Quote: [_, ..] } => "Quote",
+        { Query.Length: > 0 } => "A dictionary as -Body",
+        { Body: not null } and ({ IfModifiedSince: not null } or { IfUnmodifiedSince: not null }) => "A time condition for an upload",
         { Body: not null } => transfer.UnusedByAnyFileServer(isFolder: false),
         _ => null,
     });
@@ -132,13 +134,18 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
                 TransferErrorCode.RemoteFileNotFound, $"{transfer.Url} is a folder. A slash at the end lists it, and -Recurse downloads it.");
         }
 
-        List<RemoteEntry> entries = [];
-        await folder.ListAsync(entries.AddEntry);
-        await transfer.DownloadLinesAsync(entries.Select(entry => WireText.FromText(entry.Name)));
+        var (names, size) = (new List<string>(), 0L);
+        await folder.ListAsync(entry => names.AddEntry(WireText.FromText(entry.Name), size += entry.Name.Length));
+        await transfer.DownloadLinesAsync(names);
     }
 
     private async Task StoreAsync(string[] path, Upload upload)
     {
+        if (transfer.Url.Path.EndsWith('/'))
+        {
+            throw new TransferException(TransferErrorCode.MalformedUrl, $"{transfer.Url} names a folder, and an upload needs a file's name.");
+        }
+
         await CreateFoldersAsync(path, path.Length - 1);
         var continues = _request.Resume || _request.ResumeFrom > 0;
         var disposition = continues || _request.RemoteFile.Append ? CreateDisposition.FILE_OPEN_IF : CreateDisposition.FILE_OVERWRITE_IF;
