@@ -7,6 +7,7 @@ Invoke-Task Build
 Clear-TestResult Interop, PowerShell74
 Invoke-PesterSuite Interop $interopFiles
 
+# That PowerShell is a bare one. It finds Start-ThreadJob through the PSModulePath that it inherits from this one.
 if ($pesterFiles) {
     Build-Project tests/PowerShell74
     Invoke-PesterSuite PowerShell74 $pesterFiles (Join-Path $PWD artifacts/bin/PowerShell74/release ($IsWindows ? 'pwsh.exe' : 'pwsh'))

@@ -7,7 +7,7 @@ function Format-XmlText([string] $Text) {
 function Format-Paragraph([string] $Markdown) {
     -join $(foreach ($block in $Markdown -replace '(?m)^```.*\n?' -split '\n\n+') {
             # Prose is wrapped anew by Get-Help; lists, tables and code keep their lines.
-            $text = $block -match '(?m)^(\s*[-|]|    )' ? $block : $block -replace '\n', ' '
+            $text = $block -match '(?m)^(\s*(- |\|)|    )' ? $block : $block -replace '\n', ' '
             "<maml:para>$(Format-XmlText (ConvertTo-PlainText $text))</maml:para>"
         })
 }
@@ -42,7 +42,8 @@ function Format-MamlCommand([psobject] $Page) {
     $sections = $Page.Sections
     $verb, $noun = $Page.Name -split '-'
     $syntax = foreach ($name in (Split-Section $sections['SYNTAX'] '###').Keys -replace ' \(Default\)') {
-        $inSet = foreach ($parameter in $Page.Parameters | Sort-Object { 'Named' -in $_.Sets.ForEach('Position') } -Stable) {
+        $order = { 'Named' -in $_.Sets.ForEach('Position') }, { 'true' -notin $_.Sets.ForEach('IsRequired') }
+        $inSet = foreach ($parameter in $Page.Parameters | Sort-Object $order -Stable) {
             $parameter.Sets.Where({ $_.Name -in $name, '(All)' }).ForEach({ Format-MamlParameter $parameter $_ })
         }
 
@@ -52,7 +53,7 @@ function Format-MamlCommand([psobject] $Page) {
     $parameters = $Page.Parameters.Where({ $_.Sets }).ForEach({ Format-MamlParameter $_ $_.Sets[0] })
     $examples = $Page.Examples.ForEach({
             "<command:example><maml:title>--- $(Format-XmlText $_.Title) ---</maml:title><dev:code>$(Format-XmlText $_.Code)</dev:code>" +
-            "<dev:remarks>$(Format-Paragraph $_.Remarks)</dev:remarks></command:example>"
+            "<dev:remarks>$(Format-Paragraph $_.Remarks)<maml:para /><maml:para /></dev:remarks></command:example>"
         })
     $links = [regex]::Matches("$($sections['RELATED LINKS'])", '\[(.+?)\]').ForEach({
             "<maml:navigationLink><maml:linkText>$(Format-XmlText $_.Groups[1].Value)</maml:linkText><maml:uri /></maml:navigationLink>"

@@ -89,6 +89,7 @@ Describe 'The help' {
     It 'has an example that works: <Key>' -ForEach $examples {
         $case = $cases[$Key]
         $case | Should -Not -BeNullOrEmpty -Because 'HelpExampleCases.ps1 must say what each example brings about'
+        $Remarks | Should -Not -Match '```' -Because 'only the first block of an example is run'
         Use-Environment $environment {
             if ($case.Given) { . $case.Given }
             . $runExample
