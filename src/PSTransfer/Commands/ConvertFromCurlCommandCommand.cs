@@ -73,7 +73,7 @@ public sealed class ConvertFromCurlCommandCommand : AsyncCmdlet
     }
 
     /// <summary>What curl would print is in the result, the headers too.</summary>
-    private CurlTransfer WithoutStandardStreams(CurlTransfer transfer)
+    private static CurlTransfer WithoutStandardStreams(CurlTransfer transfer)
     {
         var request = transfer.Request;
         if ((request.Session?.CookieFile ?? []).Append(request.Session?.CookieJar).Append(request.Http.EtagSaveFile).Contains("-"))

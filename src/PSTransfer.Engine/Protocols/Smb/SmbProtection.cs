@@ -117,12 +117,12 @@ internal abstract class SmbProtection
             if (algorithm != CipherAlgorithm.Aes128Ccm)
             {
                 using var gcm = new AesGcm(ourKey, TagLength);
-                gcm.Encrypt(header.Nonce[..GcmNonceLength], message, encrypted, header.Signature, header.GetAssociatedData());
+                gcm.Encrypt(header.Nonce.AsSpan(0, GcmNonceLength), message, encrypted, header.Signature, header.GetAssociatedData());
             }
             else if (systemHasCcm)
             {
                 using var ccm = new AesCcm(ourKey);
-                ccm.Encrypt(header.Nonce[..CcmNonceLength], message, encrypted, header.Signature, header.GetAssociatedData());
+                ccm.Encrypt(header.Nonce.AsSpan(0, CcmNonceLength), message, encrypted, header.Signature, header.GetAssociatedData());
             }
             else
             {
@@ -137,12 +137,12 @@ internal abstract class SmbProtection
             if (algorithm != CipherAlgorithm.Aes128Ccm)
             {
                 using var gcm = new AesGcm(theirKey, TagLength);
-                gcm.Decrypt(header.Nonce[..GcmNonceLength], encrypted, header.Signature, message, header.GetAssociatedData());
+                gcm.Decrypt(header.Nonce.AsSpan(0, GcmNonceLength), encrypted, header.Signature, message, header.GetAssociatedData());
             }
             else if (systemHasCcm)
             {
                 using var ccm = new AesCcm(theirKey);
-                ccm.Decrypt(header.Nonce[..CcmNonceLength], encrypted, header.Signature, message, header.GetAssociatedData());
+                ccm.Decrypt(header.Nonce.AsSpan(0, CcmNonceLength), encrypted, header.Signature, message, header.GetAssociatedData());
             }
             else
             {
