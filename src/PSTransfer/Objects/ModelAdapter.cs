@@ -66,7 +66,7 @@ public sealed class ModelAdapter : PSPropertyAdapter
             property.SetValue(owner, Copies.Convert(value, property.PropertyType), BindingFlags.DoNotWrapExceptions, null, null, null));
 
     // Export-Csv calls ToString, which for a bare list gives the name of its type, and for a PSObject around it gives the items.
-    private static object? ForScripts(object? value) => value is IList and not byte[] ? new PSObject(value) : value;
+    private static object? ForScripts(object? value) => value is IList and not byte[]? new PSObject(value) : value;
 
     private sealed record Member(string Name, Type Type, bool IsListed, Func<object, object?> Get, Action<object, object?>? Set);
 }
