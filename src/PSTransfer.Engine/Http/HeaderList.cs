@@ -31,9 +31,9 @@ internal sealed class HeaderList : List<(string Name, string Value)>
         ? []
         : string.Join(',', All(name)).ToLowerInvariant().Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
 
-    public ResponseHeaders ByName()
+    public HeaderDictionary ByName()
     {
-        var byName = new ResponseHeaders();
+        var byName = new HeaderDictionary();
         foreach (var (name, value) in this)
         {
             byName[name] = [.. byName.GetValueOrDefault(name) ?? [], WireText.ToText(value)];

@@ -18,7 +18,7 @@ public sealed class TransferResult
 
     public Version? HttpVersion { get; set; }
 
-    public ResponseHeaders Headers { get; set; } = [];
+    public HeaderDictionary Headers { get; set; } = [];
 
     public string? ContentType => Headers.GetValueOrDefault("Content-Type")?.LastOrDefault();
 

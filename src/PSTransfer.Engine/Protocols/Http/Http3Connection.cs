@@ -67,8 +67,10 @@ internal sealed class Http3Connection : MultiplexedConnection
     {
         try
         {
+            var isReused = _tls is not null;
             var response = await base.SendAsync(request, transfer);
-            (transfer.Result.RemoteEndPoint, transfer.Result.Tls) = (_endPoint, _tls);
+            (transfer.Result.RemoteEndPoint, transfer.Result.Tls, transfer.Result.IsConnectionReused) = (_endPoint, _tls, isReused);
+            transfer.Result.Wire.Connections += isReused ? 0 : 1;
             return response;
         }
         catch (Exception error) when (_tls is null && !transfer.Cancel.IsCancellationRequested)

@@ -38,6 +38,10 @@ internal abstract class MultiplexedConnection : HttpConnection
         ResponseHeaderEncodingSelector = (_, _) => Encoding.Latin1,
     };
 
+    private TransferErrorCode ConnectionError => _version.Major == 2 ? TransferErrorCode.Http2Error : TransferErrorCode.Http3Error;
+
+    private TransferErrorCode StreamError => _version.Major == 2 ? TransferErrorCode.Http2StreamError : TransferErrorCode.Http3Error;
+
     public override async Task<HttpResponse> SendAsync(HttpRequest request, Transfer transfer)
     {
         request.Head.Trace(transfer.Log, _version.ToString(1));
@@ -52,7 +56,8 @@ internal abstract class MultiplexedConnection : HttpConnection
         }
 
         var head = ToHead(message);
-        var body = new Body(message, await message.Content.ReadAsStreamAsync(transfer.Cancel), request.Head.Method == "HEAD" ? 0 : head.ContentLength);
+        var length = request.Head.Method == "HEAD" ? 0 : head.ContentLength;
+        var body = new Body(this, message, await message.Content.ReadAsStreamAsync(transfer.Cancel), length);
         head.Trace(transfer.Log);
         transfer.NoteAnswer();
         await transfer.WriteHeadAsync(head.Raw);
@@ -64,7 +69,7 @@ internal abstract class MultiplexedConnection : HttpConnection
     /// <summary>The scheme, host and port to give the handler.</summary>
     protected virtual string OriginOf(TransferUrl url) => $"{url.Scheme}://{url.HostAndPort}";
 
-    private static Exception Explain(Exception error)
+    private Exception Explain(Exception error)
     {
         for (var cause = error; cause is not null; cause = cause.InnerException)
         {
@@ -74,11 +79,11 @@ internal abstract class MultiplexedConnection : HttpConnection
                     return cause;
                 case HttpProtocolException { ErrorCode: > 0 } fault:
                     return fault.Message.Contains("reset the stream", StringComparison.Ordinal)
-                        ? new(TransferErrorCode.Http2StreamError, $"The server cut its answer short, with stream error {fault.ErrorCode}.", fault)
-                        : new TransferException(TransferErrorCode.Http2Error, $"The HTTP/2 connection failed with error {fault.ErrorCode}.", fault);
+                        ? new(StreamError, $"The server cut its answer short, with stream error {fault.ErrorCode}.", fault)
+                        : new TransferException(ConnectionError, $"The HTTP/{_version.Major} connection failed with error {fault.ErrorCode}.", fault);
                 case HttpRequestException { InnerException: null } refusal
                     when refusal.HttpRequestError is HttpRequestError.ConfigurationLimitExceeded or HttpRequestError.InvalidResponse:
-                    return new TransferException(TransferErrorCode.Http2Error, cause.Message, cause);
+                    return new TransferException(ConnectionError, cause.Message, cause);
             }
         }
 
@@ -145,7 +150,7 @@ internal abstract class MultiplexedConnection : HttpConnection
     }
 
     // The handler does not hold a body to its Content-Length, so that is done here.
-    private sealed class Body(HttpResponseMessage message, Stream stream, long? length) : ResponseBody
+    private sealed class Body(MultiplexedConnection owner, HttpResponseMessage message, Stream stream, long? length) : ResponseBody
     {
         private long _read;
         private bool _hasEnded;
@@ -163,12 +168,12 @@ internal abstract class MultiplexedConnection : HttpConnection
             }
             catch (IOException error)
             {
-                throw Explain(error);
+                throw owner.Explain(error);
             }
 
             _read += count;
             _hasEnded = count == 0 && !buffer.IsEmpty;
-            return _read > length ? throw new TransferException(TransferErrorCode.Http2StreamError, "The server sent more than its Content-Length.")
+            return _read > length ? throw new TransferException(owner.StreamError, "The server sent more than its Content-Length.")
                 : _hasEnded && _read < length && message.StatusCode != HttpStatusCode.NotModified ? throw new EndOfStreamException()
                 : count;
         }

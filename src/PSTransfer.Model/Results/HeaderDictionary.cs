@@ -6,7 +6,7 @@ namespace PSTransfer;
 /// Headers by name, in any letter case. A script that asks for one gets it as it was sent. Views and serializers go through the
 /// untyped enumerators, which mask cookies and tokens.
 /// </summary>
-public sealed class ResponseHeaders() : Dictionary<string, string[]>(StringComparer.OrdinalIgnoreCase), IDictionary, IEnumerable
+public sealed class HeaderDictionary() : Dictionary<string, string[]>(StringComparer.OrdinalIgnoreCase), IDictionary, IEnumerable
 {
     IDictionaryEnumerator IDictionary.GetEnumerator() => ((IDictionary)Masked()).GetEnumerator();
 
