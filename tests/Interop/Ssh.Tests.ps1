@@ -104,6 +104,8 @@ Describe 'With a known host' {
         (Get-Failure { Invoke-Transfer $url/hello }).Message | Should -BeLike '*Give -Credential or -KeyFile*'
         Copy-Item $sshd.UserKey.Path $folder/client/.ssh/id_ed25519
         (Invoke-Transfer $url/hello).Content | Should -Be hello
+        Copy-Item $stranger.Path $folder/client/.ssh/id_ed25519
+        (Get-Failure { Invoke-Transfer $url/hello }).Code | Should -Be LoginDenied
         Remove-Item $folder/client/.ssh/id_ed25519
     }
 
@@ -115,19 +117,17 @@ Describe 'With a known host' {
     }
 
     It 'goes through an HTTP proxy' {
-        $proxy = [FaultyRelay]::new($sshd.Port)
-        $proxy.ExpectsConnect = $true
-        try { (Invoke-Transfer $url/big.bin -Proxy http://127.0.0.1:$($proxy.Port) @login).Size | Should -Be 30000000 }
+        $proxy = [FaultyProxy]::new()
+        try { (Invoke-Transfer $url/big.bin -Proxy $proxy.HttpUrl @login).Size | Should -Be 30000000 }
         finally { $proxy.Dispose() }
-        $proxy.LastCount | Should -BeGreaterThan 30000000
+        $proxy.BytesPassed | Should -BeGreaterThan 30000000
     }
 
     Context 'when the line fails' {
         BeforeEach {
-            $relay = [FaultyRelay]::new($sshd.Port)
-            $relay.FailAfter = 3000000
+            $relay = [FaultyProxy] @{ Fault = 'Cut'; AfterBytes = 3000000 }
             $out = "$TestDrive/$(New-Guid)"
-            $options = $password + @{ ConnectTo = "::127.0.0.1:$($relay.Port)"; OutFile = $out }
+            $options = $password + @{ Proxy = $relay.Url; OutFile = $out }
             Set-Content $out old
         }
 
@@ -138,13 +138,13 @@ Describe 'With a known host' {
             @{ Scheme = 'scp'; Fault = 'cut'; Code = 'PartialFile', 'ReceiveError' }
             @{ Scheme = 'sftp'; Fault = 'stall'; Code = 'Timeout' }
         ) {
-            $relay.Stalls = $Fault -eq 'stall'
-            (Get-Failure { Invoke-Transfer "$($url -replace '^sftp', $Scheme)/big.bin" -OperationTimeoutSeconds ($relay.Stalls ? 2 : 0) @options }).Code | Should -BeIn $Code
+            $relay.Fault = $Fault
+            (Get-Failure { Invoke-Transfer "$($url -replace '^sftp', $Scheme)/big.bin" -OperationTimeoutSeconds ($Fault -eq 'stall' ? 2 : 0) @options }).Code | Should -BeIn $Code
             Get-Content $out | Should -Be old
         }
 
         It 'a stalled upload ends too' {
-            $relay.Stalls = $true
+            $relay.Fault = 'Stall'
             $options.Remove('OutFile')
             (Get-Failure { Invoke-Transfer $url/stalled -InFile $remote/big.bin -OperationTimeoutSeconds 2 @options }).Code | Should -Be Timeout
         }
@@ -154,8 +154,9 @@ Describe 'With a known host' {
             Copy-Item $remote/big.bin $remote/moving.bin
             $null = Get-Failure { Invoke-Transfer $url/moving.bin -Resume @options }
             if ($_ -eq 'changed') { sh -c 'echo changed | dd of="$0" conv=notrunc status=none && touch -d 2020-01-01 "$0"' $remote/moving.bin }
+            $relay.AfterBytes = [long]::MaxValue
             $null = Invoke-Transfer $url/moving.bin -Resume @options -Checksum (Get-FileHash $remote/moving.bin).Hash -ErrorAction Stop
-            $relay.LastCount -lt 29000000 | Should -Be ($_ -eq 'stayed')
+            $relay.BytesPassed -lt 32000000 | Should -Be ($_ -eq 'stayed')
         }
     }
 }

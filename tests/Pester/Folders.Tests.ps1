@@ -66,6 +66,19 @@ Describe 'Folders' {
         "$warnings" | Should -BeLike '*link was passed over*'
     }
 
+    It 'put no file in the place of another whose name differs only in case' {
+        $server.Put('/top/Same', 'upper')
+        $server.Put('/top/same', 'lower')
+        $null = Invoke-Transfer $url -Recurse -OutFile $work/out @quiet
+        Get-Content $work/out/Same | Should -Be upper
+        if (Test-Path $work/OUT) {
+            $errors.Exception.Message | Should -BeLike "*'same' names another file here*"
+        }
+        else {
+            Get-Content $work/out/same | Should -Be lower
+        }
+    }
+
     It 'write through no link in the target' {
         $null = New-Item $work/outside, $work/out -ItemType Directory
         Set-Content $work/outside/kept kept

@@ -3,11 +3,11 @@ namespace PSTransfer.Engine.Files;
 /// <summary>Replaces a file in one step, so that a reader or a crash sees the old content or the new, never a part.</summary>
 internal static class AtomicFile
 {
-    private const UnixFileMode OwnerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+    private const int MostTriesOnWindows = 8;
 
+    /// <summary>For a path that the user named, which may be a link or a device.</summary>
     public static void Write(string path, ReadOnlySpan<byte> content, bool isPrivate = false)
     {
-        string? temporary = null;
         try
         {
             if (FileKinds.IsDevice(path))
@@ -17,25 +17,31 @@ internal static class AtomicFile
                 return;
             }
 
-            var target = FollowLinks(path);
-            temporary = Path.Combine(Path.GetDirectoryName(target)!, $".{Path.GetRandomFileName()}.tmp");
-            var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
-            if (!OperatingSystem.IsWindows())
-            {
-                options.UnixCreateMode = isPrivate ? OwnerOnly : ModeOf(target);
-            }
+            WriteOver(FollowLinks(path), content, isPrivate);
+        }
+        catch (Exception error) when (FileErrors.IsFileError(error))
+        {
+            throw FileErrors.CannotWrite(path, error);
+        }
+    }
 
-            using (var file = new FileStream(temporary, options))
+    /// <summary>Takes the place of whatever has this name, so a link that someone else put there leads nowhere.</summary>
+    public static void WriteOver(string target, ReadOnlySpan<byte> content, bool isPrivate = false)
+    {
+        var temporary = Path.Combine(Path.GetDirectoryName(target)!, $".{Path.GetRandomFileName()}.tmp");
+        try
+        {
+            using (var file = FilePermissions.CreateNew(temporary, isPrivate ? null : target, FileShare.None))
             {
                 file.Write(content);
             }
 
             Replace(temporary, target, keepMode: !isPrivate);
         }
-        catch (Exception error) when (FileErrors.IsFileError(error))
+        catch
         {
             Discard(temporary);
-            throw FileErrors.CannotWrite(path, error);
+            throw;
         }
     }
 
@@ -45,12 +51,25 @@ internal static class AtomicFile
 
     public static void Replace(string source, string target, bool keepMode = true)
     {
-        if (keepMode && !OperatingSystem.IsWindows() && ModeOf(target) is { } mode)
+        if (keepMode)
         {
-            File.SetUnixFileMode(source, mode);
+            FilePermissions.CopyMode(target, source);
         }
 
-        File.Move(source, target, overwrite: true);
+        for (var tries = 1; ; tries++)
+        {
+            try
+            {
+                File.Move(source, target, overwrite: true);
+                return;
+            }
+            catch (Exception error) when (
+                OperatingSystem.IsWindows() && tries < MostTriesOnWindows && (error is UnauthorizedAccessException || FileErrors.IsTaken(error)))
+            {
+                // Windows replaces no file that is open, as a new one is for a moment in a virus scanner or an indexer.
+                Thread.Sleep(25 * tries);
+            }
+        }
     }
 
     public static UnixFileMode? ModeOf(string path) => !OperatingSystem.IsWindows() && File.Exists(path) ? File.GetUnixFileMode(path) : null;

@@ -1,32 +1,51 @@
 using System.Runtime.InteropServices;
 using System.Text;
+using Microsoft.Win32.SafeHandles;
 
 namespace PSTransfer.Engine.Files;
 
 internal static class FileKinds
 {
-    /// <summary>Whether a path is a device or a pipe, such as /dev/null, which is written in place and never replaced.</summary>
-    public static bool IsDevice(string path)
-    {
-        if (OperatingSystem.IsWindows())
-        {
-            return IsNul(path) || path.StartsWith(@"\\.\", StringComparison.Ordinal);
-        }
+    private const int TypeBits = 0xF000, Regular = 0x8000, Folder = 0x4000;
+    private const int StatusLength = 64;
 
-        // .NET has no public way to tell a file's type. Its native shim's status starts with flags, then the mode.
-        const int TypeBits = 0xF000, Regular = 0x8000, Folder = 0x4000;
-        var status = new int[64];
-        return path.StartsWith("/dev/std", StringComparison.Ordinal)
-            || path.StartsWith("/dev/fd/", StringComparison.Ordinal)
-            || (Stat(Encoding.UTF8.GetBytes(path + '\0'), status) == 0 && (status[1] & TypeBits) is not (Regular or Folder));
+    /// <summary>Whether a path is a device or a pipe, such as /dev/null, which is written in place and never replaced.</summary>
+    public static bool IsDevice(string path) =>
+        IsSpecial(path) || path.StartsWith("/dev/std", StringComparison.Ordinal) || path.StartsWith("/dev/fd/", StringComparison.Ordinal);
+
+    /// <summary>Whether a path leads to neither a file nor a folder. /dev/stdin may lead to a file.</summary>
+    public static bool IsSpecial(string path) => OperatingSystem.IsWindows()
+        ? IsNull(path) || (path.StartsWith(@"\\.\", StringComparison.Ordinal) && path is not [_, _, _, _, _, ':', '\\', ..])
+        : StatusOf(path) is [_, var mode, ..] && (mode & TypeBits) is not (Regular or Folder);
+
+    /// <summary>Whether a path is itself a file, and not a link or a pipe that someone put under a name of ours.</summary>
+    public static bool IsPlainFile(string path) => new FileInfo(path) is { Exists: true, LinkTarget: null } && !IsSpecial(path);
+
+    /// <summary>Whether a path still names a file that we hold locked. On Unix the lock comes after the opening, and it may have moved between.</summary>
+    public static bool IsAt(SafeFileHandle file, string path)
+    {
+        var status = new int[StatusLength];
+        return OperatingSystem.IsWindows() || (FStat(file, status) == 0 && status.AsSpan().SequenceEqual(StatusOf(path)));
     }
 
-    public static Stream OpenDevice(string path) => OperatingSystem.IsWindows() && IsNul(path)
+    // Windows opens a device or a pipe only as something that exists.
+    public static Stream OpenDevice(string path) => IsNull(path)
         ? Stream.Null
-        : new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
+        : new FileStream(path, OperatingSystem.IsWindows() ? FileMode.Open : FileMode.Append, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
 
-    private static bool IsNul(string path) => Path.GetFileName(path).Equals("NUL", StringComparison.OrdinalIgnoreCase);
+    private static bool IsNull(string path) =>
+        OperatingSystem.IsWindows() ? Path.GetFileName(path).Equals("NUL", StringComparison.OrdinalIgnoreCase) : path == "/dev/null";
+
+    // .NET has no public way to tell a file's type or identity. Its native shim's status starts with flags, then the mode.
+    private static int[]? StatusOf(string path)
+    {
+        var status = new int[StatusLength];
+        return Stat(Encoding.UTF8.GetBytes(path + '\0'), status) == 0 ? status : null;
+    }
 
     [DllImport("libSystem.Native", EntryPoint = "SystemNative_Stat")]
     private static extern int Stat(byte[] path, [Out] int[] status);
+
+    [DllImport("libSystem.Native", EntryPoint = "SystemNative_FStat")]
+    private static extern int FStat(SafeFileHandle file, [Out] int[] status);
 }

@@ -4,13 +4,18 @@ internal static class FileNames
 {
     private static readonly string[] WindowsDevices = ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"];
 
+    // With a colon, a name would mean a drive, or a hidden stream of another file.
+    private const string NotOnWindows = "\"<>|:*?";
+
     /// <summary>A name from a server or a URL, made into one that stays inside its folder. Null if nothing usable is left.</summary>
-    public static string? Safe(string? suggested)
+    public static string? Safe(string? suggested) => Safe(suggested, OperatingSystem.IsWindows());
+
+    public static string? Safe(string? suggested, bool isForWindows)
     {
         var last = suggested?[(suggested.LastIndexOfAny(['/', '\\']) + 1)..] ?? "";
-        var invalid = Path.GetInvalidFileNameChars();
-        var name = string.Concat(last.Select(character => invalid.Contains(character) || PrintableText.IsControl(character) ? '_' : character));
-        if (OperatingSystem.IsWindows())
+        var invalid = isForWindows ? NotOnWindows : "";
+        var name = string.Concat(last.Select(each => each < ' ' || invalid.Contains(each) || PrintableText.IsControl(each) ? '_' : each));
+        if (isForWindows)
         {
             name = name.TrimEnd('.', ' ');
             var stem = name.Split('.')[0].TrimEnd().ToUpperInvariant();

@@ -1,4 +1,5 @@
 using System.Globalization;
+using PSTransfer.Engine.Transfers.Sinks;
 
 namespace PSTransfer.Engine.Transfers;
 
@@ -30,5 +31,21 @@ internal static class DownloadPlan
 
         var range = ByteRange.Parse(text, size ?? throw new TransferException(TransferErrorCode.BadResume, $"The size of {transfer.Url} is unknown, so it has no ranges."));
         return (whole with { Length = range.Length }, range.Start);
+    }
+
+    /// <summary>
+    /// For a body of unknown length whose TLS connection just ended (RFC 8446, section 6.1). Many servers close like this,
+    /// so it is an error only where it could put a part in a file's place.
+    /// </summary>
+    public static void DoubtTheEnd(this Transfer transfer)
+    {
+        if (transfer.Request is { Http.AllowUncleanClose: false, Output.Checksum: null })
+        {
+            var doubt = $"{transfer.Url} has no length, and its TLS connection ended without notice, so it may have been cut.";
+            transfer.Log.Warn(transfer.Sink is MemorySink
+                ? doubt
+                : throw new TransferException(
+                    TransferErrorCode.PartialFile, $"{doubt} -Checksum settles that; -HttpOption @{{ AllowUncleanClose = $true }} takes it as it is."));
+        }
     }
 }

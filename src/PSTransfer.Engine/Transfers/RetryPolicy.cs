@@ -28,8 +28,15 @@ internal static class RetryPolicy
     {
         not null when options.OnAllErrors => true,
         null or HttpError => result.HttpVersion is not null && result.StatusCode is 408 or 429 or 500 or 502 or 503 or 504,
+
+        // A mail that was sent whole may have been delivered, and one that was refused for good stays so.
+        TransferErrorCode.Timeout when result is { Wire.Method: "POST", EffectiveUri.Scheme: "smtp" or "smtps" } => false,
+        SendError when result is { HttpVersion: null, StatusCode: >= 500 } => false,
         TransferErrorCode.Timeout or CouldNotResolveHost or CouldNotResolveProxy or FtpAcceptTimeout => true,
         CouldNotConnect => options.OnConnectionRefused && NetworkErrors.CodeOf(failure) == SocketError.ConnectionRefused,
+
+        // Nothing has been asked yet when a proxy's, TLS's or SSH's handshake is cut.
+        ProxyHandshakeFailed or TlsHandshakeFailed or InvalidUsage when IsCut(failure.GetBaseException()) => options.OnBrokenConnection,
 
         // Where nothing came back, a POST may have been acted on.
         PartialFile or EmptyReply or SendError or ReceiveError or Http2StreamError =>
@@ -38,6 +45,9 @@ internal static class RetryPolicy
         // In FTP and SMTP, a reply in the 400s means "try again later".
         _ => result is { HttpVersion: null, StatusCode: >= 400 and < 500, EffectiveUri.Scheme: "ftp" or "ftps" or "smtp" or "smtps" },
     };
+
+    // BouncyCastle's refusals derive from IOException.
+    private static bool IsCut(Exception cause) => cause is SocketException or EndOfStreamException || cause.GetType() == typeof(IOException);
 
     private static double? RetryAfter(TransferResult result)
     {

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
+using System.Security.Authentication;
 using System.Text;
 
 namespace PSTransfer.TestServers;
@@ -15,6 +16,18 @@ internal sealed class FtpConversation(FtpServer server, Stream control, Cancella
     private int _activePort;
 
     public async Task RunAsync()
+    {
+        try
+        {
+            await ConverseAsync();
+        }
+        finally
+        {
+            _passive.ForEach(listener => listener.Dispose());
+        }
+    }
+
+    private async Task ConverseAsync()
     {
         control = server.IsImplicit ? await SecureAsync(control, server.Certificate!) : control;
         await SayAsync(server.Replies.GetValueOrDefault("", "220-Welcome\r\n to the tests\r\n220 Ready"));
@@ -39,10 +52,11 @@ internal sealed class FtpConversation(FtpServer server, Stream control, Cancella
         }
     }
 
-    private static async Task<Stream> SecureAsync(Stream stream, TestCertificate certificate)
+    private async Task<Stream> SecureAsync(Stream stream, TestCertificate certificate)
     {
         var secured = new SslStream(stream);
-        await secured.AuthenticateAsServerAsync(certificate.WithKey());
+        await secured.AuthenticateAsServerAsync(ServerTls.Options(certificate, server.AsksForCertificate), stopped);
+        server.Clients.Enqueue(secured.RemoteCertificate?.Subject ?? "");
         return secured;
     }
 
@@ -51,6 +65,11 @@ internal sealed class FtpConversation(FtpServer server, Stream control, Cancella
     private async Task<string> AnswerAsync(string verb, string argument)
     {
         var path = argument.StartsWith('/') ? argument : _folder + argument;
+        if (verb is "SIZE" or "STOR" or "APPE")
+        {
+            server.Claim(path, this);
+        }
+
         var (file, folder) = (server.Files.GetValueOrDefault(path), path.TrimEnd('/') + "/");
         switch (verb)
         {
@@ -73,12 +92,7 @@ internal sealed class FtpConversation(FtpServer server, Stream control, Cancella
                 (_activePort, _passive) = (verb == "EPRT" ? numbers[3] : (numbers[4] * 256) + numbers[5], []);
                 return "200 OK";
             case "STOR" or "APPE":
-                return await MoveAsync(async data =>
-                {
-                    var received = new MemoryStream();
-                    await data.CopyToAsync(received, stopped);
-                    server.Put(path, [.. verb == "APPE" ? file?.Bytes ?? [] : [], .. received.ToArray()], TestData.Modified);
-                });
+                return await StoreAsync(path, verb == "APPE" ? file?.Bytes ?? [] : []);
             default:
                 return verb switch
                 {
@@ -90,7 +104,7 @@ internal sealed class FtpConversation(FtpServer server, Stream control, Cancella
                     "EPSV" => $"229 Passive (|||{Listen()}|)",
                     "PASV" => Listen() is var port
                         ? $"227 Passive ({$"{server.PasvAddress ?? IPAddress.Loopback}".Replace('.', ',')},{port / 256},{port % 256})" : "",
-                    "SIZE" when file is not null => $"213 {file.Bytes.Length}",
+                    "SIZE" when file is not null => $"213 {file.Bytes.Length + server.SizeError}",
                     "MDTM" when file is not null => $"213 {file.Modified:yyyyMMddHHmmss}",
                     "RETR" when file is not null => await MoveAsync(data => SendAsync(data, file.Bytes)),
                     "LIST" or "NLST" or "MLSD" => await MoveAsync(data => data.WriteAsync(Encoding.Latin1.GetBytes(List(verb)), stopped).AsTask()),
@@ -122,26 +136,44 @@ internal sealed class FtpConversation(FtpServer server, Stream control, Cancella
         return port;
     }
 
+    // What has arrived stays, as on a real server.
+    private async Task<string> StoreAsync(string path, byte[] kept)
+    {
+        using var stored = new MemoryStream();
+        stored.Write(kept);
+        server.PutIfClaimed(path, kept, this);
+        var reply = await MoveAsync(async data =>
+        {
+            var buffer = new byte[64 * 1024];
+            while (stored.Length <= server.Room && await data.ReadAsync(buffer, stopped) is > 0 and var count)
+            {
+                stored.Write(buffer, 0, count);
+                server.PutIfClaimed(path, stored.ToArray(), this);
+            }
+        });
+        return stored.Length > server.Room ? "452 No space left" : reply;
+    }
+
     private async Task SendAsync(Stream data, byte[] bytes)
     {
         var (rest, cut) = (bytes.AsMemory(_offset), server.CutAfter);
         (_offset, server.CutAfter) = (0, null);
         await data.WriteAsync(rest[..(cut ?? rest.Length)], stopped);
-        await Task.Delay(cut is not null && server.StallsAtCut ? Timeout.Infinite : 0, stopped);
     }
 
     private async Task<string> MoveAsync(Func<Stream, Task> move)
     {
-        await SayAsync("150 Opening");
+        await SayAsync(server.StartReply);
         using var client = await ConnectAsync();
         try
         {
             await using var data = _protectsData
                 ? await SecureAsync(client.GetStream(), server.DataCertificate ?? server.Certificate!) : client.GetStream();
             await move(data);
+            await (data is SslStream secured && !server.OmitsCloseNotice ? secured.ShutdownAsync() : Task.CompletedTask);
             return server.FinalReply;
         }
-        catch (IOException)
+        catch (Exception broken) when (broken is IOException or AuthenticationException)
         {
             return "426 Broken";
         }
@@ -152,6 +184,7 @@ internal sealed class FtpConversation(FtpServer server, Stream control, Cancella
         if (_passive.Count > 0)
         {
             var accepted = await await Task.WhenAny(_passive.Select(listener => listener.AcceptTcpClientAsync(stopped).AsTask()));
+            accepted.NoDelay = true;
             server.DataAddresses.Enqueue($"{((IPEndPoint)accepted.Client.LocalEndPoint!).Address}");
             return accepted;
         }

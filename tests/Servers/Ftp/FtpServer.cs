@@ -10,6 +10,8 @@ public sealed record FtpServerFile(byte[] Bytes, DateTimeOffset Modified);
 /// <summary>An FTP server over files in memory, which can be told to misbehave. Names are Latin-1, a byte to a character.</summary>
 public sealed class FtpServer : LoopbackServer
 {
+    private readonly Dictionary<string, object> _claims = [];
+
     public string Url => $"{(IsImplicit ? "ftps" : "ftp")}://localhost:{Port}";
 
     /// <summary>By full path. A folder's ends in a slash.</summary>
@@ -34,6 +36,20 @@ public sealed class FtpServer : LoopbackServer
 
     public bool IsImplicit { get; set; }
 
+    public bool AsksForCertificate { get; set; }
+
+    /// <summary>The subject of each handshake's client certificate, or nothing.</summary>
+    public ConcurrentQueue<string> Clients { get; } = new();
+
+    /// <summary>Ends data connections without TLS's own notice.</summary>
+    public bool OmitsCloseNotice { get; set; }
+
+    /// <summary>Is added to each answer to SIZE.</summary>
+    public int SizeError { get; set; }
+
+    /// <summary>The disk is full once an upload is larger.</summary>
+    public int Room { get; set; } = int.MaxValue;
+
     /// <summary>Is named in PASV replies, and listened on as well.</summary>
     public IPAddress? PasvAddress { get; set; }
 
@@ -43,7 +59,7 @@ public sealed class FtpServer : LoopbackServer
     /// <summary>The next download ends after so many bytes.</summary>
     public int? CutAfter { get; set; }
 
-    public bool StallsAtCut { get; set; }
+    public string StartReply { get; set; } = "150 Opening";
 
     public string FinalReply { get; set; } = "226 Done";
 
@@ -63,6 +79,26 @@ public sealed class FtpServer : LoopbackServer
     }
 
     public string Text(string path) => Encoding.UTF8.GetString(Files[path].Bytes);
+
+    /// <summary>From now on no other conversation writes the file, so that the last bytes of a broken upload cannot race with its retry.</summary>
+    internal void Claim(string path, object conversation)
+    {
+        lock (_claims)
+        {
+            _claims[path] = conversation;
+        }
+    }
+
+    internal void PutIfClaimed(string path, byte[] bytes, object conversation)
+    {
+        lock (_claims)
+        {
+            if (_claims[path] == conversation)
+            {
+                Put(path, bytes, DateTimeOffset.UtcNow);
+            }
+        }
+    }
 
     protected override Task ServeAsync(NetworkStream connection, CancellationToken stopped) => new FtpConversation(this, connection, stopped).RunAsync();
 }

@@ -49,7 +49,7 @@ public sealed partial class FaultyFileServer(byte[] content, TestCertificate? ce
     protected override async Task ServeAsync(NetworkStream connection, CancellationToken stopped)
     {
         await using var tls = certificate is null ? null : new SslStream(connection);
-        await (tls?.AuthenticateAsServerAsync(certificate!.WithKey()) ?? Task.CompletedTask);
+        await (tls?.AuthenticateAsServerAsync(ServerTls.Options(certificate!), stopped) ?? Task.CompletedTask);
         var stream = (Stream?)tls ?? connection;
         using var reader = new StreamReader(stream, Encoding.Latin1, leaveOpen: true);
         while (await ReadHeadAsync(reader) is { Length: > 0 } request)

@@ -8,7 +8,7 @@ internal sealed class SftpSubsystem(SshServer server, Stream stream)
 {
     private const byte Init = 1, Open = 3, Close = 4, Read = 5, Write = 6, OpenFolder = 11, ReadFolder = 12, Remove = 13, Stat = 17;
     private const byte Version = 2, Status = 101, Handle = 102, Data = 103, Name = 104, Attributes = 105;
-    private const int Ok = 0, End = 1, NoSuchFile = 2, Truncating = 16;
+    private const int Ok = 0, End = 1, NoSuchFile = 2, Failure = 4, Creating = 8, Truncating = 16;
 
     private bool _hasListed;
 
@@ -35,7 +35,15 @@ internal sealed class SftpSubsystem(SshServer server, Stream stream)
     private static byte[] Text(string text) => Text(Encoding.UTF8.GetBytes(text));
 
     // Size, mode and times.
-    private byte[] Describe(byte[] file) => Numbers(1 | 4 | 8, 0, file.Length + server.SizeError, 0x81A4, 0, (int)TestData.Modified.ToUnixTimeSeconds());
+    private byte[] Describe(byte[] file) => Numbers(1 | 4 | 8, 0, file.Length + server.SizeError, 0x81A4, 0, (int)server.Modified.ToUnixTimeSeconds());
+
+    private static byte[] Overlay(byte[] file, int offset, byte[] data)
+    {
+        var changed = new byte[Math.Max(file.Length, offset + data.Length)];
+        file.CopyTo(changed, 0);
+        data.CopyTo(changed, offset);
+        return changed;
+    }
 
     private (byte, byte[]) Answer(byte type, byte[] fields)
     {
@@ -43,17 +51,25 @@ internal sealed class SftpSubsystem(SshServer server, Stream stream)
         var rest = fields[(4 + Number(fields))..];
         var file = server.Files.GetValueOrDefault(name);
         var offset = type is Read or Write ? Number(rest.AsSpan(4)) : 0;
+        var wanted = type is Read ? Math.Min(server.LargestRead, Number(rest.AsSpan(8))) : 0;
         switch (type)
         {
-            case Open when (Number(rest) & Truncating) != 0:
-                server.Files[name] = [];
+            case Open when (Number(rest) & Truncating) != 0 || ((Number(rest) & Creating) != 0 && file is null):
+                (server.Files[name], server.Modified) = ([], DateTimeOffset.UtcNow);
                 return (Handle, Text(name));
+            case Write when offset + rest.Length - 12 > server.Room:
+                // OpenSSH has no word for a full disk.
+                return (Status, [.. Numbers(Failure), .. Text("Failure")]);
             case Write:
-                server.Files[name] = [.. file![..offset], .. rest[12..]];
+                server.Files.AddOrUpdate(name, [], (_, old) => Overlay(old, offset, rest[12..]));
                 return (Status, Numbers(Ok));
             case OpenFolder when name.Length == 0:
                 _hasListed = false;
                 return (Handle, Text(name));
+            case ReadFolder when server.EndlessName is { } endless:
+                byte[] entry = [.. Text(endless), .. Text($"-rw-r--r-- 1 me us 1 Feb 29 2024 {endless}"), .. Describe([])];
+                var count = 200_000 / entry.Length;
+                return (Name, [.. Numbers(count), .. Enumerable.Repeat(entry, count).SelectMany(bytes => bytes)]);
             case ReadFolder when !_hasListed:
                 _hasListed = true;
                 var entries = server.Files.SelectMany(each =>
@@ -64,7 +80,7 @@ internal sealed class SftpSubsystem(SshServer server, Stream stream)
                 {
                     Open when file is not null => (Handle, Text(name)),
                     Stat when file is not null => (Attributes, Describe(file)),
-                    Read when offset < file!.Length => (Data, Text([.. file.Skip(offset).Take(Math.Min(server.LargestRead, Number(rest.AsSpan(8))))])),
+                    Read when offset < file!.Length => (Data, Text(file[offset..Math.Min(file.Length, offset + wanted)])),
                     Read or ReadFolder => (Status, Numbers(End)),
                     _ => (Status, Numbers(type == Close || (type == Remove && server.Files.TryRemove(name, out _)) ? Ok : NoSuchFile)),
                 };

@@ -38,9 +38,22 @@ public sealed class SshServer : LoopbackServer
     /// <summary>Is added to each size that SFTP reports.</summary>
     public int SizeError { get; set; }
 
+    /// <summary>Of every file. An upload sets it.</summary>
+    public DateTimeOffset Modified { get; set; } = TestData.Modified;
+
+    /// <summary>The disk is full once an upload is larger.</summary>
+    public int Room { get; set; } = int.MaxValue;
+
+    /// <summary>A listing repeats this name without end.</summary>
+    public string? EndlessName { get; set; }
+
     protected override async Task ServeAsync(NetworkStream connection, CancellationToken stopped)
     {
-        using var session = new SshServerSession(new SshSessionConfiguration(), new TraceSource(nameof(SshServer))) { Credentials = new[] { _key } };
+        // Its usual exchange, in a group of 4096 bits, takes several times as long.
+        var configuration = new SshSessionConfiguration();
+        configuration.KeyExchangeAlgorithms.Clear();
+        configuration.KeyExchangeAlgorithms.Add(SshAlgorithms.KeyExchange.DHGroup14Sha256);
+        using var session = new SshServerSession(configuration, new TraceSource(nameof(SshServer))) { Credentials = new[] { _key } };
         var closed = new TaskCompletionSource();
         session.Closed += (_, _) => closed.TrySetResult();
         session.Authenticating += (_, login) =>

@@ -121,22 +121,28 @@ public sealed class FtpTests : IDisposable
     }
 
     [Theory]
-    [InlineData("cut", PartialFile)]
-    [InlineData("cut of unknown size", PartialFile)]
-    [InlineData("stall", TransferErrorCode.Timeout)]
-    public async Task A_broken_download_leaves_the_old_file(string fault, TransferErrorCode expected)
+    [InlineData("150 Opening", "426 Aborted")]
+    [InlineData("150 Opening BINARY mode data connection for file (300000 bytes).", "226 Done")]
+    public async Task Without_SIZE_the_replies_show_a_cut(string start, string end)
     {
-        (_server.CutAfter, _server.StallsAtCut) = (100_000, fault == "stall");
-        if (fault == "cut of unknown size")
-        {
-            (_server.Replies["SIZE"], _server.FinalReply) = ("500 Unknown", "426 Aborted");
-        }
-
+        (_server.CutAfter, _server.Replies["SIZE"], _server.StartReply, _server.FinalReply) = (100_000, "500 Unknown", start, end);
         File.WriteAllText(OutFile, "old");
-        var failure =
-            await Run.FailingAsync(Download with { Output = new() { Path = OutFile }, Limits = new() { StallSeconds = fault == "stall" ? 1 : 0 } });
-        Assert.Equal(expected, failure.Code);
+        Assert.Equal(PartialFile, (await Run.FailingAsync(Download with { Output = new() { Path = OutFile } })).Code);
         Assert.Equal("old", File.ReadAllText(Assert.Single(_folder.GetFiles()).FullName));
+    }
+
+    [Fact]
+    public async Task Tls_closed_without_notice_is_a_cut_unless_a_size_or_a_checksum_shows_otherwise()
+    {
+        (_server.Certificate, _server.OmitsCloseNotice) = (Leaf, true);
+        var saving = Secure with { Output = new() { Path = OutFile } };
+        await Run.Async(saving);
+
+        _server.Replies["SIZE"] = "500 Unknown";
+        await Run.Async(saving with { Output = new() { Path = OutFile, Checksum = TestData.Sha256(Content.Length) } });
+        _server.CutAfter = 100_000;
+        Assert.Contains("without notice", (await Run.FailingAsync(saving)).Message);
+        Assert.Equal(Content, File.ReadAllBytes(Assert.Single(_folder.GetFiles()).FullName));
     }
 
     [Theory]

@@ -1,3 +1,4 @@
+using PSTransfer.Engine.Transfers;
 using PSTransfer.TestServers;
 using static PSTransfer.TestServers.ScriptedServer;
 
@@ -41,6 +42,17 @@ public sealed class RetryAndResumeTests : IDisposable
         using var server = new ScriptedServer(Close);
         await Run.FailingAsync(Retrying(server) with { Body = new() { Bytes = [1] } });
         Assert.Single(server.Requests);
+    }
+
+    [Theory]
+    [InlineData(TransferErrorCode.SendError, 451, null, true)]
+    [InlineData(TransferErrorCode.SendError, 550, null, false)]
+    [InlineData(TransferErrorCode.Timeout, 250, null, true)]
+    [InlineData(TransferErrorCode.Timeout, 354, "POST", false)]
+    public void Does_not_repeat_a_mail_that_was_refused_for_good_or_may_have_arrived(TransferErrorCode code, int status, string method, bool repeats)
+    {
+        var result = new TransferResult { EffectiveUri = new("smtp://localhost/"), StatusCode = status, Wire = { Method = method } };
+        Assert.Equal(repeats, RetryPolicy.Delay(new() { Count = 1 }, result, new(code, "It failed."), TimeSpan.Zero) is not null);
     }
 
     [Fact]

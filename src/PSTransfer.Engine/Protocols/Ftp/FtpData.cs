@@ -65,17 +65,22 @@ internal sealed class FtpData(Transfer transfer, FtpControl control) : IDisposab
     }
 
     /// <param name="stopsEarly">Only a part is wanted, so the server may complain of our hanging up.</param>
-    public async Task ReceiveAsync(Func<Stream, Task> read, bool stopsEarly = false)
+    public async Task ReceiveAsync(Func<Stream, Task> read, bool hasLength = false, bool stopsEarly = false)
     {
         await ExplainingAsync(() => read(_connection!.Stream));
         _connection!.Dispose();
         if (!stopsEarly)
         {
             await EndAsync();
+            if (!hasLength && _connection.Tls is { EndedWithoutNotice: true })
+            {
+                transfer.DoubtTheEnd();
+            }
+
             return;
         }
 
-        await Task.WhenAny(_ending!, Task.Delay(Moment * 5));
+        await Task.WhenAny(_ending!, Task.Delay(Moment * 5, _abandoned.Token));
 
         // Some servers send a second reply.
         control.IsInStep = false;

@@ -1,4 +1,6 @@
+using System.Globalization;
 using System.Text;
+using System.Text.RegularExpressions;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Transfers.Folders;
@@ -9,11 +11,14 @@ using static PSTransfer.TransferErrorCode;
 namespace PSTransfer.Engine.Protocols.Ftp;
 
 /// <summary>Describes, fetches or stores one file of the present folder.</summary>
-internal sealed class FtpFile(Transfer transfer, FtpControl control, string name, bool isText)
+internal sealed partial class FtpFile(Transfer transfer, FtpControl control, string name, bool isText)
 {
     private const int UnavailableCode = 550;
 
     private readonly TransferRequest _request = transfer.Request;
+
+    // Text changes its length on the way, so its size says nothing.
+    private bool TrustsSize => !isText && !_request.Http.IgnoreContentLength;
 
     public async Task RunAsync(Upload? upload)
     {
@@ -49,8 +54,7 @@ internal sealed class FtpFile(Transfer transfer, FtpControl control, string name
 
     private async Task FetchAsync(DateTimeOffset? modified)
     {
-        // Text changes its length on the way, so its size says nothing.
-        var size = isText || _request.Http.IgnoreContentLength ? null : await control.SizeAsync(name);
+        var size = TrustsSize ? await control.SizeAsync(name) : null;
         transfer.Describe(size, modified);
         var (file, start) = transfer.PlanDownload(size, modified);
         if (file.Length == 0 && start > 0)
@@ -78,9 +82,14 @@ internal sealed class FtpFile(Transfer transfer, FtpControl control, string name
             throw new TransferException(code, $"Cannot fetch {transfer.Url}: {reply}{advice}");
         }
 
+        if (TrustsSize && (size, start) is (null, 0) && StatedSize().Match(reply.Lines[^1]) is { Success: true } stated)
+        {
+            file = file with { Length = long.Parse(stated.Groups[1].ValueSpan, CultureInfo.InvariantCulture) };
+        }
+
         var stopsEarly = start + file.Length < size;
         Stream Body(Stream wire) => isText ? FtpText.FromWire(wire) : stopsEarly ? new BoundedStream(wire, file.Length!.Value) : wire;
-        await data.ReceiveAsync(wire => transfer.DownloadAsync(Body(wire), file), stopsEarly);
+        await data.ReceiveAsync(wire => transfer.DownloadAsync(Body(wire), file), hasLength: file.Length is not null, stopsEarly);
         if (transfer.Result.Size < file.Offset + file.Length)
         {
             throw new TransferException(
@@ -90,12 +99,15 @@ internal sealed class FtpFile(Transfer transfer, FtpControl control, string name
 
     private async Task StoreAsync(Upload upload)
     {
-        var offset = await transfer.UploadOffsetAsync(upload, () => control.SizeAsync(name));
+        var offset = await transfer.UploadOffsetAsync(upload, () => control.SizeAsync(name), () => control.ModifiedAsync(name));
         if (offset > 0 && offset == upload.Length)
         {
             return;
         }
 
+        // Invoke-Curl sends no more commands than curl does.
+        var checksSize = TrustsSize && _request.RefusesUnusedOptions;
+        var kept = checksSize && _request.RemoteFile.Append ? await control.SizeAsync(name) ?? 0 : offset;
         var command = $"{(offset > 0 || _request.RemoteFile.Append ? "APPE" : "STOR")} {name}";
         using var data = new FtpData(transfer, control);
         await data.PrepareAsync(command);
@@ -105,5 +117,24 @@ internal sealed class FtpFile(Transfer transfer, FtpControl control, string name
         }
 
         await data.SendAsync(isText ? FtpText.ToWire(upload.Skip(offset)) : upload.Skip(offset));
+        if (checksSize)
+        {
+            await RequireStoredAsync(kept + transfer.Result.UploadSize);
+        }
     }
+
+    // The end of the data connection is the end of the file, so a server confirms an upload that was cut on the way.
+    private async Task RequireStoredAsync(long expected)
+    {
+        var confirmation = (transfer.Result.StatusCode, transfer.Result.StatusDescription);
+        var stored = await control.SizeAsync(name);
+        (transfer.Result.StatusCode, transfer.Result.StatusDescription) = confirmation;
+        if (stored < expected)
+        {
+            throw new TransferException(TransferErrorCode.PartialFile, $"The server has only {stored} of the {expected} bytes of {transfer.Url}.");
+        }
+    }
+
+    [GeneratedRegex(@"\(([0-9]{1,18}) bytes\)\.?$")]
+    private static partial Regex StatedSize();
 }

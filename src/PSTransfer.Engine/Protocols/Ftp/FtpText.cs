@@ -1,4 +1,4 @@
-using System.Runtime.CompilerServices;
+using System.Buffers;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers.Uploads;
 
@@ -10,24 +10,15 @@ internal static class FtpText
     public static Stream FromWire(Stream wire) => OperatingSystem.IsWindows() ? wire : new LineFeedStream(new(wire));
 
     /// <summary>A line that already ends in CRLF stays as it is.</summary>
-    public static Upload ToWire(Upload upload) => new(null, cancel => AddReturns(upload, cancel));
-
-    private static async IAsyncEnumerable<ReadOnlyMemory<byte>> AddReturns(Upload upload, [EnumeratorCancellation] CancellationToken cancel)
+    public static Upload ToWire(Upload upload) => UploadEncodings.Apply(upload with { Length = null }, () =>
     {
-        var output = new MemoryStream();
-        byte last = 0;
-        await foreach (var chunk in upload.Read(cancel))
+        var last = 0;
+        return (next, output) =>
         {
-            output.SetLength(0);
-            foreach (var next in chunk.Span)
-            {
-                output.Write(next == '\n' && last != '\r' ? "\r\n"u8 : [next]);
-                last = next;
-            }
-
-            yield return output.GetBuffer().AsMemory(0, (int)output.Length);
-        }
-    }
+            output.Write(next < 0 ? [] : next == '\n' && last != '\r' ? "\r\n"u8 : [(byte)next]);
+            last = next;
+        };
+    });
 
     private sealed class LineFeedStream(LineStream wire) : AsyncStream
     {

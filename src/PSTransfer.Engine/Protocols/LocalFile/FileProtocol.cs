@@ -50,7 +50,7 @@ internal sealed class FileProtocol(Transfer transfer) : IProtocol
         IsLink = item.LinkTarget is not null,
         LinkTarget = item.LinkTarget,
         Permissions = OperatingSystem.IsWindows() ? null : Listing.PermissionsOf((int)item.UnixFileMode),
-        IsSpecial = FileKinds.IsDevice(item.FullName),
+        IsSpecial = FileKinds.IsSpecial(item.FullName),
     };
 
     /// <summary>Makes an empty file with the permissions that were asked for, which its content then inherits.</summary>
@@ -114,7 +114,8 @@ internal sealed class FileProtocol(Transfer transfer) : IProtocol
     private async Task StoreAsync(Upload upload, string path)
     {
         var size = File.Exists(path) ? new FileInfo(path).Length : 0;
-        var skipped = await transfer.UploadOffsetAsync(upload, () => Task.FromResult<long?>(size));
+        var skipped = await transfer.UploadOffsetAsync(
+            upload, () => Task.FromResult<long?>(size), () => Task.FromResult<DateTimeOffset?>(File.GetLastWriteTimeUtc(path)));
         var kept = _request.RemoteFile.Append ? size : skipped;
         var isEmptyAndOurs = FileErrors.Writing(path, () => Reserve(path, transfer.NewFileMode()));
         try

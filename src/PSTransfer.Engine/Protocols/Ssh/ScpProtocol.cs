@@ -35,7 +35,7 @@ internal sealed class ScpProtocol(Transfer transfer) : IProtocol
             throw new TransferException(UploadFailed, "SCP must know an upload's size beforehand. Use sftp://.");
         }
 
-        return SshSession.UseAsync(transfer, session => Task.FromResult(Start(session)), async (session, channel) =>
+        return SshSession.UseAsync(transfer, StartAsync, async (session, channel) =>
         {
             var program = new RemoteScp(transfer, channel, _upload is null ? RemoteFileNotFound : UploadFailed);
             await (_upload is null ? FetchAsync(program) : StoreAsync(program, _upload));
@@ -50,11 +50,11 @@ internal sealed class ScpProtocol(Transfer transfer) : IProtocol
 
     private static long? Number(string text) => long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number : null;
 
-    private SshChannel Start(SshSession session)
+    private async Task<SshChannel> StartAsync(SshSession session)
     {
         var command = $"scp {(_upload is null ? "-pf" : "-t")} {Quote(WireText.ToText(_path))}";
         transfer.Log.Sent(command);
-        return session.Start(command, isSubsystem: false)
+        return await session.StartAsync(command, isSubsystem: false)
             ?? throw new TransferException(SshError, $"{transfer.Url.HostAndPort} will not run scp. Try sftp://.");
     }
 

@@ -14,10 +14,13 @@ internal sealed class SftpClient(Transfer transfer, SftpChannel channel)
 {
     public const uint ForReading = 1, ForWriting = 2, Appending = 4, Creating = 8, Truncating = 16;
 
+    private const string FullDiskAdvice = " That is all that most servers say of a full disk or quota.";
+
     public SftpChannel Channel => channel;
 
     /// <summary>The reply if it is of the expected type, or a status of Ok where a status is expected. Otherwise it throws curl's code.</summary>
-    public static SftpPacket Require(SftpPacket reply, SftpType expected, string what)
+    /// <param name="vagueAdvice">Is added where the status names no cause.</param>
+    public static SftpPacket Require(SftpPacket reply, SftpType expected, string what, string vagueAdvice = "")
     {
         if (reply.Type == expected && reply.Status is null or SftpStatus.Ok)
         {
@@ -34,7 +37,7 @@ internal sealed class SftpClient(Transfer transfer, SftpChannel channel)
             _ => SshError,
         };
         var reason = reply.HasMore && reply.ReadText() is { Length: > 0 and < 400 } text ? PrintableText.Line(WireText.ToText(text)) : status.ToString();
-        throw new TransferException(code, $"{what}: {reason.TrimEnd('.')}.");
+        throw new TransferException(code, $"{what}: {reason.TrimEnd('.')}.{(status == SftpStatus.Failure ? vagueAdvice : "")}");
     }
 
     public async Task<SftpPacket> AskAsync(SftpType type, params object[] fields)
@@ -111,7 +114,7 @@ internal sealed class SftpClient(Transfer transfer, SftpChannel channel)
         {
             while (unconfirmed.Count > leaving)
             {
-                Require(await channel.ReceiveAsync(unconfirmed.Dequeue(), transfer.Cancel), SftpType.Status, what);
+                Require(await channel.ReceiveAsync(unconfirmed.Dequeue(), transfer.Cancel), SftpType.Status, what, FullDiskAdvice);
                 transfer.Pace.NoteActivity();
             }
         }

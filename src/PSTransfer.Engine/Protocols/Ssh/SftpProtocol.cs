@@ -60,7 +60,7 @@ internal sealed class SftpProtocol(Transfer transfer) : IProtocol
     {
         if (session.Sftp is null)
         {
-            session.Sftp = new(session.Start("sftp", isSubsystem: true)
+            session.Sftp = new(await session.StartAsync("sftp", isSubsystem: true)
                 ?? throw new TransferException(TransferErrorCode.InvalidUsage, $"{transfer.Url.HostAndPort} offers no SFTP. Try scp://."));
             await session.Sftp.StartAsync(transfer.Cancel);
         }
@@ -128,14 +128,15 @@ internal sealed class SftpProtocol(Transfer transfer) : IProtocol
 
         // Files such as those of /proc claim to be empty.
         var (file, start) = transfer.PlanDownload(found?.Size > 0 ? found.Size : null, found?.Modified);
-        await transfer.DownloadAsync(_request.HeadOnly ? Stream.Null : new SftpReadStream(sftp.Channel, handle, start, file.Length, what), file);
+        var mayGoOn = _request.Range is null && !(start + file.Length < found?.Size);
+        await transfer.DownloadAsync(_request.HeadOnly ? Stream.Null : new SftpReadStream(sftp.Channel, handle, start, file.Length, mayGoOn, what), file);
         await sftp.CloseAsync(handle);
     }
 
     private async Task StoreAsync(SftpClient sftp, Upload upload, SftpAttributes? found)
     {
         var what = $"Cannot store {transfer.Url}";
-        var skipped = await transfer.UploadOffsetAsync(upload, () => Task.FromResult(found?.Size));
+        var skipped = await transfer.UploadOffsetAsync(upload, () => Task.FromResult(found?.Size), () => Task.FromResult(found?.Modified));
         var flags = SftpClient.ForWriting | (_request.RemoteFile.Append ? SftpClient.Creating | SftpClient.Appending
             : skipped > 0 ? 0 : SftpClient.Creating | SftpClient.Truncating);
         var attributes = new SftpAttributes { Mode = (uint)(transfer.NewFileMode() ?? UsualFileMode) };

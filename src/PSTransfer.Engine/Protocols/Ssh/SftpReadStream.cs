@@ -5,11 +5,13 @@ namespace PSTransfer.Engine.Protocols.Ssh;
 
 /// <summary>Reads an open file, with many requests under way. It ends early, like a cut connection, if the file is shorter than promised.</summary>
 /// <param name="length">Null to read until the server says that the file has ended.</param>
-internal sealed class SftpReadStream(SftpChannel channel, string handle, long start, long? length, string what) : AsyncStream
+/// <param name="mayGoOn">The length reaches the stated end of the file, which may have grown or been replaced since.</param>
+internal sealed class SftpReadStream(SftpChannel channel, string handle, long start, long? length, bool mayGoOn, string what) : AsyncStream
 {
     private readonly LinkedList<(uint Id, long Offset, int Length)> _asked = [];
-    private readonly long _end = start + length ?? long.MaxValue;
+    private long _end = start + length ?? long.MaxValue;
     private long _next = start;
+    private long _received;
     private int _chunkSize = channel.ChunkSize;
 
     // It grows with each reply, so that a small file or a slow line is not asked for megabytes at once.
@@ -22,15 +24,16 @@ internal sealed class SftpReadStream(SftpChannel channel, string handle, long st
     {
         while (_unread.IsEmpty)
         {
-            while (!_hasEnded && _next < _end && _asked.Count < _depth)
+            // One byte past the end shows whether it is the end.
+            while (!_hasEnded && (_next < _end || (mayGoOn && _next == _end)) && _asked.Count < _depth)
             {
-                _asked.AddLast(await AskAsync(_next, (int)Math.Min(_chunkSize, _end - _next), cancellationToken));
+                _asked.AddLast(await AskAsync(_next, (int)Math.Clamp(_end - _next, 1, _chunkSize), cancellationToken));
                 _next += _asked.Last!.Value.Length;
             }
 
             if (_asked.Count == 0)
             {
-                return _hasEnded && length is not null ? throw new EndOfStreamException() : 0;
+                return _received < length ? throw new EndOfStreamException() : 0;
             }
 
             await ReceiveAsync(cancellationToken);
@@ -63,6 +66,7 @@ internal sealed class SftpReadStream(SftpChannel channel, string handle, long st
         }
 
         (_unread, _rented) = (SftpClient.Require(reply, SftpType.Data, what).ReadBytes(), reply.Buffer);
+        (_received, _end) = (_received + _unread.Length, asked.Offset < _end ? _end : long.MaxValue);
         _depth = Math.Min(_depth + 2, channel.MostRequests);
         if (_unread.IsEmpty || _unread.Length > asked.Length)
         {

@@ -43,10 +43,11 @@ internal sealed class SshChannel : AsyncStream
     }
 
     /// <summary>Nothing more will arrive. What has arrived can still be read.</summary>
-    public void End()
+    /// <param name="isCut">The session was lost, so that the end is an error and not the program's own.</param>
+    public void End(bool isCut = false)
     {
         HasEnded = true;
-        _received.Writer.TryComplete();
+        _received.Writer.TryComplete(isCut ? new EndOfStreamException("the server closed it") : null);
     }
 
     public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
@@ -102,8 +103,9 @@ internal sealed class SshChannel : AsyncStream
 
         var copy = new ArraySegment<byte>(ArrayPool<byte>.Shared.Rent(data.Count), 0, data.Count);
         data.CopyTo(copy);
-        while (!_received.Writer.TryWrite(copy) && _received.Writer.WaitToWriteAsync().AsTask().GetAwaiter().GetResult())
+        while (!_received.Writer.TryWrite(copy) && !HasEnded)
         {
+            ((Task)_received.Writer.WaitToWriteAsync().AsTask()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
         }
     }
 

@@ -14,6 +14,8 @@ namespace PSTransfer.Engine.Protocols.Ssh;
 /// <summary>Who logs in, and by what: the given key, the password, and without a given key the agent's keys and the usual files.</summary>
 internal sealed class SshIdentity
 {
+    private const string CertificateSuffix = "-cert.pub";
+
     private static readonly string[] UsualKeys = ["id_ed25519", "id_ecdsa", "id_rsa"];
     private static readonly TimeSpan AgentTimeout = TimeSpan.FromSeconds(60);
 
@@ -36,7 +38,11 @@ internal sealed class SshIdentity
 
     public string User => _login.User;
 
-    public string Key => $"{_login.Key} {new Login(_keyText ?? $"{AgentSocket} {TextFile.Home}", _passphrase ?? "").Key}";
+    public string Key => $"{_login.Key} {new Login(string.Join('\n', KeyFiles.Select(Stamp).Prepend(_keyText ?? AgentSocket)), _passphrase ?? "").Key}";
+
+    private static IEnumerable<string> UsualFiles => UsualKeys.Select(name => Path.Join(TextFile.Home, ".ssh", name)).Where(File.Exists);
+
+    private IEnumerable<string> KeyFiles => (_keyFile is null ? UsualFiles : [_keyFile]).SelectMany(path => new[] { path, path + CertificateSuffix });
 
     private static string? AgentSocket => Environment.GetEnvironmentVariable("SSH_AUTH_SOCK") is { Length: > 0 } socket ? socket : null;
 
@@ -56,6 +62,9 @@ internal sealed class SshIdentity
             string.Join("\n  ", new[] { $"{_transfer.Url.HostAndPort} refused the login of '{User}': {reason}", advice }.Concat(_notes).OfType<string>()));
     }
 
+    // Not the content, because a usual file that cannot be read must not stop a login by password.
+    private static string Stamp(string path) => $"{path} {File.GetLastWriteTimeUtc(path).Ticks}";
+
     private static string? ReadText(string path) =>
         TextFile.ReadLines(path) is { } lines ? string.Join('\n', lines.Select(line => line.Trim())).Trim() + "\n" : null;
 
@@ -68,7 +77,7 @@ internal sealed class SshIdentity
         try
         {
             fault = "";
-            return new(Bytes(text)!, _passphrase, Bytes(ReadText(path + "-cert.pub")));
+            return new(Bytes(text)!, _passphrase, Bytes(ReadText(path + CertificateSuffix)));
         }
         catch (Exception error) when (error is not TransferException)
         {
@@ -112,7 +121,7 @@ internal sealed class SshIdentity
             _notes.Add($"The SSH agent gave no keys: {error.Message}");
         }
 
-        foreach (var path in UsualKeys.Select(name => Path.Join(TextFile.Home, ".ssh", name)).Where(File.Exists))
+        foreach (var path in UsualFiles)
         {
             if (Open(path, ReadText(path) ?? "", out var fault) is { } key)
             {

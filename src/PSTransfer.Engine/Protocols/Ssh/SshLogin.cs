@@ -53,7 +53,9 @@ internal sealed class SshLogin
                     throw error is SshAuthenticationException ? _identity.Refusal(error.Message)
                         : refused.Count > 0 ? _check.Refusal(refused)
                         : new TransferException(
-                            TransferErrorCode.InvalidUsage, $"No SSH session could be set up with {_transfer.Url.HostAndPort}: {error.Message}");
+                            TransferErrorCode.InvalidUsage,
+                            $"No SSH session could be set up with {_transfer.Url.HostAndPort}: {error.Message}",
+                            SshSession.IsCut(error) ? new IOException(error.Message) : null);
                 }
             }
         }

@@ -4,12 +4,16 @@ using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Transfers;
 using Renci.SshNet;
 using Renci.SshNet.Common;
+using Renci.SshNet.Messages.Transport;
 
 namespace PSTransfer.Engine.Protocols.Ssh;
 
 /// <summary>An SSH connection on our own route. SSH.NET blocks, so closing the socket is what cancels it.</summary>
 internal sealed class SshSession : IPooledConnection
 {
+    // Many sessions that wait at once would starve the thread pool, which also runs the time limits.
+    private const TaskCreationOptions OwnThread = TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously;
+
     private readonly Socket _socket;
     private readonly SshClient _client;
     private SshChannel? _channel;
@@ -20,7 +24,7 @@ internal sealed class SshSession : IPooledConnection
         Connection = connection;
         _socket = connection.BareSocket ?? Relay(connection);
         _client = SshNetInternals.CreateClient(info, _socket);
-        _client.ErrorOccurred += (_, _) => _channel?.End();
+        _client.ErrorOccurred += (_, _) => _channel?.End(isCut: true);
     }
 
     public Connection Connection { get; }
@@ -62,7 +66,7 @@ internal sealed class SshSession : IPooledConnection
                 session.Dispose();
                 if (hasBegun || !isReused || transfer.Cancel.IsCancellationRequested)
                 {
-                    throw NetworkErrors.IsNetworkError(error)
+                    throw IsCut(error)
                         ? new IOException(error.Message, error)
                         : new TransferException(TransferErrorCode.SshError, $"The SSH session with {transfer.Url.HostAndPort} failed: {error.Message}");
                 }
@@ -74,19 +78,23 @@ internal sealed class SshSession : IPooledConnection
         }
     }
 
+    /// <summary>Whether the line failed, and not the server or its protocol.</summary>
+    public static bool IsCut(Exception error) =>
+        NetworkErrors.IsNetworkError(error) || error is SshConnectionException { DisconnectReason: DisconnectReason.ConnectionLost or DisconnectReason.None };
+
     /// <summary>Exchanges keys and logs in. The login waits for <paramref name="trusts"/> to accept the host key.</summary>
     public async Task ConnectAsync(Func<byte[], bool> trusts, CancellationToken cancel)
     {
         _client.HostKeyReceived += (_, key) => key.CanTrust = trusts(key.HostKey);
-        await Task.Factory.StartNew(_client.Connect, cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default).WaitAsync(cancel);
-        SshNetInternals.Subscribe(SshNetInternals.SessionOf(_client), "ISession", "Disconnected", (_, _) => _channel?.End());
+        await Task.Factory.StartNew(_client.Connect, cancel, OwnThread, TaskScheduler.Default).WaitAsync(cancel);
+        SshNetInternals.Subscribe(SshNetInternals.SessionOf(_client), "ISession", "Disconnected", (_, _) => _channel?.End(isCut: true));
     }
 
     /// <summary>Gives null if the server will not run it.</summary>
-    public SshChannel? Start(string program, bool isSubsystem)
+    public async Task<SshChannel?> StartAsync(string program, bool isSubsystem)
     {
-        _channel = new(SshNetInternals.SessionOf(_client) ?? throw new IOException("the SSH session ended"));
-        return _channel.Start(program, isSubsystem) ? _channel : null;
+        var channel = _channel = new(SshNetInternals.SessionOf(_client) ?? throw new IOException("the SSH session ended"));
+        return await Task.Factory.StartNew(() => channel.Start(program, isSubsystem), default, OwnThread, TaskScheduler.Default) ? channel : null;
     }
 
     public void CloseChannel() => Interlocked.Exchange(ref _channel, null)?.Dispose();

@@ -7,7 +7,9 @@ namespace PSTransfer.Engine.Transfers.Folders;
 internal static class Listing
 {
     private const int MostEntries = 1_000_000;
-    private const int LargestListing = 256 * 1024 * 1024;
+
+    // Text takes twice its size in memory.
+    private const int LargestListing = 128 * 1024 * 1024;
 
     /// <summary>Gives an entry of the folder at the transfer's URL its Uri, and passes it on. The folder itself and its parent are left out.</summary>
     /// <param name="wireName">The name a byte to a character, where the server's names need not be UTF-8.</param>

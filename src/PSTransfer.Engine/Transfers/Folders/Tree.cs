@@ -52,9 +52,21 @@ internal sealed class Tree(TransferRunner runner, TransferRequest request, Trans
 
     private static string MakeFolder(string path) => FileErrors.Writing(path, () => Directory.CreateDirectory(path).FullName);
 
-    private static string SafeName(RemoteEntry entry) => FileNames.Safe(entry.Name) == entry.Name
-        ? entry.Name
-        : throw new TransferException(WriteError, $"{entry.Uri} was not saved, because '{PrintableText.Line(entry.Name)}' is not safe as a name here.");
+    /// <param name="earlier">The names before it in the same folder, without regard to case.</param>
+    private static void RequireOwnName(RemoteEntry entry, string target, HashSet<string> earlier)
+    {
+        // Windows and macOS take names that differ in case for one, and Windows also knows a file by a short name with a tilde.
+        var fault = FileNames.Safe(entry.Name) != entry.Name ? "is not safe as a name here"
+            : (!earlier.Add(entry.Name) || entry.Name.Contains('~')) && IsAlias(target, entry.Name) ? "names another file here"
+            : null;
+        if (fault is not null)
+        {
+            throw new TransferException(WriteError, $"{entry.Uri} was not saved, because '{PrintableText.Line(entry.Name)}' {fault}.");
+        }
+    }
+
+    private static bool IsAlias(string folder, string name) =>
+        Path.Exists(Path.Join(folder, name)) && !Read(new(folder)).Any(item => item.Name == name);
 
     private static FileSystemInfo[] Read(DirectoryInfo folder)
     {
@@ -105,6 +117,7 @@ internal sealed class Tree(TransferRunner runner, TransferRequest request, Trans
             entries.ForEach(entry => log.OnObject!(request.RemoteFile.ListOnly ? entry.Name : entry));
         }
 
+        HashSet<string> names = new(StringComparer.InvariantCultureIgnoreCase);
         foreach (var entry in entries)
         {
             var url = TransferUrl.Parse(entry.Uri, root.Scheme, keepDots: true) with { UserInfo = root.UserInfo };
@@ -112,25 +125,25 @@ internal sealed class Tree(TransferRunner runner, TransferRequest request, Trans
             {
                 PassOver(target is null ? null : entry.Uri, entry.IsLink);
             }
-            else if (entry.IsFolder)
-            {
-                await AttemptAsync(url, () => EnterAsync(entry, url, target, level + 1));
-            }
             else if (target is not null)
             {
                 var output = request.Output with { Folder = target, DecodeFileName = true, UseServerFileName = false };
                 await AttemptAsync(url, () =>
                 {
-                    SafeName(entry);
-                    return MoveAsync(_each with { Uri = url.FullText, Output = output });
+                    RequireOwnName(entry, target, names);
+                    return entry.IsFolder ? EnterAsync(entry, url, target, level + 1) : MoveAsync(_each with { Uri = url.FullText, Output = output });
                 });
+            }
+            else if (entry.IsFolder)
+            {
+                await AttemptAsync(url, () => EnterAsync(entry, url, parent: null, level + 1));
             }
         }
     }
 
     private async Task EnterAsync(RemoteEntry folder, TransferUrl url, string? parent, int level)
     {
-        var target = parent is null ? null : Path.Join(parent, SafeName(folder));
+        var target = parent is null ? null : Path.Join(parent, folder.Name);
         if (target is not null && new DirectoryInfo(target).LinkTarget is not null)
         {
             throw new TransferException(WriteError, $"{folder.Uri} was not saved, because '{target}' is a link, which may lead out of the target.");
@@ -160,7 +173,7 @@ internal sealed class Tree(TransferRunner runner, TransferRequest request, Trans
         var links = await MakeRemoteFolderAsync(folder, mayBeUnreadable: items.Length > 0);
         foreach (var item in items)
         {
-            if (item.LinkTarget is not null || FileKinds.IsDevice(item.FullName))
+            if (item.LinkTarget is not null || FileKinds.IsSpecial(item.FullName))
             {
                 PassOver($"'{item.FullName}'", item.LinkTarget is not null);
                 continue;

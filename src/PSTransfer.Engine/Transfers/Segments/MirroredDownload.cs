@@ -1,3 +1,4 @@
+using PSTransfer.Engine.Files;
 using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Transfers.Sinks;
 using PSTransfer.Engine.Urls;
@@ -19,16 +20,18 @@ internal sealed class MirroredDownload(TransferRunner runner, TransferRequest re
             log.Warn("Without -Checksum, only their size shows that the mirrors hold the same file.");
         }
 
+        // One sink serves every source of a pipe, because it knows what has been passed on.
+        using var pipe = request.Output.Stream is not null || (request.Output.Path is { } path && FileKinds.IsDevice(path)) ? Sink.For(request, url) : null;
         var isSegmented = request.Segments > 1;
         while (true)
         {
             // Whatever the source, the file has the name and the partial download of the first URL.
-            using var sink = Sink.For(request, url);
+            using var sink = pipe is null ? Sink.For(request, url) : null;
             try
             {
                 return isSegmented && sink is FileSink file
                     ? await new SegmentedDownload(runner, sources, file, log).RunAsync(cancel)
-                    : await runner.RunAsync(sources[0], sink, log, cancel);
+                    : await runner.RunAsync(sources[0], sink ?? pipe!, log, cancel);
             }
             catch (TransferException failure) when (isSegmented && (failure.Code == RangeError || (failure.Code == ChecksumMismatch && sources.Count > 1)))
             {
@@ -38,6 +41,7 @@ internal sealed class MirroredDownload(TransferRunner runner, TransferRequest re
             catch (TransferException failure) when (sources.Count > 1 && failure.Code != WriteError)
             {
                 sources.RemoveAt(0);
+                pipe?.PrepareRetry();
                 log.Warn($"{failure.Message}\nTrying the mirror {sources[0]}.");
             }
         }

@@ -22,19 +22,19 @@ internal sealed class SegmentedDownload(TransferRunner runner, IReadOnlyList<Tra
     private long _received;
     private long _nextNote = Environment.TickCount64 + NoteMilliseconds;
     private TransferException? _failure;
+    private TransferException? _overrun;
 
     private int Connections => sources[0].Segments;
 
     public async Task<TransferResult> RunAsync(CancellationToken cancel)
     {
         output.Stopped = cancel;
-        var known = output.Missing;
         using var first = new FirstSink(sources[0], output);
         var result = await runner.RunAsync(OverHttp1(sources[0]), first, log, cancel);
-        if (first.File is { TotalLength: { } total } file)
+        if (first.File is { TotalLength: { } total } file && result.Size <= total)
         {
             (_total, _validators[0]) = (total, file.Validator);
-            _map = new PieceMap(file.Offset > 0 && known is not null ? known : [new(0, total)], alreadyUpTo: result.Size, Connections);
+            _map = new PieceMap(output.Missing ?? [new(0, total)], alreadyUpTo: result.Size, Connections);
             await FetchMissingAsync(cancel);
             DescribeWhole(result);
         }
@@ -84,9 +84,9 @@ internal sealed class SegmentedDownload(TransferRunner runner, IReadOnlyList<Tra
             output.NoteMissing(_map.Missing);
         }
 
-        if (_map.Missing.Length > 0)
+        if (_overrun is not null || _map.Missing.Length > 0)
         {
-            throw _failure!;
+            throw _overrun ?? _failure!;
         }
     }
 
@@ -94,7 +94,7 @@ internal sealed class SegmentedDownload(TransferRunner runner, IReadOnlyList<Tra
     private async Task WorkAsync(int source, CancellationToken cancel)
     {
         var request = ForPieces(sources[source]);
-        while (_map.Take() is { } piece)
+        while (_overrun is null && _map.Take() is { } piece)
         {
             try
             {
@@ -119,8 +119,13 @@ internal sealed class SegmentedDownload(TransferRunner runner, IReadOnlyList<Tra
 
     private void Write(Piece piece, ReadOnlySpan<byte> data)
     {
+        if (piece.Next + data.Length > _total)
+        {
+            throw _overrun = new(TransferErrorCode.RangeError, $"The file is longer than the {_total} bytes that were stated.");
+        }
+
         // Bytes past a split are the file's own, so writing them too does no harm.
-        output.WriteAt(piece.Next, data[..(int)Math.Min(data.Length, _total - piece.Next)]);
+        output.WriteAt(piece.Next, piece.Length > 0 ? data : throw new PieceCompleteException());
         _map.Advance(piece, data.Length);
         var received = Interlocked.Add(ref _received, data.Length);
         if (Environment.TickCount64 >= _nextNote && Monitor.TryEnter(_noting))
@@ -142,7 +147,7 @@ internal sealed class SegmentedDownload(TransferRunner runner, IReadOnlyList<Tra
 
     private void DescribeWhole(TransferResult result)
     {
-        result.Size = _total;
+        (result.Size, result.Wire.DownloadBytes) = (_total, result.Wire.DownloadBytes + _received);
         result.Timing = result.Timing with { Download = result.Timing.Download + Stopwatch.GetElapsedTime(_started) - result.Timing.Total };
         if (result.Headers.Remove("Content-Range"))
         {
@@ -187,7 +192,7 @@ internal sealed class SegmentedDownload(TransferRunner runner, IReadOnlyList<Tra
 
         public override ValueTask WriteAsync(ReadOnlyMemory<byte> data, CancellationToken cancel)
         {
-            download.Write(piece.Length > 0 ? piece : throw new PieceCompleteException(), data.Span);
+            download.Write(piece, data.Span);
             return default;
         }
 

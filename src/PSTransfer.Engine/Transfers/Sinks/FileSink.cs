@@ -128,7 +128,7 @@ internal sealed class FileSink : Sink
 
     public override void Dispose()
     {
-        if (IsResuming && _partial?.ResumePoint is not null)
+        if (IsResuming && _partial is { ResumePoint: not null, CanBeAdopted: true })
         {
             _partial.Dispose();
         }
@@ -173,7 +173,12 @@ internal sealed class FileSink : Sink
     // Continuing a finished-looking file works on a copy, so that a failure leaves that file as it was.
     private PartialFile StartPartial() => FileErrors.Writing(_target.Path, () =>
     {
-        _partial = PartialFile.Create(_target.Destination, copyExisting: _file!.Offset > 0);
+        _partial = PartialFile.Create(_target.Destination);
+        if (_file!.Offset > 0 && _partial.CopyFrom(_target.Destination, Stopped) != _file.Offset && Request.ResumeFrom is null)
+        {
+            throw new IOException("something else changed it while it was being continued");
+        }
+
         if (HoldsPlainPrefix && _file.Validator is { } validator)
         {
             _partial.Describe(_address, validator, _file.TotalLength ?? _file.Offset + _file.Length, mustRecord: IsResuming);

@@ -1,4 +1,3 @@
-using System.Security.Cryptography;
 using System.Text;
 using Microsoft.Win32.SafeHandles;
 using PSTransfer.Engine.Files;
@@ -22,65 +21,53 @@ internal sealed class PartialFile : IDisposable
     private readonly string _path;
     private PartialNote? _note;
     private long _end;
-    private bool _hasNote;
     private bool _wasMoved;
 
-    private PartialFile(string path, FileMode mode, UnixFileMode? permissions = null)
-    {
-        var options = new FileStreamOptions { Mode = mode, Access = FileAccess.ReadWrite, Share = Lock, BufferSize = 0 };
-        if (!OperatingSystem.IsWindows() && permissions is not null)
-        {
-            options.UnixCreateMode = permissions;
-        }
-
-        (_path, _stream) = (path, new FileStream(path, options));
-        _handle = _stream.SafeFileHandle;
-    }
+    private PartialFile(string path, FileStream stream) => (_path, _stream, _handle) = (path, stream, stream.SafeFileHandle);
 
     public ResumePoint? ResumePoint =>
         _note is not null && _end > 0 ? new(_end) { Validator = _note.Validator, TotalLength = _note.TotalLength } : null;
 
     public ByteRange[]? Missing => _note?.Missing;
 
+    /// <summary>False for the file of a call that found another downloading to the same name.</summary>
+    public bool CanBeAdopted => _path.EndsWith(Suffix, StringComparison.Ordinal);
+
     private string NotePath => _path + ".note";
 
-    public static PartialFile Create(string destination, bool copyExisting)
+    /// <summary>Calls that download to one name each get a whole file, and the last one stands.</summary>
+    public static PartialFile Create(string destination)
     {
-        var path = PathFor(destination, "");
-        TakeAbandoned(path)?.Delete();
-        var permissions = AtomicFile.ModeOf(destination) | UnixFileMode.UserRead | UnixFileMode.UserWrite;
-        PartialFile partial;
-        try
+        var number = 0;
+        PartialFile? partial;
+        do
         {
-            partial = new(path, FileMode.CreateNew, permissions);
+            TakeAbandoned(PathFor(destination, number))?.Delete();
+            partial = TryCreate(PathFor(destination, number++), destination);
         }
-        catch (IOException)
+        while (partial is null);
+
+        // The note of a file that is gone must not vouch for this one.
+        partial.DeleteNote();
+        for (; File.Exists(PathFor(destination, number)); number++)
         {
-            // Another call is downloading to the same name. Each gets a whole file, and the last one stands.
-            partial = new(PathFor(destination, "." + RandomNumberGenerator.GetHexString(8, lowercase: true)), FileMode.CreateNew, permissions);
+            TakeAbandoned(PathFor(destination, number))?.Delete();
         }
 
-        try
-        {
-            using var existing = copyExisting && File.Exists(destination) ? File.OpenRead(destination) : Stream.Null;
-            existing.CopyTo(partial._stream, 1024 * 1024);
-            partial._end = partial._stream.Length;
-            return partial;
-        }
-        catch
-        {
-            partial.Delete();
-            throw;
-        }
+        return partial;
     }
 
-    /// <summary>What an earlier call left of the same URL, if its note is whole.</summary>
+    /// <summary>What an earlier call left of the same URL, if it has a start and its note is whole.</summary>
     public static PartialFile? Adopt(string destination, string address)
     {
-        var partial = TakeAbandoned(PathFor(destination, ""));
+        var partial = TakeAbandoned(PathFor(destination, 0));
         if (partial is not null && PartialNote.Read(partial.NotePath) is { } note && note.Source == PartialNote.Digest(address))
         {
             partial.Take(note);
+        }
+
+        if (partial?.ResumePoint is not null)
+        {
             return partial;
         }
 
@@ -88,13 +75,26 @@ internal sealed class PartialFile : IDisposable
         return null;
     }
 
+    /// <summary>Starts with what a file holds, and tells how much that was.</summary>
+    public long CopyFrom(string path, CancellationToken cancel)
+    {
+        using var existing = File.Exists(path) ? File.OpenRead(path) : Stream.Null;
+        var buffer = new byte[1024 * 1024];
+        while (existing.Read(buffer) is > 0 and var count)
+        {
+            cancel.ThrowIfCancellationRequested();
+            Write(buffer.AsSpan(0, count), offset: null);
+        }
+
+        return _end;
+    }
+
     /// <summary>Says what this is the start of, so that a retry or a later call can continue it.</summary>
     public void Describe(string address, string validator, long? totalLength, bool mustRecord)
     {
         _note = new(PartialNote.Digest(address), validator, totalLength);
-        if (mustRecord || totalLength is not < SmallestWorthANote)
+        if (CanBeAdopted && (mustRecord || totalLength is not < SmallestWorthANote))
         {
-            _hasNote = true;
             _note.Write(NotePath);
         }
     }
@@ -104,8 +104,11 @@ internal sealed class PartialFile : IDisposable
         if (_note is not null)
         {
             Take(_note with { Missing = missing });
-            _hasNote = true;
-            _note.Write(NotePath);
+        }
+
+        if (CanBeAdopted)
+        {
+            _note?.Write(NotePath);
         }
     }
 
@@ -145,52 +148,69 @@ internal sealed class PartialFile : IDisposable
     /// <summary>Closes it, and removes it unless it has been moved.</summary>
     public void Delete()
     {
-        DeleteNote();
-        AtomicFile.Discard(_wasMoved ? null : _path);
+        // Once it has moved, its old name and the note's may be another call's.
+        if (!_wasMoved)
+        {
+            DeleteNote();
+            AtomicFile.Discard(_path);
+        }
+
         Dispose();
     }
 
     /// <summary>Closes it, and leaves it for a later call.</summary>
     public void Dispose() => _stream.Dispose();
 
+    private static PartialFile? TryCreate(string path, string destination)
+    {
+        try
+        {
+            return IfStillAt(path, FilePermissions.CreateNew(path, destination, Lock));
+        }
+        catch (IOException taken) when (FileErrors.IsTaken(taken))
+        {
+            return null;
+        }
+        catch (UnauthorizedAccessException) when (Path.Exists(path))
+        {
+            return null;
+        }
+    }
+
     private static PartialFile? TakeAbandoned(string path)
     {
         try
         {
-            if (new FileInfo(path) is not { Exists: true, LinkTarget: null })
-            {
-                return null;
-            }
-
-            // Its owner may have finished and renamed it between our opening and our locking it.
-            var partial = new PartialFile(path, FileMode.Open) { _hasNote = true };
-            if (new FileInfo(path) is { Exists: true } still && still.Length == partial._stream.Length)
-            {
-                return partial;
-            }
-
-            partial.Dispose();
+            return FileKinds.IsPlainFile(path) ? IfStillAt(path, new(path, FileMode.Open, FileAccess.ReadWrite, Lock, bufferSize: 0)) : null;
         }
         catch (Exception inUse) when (FileErrors.IsFileError(inUse))
         {
+            return null;
+        }
+    }
+
+    // Before we had the lock, its owner may have given it its name, or another call may have taken it for abandoned.
+    private static PartialFile? IfStillAt(string path, FileStream locked)
+    {
+        if (FileKinds.IsAt(locked.SafeFileHandle, path))
+        {
+            return new(path, locked);
         }
 
+        locked.Dispose();
         return null;
     }
 
     // A name of up to 255 bytes must leave room for the suffixes.
-    private static string PathFor(string destination, string distinction)
+    private static string PathFor(string destination, int number)
     {
         var name = Path.GetFileName(destination);
         var stem = Encoding.UTF8.GetByteCount(name) > 200 ? PartialNote.Digest(name) : name;
-        return Path.Combine(Path.GetDirectoryName(destination)!, stem + distinction + Suffix);
+        return Path.Combine(Path.GetDirectoryName(destination)!, number == 0 ? stem + Suffix : $"{stem}{Suffix}-{number}");
     }
 
-    private void Take(PartialNote note) => (_note, _end) = (note, Math.Min(_stream.Length, note.Missing is [var hole, ..] ? hole.Start : long.MaxValue));
+    private void Take(PartialNote note) =>
+        (_note, _end) = (note, Math.Min(_stream.Length, note.Missing is [var hole, ..] ? hole.Start : long.MaxValue));
 
-    private void DeleteNote()
-    {
-        AtomicFile.Discard(_hasNote ? NotePath : null);
-        _hasNote = false;
-    }
+    private void DeleteNote() => AtomicFile.Discard(NotePath);
 }

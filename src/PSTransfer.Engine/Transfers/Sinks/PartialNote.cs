@@ -19,7 +19,7 @@ internal sealed record PartialNote(string Source, string Validator, long? TotalL
     /// <summary>Null unless it is whole.</summary>
     public static PartialNote? Read(string path)
     {
-        if (TextFile.ReadLines(path) is not [Heading, var source, var validator, var length, .. var rest, ""])
+        if (!FileKinds.IsPlainFile(path) || TextFile.ReadLines(path) is not [Heading, var source, var validator, var length, .. var rest, ""])
         {
             return null;
         }
@@ -41,6 +41,6 @@ internal sealed record PartialNote(string Source, string Validator, long? TotalL
     public void Write(string path)
     {
         var holes = Missing is null ? "" : string.Join(',', Missing.Select(range => $"{range.Start}-{range.Start + range.Length - 1}")) + "\n";
-        AtomicFile.Write(path, Encoding.UTF8.GetBytes($"{Heading}\n{Source}\n{Validator}\n{TotalLength}\n{holes}"));
+        AtomicFile.WriteOver(path, Encoding.UTF8.GetBytes($"{Heading}\n{Source}\n{Validator}\n{TotalLength}\n{holes}"));
     }
 }

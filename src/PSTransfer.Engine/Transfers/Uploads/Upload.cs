@@ -14,6 +14,15 @@ internal sealed record Upload(long? Length, Func<CancellationToken, IAsyncEnumer
     /// <summary>All of it, where it is already in memory.</summary>
     public byte[]? Bytes { get; init; }
 
+    /// <summary>When its file was last written.</summary>
+    public DateTimeOffset? Modified { get; init; }
+
+    /// <summary>The file that it is the unchanged content of.</summary>
+    public string? Path { get; init; }
+
+    /// <summary>Whether a try has begun to send what <see cref="Skip"/> left.</summary>
+    public bool WasBegun { get; private set; }
+
     /// <summary>Checks at once that every file in it can be read.</summary>
     public static Upload Of(RequestBody body, TransferRequest request)
     {
@@ -37,20 +46,40 @@ internal sealed record Upload(long? Length, Func<CancellationToken, IAsyncEnumer
         new(parts.All(part => part.Length is not null) ? parts.Sum(part => part.Length) : null, cancel => ReadAll(parts, cancel));
 
     /// <summary>The rest, for a resumed upload.</summary>
-    public Upload Skip(long count) => this with { Length = Length - count, Bytes = null, Read = cancel => ReadAfter(count, cancel) };
+    public Upload Skip(long count) => this with { Length = Length - count, Bytes = null, Path = null, Read = cancel => ReadAfter(count, cancel) };
 
     private static Upload OfFile(string path)
     {
         // Opening a pipe to look at it would use it up.
-        if (FileKinds.IsDevice(path))
+        if (FileKinds.IsSpecial(path))
         {
-            return OfStream(OpenFile(path), path);
+            return OfDevice(path);
         }
 
         using var file = OpenFile(path);
         long? length = file.Length > 0 || file.ReadByte() < 0 ? file.Length : null;
-        return new(length, cancel => ReadFile(path, length, cancel));
+        return new(length, cancel => ReadFile(path, 0, length, cancel)) { Path = path, Modified = File.GetLastWriteTimeUtc(file.SafeFileHandle) };
     }
+
+    private static Upload OfDevice(string path)
+    {
+        var isUsedUp = false;
+        return new(null, cancel => isUsedUp ? throw CannotRewind(path) : ReadDevice(cancel));
+
+        async IAsyncEnumerable<ReadOnlyMemory<byte>> ReadDevice([EnumeratorCancellation] CancellationToken cancel)
+        {
+            // A pipe opens only once it has a writer.
+            using var device = await Task.Run(() => OpenFile(path), cancel).WaitAsync(cancel);
+            isUsedUp = !device.CanSeek;
+            await foreach (var chunk in ReadStream(device, path, length: null, cancel))
+            {
+                yield return chunk;
+            }
+        }
+    }
+
+    private static TransferException CannotRewind(string name) =>
+        new(TransferErrorCode.CouldNotRewind, $"The body must be sent again, but {name} can be read only once.");
 
     private static Upload OfStream(Stream stream, string name)
     {
@@ -61,10 +90,7 @@ internal sealed record Upload(long? Length, Func<CancellationToken, IAsyncEnumer
         {
             if (wasRead)
             {
-                stream.Position = stream.CanSeek
-                    ? start
-                    : throw new TransferException(
-                        TransferErrorCode.CouldNotRewind, $"The body must be sent again, but {name} can be read only once.");
+                stream.Position = stream.CanSeek ? start : throw CannotRewind(name);
             }
 
             wasRead = true;
@@ -84,9 +110,11 @@ internal sealed record Upload(long? Length, Func<CancellationToken, IAsyncEnumer
         }
     }
 
-    private static async IAsyncEnumerable<ReadOnlyMemory<byte>> ReadFile(string path, long? length, [EnumeratorCancellation] CancellationToken cancel)
+    private static async IAsyncEnumerable<ReadOnlyMemory<byte>> ReadFile(
+        string path, long start, long? length, [EnumeratorCancellation] CancellationToken cancel)
     {
         using var file = OpenFile(path);
+        file.Position = start;
         await foreach (var chunk in ReadStream(file, path, length, cancel))
         {
             yield return chunk;
@@ -100,6 +128,7 @@ internal sealed record Upload(long? Length, Func<CancellationToken, IAsyncEnumer
         var buffer = new byte[Math.Min(length ?? ChunkSize, ChunkSize)];
         for (var left = length ?? long.MaxValue; left > 0;)
         {
+            cancel.ThrowIfCancellationRequested();
             int count;
             try
             {
@@ -135,10 +164,13 @@ internal sealed record Upload(long? Length, Func<CancellationToken, IAsyncEnumer
 
     private async IAsyncEnumerable<ReadOnlyMemory<byte>> ReadAfter(long count, [EnumeratorCancellation] CancellationToken cancel)
     {
-        await foreach (var chunk in Read(cancel))
+        // A file is entered at that place: reading up to it could take longer than a server waits.
+        WasBegun = true;
+        var (chunks, left) = Path is { } path ? (ReadFile(path, count, Length - count, cancel), 0) : (Read(cancel), count);
+        await foreach (var chunk in chunks)
         {
-            var skipped = (int)Math.Min(count, chunk.Length);
-            count -= skipped;
+            var skipped = (int)Math.Min(left, chunk.Length);
+            left -= skipped;
             yield return chunk[skipped..];
         }
     }

@@ -36,6 +36,7 @@ internal static class UploadEncodings
     public static Upload Apply(Upload upload, Func<Filter> create) => upload with
     {
         Bytes = null,
+        Path = null,
         Length = upload.Length is null ? null : Run(upload, create(), CancellationToken.None).ToBlockingEnumerable().Sum(chunk => (long)chunk.Length),
         Read = cancel => Run(upload, create(), cancel),
     };
