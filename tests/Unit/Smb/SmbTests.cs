@@ -39,6 +39,17 @@ public sealed class SmbTests : IDisposable
     }
 
     [Fact]
+    public async Task An_upload_does_not_continue_an_older_version()
+    {
+        var path = Path.GetTempFileName();
+        await File.WriteAllBytesAsync(path, Content[^10..], TestContext.Current.CancellationToken);
+        _server.Files["a b.bin"] = Content[..4];
+        await Run.Async(Request with { Body = new() { Path = path, IsUpload = true }, Resume = true });
+        File.Delete(path);
+        Assert.Equal(Content[^10..], _server.Files["a b.bin"]);
+    }
+
+    [Fact]
     public async Task An_upload_to_a_folder_makes_no_file_of_its_name()
     {
         var failure = await Run.FailingAsync(Run.Request($"{_server.Url}/new/") with { Body = new() { Bytes = Content, IsUpload = true } });

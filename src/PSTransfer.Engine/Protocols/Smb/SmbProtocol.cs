@@ -151,7 +151,14 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
         var disposition = continues || _request.RemoteFile.Append ? CreateDisposition.FILE_OPEN_IF : CreateDisposition.FILE_OVERWRITE_IF;
         var file = await OpenAsync(path, AccessMask.GENERIC_WRITE, disposition, CreateOptions.FILE_NON_DIRECTORY_FILE);
         transfer.NoteAnswer();
-        var skipped = await transfer.UploadOffsetAsync(upload, () => Task.FromResult<long?>(file.Size));
+        var skipped = await transfer.UploadOffsetAsync(upload, () => Task.FromResult<long?>(file.Size), () => Task.FromResult(file.Modified));
+        if (continues && skipped == 0 && file.Size > 0)
+        {
+            // What is there is the start of another version.
+            await file.CloseAsync();
+            file = await OpenAsync(path, AccessMask.GENERIC_WRITE, CreateDisposition.FILE_OVERWRITE_IF, CreateOptions.FILE_NON_DIRECTORY_FILE);
+        }
+
         if (skipped > file.Size)
         {
             throw new TransferException(
