@@ -30,7 +30,10 @@ internal enum Abilities
     /// <summary>What it sends is a message, so a file's name has no place in its URL.</summary>
     Messages = 2048,
 
-    Web = Upload | Range | Resume | TimeCondition | Login | Method | Headers,
+    /// <summary>Its URLs take name=value fields after a question mark.</summary>
+    Query = 4096,
+
+    Web = Upload | Range | Resume | TimeCondition | Login | Method | Headers | Query,
     FileServer = Upload | Range | Resume | TimeCondition | Login | Folders,
     Mail = Login | Method | GuardsPassword | Messages,
 }

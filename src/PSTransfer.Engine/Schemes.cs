@@ -24,6 +24,10 @@ namespace PSTransfer.Engine;
 internal sealed record Scheme(string Name, int DefaultPort, bool StartsWithTls, Abilities Abilities, Func<Transfer, IProtocol> Protocol)
 {
     public bool Can(Abilities ability) => (Abilities & ability) != 0;
+
+    /// <summary>What <see cref="StartTlsMode.Auto"/> comes to: the request shows that TLS is expected, or has a password to guard.</summary>
+    public bool MustStartTls(TransferRequest request, Func<bool> hasLogin) =>
+        Can(StartTls) && (request.Tls.AsksForTls || (Can(GuardsPassword) && (request.Token is not null || hasLogin())));
 }
 
 internal static class Schemes
@@ -48,17 +52,17 @@ internal static class Schemes
         new("pop3s", 995, StartsWithTls: true, Mail, transfer => new Pop3Protocol(transfer)),
         new("ldap", 389, StartsWithTls: false, Login | GuardsPassword | StartTls, transfer => new LdapProtocol(transfer)),
         new("ldaps", 636, StartsWithTls: true, Login, transfer => new LdapProtocol(transfer)),
-        new("ws", 80, StartsWithTls: false, Upload | Login | Headers | Messages, transfer => new WebSocketProtocol(transfer)),
-        new("wss", 443, StartsWithTls: true, Upload | Login | Headers | Messages, transfer => new WebSocketProtocol(transfer)),
+        new("ws", 80, StartsWithTls: false, Upload | Login | Headers | Messages | Query, transfer => new WebSocketProtocol(transfer)),
+        new("wss", 443, StartsWithTls: true, Upload | Login | Headers | Messages | Query, transfer => new WebSocketProtocol(transfer)),
         new("mqtt", 1883, StartsWithTls: false, Upload | Login | Messages, transfer => new MqttProtocol(transfer)),
         new("mqtts", 8883, StartsWithTls: true, Upload | Login | Messages, transfer => new MqttProtocol(transfer)),
         new("dict", 2628, StartsWithTls: false, None, transfer => new DictProtocol(transfer)),
         new("gopher", 70, StartsWithTls: false, None, transfer => new GopherProtocol(transfer)),
         new("gophers", 70, StartsWithTls: true, None, transfer => new GopherProtocol(transfer)),
         new("telnet", 23, StartsWithTls: false, Upload | Login, transfer => new TelnetProtocol(transfer)),
-        new("rtsp", 554, StartsWithTls: false, Upload | Login | Method | Headers, transfer => new RtspProtocol(transfer)),
-        new("rtmp", 1935, StartsWithTls: false, None, transfer => new RtmpProtocol(transfer)),
-        new("rtmps", 443, StartsWithTls: true, None, transfer => new RtmpProtocol(transfer)),
+        new("rtsp", 554, StartsWithTls: false, Upload | Login | Method | Headers | Query, transfer => new RtspProtocol(transfer)),
+        new("rtmp", 1935, StartsWithTls: false, Query, transfer => new RtmpProtocol(transfer)),
+        new("rtmps", 443, StartsWithTls: true, Query, transfer => new RtmpProtocol(transfer)),
     ];
 
     private static readonly Dictionary<string, Scheme> ByName = All.ToDictionary(scheme => scheme.Name);

@@ -206,6 +206,11 @@ Describe 'IMAP' {
         $line.Split(' ')[-1], $size | Should -Be 30000, ($line.Length + 2)
     }
 
+    It 'refuses a search with more than a million matches' {
+        Start-Mail imap "(\S+) UID SEARCH => * SEARCH $([string]::Join(' ', [Linq.Enumerable]::Range(1, 1000001)))|`$1 OK"
+        (Get-Failure { Invoke-Transfer "$url/INBOX?ALL" }).Code | Should -Be 'TooLarge'
+    }
+
     It 'fails with <Code> for <Path> and keeps no file' -ForEach @(
         @{ Code = 18; Path = 'INBOX;UID=1' }, @{ Code = 78; Path = 'INBOX;UID=2' }, @{ Code = 78; Path = 'INBOX;UIDVALIDITY=8;UID=1' }
         @{ Code = 3; Path = 'INBOX;UID=1:2' }, @{ Code = 3; Path = 'INBOX;X=1' }

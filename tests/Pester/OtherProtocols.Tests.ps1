@@ -60,13 +60,13 @@ Describe 'The smaller protocols' {
 
     It 'refuses <Name> for <Scheme> by name' -ForEach @(
         @{ Scheme = 'tftp'; Name = 'Append'; Given = @{ Body = 'x'; RemoteFileOption = @{ Append = $true } } }
-        @{ Scheme = 'tftp'; Name = 'PUT without'; Given = @{ Method = 'PUT' } }
+        'tftp', 'ldap', 'ws', 'dict' | ForEach-Object { @{ Scheme = $_; Name = 'PUT without'; Given = @{ Method = 'PUT' } } }
         @{ Scheme = 'ldap'; Name = 'HEAD'; Given = @{ Method = 'HEAD' } }
         @{ Scheme = 'mqtt'; Name = 'HEAD'; Given = @{ Method = 'HEAD' } }
         @{ Scheme = 'rtmp'; Name = 'MaximumMessages'; Given = @{ MessagingOption = @{ MaximumMessages = 1 } } }
         'smb', 'tftp', 'mqtt', 'imap' |
             ForEach-Object { @{ Scheme = $_; Name = 'Checksum'; Given = @{ Body = 'x'; Checksum = "sha256:$('0' * 64)" } } }
-        'smb', 'tftp' | ForEach-Object { @{ Scheme = $_; Name = 'dictionary'; Given = @{ Body = @{ a = 1 } } } }
+        'smb', 'tftp', 'ftp', 'sftp', 'ldap', 'mqtt', 'telnet' | ForEach-Object { @{ Scheme = $_; Name = 'dictionary'; Given = @{ Body = @{ a = 1 } } } }
         @{ Scheme = 'smb'; Name = 'time condition'; Given = @{ Body = 'x'; IfModifiedSince = '2020-01-01' } }
         @{ Scheme = 'smb'; Name = 'Range'; Given = @{ Body = 'x'; Range = '1-2' } }
         @{ Scheme = 'smb'; Name = 'Quote'; Given = @{ RemoteFileOption = @{ Quote = 'rm x' } } }

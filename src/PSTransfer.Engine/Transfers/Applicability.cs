@@ -35,6 +35,8 @@ internal static class Applicability
             { IfModifiedSince: not null } when !scheme.Can(Abilities.TimeCondition) => "-IfModifiedSince",
             { UserName: not null } or { Token: not null } when !scheme.Can(Abilities.Login) => "A login",
             { Method: not (null or "GET" or "HEAD" or "PUT") } when !scheme.Can(Abilities.Method) => "-Method",
+            { Method: "PUT", Body: null } when !scheme.Can(Abilities.Query) || !scheme.Can(Abilities.Method) => "-Method PUT without -InFile or -Body",
+            { Query.Length: > 0 } when !scheme.Can(Abilities.Query) => "A dictionary as -Body",
             { Recurse: true } when !scheme.Can(Abilities.Folders) => "-Recurse",
             { UseTls: StartTlsMode.Required } when !hasTls => "-UseTls Required",
             { UseTls: StartTlsMode.Never } when scheme.StartsWithTls => "-UseTls Never",

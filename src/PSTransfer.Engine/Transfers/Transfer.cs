@@ -83,10 +83,7 @@ internal sealed class Transfer : IDisposable
     public StartTlsMode StartTls => Request.UseTls switch
     {
         _ when !Scheme.Can(Abilities.StartTls) => StartTlsMode.Never,
-        StartTlsMode.Auto => Request.Tls.AsksForTls
-            || (Scheme.Can(Abilities.GuardsPassword) && (Request.Token is not null || FindLogin() is not null))
-            ? StartTlsMode.Required
-            : StartTlsMode.Never,
+        StartTlsMode.Auto => Scheme.MustStartTls(Request, () => FindLogin() is not null) ? StartTlsMode.Required : StartTlsMode.Never,
         var given => given,
     };
 
@@ -109,7 +106,7 @@ internal sealed class Transfer : IDisposable
         try
         {
             MoveTo(Url);
-            if (Request.RefusesUnusedOptions)
+            if (Request.HasPowerShellWays)
             {
                 Applicability.Require(Request, Scheme);
             }

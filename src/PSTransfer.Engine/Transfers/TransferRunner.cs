@@ -86,7 +86,7 @@ internal sealed class TransferRunner(SessionState? session = null)
             url = url.Follow(WireText.FromText(url.Query is null or "" ? $"?{fields}" : $"?{url.Query}&{fields}"), keepDots: true);
         }
 
-        var isMessage = request.RefusesUnusedOptions && Schemes.Find(url.Scheme)?.Can(Abilities.Messages) == true;
+        var isMessage = request.HasPowerShellWays && Schemes.Find(url.Scheme)?.Can(Abilities.Messages) == true;
         return request is { Recurse: false, Body: { IsUpload: true, Path: { } file } } && !isMessage && url.Path.EndsWith('/')
             ? url with { Path = url.Path + Uri.EscapeDataString(Path.GetFileName(file)) }
             : url;

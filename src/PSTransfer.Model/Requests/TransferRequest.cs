@@ -90,8 +90,8 @@ public sealed record TransferRequest
     /// <summary>Switches on cookies, HSTS and Alt-Svc, which the requests of one call then share.</summary>
     public SessionOptions? Session { get; set; }
 
-    /// <summary>Refuses an option that the URL's scheme has no use for. curl passes over it.</summary>
-    internal bool RefusesUnusedOptions { get; set; }
+    /// <summary>Made from parameters, not from a curl line. Above all, an option that the scheme has no use for is then refused.</summary>
+    internal bool HasPowerShellWays { get; set; }
 
     internal bool MustResume => RequireResume || ResumeFrom > 0;
 

@@ -94,7 +94,7 @@ public sealed class InvokeTransferCommand : RequestCmdlet
     public TransferSession? Session { get; set; }
 
     /// <summary>What all the URLs of this call share, so that its files are read once.</summary>
-    private TransferRequest Template => field ??= Prepare((Session?.Defaults ?? new()) with { RefusesUnusedOptions = true });
+    private TransferRequest Template => field ??= Prepare((Session?.Defaults ?? new()) with { HasPowerShellWays = true });
 
     private OutputFiles Files => field ??= new(ResolvePath);
 

@@ -26,18 +26,12 @@ internal static class EngineView
         request.Output is { Path: null, Folder: not null } ? request.ParseUrl(request.Uri)?.Path.Split('/')[^1] : null;
 
     /// <summary>curl has no Auto, so a request that would insist on TLS by itself has to say so.</summary>
-    public static TransferRequest WithTlsSpelledOut(this TransferRequest request)
-    {
-        if (request.UseTls != StartTlsMode.Auto
-            || request.ParseUrl(request.Uri) is not { } url || Schemes.Find(url.Scheme) is not { } scheme || !scheme.Can(Abilities.StartTls))
-        {
-            return request;
-        }
-
-        var mayLogIn = (request.UserName ?? url.UserInfo ?? request.Authentication.NetrcFile) is not null
-            || request is { Token: not null } or { Authentication.Netrc: not NetrcMode.Off };
-        return request.Tls.AsksForTls || (mayLogIn && scheme.Can(Abilities.GuardsPassword))
+    public static TransferRequest WithTlsSpelledOut(this TransferRequest request) =>
+        request.UseTls == StartTlsMode.Auto && request.ParseUrl(request.Uri) is { } url
+        && Schemes.Find(url.Scheme)?.MustStartTls(request, () => MayLogIn(request, url)) == true
             ? request with { UseTls = StartTlsMode.Required }
             : request;
-    }
+
+    private static bool MayLogIn(TransferRequest request, TransferUrl url) =>
+        (request.UserName ?? url.UserInfo ?? request.Authentication.NetrcFile) is not null || request.Authentication.Netrc != NetrcMode.Off;
 }

@@ -24,7 +24,7 @@ internal sealed class FtpLogin(Transfer transfer)
     private StartTlsMode Mode => transfer.Scheme.StartsWithTls || _options.ProtectControlOnly ? StartTlsMode.Required : transfer.StartTls;
 
     // Invoke-Curl sends no more commands than curl does.
-    private bool AsksForFeatures => transfer.Log.OnObject is not null || transfer.Request.RefusesUnusedOptions;
+    private bool AsksForFeatures => transfer.Log.OnObject is not null || transfer.Request.HasPowerShellWays;
 
     public async Task<FtpSession> OpenAsync()
     {

@@ -14,7 +14,7 @@ internal sealed class FtpProtocol(Transfer transfer) : IProtocol
     private Action? _emitEntries;
 
     /// <summary>What takes the place of LIST.</summary>
-    private string? CustomCommand => _request is { Method: "GET" or "HEAD" or "PUT", RefusesUnusedOptions: true } ? null : _request.Method;
+    private string? CustomCommand => _request is { Method: "GET" or "HEAD" or "PUT", HasPowerShellWays: true } ? null : _request.Method;
 
     private bool HasQuotes => _request.RemoteFile.Quote is [_, ..];
 

@@ -2,7 +2,6 @@ using PSTransfer.Engine.Http;
 using PSTransfer.Engine.Http.Authentication;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
-using PSTransfer.Engine.Transfers.Sinks;
 
 namespace PSTransfer.Engine.Protocols.Http;
 
@@ -119,7 +118,7 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
 
         if (body.EndsByClosing && hop.Connection?.Tls is { EndedWithoutNotice: true })
         {
-            DoubtTheEnd();
+            transfer.DoubtTheEnd();
         }
 
         await body.TryDrainAsync(transfer.Cancel);
@@ -127,19 +126,6 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
         if (_request.Http.EtagSaveFile is { } path && !isError)
         {
             transfer.AfterCommit = () => EtagFiles.Write(path, _head.Headers["ETag"]);
-        }
-    }
-
-    // RFC 9112, section 9.8. Many servers close like this, so it is an error only where it could put a part in a file's place.
-    private void DoubtTheEnd()
-    {
-        if (_request is { Http.AllowUncleanClose: false, Output.Checksum: null })
-        {
-            var doubt = $"{transfer.Url} has no length, and its TLS connection ended without notice, so it may have been cut.";
-            transfer.Log.Warn(transfer.Sink is MemorySink
-                ? doubt
-                : throw new TransferException(
-                    TransferErrorCode.PartialFile, $"{doubt} -Checksum settles that; -HttpOption @{{ AllowUncleanClose = $true }} takes it as it is."));
         }
     }
 

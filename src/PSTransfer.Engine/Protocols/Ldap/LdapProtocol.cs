@@ -23,7 +23,7 @@ internal sealed class LdapProtocol(Transfer transfer) : IProtocol, ISaslCarrier
 
     public async Task RunAsync()
     {
-        transfer.RefuseUnused(transfer.Request.Method is "HEAD" or "PUT" ? $"-Method {transfer.Request.Method}" : null);
+        transfer.RefuseUnused(transfer.Request.Method is "HEAD" ? "-Method HEAD" : null);
         var search = new LdapSearch(transfer, LdapUrl.Parse(transfer.Url));
         using var connection = await transfer.ConnectAsync();
         transfer.Use(connection, isReused: false);
@@ -86,7 +86,7 @@ internal sealed class LdapProtocol(Transfer transfer) : IProtocol, ISaslCarrier
     private async Task BindAsync()
     {
         var (name, password) = _signIn.Login ?? new("", "");
-        if (name != "" && password == "" && transfer.Request.RefusesUnusedOptions)
+        if (name != "" && password == "" && transfer.Request.HasPowerShellWays)
         {
             // RFC 4513, section 5.1.2.
             throw new TransferException(

@@ -5,6 +5,7 @@ internal sealed partial class ImapProtocol
 {
     // RFC 7162, section 4, asks for commands of at most 8192 bytes.
     private const int MessagesInOneCommand = 500;
+    private const int MostMatches = 1_000_000;
 
     private static string[] FlagsIn(object? list) => [.. (list as List<object?> ?? []).OfType<string>()];
 
@@ -45,7 +46,14 @@ internal sealed partial class ImapProtocol
     {
         var uids = new SortedSet<long>();
         var charset = System.Text.Ascii.IsValid(search) || search.StartsWith("CHARSET ", StringComparison.OrdinalIgnoreCase) ? "" : "CHARSET UTF-8 ";
-        await RequireAsync($"UID SEARCH {charset}{search}", "SEARCH", items => uids.UnionWith(items.Select(NumberIn).Where(uid => uid > 0)));
+        await RequireAsync($"UID SEARCH {charset}{search}", "SEARCH", items =>
+        {
+            uids.UnionWith(items.Select(NumberIn).Where(uid => uid > 0));
+            if (uids.Count > MostMatches)
+            {
+                throw new TransferException(TransferErrorCode.TooLarge, $"The search matches more than {MostMatches} messages. Narrow it.");
+            }
+        });
         return uids.Chunk(MessagesInOneCommand).Select(set => string.Join(',', set));
     }
 

@@ -24,7 +24,7 @@ internal static class MailContent
             return null;
         }
 
-        if (!request.RefusesUnusedOptions)
+        if (!request.HasPowerShellWays)
         {
             return body.Parts is not null ? AsCurlWrites(body, request.Headers) : body.IsUpload ? transfer.Upload : null;
         }

@@ -29,7 +29,7 @@ internal abstract class MailProtocol(Transfer transfer) : IProtocol, ISaslCarrie
     protected string Host => transfer.Url.HostAndPort;
 
     /// <summary>Under Invoke-Curl, what is sent and printed is curl's, even where that is a trap.</summary>
-    protected bool FollowsCurl => !Request.RefusesUnusedOptions;
+    protected bool FollowsCurl => !Request.HasPowerShellWays;
 
     protected SignIn SignIn { get; } = new(transfer);
 
@@ -54,13 +54,7 @@ internal abstract class MailProtocol(Transfer transfer) : IProtocol, ISaslCarrie
 
     public async Task RunAsync()
     {
-        transfer.RefuseUnused(Request switch
-        {
-            { Body: not null, Output.Checksum: not null } => "-Checksum for an upload",
-            { Body: null, Method: "PUT" } => "-Method PUT without -InFile or -Body",
-            { Query.Length: > 0 } => "A dictionary as -Body",
-            _ => null,
-        });
+        transfer.RefuseUnused(Request is { Body: not null, Output.Checksum: not null } ? "-Checksum for an upload" : null);
         var usesTls = transfer.Scheme.StartsWithTls || transfer.StartTls != StartTlsMode.Never;
         var key = transfer.ConnectionKey(usesTls, transfer.StartTls, SignIn.Key, Identity);
         var kept = transfer.Kept.Take<MailConnection>(key);

@@ -69,7 +69,6 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
         { RemoteFile.Ascii: true } => "Ascii",
         { RemoteFile.FileMode: not null } => "FileMode",
         { RemoteFile.Quote: [_, ..] } => "Quote",
-        { Query.Length: > 0 } => "A dictionary as -Body",
         { Body: not null } and ({ IfModifiedSince: not null } or { IfUnmodifiedSince: not null }) => "A time condition for an upload",
         { Body: not null } => transfer.UnusedByAnyFileServer(isFolder: false),
         _ => null,

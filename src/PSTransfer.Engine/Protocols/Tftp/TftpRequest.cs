@@ -50,7 +50,6 @@ internal sealed record TftpRequest(TftpPacket Packet, int BlockSize)
 
         transfer.RefuseUnused(transfer.Request.RemoteFile switch
         {
-            _ when transfer.Request.Query is { Length: > 0 } => "A dictionary as -Body",
             { Append: true } => "Append",
             { CreateFolders: true } => "CreateFolders",
             { FileMode: not null } => "FileMode",

@@ -9,7 +9,7 @@ internal static class FileRequests
 {
     /// <summary>What to store at the URL. curl stores only what -T names, and Invoke-Transfer any body.</summary>
     public static Upload? UploadToStore(this Transfer transfer) =>
-        transfer.Request is { Body.IsUpload: true } or { RefusesUnusedOptions: true } ? transfer.Upload : null;
+        transfer.Request is { Body.IsUpload: true } or { HasPowerShellWays: true } ? transfer.Upload : null;
 
     /// <summary>How much of an upload to leave out, because the server has it already.</summary>
     /// <param name="remoteTime">Given where an offset of zero empties the remote file.</param>
@@ -50,7 +50,7 @@ internal static class FileRequests
     /// <summary>Under Invoke-Transfer, refuses an option that this scheme cannot honour.</summary>
     public static void RefuseUnused(this Transfer transfer, string? option)
     {
-        if (option is not null && transfer.Request.RefusesUnusedOptions)
+        if (option is not null && transfer.Request.HasPowerShellWays)
         {
             throw new TransferException(TransferErrorCode.InvalidUsage, $"{option} cannot work with {transfer.Url}.");
         }
@@ -60,7 +60,6 @@ internal static class FileRequests
     public static string? UnusedByAnyFileServer(this Transfer transfer, bool isFolder) => transfer.Request switch
     {
         { Token: not null } => "-Token",
-        { Body: null, Method: "PUT" } => "-Method PUT without -InFile or -Body",
         { Body: null, RemoteFile.Append: true } => "Append without an upload",
         { Body: not null, Range: not null } => "-Range for an upload",
         { Body: not null, Output.Checksum: not null } => "-Checksum for an upload",

@@ -17,7 +17,7 @@ internal static class MetalinkFiles
             Range = null,
             IfModifiedSince = null,
             Http = template.Http with { OnError = HttpErrorAction.Fail },
-            RefusesUnusedOptions = false,
+            HasPowerShellWays = false,
             Output = new(),
             Limits = template.Limits with { MaximumSize = Metalink.MaximumSize },
         };
