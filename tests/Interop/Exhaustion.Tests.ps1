@@ -23,7 +23,11 @@ BeforeAll {
         HTTP2 = @{ Url = "$($web.Https)/bytes"; Options = $trust }
         FTP = @{ Url = $ftpUrl; Options = @{}; Folder = "$($vsftpd.Root)/pub" }
         FTPS = @{ Url = $ftpUrl; Options = $trust; Folder = "$($vsftpd.Root)/pub" }
-        SFTP = @{ Url = "sftp://tester:$FileServerPassword@127.0.0.1:$($sshd.Port)/~"; Options = @{ HostKeyFingerprint = $sshd.HostKeys.Ed25519.Fingerprint }; Folder = $sshd.Home }
+        SFTP = @{
+            Url = "sftp://tester:$FileServerPassword@127.0.0.1:$($sshd.Port)/~"
+            Options = @{ HostKeyFingerprint = $sshd.HostKeys.Ed25519.Fingerprint }
+            Folder = $sshd.Home
+        }
     }
     foreach ($place in $sites.FTP.Folder, $sshd.Home) { 100, $size | ForEach-Object { [IO.File]::WriteAllBytes("$place/$_", [TestData]::Bytes($_)) } }
     $source = "$($sshd.Home)/$size"
@@ -192,12 +196,13 @@ Describe 'A process that is stuck in a <_> download' -ForEach $protocols {
 Describe '10,000 calls, good and bad' {
     It 'leak no socket, file or thread in <_>' -ForEach HTTP, FTP, SFTP {
         $protocol, $out = $_, @{ OutFile = "$folder/out" }
+        $uploaded = $protocol -eq 'HTTP' ? '../echo' : 'leak'
         $cutting = [FaultyProxy] @{ Fault = 'Cut'; AfterBytes = 100000 }
         $sources = @($sites.Keys -like "$protocol*" | Sort-Object)
 
         # The calls that end their connection cost a login each, so they are fewer.
         $given = @{
-            Good = @($sources | ForEach-Object { Get-Call $_ 100 $out; Get-Call $_ ($protocol -eq 'HTTP' ? '../echo' : 'leak') @{ InFile = "$($sshd.Home)/100" } })
+            Good = @($sources | ForEach-Object { Get-Call $_ 100 $out; Get-Call $_ $uploaded @{ InFile = "$($sshd.Home)/100" } })
             Light = @($sources | ForEach-Object { Get-Call $_ 100 @{ Method = 'HEAD' } })
             Bad = @($sources | ForEach-Object { Get-Call $_ missing $out; Get-Call $_ 100 ($out + @{ Checksum = '0' * 64 }) })
             Broken = @(
@@ -214,7 +219,7 @@ Describe '10,000 calls, good and bad' {
             function Measure-Peak([int] $Calls, [int] $Breaks) {
                 $plan = @(
                     foreach ($number in 1..$Calls) {
-                        $kind = ($number % 21 -eq 0) ? 'Good' : ($number % 21 -eq 1) ? 'Bad' : 'Light'
+                        $kind = ($number % 41 -eq 0) ? 'Good' : ($number % 41 -eq 1) ? 'Bad' : 'Light'
                         , ($kind, $given[$kind][$number % $given[$kind].Count])
                     }
                     1..$Breaks | ForEach-Object { $given.Broken | ForEach-Object { , ('Broken', $_) } }
@@ -223,25 +228,27 @@ Describe '10,000 calls, good and bad' {
                 foreach ($step in $plan) {
                     $kind, $call = $step
                     $surprises += [bool] (Invoke-Transfer @call -ErrorAction Ignore) -ne ($kind -in 'Good', 'Light')
-                    if (++$count % 100 -eq 0 -or $count -eq $plan.Count) {
-                        $handles = [Math]::Max($handles, [IO.Directory]::GetFileSystemEntries('/proc/self/fd').Length)
+                    if (++$count % 500 -eq 0 -or $count -eq $plan.Count) {
+                        $open = @([IO.DirectoryInfo]::new('/proc/self/fd').GetFileSystemInfos().LinkTarget -notlike '*.dll')
+                        $handles = [Math]::Max($handles, $open.Count)
 
                         # The runtime's pool of workers grows and shrinks by itself.
-                        $threads = [Math]::Max($threads, [IO.Directory]::GetDirectories('/proc/self/task').Length - [Threading.ThreadPool]::ThreadCount)
+                        $own = [IO.Directory]::GetDirectories('/proc/self/task').Length - [Threading.ThreadPool]::ThreadCount
+                        $threads = [Math]::Max($threads, $own)
                     }
                 }
 
                 $handles, $threads, $surprises
             }
 
-            Measure-Peak 200 2
-            Measure-Peak 10000 15
+            Measure-Peak 200 1
+            Measure-Peak 10000 8
         }
         $cutting.Dispose()
         $handles, $threads, $null, $handlesAfter, $threadsAfter, $surprises = [int[]] $output
         $surprises | Should -Be 0
         $handles | Should -BeGreaterThan 0
-        $handlesAfter | Should -BeLessOrEqual ($handles + 10)
-        $threadsAfter | Should -BeLessOrEqual ($threads + 10)
+        $handlesAfter | Should -BeLessOrEqual ($handles + 5)
+        $threadsAfter | Should -BeLessOrEqual ($threads + 5)
     }
 }

@@ -6,28 +6,65 @@ BeforeDiscovery {
     $limits = @(
         @{ Name = 'endless headers'; Says = '*more than 300 KiB of headers*'; Command = { "Invoke-Transfer http://$(Start-Flood $ok "X: y`r`n")" } }
         @{ Name = 'an endless header'; Says = '*line of more than 100 KiB*'; Command = { "Invoke-Transfer http://$(Start-Flood "${ok}X: " y)" } }
-        @{ Name = 'endless interim answers'; Says = '*100 interim answers*'; Command = { "Invoke-Transfer http://$(Start-Flood '' "HTTP/1.1 103 Soon`r`n`r`n")" } }
+        @{
+            Name = 'endless interim answers'; Says = '*100 interim answers*'
+            Command = { "Invoke-Transfer http://$(Start-Flood '' "HTTP/1.1 103 Soon`r`n`r`n")" }
+        }
         @{ Name = 'endless trailers'; Says = '*300 KiB*'; Command = { "Invoke-Transfer http://$(Start-Flood "$chunked`r`n0`r`n" "X: y`r`n")" } }
-        @{ Name = "a proxy's endless headers"; Says = '*300 KiB*'; Command = { "Invoke-Transfer $($web.Https) -Proxy http://$(Start-Flood $ok "X: y`r`n")" } }
+        @{
+            Name = "a proxy's endless headers"; Says = '*300 KiB*'
+            Command = { "Invoke-Transfer $($web.Https) -Proxy http://$(Start-Flood $ok "X: y`r`n")" }
+        }
         @{ Name = 'endless headers in HTTP/2'; Says = '*307200 bytes*'; Command = {
                 # SETTINGS and a 200 whose HEADERS go on in CONTINUATION frames, each with one field.
                 $field = "`0`u{1}x`u{64}$('y' * 100)"
-                $flood = Start-Flood "`0`0`0`u{4}`0`0`0`0`0`0`0`u{1}`u{1}`0`0`0`0`u{1}`u{88}" "`0`0`u{68}`u{9}`0`0`0`0`u{1}$field" -Cue "`u{1}`u{5}`0`0`0`u{1}"
+                $opening = "`0`0`0`u{4}`0`0`0`0`0`0`0`u{1}`u{1}`0`0`0`0`u{1}`u{88}"
+                $flood = Start-Flood $opening "`0`0`u{68}`u{9}`0`0`0`0`u{1}$field" -Cue "`u{1}`u{5}`0`0`0`u{1}"
                 "Invoke-Transfer http://$flood -HttpOption @{ Version = 'Http2PriorKnowledge' }"
             }
         }
-        @{ Name = 'endless redirects'; Says = '*more than 50 redirects*'; Command = { "Invoke-Transfer $((Use-Server ([ScriptedServer]::new([ScriptedServer]::Reply(302, '', 'Location: x/')))).Url)" } }
+        @{
+            Name = 'endless redirects'; Says = '*more than 50 redirects*'
+            Command = { "Invoke-Transfer $((Use-Server ([ScriptedServer]::new([ScriptedServer]::Reply(302, '', 'Location: x/')))).Url)" }
+        }
         @{ Name = 'an endless body'; Says = '*256 MiB*-OutFile*'; Command = { "Invoke-Transfer http://$(Start-Flood "$ok`r`n" y)" } }
-        @{ Name = 'a body of a terabyte'; Says = '*256 MiB*-OutFile*'; Command = { "Invoke-Transfer http://$(Start-Flood "${ok}Content-Length: $(1TB)`r`n`r`n" y)" } }
+        @{
+            Name = 'a body of a terabyte'; Says = '*256 MiB*-OutFile*'
+            Command = { "Invoke-Transfer http://$(Start-Flood "${ok}Content-Length: $(1TB)`r`n`r`n" y)" }
+        }
         @{ Name = 'an endless local file'; Says = '*256 MiB*-OutFile*'; Command = { 'Invoke-Transfer file:///dev/zero' } }
-        @{ Name = "an error's endless body"; Says = '*answered 500*'; Command = { "Invoke-Transfer http://$(Start-Flood "HTTP/1.1 500 No`r`n`r`n" y)" } }
+        @{
+            Name = "an error's endless body"; Says = '*answered 500*'
+            Command = { "Invoke-Transfer http://$(Start-Flood "HTTP/1.1 500 No`r`n`r`n" y)" }
+        }
         @{ Name = 'a body that expands in memory'; Says = '*256 MiB*-OutFile*'; Command = { "Invoke-Transfer $($web.Http)/zeros/5000" } }
-        @{ Name = 'a body that expands into a file'; Says = '*expands past 1 GiB*'; Command = { "Invoke-Transfer $($web.Http)/zeros/5000 -OutFile /dev/null" } }
-        @{ Name = 'a thousand encodings'; Says = '*more than 5*'; Command = { "Invoke-Transfer http://$(Start-Flood "${ok}Content-Encoding: $('gzip,' * 999)gzip`r`n`r`n" y)" } }
-        @{ Name = 'an endless Metalink document'; Says = '*limit of 16777216 bytes*'; Command = { "Invoke-Transfer -Metalink http://$(Start-Flood "$ok`r`n" '<a>') -OutFile $folder" } }
-        @{ Name = 'an endless handshake'; Says = '*excessive message size*'; Command = { "Invoke-Transfer https://$(Start-Flood "`u{16}`u{3}`u{3}`0`u{4}`u{2}`u{ff}`u{ff}`u{ff}" "`u{16}`u{3}`u{3}`u{40}`0$('y' * 0x4000)")" } }
-        @{ Name = 'a chain of 100'; Says = '*limit (16 levels*'; Command = { "Invoke-Transfer $((Use-Server ([TlsServer]::Serve((New-LongChain 100)))).Url) -CaFile $caFile" } }
-        @{ Name = 'a maze of cross-signatures'; Says = '*400 signatures*'; Command = { "Invoke-Transfer $((Use-Server ([TlsServer]::Serve((New-Maze 12)))).Url) -CaFile $caFile" } }
+        @{
+            Name = 'a body that expands into a file'; Says = '*expands past 1 GiB*'
+            Command = { "Invoke-Transfer $($web.Http)/zeros/5000 -OutFile /dev/null" }
+        }
+        @{
+            Name = 'a thousand encodings'; Says = '*more than 5*'
+            Command = { "Invoke-Transfer http://$(Start-Flood "${ok}Content-Encoding: $('gzip,' * 999)gzip`r`n`r`n" y)" }
+        }
+        @{
+            Name = 'an endless Metalink document'; Says = '*limit of 16777216 bytes*'
+            Command = { "Invoke-Transfer -Metalink http://$(Start-Flood "$ok`r`n" '<a>') -OutFile $folder" }
+        }
+        @{
+            Name = 'an endless handshake'; Says = '*excessive message size*'
+            Command = {
+                $record = "`u{16}`u{3}`u{3}"
+                "Invoke-Transfer https://$(Start-Flood "$record`0`u{4}`u{2}`u{ff}`u{ff}`u{ff}" "$record`u{40}`0$('y' * 0x4000)")"
+            }
+        }
+        @{
+            Name = 'a chain of 100'; Says = '*limit (16 levels*'
+            Command = { "Invoke-Transfer $((Use-Server ([TlsServer]::Serve((New-LongChain 100)))).Url) -CaFile $caFile" }
+        }
+        @{
+            Name = 'a maze of cross-signatures'; Says = '*400 signatures*'
+            Command = { "Invoke-Transfer $((Use-Server ([TlsServer]::Serve((New-Maze 12)))).Url) -CaFile $caFile" }
+        }
         @{ Name = 'a larger maze in a file'; Says = '*400 signatures*'; Command = {
                 Set-Content $folder/maze.pem (New-Maze 25).Pem
                 "(Test-CertificateChain $folder/maze.pem -CaFile $caFile).Findings.Message"
@@ -36,8 +73,14 @@ BeforeDiscovery {
         @{ Name = 'an endless CA file'; Says = '*over 128 MiB*'; Command = { "Invoke-Transfer $($web.Https) -CaFile /dev/zero" } }
         @{ Name = 'a CRL of a terabyte'; Says = '*over 128 MiB*'; Command = { "Invoke-Transfer $($web.Https) -CaFile $caFile -CrlFile $huge" } }
         @{ Name = 'a bundle of a terabyte'; Says = '*over 128 MiB*'; Command = { "Get-CaBundle $huge" } }
-        @{ Name = 'an endless netrc file'; Says = '*64 MiB*'; Command = { "Invoke-Transfer $($web.Http) -AuthenticationOption @{ NetrcFile = '/dev/zero' }" } }
-        @{ Name = 'a glob of 10^18 URLs'; Says = '*more than 1000000000000 matches*'; Command = { "Invoke-Transfer -Glob '$($web.Http)/$('[1-1000000]' * 3)'" } }
+        @{
+            Name = 'an endless netrc file'; Says = '*64 MiB*'
+            Command = { "Invoke-Transfer $($web.Http) -AuthenticationOption @{ NetrcFile = '/dev/zero' }" }
+        }
+        @{
+            Name = 'a glob of 10^18 URLs'; Says = '*more than 1000000000000 matches*'
+            Command = { "Invoke-Transfer -Glob '$($web.Http)/$('[1-1000000]' * 3)'" }
+        }
         @{ Name = 'a glob of 10,000 parts'; Says = '*too many globs*'; Command = { "Invoke-Curl ('$($web.Http)/' + '{a}' * 10000)" } }
         @{ Name = 'the largest glob, which is never spelled out'; Says = '404'; Command = {
                 "Invoke-Transfer -Glob '$($web.Http)/$('[1-1000000]' * 2)' -SkipHttpErrorCheck | Select-Object -First 1 -ExpandProperty StatusCode"
@@ -51,9 +94,18 @@ BeforeDiscovery {
         @{ Name = 'an endless config file'; Says = '*larger than 64 MiB*'; Command = { 'Invoke-Curl -K /dev/zero' } }
         @{ Name = 'an @file of a terabyte'; Says = '*larger than 1024 MiB*'; Command = { "Invoke-Curl -d '@$huge' $($web.Http)" } }
         foreach ($scheme in 'ftp', 'smtp') {
-            @{ Name = "endless lines of a reply in $scheme"; Scheme = $scheme; Says = '*10000 lines*'; Command = { "Invoke-Transfer $($_.Scheme)://$(Start-Flood '' "220-y`r`n")/y" } }
-            @{ Name = "endless long lines in $scheme"; Scheme = $scheme; Says = '*4 MiB*'; Command = { "Invoke-Transfer $($_.Scheme)://$(Start-Flood '' "220-$('y' * 100000)`r`n")/y" } }
-            @{ Name = "an endless line in $scheme"; Scheme = $scheme; Says = '*line of more than*'; Command = { "Invoke-Transfer $($_.Scheme)://$(Start-Flood '220 ' y)/y" } }
+            @{
+                Name = "endless lines of a reply in $scheme"; Scheme = $scheme; Says = '*10000 lines*'
+                Command = { "Invoke-Transfer $($_.Scheme)://$(Start-Flood '' "220-y`r`n")/y" }
+            }
+            @{
+                Name = "endless long lines in $scheme"; Scheme = $scheme; Says = '*4 MiB*'
+                Command = { "Invoke-Transfer $($_.Scheme)://$(Start-Flood '' "220-$('y' * 100000)`r`n")/y" }
+            }
+            @{
+                Name = "an endless line in $scheme"; Scheme = $scheme; Says = '*line of more than*'
+                Command = { "Invoke-Transfer $($_.Scheme)://$(Start-Flood '220 ' y)/y" }
+            }
         }
         @{ Name = 'an endless line in dict'; Says = '*line of more than*'; Command = { "Invoke-Transfer dict://$(Start-Flood '220 ' y)/y" } }
         @{ Name = 'an endless SSH greeting'; Says = '*8192 bytes*'; Command = { "Invoke-Transfer sftp://$(Start-Flood '' y)/y" } }
@@ -107,7 +159,9 @@ Describe 'Under a heap of 512 MiB' {
             $keys = 1..$Size | ForEach-Object { [TestCertificate]::Root("Maze $_") }
             $keys[0].Issue()
             foreach ($issuer in $keys) {
-                $keys -ne $issuer | ForEach-Object { $issuer.Issue([CertificateSpec] @{ Subject = $_.Certificate.Subject; IsAuthority = $true; KeyOf = $_ }) }
+                $keys -ne $issuer | ForEach-Object {
+                    $issuer.Issue([CertificateSpec] @{ Subject = $_.Certificate.Subject; IsAuthority = $true; KeyOf = $_ })
+                }
             }
         }
 

@@ -5,15 +5,30 @@ BeforeDiscovery {
     # Refusal is the second call's code. Without one it succeeds, on a connection of its own.
     $tlsKeys = @(
         @{ Key = 'a skip'; First = { @{ SkipCertificateCheck = $true } }; Second = { @{} }; Refusal = 60 }
-        @{ Key = 'a waiver'; First = { $trust + @{ ServerName = 'other.test'; AllowFinding = 'NameMismatch' } }; Second = { $trust + @{ ServerName = 'other.test' } }; Refusal = 60 }
+        @{
+            Key = 'a waiver'; First = { $trust + @{ ServerName = 'other.test'; AllowFinding = 'NameMismatch' } }
+            Second = { $trust + @{ ServerName = 'other.test' } }; Refusal = 60
+        }
         @{ Key = 'a CA'; First = { $trust }; Second = { @{ CaCertificate = $stranger.Certificate } }; Refusal = 60 }
-        @{ Key = 'a CA file before it changed'; First = { @{ CaFile = $root.Save($changing) } }; Second = { @{ CaFile = $stranger.Save($changing) } }; Refusal = 60 }
-        @{ Key = 'a CA folder before it changed'; First = { @{ CaPath = Split-Path $root.Save($changing) } }; Second = { @{ CaPath = Split-Path $stranger.Save($changing) } }; Refusal = 60 }
+        @{
+            Key = 'a CA file before it changed'; First = { @{ CaFile = $root.Save($changing) } }
+            Second = { @{ CaFile = $stranger.Save($changing) } }; Refusal = 60
+        }
+        @{
+            Key = 'a CA folder before it changed'; First = { @{ CaPath = Split-Path $root.Save($changing) } }
+            Second = { @{ CaPath = Split-Path $stranger.Save($changing) } }; Refusal = 60
+        }
         @{ Key = 'no CRL'; First = { $trust }; Second = { $trust + @{ CrlFile = Save-Crl $leaf } }; Refusal = 60 }
-        @{ Key = 'a CRL before it changed'; First = { $trust + @{ CrlFile = Save-Crl } }; Second = { $trust + @{ CrlFile = Save-Crl $leaf } }; Refusal = 60 }
+        @{
+            Key = 'a CRL before it changed'; First = { $trust + @{ CrlFile = Save-Crl } }
+            Second = { $trust + @{ CrlFile = Save-Crl $leaf } }; Refusal = 60
+        }
         @{ Key = 'no revocation check'; First = { $trust }; Second = { $trust + @{ Revocation = 'Required' } }; Refusal = 60 }
         @{ Key = 'no pin'; First = { $trust }; Second = { $trust + @{ PinnedPublicKey = $stranger.Pin } }; Refusal = 90 }
-        @{ Key = 'a pin'; First = { $trust + @{ PinnedPublicKey = $leaf.Pin } }; Second = { $trust + @{ PinnedPublicKey = $stranger.Pin } }; Refusal = 90 }
+        @{
+            Key = 'a pin'; First = { $trust + @{ PinnedPublicKey = $leaf.Pin } }
+            Second = { $trust + @{ PinnedPublicKey = $stranger.Pin } }; Refusal = 90
+        }
         @{ Key = 'a server name'; First = { $trust }; Second = { $trust + @{ ServerName = 'other.test' } }; Refusal = 60 }
         @{ Key = 'a range of versions'; First = { $trust }; Second = { $trust + @{ MaximumTlsVersion = 'Tls12' } } }
         @{ Key = 'a client certificate'; First = { $trust + @{ Certificate = $ann.WithKey() } }; Second = { $trust } }
@@ -22,7 +37,10 @@ BeforeDiscovery {
     $proxyKeys = @(
         @{ Key = 'a proxy'; First = { @{ Proxy = $proxy.Url } }; Second = { @{} } }
         @{ Key = 'a SOCKS login'; First = { @{ Proxy = $proxy.Url; ProxyCredential = New-Login ann one } }; Second = { @{ Proxy = $proxy.Url } } }
-        @{ Key = 'a proxy password'; First = { @{ Proxy = $proxy.HttpUrl; ProxyCredential = New-Login ann one } }; Second = { @{ Proxy = $proxy.HttpUrl; ProxyCredential = New-Login ann two } } }
+        @{
+            Key = 'a proxy password'; First = { @{ Proxy = $proxy.HttpUrl; ProxyCredential = New-Login ann one } }
+            Second = { @{ Proxy = $proxy.HttpUrl; ProxyCredential = New-Login ann two } }
+        }
         @{ Key = "a proxy's CA"; First = { @{ Proxy = $secureProxy; ProxyTls = $trust } }; Second = { @{ Proxy = $secureProxy } }; Refusal = 60 }
     )
     $loginKeys = @(
@@ -31,11 +49,23 @@ BeforeDiscovery {
         @{ Key = 'any login'; First = { @{ Credential = New-Login ann secret } }; Second = { @{} } }
     )
     $sshKeys = @(
-        @{ Key = 'a skip'; First = { $sshLogin + (Save-KnownHost) + @{ SkipCertificateCheck = $true } }; Second = { $sshLogin + (Save-KnownHost) }; Refusal = 60 }
+        @{
+            Key = 'a skip'; First = { $sshLogin + (Save-KnownHost) + @{ SkipCertificateCheck = $true } }
+            Second = { $sshLogin + (Save-KnownHost) }; Refusal = 60
+        }
         @{ Key = 'a fingerprint'; First = { $sshLogin + $sshTrust }; Second = { $sshLogin + (Save-KnownHost) }; Refusal = 60 }
-        @{ Key = 'no fingerprint'; First = { $sshLogin + (Save-KnownHost $sshLine) }; Second = { $sshLogin + (Save-KnownHost $sshLine) + @{ HostKeyFingerprint = '0' * 64 } }; Refusal = 60 }
-        @{ Key = 'a known host before it was forgotten'; First = { $sshLogin + (Save-KnownHost $sshLine) }; Second = { $sshLogin + (Save-KnownHost) }; Refusal = 60 }
-        @{ Key = 'a host key before it was revoked'; First = { $sshLogin + (Save-KnownHost $sshLine) }; Second = { $sshLogin + (Save-KnownHost $sshLine, "@revoked $sshLine") }; Refusal = 60 }
+        @{
+            Key = 'no fingerprint'; First = { $sshLogin + (Save-KnownHost $sshLine) }
+            Second = { $sshLogin + (Save-KnownHost $sshLine) + @{ HostKeyFingerprint = '0' * 64 } }; Refusal = 60
+        }
+        @{
+            Key = 'a known host before it was forgotten'; First = { $sshLogin + (Save-KnownHost $sshLine) }
+            Second = { $sshLogin + (Save-KnownHost) }; Refusal = 60
+        }
+        @{
+            Key = 'a host key before it was revoked'; First = { $sshLogin + (Save-KnownHost $sshLine) }
+            Second = { $sshLogin + (Save-KnownHost $sshLine, "@revoked $sshLine") }; Refusal = 60
+        }
         @{ Key = 'a login'; First = { $sshLogin + $sshTrust }; Second = { $sshTrust + @{ Credential = New-Login bob secret } } }
         @{ Key = 'a password'; First = { $sshLogin + $sshTrust }; Second = { $sshTrust + @{ Credential = New-Login ann other } }; Refusal = 67 }
         @{ Key = 'a key file'; First = { $sshLogin + $sshTrust + (Save-SshKey $ann) }; Second = { $sshLogin + $sshTrust + (Save-SshKey $bob) } }
@@ -149,7 +179,8 @@ Describe 'A TLS session of <Site> up to <Version>' -ForEach @(
     }
 
     It 'lends no verdict to the next call' {
-        foreach ($stricter in @{ CaCertificate = $stranger.Certificate }, ($trust + @{ CrlFile = Save-Crl $leaf }), ($trust + @{ PinnedPublicKey = $stranger.Pin })) {
+        $revoking, $pinning = ($trust + @{ CrlFile = Save-Crl $leaf }), ($trust + @{ PinnedPublicKey = $stranger.Pin })
+        foreach ($stricter in @{ CaCertificate = $stranger.Certificate }, $revoking, $pinning) {
             foreach ($laxer in $trust, @{ SkipCertificateCheck = $true }) {
                 $null = Invoke-Transfer @once @laxer -ErrorAction Stop
                 [int] (Get-Failure { Invoke-Transfer @once @stricter }).Code | Should -BeIn 60, 90

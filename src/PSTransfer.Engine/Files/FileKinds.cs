@@ -7,7 +7,9 @@ namespace PSTransfer.Engine.Files;
 internal static class FileKinds
 {
     private const int TypeBits = 0xF000, Regular = 0x8000, Folder = 0x4000;
-    private const int StatusLength = 64;
+
+    // .NET has no public way to tell a file's type or identity. These are places in its native shim's FileStatus, in units of 32 bits.
+    private const int StatusLength = 64, ModePlace = 1, InodePlace = 26;
 
     /// <summary>Whether a path is a device or a pipe, such as /dev/null, which is written in place and never replaced.</summary>
     public static bool IsDevice(string path) =>
@@ -16,16 +18,17 @@ internal static class FileKinds
     /// <summary>Whether a path leads to neither a file nor a folder. /dev/stdin may lead to a file.</summary>
     public static bool IsSpecial(string path) => OperatingSystem.IsWindows()
         ? IsNull(path) || (path.StartsWith(@"\\.\", StringComparison.Ordinal) && path is not [_, _, _, _, _, ':', '\\', ..])
-        : StatusOf(path) is [_, var mode, ..] && (mode & TypeBits) is not (Regular or Folder);
+        : StatusOf(path) is { } status && (status[ModePlace] & TypeBits) is not (Regular or Folder);
 
     /// <summary>Whether a path is itself a file, and not a link or a pipe that someone put under a name of ours.</summary>
     public static bool IsPlainFile(string path) => new FileInfo(path) is { Exists: true, LinkTarget: null } && !IsSpecial(path);
 
-    /// <summary>Whether a path still names a file that we hold locked. On Unix the lock comes after the opening, and it may have moved between.</summary>
+    /// <summary>Whether a path still names a file that we hold locked. On Unix it may have moved between the opening and the lock.</summary>
     public static bool IsAt(SafeFileHandle file, string path)
     {
-        var status = new int[StatusLength];
-        return OperatingSystem.IsWindows() || (FStat(file, status) == 0 && status.AsSpan().SequenceEqual(StatusOf(path)));
+        var held = new int[StatusLength];
+        return OperatingSystem.IsWindows() || FStat(file, held) != 0
+            || (StatusOf(path) is { } named && held.AsSpan(InodePlace, 2).SequenceEqual(named.AsSpan(InodePlace, 2)));
     }
 
     // Windows opens a device or a pipe only as something that exists.
@@ -36,7 +39,6 @@ internal static class FileKinds
     private static bool IsNull(string path) =>
         OperatingSystem.IsWindows() ? Path.GetFileName(path).Equals("NUL", StringComparison.OrdinalIgnoreCase) : path == "/dev/null";
 
-    // .NET has no public way to tell a file's type or identity. Its native shim's status starts with flags, then the mode.
     private static int[]? StatusOf(string path)
     {
         var status = new int[StatusLength];

@@ -16,7 +16,9 @@ internal sealed record ByteRange(long Start, long Length)
             [>= 0 and var first, { } last] when first <= last => new(first, Math.Min(last, size - 1) - first + 1),
             _ => throw new TransferException(TransferErrorCode.RangeError, $"'{text}' is not one byte range, such as 0-499, 500- or -500."),
         };
-        return range.Start <= size ? range : throw new TransferException(TransferErrorCode.BadResume, $"The file has {size} bytes, so nothing starts at {range.Start}.");
+        return range.Start <= size
+            ? range
+            : throw new TransferException(TransferErrorCode.BadResume, $"The file has {size} bytes, so nothing starts at {range.Start}.");
     }
 
     private static long? Number(string text) =>

@@ -8,7 +8,8 @@ internal static class DownloadPlan
     /// <summary>For a protocol that learns a file's size and time first: what to fetch, and from which byte, given any range or resume.</summary>
     public static (RemoteFile File, long Start) PlanDownload(this Transfer transfer, long? size, DateTimeOffset? modified)
     {
-        var whole = new RemoteFile(size) { Modified = modified, Validator = size is null ? null : modified?.ToString("r", CultureInfo.InvariantCulture) };
+        var whole =
+            new RemoteFile(size) { Modified = modified, Validator = size is null ? null : modified?.ToString("r", CultureInfo.InvariantCulture) };
         if (transfer.Sink.ResumePoint is { } point)
         {
             // Without a size and a time, nothing shows that the file is still the same.
@@ -20,7 +21,8 @@ internal static class DownloadPlan
             }
 
             return transfer.Request.MustResume && point.Validator is null
-                ? throw new TransferException(TransferErrorCode.BadResume, $"{transfer.Url} has {size} bytes, so it cannot be continued from {point.Offset}.")
+                ? throw new TransferException(
+                    TransferErrorCode.BadResume, $"{transfer.Url} has {size} bytes, so it cannot be continued from {point.Offset}.")
                 : (whole, 0);
         }
 
@@ -29,7 +31,9 @@ internal static class DownloadPlan
             return (whole, 0);
         }
 
-        var range = ByteRange.Parse(text, size ?? throw new TransferException(TransferErrorCode.BadResume, $"The size of {transfer.Url} is unknown, so it has no ranges."));
+        var range = size is { } known
+            ? ByteRange.Parse(text, known)
+            : throw new TransferException(TransferErrorCode.BadResume, $"The size of {transfer.Url} is unknown, so it has no ranges.");
         return (whole with { Length = range.Length }, range.Start);
     }
 
@@ -45,7 +49,8 @@ internal static class DownloadPlan
             transfer.Log.Warn(transfer.Sink is MemorySink
                 ? doubt
                 : throw new TransferException(
-                    TransferErrorCode.PartialFile, $"{doubt} -Checksum settles that; -HttpOption @{{ AllowUncleanClose = $true }} takes it as it is."));
+                    TransferErrorCode.PartialFile,
+                    $"{doubt} -Checksum settles that; -HttpOption @{{ AllowUncleanClose = $true }} takes it as it is."));
         }
     }
 }

@@ -151,6 +151,7 @@ internal sealed class FtpConversation(FtpServer server, Stream control, Cancella
                 server.PutIfClaimed(path, stored.ToArray(), this);
             }
         });
+        server.UploadEndings.Writer.TryWrite(reply);
         return stored.Length > server.Room ? "452 No space left" : reply;
     }
 
@@ -164,16 +165,16 @@ internal sealed class FtpConversation(FtpServer server, Stream control, Cancella
     private async Task<string> MoveAsync(Func<Stream, Task> move)
     {
         await SayAsync(server.StartReply);
-        using var client = await ConnectAsync();
         try
         {
+            using var client = await ConnectAsync();
             await using var data = _protectsData
                 ? await SecureAsync(client.GetStream(), server.DataCertificate ?? server.Certificate!) : client.GetStream();
             await move(data);
             await (data is SslStream secured && !server.OmitsCloseNotice ? secured.ShutdownAsync() : Task.CompletedTask);
             return server.FinalReply;
         }
-        catch (Exception broken) when (broken is IOException or AuthenticationException)
+        catch (Exception broken) when (broken is IOException or SocketException or InvalidOperationException or AuthenticationException)
         {
             return "426 Broken";
         }

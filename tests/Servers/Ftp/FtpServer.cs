@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Net;
 using System.Net.Sockets;
 using System.Text;
+using System.Threading.Channels;
 
 namespace PSTransfer.TestServers;
 
@@ -24,6 +25,9 @@ public sealed class FtpServer : LoopbackServer
     public ConcurrentDictionary<string, string> Listings { get; } = new();
 
     public ConcurrentQueue<string> Commands { get; } = new();
+
+    /// <summary>How each upload ended for the server, whether or not the client was still there to hear it.</summary>
+    public Channel<string> UploadEndings { get; } = Channel.CreateUnbounded<string>();
 
     /// <summary>Where each passive connection arrived.</summary>
     public ConcurrentQueue<string> DataAddresses { get; } = new();
@@ -100,5 +104,6 @@ public sealed class FtpServer : LoopbackServer
         }
     }
 
-    protected override Task ServeAsync(NetworkStream connection, CancellationToken stopped) => new FtpConversation(this, connection, stopped).RunAsync();
+    protected override Task ServeAsync(NetworkStream connection, CancellationToken stopped) =>
+        new FtpConversation(this, connection, stopped).RunAsync();
 }

@@ -35,7 +35,8 @@ internal sealed class SftpSubsystem(SshServer server, Stream stream)
     private static byte[] Text(string text) => Text(Encoding.UTF8.GetBytes(text));
 
     // Size, mode and times.
-    private byte[] Describe(byte[] file) => Numbers(1 | 4 | 8, 0, file.Length + server.SizeError, 0x81A4, 0, (int)server.Modified.ToUnixTimeSeconds());
+    private byte[] Describe(byte[] file) =>
+        Numbers(1 | 4 | 8, 0, file.Length + server.SizeError, 0x81A4, 0, (int)server.Modified.ToUnixTimeSeconds());
 
     private static byte[] Overlay(byte[] file, int offset, byte[] data)
     {

@@ -13,8 +13,8 @@ public static class ServerTls
     [SuppressMessage("Security", "CA5359", Justification = "The tests look at which client certificate came.")]
     public static SslServerAuthenticationOptions Options(TestCertificate leaf, bool asksForCertificate = false) => new()
     {
-        ServerCertificateContext = Contexts.GetValue(
-            leaf, _ => SslStreamCertificateContext.Create(leaf.WithKey(), [.. leaf.ServedChain[1..].Select(each => each.Certificate)], offline: true)),
+        ServerCertificateContext = Contexts.GetValue(leaf, _ => SslStreamCertificateContext.Create(
+            leaf.WithKey(), [.. leaf.ServedChain[1..].Select(each => each.Certificate)], offline: true)),
         ClientCertificateRequired = asksForCertificate,
         RemoteCertificateValidationCallback = (_, _, _, _) => true,
     };

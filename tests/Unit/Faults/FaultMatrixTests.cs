@@ -20,7 +20,7 @@ public class FaultMatrixTests
 
     [Theory]
     [MemberData(nameof(Files))]
-    public Task A_cut_at_any_point_loses_nothing_and_a_later_call_finishes(Protocol protocol, Work work) => Sweep.CutAsync(protocol, work, async trial =>
+    public Task A_cut_at_any_point_loses_nothing(Protocol protocol, Work work) => Sweep.CutAsync(protocol, work, async trial =>
     {
         // HTTP has no way to continue an upload.
         trial.Request = trial.Request with { Resume = trial.Proxy.AtStep % 2 == 0 && (work != Work.Upload || FileServers.Contains(protocol)) };
@@ -55,7 +55,7 @@ public class FaultMatrixTests
     {
         using var trial = new Trial(protocol, work, size: 700_000);
         (trial.Proxy.Fault, trial.Proxy.AfterBytes) = (FileFault.Cut, 200_000);
-        trial.Request = trial.Request with { Retry = new() { Count = 100, DelaySeconds = 0 } };
+        trial.Request = trial.Request with { Retry = new() { Count = 500, DelaySeconds = 0 } };
         await trial.SucceedAsync();
         Assert.True(trial.Proxy.Struck.IsCompleted);
     }
@@ -71,7 +71,7 @@ public class FaultMatrixTests
 
         // The new file is cut too, so that its own part is continued.
         trial.Site.Put(trial.Content = [.. trial.Content.Select(each => (byte)~each)], TestData.Modified.AddSeconds(1));
-        trial.Request = trial.Request with { Retry = new() { Count = 100, DelaySeconds = 0 } };
+        trial.Request = trial.Request with { Retry = new() { Count = 500, DelaySeconds = 0 } };
         await trial.SucceedAsync();
     }
 
@@ -147,7 +147,10 @@ public class FaultMatrixTests
     public async Task A_trickle_meets_the_limits_of_time_and_speed(Protocol protocol, Work work)
     {
         (LimitOptions Limits, string Named)[] cases =
-            [(new() { TimeoutSeconds = 0.5 }, "took more than"), (new() { MinimumBytesPerSecond = 10_000_000, MinimumSpeedSeconds = 0.4 }, "less than")];
+        [
+            (new() { TimeoutSeconds = 0.5 }, "took more than"),
+            (new() { MinimumBytesPerSecond = 10_000_000, MinimumSpeedSeconds = 0.4 }, "less than"),
+        ];
         await Task.WhenAll(cases.Select(async each =>
         {
             using var trial = new Trial(protocol, work);

@@ -66,7 +66,8 @@ public sealed class FtpParsingTests
     public void No_text_breaks_a_parser()
     {
         Fuzzing.Text("-rw-r--r-- ", "l", "1 ", "99999999999999999999 ", "Feb 30 ", "25:61 ", "0000 ", "01-02-03 ", "<DIR> ", " -> ", "type=", "; ")
-            .Check(line => Assert.All(new[] { ListParser.ParseLine(line, Now), ListParser.ParseFacts(line) }, entry => Assert.False(entry?.Size < 0)));
+            .Check(
+                line => Assert.All(new[] { ListParser.ParseLine(line, Now), ListParser.ParseFacts(line) }, entry => Assert.False(entry?.Size < 0)));
         Fuzzing.Text("(", "|||", "|)", "1,", "999", "0", "\"", ":", "[", "]", "-").Check(text =>
         {
             Assert.True(PassivePort.ParseExtended(text) is null or > 0 && PassivePort.ParseClassic(text)?.Port is null or > 0

@@ -49,6 +49,16 @@ public sealed class FtpTests : IDisposable
         Assert.Contains("PROT P", _server.Commands);
     }
 
+    [Theory]
+    [InlineData("EPSV", true)]
+    [InlineData("no command", false)]
+    public async Task A_login_is_not_kept_after_a_protected_data_connection_failed(string refused, bool isKept)
+    {
+        (_server.Certificate, _server.FinalReply, _server.Replies[refused]) = (Leaf, "426 Broken", "229 No port");
+        await Run.FailingAsync(Secure);
+        Assert.Equal(isKept, (await Run.Async(Secure with { HeadOnly = true })).IsConnectionReused);
+    }
+
     [Fact]
     public async Task A_data_connection_is_verified_before_anything_is_sent_on_it()
     {
@@ -164,6 +174,15 @@ public sealed class FtpTests : IDisposable
         await Run.Async(request);
         Assert.Equal(_server.Files["/a/file"].Bytes, File.ReadAllBytes(OutFile));
         Assert.Equal(triesToContinue, _server.Commands.Contains("REST 100000"));
+    }
+
+    [Fact]
+    public async Task An_upload_that_is_given_up_does_not_look_whole_to_the_server()
+    {
+        var source = new System.IO.Pipelines.Pipe();
+        await source.Writer.CompleteAsync(new IOException("The disk failed."));
+        Assert.Equal(ReadError, (await Run.FailingAsync(Download with { Body = new() { Stream = source.Reader.AsStream(), IsUpload = true } })).Code);
+        Assert.StartsWith("426", await _server.UploadEndings.Reader.ReadAsync().AsTask().WaitAsync(TimeSpan.FromMinutes(1)));
     }
 
     [Fact]

@@ -24,7 +24,8 @@ public abstract class DownloadFixture : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    protected TransferRequest Saving(FaultyFileServer? server = null) => Run.Request((server ?? Server).Url) with { Output = new() { Path = Target } };
+    protected TransferRequest Saving(FaultyFileServer? server = null) =>
+        Run.Request((server ?? Server).Url) with { Output = new() { Path = Target } };
 
     protected void AssertOnly(byte[] content) => Assert.Equal(content, File.ReadAllBytes(Assert.Single(Folder.GetFiles()).FullName));
 

@@ -64,7 +64,8 @@ public class HttpAnswerTests
 
         // Without its last byte, a zero, gzip data still has all its content and its checksum.
         var cuts = Enumerable.Range(2, packed.Length - 3).Select(length => packed[..length]).ToList();
-        using var server = new ScriptedServer([.. cuts.Append(packed + "\r\n").Append(packed[..^5]).Select(body => Reply(200, body, $"Content-Encoding: {coding}"))]);
+        using var server = new ScriptedServer(
+            [.. cuts.Append(packed + "\r\n").Append(packed[..^5]).Select(body => Reply(200, body, $"Content-Encoding: {coding}"))]);
         foreach (var _ in cuts)
         {
             Assert.Contains((int)(await Run.FailingAsync(Run.Request(server.Url))).Code, (int[])[18, 61]);
@@ -118,7 +119,8 @@ public class HttpAnswerTests
         const string Challenge = "WWW-Authenticate: NTLM TlRMTVNTUAACAAAAAAAAACgAAAABggAAAQIDBAUGBwgAAAAAAAAAAA==";
         using var server = new ScriptedServer(Reply(401, "", Challenge), Reply(200, ""));
         var anonymous = Run.Request(server.Url);
-        var ann = anonymous with { UserName = "ann", Password = Secrets.Conceal("pw"), Authentication = new() { Schemes = AuthenticationSchemes.Ntlm } };
+        var ann =
+            anonymous with { UserName = "ann", Password = Secrets.Conceal("pw"), Authentication = new() { Schemes = AuthenticationSchemes.Ntlm } };
         await Run.Async(ann);
         Assert.True((await Run.Async(ann)).IsConnectionReused);
         Assert.False((await Run.Async(anonymous)).IsConnectionReused);
@@ -129,7 +131,8 @@ public class HttpAnswerTests
     public async Task Ends_a_transfer_that_crawls()
     {
         using var server = new ScriptedServer(Ok + "\r\nslow");
-        var failure = await Run.FailingAsync(Run.Request(server.Url) with { Limits = new() { MinimumBytesPerSecond = 1000, MinimumSpeedSeconds = 0.3 } });
+        var failure =
+            await Run.FailingAsync(Run.Request(server.Url) with { Limits = new() { MinimumBytesPerSecond = 1000, MinimumSpeedSeconds = 0.3 } });
         Assert.Contains("less than 1000 bytes a second", failure.Message);
     }
 

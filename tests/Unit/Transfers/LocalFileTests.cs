@@ -69,7 +69,7 @@ public class LocalFileTests : DownloadFixture
     [Fact]
     public void A_locked_file_is_told_from_another_that_took_its_name()
     {
-        using var file = File.OpenHandle(Target, share: FileShare.Delete);
+        using var file = File.OpenHandle(Target, share: FileShare.Read | FileShare.Delete);
         Assert.True(FileKinds.IsAt(file, Target));
         File.Move(Target, Partial);
         File.Copy(Partial, Target);

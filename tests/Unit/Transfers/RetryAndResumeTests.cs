@@ -127,7 +127,8 @@ public sealed class RetryAndResumeTests : IDisposable
     {
         File.WriteAllText(Target, "abcdefgh");
         using var server = new ScriptedServer(
-            Reply(416, "", "Content-Range: bytes */8"), Reply(206, "H", $"Last-Modified: {modified}", "Content-Range: bytes 7-7/8"), Reply(200, "ABCDEFGH"));
+            Reply(416, "", "Content-Range: bytes */8"), Reply(206, "H", $"Last-Modified: {modified}", "Content-Range: bytes 7-7/8"), Reply(
+                200, "ABCDEFGH"));
         await Run.Async(Resuming(server));
         Assert.Contains("Range: bytes=7-\r\n", server.Requests[1]);
         AssertOnly(content);
@@ -172,7 +173,8 @@ public sealed class RetryAndResumeTests : IDisposable
     public async Task A_servers_file_name_never_leaves_the_folder(string parameters, string name)
     {
         using var server = new ScriptedServer(Reply(200, "x", $"Content-Disposition: attachment; {parameters}"));
-        var result = await Run.Async(Run.Request(server.Url + "/from-url") with { Output = new() { Folder = _folder.FullName, UseServerFileName = true } });
+        var result =
+            await Run.Async(Run.Request(server.Url + "/from-url") with { Output = new() { Folder = _folder.FullName, UseServerFileName = true } });
         Assert.Equal(Path.Combine(_folder.FullName, name), result.Path);
     }
 

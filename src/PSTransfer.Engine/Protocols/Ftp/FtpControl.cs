@@ -23,6 +23,9 @@ internal sealed class FtpControl(Transfer transfer, FtpSession session)
     /// <summary>Whether every command has had its last reply, so that another transfer could follow.</summary>
     public bool IsInStep { get; set; } = true;
 
+    /// <summary>Whether a data connection has used the TLS session. If that connection fails, the session may never be resumed again.</summary>
+    public bool HasLentSession { get; set; }
+
     public static TransferException Failure(TransferErrorCode code, string what, Reply reply) => new(code, $"{what}: {reply}");
 
     public async Task<Reply> AskAsync(string command)
@@ -57,7 +60,8 @@ internal sealed class FtpControl(Transfer transfer, FtpSession session)
     {
         var reply = await listening;
         transfer.Pace.NoteActivity();
-        (transfer.Result.StatusCode, transfer.Result.StatusDescription) = (reply.Code, PrintableText.Line(WireText.ToText(reply.Lines[^1][3..].Trim())));
+        (transfer.Result.StatusCode, transfer.Result.StatusDescription) =
+            (reply.Code, PrintableText.Line(WireText.ToText(reply.Lines[^1][3..].Trim())));
 
         // As in curl, replies are the headers of --dump-header, and no part of --include.
         var text = string.Concat(reply.Lines.Select(line => line + "\r\n"));

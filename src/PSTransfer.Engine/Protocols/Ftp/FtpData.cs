@@ -90,7 +90,17 @@ internal sealed class FtpData(Transfer transfer, FtpControl control) : IDisposab
     {
         await ExplainingAsync(async () =>
         {
-            await transfer.UploadAsync(upload, chunk => _connection!.Stream.WriteAsync(chunk, transfer.Cancel), transfer.Cancel);
+            try
+            {
+                await transfer.UploadAsync(upload, chunk => _connection!.Stream.WriteAsync(chunk, transfer.Cancel), transfer.Cancel);
+            }
+            catch
+            {
+                // An orderly close would tell the server that the file is whole. This resets.
+                _socket?.Close(timeout: 0);
+                throw;
+            }
+
             if (_connection!.Tls is { } tls)
             {
                 // Closing with unread session tickets would reset the connection and lose the file's end. The next connection needs them too.
@@ -126,6 +136,7 @@ internal sealed class FtpData(Transfer transfer, FtpControl control) : IDisposab
         // A handshake for a command that is refused would use up the session's ticket.
         if (await Task.WhenAny(replying, Task.Delay(Moment, cancel)) != replying || IsStart(await replying))
         {
+            control.HasLentSession = true;
             var target = control.Session.TlsTarget! with { Fetch = transfer.Connector.TargetOf(transfer.Url).Fetch };
             await transfer.Connector.WithinTimeoutAsync(
                 transfer.Url, within => transfer.Connector.StartTlsAsync(_connection, target, transfer.Tls, within), cancel);

@@ -41,7 +41,8 @@ internal sealed partial class FtpFile(Transfer transfer, FtpControl control, str
         var size = await control.SizeAsync(name);
         if (transfer.Result.StatusCode == UnavailableCode && modified is null)
         {
-            throw new TransferException(RemoteFileNotFound, $"There is no file {transfer.Url}: {UnavailableCode} {transfer.Result.StatusDescription}");
+            throw new TransferException(
+                RemoteFileNotFound, $"There is no file {transfer.Url}: {UnavailableCode} {transfer.Result.StatusDescription}");
         }
 
         var head = new StringBuilder(modified is null ? "" : $"Last-Modified: {modified:r}\r\n");
@@ -93,7 +94,8 @@ internal sealed partial class FtpFile(Transfer transfer, FtpControl control, str
         if (transfer.Result.Size < file.Offset + file.Length)
         {
             throw new TransferException(
-                TransferErrorCode.PartialFile, $"The download of {transfer.Url} ended after {transfer.Result.Size} of {file.Offset + file.Length} bytes.");
+                TransferErrorCode.PartialFile,
+                $"The download of {transfer.Url} ended after {transfer.Result.Size} of {file.Offset + file.Length} bytes.");
         }
     }
 

@@ -55,8 +55,13 @@ internal sealed class FtpListing(Transfer transfer, FtpControl control)
         {
             if (parse(line) is { } entry)
             {
-                var decoded =
-                    entry with { Name = Text(entry.Name)!, LinkTarget = Text(entry.LinkTarget), Owner = Text(entry.Owner), Group = Text(entry.Group) };
+                var decoded = entry with
+                {
+                    Name = Text(entry.Name)!,
+                    LinkTarget = Text(entry.LinkTarget),
+                    Owner = Text(entry.Owner),
+                    Group = Text(entry.Group),
+                };
                 transfer.EmitEntry(decoded, entry.Name);
             }
             else if (!ListParser.IsFiller(line))
@@ -69,7 +74,8 @@ internal sealed class FtpListing(Transfer transfer, FtpControl control)
         {
             throw new TransferException(
                 TransferErrorCode.BadFileList,
-                $"The listing of {transfer.Url} has a line in an unknown format: {new Reply(0, [unread])}\n  -Method LIST gives the server's own text.");
+                $"The listing of {transfer.Url} has a line in an unknown format: {new Reply(0, [unread])}"
+                + "\n  -Method LIST gives the server's own text.");
         }
     }
 

@@ -31,6 +31,7 @@ internal sealed class FtpProtocol(Transfer transfer) : IProtocol
         {
             var (session, isReused) = await ConnectionPool.Shared.RentAsync(key, login.OpenAsync, mayMultiplex: false, transfer.Cancel);
             var control = new FtpControl(transfer, session);
+            var hasSucceeded = false;
             try
             {
                 if (isReused)
@@ -39,9 +40,11 @@ internal sealed class FtpProtocol(Transfer transfer) : IProtocol
                 }
 
                 await ConverseAsync(control, path);
+                hasSucceeded = true;
                 break;
             }
-            catch (Exception error) when (isReused && !control.HasAnswered && (NetworkErrors.IsNetworkError(error) || transfer.Result.StatusCode == 421))
+            catch (Exception error)
+                when (isReused && !control.HasAnswered && (NetworkErrors.IsNetworkError(error) || transfer.Result.StatusCode == 421))
             {
                 transfer.Log.Info("The idle connection had been closed");
                 (control.IsInStep, transfer.Result.StatusCode) = (false, 0);
@@ -49,7 +52,8 @@ internal sealed class FtpProtocol(Transfer transfer) : IProtocol
             finally
             {
                 var canReturn = session.EntryPath is not null || session.Folders.Count == 0;
-                ConnectionPool.Shared.Release(session, keep: control.IsInStep && canReturn && !isPrivate);
+                var canResume = hasSucceeded || !control.HasLentSession;
+                ConnectionPool.Shared.Release(session, keep: control.IsInStep && canReturn && canResume && !isPrivate);
             }
         }
 

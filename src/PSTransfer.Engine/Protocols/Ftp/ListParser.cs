@@ -105,10 +105,12 @@ internal static partial class ListParser
 
     [GeneratedRegex("""
         ^(?<kind>[-dlbcpsD])(?<mode>[-a-zA-Z]{9})[^ ]?(?<owners>(?:[ ]+[^ ]+){0,8}?)[ ]+(?<size>[0-9]+)[ ]+
-        (?<time>(?:[^ 0-9]{3,6}[ ]+[0-9]{1,2}|[0-9]{1,2}[ ]+[^ 0-9]{3,6}|[0-9]{4}-[0-9]{2}-[0-9]{2})[ ]+(?:[0-9]{1,2}:[0-9]{2}|[0-9]{4}))[ ](?<name>.+)$
+        (?<time>(?:[^ 0-9]{3,6}[ ]+[0-9]{1,2}|[0-9]{1,2}[ ]+[^ 0-9]{3,6}|[0-9]{4}-[0-9]{2}-[0-9]{2})[ ]+
+            (?:[0-9]{1,2}:[0-9]{2}|[0-9]{4}))[ ](?<name>.+)$
         """, RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex Unix();
 
-    [GeneratedRegex(@"^(?<date>[0-9]{2,4}-[0-9]{2}-[0-9]{2,4}) +(?<time>[0-9]{1,2}:[0-9]{2}(?: ?[AP]M)?) +(?:<(?<kind>[A-Z]+)> +|(?<size>[0-9,]+) )(?<name>.+)$")]
+    [GeneratedRegex(@"^(?<date>[0-9]{2,4}-[0-9]{2}-[0-9]{2,4}) +(?<time>[0-9]{1,2}:[0-9]{2}(?: ?[AP]M)?) +"
+        + @"(?:<(?<kind>[A-Z]+)> +|(?<size>[0-9,]+) )(?<name>.+)$")]
     private static partial Regex Dos();
 }

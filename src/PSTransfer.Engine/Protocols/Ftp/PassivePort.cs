@@ -13,7 +13,8 @@ internal sealed partial class PassivePort(Transfer transfer, FtpControl control)
 {
     private readonly Route _route = transfer.Connector.Route;
 
-    private IPAddress? DirectAddress => _route.ProxyFor(transfer.Url) is null ? (control.Session.Connection.RemoteEndPoint as IPEndPoint)?.Address : null;
+    private IPAddress? DirectAddress =>
+        _route.ProxyFor(transfer.Url) is null ? (control.Session.Connection.RemoteEndPoint as IPEndPoint)?.Address : null;
 
     /// <summary>The port in <c>(|||port|)</c>, where any character may stand for the bar (RFC 2428).</summary>
     public static int? ParseExtended(string reply) =>
@@ -47,7 +48,8 @@ internal sealed partial class PassivePort(Transfer transfer, FtpControl control)
                     return await DialAsync(null, port);
                 }
             }
-            catch (TransferException failure) when (!mustExtend && failure.Code is CouldNotConnect or TransferErrorCode.Timeout or ProxyHandshakeFailed)
+            catch (TransferException failure)
+                when (!mustExtend && failure.Code is CouldNotConnect or TransferErrorCode.Timeout or ProxyHandshakeFailed)
             {
                 // Some firewalls open a port only for a PASV reply.
                 transfer.Log.Info($"{failure.Message} Trying PASV.");
@@ -82,6 +84,7 @@ internal sealed partial class PassivePort(Transfer transfer, FtpControl control)
             ? server with { Host = address[0], Zone = address.ElementAtOrDefault(1), ExplicitPort = port }
             : server with { ExplicitPort = port };
         var connector = new Connector(_route.With(options), transfer.Log) { UserAgent = transfer.Connector.UserAgent };
-        return transfer.Pace.WithoutStallLimitAsync(() => connector.WithinTimeoutAsync(url, cancel => connector.OpenAsync(url, cancel), transfer.Cancel));
+        return transfer.Pace.WithoutStallLimitAsync(
+            () => connector.WithinTimeoutAsync(url, cancel => connector.OpenAsync(url, cancel), transfer.Cancel));
     }
 }

@@ -61,7 +61,8 @@ internal sealed class FileProtocol(Transfer transfer) : IProtocol
             return false;
         }
 
-        File.Open(path, new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, UnixCreateMode = (UnixFileMode)mode }).Dispose();
+        var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, UnixCreateMode = (UnixFileMode)mode };
+        File.Open(path, options).Dispose();
         return true;
     }
 
@@ -87,7 +88,8 @@ internal sealed class FileProtocol(Transfer transfer) : IProtocol
 
     private async Task FetchAsync(string path)
     {
-        using var file = Reading(path, () => new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0));
+        using var file =
+            Reading(path, () => new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0));
         var size = file.CanSeek && file.Length > 0 ? file.Length : (long?)null;
         var modified = new DateTimeOffset(File.GetLastWriteTimeUtc(file.SafeFileHandle));
         modified = modified.AddTicks(-modified.Ticks % TimeSpan.TicksPerSecond);

@@ -107,7 +107,8 @@ internal sealed class SftpChannel(Stream stream)
     private ValueTask WriteAsync(SftpType type, uint id, object[] fields, CancellationToken cancel)
     {
         _output.ResetWrittenCount();
-        var size = fields.Sum(field => 4 + field switch { long => 4, string text => text.Length, ReadOnlyMemory<byte> bytes => bytes.Length, _ => 0 });
+        var size =
+            fields.Sum(field => 4 + field switch { long => 4, string text => text.Length, ReadOnlyMemory<byte> bytes => bytes.Length, _ => 0 });
         Put((uint)(5 + size));
         _output.Write([(byte)type]);
         Put(id);

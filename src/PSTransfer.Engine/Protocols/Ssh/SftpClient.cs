@@ -36,7 +36,8 @@ internal sealed class SftpClient(Transfer transfer, SftpChannel channel)
             SftpStatus.FileExists => RemoteFileExists,
             _ => SshError,
         };
-        var reason = reply.HasMore && reply.ReadText() is { Length: > 0 and < 400 } text ? PrintableText.Line(WireText.ToText(text)) : status.ToString();
+        var reason =
+            reply.HasMore && reply.ReadText() is { Length: > 0 and < 400 } text ? PrintableText.Line(WireText.ToText(text)) : status.ToString();
         throw new TransferException(code, $"{what}: {reason.TrimEnd('.')}.{(status == SftpStatus.Failure ? vagueAdvice : "")}");
     }
 
@@ -83,7 +84,8 @@ internal sealed class SftpClient(Transfer transfer, SftpChannel channel)
         }
     }
 
-    public Task<SftpPacket> MakeFolderAsync(string path) => AskAsync(SftpType.MakeFolder, [path, .. new SftpAttributes { Mode = 0b111_101_101 }.Fields]);
+    public Task<SftpPacket> MakeFolderAsync(string path) =>
+        AskAsync(SftpType.MakeFolder, [path, .. new SftpAttributes { Mode = 0b111_101_101 }.Fields]);
 
     public async Task<List<SftpName>> ListAsync(string folder)
     {

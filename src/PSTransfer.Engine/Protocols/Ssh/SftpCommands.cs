@@ -74,8 +74,8 @@ internal sealed class SftpCommands(Transfer transfer, SftpClient sftp)
 
             // The target goes first, as OpenSSH and curl have it.
             ("ln" or "symlink", [var target, var link]) => await sftp.AskAsync(SftpType.Link, Path(target), Path(link)),
-            ("chmod", [var mode, var path]) =>
-                await ChangeAsync(path, _ => new() { Mode = (uint)(FileRequests.ParseMode(mode) ?? throw Invalid($"'{mode}' is not an octal mode")) }),
+            ("chmod", [var mode, var path]) => await ChangeAsync(
+                path, _ => new() { Mode = (uint)(FileRequests.ParseMode(mode) ?? throw Invalid($"'{mode}' is not an octal mode")) }),
             ("chown", [var user, var path]) => await ChangeAsync(path, old => new() { Owners = (Id(user), old.Owners?.Group ?? uint.MaxValue) }),
             ("chgrp", [var group, var path]) => await ChangeAsync(path, old => new() { Owners = (old.Owners?.User ?? uint.MaxValue, Id(group)) }),
             ("atime", [var date, var path]) => await ChangeAsync(path, old => new() { Times = (Time(date), old.Times?.Modified ?? Time(date)) }),

@@ -82,8 +82,8 @@ internal sealed class SftpProtocol(Transfer transfer) : IProtocol
             return;
         }
 
-        await transfer.DownloadLinesAsync(
-            names.Select(each => _request.RemoteFile.ListOnly ? each.Name : each.LinkTarget is null ? each.Line : $"{each.Line} -> {each.LinkTarget}"));
+        await transfer.DownloadLinesAsync(names.Select(each =>
+            _request.RemoteFile.ListOnly ? each.Name : each.LinkTarget is null ? each.Line : $"{each.Line} -> {each.LinkTarget}"));
     }
 
     // Once the session is free for whatever they are piped into.
@@ -129,7 +129,8 @@ internal sealed class SftpProtocol(Transfer transfer) : IProtocol
         // Files such as those of /proc claim to be empty.
         var (file, start) = transfer.PlanDownload(found?.Size > 0 ? found.Size : null, found?.Modified);
         var mayGoOn = _request.Range is null && !(start + file.Length < found?.Size);
-        await transfer.DownloadAsync(_request.HeadOnly ? Stream.Null : new SftpReadStream(sftp.Channel, handle, start, file.Length, mayGoOn, what), file);
+        await transfer.DownloadAsync(
+            _request.HeadOnly ? Stream.Null : new SftpReadStream(sftp.Channel, handle, start, file.Length, mayGoOn, what), file);
         await sftp.CloseAsync(handle);
     }
 

@@ -38,7 +38,8 @@ internal sealed class SshIdentity
 
     public string User => _login.User;
 
-    public string Key => $"{_login.Key} {new Login(string.Join('\n', KeyFiles.Select(Stamp).Prepend(_keyText ?? AgentSocket)), _passphrase ?? "").Key}";
+    public string Key =>
+        $"{_login.Key} {new Login(string.Join('\n', KeyFiles.Select(Stamp).Prepend(_keyText ?? AgentSocket)), _passphrase ?? "").Key}";
 
     private static IEnumerable<string> UsualFiles => UsualKeys.Select(name => Path.Join(TextFile.Home, ".ssh", name)).Where(File.Exists);
 
@@ -50,16 +51,18 @@ internal sealed class SshIdentity
 
     public AuthenticationMethod[] Methods()
     {
-        AuthenticationMethod[] byPassword = _login.Password.Length == 0 ? [] : [new PasswordAuthenticationMethod(User, _login.Password), Interactive()];
-        return _keyFile is null ? [.. byPassword, new FoundKeys(User, FindKeys)] : [new PrivateKeyAuthenticationMethod(User, GivenKey), .. byPassword];
+        AuthenticationMethod[] byPassword =
+            _login.Password.Length == 0 ? [] : [new PasswordAuthenticationMethod(User, _login.Password), Interactive()];
+        return _keyFile is null
+            ? [.. byPassword, new FoundKeys(User, FindKeys)]
+            : [new PrivateKeyAuthenticationMethod(User, GivenKey), .. byPassword];
     }
 
     public TransferException Refusal(string reason)
     {
         var advice = _keyFile is null && _login.Password.Length == 0 ? "Give -Credential or -KeyFile, or add a key to the SSH agent." : null;
-        return new(
-            TransferErrorCode.LoginDenied,
-            string.Join("\n  ", new[] { $"{_transfer.Url.HostAndPort} refused the login of '{User}': {reason}", advice }.Concat(_notes).OfType<string>()));
+        string?[] lines = [$"{_transfer.Url.HostAndPort} refused the login of '{User}': {reason}", advice, .. _notes];
+        return new(TransferErrorCode.LoginDenied, string.Join("\n  ", lines.OfType<string>()));
     }
 
     // Not the content, because a usual file that cannot be read must not stop a login by password.

@@ -86,7 +86,8 @@ internal sealed class SshLogin
     private ConnectionInfo Describe(List<SshKey> except)
     {
         // Our own limits of time apply.
-        var info = new ConnectionInfo(_transfer.Url.Host, _transfer.Url.Port, _identity.User, _identity.Methods()) { Timeout = Timeout.InfiniteTimeSpan };
+        var info =
+            new ConnectionInfo(_transfer.Url.Host, _transfer.Url.Port, _identity.User, _identity.Methods()) { Timeout = Timeout.InfiniteTimeSpan };
         info.HostKeyAlgorithms.Keys
             .Where(name => name.Contains("-cert-", StringComparison.Ordinal) || except.Exists(key => key.Type == SshKey.TypeOf(name)))
             .ToList().ForEach(name => info.HostKeyAlgorithms.Remove(name));

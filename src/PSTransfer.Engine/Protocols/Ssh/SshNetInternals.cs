@@ -16,8 +16,10 @@ internal static class SshNetInternals
     public static SshClient CreateClient(ConnectionInfo info, Socket connected)
     {
         var stock = Activator.CreateInstance(TypeOf("ServiceFactory"), nonPublic: true);
-        var connector = Implement("Connection.IConnector", (method, _) => method.ReturnType == typeof(Socket) ? connected : Task.FromResult(connected));
-        var noSockets = Implement("Connection.ISocketFactory", (_, _) => throw new InvalidOperationException("SSH.NET tried to connect past the route."));
+        var connector =
+            Implement("Connection.IConnector", (method, _) => method.ReturnType == typeof(Socket) ? connected : Task.FromResult(connected));
+        var noSockets =
+            Implement("Connection.ISocketFactory", (_, _) => throw new InvalidOperationException("SSH.NET tried to connect past the route."));
         object? factory = null;
         factory = Implement("IServiceFactory", (method, arguments) => method.Name switch
         {

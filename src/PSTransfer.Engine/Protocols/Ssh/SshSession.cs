@@ -68,7 +68,8 @@ internal sealed class SshSession : IPooledConnection
                 {
                     throw IsCut(error)
                         ? new IOException(error.Message, error)
-                        : new TransferException(TransferErrorCode.SshError, $"The SSH session with {transfer.Url.HostAndPort} failed: {error.Message}");
+                        : new TransferException(
+                            TransferErrorCode.SshError, $"The SSH session with {transfer.Url.HostAndPort} failed: {error.Message}");
                 }
             }
             finally
@@ -80,7 +81,8 @@ internal sealed class SshSession : IPooledConnection
 
     /// <summary>Whether the line failed, and not the server or its protocol.</summary>
     public static bool IsCut(Exception error) =>
-        NetworkErrors.IsNetworkError(error) || error is SshConnectionException { DisconnectReason: DisconnectReason.ConnectionLost or DisconnectReason.None };
+        NetworkErrors.IsNetworkError(error)
+        || error is SshConnectionException { DisconnectReason: DisconnectReason.ConnectionLost or DisconnectReason.None };
 
     /// <summary>Exchanges keys and logs in. The login waits for <paramref name="trusts"/> to accept the host key.</summary>
     public async Task ConnectAsync(Func<byte[], bool> trusts, CancellationToken cancel)
@@ -126,7 +128,7 @@ internal sealed class SshSession : IPooledConnection
         });
     }
 
-    /// <summary>SSH.NET needs a socket. Where the route ends in another stream, as an HTTP proxy's does, it gets one end of a loopback pair.</summary>
+    /// <summary>SSH.NET needs a socket. Where the route ends in another stream, such as a tunnel, it gets one end of a loopback pair.</summary>
     private static Socket Relay(Connection connection)
     {
         using var listener = new TcpListener(IPAddress.Loopback, 0);

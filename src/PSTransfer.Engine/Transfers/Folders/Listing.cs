@@ -11,7 +11,7 @@ internal static class Listing
     // Text takes twice its size in memory.
     private const int LargestListing = 128 * 1024 * 1024;
 
-    /// <summary>Gives an entry of the folder at the transfer's URL its Uri, and passes it on. The folder itself and its parent are left out.</summary>
+    /// <summary>Gives an entry of the folder at the transfer's URL its Uri, and passes it on, unless it is the folder or its parent.</summary>
     /// <param name="wireName">The name a byte to a character, where the server's names need not be UTF-8.</param>
     public static void EmitEntry(this Transfer transfer, RemoteEntry entry, string? wireName = null)
     {
@@ -22,7 +22,8 @@ internal static class Listing
 
         var segment = wireName is null ? Uri.EscapeDataString(entry.Name) : Escape(wireName);
         var url = Child(transfer.Url, entry.IsFolder ? segment + "/" : segment) with { UserInfo = transfer.Url.UserInfo?.Split(':')[0] };
-        transfer.Emit(transfer.Request.RemoteFile.ListOnly ? entry.Name : entry with { Uri = url.FullText, Size = entry.IsFolder ? null : entry.Size });
+        transfer.Emit(
+            transfer.Request.RemoteFile.ListOnly ? entry.Name : entry with { Uri = url.FullText, Size = entry.IsFolder ? null : entry.Size });
     }
 
     /// <summary>Keeps an endless listing from using up the memory.</summary>

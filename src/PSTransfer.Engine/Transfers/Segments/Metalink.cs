@@ -62,12 +62,14 @@ internal static class Metalink
         var hashes = Named(file, "hash").Where(hash => hash.Parent!.Name.LocalName != "pieces")
             .ToLookup(hash => ((string?)hash.Attribute("type"))?.Replace("-", "").ToLowerInvariant(), hash => hash.Value.Trim());
         var algorithm = Array.Find(StrongestFirst, hashes.Contains);
-        return new(name, urls, Number(Named(file, "size").FirstOrDefault()?.Value), algorithm is null ? null : $"{algorithm}:{hashes[algorithm].First()}");
+        return new(
+            name, urls, Number(Named(file, "size").FirstOrDefault()?.Value), algorithm is null ? null : $"{algorithm}:{hashes[algorithm].First()}");
     }
 
     private static IEnumerable<XElement> Named(XElement parent, string name) => parent.Descendants().Where(element => element.Name.LocalName == name);
 
-    private static long? Number(string? text) => long.TryParse(text?.Trim(), NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number : null;
+    private static long? Number(string? text) =>
+        long.TryParse(text?.Trim(), NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number : null;
 
     private static void Require(bool condition, string otherwise)
     {

@@ -21,7 +21,8 @@ internal sealed class MirroredDownload(TransferRunner runner, TransferRequest re
         }
 
         // One sink serves every source of a pipe, because it knows what has been passed on.
-        using var pipe = request.Output.Stream is not null || (request.Output.Path is { } path && FileKinds.IsDevice(path)) ? Sink.For(request, url) : null;
+        using var pipe =
+            request.Output.Stream is not null || (request.Output.Path is { } path && FileKinds.IsDevice(path)) ? Sink.For(request, url) : null;
         var isSegmented = request.Segments > 1;
         while (true)
         {
@@ -33,7 +34,8 @@ internal sealed class MirroredDownload(TransferRunner runner, TransferRequest re
                     ? await new SegmentedDownload(runner, sources, file, log).RunAsync(cancel)
                     : await runner.RunAsync(sources[0], sink ?? pipe!, log, cancel);
             }
-            catch (TransferException failure) when (isSegmented && (failure.Code == RangeError || (failure.Code == ChecksumMismatch && sources.Count > 1)))
+            catch (TransferException failure)
+                when (isSegmented && (failure.Code == RangeError || (failure.Code == ChecksumMismatch && sources.Count > 1)))
             {
                 log.Info($"The segments do not make one file, so it is fetched in one piece. {failure.Message}");
                 isSegmented = false;
@@ -53,7 +55,8 @@ internal sealed class MirroredDownload(TransferRunner runner, TransferRequest re
         {
             { Body: not null } or { Method: not (null or "GET") } or { Recurse: true } => "-Segments and -Mirror are for downloading one file.",
             { Segments: > 1, Output: { Path: null, Folder: null } } => "-Segments needs -OutFile.",
-            { Segments: > 1 } and not { Range: null, ResumeFrom: null, Output.IncludeHeaders: false } => "-Segments fetches a whole file, and nothing else.",
+            { Segments: > 1 } and not { Range: null, ResumeFrom: null, Output.IncludeHeaders: false } =>
+                "-Segments fetches a whole file, and nothing else.",
             _ => null,
         };
         if (fault is not null)

@@ -29,7 +29,8 @@ internal sealed class PieceMap
         {
             lock (_pieces)
             {
-                return [.. _pieces.Where(piece => piece.Length > 0).OrderBy(piece => piece.Next).Select(piece => new ByteRange(piece.Next, piece.Length))];
+                var unfinished = _pieces.Where(piece => piece.Length > 0).OrderBy(piece => piece.Next);
+                return [.. unfinished.Select(piece => new ByteRange(piece.Next, piece.Length))];
             }
         }
     }

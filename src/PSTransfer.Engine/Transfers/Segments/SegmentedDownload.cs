@@ -178,7 +178,8 @@ internal sealed class SegmentedDownload(TransferRunner runner, IReadOnlyList<Tra
 
     private sealed class PieceSink(TransferRequest request, SegmentedDownload download, int source, Piece piece) : Sink(request)
     {
-        public override ResumePoint ResumePoint => new(piece.Next) { End = piece.End, Validator = download._validators[source], TotalLength = download._total };
+        public override ResumePoint ResumePoint =>
+            new(piece.Next) { End = piece.End, Validator = download._validators[source], TotalLength = download._total };
 
         public override void Open(RemoteFile file)
         {

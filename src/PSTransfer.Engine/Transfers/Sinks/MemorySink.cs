@@ -63,5 +63,6 @@ internal sealed class MemorySink(TransferRequest request) : Sink(request)
     private int LengthWith(long more) => more <= MaximumSize - _length
         ? (int)(_length + more)
         : throw new TransferException(
-            TransferErrorCode.FileSizeExceeded, $"The body is larger than the {MaximumSize >> 20} MiB that are kept in memory. Save it with -OutFile.");
+            TransferErrorCode.FileSizeExceeded,
+            $"The body is larger than the {MaximumSize >> 20} MiB that are kept in memory. Save it with -OutFile.");
 }

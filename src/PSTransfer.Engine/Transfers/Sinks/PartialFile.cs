@@ -11,6 +11,7 @@ namespace PSTransfer.Engine.Transfers.Sinks;
 internal sealed class PartialFile : IDisposable
 {
     private const string Suffix = ".pstransfer-partial";
+    private const int MostAtOnce = 1000;
     private const long SmallestWorthANote = 64 * 1024;
 
     // Windows renames an open file only if it is shared for deletion. Elsewhere that sharing would weaken the lock.
@@ -43,7 +44,9 @@ internal sealed class PartialFile : IDisposable
         do
         {
             TakeAbandoned(PathFor(destination, number))?.Delete();
-            partial = TryCreate(PathFor(destination, number++), destination);
+            partial = number < MostAtOnce
+                ? TryCreate(PathFor(destination, number++), destination)
+                : throw new IOException($"{MostAtOnce} other downloads are writing it");
         }
         while (partial is null);
 

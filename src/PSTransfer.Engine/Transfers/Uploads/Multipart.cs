@@ -59,13 +59,16 @@ internal sealed class Multipart(bool escapeWithBackslash, bool isMail = false)
         var encoding = part.Encoder ?? (isMail && type is not null && part.Content.Parts is null ? "8bit" : null);
         string?[] lines =
         [
-            GivenHeader(part, "Content-Disposition") is null && (isInForm || names.Length > 0) ? $"Content-Disposition: {(isInForm ? "form-data" : "attachment")}{names}" : null,
+            GivenHeader(part, "Content-Disposition") is null && (isInForm || names.Length > 0)
+                ? $"Content-Disposition: {(isInForm ? "form-data" : "attachment")}{names}"
+                : null,
             type is null ? null : $"Content-Type: {content.ContentType}",
             encoding is null || GivenHeader(part, "Content-Transfer-Encoding") is not null ? null : $"Content-Transfer-Encoding: {encoding}",
             .. part.Headers.Where(line => !line.StartsWith("Content-Type:", StringComparison.OrdinalIgnoreCase)),
         ];
         var head = string.Concat(lines.OfType<string>().Select(line => WireText.RequireOneLine(line, "A form part's header") + "\r\n"));
-        return Upload.Join([Upload.OfText(head + "\r\n"), part.Encoder is null ? content : UploadEncodings.WithTransferEncoding(content, part.Encoder)]);
+        return Upload.Join(
+            [Upload.OfText(head + "\r\n"), part.Encoder is null ? content : UploadEncodings.WithTransferEncoding(content, part.Encoder)]);
     }
 
     private string Parameter(string name, string? value) => value is null ? ""

@@ -151,7 +151,8 @@ internal sealed record Upload(long? Length, Func<CancellationToken, IAsyncEnumer
         yield return bytes;
     }
 
-    private static async IAsyncEnumerable<ReadOnlyMemory<byte>> ReadAll(IReadOnlyList<Upload> parts, [EnumeratorCancellation] CancellationToken cancel)
+    private static async IAsyncEnumerable<ReadOnlyMemory<byte>> ReadAll(
+        IReadOnlyList<Upload> parts, [EnumeratorCancellation] CancellationToken cancel)
     {
         foreach (var part in parts)
         {
