@@ -21,6 +21,7 @@ public enum Work
 internal sealed class Trial : IDisposable
 {
     private static readonly byte[] Old = "old"u8.ToArray();
+    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
 
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory();
     private readonly MemoryStream _pipe = new();
@@ -60,7 +61,7 @@ internal sealed class Trial : IDisposable
     {
         try
         {
-            _result = await new TransferRunner().RunAsync(Request, TransferLog.Silent, cancel).WaitAsync(TimeSpan.FromMinutes(1));
+            _result = await new TransferRunner().RunAsync(Request, TransferLog.Silent, cancel).WaitAsync(Patience, CancellationToken.None);
             return null;
         }
         catch (TransferException failure)

@@ -42,8 +42,8 @@ public class FaultTests : DownloadFixture
     [InlineData(false, true)]
     public async Task Tls_closed_without_notice_is_a_cut(bool sendsLength, bool usesManagedTls)
     {
-        using var server = new FaultyFileServer(
-            Server.Content, Root.Issue()) { SendsLength = sendsLength, Plan = number => number == 1 ? (FileFault.Cut, 5000) : default };
+        using var server = new FaultyFileServer(Server.Content, Root.Issue()) { SendsLength = sendsLength };
+        server.Plan = number => number == 1 ? (FileFault.Cut, 5000) : default;
         var request = Saving(server) with { Tls = new() { CaCertificate = [Root.Certificate], Curve = usesManagedTls ? ["P-256"] : null } };
         Assert.Equal(TransferErrorCode.PartialFile, (await Run.FailingAsync(request)).Code);
         AssertUntouched();

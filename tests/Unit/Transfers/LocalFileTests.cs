@@ -117,7 +117,7 @@ public class LocalFileTests : DownloadFixture
     [InlineData(".. ", null)]
     [InlineData("what?*", "what__")]
     [InlineData("COM10", "COM10")]
-    public void A_peers_name_is_no_stream_drive_or_device_on_Windows(string suggested, string name)
+    public void A_peers_name_is_no_stream_drive_or_device_on_Windows(string suggested, string? name)
     {
         Assert.Equal(name, FileNames.Safe(suggested, isForWindows: true));
         Assert.Equal(name is null ? null : suggested, FileNames.Safe(suggested, isForWindows: false));

@@ -49,7 +49,7 @@ public sealed class RetryAndResumeTests : IDisposable
     [InlineData(TransferErrorCode.SendError, 550, null, false)]
     [InlineData(TransferErrorCode.Timeout, 250, null, true)]
     [InlineData(TransferErrorCode.Timeout, 354, "POST", false)]
-    public void Does_not_repeat_a_mail_that_was_refused_for_good_or_may_have_arrived(TransferErrorCode code, int status, string method, bool repeats)
+    public void Does_not_repeat_a_mail_that_was_refused_for_good_or_may_have_arrived(TransferErrorCode code, int status, string? method, bool repeats)
     {
         var result = new TransferResult { EffectiveUri = new("smtp://localhost/"), StatusCode = status, Wire = { Method = method } };
         Assert.Equal(repeats, RetryPolicy.Delay(new() { Count = 1 }, result, new(code, "It failed."), TimeSpan.Zero) is not null);
