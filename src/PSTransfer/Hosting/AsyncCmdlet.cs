@@ -110,6 +110,12 @@ public abstract class AsyncCmdlet : PSCmdlet, IDisposable
     /// <summary>The full path for a literal PowerShell path, which need not exist.</summary>
     private protected string ResolvePath(string path)
     {
+        // PowerShell would give the same for a plain Unix path, after reading the table of mounts, which takes as long as a small transfer.
+        if (!OperatingSystem.IsWindows() && path.StartsWith('/') && path.AsSpan().IndexOfAny('\\', ':', '\0') < 0)
+        {
+            return Path.GetFullPath(path);
+        }
+
         try
         {
             var resolved = SessionState.Path.GetUnresolvedProviderPathFromPSPath(path, out var provider, out _);
