@@ -58,7 +58,7 @@ function Get-Precompiler {
     Get-Item -LiteralPath $compiler -ErrorAction Ignore
 }
 
-# Compiles a layout's own assemblies ahead of time, which shortens a first call.
+# Compiles a layout's own assemblies and BouncyCastle ahead of time, which shortens a first call and a first scan.
 # Another runtime version passes over the native code, but another system cannot load them.
 function Optimize-ModuleLayout([string] $Module) {
     $compiler = Get-Precompiler
@@ -74,8 +74,10 @@ function Optimize-ModuleLayout([string] $Module) {
     $images = [IO.Directory]::CreateDirectory("$PWD/artifacts/precompiled/$($compiler.Directory.Parent.Parent.Name)-$([Environment]::Version)")
     $runtime = [Runtime.InteropServices.RuntimeEnvironment]::GetRuntimeDirectory()
     $references = @(Join-Path $runtime, "$PWD/$Compiled" *.dll) + [psobject].Assembly.Location
-    foreach ($assembly in Get-ChildItem -LiteralPath $Module -Recurse -Filter PSTransfer*.dll) {
-        $image, $arguments = (Join-Path $images $assembly.Name), (Join-Path $images arguments.rsp)
+    foreach ($assembly in Get-ChildItem -LiteralPath $Module -Recurse -Filter *.dll | Where-Object Name -Match '^(PSTransfer|BouncyCastle)') {
+        # A package's files keep their dates, so only the version shows that a library has changed.
+        $image = Join-Path $images "$($assembly.VersionInfo.FileVersion)-$($assembly.Name)"
+        $arguments = Join-Path $images arguments.rsp
         if (-not (Test-Path -LiteralPath $image -NewerThan $assembly.LastWriteTime)) {
             # In a file, so that no shell expands the stars.
             $references.ForEach({ '--reference', $_ }) + '--optimize', '--out', "$image.new", $assembly.FullName |

@@ -38,7 +38,8 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
             return true;
         }
 
-        if (_head.Status == 200 && hop.Resume is null && _request.Range is null && !transfer.IsWanted(_head.LastModified))
+        var hasTimeCondition = (_request.IfModifiedSince ?? _request.IfUnmodifiedSince) is not null;
+        if (hasTimeCondition && _head.Status == 200 && hop.Resume is null && _request.Range is null && !transfer.IsWanted(_head.LastModified))
         {
             // The server passed over the time condition, so it is applied here.
             (transfer.Result.StatusCode, transfer.Result.StatusDescription) = (304, "Not Modified");
