@@ -39,6 +39,10 @@ try {
     { Invoke-Transfer $many -CaFile $ca -ThrottleLimit 50 } { sh -c "curl -sSf --no-progress-meter --cacert $ca -Z --parallel-max 50 '$url/small?[1-5000]' >/dev/null" }
 
     $import = "Import-Module '$RepositoryRoot/PSTransfer.psd1'"
+    Compare-Speed '1 GiB download, HTTP/2, first in a process' curl -Before $clear -Rounds 3 `
+    { Measure-InNewProcess "$import; (Measure-Command { Invoke-Transfer $url/big -CaFile $ca -OutFile $folder/got }).TotalSeconds" } `
+    { curl -sSf --cacert $ca $url/big -o $folder/got }
+
     Compare-Speed '5,000 URLs of 1 KiB in sequence, HTTP/2, first in a process' curl -Rounds 3 `
     { Measure-InNewProcess "$import; `$many = 1..5000 | % { `"$url/small?`$_`" }; (Measure-Command { Invoke-Transfer `$many -CaFile $ca }).TotalSeconds" } `
     { sh -c "curl -sSf --cacert $ca '$url/small?[1-5000]' >/dev/null" }

@@ -43,6 +43,6 @@ function Compare-Memory([string] $Work, [long] $Amount, [scriptblock] $CommandFo
         $tenth, $whole = ($Amount / 10), $Amount | ForEach-Object {
             Measure-InNewProcess "Import-Module '$RepositoryRoot/PSTransfer.psd1'; $(& $CommandFor $_); (Get-Process -Id `$PID).PeakWorkingSet64 / 1MB"
         }
-        Write-Host ('| {0} | {1:0} MiB | a tenth of it {2:0} MiB | {3:+0;-0} MiB |' -f $Work, $whole, $tenth, ($whole - $tenth))
+        Write-Host ('| {0} | {1:0} MiB | a tenth of it {2:0} MiB | {3:+0;-0;0} MiB |' -f $Work, $whole, $tenth, [int] ($whole - $tenth))
     }
 }

@@ -73,6 +73,12 @@ internal sealed class SocketStream(Socket socket) : AsyncStream
             _buffer = new byte[_end * 2];
         }
 
+        // A reader that never has to wait would keep its thread, while HTTP/2 piled up megabytes for a download that needs one.
+        if (_end > LargestReadAhead / 4)
+        {
+            await Task.Yield();
+        }
+
         (_end, _start) = (await _network.ReadAsync(_buffer, cancel), 0);
         return Take(buffer.Span);
     }
