@@ -44,6 +44,18 @@ Describe 'Loading the module' {
         } | Should -Be GET, $hello, True, 0
     }
 
+    It 'serves a thread whose context runs nothing while it waits, like that of Windows Forms' {
+        Invoke-InNewProcess -Variables $given {
+            Add-Type ('using System.Threading; public class Busy : SynchronizationContext ' +
+                '{ public override void Post(SendOrPostCallback work, object state) { } }')
+            [Threading.SynchronizationContext]::SetSynchronizationContext([Busy]::new())
+            Import-Module $module
+            (Invoke-Transfer $https -CaFile $ca).Content
+            Invoke-Curl -s $http
+            Test-TlsEndpoint $https -CaFile $ca -Quiet
+        } | Should -Be $hello, $hello, True
+    }
+
     It 'takes a prefix' {
         Invoke-InNewProcess -Variables $given {
             Import-Module $module -Prefix Corp

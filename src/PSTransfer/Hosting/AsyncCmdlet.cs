@@ -71,7 +71,9 @@ public abstract class AsyncCmdlet : PSCmdlet, IDisposable
     {
         _running++;
         _posted.Taker = Environment.CurrentManagedThreadId;
-        var task = isLight ? work(StopToken) : Task.Run(() => work(StopToken));
+
+        // A script that shows a window gives this thread a context, to which the work would return while we wait for it.
+        var task = isLight && SynchronizationContext.Current is null ? work(StopToken) : Task.Run(() => work(StopToken));
         if (!task.IsCompleted)
         {
             lock (_work)
