@@ -6,7 +6,9 @@ $root = [PSTransfer.TestServers.TestCertificate]::SelfSigned(@{ Subject = 'Bench
 $site = Save-ServerCertificate $root.Issue(@{ RsaBits = 2048 }) $folder
 $ca = $root.Save("$folder/root.pem")
 $null = New-Item $folder/www, $folder/empty -ItemType Directory
-sh -c "cd $folder/www; head -c 1G /dev/urandom >big; head -c 64M big >medium; head -c 1K big >small; truncate -s 1G 1; truncate -s 10G 10"
+
+# Written out now, or the kernel would do so during the first rows.
+sh -c "cd $folder/www; head -c 1G /dev/urandom >big; head -c 64M big >medium; head -c 1K big >small; truncate -s 1G 1; truncate -s 10G 10; sync"
 
 $port = Get-FreePort
 $url = "https://localhost:$port"
