@@ -26,8 +26,10 @@ Describe 'Loading the module' {
         @{ Command = 'Invoke-Transfer'; Call = { (Invoke-Transfer $https -CaFile $ca).Content } }
         @{ Command = 'Invoke-Curl'; Call = { Invoke-Curl -s --cacert $ca $https } }
     ) {
-        $script = [scriptblock]::Create("$Call; (Get-Module PSTransfer).ModuleBase -eq `$copy; @((Get-Help $Command).examples.example).Count -ge 2")
-        Invoke-InNewProcess $script ($given + @{ copy = $copy }) @{ PSModulePath = $modules } | Should -Be $hello, True, True
+        # Set inside the process, which at its start puts the user's folder first, where the module may be installed.
+        $prepare = '$env:PSModulePath = $modules + [IO.Path]::PathSeparator + $env:PSModulePath'
+        $script = [scriptblock]::Create("$prepare; $Call; (Get-Module PSTransfer).ModuleBase -eq `$copy; @((Get-Help $Command).examples.example).Count -ge 2")
+        Invoke-InNewProcess $script ($given + @{ copy = $copy; modules = $modules }) | Should -Be $hello, True, True
     }
 
     It 'can be forced twice, and earlier objects still serve' {
