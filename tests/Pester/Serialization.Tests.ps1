@@ -89,6 +89,13 @@ Describe 'A script' {
         $session.Cookies.Value, $request.Headers[0].Value, $request.Http.Cookie | Should -Be 'hunter2', 'Bearer hunter2', 'sid=hunter2'
     }
 
+    It 'is shown no part of an Authorization header but its scheme' {
+        $pasted = ConvertFrom-CurlCommand "curl $https -H 'Authorization: key=hunter2, id=7' -H 'Proxy-Authorization: AWS4-HMAC-SHA256 hunter2'"
+
+        $pasted.Headers.Line | Should -BeExactly 'Authorization: ***', 'Proxy-Authorization: AWS4-HMAC-SHA256 ***'
+        $pasted | ConvertTo-CurlCommand | Should -Not -Match hunter2
+    }
+
     It 'passes a masked URL on whole' {
         $echoed = Invoke-Transfer "$https/echo?token=hunter2" @trust
         $echoed | Invoke-Transfer @trust | Should -Match 'token=hunter2'

@@ -25,7 +25,8 @@ internal static class Secrets
     /// <summary>A header's value as it may be shown.</summary>
     public static string MaskHeader(string name, string value) =>
         !IsSecretName(name) ? (value.Contains('?') || value.Contains("://", StringComparison.Ordinal) ? UrlText.WithoutSecrets(value) : value)
-        : name.EndsWith("Authorization", StringComparison.OrdinalIgnoreCase) && value.Split(' ') is [var scheme, _, ..] ? $"{scheme} {Mask}"
+        : name.EndsWith("Authorization", StringComparison.OrdinalIgnoreCase) && value.Split(' ') is [var scheme, _, ..]
+            && scheme.All(each => char.IsAsciiLetterOrDigit(each) || each == '-') ? $"{scheme} {Mask}"
         : Mask;
 
     /// <summary>Whether a header or query field of this name usually carries a credential.</summary>
