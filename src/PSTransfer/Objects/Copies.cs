@@ -24,6 +24,7 @@ internal static class Copies
     /// <summary>The certificate that an object is, or is a copy of. Null for anything else.</summary>
     public static CertificateInfo? ToCertificate(object? input) => PowerShellValues.Unwrap(input) switch
     {
+        // By way of the certificate itself, which refuses a stand-in made for a mock.
         CertificateInfo certificate => CertificateInfo.Of(certificate.Certificate),
         X509Certificate certificate => CertificateInfo.Of(certificate),
         not null when Property(input!, nameof(CertificateInfo.Pem)) is string { Length: > 0 } => To<CertificateInfo>(input),

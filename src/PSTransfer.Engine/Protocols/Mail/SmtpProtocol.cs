@@ -28,7 +28,7 @@ internal sealed class SmtpProtocol : MailProtocol
         _message = Recipients.Length > 0 ? MailContent.Of(transfer) : null;
 
         // VRFY would succeed in its place, and nothing would be sent.
-        if (!FollowsCurl && Request is { Body: null, Query: null or "", Mail.From: not null } && Custom is null && Recipients.Length > 0)
+        if (!FollowsCurl && Request is { Body: null, Mail.From: not null } && Custom is null && Recipients.Length > 0)
         {
             throw new TransferException(TransferErrorCode.InvalidUsage, "A mail needs -Body, -InFile or -Form. To check addresses, leave out From.");
         }
