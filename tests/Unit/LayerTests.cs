@@ -10,7 +10,7 @@ public class LayerTests
 {
     private static readonly string[] LowestFirst =
     [
-        "Streams", "Files", "Tracing", "Urls", "Certificates", "Trust", "Tls", "Http", "Connections", "Sessions", "Transfers", "Protocols",
+        "Streams", "Files", "Tracing", "Urls", "Certificates", "Trust", "Tls", "HttpMessages", "Connections", "Sessions", "Transfers", "Protocols",
         "Audit", "Scripts",
     ];
 

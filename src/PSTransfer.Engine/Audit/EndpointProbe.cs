@@ -31,32 +31,32 @@ internal sealed class EndpointProbe
         string target, TlsOptions tls, RouteOptions route, TransferLog log, CancellationToken cancel)
     {
         var probe = new EndpointProbe(tls, route, log);
-        var visit = await probe.VisitAsync(probe.NodeOf(new EndpointAddress(target).ToUrl()), isChainEnough: true, cancel);
-        return visit.ShownChain is [_, ..] chain ? chain : throw visit.ToException();
+        var probed = await probe.ProbeAsync(probe.NodeOf(new EndpointAddress(target).ToUrl()), isChainEnough: true, cancel);
+        return probed.ShownChain is [_, ..] chain ? chain : throw probed.ToException();
     }
 
     public Node NodeOf(TransferUrl url) => new(url, Context.NameOf(new Connector(Route, Log).TargetOf(url)), Route);
 
     /// <summary>Throws only for a mistake in the options. Whatever the peer does is a finding.</summary>
-    public async Task<Visit> VisitAsync(Node node, bool isChainEnough, CancellationToken cancel)
+    public async Task<ProbeResult> ProbeAsync(Node node, bool isChainEnough, CancellationToken cancel)
     {
         var target = new Connector(node.Route, Log).TargetOf(node.Url) with
         {
             Remedy = new(node.Url.ToString(), node.OwnRoute()),
             Redial = stop => node.DialAsync(Log, stop),
         };
-        var visit = await VisitAsync(node, target with { Alpn = node.Url.Scheme == "https" ? ["h2", "http/1.1"] : [] }, isChainEnough, cancel);
+        var probed = await ProbeAsync(node, target with { Alpn = node.Url.Scheme == "https" ? ["h2", "http/1.1"] : [] }, isChainEnough, cancel);
 
         // host:port is taken for HTTPS, and may be anything.
-        return visit.Handshake.Facts.Alert == TlsAlert.NoApplicationProtocol ? await VisitAsync(node, target, isChainEnough, cancel) : visit;
+        return probed.Handshake.Facts.Alert == TlsAlert.NoApplicationProtocol ? await ProbeAsync(node, target, isChainEnough, cancel) : probed;
     }
 
-    private async Task<Visit> VisitAsync(Node node, TlsTarget target, bool isChainEnough, CancellationToken cancel)
+    private async Task<ProbeResult> ProbeAsync(Node node, TlsTarget target, bool isChainEnough, CancellationToken cancel)
     {
         var handshake = new Handshake(target, Context, Log) { IsInspection = true };
         Connection? connection = null;
-        Visit Result(IEnumerable<Finding> findings, Judgement? judgement) =>
-            new(node, handshake, [.. findings], judgement, connection?.RemoteEndPoint);
+        ProbeResult Result(IEnumerable<Finding> findings, ServerIdentity? identity) =>
+            new(node, handshake, [.. findings], identity, connection?.RemoteEndPoint);
         try
         {
             var session = await node.WithinTimeoutAsync(
@@ -65,20 +65,20 @@ internal sealed class EndpointProbe
             if (session is null)
             {
                 var diagnosis = await Diagnosis.OfAsync(handshake, cancel);
-                var findings = diagnosis.Judgement is null ? diagnosis.Findings.Select(fault => WithHint(fault, node)) : diagnosis.Findings;
-                return Result(findings, diagnosis.Judgement);
+                var findings = diagnosis.ServerIdentity is null ? diagnosis.Findings.Select(fault => WithHint(fault, node)) : diagnosis.Findings;
+                return Result(findings, diagnosis.ServerIdentity);
             }
 
             await using var stream = session.Stream;
             var refusal = session.Info.IsClientCertificateRequested && !isChainEnough ? await LateRefusal.AwaitAsync(session, cancel) : null;
-            return Result(refusal is null ? session.Info.Findings : [refusal, .. session.Info.Findings], handshake.Judgement);
+            return Result(refusal is null ? session.Info.Findings : [refusal, .. session.Info.Findings], handshake.ServerIdentity);
         }
         catch (TransferException failure) when (!IsOurMistake(failure.Code))
         {
             var cause = connection is null ? UnreachableFault.Of(failure)
                 : failure.Findings is [var negotiation, ..] ? negotiation
                 : WithHint(UnreachableFault.Silent(node.Url, Route.Options), node);
-            return Result([cause, .. handshake.Judgement?.Findings ?? []], handshake.Judgement) with { Code = failure.Code };
+            return Result([cause, .. handshake.ServerIdentity?.Findings ?? []], handshake.ServerIdentity) with { Code = failure.Code };
         }
     }
 

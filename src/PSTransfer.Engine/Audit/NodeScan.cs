@@ -1,7 +1,7 @@
 using PSTransfer.Engine.Audit.Fleets;
 using PSTransfer.Engine.Audit.Scanning;
 using PSTransfer.Engine.Connections;
-using PSTransfer.Engine.Http;
+using PSTransfer.Engine.HttpMessages;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Tls;
 using PSTransfer.Engine.Tracing;
@@ -9,12 +9,12 @@ using PSTransfer.Engine.Tracing;
 namespace PSTransfer.Engine.Audit;
 
 /// <summary>Gives the scanner its way to a node that has been visited, and adds what it learns to the report.</summary>
-internal sealed class NodeScan(Visit visit, Throttle throttle, TransferLog log)
+internal sealed class NodeScan(ProbeResult probed, Throttle throttle, TransferLog log)
 {
-    private Node Node => visit.Node;
+    private Node Node => probed.Node;
 
     // A bare host and port is taken for HTTPS, but on the port of IMAPS or LDAPS it is not.
-    private bool IsWeb => Node.Url.Scheme == "https" && (Node.Url.Port == 443 || visit.Handshake.Facts.Alpn is not null
+    private bool IsWeb => Node.Url.Scheme == "https" && (Node.Url.Port == 443 || probed.Handshake.Facts.Alpn is not null
         || !Schemes.All.Any(scheme => scheme.StartsWithTls && scheme.DefaultPort == Node.Url.Port));
 
     public async Task<TlsEndpointReport> AddToAsync(TlsEndpointReport report, CancellationToken cancel)
@@ -29,7 +29,7 @@ internal sealed class NodeScan(Visit visit, Throttle throttle, TransferLog log)
             log.Warn("MySQL counts each probe of a scan as a failed connection, and blocks a client that passes max_connect_errors.");
         }
 
-        var target = new ScanTarget(visit.Handshake.Target, visit.Handshake.Context, stop => DialAsync(TransferLog.Silent, stop), log)
+        var target = new ScanTarget(probed.Handshake.Target, probed.Handshake.Context, stop => DialAsync(TransferLog.Silent, stop), log)
         {
             Leaf = report.Chain.FirstOrDefault(),
         };
@@ -50,8 +50,8 @@ internal sealed class NodeScan(Visit visit, Throttle throttle, TransferLog log)
         await using var transport = await DialAsync(log, cancel);
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         patience.CancelAfter(timeout);
-        var peer = visit.Handshake.Target with { Alpn = visit.Handshake.Facts.Alpn is null ? [] : ["http/1.1"], Redial = null };
-        var session = await TlsClient.ConnectAsync(transport, peer, visit.Handshake.Context, TransferLog.Silent, patience.Token);
+        var peer = probed.Handshake.Target with { Alpn = probed.Handshake.Facts.Alpn is null ? [] : ["http/1.1"], Redial = null };
+        var session = await TlsClient.ConnectAsync(transport, peer, probed.Handshake.Context, TransferLog.Silent, patience.Token);
         await using var stream = new LineStream(session.Stream);
         await stream.WriteAsync(session.Info.IsVerified ? Request() : throw new IOException("this connection is not verified"), patience.Token);
         HttpResponseHead head;

@@ -3,7 +3,7 @@ using System.Net;
 using System.Net.Sockets;
 using System.Text;
 using PSTransfer.Engine.Connections.Proxies;
-using PSTransfer.Engine.Http;
+using PSTransfer.Engine.HttpMessages;
 using PSTransfer.Engine.Tls;
 using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Trust;

@@ -1,5 +1,5 @@
 using System.Globalization;
-using PSTransfer.Engine.Http;
+using PSTransfer.Engine.HttpMessages;
 
 namespace PSTransfer.Engine.Sessions;
 

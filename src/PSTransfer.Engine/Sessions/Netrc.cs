@@ -1,6 +1,6 @@
 using System.Text;
 using PSTransfer.Engine.Files;
-using PSTransfer.Engine.Http.Authentication;
+using PSTransfer.Engine.HttpMessages.Authentication;
 using PSTransfer.Engine.Tracing;
 
 namespace PSTransfer.Engine.Sessions;

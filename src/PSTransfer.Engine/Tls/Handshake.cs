@@ -28,7 +28,7 @@ internal sealed class Handshake(TlsTarget target, TlsContext context, TransferLo
 
     public HandshakeFacts Facts { get; } = new();
 
-    public Judgement? Judgement { get; private set; }
+    public ServerIdentity? ServerIdentity { get; private set; }
 
     /// <summary>Why the handshake broke off, unless it was our verdict that stopped it.</summary>
     public Exception? Failure { get; private set; }
@@ -36,7 +36,7 @@ internal sealed class Handshake(TlsTarget target, TlsContext context, TransferLo
     /// <summary>Whether our answer to the server's certificate has gone out.</summary>
     public bool HasAnswered { get; private set; }
 
-    public TlsInfo Info => Judgement?.AddTo(Facts.ToInfo()) ?? Facts.ToInfo();
+    public TlsInfo Info => ServerIdentity?.AddTo(Facts.ToInfo()) ?? Facts.ToInfo();
 
     /// <summary>SocketsHttpHandler speaks HTTP/2 only over an SslStream, so BouncyCastle offers it only where no request follows.</summary>
     public string[] Alpn => context.Options.NoAlpn ? []
@@ -91,7 +91,7 @@ internal sealed class Handshake(TlsTarget target, TlsContext context, TransferLo
         }
 
         await JudgeAsync(cancel);
-        _isRefused = !Judgement!.IsAccepted && !IsInspection;
+        _isRefused = !ServerIdentity!.IsAccepted && !IsInspection;
         HasAnswered |= !_isRefused;
         if (_isRefused)
         {
@@ -105,9 +105,9 @@ internal sealed class Handshake(TlsTarget target, TlsContext context, TransferLo
         var leaf = Facts.Chain is [var first, ..] ? first : [];
         if (_judgedLeaf is null || !leaf.AsSpan().SequenceEqual(_judgedLeaf))
         {
-            Judgement = await Judgement.OfAsync(Facts.Chain, Facts.Staple, target, context, cancel);
+            ServerIdentity = await ServerIdentity.OfAsync(Facts.Chain, Facts.Staple, target, context, cancel);
             _judgedLeaf = leaf;
-            Judgement.Tell(log, context);
+            ServerIdentity.Tell(log, context);
         }
     }
 

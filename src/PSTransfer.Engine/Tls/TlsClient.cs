@@ -18,7 +18,7 @@ internal static class TlsClient
         }
 
         var diagnosis = await Diagnosis.OfAsync(handshake, cancel);
-        throw (handshake.Failure is null ? handshake.Judgement!.Verdict.ToException() : ToException(diagnosis.Findings, handshake.Failure));
+        throw (handshake.Failure is null ? handshake.ServerIdentity!.Verdict.ToException() : ToException(diagnosis.Findings, handshake.Failure));
     }
 
     /// <summary>
@@ -46,9 +46,9 @@ internal static class TlsClient
         IReadOnlyList<CertificateInfo> chain, TlsInfo agreed, TlsTarget target, TlsContext context, TransferLog log, CancellationToken cancel)
     {
         var sent = ChainOrder.Restore([.. chain.Select(each => each.Der)], context.Platform);
-        var judgement = await Judgement.OfAsync(sent, staple: null, target, context, cancel);
-        judgement.Tell(log, context);
-        return judgement.IsAccepted ? judgement.AddTo(agreed) : throw judgement.Verdict.ToException();
+        var server = await ServerIdentity.OfAsync(sent, staple: null, target, context, cancel);
+        server.Tell(log, context);
+        return server.IsAccepted ? server.AddTo(agreed) : throw server.Verdict.ToException();
     }
 
     /// <summary>For a handshake that failed, whatever else is wrong with the certificate.</summary>

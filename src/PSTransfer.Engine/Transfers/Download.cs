@@ -12,7 +12,7 @@ internal sealed class Download(Transfer transfer, Stream body, RemoteFile file)
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(50);
 
     private readonly TransferResult _result = transfer.Result;
-    private readonly Pace _pace = transfer.Pace;
+    private readonly ProgressMonitor _progress = transfer.Progress;
     private long _nextWrite;
 
     public async Task RunAsync()
@@ -20,9 +20,9 @@ internal sealed class Download(Transfer transfer, Stream body, RemoteFile file)
         RequireWithinSizeLimit(file.Length ?? 0);
         transfer.Sink.Open(file);
         _result.Size = file.Offset;
-        _pace.Begin(isUpload: false, file.Offset, file.Offset + file.Length);
+        _progress.Begin(isUpload: false, file.Offset, file.Offset + file.Length);
 
-        var isBulk = transfer.Sink is FileSink && !(file.Length < BulkBufferSize) && _pace.ChunkSize == Pace.LargestChunk;
+        var isBulk = transfer.Sink is FileSink && !(file.Length < BulkBufferSize) && _progress.ChunkSize == ProgressMonitor.LargestChunk;
         try
         {
             await (isBulk ? CopyInBulkAsync() : CopyAsync());
@@ -35,8 +35,8 @@ internal sealed class Download(Transfer transfer, Stream body, RemoteFile file)
 
     private async Task CopyAsync()
     {
-        var buffer = ArrayPool<byte>.Shared.Rent(Pace.LargestChunk);
-        while (await body.ReadAsync(buffer.AsMemory(0, _pace.ChunkSize), transfer.Cancel) is > 0 and var count)
+        var buffer = ArrayPool<byte>.Shared.Rent(ProgressMonitor.LargestChunk);
+        while (await body.ReadAsync(buffer.AsMemory(0, _progress.ChunkSize), transfer.Cancel) is > 0 and var count)
         {
             await WriteAsync(buffer.AsMemory(0, count));
         }
@@ -57,7 +57,7 @@ internal sealed class Download(Transfer transfer, Stream body, RemoteFile file)
             {
                 var reading = body.ReadAsync(buffer.AsMemory(filled..BulkBufferSize), transfer.Cancel);
                 filled += count = reading.IsCompleted || filled == handedOver ? await reading : await ReadThroughPauseAsync(reading.AsTask());
-                _pace.NoteActivity();
+                _progress.NoteActivity();
                 if (filled == BulkBufferSize || Environment.TickCount64 > _nextWrite)
                 {
                     await HandOverAsync();
@@ -103,8 +103,8 @@ internal sealed class Download(Transfer transfer, Stream body, RemoteFile file)
         _result.Wire.DownloadBytes += data.Length;
         RequireWithinSizeLimit(_result.Size - file.Offset);
         transfer.Log.OnData?.Invoke(TraceKind.Received, data);
-        await _pace.WithoutStallLimitAsync(transfer.Sink.WriteAsync(data, transfer.Cancel));
-        await _pace.NoteMovedAsync(data.Length);
+        await _progress.WithoutStallLimitAsync(transfer.Sink.WriteAsync(data, transfer.Cancel));
+        await _progress.NoteMovedAsync(data.Length);
     }
 
     private TransferException Cut(IOException error)

@@ -1,4 +1,4 @@
-using PSTransfer.Engine.Http.Authentication;
+using PSTransfer.Engine.HttpMessages.Authentication;
 using PSTransfer.Engine.Sessions;
 
 namespace PSTransfer.Engine.Transfers;

@@ -2,8 +2,8 @@ using System.Diagnostics;
 using System.Text;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Connections.Proxies;
-using PSTransfer.Engine.Http;
-using PSTransfer.Engine.Http.Authentication;
+using PSTransfer.Engine.HttpMessages;
+using PSTransfer.Engine.HttpMessages.Authentication;
 using PSTransfer.Engine.Sessions;
 using PSTransfer.Engine.Tls;
 using PSTransfer.Engine.Tracing;
@@ -32,7 +32,7 @@ internal sealed class Transfer : IDisposable
     {
         (_runner, _route) = (runner, route);
         (Request, FirstUrl, Url, Sink, Result, Log) = (request, url, url, sink, result, log);
-        Pace = new Pace(request.Limits, log, cancel);
+        Progress = new ProgressMonitor(request.Limits, log, cancel);
     }
 
     public TransferRequest Request { get; }
@@ -53,10 +53,10 @@ internal sealed class Transfer : IDisposable
 
     public TransferLog Log { get; }
 
-    public Pace Pace { get; }
+    public ProgressMonitor Progress { get; }
 
     /// <summary>Cancelled by Ctrl+C and by the time limits.</summary>
-    public CancellationToken Cancel => Pace.Token;
+    public CancellationToken Cancel => Progress.Token;
 
     public SessionState Session => Request.Session is null ? SessionState.None : _runner.Session;
 
@@ -116,12 +116,12 @@ internal sealed class Transfer : IDisposable
         }
         catch (Exception error) when (error is TransferException or OperationCanceledException || NetworkErrors.IsNetworkError(error))
         {
-            return Pace.Explain(Url) ?? error as TransferException
+            return Progress.Explain(Url) ?? error as TransferException
                 ?? new(TransferErrorCode.ReceiveError, $"The connection to {Url.HostAndPort} broke: {NetworkErrors.Describe(error)}.", error);
         }
         finally
         {
-            Pace.Dispose();
+            Progress.Dispose();
             Result.Timing = Result.Timing with { Download = Unaccounted };
             Result.Wire.EffectiveUrl = Url.FullText;
             Result.EffectiveUri = ReferenceEquals(Url, FirstUrl) ? Result.Uri : Url.ToUri();
@@ -188,12 +188,12 @@ internal sealed class Transfer : IDisposable
     }
 
     public Task<T> WithinConnectionTimeoutAsync<T>(Func<CancellationToken, Task<T>> work) =>
-        Pace.WithoutStallLimitAsync(() => Connector.WithinTimeoutAsync(Url, work, Cancel));
+        Progress.WithoutStallLimitAsync(() => Connector.WithinTimeoutAsync(Url, work, Cancel));
 
     /// <summary>Whether to answer with objects, such as a folder's entries. Asking settles it: the result is then not written.</summary>
     public bool ChooseObjects() => Result.Wire.GaveObjects = Log.OnObject is not null && Sink is MemorySink && Request.Output.Checksum is null;
 
-    public void Emit(object item) => Pace.WithoutStallLimit(() => Log.OnObject!(item));
+    public void Emit(object item) => Progress.WithoutStallLimit(() => Log.OnObject!(item));
 
     /// <summary>Records the connection that the result came over.</summary>
     public void Use(Connection connection, bool isReused)
@@ -214,7 +214,7 @@ internal sealed class Transfer : IDisposable
     /// <summary>Ends the waiting phase.</summary>
     public void NoteAnswer()
     {
-        Pace.NoteActivity();
+        Progress.NoteActivity();
         Result.Timing = Result.Timing with { Wait = Result.Timing.Wait + Unaccounted };
     }
 
@@ -243,20 +243,20 @@ internal sealed class Transfer : IDisposable
     public async Task UploadAsync(Upload upload, Func<ReadOnlyMemory<byte>, ValueTask> write, CancellationToken cancel)
     {
         Result.UploadSize = 0;
-        Pace.Begin(isUpload: true, 0, upload.Length);
+        Progress.Begin(isUpload: true, 0, upload.Length);
         await foreach (var chunk in upload.Read(cancel))
         {
             for (var rest = chunk; !rest.IsEmpty;)
             {
-                var piece = rest[..Math.Min(rest.Length, Pace.ChunkSize)];
+                var piece = rest[..Math.Min(rest.Length, Progress.ChunkSize)];
                 Log.OnData?.Invoke(TraceKind.Sent, piece);
                 await write(piece);
                 Result.UploadSize += piece.Length;
-                await Pace.NoteMovedAsync(piece.Length);
+                await Progress.NoteMovedAsync(piece.Length);
                 rest = rest[piece.Length..];
             }
         }
     }
 
-    public void Dispose() => Pace.Dispose();
+    public void Dispose() => Progress.Dispose();
 }

@@ -10,21 +10,21 @@ internal static class HostNameCheck
 {
     private const int MaxNamesShown = 8;
 
-    public static IEnumerable<Finding> Run(Inquiry inquiry)
+    public static IEnumerable<Finding> Run(VerificationContext context)
     {
-        if (inquiry.Peer.HostName is not { } host)
+        if (context.Peer.HostName is not { } host)
         {
             yield break;
         }
 
-        var leaf = inquiry.Leaf;
+        var leaf = context.Leaf;
         if (!Covers(leaf, host))
         {
-            yield return Inquiry.Error(FindingCode.NameMismatch, leaf, Explain(inquiry, host));
+            yield return VerificationContext.Error(FindingCode.NameMismatch, leaf, Explain(context, host));
         }
         else if (!leaf.Has(Oids.AlternativeNames))
         {
-            yield return inquiry.Warning(FindingCode.CommonNameOnly, leaf, "has no alternative names, and browsers no longer accept a common name.");
+            yield return context.Warning(FindingCode.CommonNameOnly, leaf, "has no alternative names, and browsers no longer accept a common name.");
         }
     }
 
@@ -74,9 +74,9 @@ internal static class HostNameCheck
         return pattern == host || (pattern.Split('.') is ["*", _, _, ..] && host.Split('.', 2) is [_, var parent] && parent == pattern[2..]);
     }
 
-    private static string Explain(Inquiry inquiry, string host)
+    private static string Explain(VerificationContext context, string host)
     {
-        var leaf = inquiry.Leaf;
+        var leaf = context.Leaf;
         var names = NamesOf(leaf);
         var shown = string.Join(", ", names.Take(MaxNamesShown).Select(name => name.Length > 255 ? name[..255] + "…" : name));
         var more = names.Count > MaxNamesShown ? $" and {names.Count - MaxNamesShown} more" : "";
@@ -88,7 +88,7 @@ internal static class HostNameCheck
             : names.Exists(name => name is ['*', '.', ..] && ("." + wanted).EndsWith(name[1..], StringComparison.OrdinalIgnoreCase))
                 ? " A wildcard stands for exactly one label."
             : "";
-        var whose = inquiry.Peer.Target?.IsProxy == true ? "The proxy's" : "The";
+        var whose = context.Peer.Target?.IsProxy == true ? "The proxy's" : "The";
         return PrintableText.Line($"{whose} certificate does not cover {host}: it {covered}.{why}");
     }
 }

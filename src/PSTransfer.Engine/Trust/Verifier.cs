@@ -22,13 +22,13 @@ internal static class Verifier
         }
     }
 
-    private static async Task<Verdict> JudgeAsync(Inquiry inquiry)
+    private static async Task<Verdict> JudgeAsync(VerificationContext context)
     {
-        var policy = inquiry.Policy;
-        var (path, pathFindings, finder) = await PathSearch.RunAsync(inquiry);
+        var policy = context.Policy;
+        var (path, pathFindings, finder) = await PathSearch.RunAsync(context);
         List<Finding> findings =
-            [.. pathFindings, .. HostNameCheck.Run(inquiry), .. ChainWarnings.Find(inquiry, path), .. CheckPins(inquiry.Leaf, policy)];
-        var staple = policy.Options.RequireStaple ? StapleCheck.Run(inquiry, path.IssuerOfLeaf ?? finder.SignerOf(inquiry.Leaf)) : null;
+            [.. pathFindings, .. HostNameCheck.Run(context), .. ChainWarnings.Find(context, path), .. CheckPins(context.Leaf, policy)];
+        var staple = policy.Options.RequireStaple ? StapleCheck.Run(context, path.IssuerOfLeaf ?? finder.SignerOf(context.Leaf)) : null;
         if (staple is not null)
         {
             findings.RemoveAll(finding => finding.Code == staple.Code && finding.Certificate == staple.Certificate);
@@ -43,9 +43,9 @@ internal static class Verifier
 
         // As in curl, a pin and a required staple are not part of the check that can be skipped.
         bool Stands(Finding finding) =>
-            inquiry.Blocks(finding) && (!policy.Options.SkipCertificateCheck || finding == staple || finding.Code == FindingCode.PinMismatch);
+            context.Blocks(finding) && (!policy.Options.SkipCertificateCheck || finding == staple || finding.Code == FindingCode.PinMismatch);
 
-        var remedies = new Remedies(inquiry, path, findings, staple);
+        var remedies = new Remedies(context, path, findings, staple);
         var final = findings.Select(finding => finding with
         {
             Severity = Stands(finding) ? FindingSeverity.Error : FindingSeverity.Warning,
@@ -62,7 +62,7 @@ internal static class Verifier
     private static Verdict Unreadable(ParsedCertificate? leaf, TrustPolicy policy, Exception error)
     {
         var reason = PrintableText.Line(error.Message).TrimEnd('.');
-        var malformed = Inquiry.Error(FindingCode.Malformed, null, $"The certificate cannot be read: {reason}.") with
+        var malformed = VerificationContext.Error(FindingCode.Malformed, null, $"The certificate cannot be read: {reason}.") with
         {
             Severity = policy.Options.SkipCertificateCheck ? FindingSeverity.Warning : FindingSeverity.Error,
             Remedy = Remedies.Reissue,
@@ -70,7 +70,7 @@ internal static class Verifier
         var findings = CheckPins(leaf, policy).Prepend(malformed).ToList();
         if (policy.Options.RequireStaple)
         {
-            findings.Add(Inquiry.Error(FindingCode.StapleMissing, null, "A staple is required, and none can vouch for such a certificate."));
+            findings.Add(VerificationContext.Error(FindingCode.StapleMissing, null, "A staple is required, and none can vouch for such a certificate."));
         }
 
         return new(FindingList.Rank(findings), [], IsVerified: false);
@@ -82,7 +82,7 @@ internal static class Verifier
         {
             var pinned = policy.Pins.Count == 1 ? $"not the pinned {policy.Pins[0]}" : $"none of the {policy.Pins.Count} pinned keys";
             var owner = leaf?.Subject.ToString() ?? "the peer";
-            yield return Inquiry.Error(FindingCode.PinMismatch, leaf, $"The public key of {owner} is {actual}, which is {pinned}.");
+            yield return VerificationContext.Error(FindingCode.PinMismatch, leaf, $"The public key of {owner} is {actual}, which is {pinned}.");
         }
     }
 }

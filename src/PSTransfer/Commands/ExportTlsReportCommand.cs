@@ -39,7 +39,7 @@ public sealed class ExportTlsReportCommand : AsyncCmdlet
         foreach (var input in InputObject?.OfType<PSObject>() ?? [])
         {
             var before = _rows.Count;
-            Attempt(input, () => _rows.Add(ReportRow.Of(Copies.ToReport(input))));
+            Attempt(input, () => _rows.Add(ReportRow.Of(Rehydration.ToReport(input))));
             _hasLostInput |= _rows.Count == before;
         }
     }

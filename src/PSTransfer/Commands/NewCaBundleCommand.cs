@@ -129,7 +129,7 @@ public sealed class NewCaBundleCommand : ConnectionCmdlet
                 AddFiles(selection, ResolvePath((input.BaseObject as FileSystemInfo)?.FullName ?? input.BaseObject.ToString()!));
                 break;
             default:
-                var certificate = Copies.ToCertificate(input)
+                var certificate = Rehydration.ToCertificate(input)
                     ?? throw new TransferException(TransferErrorCode.InvalidUsage, $"A {input.TypeNames[0]} is not a certificate, a file or PEM text.");
                 selection.Add([certificate], Origin.Local);
                 break;

@@ -74,7 +74,7 @@ public sealed class TestCertificateChainCommand : TrustCmdlet
             return;
         }
 
-        _piped.Add(Copies.ToCertificate(input)
+        _piped.Add(Rehydration.ToCertificate(input)
             ?? throw new TransferException(TransferErrorCode.InvalidUsage, $"A {input.TypeNames[0]} is neither a certificate nor a file."));
     }
 

@@ -15,6 +15,6 @@ internal sealed class ToCertificateAttribute : ArgumentTransformationAttribute
     {
         X509Certificate => value,
         IList list and not byte[] => list.Cast<object?>().Select(Convert).ToArray(),
-        _ => Copies.ToCertificate(value)?.Certificate ?? value,
+        _ => Rehydration.ToCertificate(value)?.Certificate ?? value,
     };
 }

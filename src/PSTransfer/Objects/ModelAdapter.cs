@@ -63,7 +63,7 @@ public sealed class ModelAdapter : PSPropertyAdapter
         !property.IsUnlisted(),
         owner => ForScripts(property.GetValue(owner, BindingFlags.DoNotWrapExceptions, null, null, null)),
         !property.CanWrite ? null : (owner, value) =>
-            property.SetValue(owner, Copies.Convert(value, property.PropertyType), BindingFlags.DoNotWrapExceptions, null, null, null));
+            property.SetValue(owner, Rehydration.Convert(value, property.PropertyType), BindingFlags.DoNotWrapExceptions, null, null, null));
 
     // Export-Csv calls ToString, which for a bare list gives the name of its type, and for a PSObject around it gives the items.
     private static object? ForScripts(object? value) => value is IList and not byte[]? new PSObject(value) : value;

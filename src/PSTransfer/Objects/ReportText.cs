@@ -14,7 +14,7 @@ public static partial class ReportText
     /// <param name="style">$PSStyle, which NO_COLOR sets to plain text.</param>
     public static string Chain(PSObject report, PSObject? style)
     {
-        var links = ChainTree.Of(Copies.To<CertificateInfo[]>(report.Properties["Chain"].Value) ?? [], FindingsOf(report));
+        var links = ChainTree.Of(Rehydration.To<CertificateInfo[]>(report.Properties["Chain"].Value) ?? [], FindingsOf(report));
         return string.Join('\n', links.Select(link =>
         {
             var branch = link.Depth == 0 ? "" : new string(' ', 3 * (link.Depth - 1)) + "└─ ";
@@ -35,7 +35,7 @@ public static partial class ReportText
     public static string Codes(PSObject report, PSObject? style) =>
         string.Join(", ", FindingsOf(report).GroupBy(finding => finding.Code).Select(same => Paint(same.Key.ToString(), [.. same], style)));
 
-    private static Finding[] FindingsOf(PSObject report) => Copies.To<Finding[]>(report.Properties["Findings"].Value) ?? [];
+    private static Finding[] FindingsOf(PSObject report) => Rehydration.To<Finding[]>(report.Properties["Findings"].Value) ?? [];
 
     private static string Paint(string text, Finding[] findings, PSObject? style)
     {

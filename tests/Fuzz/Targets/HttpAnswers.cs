@@ -1,5 +1,5 @@
-using PSTransfer.Engine.Http;
-using PSTransfer.Engine.Http.Authentication;
+using PSTransfer.Engine.HttpMessages;
+using PSTransfer.Engine.HttpMessages.Authentication;
 using PSTransfer.Engine.Sessions;
 using PSTransfer.Engine.Streams;
 

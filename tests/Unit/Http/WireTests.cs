@@ -1,7 +1,7 @@
 using System.Text;
 using CsCheck;
-using PSTransfer.Engine.Http;
-using PSTransfer.Engine.Http.Authentication;
+using PSTransfer.Engine.HttpMessages;
+using PSTransfer.Engine.HttpMessages.Authentication;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Transfers.Uploads;

@@ -67,7 +67,7 @@ public class PlatformTests
         using var server = new TlsServer(Server() with { Chain = [Leaf, Root, Intermediate], Alpn = ["h2", "http/1.1"] });
         var probe = new EndpointProbe(Options(), new() { Proxy = "" }, TransferLog.Silent, WithoutTls13);
 
-        var visit = await probe.VisitAsync(probe.NodeOf(new EndpointAddress($"127.0.0.1:{server.Port}").ToUrl()), isChainEnough: false, default);
+        var visit = await probe.ProbeAsync(probe.NodeOf(new EndpointAddress($"127.0.0.1:{server.Port}").ToUrl()), isChainEnough: false, default);
 
         var report = visit.ToReport();
         Assert.Equal((TlsVersion.Tls13, "h2"), (report.Tls.Version, report.Tls.Alpn));

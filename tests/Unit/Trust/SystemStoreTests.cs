@@ -12,7 +12,7 @@ public sealed class SystemStoreTests : Scene
     public void The_system_builds_a_strangers_path_and_does_not_anchor_it()
     {
         var peer = Sending(Ca.Issue().Chain);
-        var path = SystemStore.FindPath(InquireAbout(peer), peer.Chain);
+        var path = SystemStore.FindPath(ContextFor(peer), peer.Chain);
         Assert.Equal(3, path.Certificates.Length);
         Assert.False(path.IsAnchored);
     }
@@ -22,13 +22,13 @@ public sealed class SystemStoreTests : Scene
     {
         var root = SystemStore.Export().Select(each => each.Certificate)
             .First(each => each.Subject == each.Issuer && each.NotAfter > DateTime.Now && each.NotAfter.Year < 2100);
-        var inquiry = InquireAbout(new([new(root)]) { Purpose = CertificatePurpose.Any, Time = root.NotAfter.AddDays(2) });
-        var path = SystemStore.FindPath(inquiry, []);
+        var context = ContextFor(new([new(root)]) { Purpose = CertificatePurpose.Any, Time = root.NotAfter.AddDays(2) });
+        var path = SystemStore.FindPath(context, []);
         Assert.True(path.IsAnchored);
 
-        var objections = SystemStore.Objections(inquiry, path, []);
+        var objections = SystemStore.Objections(context, path, []);
         Assert.Equal(FindingCode.Expired, Assert.Single(objections).Code);
-        Assert.Empty(SystemStore.Objections(inquiry, path, objections));
+        Assert.Empty(SystemStore.Objections(context, path, objections));
     }
 
     [Fact]
@@ -42,13 +42,13 @@ public sealed class SystemStoreTests : Scene
     [Fact]
     public void What_an_administrator_distrusts_is_no_anchor_and_counts_as_revoked()
     {
-        var inquiry = InquireAbout(Sending(Ca.Issue().ServedChain));
+        var context = ContextFor(Sending(Ca.Issue().ServedChain));
         X509ChainStatus[] status = [new() { Status = X509ChainStatusFlags.ExplicitDistrust }, new() { Status = X509ChainStatusFlags.UntrustedRoot }];
 
-        var path = SystemStore.ToPath(inquiry, inquiry.Peer.Chain, [Ca.Certificate.RawData, Root.Certificate.RawData], status);
+        var path = SystemStore.ToPath(context, context.Peer.Chain, [Ca.Certificate.RawData, Root.Certificate.RawData], status);
 
         Assert.False(path.IsAnchored);
-        Assert.Equal(FindingCode.Revoked, Assert.Single(SystemStore.Objections(inquiry, path, [])).Code);
+        Assert.Equal(FindingCode.Revoked, Assert.Single(SystemStore.Objections(context, path, [])).Code);
     }
 
     [Theory]
@@ -56,12 +56,12 @@ public sealed class SystemStoreTests : Scene
     [InlineData(false)]
     public void An_intermediate_that_only_the_system_remembers_is_a_warning(bool isSent)
     {
-        var inquiry = InquireAbout(Sending(isSent ? Ca.Issue().ServedChain : [Ca.Issue()]));
+        var context = ContextFor(Sending(isSent ? Ca.Issue().ServedChain : [Ca.Issue()]));
 
-        var path = SystemStore.ToPath(inquiry, inquiry.Peer.Chain, [Ca.Certificate.RawData, Root.Certificate.RawData], status: []);
+        var path = SystemStore.ToPath(context, context.Peer.Chain, [Ca.Certificate.RawData, Root.Certificate.RawData], status: []);
 
-        Assert.Equal(isSent ? [] : [FindingCode.MissingIntermediate], ChainWarnings.Find(inquiry, path).Select(finding => finding.Code));
+        Assert.Equal(isSent ? [] : [FindingCode.MissingIntermediate], ChainWarnings.Find(context, path).Select(finding => finding.Code));
     }
 
-    private Inquiry InquireAbout(Peer peer) => new(peer, new(peer.Chain[0]), TrustPolicy.Load(Trusted), fetch: null, CancellationToken.None);
+    private VerificationContext ContextFor(Peer peer) => new(peer, new(peer.Chain[0]), TrustPolicy.Load(Trusted), fetch: null, CancellationToken.None);
 }

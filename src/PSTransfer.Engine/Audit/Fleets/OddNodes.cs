@@ -1,4 +1,5 @@
 using PSTransfer.Engine.Trust;
+using PSTransfer.Engine.Trust.Advice;
 
 namespace PSTransfer.Engine.Audit.Fleets;
 
@@ -27,5 +28,5 @@ internal static class OddNodes
         Remedy = "Unless each node is meant to have its own, install the same certificate on this one and reload its service.",
     };
 
-    private static string Describe(CertificateInfo leaf) => $"{leaf.Sha256Fingerprint[..9]}…, until {Inquiry.Date(leaf.NotAfter)}";
+    private static string Describe(CertificateInfo leaf) => $"{leaf.Sha256Fingerprint[..9]}…, until {Dates.Utc(leaf.NotAfter)}";
 }

@@ -13,26 +13,26 @@ internal sealed class Survey(EndpointProbe probe, Throttle throttle, bool allAdd
 
         async Task<TlsEndpointReport> TestAsync(Node node)
         {
-            var visit = await VisitAsync(node, isChainEnough: false, cancel);
+            var probed = await ProbeAsync(node, isChainEnough: false, cancel);
             return scan || policy is { NeedsScan: true }
-                ? await new NodeScan(visit, throttle, probe.Log).AddToAsync(visit.ToReport(), cancel)
-                : visit.ToReport();
+                ? await new NodeScan(probed, throttle, probe.Log).AddToAsync(probed.ToReport(), cancel)
+                : probed.ToReport();
         }
     }
 
     /// <summary>Each node's chain, or the reason why it showed none.</summary>
     public async Task<(IReadOnlyList<CertificateInfo> Chain, TransferException? Failure)[]> GetChainsAsync(TransferUrl url, CancellationToken cancel)
     {
-        var visits = await OfEachNodeAsync(url, node => VisitAsync(node, isChainEnough: true, cancel), cancel);
-        var findings = visits.Length > 1
-            ? OddNodes.Flag(Array.ConvertAll(visits, visit => visit.ToReport())).SelectMany(report => report.Findings)
+        var results = await OfEachNodeAsync(url, node => ProbeAsync(node, isChainEnough: true, cancel), cancel);
+        var findings = results.Length > 1
+            ? OddNodes.Flag(Array.ConvertAll(results, probed => probed.ToReport())).SelectMany(report => report.Findings)
             : [];
         findings.Where(finding => finding.Code == FindingCode.CertificateDiffers).ToList().ForEach(odd => probe.Log.Warn(odd.Message));
-        return Array.ConvertAll(visits, visit => (visit.ShownChain, visit.ShownChain is [] ? visit.ToException() : null));
+        return Array.ConvertAll(results, probed => (probed.ShownChain, probed.ShownChain is [] ? probed.ToException() : null));
     }
 
-    private Task<Visit> VisitAsync(Node node, bool isChainEnough, CancellationToken cancel) =>
-        throttle.WithConnectionAsync(node, () => probe.VisitAsync(node, isChainEnough, cancel), cancel);
+    private Task<ProbeResult> ProbeAsync(Node node, bool isChainEnough, CancellationToken cancel) =>
+        throttle.WithConnectionAsync(node, () => probe.ProbeAsync(node, isChainEnough, cancel), cancel);
 
     private async Task<T[]> OfEachNodeAsync<T>(TransferUrl url, Func<Node, Task<T>> work, CancellationToken cancel)
     {

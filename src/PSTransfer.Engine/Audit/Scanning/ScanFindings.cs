@@ -86,11 +86,11 @@ internal static class ScanFindings
     }
 
     /// <summary>A forgotten second certificate fails only for the clients that ask for its kind of key.</summary>
-    public static IEnumerable<Finding> OfOtherCertificates(IEnumerable<Judgement> judgements, ScanTarget target) =>
-        from judgement in judgements
-        let leaf = judgement.Chain is [var first, ..] ? first : null
+    public static IEnumerable<Finding> OfOtherCertificates(IEnumerable<ServerIdentity> identities, ScanTarget target) =>
+        from identity in identities
+        let leaf = identity.Chain is [var first, ..] ? first : null
         where target.Leaf is not null && leaf?.Sha256Fingerprint != target.Leaf.Sha256Fingerprint
-        let faults = judgement.Findings.Where(fault => fault.Severity == FindingSeverity.Error || fault.Code == ExpiresSoon).ToList()
+        let faults = identity.Findings.Where(fault => fault.Severity == FindingSeverity.Error || fault.Code == ExpiresSoon).ToList()
         where faults.Count > 0
         select OtherCertificate(leaf, faults, target.Peer.Host);
 

@@ -16,13 +16,13 @@ internal sealed class TlsScanner(ScanTarget target, Prober prober, Sightings see
         var seen = new Sightings();
         using var prober = new Prober(target, seen.Add, cancel);
         var scan = await new TlsScanner(target, prober, seen, cancel).ScanAsync();
-        var judgements = await Task.WhenAll(
-            seen.Chains.Select(facts => Judgement.OfAsync(facts.Chain, facts.Staple, target.Peer, target.Context, cancel)));
+        var identities = await Task.WhenAll(
+            seen.Chains.Select(facts => ServerIdentity.OfAsync(facts.Chain, facts.Staple, target.Peer, target.Context, cancel)));
         scan = scan with
         {
-            Certificates = [.. judgements.SelectMany(each => each.Chain.Take(1)).OrderBy(leaf => leaf.KeyAlgorithm, StringComparer.Ordinal)],
+            Certificates = [.. identities.SelectMany(each => each.Chain.Take(1)).OrderBy(leaf => leaf.KeyAlgorithm, StringComparer.Ordinal)],
         };
-        return new(scan, [.. ScanFindings.Of(scan, target.Peer.Host), .. ScanFindings.OfOtherCertificates(judgements, target)]);
+        return new(scan, [.. ScanFindings.Of(scan, target.Peer.Host), .. ScanFindings.OfOtherCertificates(identities, target)]);
     }
 
     private static IEnumerable<CipherSuiteInfo> SuitesOf(VersionSurvey survey) => survey.Suites.Codes.Select((code, place) => new CipherSuiteInfo
@@ -65,7 +65,7 @@ internal sealed class TlsScanner(ScanTarget target, Prober prober, Sightings see
         var features = new FeatureSurvey(prober, accepted);
         var tls13Groups = await features.Tls13GroupsAsync();
         var readable = features.Readable(tls13Groups);
-        var olderGroups = features.OlderGroupsAsync(seen.Chains.Select(facts => new CertificateInfo(facts.Chain[0])).Where(Judgement.IsReadable));
+        var olderGroups = features.OlderGroupsAsync(seen.Chains.Select(facts => new CertificateInfo(facts.Chain[0])).Where(ServerIdentity.IsReadable));
         var (signatures, alpn) = (features.SignaturesAsync(readable), features.AlpnAsync(readable));
         var (compression, fallback, resumption) = (features.CompressesAsync(), features.RefusesFallbackAsync(), features.ResumptionAsync(readable));
         await Task.WhenAll(olderGroups, signatures, alpn, compression, fallback, resumption);

@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using PSTransfer.Engine.Http;
+using PSTransfer.Engine.HttpMessages;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Urls;

@@ -1,5 +1,5 @@
 using System.Collections.Concurrent;
-using PSTransfer.Engine.Http.Authentication;
+using PSTransfer.Engine.HttpMessages.Authentication;
 using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Connections.Proxies;

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text;
 using PSTransfer.Engine.Connections;
-using PSTransfer.Engine.Http;
+using PSTransfer.Engine.HttpMessages;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
 

@@ -59,7 +59,7 @@ internal sealed class FtpControl(Transfer transfer, FtpSession session)
     public async Task<Reply> TakeAsync(Task<Reply> listening)
     {
         var reply = await listening;
-        transfer.Pace.NoteActivity();
+        transfer.Progress.NoteActivity();
         (transfer.Result.StatusCode, transfer.Result.StatusDescription) =
             (reply.Code, PrintableText.Line(WireText.ToText(reply.Lines[^1][3..].Trim())));
 

@@ -94,7 +94,7 @@ internal sealed class FtpListing(Transfer transfer, FtpControl control)
         while (await reader.ReadLineAsync(transfer.Cancel) is { Length: > 0 } line)
         {
             lines.AddEntry(line.TrimEnd('\r', '\n'), size += line.Length);
-            transfer.Pace.NoteActivity();
+            transfer.Progress.NoteActivity();
         }
     });
 

@@ -1,5 +1,5 @@
 using PSTransfer.Engine.Connections;
-using PSTransfer.Engine.Http.Authentication;
+using PSTransfer.Engine.HttpMessages.Authentication;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
 using static PSTransfer.TransferErrorCode;

@@ -84,7 +84,7 @@ internal sealed partial class PassivePort(Transfer transfer, FtpControl control)
             ? server with { Host = address[0], Zone = address.ElementAtOrDefault(1), ExplicitPort = port }
             : server with { ExplicitPort = port };
         var connector = new Connector(_route.With(options), transfer.Log) { UserAgent = transfer.Connector.UserAgent };
-        return transfer.Pace.WithoutStallLimitAsync(
+        return transfer.Progress.WithoutStallLimitAsync(
             () => connector.WithinTimeoutAsync(url, cancel => connector.OpenAsync(url, cancel), transfer.Cancel));
     }
 }

@@ -1,6 +1,6 @@
 using System.Text;
 using PSTransfer.Engine.Connections;
-using PSTransfer.Engine.Http;
+using PSTransfer.Engine.HttpMessages;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
 

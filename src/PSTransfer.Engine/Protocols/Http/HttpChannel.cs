@@ -109,7 +109,7 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
         }
 
         Release(keep: _isClean);
-        (Connection, _hasServed) = await transfer.Pace.WithoutStallLimitAsync(() => ConnectionPool.Shared
+        (Connection, _hasServed) = await transfer.Progress.WithoutStallLimitAsync(() => ConnectionPool.Shared
             .RentAsync(key, () => OpenAsync(framing, alternative), mayMultiplex: framing != Framing.Http1, transfer.Cancel)
             .AsTask());
         (_key, _isClean, hop.Connection) = (key, true, Connection.Connection);

@@ -1,5 +1,5 @@
 using PSTransfer.Engine.Connections;
-using PSTransfer.Engine.Http;
+using PSTransfer.Engine.HttpMessages;
 using PSTransfer.Engine.Transfers;
 
 namespace PSTransfer.Engine.Protocols.Http;

@@ -1,4 +1,4 @@
-using PSTransfer.Engine.Http;
+using PSTransfer.Engine.HttpMessages;
 using PSTransfer.Engine.Transfers;
 
 namespace PSTransfer.Engine.Protocols.Http;

@@ -1,7 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Net;
 using System.Text;
-using PSTransfer.Engine.Http;
+using PSTransfer.Engine.HttpMessages;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Transfers.Uploads;
 using PSTransfer.Engine.Urls;

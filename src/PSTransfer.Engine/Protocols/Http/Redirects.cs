@@ -1,4 +1,4 @@
-using PSTransfer.Engine.Http;
+using PSTransfer.Engine.HttpMessages;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Transfers;

@@ -1,6 +1,6 @@
 using System.Globalization;
-using PSTransfer.Engine.Http;
-using PSTransfer.Engine.Http.Authentication;
+using PSTransfer.Engine.HttpMessages;
+using PSTransfer.Engine.HttpMessages.Authentication;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Transfers.Uploads;

@@ -97,7 +97,7 @@ internal sealed class LdapChannel(Transfer transfer, Connection connection)
         var bytes = new byte[count];
         try
         {
-            for (var filled = 0; filled < count; transfer.Pace.NoteActivity())
+            for (var filled = 0; filled < count; transfer.Progress.NoteActivity())
             {
                 filled += await connection.Stream.ReadAsync(bytes.AsMemory(filled), transfer.Cancel) is > 0 and var read
                     ? read

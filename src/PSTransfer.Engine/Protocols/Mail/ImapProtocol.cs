@@ -143,7 +143,7 @@ internal sealed partial class ImapProtocol : MailProtocol
         while (!isText && ImapSyntax.LiteralAfter(line) is { } length)
         {
             var literal = length <= LargestResponse - response.Length ? new byte[length] : throw TooLarge();
-            for (var filled = 0; filled < length; Transfer.Pace.NoteActivity())
+            for (var filled = 0; filled < length; Transfer.Progress.NoteActivity())
             {
                 filled += await Channel.Stream.ReadAtLeastAsync(literal.AsMemory(filled), 1, cancellationToken: Transfer.Cancel);
             }

@@ -191,7 +191,7 @@ internal sealed class Pop3Protocol : MailProtocol
         for (string? previous = null; ;)
         {
             var line = isTraced ? await Channel.ReadLineAsync(Transfer.Cancel) + "\r\n" : await Channel.Stream.ReadLineAsync(Transfer.Cancel);
-            Transfer.Pace.NoteActivity();
+            Transfer.Progress.NoteActivity();
             var startsLine = previous is null or [.., '\r', '\n'];
             if (startsLine && line == ".\r\n")
             {

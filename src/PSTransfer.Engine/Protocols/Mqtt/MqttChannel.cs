@@ -130,7 +130,7 @@ internal sealed class MqttChannel(Transfer transfer, Connection connection, Acti
                     TransferErrorCode.PartialFile, $"{transfer.Url.HostAndPort} closed the connection in the middle of a message.");
             if (isActivity)
             {
-                transfer.Pace.NoteActivity();
+                transfer.Progress.NoteActivity();
             }
         }
 

@@ -1,8 +1,8 @@
 using System.Globalization;
 using System.Text;
 using PSTransfer.Engine.Connections;
-using PSTransfer.Engine.Http;
-using PSTransfer.Engine.Http.Authentication;
+using PSTransfer.Engine.HttpMessages;
+using PSTransfer.Engine.HttpMessages.Authentication;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
 

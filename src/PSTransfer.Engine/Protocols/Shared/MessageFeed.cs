@@ -45,7 +45,7 @@ internal sealed class MessageFeed(Transfer transfer)
     {
         for (long count = 0; !(count >= _options.MaximumMessages) && await NextAsync(receive, listening) is { } message; count++)
         {
-            transfer.Pace.NoteActivity();
+            transfer.Progress.NoteActivity();
             yield return message;
         }
     }
@@ -58,7 +58,7 @@ internal sealed class MessageFeed(Transfer transfer)
             listening.ThrowIfCancellationRequested();
             return await (transfer.Request.Limits.IsStallChosen
                 ? receive(listening)
-                : transfer.Pace.WithoutStallLimitAsync(() => receive(listening)));
+                : transfer.Progress.WithoutStallLimitAsync(() => receive(listening)));
         }
         catch (OperationCanceledException) when (listening.IsCancellationRequested && !transfer.Cancel.IsCancellationRequested)
         {
@@ -71,11 +71,11 @@ internal sealed class MessageFeed(Transfer transfer)
     {
         // Counting also draws a progress bar, which would only be in the way of the messages.
         var isCounted = transfer.Request.Limits is { MinimumBytesPerSecond: > 0 } or { MaximumBytesPerSecond: > 0 };
-        transfer.Pace.Begin(isUpload: false, 0, null);
+        transfer.Progress.Begin(isUpload: false, 0, null);
         await foreach (var message in messages)
         {
             transfer.Emit(message);
-            await (isCounted ? transfer.Pace.NoteMovedAsync(print(message).Length) : default);
+            await (isCounted ? transfer.Progress.NoteMovedAsync(print(message).Length) : default);
         }
     }
 

@@ -1,4 +1,4 @@
-using PSTransfer.Engine.Http.Authentication;
+using PSTransfer.Engine.HttpMessages.Authentication;
 using PSTransfer.Engine.Transfers;
 using static PSTransfer.AuthenticationSchemes;
 

@@ -95,7 +95,7 @@ internal sealed class SmbFile(Transfer transfer, SmbChannel channel, CreateRespo
             var page = response.Require<QueryDirectoryResponse>($"list {transfer.Url}", TransferErrorCode.RemoteAccessDenied).OutputBuffer;
             foreach (var entry in SmbChannel.Parse(() => EntriesIn(page).Where(each => each.Name is not ("" or "." or "..")).ToList()))
             {
-                transfer.Pace.NoteActivity();
+                transfer.Progress.NoteActivity();
                 take(entry);
             }
         }

@@ -1,5 +1,5 @@
 using System.Security.Cryptography;
-using PSTransfer.Engine.Http.Authentication;
+using PSTransfer.Engine.HttpMessages.Authentication;
 using PSTransfer.Engine.Transfers;
 using SMBLibrary;
 using SMBLibrary.Client;

@@ -112,7 +112,7 @@ internal sealed class ScpProtocol(Transfer transfer) : IProtocol
         {
             await SendAsync(wire);
             var hasSpoken = !Stream.Buffered.IsEmpty || await Stream.FillAsync(transfer.Cancel);
-            transfer.Pace.NoteActivity();
+            transfer.Progress.NoteActivity();
             if (hasSpoken && Stream.Buffered[0] == 0)
             {
                 await Stream.ReadExactlyAsync(new byte[1], transfer.Cancel);

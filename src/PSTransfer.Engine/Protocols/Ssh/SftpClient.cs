@@ -49,7 +49,7 @@ internal sealed class SftpClient(Transfer transfer, SftpChannel channel)
         }
 
         var reply = await channel.AskAsync(type, fields, transfer.Cancel);
-        transfer.Pace.NoteActivity();
+        transfer.Progress.NoteActivity();
         return reply;
     }
 
@@ -117,7 +117,7 @@ internal sealed class SftpClient(Transfer transfer, SftpChannel channel)
             while (unconfirmed.Count > leaving)
             {
                 Require(await channel.ReceiveAsync(unconfirmed.Dequeue(), transfer.Cancel), SftpType.Status, what, FullDiskAdvice);
-                transfer.Pace.NoteActivity();
+                transfer.Progress.NoteActivity();
             }
         }
 

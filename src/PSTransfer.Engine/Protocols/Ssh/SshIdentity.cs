@@ -2,7 +2,7 @@ using System.Security.Cryptography;
 using System.Text;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Files;
-using PSTransfer.Engine.Http.Authentication;
+using PSTransfer.Engine.HttpMessages.Authentication;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
 using Renci.SshNet;

@@ -138,7 +138,7 @@ internal sealed class TftpProtocol(Transfer transfer) : IProtocol
         {
             await AskAsync(new(TftpOpcode.Data, ++number, block.AsMemory(0, filled)),
                 reply => reply.Opcode == TftpOpcode.Acknowledgement && reply.Number == number);
-            transfer.Pace.NoteActivity();
+            transfer.Progress.NoteActivity();
             filled = 0;
         }
     }

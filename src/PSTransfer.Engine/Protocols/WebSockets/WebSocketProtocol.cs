@@ -95,7 +95,7 @@ internal sealed class WebSocketProtocol(Transfer transfer) : IProtocol
             }
 
             content.Advance(piece.Count);
-            transfer.Pace.NoteActivity();
+            transfer.Progress.NoteActivity();
             _feed.RequireFits(content.WrittenCount);
             if (piece.EndOfMessage)
             {

@@ -1,7 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Security.Cryptography;
 using System.Text;
-using PSTransfer.Engine.Http;
+using PSTransfer.Engine.HttpMessages;
 using PSTransfer.Engine.Protocols.Http;
 using PSTransfer.Engine.Transfers;
 

@@ -4,7 +4,7 @@ using PSTransfer.Engine.Tracing;
 namespace PSTransfer.Engine.Tls.Faults;
 
 /// <summary>Every fault of a handshake that gave no session: the handshake's own, and the certificate's where one was seen.</summary>
-internal sealed record Diagnosis(IReadOnlyList<Finding> Findings, Judgement? Judgement)
+internal sealed record Diagnosis(IReadOnlyList<Finding> Findings, ServerIdentity? ServerIdentity)
 {
     private static readonly TimeSpan SecondLookTime = TimeSpan.FromSeconds(5);
 
@@ -12,7 +12,7 @@ internal sealed record Diagnosis(IReadOnlyList<Finding> Findings, Judgement? Jud
     {
         if (failed.Failure is null)
         {
-            return new(failed.Judgement!.Findings, failed.Judgement);
+            return new(failed.ServerIdentity!.Findings, failed.ServerIdentity);
         }
 
         var isOpen = failed is { HasAnswered: false, Facts.ForeignBytes: null, Offer.Fallback: null };
@@ -26,19 +26,19 @@ internal sealed record Diagnosis(IReadOnlyList<Finding> Findings, Judgement? Jud
             _ => negotiation.Describe(),
         };
         var witness = failed.Facts.Chain.Count > 0 || look is null ? failed : look;
-        var judgement = witness.Facts.Chain.Count > 0 ? witness.Judgement : null;
-        if (judgement is { IsAccepted: false } && negotiation.Mended is { } mended)
+        var server = witness.Facts.Chain.Count > 0 ? witness.ServerIdentity : null;
+        if (server is { IsAccepted: false } && negotiation.Mended is { } mended)
         {
             // An old appliance has an old protocol and a bad certificate at once. Judged under the mended options, it gets one command for both.
             var context = TlsContext.Load(mended, failed.Context.Platform);
-            judgement = await Judgement.OfAsync(witness.Facts.Chain, witness.Facts.Staple, failed.Target, context, cancel);
+            server = await ServerIdentity.OfAsync(witness.Facts.Chain, witness.Facts.Staple, failed.Target, context, cancel);
             var retry = fault.Remedy.Split('\n')[^1];
-            var whole = judgement.Findings.Select(finding => finding.Remedy.Split('\n')[^1])
+            var whole = server.Findings.Select(finding => finding.Remedy.Split('\n')[^1])
                 .FirstOrDefault(line => line.Split(' ')[0] is "Invoke-Transfer" or "Test-TlsEndpoint");
             fault = fault with { Remedy = fault.Remedy.Replace(retry, whole ?? retry) };
         }
 
-        return new([fault, .. judgement?.Findings ?? []], judgement);
+        return new([fault, .. server?.Findings ?? []], server);
     }
 
     // A refusal seldom says what would have been accepted, and shows no certificate. One hello that offers everything learns both.

@@ -1,5 +1,5 @@
 using System.Security.Cryptography;
-using PSTransfer.Engine.Http;
+using PSTransfer.Engine.HttpMessages;
 using PSTransfer.Engine.Streams;
 
 namespace PSTransfer.Engine.Transfers.Uploads;

@@ -1,3 +1,4 @@
+using System.Globalization;
 using PSTransfer.Engine.Trust.Parsing;
 using PSTransfer.Engine.Trust.Paths;
 
@@ -6,13 +7,15 @@ namespace PSTransfer.Engine.Trust.Advice;
 /// <summary>Says how a certificate is out of its dates, and when the clock is the likelier culprit.</summary>
 internal static class Dates
 {
+    public static string Utc(DateTimeOffset time) => time.UtcDateTime.ToString("yyyy-MM-dd HH:mm 'UTC'", CultureInfo.InvariantCulture);
+
     /// <summary>The rest of a sentence about the certificate.</summary>
-    public static string Explain(Inquiry inquiry, CertificatePath path, ParsedCertificate certificate)
+    public static string Explain(VerificationContext context, CertificatePath path, ParsedCertificate certificate)
     {
-        var (now, isEarly) = (inquiry.Time, certificate.NotBefore > inquiry.Time);
-        var fault = isEarly ? $"is not valid until {Inquiry.Date(certificate.NotBefore)}" : $"expired on {Inquiry.Date(certificate.NotAfter)}";
+        var (now, isEarly) = (context.Time, certificate.NotBefore > context.Time);
+        var fault = isEarly ? $"is not valid until {Utc(certificate.NotBefore)}" : $"expired on {Utc(certificate.NotAfter)}";
         var gap = Span(isEarly ? certificate.NotBefore - now : now - certificate.NotAfter);
-        if (inquiry.Peer.Time is not null)
+        if (context.Peer.Time is not null)
         {
             return $"{fault}, {gap} {(isEarly ? "after" : "before")} the time asked about.";
         }
@@ -21,7 +24,7 @@ internal static class Dates
         var isFirstLate = certificate == path.Leaf && path.Certificates.Length > 1
             && Array.TrueForAll(path.Certificates, each => each.NotAfter < now);
         var isFirstEarly = isEarly && certificate == Array.Find(path.Certificates, each => each.NotBefore > now);
-        var hint = isFirstEarly || isFirstLate ? $" This machine's clock reads {Inquiry.Date(now)}, and may be wrong." : "";
+        var hint = isFirstEarly || isFirstLate ? $" This machine's clock reads {Utc(now)}, and may be wrong." : "";
         return $"{fault}, {gap} {(isEarly ? "from now" : "ago")}.{hint}";
     }
 

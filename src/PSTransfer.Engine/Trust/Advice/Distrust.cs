@@ -13,15 +13,15 @@ internal static class Distrust
         "ESET SSL", "Avast", "Bitdefender", "mitm", "Fiddler", "PortSwigger", "Squid", "proxy", "firewall", "inspect", "intercept", "decrypt",
     ];
 
-    public static Finding Explain(Inquiry inquiry, CertificatePath path, bool gaveUp)
+    public static Finding Explain(VerificationContext context, CertificatePath path, bool gaveUp)
     {
-        var (top, policy) = (path.Top, inquiry.Policy);
+        var (top, policy) = (path.Top, context.Policy);
         var distrusted = TrustStore.IsGiven(policy.Options) ? "which is not among the given CAs" : "which this machine does not trust";
         var (code, message) = (top.IsRoot, path.Certificates.Length) switch
         {
-            (true, 1) => (FindingCode.SelfSigned, $"{inquiry.Title(top)} is self-signed: no CA vouches for it."),
-            (true, _) => (FindingCode.UntrustedRoot, $"{inquiry.Who} is signed by {top.Subject}, {distrusted}."),
-            _ => (FindingCode.UnknownIssuer, $"{inquiry.Title(top)} is signed by {top.Issuer}, which is neither in the chain nor trusted."),
+            (true, 1) => (FindingCode.SelfSigned, $"{context.Title(top)} is self-signed: no CA vouches for it."),
+            (true, _) => (FindingCode.UntrustedRoot, $"{context.Who} is signed by {top.Subject}, {distrusted}."),
+            _ => (FindingCode.UnknownIssuer, $"{context.Title(top)} is signed by {top.Issuer}, which is neither in the chain nor trusted."),
         };
         string?[] sentences =
         [
@@ -31,9 +31,9 @@ internal static class Distrust
                 ? $"A different certificate named {namesake.Subject} is trusted, so it may have been replaced."
                 : null,
             gaveUp ? $"The search stopped at its limit ({PathFinder.MaxLength} levels or {PathFinder.MaxSignatureChecks} signatures)." : null,
-            code == FindingCode.SelfSigned ? null : InspectionHint(inquiry.Peer.Target, path),
+            code == FindingCode.SelfSigned ? null : InspectionHint(context.Peer.Target, path),
         ];
-        return Inquiry.Error(code, top, string.Join(' ', sentences.OfType<string>()));
+        return VerificationContext.Error(code, top, string.Join(' ', sentences.OfType<string>()));
     }
 
     private static string? InspectionHint(RemedyTarget? target, CertificatePath path)

@@ -6,7 +6,7 @@ namespace PSTransfer.Engine.Trust.Advice;
 
 /// <summary>The narrowest safe way past each finding. All end in the same commands, which carry every fix, so any of them works.</summary>
 /// <param name="staple">The one of the findings that is about a required staple.</param>
-internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Finding> findings, Finding? staple)
+internal sealed class Remedies(VerificationContext context, CertificatePath path, List<Finding> findings, Finding? staple)
 {
     public const string Reissue = "Its owner must have it reissued.";
 
@@ -14,17 +14,17 @@ internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Findi
 
     private string? _commands;
 
-    private TlsOptions Options => inquiry.Policy.Options;
+    private TlsOptions Options => context.Policy.Options;
 
-    private ParsedCertificate Leaf => inquiry.Leaf;
+    private ParsedCertificate Leaf => context.Leaf;
 
     /// <summary>A pin already says whose key this is, so a waiver loses nothing.</summary>
-    private bool IsPinned => inquiry.Policy.Pins.Count > 0 && !Has(PinMismatch);
+    private bool IsPinned => context.Policy.Pins.Count > 0 && !Has(PinMismatch);
 
     public string For(Finding finding)
     {
         var fix = FixFor(finding);
-        if (fix.Change is null || !inquiry.Blocks(finding) || Has(Revoked))
+        if (fix.Change is null || !context.Blocks(finding) || Has(Revoked))
         {
             return fix.Advice;
         }
@@ -39,19 +39,19 @@ internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Findi
 
     private string Commands()
     {
-        var fixes = FindingList.Rank(findings.Where(inquiry.Blocks)).Select(FixFor).ToList();
+        var fixes = FindingList.Rank(findings.Where(context.Blocks)).Select(FixFor).ToList();
         var options = fixes.Aggregate(Options with { SkipCertificateCheck = false }, (sofar, fix) => fix.Change?.Invoke(sofar) ?? sofar);
-        var retry = inquiry.Peer.Target is { } target
+        var retry = context.Peer.Target is { } target
             ? RemedyCommand.Retry(target, options)
-            : inquiry.Peer.OfflineCommand + RemedyCommand.Arguments(options);
+            : context.Peer.OfflineCommand + RemedyCommand.Arguments(options);
         return string.Join('\n', fixes.Select(fix => fix.Preparation).OfType<string>().Distinct().Append(retry));
     }
 
-    private bool Has(FindingCode code) => findings.Exists(finding => finding.Code == code && inquiry.Blocks(finding));
+    private bool Has(FindingCode code) => findings.Exists(finding => finding.Code == code && context.Blocks(finding));
 
     private Fix FixFor(Finding finding) => finding.Code switch
     {
-        SelfSigned when IsPinned || Has(NameMismatch) || !Leaf.IsValidAt(inquiry.Time) => PinAndWaive("", SelfSigned),
+        SelfSigned when IsPinned || Has(NameMismatch) || !Leaf.IsValidAt(context.Time) => PinAndWaive("", SelfSigned),
         UntrustedRoot or UnknownIssuer when IsPinned => PinAndWaive("", finding.Code),
         SelfSigned or UntrustedRoot => TrustTop(""),
         UnknownIssuer => ForUnknownIssuer(),
@@ -75,7 +75,7 @@ internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Findi
         _ => new(Reissue),
     };
 
-    private Fix Waive(string advice, FindingCode code) => inquiry.Policy.RequiresPinToRelax && !IsPinned
+    private Fix Waive(string advice, FindingCode code) => context.Policy.RequiresPinToRelax && !IsPinned
         ? PinAndWaive(advice, code)
         : new(advice, $"Meanwhile, -AllowFinding {code} accepts that one fault.", options => Allow(options, code));
 
@@ -94,7 +94,7 @@ internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Findi
     {
         // A new anchor makes the user's certificate objects needless, and they could not be written into a command.
         static TlsOptions Trust(TlsOptions options, string file) => options with { CaFile = With(options.CaFile, file), CaCertificate = null };
-        return inquiry.Peer.Chain.Concat(inquiry.Peer.Intermediates).Any(each => each.Der.AsSpan().SequenceEqual(path.Top.Info.Der))
+        return context.Peer.Chain.Concat(context.Peer.Intermediates).Any(each => each.Der.AsSpan().SequenceEqual(path.Top.Info.Der))
             ? Save(advice, path.Top, Trust)
             : new(advice, "", options => Trust(options, RemedyCommand.FilePlaceholder), $"Get {path.Top.Subject} from its owner as a file, then:");
     }
@@ -104,7 +104,7 @@ internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Findi
     {
         var words = string.Concat(certificate.Subject.ShortName.Take(32).Select(letter => char.IsAsciiLetterOrDigit(letter) ? letter : ' '));
         var file = string.Join('-', [.. words.Split(' ', StringSplitOptions.RemoveEmptyEntries), certificate.Id[..4]]).ToLowerInvariant() + ".pem";
-        var (source, shower) = inquiry.Peer.Target is { } target
+        var (source, shower) = context.Peer.Target is { } target
             ? ($"-Uri {RemedyCommand.Reach(target, Options)}", "server")
             : ($"-Path {RemedyCommand.Text(certificate.Info.Source ?? "")}", "file");
         var whose = certificate == Leaf ? "the certificate's" : certificate.IsRoot ? "the root's" : "the intermediate's";
@@ -119,7 +119,7 @@ internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Findi
     private Fix ForUnknownIssuer()
     {
         var canFetch = !Options.FetchIntermediate && path.Top.IssuerUrls().Count > 0;
-        var give = inquiry.Peer.Target is null ? "-CaFile if it is a root, else with -IntermediateFile" : "-CaFile";
+        var give = context.Peer.Target is null ? "-CaFile if it is a root, else with -IntermediateFile" : "-CaFile";
         var advice = $"Give the certificate of {path.Top.Issuer} with {give}{(canFetch ? ", or try -FetchIntermediate" : "")}.";
         return canFetch && path.Top == Leaf ? FetchLinks() : TrustTop($"{advice} Failing that, trust {path.Top.Subject} itself.");
     }
@@ -128,7 +128,7 @@ internal sealed class Remedies(Inquiry inquiry, CertificatePath path, List<Findi
     {
         const string Advice = "Use a name that it covers, or have it reissued for this one.";
         var name = HostNameCheck.NamesOf(Leaf).Find(name => Uri.CheckHostName(name) != UriHostNameType.Unknown && HostNameCheck.Covers(Leaf, name));
-        return inquiry.Peer.Target is null ? new(Advice)
+        return context.Peer.Target is null ? new(Advice)
             : name is null || IsPinned || Has(SelfSigned) ? PinAndWaive(Advice, NameMismatch)
             : new(Advice, $"If {name} is the server you mean, -ServerName checks for it.", options => options with { ServerName = name });
     }

@@ -11,25 +11,25 @@ internal static class LibraryValidator
     private static readonly ContentCache<string> Answers = new(capacity: 1024);
 
     /// <summary>What the library holds against the path, beyond the faults that are already known.</summary>
-    public static Finding? Object(Inquiry inquiry, CertificatePath path, List<Finding> known)
+    public static Finding? Object(VerificationContext context, CertificatePath path, List<Finding> known)
     {
         // Policies are left wholly to the library, so it is asked about them even when the path is lost.
         var hasPolicyRules = path.Has(Oids.PolicyConstraints) || path.Has(Oids.PolicyMappings);
-        if (!hasPolicyRules && known.Exists(inquiry.Blocks))
+        if (!hasPolicyRules && known.Exists(context.Blocks))
         {
             return null;
         }
 
         var excused = known.Select(finding => finding.Code).Distinct().ToList();
-        var objection = Ask(path, excused, inquiry.Time, isPlain: !hasPolicyRules && !path.Has(Oids.NameConstraints));
+        var objection = Ask(path, excused, context.Time, isPlain: !hasPolicyRules && !path.Has(Oids.NameConstraints));
         if (objection.Length == 0)
         {
             return null;
         }
 
-        return hasPolicyRules && Ask(path, [.. excused, FindingCode.PolicyViolation], inquiry.Time, isPlain: false).Length == 0
-            ? inquiry.Fault(FindingCode.PolicyViolation, path.Leaf, $"was not issued under a certificate policy that its CAs require ({objection}).")
-            : inquiry.Fault(FindingCode.Malformed, path.Leaf, $"has a path that breaks the rules of RFC 5280 ({objection}).");
+        return hasPolicyRules && Ask(path, [.. excused, FindingCode.PolicyViolation], context.Time, isPlain: false).Length == 0
+            ? context.Fault(FindingCode.PolicyViolation, path.Leaf, $"was not issued under a certificate policy that its CAs require ({objection}).")
+            : context.Fault(FindingCode.Malformed, path.Leaf, $"has a path that breaks the rules of RFC 5280 ({objection}).");
     }
 
     // Time is no part of the key: all that it decides is whether each date holds, and that shows in what is excused.

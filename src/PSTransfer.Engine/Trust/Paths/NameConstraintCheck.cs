@@ -12,10 +12,10 @@ internal static class NameConstraintCheck
     // Both lists come from the peer, and the work is their product.
     private const int MaxComparisons = 250_000;
 
-    public static IEnumerable<Finding> Run(Inquiry inquiry, CertificatePath path) =>
-        Enumerable.Range(1, path.Certificates.Length - 1).Select(depth => Violation(inquiry, path, depth)).OfType<Finding>().ToList();
+    public static IEnumerable<Finding> Run(VerificationContext context, CertificatePath path) =>
+        Enumerable.Range(1, path.Certificates.Length - 1).Select(depth => Violation(context, path, depth)).OfType<Finding>().ToList();
 
-    private static Finding? Violation(Inquiry inquiry, CertificatePath path, int depth)
+    private static Finding? Violation(VerificationContext context, CertificatePath path, int depth)
     {
         var authority = path.Certificates[depth];
         if (authority.Extension(Oids.NameConstraints) is not { } extension)
@@ -29,12 +29,12 @@ internal static class NameConstraintCheck
             var (permitted, excluded) = (constraints.PermittedSubtreesValue?.Elements, constraints.ExcludedSubtreesValue?.Elements);
             var names = path.Certificates[..depth]
                 .Where(each => each == path.Leaf || !each.IsSelfIssued)
-                .SelectMany(each => Names(each, each == inquiry.Leaf ? inquiry.Peer.HostName : null)
+                .SelectMany(each => Names(each, each == context.Leaf ? context.Peer.HostName : null)
                     .Select(name => (Owner: each, Name: name)))
                 .ToList();
             if (((permitted?.Count ?? 0L) + (excluded?.Count ?? 0)) * names.Count > MaxComparisons)
             {
-                return inquiry.Fault(
+                return context.Fault(
                     FindingCode.NameConstraintViolation, authority, $"has name constraints that take over {MaxComparisons} comparisons.");
             }
 
@@ -50,13 +50,13 @@ internal static class NameConstraintCheck
             }
 
             return names.Find(each => !Allows(matcher, each.Name)) is ({ } owner, { } name)
-                ? inquiry.Fault(
+                ? context.Fault(
                     FindingCode.NameConstraintViolation, owner, $"has the name {Show(name)}, for which {authority.Subject} may not vouch.")
                 : null;
         }
         catch (Exception error) when (Der.IsMalformed(error))
         {
-            return inquiry.Fault(FindingCode.NameConstraintViolation, authority, "has name constraints, and they or a name below are malformed.");
+            return context.Fault(FindingCode.NameConstraintViolation, authority, "has name constraints, and they or a name below are malformed.");
         }
     }
 

@@ -16,7 +16,7 @@ internal static class PathChecks
     ];
 
     /// <summary>Leaves out trust, revocation and the host name. If nothing in the result blocks, a library has confirmed the path.</summary>
-    public static List<Finding> Run(Inquiry inquiry, CertificatePath path, CertificatePurpose purpose)
+    public static List<Finding> Run(VerificationContext context, CertificatePath path, CertificatePurpose purpose)
     {
         var findings = new List<Finding>();
         for (var depth = 0; depth < path.Certificates.Length; depth++)
@@ -27,12 +27,12 @@ internal static class PathChecks
             {
                 if (predicate is not null)
                 {
-                    findings.Add(inquiry.Fault(code, certificate, predicate));
+                    findings.Add(context.Fault(code, certificate, predicate));
                 }
             }
 
-            var dateFault = certificate.IsValidAt(inquiry.Time) ? null : Dates.Explain(inquiry, path, certificate);
-            Add(certificate.NotBefore > inquiry.Time ? NotYetValid : Expired, dateFault);
+            var dateFault = certificate.IsValidAt(context.Time) ? null : Dates.Explain(context, path, certificate);
+            Add(certificate.NotBefore > context.Time ? NotYetValid : Expired, dateFault);
             Add(BadSignature, SignatureFault(certificate, path.Certificates.ElementAtOrDefault(depth + 1)));
             Add(WeakKey, certificate.KeyWeakness is { } key ? $"has {key}." : null);
             Add(WeakSignature, !isEnd && Weakness.OfSignature(certificate.Signed) is { } hash
@@ -49,11 +49,11 @@ internal static class PathChecks
 
         if (path.Has(Oids.NameConstraints))
         {
-            findings.AddRange(NameConstraintCheck.Run(inquiry, path));
+            findings.AddRange(NameConstraintCheck.Run(context, path));
         }
 
-        findings.AddRange(SystemStore.Objections(inquiry, path, findings));
-        if (LibraryValidator.Object(inquiry, path, findings) is { } objection)
+        findings.AddRange(SystemStore.Objections(context, path, findings));
+        if (LibraryValidator.Object(context, path, findings) is { } objection)
         {
             findings.Add(objection);
         }

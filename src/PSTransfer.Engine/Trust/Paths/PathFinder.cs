@@ -3,7 +3,7 @@ using PSTransfer.Engine.Trust.Parsing;
 namespace PSTransfer.Engine.Trust.Paths;
 
 /// <summary>Lists the ways up from a certificate, the likeliest first, dead ends too. Its budget covers all its searches.</summary>
-internal sealed class PathFinder(Inquiry inquiry, CertificatePool others)
+internal sealed class PathFinder(VerificationContext context, CertificatePool others)
 {
     public const int MaxLength = 16;
     public const int MaxSignatureChecks = 400;
@@ -13,7 +13,7 @@ internal sealed class PathFinder(Inquiry inquiry, CertificatePool others)
     /// <summary>A limit cut a search short.</summary>
     public bool GaveUp { get; private set; }
 
-    private TrustStore Anchors => inquiry.Policy.Store;
+    private TrustStore Anchors => context.Policy.Store;
 
     public IEnumerable<CertificatePath> From(ParsedCertificate start) => Extend([start]);
 
@@ -26,7 +26,7 @@ internal sealed class PathFinder(Inquiry inquiry, CertificatePool others)
     /// <summary>Checks a signature, while the budget lasts.</summary>
     public bool Signed(SignedData data, ParsedCertificate signer)
     {
-        inquiry.Cancel.ThrowIfCancellationRequested();
+        context.Cancel.ThrowIfCancellationRequested();
         var isSpent = ++_signatureChecks > MaxSignatureChecks;
         GaveUp |= isSpent;
         return !isSpent && data.IsSignedBy(signer);
@@ -53,14 +53,14 @@ internal sealed class PathFinder(Inquiry inquiry, CertificatePool others)
         // An intermediate that lies in the bundle beside its root can still be revoked by that root.
         var top = path[^1];
         GaveUp |= path.Length == MaxLength;
-        if (path.Length == MaxLength || (isAnchor && (top.IsRoot || !inquiry.Policy.ChecksRevocation)) || (top.IsRoot && Signed(top.Signed, top)))
+        if (path.Length == MaxLength || (isAnchor && (top.IsRoot || !context.Policy.ChecksRevocation)) || (top.IsRoot && Signed(top.Signed, top)))
         {
             yield break;
         }
 
         var candidates = (isAnchor ? Anchors.Named(top.Issuer) : Named(top.Issuer))
             .Where(issuer => !Array.Exists(path, issuer.IsSameEntityAs))
-            .OrderBy(issuer => (top.NamesOtherKeyThan(issuer) ? 2 : 0) + (issuer.IsValidAt(inquiry.Time) ? 0 : 1))
+            .OrderBy(issuer => (top.NamesOtherKeyThan(issuer) ? 2 : 0) + (issuer.IsValidAt(context.Time) ? 0 : 1))
             .ToList();
         var isSigned = false;
         foreach (var issuer in candidates.Where(issuer => Signed(top.Signed, issuer)))

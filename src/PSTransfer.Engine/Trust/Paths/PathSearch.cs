@@ -11,20 +11,20 @@ internal static class PathSearch
     private const int MaxPathsJudged = 32;
     private const int MaxFetchedLinks = 4;
 
-    public static async Task<Outcome> RunAsync(Inquiry inquiry)
+    public static async Task<Outcome> RunAsync(VerificationContext context)
     {
-        List<CertificateInfo> known = [.. inquiry.Peer.Chain, .. inquiry.Peer.Intermediates];
-        var offline = await BestAsync(inquiry, known);
+        List<CertificateInfo> known = [.. context.Peer.Chain, .. context.Peer.Intermediates];
+        var offline = await BestAsync(context, known);
 
         // -Revocation permits fetching too. What it finds explains the failure, and does not mend it.
-        var options = inquiry.Policy.Options;
-        var mayFetch = options.FetchIntermediate || (options.Revocation != RevocationMode.Off && !inquiry.Policy.Waives(FindingCode.UnknownIssuer));
-        return mayFetch && !offline.Path.IsComplete ? await WithFetchedLinksAsync(inquiry, known, offline) : offline;
+        var options = context.Policy.Options;
+        var mayFetch = options.FetchIntermediate || (options.Revocation != RevocationMode.Off && !context.Policy.Waives(FindingCode.UnknownIssuer));
+        return mayFetch && !offline.Path.IsComplete ? await WithFetchedLinksAsync(context, known, offline) : offline;
     }
 
-    private static async Task<Outcome> BestAsync(Inquiry inquiry, List<CertificateInfo> known)
+    private static async Task<Outcome> BestAsync(VerificationContext context, List<CertificateInfo> known)
     {
-        var finder = new PathFinder(inquiry, new([.. known]));
+        var finder = new PathFinder(context, new([.. known]));
         var anchored = new List<Outcome>();
         var others = new List<CertificatePath>();
         async Task<Outcome?> FaultlessAsync(IEnumerable<CertificatePath> candidates)
@@ -37,7 +37,7 @@ internal static class PathSearch
                     continue;
                 }
 
-                anchored.Add(await JudgeAsync(inquiry, path, finder));
+                anchored.Add(await JudgeAsync(context, path, finder));
                 if (anchored[^1].Faults == 0 || anchored.Count == MaxPathsJudged)
                 {
                     break;
@@ -48,42 +48,42 @@ internal static class PathSearch
         }
 
         // The system comes last, because it may go to the network for a root that a given CA makes needless.
-        var faultless = await FaultlessAsync(finder.From(inquiry.Leaf));
-        if (faultless is null && inquiry.Policy.Store.AsksSystem
-            && await Task.Run(() => SystemStore.FindPath(inquiry, known)).WaitAsync(inquiry.Cancel) is { } systemPath)
+        var faultless = await FaultlessAsync(finder.From(context.Leaf));
+        if (faultless is null && context.Policy.Store.AsksSystem
+            && await Task.Run(() => SystemStore.FindPath(context, known)).WaitAsync(context.Cancel) is { } systemPath)
         {
             faultless = await FaultlessAsync([systemPath]);
         }
 
         // A path that reaches an anchor always speaks for the peer, so that waiving UnknownIssuer cannot hide what is wrong with it.
         return faultless
-            ?? anchored.MinBy(outcome => (outcome.Findings.Count(inquiry.Blocks), outcome.Faults))
-            ?? await JudgeAsync(inquiry, others.MaxBy(path => Promise(inquiry, path))!, finder);
+            ?? anchored.MinBy(outcome => (outcome.Findings.Count(context.Blocks), outcome.Faults))
+            ?? await JudgeAsync(context, others.MaxBy(path => Promise(context, path))!, finder);
     }
 
-    private static (bool, bool, bool, bool) Promise(Inquiry inquiry, CertificatePath path) =>
-        (path.SystemStatus.Length > 0, !path.IsForged, path.IsComplete, Array.TrueForAll(path.Certificates, each => each.IsValidAt(inquiry.Time)));
+    private static (bool, bool, bool, bool) Promise(VerificationContext context, CertificatePath path) =>
+        (path.SystemStatus.Length > 0, !path.IsForged, path.IsComplete, Array.TrueForAll(path.Certificates, each => each.IsValidAt(context.Time)));
 
-    private static async Task<Outcome> JudgeAsync(Inquiry inquiry, CertificatePath path, PathFinder finder)
+    private static async Task<Outcome> JudgeAsync(VerificationContext context, CertificatePath path, PathFinder finder)
     {
-        var findings = PathChecks.Run(inquiry, path, inquiry.Peer.Purpose);
+        var findings = PathChecks.Run(context, path, context.Peer.Purpose);
         if (!path.IsAnchored)
         {
-            findings.Add(Distrust.Explain(inquiry, path, finder.GaveUp));
+            findings.Add(Distrust.Explain(context, path, finder.GaveUp));
         }
 
         // Nothing is fetched on the word of a chain that is refused as a stranger's or a forger's.
-        var isCredible = !findings.Exists(finding => inquiry.Blocks(finding)
+        var isCredible = !findings.Exists(finding => context.Blocks(finding)
             && finding.Code is FindingCode.SelfSigned or FindingCode.UntrustedRoot or FindingCode.UnknownIssuer or FindingCode.BadSignature);
-        if (inquiry.Policy.ChecksRevocation && isCredible)
+        if (context.Policy.ChecksRevocation && isCredible)
         {
-            findings.AddRange(await new RevocationCheck(inquiry, finder).RunAsync(path));
+            findings.AddRange(await new RevocationCheck(context, finder).RunAsync(path));
         }
 
         return new(path, findings, finder);
     }
 
-    private static async Task<Outcome> WithFetchedLinksAsync(Inquiry inquiry, List<CertificateInfo> known, Outcome offline)
+    private static async Task<Outcome> WithFetchedLinksAsync(VerificationContext context, List<CertificateInfo> known, Outcome offline)
     {
         var (outcome, stop, problem) = (offline, offline.Path.Top, "");
         for (var links = 0; links < MaxFetchedLinks && !outcome.Path.IsComplete && problem.Length == 0; links++)
@@ -94,9 +94,9 @@ internal static class PathSearch
             {
                 try
                 {
-                    var file = CertificateFile.ParsePublic(await inquiry.FetchAsync(url), url.AbsoluteUri, TransferErrorCode.PeerVerificationFailed);
+                    var file = CertificateFile.ParsePublic(await context.FetchAsync(url), url.AbsoluteUri, TransferErrorCode.PeerVerificationFailed);
                     known.AddRange(file.RequireCertificates());
-                    outcome = await BestAsync(inquiry, known);
+                    outcome = await BestAsync(context, known);
                     problem = outcome.Path.Top.Id == top.Id ? $"What {url.AbsoluteUri} serves is not its issuer." : "";
                 }
                 catch (TransferException failure)
@@ -116,8 +116,8 @@ internal static class PathSearch
             : finding);
         if (outcome.Path.Links.FirstOrDefault(link => link.Issued.Id == stop.Id).Issuer is { IsRoot: false } found)
         {
-            var missing = inquiry.Fault(FindingCode.MissingIntermediate, found, $"is missing from the chain. It was found at {found.Info.Source}.");
-            findings.Add(inquiry.Policy.Options.FetchIntermediate ? missing with { Severity = FindingSeverity.Warning } : missing);
+            var missing = context.Fault(FindingCode.MissingIntermediate, found, $"is missing from the chain. It was found at {found.Info.Source}.");
+            findings.Add(context.Policy.Options.FetchIntermediate ? missing with { Severity = FindingSeverity.Warning } : missing);
         }
 
         return outcome with { Findings = findings };

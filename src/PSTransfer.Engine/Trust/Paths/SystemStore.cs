@@ -33,18 +33,18 @@ internal static class SystemStore
     }
 
     /// <summary>The path that it builds to its roots. It may wait for Windows Update, and cannot be cancelled.</summary>
-    public static CertificatePath? FindPath(Inquiry inquiry, IReadOnlyList<CertificateInfo> known)
+    public static CertificatePath? FindPath(VerificationContext context, IReadOnlyList<CertificateInfo> known)
     {
         try
         {
-            var path = Build(inquiry, known);
+            var path = Build(context, known);
             if (!OperatingSystem.IsWindows() || path.IsAnchored)
             {
                 return path;
             }
 
             Array.ForEach(path.Certificates, each => FetchWindowsRootOf(each.Info.Certificate));
-            return Build(inquiry, known);
+            return Build(context, known);
         }
         catch (Exception error) when (Der.IsMalformed(error))
         {
@@ -54,22 +54,24 @@ internal static class SystemStore
 
     /// <param name="issuers">What the system put above the leaf.</param>
     /// <param name="status">Empty for a valid path.</param>
-    public static CertificatePath ToPath(Inquiry inquiry, IEnumerable<CertificateInfo> known, IEnumerable<byte[]> issuers, X509ChainStatus[] status)
+    public static CertificatePath ToPath(
+        VerificationContext context, IEnumerable<CertificateInfo> known, IEnumerable<byte[]> issuers, X509ChainStatus[] status)
     {
         ParsedCertificate Parse(byte[] der) => new(known.FirstOrDefault(each => each.Der.AsSpan().SequenceEqual(der)) ?? new(der) { Source = Name });
         var isAnchored = !Has(status, Untrusted);
-        return new([inquiry.Leaf, .. issuers.Select(Parse)], isAnchored)
+        return new([context.Leaf, .. issuers.Select(Parse)], isAnchored)
         {
             SystemStatus = isAnchored ? status : Array.FindAll(status, each => each.Status == ExplicitDistrust),
         };
     }
 
     /// <summary>What the system holds against its own path, where no finding says so already.</summary>
-    public static List<Finding> Objections(Inquiry inquiry, CertificatePath path, List<Finding> known) => path.SystemStatus.Length == 0 ? [] :
+    public static List<Finding> Objections(VerificationContext context, CertificatePath path, List<Finding> known) =>
+        path.SystemStatus.Length == 0 ? [] :
     [
         .. path.SystemStatus
             .Where(status => status.Status != NoError && !known.Exists(finding => CodesFor(status.Status).Contains(finding.Code)))
-            .Select(status => inquiry.Fault(
+            .Select(status => context.Fault(
                 CodesFor(status.Status)[0], path.Leaf, $"is refused by the system: {PrintableText.Line(status.StatusInformation.Trim())}")),
     ];
 
@@ -90,19 +92,19 @@ internal static class SystemStore
 
     private static bool Has(X509ChainStatus[] status, X509ChainStatusFlags anyOf) => Array.Exists(status, each => (each.Status & anyOf) != 0);
 
-    private static CertificatePath Build(Inquiry inquiry, IReadOnlyList<CertificateInfo> known)
+    private static CertificatePath Build(VerificationContext context, IReadOnlyList<CertificateInfo> known)
     {
-        using var chain = PlatformValidator.Prepare(known.Where(each => each != inquiry.Leaf.Info), inquiry.Time);
-        if (Oids.Of(inquiry.Peer.Purpose) is { } purpose)
+        using var chain = PlatformValidator.Prepare(known.Where(each => each != context.Leaf.Info), context.Time);
+        if (Oids.Of(context.Peer.Purpose) is { } purpose)
         {
             chain.ChainPolicy.ApplicationPolicy.Add(new Oid(purpose, null));
         }
 
         // A refusal without a reason is still a refusal.
-        X509ChainStatus[] status = chain.Build(inquiry.Leaf.Info.Certificate) ? []
+        X509ChainStatus[] status = chain.Build(context.Leaf.Info.Certificate) ? []
             : Has(chain.ChainStatus, ~NoError) ? chain.ChainStatus
             : [new() { Status = PartialChain }];
-        return ToPath(inquiry, known, chain.ChainElements.Skip(1).Select(element => element.Certificate.RawData), status);
+        return ToPath(context, known, chain.ChainElements.Skip(1).Select(element => element.Certificate.RawData), status);
     }
 
     private static List<CertificateInfo> RootsOf(StoreLocation location)

@@ -5,14 +5,14 @@ using PSTransfer.Engine.Trust.Paths;
 namespace PSTransfer.Engine.Trust.Revocation;
 
 /// <summary>Learns the status of every certificate below the anchor: from CRL files, and under -Revocation from the CAs.</summary>
-internal sealed class RevocationCheck(Inquiry inquiry, PathFinder finder)
+internal sealed class RevocationCheck(VerificationContext context, PathFinder finder)
 {
     private readonly HashSet<string> _signersUnderCheck = [];
 
-    private TrustPolicy Policy => inquiry.Policy;
+    private TrustPolicy Policy => context.Policy;
 
-    public static Finding? ToFinding(Inquiry inquiry, ParsedCertificate certificate, RevocationStatus status) => status.Fault is { } code
-        ? inquiry.Fault(code, certificate, status.IsKnown ? status.Evidence : $"could not be checked for revocation: {status.Evidence}.")
+    public static Finding? ToFinding(VerificationContext context, ParsedCertificate certificate, RevocationStatus status) => status.Fault is { } code
+        ? context.Fault(code, certificate, status.IsKnown ? status.Evidence : $"could not be checked for revocation: {status.Evidence}.")
         : null;
 
     public async Task<List<Finding>> RunAsync(CertificatePath path)
@@ -31,7 +31,7 @@ internal sealed class RevocationCheck(Inquiry inquiry, PathFinder finder)
         var mustKnow = Policy.Crls.Count > 0 || Policy.Options.Revocation == RevocationMode.Required;
         return
         [
-            .. statuses.Select(each => ToFinding(inquiry, each.Certificate, each.Status)).OfType<Finding>()
+            .. statuses.Select(each => ToFinding(context, each.Certificate, each.Status)).OfType<Finding>()
                 .Select(finding => mustKnow || finding.Code == FindingCode.Revoked ? finding : finding with { Severity = FindingSeverity.Warning }),
         ];
     }
@@ -39,7 +39,7 @@ internal sealed class RevocationCheck(Inquiry inquiry, PathFinder finder)
     private async Task<RevocationStatus> StatusAsync(ParsedCertificate certificate, ParsedCertificate issuer, CertificatePath path)
     {
         Task<RevocationStatus> WeighAsync(IReadOnlyList<RevocationList> lists) =>
-            CrlCheck.RunAsync(certificate, lists, inquiry.Time, crl => FindSignerAsync(crl, issuer, path));
+            CrlCheck.RunAsync(certificate, lists, context.Time, crl => FindSignerAsync(crl, issuer, path));
 
         List<RevocationStatus> answers = Policy.Crls.Count > 0 ? [await WeighAsync(Policy.Crls)] : [];
         if (Policy.Options.Revocation != RevocationMode.Off && !answers.Exists(answer => answer.Fault == FindingCode.Revoked))
@@ -64,7 +64,7 @@ internal sealed class RevocationCheck(Inquiry inquiry, PathFinder finder)
     private async IAsyncEnumerable<RevocationStatus> AskAsync(
         ParsedCertificate certificate, ParsedCertificate issuer, Func<IReadOnlyList<RevocationList>, Task<RevocationStatus>> weigh)
     {
-        if (certificate == inquiry.Leaf && StapleCheck.Status(inquiry, issuer) is { } stapled)
+        if (certificate == context.Leaf && StapleCheck.Status(context, issuer) is { } stapled)
         {
             yield return stapled;
         }
@@ -73,8 +73,8 @@ internal sealed class RevocationCheck(Inquiry inquiry, PathFinder finder)
         {
             yield return await AttemptAsync(url, async () =>
             {
-                var response = await inquiry.FetchAsync(url, Ocsp.Request(certificate, issuer));
-                return Ocsp.Check(response, $"the OCSP response of {url.AbsoluteUri}", certificate, issuer, inquiry.Time);
+                var response = await context.FetchAsync(url, Ocsp.Request(certificate, issuer));
+                return Ocsp.Check(response, $"the OCSP response of {url.AbsoluteUri}", certificate, issuer, context.Time);
             });
         }
 
@@ -119,7 +119,7 @@ internal sealed class RevocationCheck(Inquiry inquiry, PathFinder finder)
         return lists;
     }
 
-    private async Task<List<RevocationList>> FetchCrlsAsync(Uri url) => RevocationList.Parse(await inquiry.FetchAsync(url), url.AbsoluteUri);
+    private async Task<List<RevocationList>> FetchCrlsAsync(Uri url) => RevocationList.Parse(await context.FetchAsync(url), url.AbsoluteUri);
 
     private async Task<ParsedCertificate?> FindSignerAsync(RevocationList crl, ParsedCertificate issuer, CertificatePath path)
     {
@@ -149,7 +149,7 @@ internal sealed class RevocationCheck(Inquiry inquiry, PathFinder finder)
         {
             foreach (var path in finder.From(signer).Where(path => path.IsAnchored && path.Top.IsSameEntityAs(anchor)))
             {
-                if (!PathChecks.Run(inquiry, path, CertificatePurpose.Any).Exists(inquiry.Blocks) && (await RunAsync(path)).Count == 0)
+                if (!PathChecks.Run(context, path, CertificatePurpose.Any).Exists(context.Blocks) && (await RunAsync(path)).Count == 0)
                 {
                     return true;
                 }

@@ -1,4 +1,5 @@
 using System.Security.Cryptography.X509Certificates;
+using PSTransfer.Engine.Trust.Advice;
 
 namespace PSTransfer.Engine.Trust.Revocation;
 
@@ -19,12 +20,12 @@ internal sealed record RevocationStatus(FindingCode? Fault, string Evidence)
     public static RevocationStatus Revoked(DateTime when, X509RevocationReason reason, string source) => new(
         FindingCode.Revoked,
         PrintableText.Line(
-            $"was revoked on {Inquiry.Date(when)}{(reason == X509RevocationReason.Unspecified ? "" : $" ({reason})")}, says {source}."));
+            $"was revoked on {Dates.Utc(when)}{(reason == X509RevocationReason.Unspecified ? "" : $" ({reason})")}, says {source}."));
 
     /// <summary>Why a statement does not hold at a time, or null if it does.</summary>
     public static string? Staleness(DateTime thisUpdate, DateTime? nextUpdate, DateTimeOffset time) =>
-        thisUpdate - time.UtcDateTime > ClockSkew ? $"is not valid until {Inquiry.Date(thisUpdate)}"
-        : time.UtcDateTime - nextUpdate > ClockSkew ? $"has been out of date since {Inquiry.Date(nextUpdate!.Value)}"
+        thisUpdate - time.UtcDateTime > ClockSkew ? $"is not valid until {Dates.Utc(thisUpdate)}"
+        : time.UtcDateTime - nextUpdate > ClockSkew ? $"has been out of date since {Dates.Utc(nextUpdate!.Value)}"
         : null;
 
     /// <summary>A revocation is final, so even a statement out of its time proves it. A hold may have been lifted.</summary>

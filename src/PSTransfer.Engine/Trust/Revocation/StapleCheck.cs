@@ -6,15 +6,15 @@ namespace PSTransfer.Engine.Trust.Revocation;
 internal static class StapleCheck
 {
     /// <summary>What stands against a staple that is required, if anything does.</summary>
-    public static Finding? Run(Inquiry inquiry, ParsedCertificate? issuer) => Status(inquiry, issuer) switch
+    public static Finding? Run(VerificationContext context, ParsedCertificate? issuer) => Status(context, issuer) switch
     {
-        null => inquiry.Fault(FindingCode.StapleMissing, inquiry.Leaf, "came without a stapled OCSP response, and one is required."),
-        var status => RevocationCheck.ToFinding(inquiry, inquiry.Leaf, status),
+        null => context.Fault(FindingCode.StapleMissing, context.Leaf, "came without a stapled OCSP response, and one is required."),
+        var status => RevocationCheck.ToFinding(context, context.Leaf, status),
     };
 
     /// <summary>Null where there is no staple.</summary>
-    public static RevocationStatus? Status(Inquiry inquiry, ParsedCertificate? issuer) =>
-        inquiry.Peer.Staple is not { Length: > 0 } staple ? null
+    public static RevocationStatus? Status(VerificationContext context, ParsedCertificate? issuer) =>
+        context.Peer.Staple is not { Length: > 0 } staple ? null
         : issuer is null ? RevocationStatus.Unknown("the stapled OCSP response cannot be checked without the issuer's certificate")
-        : Ocsp.Check(staple, "the stapled OCSP response", inquiry.Leaf, issuer, inquiry.Time);
+        : Ocsp.Check(staple, "the stapled OCSP response", context.Leaf, issuer, context.Time);
 }

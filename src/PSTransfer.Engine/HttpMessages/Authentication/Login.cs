@@ -2,7 +2,7 @@ using System.Security.Cryptography;
 using System.Text;
 using PSTransfer.Engine.Urls;
 
-namespace PSTransfer.Engine.Http.Authentication;
+namespace PSTransfer.Engine.HttpMessages.Authentication;
 
 internal sealed record Login(string User, string Password)
 {

@@ -6,13 +6,13 @@ namespace PSTransfer.Engine.Tls;
 
 /// <summary>The verifier's verdict on what a server sent.</summary>
 /// <param name="Chain">As it was sent, with each certificate marked that no verified path vouches for.</param>
-internal sealed record Judgement(IReadOnlyList<CertificateInfo> Chain, Verdict Verdict)
+internal sealed record ServerIdentity(IReadOnlyList<CertificateInfo> Chain, Verdict Verdict)
 {
     public bool IsAccepted => Verdict.IsAccepted;
 
     public IReadOnlyList<Finding> Findings => Verdict.Findings;
 
-    public static async Task<Judgement> OfAsync(
+    public static async Task<ServerIdentity> OfAsync(
         IReadOnlyList<byte[]> sent, byte[]? staple, TlsTarget target, TlsContext context, CancellationToken cancel)
     {
         if (sent.Count == 0)
@@ -72,11 +72,11 @@ internal sealed record Judgement(IReadOnlyList<CertificateInfo> Chain, Verdict V
     }
 
     // Only TLS-SRP may do without a certificate. As in curl, that passes only where no check was wanted.
-    private static Judgement WithoutCertificate(TlsTarget target, TlsOptions options) =>
+    private static ServerIdentity WithoutCertificate(TlsTarget target, TlsOptions options) =>
         options is { SrpUserName: not null, SkipCertificateCheck: true, RequireStaple: false, PinnedPublicKey: null or [] }
             ? new([], new([], [], IsVerified: false))
             : Refusal(FindingCode.UnknownIssuer, $"{target.Host} sent no certificate.", "The server's owner must give it one.");
 
-    private static Judgement Refusal(FindingCode code, string message, string remedy) =>
+    private static ServerIdentity Refusal(FindingCode code, string message, string remedy) =>
         new([], new([Faults.Fault.Of(code, message, remedy)], [], IsVerified: false));
 }

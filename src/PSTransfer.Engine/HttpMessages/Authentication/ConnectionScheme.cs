@@ -1,4 +1,4 @@
-namespace PSTransfer.Engine.Http.Authentication;
+namespace PSTransfer.Engine.HttpMessages.Authentication;
 
 /// <summary>NTLM and Negotiate (RFC 4559): base64 messages go back and forth until the connection is logged in.</summary>
 internal abstract class ConnectionScheme(string name) : IAuthenticationScheme

@@ -5,7 +5,7 @@ using PSTransfer.Engine.Urls;
 namespace PSTransfer.Engine.Transfers;
 
 /// <summary>Watches one try's progress: ends it when it stalls, crawls or runs out of time, slows it to the rate limit, and reports it.</summary>
-internal sealed class Pace : IDisposable
+internal sealed class ProgressMonitor : IDisposable
 {
     public const int LargestChunk = 256 * 1024;
 
@@ -25,7 +25,7 @@ internal sealed class Pace : IDisposable
     private (bool IsUpload, long Start, long MovedBefore, long Offset, long? Total) _phase;
     private long _nextReport = Now + FirstReportMilliseconds;
 
-    public Pace(LimitOptions limits, TransferLog log, CancellationToken stopped)
+    public ProgressMonitor(LimitOptions limits, TransferLog log, CancellationToken stopped)
     {
         (_limits, _log, _stopped) = (limits, log, stopped);
         _ended = CancellationTokenSource.CreateLinkedTokenSource(stopped);

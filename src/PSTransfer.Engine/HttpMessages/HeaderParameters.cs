@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace PSTransfer.Engine.Http;
+namespace PSTransfer.Engine.HttpMessages;
 
 /// <summary>The <c>name=value</c> lists in headers, whose values may be quoted strings (RFC 9110, section 5.6).</summary>
 internal static class HeaderParameters

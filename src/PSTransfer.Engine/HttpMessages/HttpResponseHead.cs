@@ -3,7 +3,7 @@ using System.Net;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Tracing;
 
-namespace PSTransfer.Engine.Http;
+namespace PSTransfer.Engine.HttpMessages;
 
 /// <param name="Raw">The head as it was sent, with its own line ends. HTTP/0.9 has none.</param>
 internal sealed record HttpResponseHead(Version Version, int Status, string Reason, HeaderList Headers, string Raw)

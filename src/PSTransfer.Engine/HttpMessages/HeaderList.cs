@@ -1,6 +1,6 @@
 using PSTransfer.Engine.Streams;
 
-namespace PSTransfer.Engine.Http;
+namespace PSTransfer.Engine.HttpMessages;
 
 /// <summary>Headers in their order, as wire text.</summary>
 internal sealed class HeaderList : List<(string Name, string Value)>

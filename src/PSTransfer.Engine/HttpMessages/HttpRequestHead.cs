@@ -2,7 +2,7 @@ using System.Text;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Tracing;
 
-namespace PSTransfer.Engine.Http;
+namespace PSTransfer.Engine.HttpMessages;
 
 /// <summary>A request line and headers. A header that the user gave replaces or removes a default of the same name.</summary>
 internal sealed class HttpRequestHead(string method, string target, IReadOnlyList<RequestHeader> given)

@@ -1,6 +1,6 @@
 using System.Security.Authentication.ExtendedProtection;
 
-namespace PSTransfer.Engine.Http.Authentication;
+namespace PSTransfer.Engine.HttpMessages.Authentication;
 
 /// <summary>Who we can say we are, to one host.</summary>
 internal sealed record Identity(string Host, Login? Login)

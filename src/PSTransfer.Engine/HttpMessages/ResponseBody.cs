@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Text;
 using PSTransfer.Engine.Streams;
 
-namespace PSTransfer.Engine.Http;
+namespace PSTransfer.Engine.HttpMessages;
 
 /// <summary>A response's body without its framing, which ends where the body ends.</summary>
 internal abstract class ResponseBody : AsyncStream

@@ -1,4 +1,4 @@
-namespace PSTransfer.Engine.Http.Authentication;
+namespace PSTransfer.Engine.HttpMessages.Authentication;
 
 internal interface IAuthenticationScheme
 {

@@ -1,10 +1,9 @@
-using System.Globalization;
 using PSTransfer.Engine.Trust.Parsing;
 
 namespace PSTransfer.Engine.Trust;
 
 /// <summary>One verification in progress: what its checks share, and how they put things into words.</summary>
-internal sealed class Inquiry(Peer peer, ParsedCertificate leaf, TrustPolicy policy, Fetch fetch, CancellationToken cancel)
+internal sealed class VerificationContext(Peer peer, ParsedCertificate leaf, TrustPolicy policy, Fetch fetch, CancellationToken cancel)
 {
     // The peer chooses the URLs, so it must not be able to choose many.
     private const int MaxFetches = 16;
@@ -25,8 +24,6 @@ internal sealed class Inquiry(Peer peer, ParsedCertificate leaf, TrustPolicy pol
     public string Who => peer is { Target: not null, HostName: { } host }
         ? (peer.Target.IsProxy ? "The proxy " : "") + PrintableText.Line(host)
         : leaf.Subject.ToString();
-
-    public static string Date(DateTimeOffset time) => time.UtcDateTime.ToString("yyyy-MM-dd HH:mm 'UTC'", CultureInfo.InvariantCulture);
 
     public static Finding Error(FindingCode code, ParsedCertificate? certificate, string message) =>
         new() { Code = code, Severity = FindingSeverity.Error, Certificate = certificate?.Info, Message = message };

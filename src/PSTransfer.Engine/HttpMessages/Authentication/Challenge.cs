@@ -1,4 +1,4 @@
-namespace PSTransfer.Engine.Http.Authentication;
+namespace PSTransfer.Engine.HttpMessages.Authentication;
 
 /// <summary>One offer in WWW-Authenticate or Proxy-Authenticate (RFC 9110, section 11.3).</summary>
 internal sealed record Challenge(string Scheme)

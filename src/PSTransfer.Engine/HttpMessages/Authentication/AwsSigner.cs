@@ -3,7 +3,7 @@ using System.Security.Cryptography;
 using System.Text;
 using PSTransfer.Engine.Urls;
 
-namespace PSTransfer.Engine.Http.Authentication;
+namespace PSTransfer.Engine.HttpMessages.Authentication;
 
 /// <summary>AWS Signature Version 4, with curl's <c>provider1[:provider2[:region[:service]]]</c> for the clouds that copied it.</summary>
 internal sealed class AwsSigner

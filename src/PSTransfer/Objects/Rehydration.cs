@@ -8,7 +8,7 @@ using PSTransfer.Hosting;
 namespace PSTransfer.Objects;
 
 /// <summary>Makes the model's objects from what came through remoting, a job, Clixml, JSON or Select-Object, or was written as a hashtable.</summary>
-internal static class Copies
+internal static class Rehydration
 {
     public static TlsEndpointReport ToReport(PSObject input)
     {

@@ -2,7 +2,7 @@ using System.Numerics;
 using System.Text;
 using PSTransfer.Engine.Tracing;
 
-namespace PSTransfer.Engine.Http.Authentication;
+namespace PSTransfer.Engine.HttpMessages.Authentication;
 
 /// <summary>Logs in to one server or proxy. A single scheme starts at once; of several, the challenge picks the strongest.</summary>
 internal sealed class Authenticator : IDisposable

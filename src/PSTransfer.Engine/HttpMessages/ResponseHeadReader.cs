@@ -3,7 +3,7 @@ using System.Net;
 using System.Text;
 using PSTransfer.Engine.Streams;
 
-namespace PSTransfer.Engine.Http;
+namespace PSTransfer.Engine.HttpMessages;
 
 /// <summary>Reads an HTTP/1 response head (RFC 9112) as leniently as curl: bare line feeds, folded lines and a missing end are taken.</summary>
 internal static class ResponseHeadReader

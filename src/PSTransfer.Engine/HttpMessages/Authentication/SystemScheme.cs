@@ -2,7 +2,7 @@ using System.Net;
 using System.Net.Security;
 using System.Security.Principal;
 
-namespace PSTransfer.Engine.Http.Authentication;
+namespace PSTransfer.Engine.HttpMessages.Authentication;
 
 /// <summary>SSPI or GSS-API. An empty user name means the logged-in user, as <c>curl -u :</c> does.</summary>
 internal sealed class SystemScheme(string package, Identity identity, Action<string> complain) : ConnectionScheme(package), IDisposable

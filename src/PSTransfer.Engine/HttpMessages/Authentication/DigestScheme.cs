@@ -4,7 +4,7 @@ using System.Text;
 using Org.BouncyCastle.Security;
 using PSTransfer.Engine.Streams;
 
-namespace PSTransfer.Engine.Http.Authentication;
+namespace PSTransfer.Engine.HttpMessages.Authentication;
 
 /// <summary>RFC 7616.</summary>
 internal sealed class DigestScheme(Login login) : IAuthenticationScheme

@@ -5,20 +5,23 @@ using PSTransfer.Engine.Trust;
 namespace PSTransfer.Engine.Audit;
 
 /// <summary>What one look at a node showed.</summary>
-internal sealed record Visit(Node Node, Handshake Handshake, IReadOnlyList<Finding> Findings, Judgement? Judgement, EndPoint? RemoteEndPoint)
+internal sealed record ProbeResult(
+    Node Node, Handshake Handshake, IReadOnlyList<Finding> Findings, ServerIdentity? ServerIdentity, EndPoint? RemoteEndPoint)
 {
     /// <summary>The connection's own error, where it was the connection that failed.</summary>
     public TransferErrorCode? Code { get; init; }
 
     /// <summary>As it was sent, even where the handshake then failed.</summary>
-    public IReadOnlyList<CertificateInfo> ShownChain => [.. (IsOfferFree ? Judgement : Handshake.Judgement)?.Chain.Select(WithAddress) ?? []];
+    public IReadOnlyList<CertificateInfo> ShownChain =>
+        [.. (IsOfferFree ? ServerIdentity : Handshake.ServerIdentity)?.Chain.Select(WithAddress) ?? []];
 
     // Whoever limits the offer wants the certificate that goes with it, not the one that a wider hello brought out.
     private bool IsOfferFree => Handshake.Context.Options is { MinimumTlsVersion: null, MaximumTlsVersion: null, CipherSuite: null, Curve: null };
 
     public TlsEndpointReport ToReport()
     {
-        var firstToExpire = Judgement?.Verdict.Path.DefaultIfEmpty(Judgement.Chain is [var leaf, ..] ? leaf : null).MinBy(each => each?.NotAfter);
+        var leaf = ServerIdentity?.Chain is [var first, ..] ? first : null;
+        var firstToExpire = ServerIdentity?.Verdict.Path.DefaultIfEmpty(leaf).MinBy(each => each?.NotAfter);
         return new TlsEndpointReport
         {
             Uri = Node.Url.ToString(),
@@ -27,7 +30,7 @@ internal sealed record Visit(Node Node, Handshake Handshake, IReadOnlyList<Findi
             IPAddress = Node.Address?.ToString(),
             DaysRemaining = firstToExpire?.DaysRemaining,
             NotAfter = firstToExpire?.NotAfter,
-            Chain = [.. Judgement?.Chain ?? []],
+            Chain = [.. ServerIdentity?.Chain ?? []],
             Tls = Handshake.HasAnswered ? Handshake.Info with { Findings = FindingList.Rank(Findings) } : null,
             RemoteEndPoint = RemoteEndPoint,
             CheckedAt = DateTime.Now,

@@ -1,6 +1,6 @@
 using MailKit.Security;
 
-namespace PSTransfer.Engine.Http.Authentication;
+namespace PSTransfer.Engine.HttpMessages.Authentication;
 
 /// <summary>NTLM from MailKit. Outside Windows, .NET's needs a system package or a switch that changes the whole process.</summary>
 internal sealed class ManagedNtlmScheme(Login login) : ConnectionScheme("NTLM")
