@@ -15,9 +15,6 @@ internal sealed record TransferLog
 
     public Action<TransferProgress>? OnProgress { get; init; }
 
-    /// <summary>Takes entries and messages as they arrive, and waits while the pipeline is busy. Null when only bytes are wanted.</summary>
-    public Action<object>? OnObject { get; init; }
-
     public bool IsTracing => OnLine is not null;
 
     public void Info(string text) => OnLine?.Invoke(TraceKind.Info, PrintableText.Line(text));
@@ -37,4 +34,11 @@ internal enum TraceKind
     Received,
 }
 
-internal sealed record TransferProgress(bool IsUpload, long Done, long? Total, double BytesPerSecond);
+internal sealed record TransferProgress(bool IsUpload, long Done, long? Total, double BytesPerSecond)
+{
+    /// <summary>Which of a call's transfers this is about.</summary>
+    public TransferRequest? Request { get; init; }
+
+    /// <summary>Marks the last report of a transfer.</summary>
+    public bool HasEnded { get; init; }
+}

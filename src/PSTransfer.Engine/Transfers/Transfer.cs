@@ -93,6 +93,9 @@ internal sealed class Transfer : IDisposable
             ? null
             : _route.ForwardingProxyFor(Url);
 
+    /// <summary>Whether to answer with items, such as a folder's entries or messages, where the URL has them.</summary>
+    public bool WantsItems => Sink is ItemSink;
+
     /// <summary>Runs once the output has taken its name.</summary>
     public Action? AfterCommit { get; set; }
 
@@ -106,7 +109,7 @@ internal sealed class Transfer : IDisposable
         try
         {
             MoveTo(Url);
-            if (Request.HasPowerShellWays)
+            if (Request.Conventions.RefusesUnusedOptions)
             {
                 Applicability.Require(Request, Scheme);
             }
@@ -190,10 +193,10 @@ internal sealed class Transfer : IDisposable
     public Task<T> WithinConnectionTimeoutAsync<T>(Func<CancellationToken, Task<T>> work) =>
         Progress.WithoutStallLimitAsync(() => Connector.WithinTimeoutAsync(Url, work, Cancel));
 
-    /// <summary>Whether to answer with objects, such as a folder's entries. Asking settles it: the result is then not written.</summary>
-    public bool ChooseObjects() => Result.Wire.GaveObjects = Log.OnObject is not null && Sink is MemorySink && Request.Output.Checksum is null;
+    /// <summary>Answers with items in place of a body, even if none follows.</summary>
+    public void BeginItems() => ((ItemSink)Sink).BeginItems();
 
-    public void Emit(object item) => Progress.WithoutStallLimit(() => Log.OnObject!(item));
+    public void Emit(object item) => Progress.WithoutStallLimit(() => ((ItemSink)Sink).Write(item));
 
     /// <summary>Records the connection that the result came over.</summary>
     public void Use(Connection connection, bool isReused)

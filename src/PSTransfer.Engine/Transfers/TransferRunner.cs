@@ -5,7 +5,6 @@ using PSTransfer.Engine.Sessions;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Tls;
 using PSTransfer.Engine.Tracing;
-using PSTransfer.Engine.Transfers.Folders;
 using PSTransfer.Engine.Transfers.Segments;
 using PSTransfer.Engine.Transfers.Sinks;
 using PSTransfer.Engine.Transfers.Uploads;
@@ -27,7 +26,12 @@ internal sealed class TransferRunner(SessionState? session = null)
     public static Task<TransferResult> RunAloneAsync(TransferRequest request, TransferLog log, CancellationToken cancel) =>
         new TransferRunner().RunAsync(request, log, cancel);
 
-    public async Task<TransferResult> RunAsync(TransferRequest request, TransferLog log, CancellationToken cancel)
+    /// <summary>Transfers one URL, and gives its body as bytes wherever it has no file or stream to go to.</summary>
+    public async Task<TransferResult> RunAsync(TransferRequest request, TransferLog log, CancellationToken cancel) =>
+        (await RunAsync(request, items: null, log, cancel))!;
+
+    /// <summary>Transfers one URL. It has no result if it answered with items, such as a folder's entries.</summary>
+    public async Task<TransferResult?> RunAsync(TransferRequest request, TransferOutput? items, TransferLog log, CancellationToken cancel)
     {
         TransferUrl? url = null;
         try
@@ -38,19 +42,15 @@ internal sealed class TransferRunner(SessionState? session = null)
                 return await new MirroredDownload(this, request, url, log).RunAsync(cancel);
             }
 
-            if (request.Recurse)
-            {
-                return await new Tree(this, request, url, log, cancel).RunAsync();
-            }
-
-            using var sink = Sink.For(request, url);
-            return await RetryAsync(request, url, sink, log, cancel);
+            using var sink = Sink.For(request, url, items);
+            var result = await RetryAsync(request, url, sink, log, cancel);
+            return sink is ItemSink { HasItems: true } ? null : result;
         }
         catch (TransferException failure) when (
             failure is { Code: TransferErrorCode.ChecksumMismatch, Result.Wire.WasContinued: true } && request is { Resume: true, MustResume: false })
         {
             log.Warn($"What was there of {url} does not lead to its checksum, so it is fetched afresh.");
-            return await RunAsync(request with { Resume = false }, log, cancel);
+            return await RunAsync(request with { Resume = false }, items, log, cancel);
         }
         catch (TransferException failure) when (failure.Result is null)
         {
@@ -77,7 +77,7 @@ internal sealed class TransferRunner(SessionState? session = null)
         return context;
     });
 
-    private static TransferUrl FirstUrl(TransferRequest request)
+    public static TransferUrl FirstUrl(TransferRequest request)
     {
         var url = TransferUrl.Parse(request.Uri, request.DefaultScheme, request.Http.PathAsIs);
         url = url.Scheme is "ipfs" or "ipns" ? IpfsGateway.Rewrite(url, request.Http.IpfsGateway) : url;
@@ -86,7 +86,7 @@ internal sealed class TransferRunner(SessionState? session = null)
             url = url.Follow(WireText.FromText(url.Query is null or "" ? $"?{fields}" : $"?{url.Query}&{fields}"), keepDots: true);
         }
 
-        var isMessage = request.HasPowerShellWays && Schemes.Find(url.Scheme)?.Can(Abilities.Messages) == true;
+        var isMessage = request.Conventions.SendsAnyBody && Schemes.Find(url.Scheme)?.Can(Abilities.Messages) == true;
         return request is { Recurse: false, Body: { IsUpload: true, Path: { } file } } && !isMessage && url.Path.EndsWith('/')
             ? url with { Path = url.Path + Uri.EscapeDataString(Path.GetFileName(file)) }
             : url;

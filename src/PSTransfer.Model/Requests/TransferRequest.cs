@@ -90,8 +90,7 @@ public sealed record TransferRequest
     /// <summary>Switches on cookies, HSTS and Alt-Svc, which the requests of one call then share.</summary>
     public SessionOptions? Session { get; set; }
 
-    /// <summary>Made from parameters, not from a curl line. Above all, an option that the scheme has no use for is then refused.</summary>
-    internal bool HasPowerShellWays { get; set; }
+    internal Conventions Conventions { get; set; } = new();
 
     internal bool MustResume => RequireResume || ResumeFrom > 0;
 

@@ -19,9 +19,6 @@ internal sealed class WireFacts
     /// <summary>The folder that an FTP login starts in.</summary>
     public string? FtpEntryPath { get; set; }
 
-    /// <summary>Whether objects went to the pipeline, which then stand in for the result.</summary>
-    public bool GaveObjects { get; set; }
-
     /// <summary>Whether the file began with bytes that were there before.</summary>
     public bool WasContinued { get; set; }
 

@@ -2,7 +2,6 @@ using System.Collections;
 using System.Management.Automation;
 using PSTransfer.Completers;
 using PSTransfer.CurlSyntax;
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Transfers.Segments;
@@ -15,6 +14,7 @@ namespace PSTransfer.Commands;
 public sealed class InvokeTransferCommand : RequestCmdlet
 {
     private TransferRunner? _runner;
+    private TransferScheduler? _scheduler;
     private TransferLog? _log;
     private ProgressBar? _progress;
 
@@ -94,15 +94,16 @@ public sealed class InvokeTransferCommand : RequestCmdlet
     public TransferSession? Session { get; set; }
 
     /// <summary>What all the URLs of this call share, so that its files are read once.</summary>
-    private TransferRequest Template => field ??= Prepare((Session?.Defaults ?? new()) with { HasPowerShellWays = true });
+    private TransferRequest Template => field ??= Prepare((Session?.Defaults ?? new()) with { Conventions = TransferDefaults.Conventions });
 
     private OutputFiles Files => field ??= new(ResolvePath);
 
     protected override void BeginProcessing()
     {
         _runner = new(Session?.State);
-        _log = CreateLog() with { OnObject = item => Post(() => WriteItem(item)) };
+        _scheduler = Schedule(_runner, ThrottleLimit);
         _progress = new(WriteProgress);
+        _log = CreateLog() with { OnProgress = progress => Post(() => _progress.Update(progress)) };
     }
 
     protected override void ProcessRecord()
@@ -131,7 +132,7 @@ public sealed class InvokeTransferCommand : RequestCmdlet
 
     protected override void EndProcessing()
     {
-        WaitUntilRunning(atMost: 0);
+        Wait(_scheduler!.DrainAsync);
         _progress!.Close();
         _runner!.EndCall(new TransferLog { OnWarning = WarnOnce });
         _runner = null;
@@ -216,7 +217,7 @@ public sealed class InvokeTransferCommand : RequestCmdlet
         var isUrl = source.Contains("://", StringComparison.Ordinal);
         var location = isUrl ? source : new Uri(ResolvePath(source), UriKind.Absolute).AbsoluteUri;
         var folder = ResolvePath(OutFile!);
-        foreach (var file in Run(cancel => MetalinkFiles.ReadAsync(_runner!, Template with { Uri = location }, folder, _log!, cancel)))
+        foreach (var file in Run(cancel => MetalinkFiles.ReadAsync(_scheduler!, Template with { Uri = location }, folder, _log!, cancel)))
         {
             AttemptUrl(file.Uri, () => Launch(file, outFile: null));
         }
@@ -225,64 +226,30 @@ public sealed class InvokeTransferCommand : RequestCmdlet
     private void Launch(TransferRequest request, string? outFile)
     {
         request = WithOutput(request, outFile);
-        if (Describe(request) is { } change && !ShouldProcess(request.ToString(), change))
+        if (Describe(request) is not { } change || ShouldProcess(request.ToString(), change))
         {
+            Wait(() => _scheduler!.SubmitAsync(request, item => Post(() => Write(item, request)), _log!));
+        }
+    }
+
+    private void Write(object item, TransferRequest request)
+    {
+        if (item is TransferException failure)
+        {
+            // A tree's failures are about its files.
+            var target = request.Recurse ? failure.Result?.Uri?.ToString() : null;
+            _progress!.NoteFinished();
+            WriteError(ErrorRecords.From(failure, target ?? request.ToString()));
             return;
         }
 
-        var meter = _progress!.Add(request);
-        var log = _log! with { OnProgress = progress => Post(() => _progress.Update(meter, progress)) };
-        var isLight = request is { Body: null, Output: { Path: null, Folder: null } } && request.Uri.StartsWith("http", StringComparison.Ordinal);
-        Start(
-            cancel => isLight && ThrottleLimit == 1
-                ? SocketStream.OnIdleThread(() => _runner!.RunAsync(request, log, cancel))
-                : _runner!.RunAsync(request, log, cancel),
-            done => Finish(request, meter, done),
-            isLight);
-        WaitUntilRunning(atMost: ThrottleLimit - 1);
-    }
-
-    private void Finish(TransferRequest request, ProgressBar.Meter meter, Task<TransferResult> done)
-    {
-        _progress!.Remove(meter);
-        if (done.Exception?.InnerException is TransferException failure)
+        if (item is TransferResult result)
         {
-            WriteError(ErrorRecords.From(failure, request.ToString()));
-        }
-        else
-        {
-            Write(done.GetAwaiter().GetResult());
-        }
-    }
-
-    // A tree gives a result or a failure for each of its files.
-    private void WriteItem(object item)
-    {
-        switch (item)
-        {
-            case TransferResult result:
-                Write(result);
-                break;
-            case TransferException failure:
-                WriteError(ErrorRecords.From(failure, failure.Result?.Uri?.ToString()));
-                break;
-            default:
-                WriteObject(item);
-                break;
-        }
-    }
-
-    private void Write(TransferResult result)
-    {
-        if (Files.NoteWritten(result) is { } warning)
-        {
-            WarnOnce(warning);
+            _progress!.NoteFinished();
+            Files.NoteWritten(result, WarnOnce);
         }
 
-        if (!result.Wire.GaveObjects)
-        {
-            WriteObject(result);
-        }
+        WriteObject(item);
     }
 
     private TransferRequest WithOutput(TransferRequest request, string? outFile)

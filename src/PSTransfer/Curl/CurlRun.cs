@@ -12,7 +12,6 @@ namespace PSTransfer.Curl;
 internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipeline pipeline) : IDisposable
 {
     private readonly CurlPlumbing _plumbing = new(command.Context, streams, pipeline.Post);
-    private readonly CancellationTokenSource _aborted = new();
     private readonly TransferRunner _runner = new();
     private readonly ProgressBar _progress = new(pipeline.WriteProgress);
     private readonly Queue<CurlTransfer> _unstarted = [];
@@ -22,11 +21,15 @@ internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipelin
     private int _count;
     private bool _hasEnded;
 
+    private int AtOnce => command.Parallel ? command.ParallelMaximum : 1;
+
+    private TransferScheduler Scheduler => field ??= pipeline.Schedule(_runner, AtOnce, limitPerHost: 0);
+
     /// <summary>Gives curl's exit code.</summary>
     public int Run()
     {
         Guard(StartAll);
-        Guard(() => pipeline.WaitUntilRunning(atMost: 0));
+        Guard(() => pipeline.Wait(Scheduler.DrainAsync));
         Guard(() => EndCall(new() { OnWarning = command.Context.Warn }));
         Guard(_plumbing.Drain);
         return (int)(_fatalCode != 0 ? _fatalCode : _lastCode);
@@ -37,7 +40,6 @@ internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipelin
         // After Ctrl+C or Select-Object -First, the cookie jar is still to be written, and mail sessions to be ended.
         EndCall(TransferLog.Silent);
         _plumbing.Dispose();
-        _aborted.Dispose();
     }
 
     private void EndCall(TransferLog log)
@@ -77,20 +79,18 @@ internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipelin
             ConnectionPool.Shared.CloseIdle();
         }
 
-        var atOnce = command.Parallel ? command.ParallelMaximum : 1;
         foreach (var transfer in command.Transfers())
         {
             _unstarted.Enqueue(transfer);
             _plumbing.Check(transfer);
 
             // As in curl, nothing is sent until all that start together are known to be sound.
-            if (_count + _unstarted.Count >= atOnce)
+            if (_count + _unstarted.Count >= AtOnce)
             {
                 StartUnstarted();
-                pipeline.WaitUntilRunning(atMost: atOnce - 1);
             }
 
-            if (_aborted.IsCancellationRequested)
+            if (Scheduler.IsAborted)
             {
                 return;
             }
@@ -101,63 +101,41 @@ internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipelin
 
     private void StartUnstarted()
     {
-        for (; _unstarted.TryPeek(out var transfer); _unstarted.Dequeue())
+        while (_unstarted.TryPeek(out var transfer))
         {
             if (!command.Parallel && command.Interval - _sinceStart?.Elapsed is { Ticks: > 0 } wait)
             {
-                Pause(wait);
+                pipeline.Pause(wait);
             }
 
             _sinceStart = Stopwatch.StartNew();
-            Start(transfer, _count++);
+            var request = _plumbing.Prepare(transfer);
+            _unstarted.Dequeue();
+            pipeline.Wait(() => Scheduler.SubmitAsync(request, outcome => pipeline.Post(() => Finish(transfer, outcome)), Log(transfer, _count++)));
         }
     }
 
-    private void Pause(TimeSpan wait)
+    private TransferLog Log(CurlTransfer transfer, int number)
     {
-        pipeline.Start(cancel => Task.Delay(wait, cancel).ContinueWith(_ => wait, TaskScheduler.Default), _ => { });
-        pipeline.WaitUntilRunning(atMost: 0);
-    }
-
-    private void Start(CurlTransfer transfer, int number)
-    {
-        var request = _plumbing.Prepare(transfer);
         var hasFile = transfer.Request is not { Output: { Path: null, Folder: null }, Body: not { IsUpload: true } };
-        var meter = hasFile && !command.Silent && !command.NoProgress ? _progress.Add(request) : null;
-        var log = Log(number, meter);
-        var aborted = _aborted.Token;
-        pipeline.Start(
-            async stopping =>
-            {
-                using var cancel = CancellationTokenSource.CreateLinkedTokenSource(stopping, aborted);
-                return await _runner.RunAsync(request, log, cancel.Token);
-            },
-            done => Finish(transfer, done, meter));
-    }
-
-    private TransferLog Log(int number, ProgressBar.Meter? meter)
-    {
+        var showsProgress = hasFile && !command.Silent && !command.NoProgress;
         var trace = new CurlTrace(command, number);
         void Trace(string text) => pipeline.Post(() => CurlStreams.Write(_trace!, text));
-
         return new()
         {
             OnLine = _trace is null ? null : (kind, text) => Trace(trace.Line(kind, text)),
             OnData = _trace is null ? null : (kind, bytes) => Trace(trace.Data(kind, bytes.Span)),
             OnWarning = message => pipeline.Post(() => command.Context.Warn(message)),
-            OnProgress = meter is null ? null : progress => pipeline.Post(() => _progress.Update(meter, progress)),
+            OnProgress = showsProgress ? progress => pipeline.Post(() => _progress.Update(progress)) : null,
         };
     }
 
-    private void Finish(CurlTransfer transfer, Task<TransferResult> done, ProgressBar.Meter? meter)
+    /// <param name="outcome">A result or a failure: every body has a file or a stream to go to, so there are no other items.</param>
+    private void Finish(CurlTransfer transfer, object outcome)
     {
-        if (meter is not null)
-        {
-            _progress.Remove(meter);
-        }
-
-        var failure = FailureOf(transfer, done);
-        var result = failure is null ? done.GetAwaiter().GetResult() : failure.Result ?? new();
+        _progress.NoteFinished();
+        var failure = FailureOf(transfer, outcome);
+        var result = outcome as TransferResult ?? failure!.Result ?? new();
         if (failure is not null && (!command.Silent || command.ShowError))
         {
             pipeline.WriteFailure(failure);
@@ -170,7 +148,7 @@ internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipelin
 
         _plumbing.Drain();
         WriteOut.Write(transfer, result, failure, streams);
-        if (_aborted.IsCancellationRequested)
+        if (Scheduler.IsAborted)
         {
             return;
         }
@@ -179,17 +157,15 @@ internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipelin
         _lastCode = failure?.Code ?? (command.Parallel ? _lastCode : 0);
         if (failure is not null && (command.FailEarly || failure.Code is InvalidUsage or BadArgument or UnknownOption))
         {
-            _aborted.Cancel();
+            Scheduler.Abort();
         }
     }
 
-    private TransferException? FailureOf(CurlTransfer transfer, Task<TransferResult> done) => done.Exception?.InnerException switch
+    private static TransferException? FailureOf(CurlTransfer transfer, object outcome) => outcome switch
     {
-        null when done.IsCanceled && _aborted.IsCancellationRequested => new(Aborted, "Transfer aborted due to critical error in another transfer"),
-
         // Under --fail, a refused tunnel counts as an HTTP error.
         TransferException { Code: ReceiveError, Result.Wire.ConnectStatusCode: >= 400 } refusal
             when transfer.Request.Http.OnError == HttpErrorAction.Fail => new(HttpError, refusal.Message) { Result = refusal.Result },
-        var other => other as TransferException,
+        _ => outcome as TransferException,
     };
 }

@@ -1,4 +1,5 @@
 using System.Management.Automation;
+using PSTransfer.Engine.Transfers;
 
 namespace PSTransfer.Curl;
 
@@ -7,9 +8,11 @@ internal interface IPipeline
 {
     void Post(Action action);
 
-    void Start<T>(Func<CancellationToken, Task<T>> work, Action<Task<T>> finish);
+    TransferScheduler Schedule(TransferRunner runner, int limit, int limitPerHost);
 
-    void WaitUntilRunning(int atMost);
+    void Wait(Func<Task> start);
+
+    void Pause(TimeSpan time);
 
     void WriteProgress(ProgressRecord progress);
 

@@ -3,6 +3,7 @@ using System.Management.Automation;
 using System.Management.Automation.Host;
 using System.Security;
 using PSTransfer.CurlSyntax;
+using PSTransfer.Engine.Transfers;
 using PSTransfer.Hosting;
 
 namespace PSTransfer.Curl;
@@ -34,9 +35,11 @@ public sealed class InvokeCurlArgumentCommand : AsyncCmdlet, IPipeline
 
     void IPipeline.Post(Action action) => Post(action);
 
-    void IPipeline.Start<T>(Func<CancellationToken, Task<T>> work, Action<Task<T>> finish) => Start(work, finish);
+    TransferScheduler IPipeline.Schedule(TransferRunner runner, int limit, int limitPerHost) => Schedule(runner, limit, limitPerHost);
 
-    void IPipeline.WaitUntilRunning(int atMost) => WaitUntilRunning(atMost);
+    void IPipeline.Wait(Func<Task> start) => Wait(start);
+
+    void IPipeline.Pause(TimeSpan time) => Wait(() => Task.Delay(time, StopToken));
 
     void IPipeline.WriteFailure(TransferException failure) => _writeFailure!(failure);
 

@@ -1,5 +1,6 @@
 using System.Management.Automation;
 using PSTransfer.Engine.Tracing;
+using PSTransfer.Engine.Transfers;
 
 namespace PSTransfer.Hosting;
 
@@ -9,8 +10,8 @@ public abstract class AsyncCmdlet : PSCmdlet, IDisposable
     private readonly ActionQueue _posted = new();
     private readonly CancellationTokenSource _stopping = new();
     private readonly HashSet<string> _warnings = [];
-    private readonly List<Task> _work = [];
-    private int _running;
+    private Task _work = Task.CompletedTask;
+    private TransferScheduler? _scheduler;
 
     private protected CancellationToken StopToken => _stopping.Token;
 
@@ -31,13 +32,7 @@ public abstract class AsyncCmdlet : PSCmdlet, IDisposable
         _stopping.Cancel();
 
         // Cancelled work removes its partial files; give it a moment, in case the process is about to exit.
-        Task[] work;
-        lock (_work)
-        {
-            work = [.. _work];
-        }
-
-        Task.WaitAny([Task.WhenAll(work)], TimeSpan.FromSeconds(1));
+        Task.WaitAny([Task.WhenAll(_work, _scheduler?.DrainAsync() ?? Task.CompletedTask)], TimeSpan.FromSeconds(1));
     }
 
     /// <summary>Runs last, however the call ended. It cannot write to the pipeline.</summary>
@@ -59,49 +54,29 @@ public abstract class AsyncCmdlet : PSCmdlet, IDisposable
     /// <summary>Runs work to its end and gives its result, or throws its exception.</summary>
     private protected T Run<T>(Func<CancellationToken, Task<T>> work)
     {
-        T result = default!;
-        Start(work, done => result = done.GetAwaiter().GetResult());
-        WaitUntilRunning(atMost: 0);
-        return result;
+        var task = Task.Run(() => work(StopToken));
+        Wait(() => _work = task);
+        return task.Result;
     }
 
-    /// <summary>Starts work; <paramref name="finish"/> gets its completed task on the pipeline thread, during a later wait.</summary>
-    /// <param name="isLight">The work never blocks, so it can begin on this thread. That saves small transfers half their time.</param>
-    private protected void Start<T>(Func<CancellationToken, Task<T>> work, Action<Task<T>> finish, bool isLight = false)
+    /// <summary>The scheduler for this call's transfers.</summary>
+    private protected TransferScheduler Schedule(TransferRunner runner, int limit, int limitPerHost = 0) =>
+        _scheduler = new(runner, limit, limitPerHost, StopToken);
+
+    /// <summary>Runs what engine work posts until a task has ended, and throws that task's exception.</summary>
+    private protected void Wait(Func<Task> start)
     {
-        _running++;
         _posted.Taker = Environment.CurrentManagedThreadId;
-
-        // A script that shows a window gives this thread a context, to which the work would return while we wait for it.
-        var task = isLight && SynchronizationContext.Current is null ? work(StopToken) : Task.Run(() => work(StopToken));
-        if (!task.IsCompleted)
-        {
-            lock (_work)
-            {
-                _work.RemoveAll(earlier => earlier.IsCompleted);
-                _work.Add(task);
-            }
-        }
-
-        task.ContinueWith(
-            _ => Post(() =>
-            {
-                _running--;
-                finish(task);
-            }),
-            StopToken,
-            TaskContinuationOptions.ExecuteSynchronously,
-            TaskScheduler.Default);
-    }
-
-    private protected void WaitUntilRunning(int atMost)
-    {
         try
         {
-            while (_running > atMost)
+            var (task, hasEnded) = (start(), false);
+            task.ContinueWith(_ => Post(() => hasEnded = true), StopToken, TaskContinuationOptions.ExecuteSynchronously, TaskScheduler.Default);
+            while (!hasEnded)
             {
                 _posted.Take(StopToken)();
             }
+
+            task.GetAwaiter().GetResult();
         }
         catch (OperationCanceledException) when (StopToken.IsCancellationRequested)
         {

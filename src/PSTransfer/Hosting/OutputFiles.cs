@@ -23,9 +23,12 @@ internal sealed class OutputFiles(PathResolver resolve)
                 TransferErrorCode.InvalidUsage, $"-OutFile '{outFile}' is one file, and there are several URLs. Name a folder instead.");
     }
 
-    /// <summary>The warning to give if this result's file took the place of an earlier one's.</summary>
-    public string? NoteWritten(TransferResult result) =>
-        result.Path is { } path && !_written.Add(path) && new FileInfo(path) is { Exists: true, Length: > 0 }
-            ? $"Several URLs were saved as '{path}', and the last one stands. -OutputOption @{{ IfExists = 'Number' }} keeps them all."
-            : null;
+    /// <summary>Warns if this result's file took the place of an earlier one's.</summary>
+    public void NoteWritten(TransferResult result, Action<string> warn)
+    {
+        if (result.Path is { } path && !_written.Add(path) && new FileInfo(path) is { Exists: true, Length: > 0 })
+        {
+            warn($"Several URLs were saved as '{path}', and the last one stands. -OutputOption @{{ IfExists = 'Number' }} keeps them all.");
+        }
+    }
 }

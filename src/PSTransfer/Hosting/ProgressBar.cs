@@ -11,37 +11,34 @@ internal sealed class ProgressBar(Action<ProgressRecord> write)
     private static int _lastId = 0x7500;
 
     private readonly int _id = Interlocked.Increment(ref _lastId);
-    private readonly HashSet<Meter> _running = [];
+    private readonly Dictionary<TransferRequest, TransferProgress> _running = new(ReferenceEqualityComparer.Instance);
     private int _finished;
     private long _nextDraw;
     private bool _isShown;
 
-    public Meter Add(TransferRequest request)
+    public void Update(TransferProgress progress)
     {
-        var meter = new Meter(request);
-        _running.Add(meter);
-        return meter;
-    }
-
-    public void Update(Meter meter, TransferProgress progress)
-    {
-        meter.Progress = progress;
-        if (Environment.TickCount64 >= _nextDraw && _running.Contains(meter))
+        if (progress.HasEnded)
         {
-            (_nextDraw, _isShown) = (Environment.TickCount64 + RedrawMilliseconds, true);
-            write(Draw(meter, progress));
+            _running.Remove(progress.Request!);
         }
-    }
+        else
+        {
+            _running[progress.Request!] = progress;
+        }
 
-    public void Remove(Meter meter)
-    {
-        _running.Remove(meter);
-        _finished++;
         if (_running.Count == 0)
         {
             Close();
         }
+        else if (Environment.TickCount64 >= _nextDraw)
+        {
+            (_nextDraw, _isShown) = (Environment.TickCount64 + RedrawMilliseconds, true);
+            write(Draw([.. _running.Values]));
+        }
     }
+
+    public void NoteFinished() => _finished++;
 
     public void Close()
     {
@@ -52,6 +49,8 @@ internal sealed class ProgressBar(Action<ProgressRecord> write)
         }
     }
 
+    private static string NameOf(TransferRequest request) => request.ToString().Split('?')[0].TrimEnd('/').Split('/')[^1];
+
     private static string Size(double bytes) => bytes switch
     {
         < 1024 => string.Create(CultureInfo.CurrentCulture, $"{bytes:0} B"),
@@ -60,25 +59,17 @@ internal sealed class ProgressBar(Action<ProgressRecord> write)
         _ => string.Create(CultureInfo.CurrentCulture, $"{bytes / (1 << 30):0.00} GiB"),
     };
 
-    private ProgressRecord Draw(Meter meter, TransferProgress progress)
+    private ProgressRecord Draw(List<TransferProgress> all)
     {
-        var all = _running.Select(each => each.Progress).OfType<TransferProgress>().ToList();
         var (done, speed) = (all.Sum(each => each.Done), all.Sum(each => each.BytesPerSecond));
         var total = all.TrueForAll(each => each.Total > 0) ? all.Sum(each => (double)each.Total!) : (double?)null;
-        var activity = _running.Count > 1
-            ? $"{_running.Count} transfers, {_finished} done"
-            : $"{(progress.IsUpload ? "Uploading" : "Downloading")} {meter.Name}";
+        var activity = all is [var only]
+            ? $"{(only.IsUpload ? "Uploading" : "Downloading")} {NameOf(only.Request!)}"
+            : $"{all.Count} transfers, {_finished} done";
         return new(_id, activity, $"{Size(done)}{(total is null ? "" : " of " + Size(total.Value))}, {Size(speed)}/s")
         {
             PercentComplete = total is null ? -1 : (int)Math.Clamp(100 * done / total.Value, 1, 100),
             SecondsRemaining = total is null || speed <= 0 ? -1 : (int)Math.Clamp((total.Value - done) / speed, 0, int.MaxValue),
         };
-    }
-
-    internal sealed class Meter(TransferRequest request)
-    {
-        public TransferProgress? Progress { get; set; }
-
-        public string Name => request.ToString().Split('?')[0].TrimEnd('/').Split('/')[^1];
     }
 }

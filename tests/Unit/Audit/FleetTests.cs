@@ -1,4 +1,5 @@
 using PSTransfer.Engine.Audit.Fleets;
+using PSTransfer.Engine.Connections;
 
 namespace PSTransfer.Tests.Audit;
 
@@ -27,7 +28,7 @@ public class FleetTests
     [Fact]
     public async Task A_gate_counts_each_key_by_itself()
     {
-        var gate = new Gate(1);
+        var gate = new KeyedSemaphore(1);
         var first = await gate.EnterAsync("a", default);
         var (second, third) = (gate.EnterAsync("A", default), gate.EnterAsync("a", default));
 

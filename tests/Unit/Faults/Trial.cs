@@ -42,7 +42,7 @@ internal sealed class Trial : IDisposable
             Segments = work == Work.Segments ? 3 : 1,
             Body = work == Work.Upload ? new() { Path = Local, IsUpload = true } : null,
             Output = new() { Path = work is Work.Download or Work.Segments ? Local : null, Stream = work == Work.Stream ? _pipe : null },
-            HasPowerShellWays = true,
+            Conventions = Hosting.TransferDefaults.Conventions,
         };
     }
 

@@ -1,3 +1,4 @@
+using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Tls;
 
 namespace PSTransfer.Engine.Audit.Fleets;
@@ -7,11 +8,11 @@ internal sealed class Throttle(int limit)
 {
     public const int MostForOneHost = 16;
 
-    private readonly Gate _endpoints = new(limit);
-    private readonly Gate _endpointsOfHost = new(MostForOneHost);
-    private readonly Gate _connectionsToHost = new(Math.Min(limit, MostForOneHost));
+    private readonly KeyedSemaphore _endpoints = new(limit);
+    private readonly KeyedSemaphore _endpointsOfHost = new(MostForOneHost);
+    private readonly KeyedSemaphore _connectionsToHost = new(Math.Min(limit, MostForOneHost));
 
-    /// <summary>The host's gate comes first, so that those who wait for a busy host take no place from other hosts.</summary>
+    /// <summary>The host's limit comes first, so that those who wait for a busy host take no place from other hosts.</summary>
     public async Task<T> TakeTurnAsync<T>(Node node, Func<Task<T>> work, CancellationToken cancel)
     {
         using var ofHost = await _endpointsOfHost.EnterAsync(node.Host, cancel);

@@ -78,7 +78,7 @@ internal sealed partial class FtpFile(Transfer transfer, FtpControl control, str
             // A refused RETR may leave the offset in place for the next one.
             control.IsInStep &= start == 0;
             var code = reply.Code == UnavailableCode ? RemoteFileNotFound : FtpCouldNotRetrieve;
-            var mayBeFolder = code == RemoteFileNotFound && size is null && _request.HasPowerShellWays;
+            var mayBeFolder = code == RemoteFileNotFound && size is null && _request.Conventions.ConfirmsOutcome;
             var advice = mayBeFolder ? "\n  If it is a folder, end the URL in a slash to list it, or add -Recurse." : "";
             throw new TransferException(code, $"Cannot fetch {transfer.Url}: {reply}{advice}");
         }
@@ -107,8 +107,7 @@ internal sealed partial class FtpFile(Transfer transfer, FtpControl control, str
             return;
         }
 
-        // Invoke-Curl sends no more commands than curl does.
-        var checksSize = TrustsSize && _request.HasPowerShellWays;
+        var checksSize = TrustsSize && _request.Conventions.ConfirmsOutcome;
         var kept = checksSize && _request.RemoteFile.Append ? await control.SizeAsync(name) ?? 0 : offset;
         var command = $"{(offset > 0 || _request.RemoteFile.Append ? "APPE" : "STOR")} {name}";
         using var data = new FtpData(transfer, control);

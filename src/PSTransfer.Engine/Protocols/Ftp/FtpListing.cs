@@ -16,7 +16,7 @@ internal sealed class FtpListing(Transfer transfer, FtpControl control)
         var reply = await RunAsync(command, text => transfer.DownloadAsync(text, new(null)));
 
         // A custom command may have no data. curl calls that a failure.
-        if (reply is not null && !(reply.Code / 100 == 2 && transfer.Request.HasPowerShellWays))
+        if (reply is not null && !(reply.Code / 100 == 2 && transfer.Request.Conventions.TranslatesMethod))
         {
             throw Refused(reply);
         }

@@ -23,8 +23,7 @@ internal sealed class FtpLogin(Transfer transfer)
 
     private StartTlsMode Mode => transfer.Scheme.StartsWithTls || _options.ProtectControlOnly ? StartTlsMode.Required : transfer.StartTls;
 
-    // Invoke-Curl sends no more commands than curl does.
-    private bool AsksForFeatures => transfer.Log.OnObject is not null || transfer.Request.HasPowerShellWays;
+    private bool AsksForFeatures => transfer.WantsItems || transfer.Request.Conventions.ConfirmsOutcome;
 
     public async Task<FtpSession> OpenAsync()
     {

@@ -2,7 +2,6 @@ using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Transfers.Folders;
-using PSTransfer.Engine.Transfers.Sinks;
 using PSTransfer.Engine.Transfers.Uploads;
 
 namespace PSTransfer.Engine.Protocols.Ftp;
@@ -14,7 +13,7 @@ internal sealed class FtpProtocol(Transfer transfer) : IProtocol
     private Action? _emitEntries;
 
     /// <summary>What takes the place of LIST.</summary>
-    private string? CustomCommand => _request is { Method: "GET" or "HEAD" or "PUT", HasPowerShellWays: true } ? null : _request.Method;
+    private string? CustomCommand => _request is { Method: "GET" or "HEAD" or "PUT", Conventions.TranslatesMethod: true } ? null : _request.Method;
 
     private bool HasQuotes => _request.RemoteFile.Quote is [_, ..];
 
@@ -66,7 +65,7 @@ internal sealed class FtpProtocol(Transfer transfer) : IProtocol
         var path = FtpPath.Parse(transfer.Url.Path, _request.Ftp.CwdMethod);
 
         // Where entries are wanted, the listing's command has no room for a path.
-        return path.IsFolder && _request.Ftp.CwdMethod == FtpCwdMethod.NoCwd && transfer.Log.OnObject is not null && transfer.Sink is MemorySink
+        return path.IsFolder && _request.Ftp.CwdMethod == FtpCwdMethod.NoCwd && transfer.WantsItems
             ? FtpPath.Parse(transfer.Url.Path, FtpCwdMethod.SingleCwd)
             : path;
     }
@@ -114,8 +113,9 @@ internal sealed class FtpProtocol(Transfer transfer) : IProtocol
         else if (!_request.HeadOnly)
         {
             var listing = new FtpListing(transfer, control);
-            if (CustomCommand is null && path is { IsFolder: true, Type: not 'D' } && transfer.ChooseObjects())
+            if (CustomCommand is null && path is { IsFolder: true, Type: not 'D' } && transfer.WantsItems)
             {
+                transfer.BeginItems();
                 _emitEntries = await listing.ReadAsync(namesOnly);
             }
             else

@@ -144,7 +144,7 @@ internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnec
         var literal = _request.Http.Cookie is { } text && head.Given("Cookie") is null && (hop.UsesGivenHost || transfer.IsAtTrustedOrigin)
             ? WireText.FromText(text)
             : null;
-        var joins = kept is not null && _request.HasPowerShellWays;
+        var joins = kept is not null && _request.Conventions.JoinsCookieHeaders;
         var own = joins ? given.Where(header => header.IsNamed("Cookie") && header.Value is not (null or "")) : [];
         var others = own.Select(header => WireText.FromText(header.Value!)).Append(literal).OfType<string>();
         head.Add("Cookie", kept is null ? literal : string.Join("; ", others.Prepend(kept)));

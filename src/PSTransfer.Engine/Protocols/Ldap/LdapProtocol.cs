@@ -86,7 +86,7 @@ internal sealed class LdapProtocol(Transfer transfer) : IProtocol, ISaslCarrier
     private async Task BindAsync()
     {
         var (name, password) = _signIn.Login ?? new("", "");
-        if (name != "" && password == "" && transfer.Request.HasPowerShellWays)
+        if (name != "" && password == "" && transfer.Request.Conventions.RefusesUnusedOptions)
         {
             // RFC 4513, section 5.1.2.
             throw new TransferException(
@@ -155,12 +155,13 @@ internal sealed class LdapProtocol(Transfer transfer) : IProtocol, ISaslCarrier
 
     private async Task DeliverAsync(IAsyncEnumerable<FoundEntry> entries)
     {
-        if (!transfer.ChooseObjects())
+        if (!transfer.WantsItems)
         {
             await transfer.DownloadAsync(new ChunkStream(Print(entries)), new(null));
             return;
         }
 
+        transfer.BeginItems();
         await foreach (var entry in entries)
         {
             transfer.Emit(entry.ToEntry((transfer.Url with { Path = LdapUrl.PathOf(entry.Name), Query = null }).Address));

@@ -17,7 +17,7 @@ internal sealed class LdapSearch(Transfer transfer, LdapUrl url)
     }
 
     // Active Directory stops at 1000 entries unless it is asked a page at a time (RFC 2696). curl does not ask.
-    private bool IsPaged => transfer.Request.HasPowerShellWays && url.Scope != SearchScope.Base;
+    private bool IsPaged => transfer.Request.Conventions.ConfirmsOutcome && url.Scope != SearchScope.Base;
 
     public async IAsyncEnumerable<FoundEntry> RunAsync(LdapChannel channel)
     {

@@ -76,8 +76,9 @@ internal sealed class FileProtocol(Transfer transfer) : IProtocol
             return;
         }
 
-        if (transfer.ChooseObjects())
+        if (transfer.WantsItems)
         {
+            transfer.BeginItems();
             entries.ForEach(entry => transfer.EmitEntry(entry));
         }
         else

@@ -20,20 +20,21 @@ internal sealed partial class ImapProtocol
         {
             await SelectAsync(mayChange: true);
             var verb = _custom.Split(' ')[0].ToUpperInvariant();
-            await PrintAnswerAsync(_custom, kind => !FollowsCurl || kind == verb || (verb, kind) is ("STORE", "FETCH") || Talkative.Contains(verb));
+            await PrintAnswerAsync(_custom, kind => Conventions.GivesWholeAnswers || kind == verb || (verb, kind) is ("STORE", "FETCH") || Talkative.Contains(verb));
         }
         else if (_url is { Mailbox: not null, Message: { } message })
         {
-            await SelectAsync(mayChange: FollowsCurl);
+            await SelectAsync(mayChange: !Conventions.LeavesMailUnread);
             await FetchAsync(message);
         }
-        else if (Transfer.ChooseObjects())
+        else if (Transfer.WantsItems)
         {
+            Transfer.BeginItems();
             await (_url.Mailbox is null ? EmitMailboxesAsync() : EmitMessagesAsync(_url.Mailbox));
         }
         else if (_url.Search is { } search)
         {
-            await SelectAsync(mayChange: FollowsCurl);
+            await SelectAsync(mayChange: !Conventions.LeavesMailUnread);
             await PrintAnswerAsync($"SEARCH {search}", kind => kind == "SEARCH");
         }
         else
@@ -71,7 +72,7 @@ internal sealed partial class ImapProtocol
         var refusal = await RunAsync(command, response =>
         {
             // curl prints no literals.
-            var printed = FollowsCurl ? response.Split("\r\n", 2)[0] : response;
+            var printed = !Conventions.GivesWholeAnswers ? response.Split("\r\n", 2)[0] : response;
             if (ImapSyntax.KindOf(response) is { } kind && isPrinted(kind) && text.Append(printed).Append("\r\n").Length > LargestResponse)
             {
                 throw TooLarge();
@@ -87,14 +88,14 @@ internal sealed partial class ImapProtocol
     // Reading is no change, so only curl marks the message as seen.
     private async Task FetchAsync(string message)
     {
-        var section = _url["SECTION"] ?? (Request.HeadOnly && !FollowsCurl ? "HEADER" : "");
-        var part = $"BODY{(FollowsCurl ? "" : ".PEEK")}[{section}]{(_url["PARTIAL"] is { } range ? $"<{range}>" : "")}";
+        var section = _url["SECTION"] ?? (Request.HeadOnly && Conventions.TranslatesMethod ? "HEADER" : "");
+        var part = $"BODY{(Conventions.LeavesMailUnread ? ".PEEK" : "")}[{section}]{(_url["PARTIAL"] is { } range ? $"<{range}>" : "")}";
         await SendAsync($"{(_url["UID"] is null ? "" : "UID ")}FETCH {message} {part}");
         while (await ReadLineAsync() is { } line)
         {
             if (await OpenBodyAsync(line) is var (body, length))
             {
-                await (Request.HeadOnly && FollowsCurl ? body.CopyToAsync(Stream.Null, Transfer.Cancel) : Transfer.DownloadAsync(body, new(length)));
+                await (Request.HeadOnly && !Conventions.TranslatesMethod ? body.CopyToAsync(Stream.Null, Transfer.Cancel) : Transfer.DownloadAsync(body, new(length)));
                 if (await FinishAsync() is { } refusal)
                 {
                     throw Refusal(TransferErrorCode.UnexpectedReply, $"{Host} failed after sending the message: {refusal}");

@@ -21,15 +21,15 @@ internal sealed partial class ImapProtocol : MailProtocol
         (_url, _message) = (new(transfer.Url), MailContent.Of(transfer));
 
         // curl undoes escapes in a custom command. Elsewhere a percent sign is IMAP's wildcard.
-        _custom = Custom is null ? null : Decode(FollowsCurl ? Custom : Custom.Replace("%", "%25"));
-        if (!FollowsCurl && _custom is not null && (_message is not null || _url.Message is not null || _url.Search is not null))
+        _custom = Custom is null ? null : Decode(!Conventions.TranslatesMethod ? Custom : Custom.Replace("%", "%25"));
+        if (Conventions.RefusesUnusedOptions && _custom is not null && (_message is not null || _url.Message is not null || _url.Search is not null))
         {
             throw new TransferException(
                 TransferErrorCode.InvalidUsage,
                 "-Method is a whole IMAP command. It goes with a mailbox's URL alone, and names its messages itself.");
         }
 
-        if (!FollowsCurl && _url.Message is { } message && (_url.Mailbox is null || message.AsSpan().ContainsAny(':', ',')))
+        if (Conventions.RefusesUnusedOptions && _url.Message is { } message && (_url.Mailbox is null || message.AsSpan().ContainsAny(':', ',')))
         {
             throw new TransferException(
                 TransferErrorCode.MalformedUrl,

@@ -24,7 +24,7 @@ internal static class MailContent
             return null;
         }
 
-        if (!request.HasPowerShellWays)
+        if (!request.Conventions.SendsAnyBody)
         {
             return body.Parts is not null ? AsCurlWrites(body, request.Headers) : body.IsUpload ? transfer.Upload : null;
         }

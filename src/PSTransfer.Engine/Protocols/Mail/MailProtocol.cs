@@ -28,8 +28,7 @@ internal abstract class MailProtocol(Transfer transfer) : IProtocol, ISaslCarrie
 
     protected string Host => transfer.Url.HostAndPort;
 
-    /// <summary>Under Invoke-Curl, what is sent and printed is curl's, even where that is a trap.</summary>
-    protected bool FollowsCurl => !Request.HasPowerShellWays;
+    protected Conventions Conventions => Request.Conventions;
 
     protected SignIn SignIn { get; } = new(transfer);
 
@@ -42,7 +41,7 @@ internal abstract class MailProtocol(Transfer transfer) : IProtocol, ISaslCarrie
 
     /// <summary>The user's own command, as text.</summary>
     protected string? Custom =>
-        Request.Method is "" || (!FollowsCurl && Request.Method is "GET" or "HEAD" or "PUT" or "POST") ? null : Request.Method;
+        Request.Method is "" || (Conventions.TranslatesMethod && Request.Method is "GET" or "HEAD" or "PUT" or "POST") ? null : Request.Method;
 
     protected abstract string Farewell { get; }
 
@@ -155,7 +154,7 @@ internal abstract class MailProtocol(Transfer transfer) : IProtocol, ISaslCarrie
 
         if (!await new SaslExchange(transfer, SignIn, this).TryAsync(Session.Mechanisms))
         {
-            var way = SignIn.Login is null || (!FollowsCurl && Request.Mail.AuthorizationId is not null)
+            var way = SignIn.Login is null || (Conventions.RefusesUnusedOptions && Request.Mail.AuthorizationId is not null)
                 ? null
                 : SignIn.Ways.FirstOrDefault(others.Contains);
             if (await (way is null ? throw SignIn.NoCommonWay(Host, [.. Session.Mechanisms, .. others]) : logIn!(way)) is { } refusal)

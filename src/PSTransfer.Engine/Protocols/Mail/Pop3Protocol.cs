@@ -56,8 +56,9 @@ internal sealed class Pop3Protocol : MailProtocol
 
     protected override async Task WorkAsync()
     {
-        if (_number == "" && _custom is null && Transfer.ChooseObjects())
+        if (_number == "" && _custom is null && Transfer.WantsItems)
         {
+            Transfer.BeginItems();
             await EmitMessagesAsync();
             return;
         }
@@ -65,7 +66,7 @@ internal sealed class Pop3Protocol : MailProtocol
         var number = await FindNumberAsync();
         var command = _custom is not null ? WithNumber(_custom, number)
             : number == "" || Request.RemoteFile.ListOnly ? $"LIST {number}".TrimEnd()
-            : Request.HeadOnly && !FollowsCurl ? $"TOP {number} 0"
+            : Request.HeadOnly && Conventions.TranslatesMethod ? $"TOP {number} 0"
             : $"RETR {number}";
         var words = command.ToUpperInvariant().Split(' ', StringSplitOptions.RemoveEmptyEntries);
         var reply = await RequireAsync(command);
@@ -73,9 +74,9 @@ internal sealed class Pop3Protocol : MailProtocol
         IsEnded = words is ["QUIT"];
         if (!HasBody(words))
         {
-            await PrintAsync(FollowsCurl ? "" : reply + "\r\n");
+            await PrintAsync(!Conventions.GivesWholeAnswers ? "" : reply + "\r\n");
         }
-        else if (Request.HeadOnly && FollowsCurl)
+        else if (Request.HeadOnly && !Conventions.TranslatesMethod)
         {
             await new ChunkStream(ReadBodyAsync()).CopyToAsync(Stream.Null, Transfer.Cancel);
         }
@@ -104,7 +105,7 @@ internal sealed class Pop3Protocol : MailProtocol
     private static string Digest(string wire) => Convert.ToHexString(MD5.HashData(Encoding.Latin1.GetBytes(wire))).ToLowerInvariant();
 
     private string WithNumber(string custom, string number) => number == "" ? custom
-        : !FollowsCurl && custom.Split(' ') is [var top, var lines] && top.Equals("TOP", StringComparison.OrdinalIgnoreCase) ? $"TOP {number} {lines}"
+        : Conventions.TranslatesMethod && custom.Split(' ') is [var top, var lines] && top.Equals("TOP", StringComparison.OrdinalIgnoreCase) ? $"TOP {number} {lines}"
         : $"{custom} {number}";
 
     // Nothing in a reply says whether more lines follow. For a command that is not known, --head says that none do.
@@ -127,7 +128,7 @@ internal sealed class Pop3Protocol : MailProtocol
     /// <summary>Numbers shift when a session has deleted, so an entry's URL names its message in the fragment too.</summary>
     private async Task<string> FindNumberAsync()
     {
-        if (FollowsCurl || _number == "" || Transfer.Url.Fragment is not { Length: > 0 } fragment)
+        if (!Conventions.ConfirmsOutcome || _number == "" || Transfer.Url.Fragment is not { Length: > 0 } fragment)
         {
             return _number;
         }
@@ -196,7 +197,7 @@ internal sealed class Pop3Protocol : MailProtocol
             if (startsLine && line == ".\r\n")
             {
                 // curl takes the line end before the dot for a part of the body, even where it is the reply's.
-                yield return Encoding.Latin1.GetBytes(previous is null && FollowsCurl ? "\r\n" : piece.ToString());
+                yield return Encoding.Latin1.GetBytes(previous is null && !Conventions.GivesWholeAnswers ? "\r\n" : piece.ToString());
                 yield break;
             }
 

@@ -28,12 +28,12 @@ internal sealed class SmtpProtocol : MailProtocol
         _message = Recipients.Length > 0 ? MailContent.Of(transfer) : null;
 
         // VRFY would succeed in its place, and nothing would be sent.
-        if (!FollowsCurl && Request is { Body: null, Mail.From: not null } && Custom is null && Recipients.Length > 0)
+        if (Conventions.RefusesUnusedOptions && Request is { Body: null, Mail.From: not null } && Custom is null && Recipients.Length > 0)
         {
             throw new TransferException(TransferErrorCode.InvalidUsage, "A mail needs -Body, -InFile or -Form. To check addresses, leave out From.");
         }
 
-        if (!FollowsCurl && Request.Body is not null && (Recipients.Length == 0 || Custom is not null))
+        if (Conventions.RefusesUnusedOptions && Request.Body is not null && (Recipients.Length == 0 || Custom is not null))
         {
             throw new TransferException(
                 TransferErrorCode.InvalidUsage,
@@ -67,7 +67,7 @@ internal sealed class SmtpProtocol : MailProtocol
         {
             await LogInAsync([]);
         }
-        else if (SignIn.IsWanted && !FollowsCurl)
+        else if (SignIn.IsWanted && Conventions.ConfirmsOutcome)
         {
             Transfer.Log.Warn($"{Host} offers no login on this connection, so none was used.");
         }
@@ -113,7 +113,7 @@ internal sealed class SmtpProtocol : MailProtocol
         if (reply.Code / 100 != 2)
         {
             // curl has another number for this way of lacking STARTTLS.
-            var mustUpgrade = FollowsCurl && Transfer.StartTls == StartTlsMode.Required && Session.Connection.Tls is null;
+            var mustUpgrade = !Conventions.ConfirmsOutcome && Transfer.StartTls == StartTlsMode.Required && Session.Connection.Tls is null;
             Require(mustUpgrade ? reply : await AskAsync($"HELO {Identity}"), TransferErrorCode.RemoteAccessDenied, "the greeting");
             return;
         }
@@ -171,7 +171,7 @@ internal sealed class SmtpProtocol : MailProtocol
         await Channel.Stream.WriteAsync(stuffing.End(), Transfer.Cancel);
 
         // From here a broken connection may have delivered the mail, so like a POST it is not sent again.
-        Transfer.Result.Wire.Method = FollowsCurl ? null : "POST";
+        Transfer.Result.Wire.Method = !Conventions.ConfirmsOutcome ? null : "POST";
         Require(await ReadAsync(), TransferErrorCode.UnexpectedReply, "the mail");
     }
 
@@ -192,7 +192,7 @@ internal sealed class SmtpProtocol : MailProtocol
                 throw Refusal(TransferErrorCode.SendError, message);
             }
 
-            (FollowsCurl ? Transfer.Log.Info : (Action<string>)Transfer.Log.Warn)(message);
+            (!Conventions.ConfirmsOutcome ? Transfer.Log.Info : (Action<string>)Transfer.Log.Warn)(message);
         }
     }
 

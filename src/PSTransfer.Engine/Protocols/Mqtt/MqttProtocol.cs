@@ -74,7 +74,7 @@ internal sealed class MqttProtocol(Transfer transfer) : IProtocol
     private string Topic()
     {
         // To a URL, the wildcard at the end of sensors/# starts a fragment.
-        var (url, isStrict) = (transfer.Url, transfer.Request.HasPowerShellWays);
+        var (url, isStrict) = (transfer.Url, transfer.Request.Conventions.RefusesUnusedOptions);
         var topic = Uri.UnescapeDataString(url.Path[1..]) + (isStrict && url.Fragment == "" ? "#" : "");
         var fault = topic == "" ? "names no topic"
             : isStrict && (url.Query ?? url.Fragment) is not (null or "") ? "has a query or a fragment; in a topic, write ? as %3F"
@@ -88,7 +88,7 @@ internal sealed class MqttProtocol(Transfer transfer) : IProtocol
     private MqttConnectPacket Greeting()
     {
         var fault = _options.QualityOfService is < 0 or > 2 ? "QualityOfService is 0, 1 or 2."
-            : transfer.Request is { Token: not null, HasPowerShellWays: true }
+            : transfer.Request is { Token: not null, Conventions.RefusesUnusedOptions: true }
                 ? "-Token cannot work with MQTT. A broker that takes a token wants it as the password of -Credential."
             : null;
         var login = fault is null ? transfer.FindLogin() : throw new TransferException(TransferErrorCode.InvalidUsage, fault);

@@ -47,7 +47,7 @@ internal sealed class RtspProtocol(Transfer transfer) : IProtocol
     private async Task<byte[]> ReadBodyAsync()
     {
         const int LargestBody = 16 * 1024 * 1024;
-        if (transfer.Upload is not { } upload || (_method is null && !_request.HasPowerShellWays))
+        if (transfer.Upload is not { } upload || (_method is null && !_request.Conventions.SendsAnyBody))
         {
             return [];
         }

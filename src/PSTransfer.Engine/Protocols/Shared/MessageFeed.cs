@@ -37,7 +37,7 @@ internal sealed class MessageFeed(Transfer transfer)
         using var listening = CancellationTokenSource.CreateLinkedTokenSource(transfer.Cancel);
         listening.CancelAfter(Seconds.ToLimit(_options.DurationSeconds ?? 0));
         var messages = ReceiveAll(receive, listening.Token);
-        await (transfer.ChooseObjects() ? EmitAsync(messages, print) : RecordAsync(Print(messages, print)));
+        await (transfer.WantsItems ? EmitAsync(messages, print) : RecordAsync(Print(messages, print)));
     }
 
     private async IAsyncEnumerable<T> ReceiveAll<T>(Func<CancellationToken, Task<T?>> receive, [EnumeratorCancellation] CancellationToken listening)
@@ -72,6 +72,7 @@ internal sealed class MessageFeed(Transfer transfer)
         // Counting also draws a progress bar, which would only be in the way of the messages.
         var isCounted = transfer.Request.Limits is { MinimumBytesPerSecond: > 0 } or { MaximumBytesPerSecond: > 0 };
         transfer.Progress.Begin(isUpload: false, 0, null);
+        transfer.BeginItems();
         await foreach (var message in messages)
         {
             transfer.Emit(message);

@@ -76,7 +76,7 @@ internal sealed class SaslExchange(Transfer transfer, SignIn signIn, ISaslCarrie
     private async Task<bool> TryAsync(SaslMechanism mechanism)
     {
         var name = mechanism.MechanismName;
-        if (signIn.Token is null && transfer.Request is { Mail.AuthorizationId: not null, HasPowerShellWays: true }
+        if (signIn.Token is null && transfer.Request is { Mail.AuthorizationId: not null, Conventions.RefusesUnusedOptions: true }
             && mechanism is not (External or SaslMechanismPlain or SaslMechanismDigestMd5 or SaslMechanismScramBase))
         {
             return false;

@@ -34,7 +34,7 @@ internal sealed class SignIn
         var allowed = named.SelectMany(name => name == "*" ? implied : [name]).ToArray() is [_, ..] listed ? listed : implied;
         Ways = [.. BestFirst.Where(way => allowed.Contains(way) && IsPossible(way))];
         IsWanted = Login is not null || Ways.Contains("EXTERNAL");
-        if (Token is not null && Login is null && request.HasPowerShellWays)
+        if (Token is not null && Login is null && request.Conventions.RefusesUnusedOptions)
         {
             throw new TransferException(
                 TransferErrorCode.InvalidUsage, $"-Token needs the user's name too, as in {url.Scheme}://me%40example.com@{url.Authority}/.");

@@ -16,7 +16,7 @@ internal static class StartTlsRule
             return;
         }
 
-        var wayOut = transfer.Request is { HasPowerShellWays: false, UseTls: StartTlsMode.Required }
+        var wayOut = transfer.Request is { Conventions.RefusesUnusedOptions: false, UseTls: StartTlsMode.Required }
             ? ""
             : $"\n  Use {url.Scheme}s://{TransferUrl.Bracketed(url.Host)} if the server has it. "
                 + "-UseTls Never or -UseTls IfOffered sends everything in the clear, any password too.";

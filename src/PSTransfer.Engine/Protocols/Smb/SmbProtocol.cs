@@ -121,8 +121,9 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
 
     private async Task ListAsync(SmbFile folder, bool namesFolder)
     {
-        if (transfer.ChooseObjects())
+        if (transfer.WantsItems)
         {
+            transfer.BeginItems();
             await folder.ListAsync(entry => transfer.EmitEntry(entry));
             return;
         }

@@ -44,7 +44,7 @@ internal sealed class SftpProtocol(Transfer transfer) : IProtocol
         }
 
         transfer.NoteAnswer();
-        if (upload is null && (NamesFolder || (found?.IsFolder == true && transfer.ChooseObjects())))
+        if (upload is null && (NamesFolder || (found?.IsFolder == true && transfer.WantsItems)))
         {
             await ListAsync(sftp, found);
         }
@@ -76,8 +76,9 @@ internal sealed class SftpProtocol(Transfer transfer) : IProtocol
         }
 
         var names = await sftp.ListAsync(_path);
-        if (transfer.ChooseObjects())
+        if (transfer.WantsItems)
         {
+            transfer.BeginItems();
             _entries = names;
             return;
         }

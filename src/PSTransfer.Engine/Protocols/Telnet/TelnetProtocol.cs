@@ -15,7 +15,7 @@ internal sealed class TelnetProtocol(Transfer transfer) : IProtocol
     public async Task RunAsync()
     {
         var login = transfer.FindLogin();
-        if (login is { Password.Length: > 0 } && transfer.Request.HasPowerShellWays)
+        if (login is { Password.Length: > 0 } && transfer.Request.Conventions.RefusesUnusedOptions)
         {
             throw new TransferException(
                 TransferErrorCode.InvalidUsage, "A password cannot work with telnet URLs: a server asks for it in its text, which -Body answers.");

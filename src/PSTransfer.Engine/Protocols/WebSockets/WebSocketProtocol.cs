@@ -20,7 +20,7 @@ internal sealed class WebSocketProtocol(Transfer transfer) : IProtocol
 
     public async Task RunAsync()
     {
-        if (transfer.Request is { HasPowerShellWays: true } and ({ Body.Parts: not null } or { HeadOnly: true }))
+        if (transfer.Request is { Conventions.RefusesUnusedOptions: true } and ({ Body.Parts: not null } or { HeadOnly: true }))
         {
             throw new TransferException(TransferErrorCode.InvalidUsage, $"-Form and -Method cannot work with {transfer.Url.Scheme} URLs.");
         }
@@ -112,7 +112,7 @@ internal sealed class WebSocketProtocol(Transfer transfer) : IProtocol
             .TrimEnd();
         var isGood = socket.CloseStatus
             is WebSocketCloseStatus.NormalClosure or WebSocketCloseStatus.EndpointUnavailable or WebSocketCloseStatus.Empty;
-        if (!isGood && transfer.Request.HasPowerShellWays)
+        if (!isGood && transfer.Request.Conventions.ConfirmsOutcome)
         {
             throw new TransferException(TransferErrorCode.ReceiveError, PrintableText.Line(story));
         }

@@ -7,9 +7,9 @@ namespace PSTransfer.Engine.Transfers.Folders;
 /// <summary>What a request means to any file server.</summary>
 internal static class FileRequests
 {
-    /// <summary>What to store at the URL. curl stores only what -T names, and Invoke-Transfer any body.</summary>
+    /// <summary>What to store at the URL.</summary>
     public static Upload? UploadToStore(this Transfer transfer) =>
-        transfer.Request is { Body.IsUpload: true } or { HasPowerShellWays: true } ? transfer.Upload : null;
+        transfer.Request is { Body.IsUpload: true } or { Conventions.SendsAnyBody: true } ? transfer.Upload : null;
 
     /// <summary>How much of an upload to leave out, because the server has it already.</summary>
     /// <param name="remoteTime">Given where an offset of zero empties the remote file.</param>
@@ -47,10 +47,10 @@ internal static class FileRequests
     public static int? ParseMode(string text) =>
         text.Length > 0 && text.TrimStart('0').Length <= 4 && text.All(digit => digit is >= '0' and <= '7') ? Convert.ToInt32(text, 8) : null;
 
-    /// <summary>Under Invoke-Transfer, refuses an option that this scheme cannot honour.</summary>
+    /// <summary>Refuses an option that this scheme cannot honour, unless such options are passed over.</summary>
     public static void RefuseUnused(this Transfer transfer, string? option)
     {
-        if (option is not null && transfer.Request.HasPowerShellWays)
+        if (option is not null && transfer.Request.Conventions.RefusesUnusedOptions)
         {
             throw new TransferException(TransferErrorCode.InvalidUsage, $"{option} cannot work with {transfer.Url}.");
         }

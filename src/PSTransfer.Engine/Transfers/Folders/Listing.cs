@@ -3,7 +3,7 @@ using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Transfers.Folders;
 
-/// <summary>How a protocol reports a folder's entries, once <see cref="Transfer.ChooseObjects"/> has said yes.</summary>
+/// <summary>How a protocol reports a folder's entries, after <see cref="Transfer.BeginItems"/>.</summary>
 internal static class Listing
 {
     private const int MostEntries = 1_000_000;

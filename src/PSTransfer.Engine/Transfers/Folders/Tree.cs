@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using PSTransfer.Engine.Files;
 using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Urls;
@@ -9,60 +10,67 @@ namespace PSTransfer.Engine.Transfers.Folders;
 /// Lists, downloads or uploads a tree by ordinary transfers, and passes on an entry, a result or a failure for each.
 /// It follows no link on either side, which keeps it inside its source and its target.
 /// </summary>
-internal sealed class Tree(TransferRunner runner, TransferRequest request, TransferUrl root, TransferLog log, CancellationToken cancel)
+internal sealed class Tree(TransferScheduler scheduler, TransferRequest request, TransferUrl root, TransferOutput output, TransferLog log)
 {
     private const int DeepestLevel = 64;
 
     // An HTTP proxy that fetches FTP for us answers with a page, not with entries.
     private readonly TransferRequest _each = request with { Recurse = false, Query = null, Route = request.Route with { ProxyTunnel = true } };
-    private readonly HashSet<string> _ancestors = [];
 
-    public async Task<TransferResult> RunAsync()
+    public async Task RunAsync(CancellationToken cancel)
     {
         RefuseWhatCannotWork();
         var folder = Listing.Child(root, "");
         if (request.Body is not null)
         {
-            if (request.Body.Path is not { } source || !Directory.Exists(source))
-            {
-                return await runner.RunAsync(_each, log, cancel);
-            }
-
-            await UploadAsync(new(source), folder, level: 0);
+            await (request.Body.Path is { } source && Directory.Exists(source)
+                ? UploadAsync(new(source), folder, level: 0, cancel)
+                : MoveAsync(_each, cancel));
+            return;
         }
-        else
+
+        List<RemoteEntry> entries;
+        try
         {
-            List<RemoteEntry> entries;
-            try
-            {
-                entries = await ListAsync(folder);
-            }
-            catch (TransferException failure) when (!root.Path.EndsWith('/')
-                && failure.Code is RemoteAccessDenied or RemoteFileNotFound or CouldNotReadFile)
-            {
-                // It may be a file, as some of a folder's piped entries are.
-                return await runner.RunAsync(_each, log, cancel);
-            }
-
-            await VisitAsync(entries, request.Output.Folder is { } target ? MakeFolder(target) : null, level: 0);
+            entries = await ListAsync(folder, create: false, cancel);
+        }
+        catch (TransferException failure) when (!root.Path.EndsWith('/')
+            && failure.Code is RemoteAccessDenied or RemoteFileNotFound or CouldNotReadFile)
+        {
+            // It may be a file, as some of a folder's piped entries are.
+            await MoveAsync(_each, cancel);
+            return;
         }
 
-        return new() { Wire = { GaveObjects = true } };
+        await WalkAsync(entries, request.Output.Folder is { } target ? MakeFolder(target) : null, ancestors: [], cancel);
     }
 
     private static string MakeFolder(string path) => FileErrors.Writing(path, () => Directory.CreateDirectory(path).FullName);
 
-    /// <param name="earlier">The names before it in the same folder, without regard to case.</param>
-    private static void RequireOwnName(RemoteEntry entry, string target, HashSet<string> earlier)
+    /// <summary>
+    /// The entries that may be another's second name. Windows and macOS take names that differ in case for one,
+    /// and Windows also knows a file by a short name with a tilde.
+    /// </summary>
+    private static HashSet<RemoteEntry> PossibleAliases(List<RemoteEntry> entries)
     {
-        // Windows and macOS take names that differ in case for one, and Windows also knows a file by a short name with a tilde.
-        var fault = FileNames.Safe(entry.Name) != entry.Name ? "is not safe as a name here"
-            : (!earlier.Add(entry.Name) || entry.Name.Contains('~')) && IsAlias(target, entry.Name) ? "names another file here"
-            : null;
-        if (fault is not null)
+        HashSet<string> names = new(StringComparer.InvariantCultureIgnoreCase);
+        return [.. entries.Where(entry => !names.Add(entry.Name) || entry.Name.Contains('~'))];
+    }
+
+    private static void RequireOwnName(RemoteEntry entry, string target, bool mayBeAlias)
+    {
+        if (FileNames.Safe(entry.Name) != entry.Name)
         {
-            throw new TransferException(WriteError, $"{entry.Uri} was not saved, because '{PrintableText.Line(entry.Name)}' {fault}.");
+            throw NotSaved("is not safe as a name here");
         }
+
+        if (mayBeAlias && IsAlias(target, entry.Name))
+        {
+            throw NotSaved("names another file here");
+        }
+
+        TransferException NotSaved(string fault) =>
+            new(WriteError, $"{entry.Uri} was not saved, because '{PrintableText.Line(entry.Name)}' {fault}.");
     }
 
     private static bool IsAlias(string folder, string name) =>
@@ -84,7 +92,7 @@ internal sealed class Tree(TransferRunner runner, TransferRequest request, Trans
     {
         var unused = request switch
         {
-            _ when log.OnObject is null || Schemes.Find(root.Scheme)?.Can(Abilities.Folders) != true => $"{root.Scheme} URLs",
+            _ when Schemes.Find(root.Scheme)?.Can(Abilities.Folders) != true => $"{root.Scheme} URLs",
             { Range: not null } or { ResumeFrom: not null } => "-Range",
             { Output.Checksum: not null } => "-Checksum",
             { Output.Path: not null } => "one output file",
@@ -109,39 +117,53 @@ internal sealed class Tree(TransferRunner runner, TransferRequest request, Trans
     }
 
     /// <param name="target">The local folder to download into, or null to list.</param>
-    private async Task VisitAsync(List<RemoteEntry> entries, string? target, int level)
+    /// <param name="ancestors">The identities of the folders that lead here.</param>
+    private async Task WalkAsync(List<RemoteEntry> entries, string? target, ImmutableHashSet<string> ancestors, CancellationToken cancel)
     {
-        RequireShallow(level);
+        RequireShallow(ancestors.Count);
         if (target is null)
         {
-            entries.ForEach(entry => log.OnObject!(request.RemoteFile.ListOnly ? entry.Name : entry));
+            entries.ForEach(entry => output(request.RemoteFile.ListOnly ? entry.Name : entry));
         }
 
-        HashSet<string> names = new(StringComparer.InvariantCultureIgnoreCase);
-        foreach (var entry in entries)
+        // A second name shows only once the first has its file, so those wait, and go one by one.
+        var aliases = target is null ? [] : PossibleAliases(entries);
+        await scheduler.ForEachAsync(entries.Where(entry => !aliases.Contains(entry)), TakeAsync, cancel);
+        foreach (var entry in entries.Where(aliases.Contains))
         {
-            var url = TransferUrl.Parse(entry.Uri, root.Scheme, keepDots: true) with { UserInfo = root.UserInfo };
+            await TakeAsync(entry, cancel);
+        }
+
+        Task TakeAsync(RemoteEntry entry, CancellationToken cancel)
+        {
             if (entry.IsLink || entry.IsSpecial)
             {
                 PassOver(target is null ? null : entry.Uri, entry.IsLink);
+                return Task.CompletedTask;
             }
-            else if (target is not null)
+
+            var url = TransferUrl.Parse(entry.Uri, root.Scheme, keepDots: true) with { UserInfo = root.UserInfo };
+            return AttemptAsync(url, async () =>
             {
-                var output = request.Output with { Folder = target, DecodeFileName = true, UseServerFileName = false };
-                await AttemptAsync(url, () =>
+                if (target is not null)
                 {
-                    RequireOwnName(entry, target, names);
-                    return entry.IsFolder ? EnterAsync(entry, url, target, level + 1) : MoveAsync(_each with { Uri = url.FullText, Output = output });
-                });
-            }
-            else if (entry.IsFolder)
-            {
-                await AttemptAsync(url, () => EnterAsync(entry, url, parent: null, level + 1));
-            }
+                    RequireOwnName(entry, target, aliases.Contains(entry));
+                }
+
+                if (entry.IsFolder)
+                {
+                    await EnterAsync(entry, url, target, ancestors, cancel);
+                }
+                else if (target is not null)
+                {
+                    var file = request.Output with { Folder = target, DecodeFileName = true, UseServerFileName = false };
+                    await MoveAsync(_each with { Uri = url.FullText, Output = file }, cancel);
+                }
+            });
         }
     }
 
-    private async Task EnterAsync(RemoteEntry folder, TransferUrl url, string? parent, int level)
+    private async Task EnterAsync(RemoteEntry folder, TransferUrl url, string? parent, ImmutableHashSet<string> ancestors, CancellationToken cancel)
     {
         var target = parent is null ? null : Path.Join(parent, folder.Name);
         if (target is not null && new DirectoryInfo(target).LinkTarget is not null)
@@ -150,53 +172,49 @@ internal sealed class Tree(TransferRunner runner, TransferRequest request, Trans
         }
 
         var identity = folder.Identity ?? folder.Uri;
-        if (!_ancestors.Add(identity))
+        if (ancestors.Contains(identity))
         {
             PassOver(folder.Uri, isLink: true);
             return;
         }
 
-        try
-        {
-            await VisitAsync(await ListAsync(url), target is null ? null : MakeFolder(target), level);
-        }
-        finally
-        {
-            _ancestors.Remove(identity);
-        }
+        var entries = await ListAsync(url, create: false, cancel);
+        await WalkAsync(entries, target is null ? null : MakeFolder(target), ancestors.Add(identity), cancel);
     }
 
-    private async Task UploadAsync(DirectoryInfo source, TransferUrl folder, int level)
+    private async Task UploadAsync(DirectoryInfo source, TransferUrl folder, int level, CancellationToken cancel)
     {
         RequireShallow(level);
         var items = Read(source);
-        var links = await MakeRemoteFolderAsync(folder, mayBeUnreadable: items.Length > 0);
-        foreach (var item in items)
+        var links = await MakeRemoteFolderAsync(folder, mayBeUnreadable: items.Length > 0, cancel);
+        await scheduler.ForEachAsync(items, SendAsync, cancel);
+
+        Task SendAsync(FileSystemInfo item, CancellationToken cancel)
         {
             if (item.LinkTarget is not null || FileKinds.IsSpecial(item.FullName))
             {
                 PassOver($"'{item.FullName}'", item.LinkTarget is not null);
-                continue;
+                return Task.CompletedTask;
             }
 
             var url = Listing.Child(folder, Uri.EscapeDataString(item.Name) + (item is DirectoryInfo ? "/" : ""));
-            await AttemptAsync(url, () => item switch
+            return AttemptAsync(url, () => item switch
             {
                 _ when links.Contains(item.Name) =>
                     throw new TransferException(
                         UploadFailed, $"'{item.FullName}' was not sent, because {url} is a link, which may lead out of the target."),
-                DirectoryInfo inner => UploadAsync(inner, url, level + 1),
-                _ => MoveAsync(_each with { Uri = url.FullText, Body = request.Body! with { Path = item.FullName, IsUpload = true } }),
+                DirectoryInfo inner => UploadAsync(inner, url, level + 1, cancel),
+                _ => MoveAsync(_each with { Uri = url.FullText, Body = request.Body! with { Path = item.FullName, IsUpload = true } }, cancel),
             });
         }
     }
 
     /// <summary>Gives the names of the links that are in it already.</summary>
-    private async Task<HashSet<string>> MakeRemoteFolderAsync(TransferUrl folder, bool mayBeUnreadable)
+    private async Task<HashSet<string>> MakeRemoteFolderAsync(TransferUrl folder, bool mayBeUnreadable, CancellationToken cancel)
     {
         try
         {
-            var entries = await ListAsync(folder, create: true);
+            var entries = await ListAsync(folder, create: true, cancel);
             return entries.Where(entry => entry.IsLink).Select(entry => entry.Name).ToHashSet(StringComparer.OrdinalIgnoreCase);
         }
         catch (TransferException failure) when (mayBeUnreadable && failure.Code is RemoteAccessDenied or FtpCouldNotRetrieve or BadFileList)
@@ -207,7 +225,7 @@ internal sealed class Tree(TransferRunner runner, TransferRequest request, Trans
         }
     }
 
-    private async Task<List<RemoteEntry>> ListAsync(TransferUrl folder, bool create = false)
+    private async Task<List<RemoteEntry>> ListAsync(TransferUrl folder, bool create, CancellationToken cancel)
     {
         List<RemoteEntry> entries = [];
         var listing = _each with
@@ -222,27 +240,27 @@ internal sealed class Tree(TransferRunner runner, TransferRequest request, Trans
             Limits = request.Limits with { MaximumSize = default },
             RemoteFile = new() { CreateFolders = create },
         };
-        await runner.RunAsync(listing, log with { OnObject = entry => entries.AddEntry((RemoteEntry)entry) }, cancel);
+        await scheduler.TransferAsync(listing, entry => entries.AddEntry((RemoteEntry)entry), log, cancel);
 
         // A listing that was retried has given some of them twice.
         return [.. entries.DistinctBy(entry => entry.Uri).OrderBy(entry => entry.Name, StringComparer.Ordinal)];
     }
 
-    private async Task MoveAsync(TransferRequest file) => log.OnObject!(await runner.RunAsync(file, log with { OnObject = null }, cancel));
+    private async Task MoveAsync(TransferRequest file, CancellationToken cancel) =>
+        output((await scheduler.TransferAsync(file, items: null, log, cancel))!);
 
     // What would fail for every file ends the walk: a refused password must not be tried a thousand times.
     private async Task AttemptAsync(TransferUrl url, Func<Task> work)
     {
         try
         {
-            cancel.ThrowIfCancellationRequested();
             await work();
         }
         catch (TransferException failure)
             when (failure.Code is not (LoginDenied or PeerVerificationFailed or CouldNotConnect or CouldNotResolveHost or InvalidUsage or TooLarge))
         {
             failure.Result ??= new() { Uri = url.ToUri() };
-            log.OnObject!(failure);
+            output(failure);
         }
     }
 

@@ -8,7 +8,7 @@ internal static class MetalinkFiles
     /// <summary>Fetches a Metalink document, and gives a request for each of its files.</summary>
     /// <param name="template">Has the document's URL, and the options for it and its files alike.</param>
     public static async Task<List<TransferRequest>> ReadAsync(
-        TransferRunner runner, TransferRequest template, string folder, TransferLog log, CancellationToken cancel)
+        TransferScheduler scheduler, TransferRequest template, string folder, TransferLog log, CancellationToken cancel)
     {
         var document = template with
         {
@@ -17,11 +17,11 @@ internal static class MetalinkFiles
             Range = null,
             IfModifiedSince = null,
             Http = template.Http with { OnError = HttpErrorAction.Fail },
-            HasPowerShellWays = false,
+            Conventions = template.Conventions with { RefusesUnusedOptions = false },
             Output = new(),
             Limits = template.Limits with { MaximumSize = Metalink.MaximumSize },
         };
-        var content = (await runner.RunAsync(document, log with { OnObject = null }, cancel)).Bytes!;
+        var content = (await scheduler.TransferAsync(document, items: null, log, cancel))!.Bytes!;
         var origin = TransferUrl.Parse(template.Uri, template.DefaultScheme);
         return Metalink.Parse(content, document.ToString()).ConvertAll(file =>
         {

@@ -1,7 +1,7 @@
 namespace PSTransfer.Engine.Transfers.Sinks;
 
 /// <summary>Gathers a body in blocks, because a buffer that doubles would need twice the limit to find that a body is past it.</summary>
-internal sealed class MemorySink(TransferRequest request) : Sink(request)
+internal class MemorySink(TransferRequest request) : Sink(request)
 {
     public const int MaximumSize = 256 * 1024 * 1024;
     private const int LargestBlock = 4 * 1024 * 1024;

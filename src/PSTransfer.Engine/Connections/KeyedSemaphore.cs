@@ -1,7 +1,7 @@
-namespace PSTransfer.Engine.Audit.Fleets;
+namespace PSTransfer.Engine.Connections;
 
 /// <summary>Lets only so many in at once for each key, first come first served. It forgets a key that nobody holds.</summary>
-internal sealed class Gate(int limit)
+internal sealed class KeyedSemaphore(int limit)
 {
     private readonly Dictionary<string, Line> _lines = new(StringComparer.OrdinalIgnoreCase);
 
@@ -42,7 +42,7 @@ internal sealed class Gate(int limit)
         public int Length { get; set; }
     }
 
-    private sealed class Pass(Gate gate, string key, Line line) : IDisposable
+    private sealed class Pass(KeyedSemaphore owner, string key, Line line) : IDisposable
     {
         private int _isReturned;
 
@@ -51,7 +51,7 @@ internal sealed class Gate(int limit)
             if (Interlocked.Exchange(ref _isReturned, 1) == 0)
             {
                 line.Release();
-                gate.Leave(key, line);
+                owner.Leave(key, line);
             }
         }
     }

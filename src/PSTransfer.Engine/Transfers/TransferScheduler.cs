@@ -1,0 +1,115 @@
+using System.Diagnostics.CodeAnalysis;
+using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Tracing;
+using PSTransfer.Engine.Transfers.Folders;
+using PSTransfer.Engine.Transfers.Segments;
+
+namespace PSTransfer.Engine.Transfers;
+
+/// <summary>Runs the requests of one call, with at most so many transfers at once, whether they are URLs or the files of a tree.</summary>
+/// <param name="limitPerHost">Zero sets none.</param>
+[SuppressMessage("Design", "CA1001", Justification = "Neither holds a handle or a timer, and cancelled work may still be leaving them.")]
+internal sealed class TransferScheduler(TransferRunner runner, int limit, int limitPerHost, CancellationToken stopped)
+{
+    private readonly SemaphoreSlim _slots = new(limit);
+    private readonly KeyedSemaphore? _hostSlots = limitPerHost > 0 ? new(limitPerHost) : null;
+    private readonly CancellationTokenSource _ended = CancellationTokenSource.CreateLinkedTokenSource(stopped);
+    private readonly List<Task> _jobs = [];
+
+    public bool IsAborted { get; private set; }
+
+    /// <summary>Starts a request. The task ends when there is room for another, which keeps an endless input from piling up.</summary>
+    public Task SubmitAsync(TransferRequest request, TransferOutput output, TransferLog log)
+    {
+        var job = Start(request, () => RunJobAsync(request, output, log));
+        lock (_jobs)
+        {
+            _jobs.Add(job);
+            _jobs.RemoveAll(each => each.IsCompletedSuccessfully);
+
+            // A job that is left has not ended, or has met a fault that is no transfer's, which the caller must see.
+            return _jobs.Count < limit ? _jobs.Find(each => each.IsCompleted) ?? Task.CompletedTask : Task.WhenAny(_jobs).Unwrap();
+        }
+    }
+
+    /// <summary>Ends when all that has been submitted has.</summary>
+    public Task DrainAsync()
+    {
+        lock (_jobs)
+        {
+            return Task.WhenAll(_jobs);
+        }
+    }
+
+    /// <summary>Ends the transfers that are running, each with a failure.</summary>
+    public void Abort()
+    {
+        IsAborted = true;
+        _ended.Cancel();
+    }
+
+    /// <summary>Works on the parts of a job, in order, as many at once as may transfer. The first exception ends them all.</summary>
+    public Task ForEachAsync<T>(IEnumerable<T> parts, Func<T, CancellationToken, Task> work, CancellationToken cancel) => Parallel.ForEachAsync(
+        parts, new ParallelOptions { MaxDegreeOfParallelism = limit, CancellationToken = cancel }, (part, ended) => new(work(part, ended)));
+
+    /// <summary>Runs one transfer in its turn. It has no result if it answered with items.</summary>
+    public async Task<TransferResult?> TransferAsync(TransferRequest request, TransferOutput? items, TransferLog log, CancellationToken cancel)
+    {
+        // The host's limit comes first, so that those who wait for a busy host take no place from other hosts.
+        using var hostSlot = _hostSlots is null ? null : await _hostSlots.EnterAsync(TransferRunner.FirstUrl(request).HostAndPort, cancel);
+        await _slots.WaitAsync(cancel);
+        TransferProgress? last = null;
+        try
+        {
+            var labelled = log.OnProgress is not { } report ? log : log with { OnProgress = each => report(last = each with { Request = request }) };
+            return await runner.RunAsync(request, items, labelled, cancel);
+        }
+        finally
+        {
+            _slots.Release();
+            if (last is not null)
+            {
+                log.OnProgress!(last with { HasEnded = true });
+            }
+        }
+    }
+
+    // A plain HTTP request never blocks, so it can begin on the caller's thread. That saves a small one half its time.
+    private Task Start(TransferRequest request, Func<Task> job)
+    {
+        var isLight = request is { Body: null, Output: { Path: null, Folder: null, Stream: null } }
+            && request.Uri.StartsWith("http", StringComparison.Ordinal);
+
+        // A script that shows a window gives its thread a context, to which the work would return while that thread waits for it.
+        if (!isLight || SynchronizationContext.Current is not null)
+        {
+            return Task.Run(job);
+        }
+
+        return limit == 1 ? SocketStream.OnIdleThread(job) : job();
+    }
+
+    private async Task RunJobAsync(TransferRequest request, TransferOutput output, TransferLog log)
+    {
+        try
+        {
+            if (request.Recurse && !MirroredDownload.IsAskedFor(request))
+            {
+                await new Tree(this, request, TransferRunner.FirstUrl(request), output, log).RunAsync(_ended.Token);
+            }
+            else if (await TransferAsync(request, output, log, _ended.Token) is { } result)
+            {
+                output(result);
+            }
+        }
+        catch (TransferException failure)
+        {
+            failure.Result ??= new();
+            output(failure);
+        }
+        catch (OperationCanceledException) when (IsAborted)
+        {
+            output(new TransferException(TransferErrorCode.Aborted, "Transfer aborted due to critical error in another transfer"));
+        }
+    }
+}

@@ -1,0 +1,29 @@
+namespace PSTransfer;
+
+/// <summary>
+/// How a request is read, where front ends must differ and no public option has a say. With all of them off, a protocol sends
+/// just what was asked for and passes on just what came.
+/// </summary>
+internal sealed record Conventions
+{
+    /// <summary>An option that the scheme or the direction has no use for is an error. Otherwise it is passed over.</summary>
+    public bool RefusesUnusedOptions { get; init; }
+
+    /// <summary>Outside HTTP, GET, HEAD, PUT and POST name the protocol's ordinary action. Otherwise every method is a raw command.</summary>
+    public bool TranslatesMethod { get; init; }
+
+    /// <summary>Any body is stored or sent as a message. Otherwise only an upload is.</summary>
+    public bool SendsAnyBody { get; init; }
+
+    /// <summary>Spends more commands on showing that all was sent or received, and fails where the ending leaves doubt.</summary>
+    public bool ConfirmsOutcome { get; init; }
+
+    /// <summary>The answer to a mail command is passed on whole. Otherwise only the lines of the kind that was asked for are.</summary>
+    public bool GivesWholeAnswers { get; init; }
+
+    /// <summary>Reading a message does not mark it as seen.</summary>
+    public bool LeavesMailUnread { get; init; }
+
+    /// <summary>A given Cookie header and the jar's cookies go out as one header. Otherwise they go out as two.</summary>
+    public bool JoinsCookieHeaders { get; init; }
+}
