@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Text;
 using PSTransfer.Engine.Files;
 
-namespace PSTransfer.Engine.Sessions;
+namespace PSTransfer.Engine.Urls;
 
 /// <summary>The Public Suffix List (publicsuffix.org): the domains under which anyone can register, and so nobody may set cookies.</summary>
 internal sealed class PublicSuffixes(string[]? list)
