@@ -19,4 +19,14 @@ internal sealed class ChunkStream(IAsyncEnumerable<ReadOnlyMemory<byte>> chunks)
         _rest = _rest[count..];
         return count;
     }
+
+    protected override void Dispose(bool disposing)
+    {
+        if (disposing)
+        {
+            _ = _chunks.DisposeAsync().AsTask();
+        }
+
+        base.Dispose(disposing);
+    }
 }

@@ -5,6 +5,9 @@ namespace PSTransfer.Engine.Transfers;
 /// <summary>The part of a file to fetch, for protocols that leave that to the client.</summary>
 internal sealed record ByteRange(long Start, long Length)
 {
+    /// <summary>The first byte after it.</summary>
+    public long End => Start + Length;
+
     /// <summary>Reads <c>first-last</c>, <c>first-</c> or <c>-count</c> against a file's size.</summary>
     public static ByteRange Parse(string text, long size)
     {

@@ -13,8 +13,8 @@ internal static class DownloadPlan
         if (transfer.Sink.ResumePoint is { } point)
         {
             // Without a size and a time, nothing shows that the file is still the same.
-            var isBlind = whole.Validator is null && !transfer.Request.MustResume;
-            if (!isBlind && point.IsOf(whole.Validator, size, modified))
+            var isBlind = whole.Validator is null && transfer.Request is { MustResume: false, Output.Checksum: null };
+            if (!isBlind && point.IsOf(whole.Validator, size))
             {
                 var end = point.End < size ? point.End : size;
                 return (whole with { Offset = point.Offset, Length = end - point.Offset, TotalLength = size }, point.Offset);

@@ -15,7 +15,7 @@ internal sealed record RemoteFile(long? Length)
 
     public DateTimeOffset? Modified { get; init; }
 
-    /// <summary>Changes whenever the content does. Without one, a broken download is not continued.</summary>
+    /// <summary>An ETag or a time, which changes with the content. Without one, a broken download is continued only under a checksum.</summary>
     public string? Validator { get; init; }
 }
 
@@ -29,12 +29,13 @@ internal sealed record ResumePoint(long Offset)
 
     public long? TotalLength { get; init; }
 
-    /// <summary>For a file that something else downloaded: when it was last written.</summary>
-    public DateTimeOffset? Written { get; init; }
+    /// <summary>An ETag that is not weak. A weak one, or a time, can stay the same while the bytes change (RFC 9110, section 8.8.1).</summary>
+    public bool HasStrongValidator => Validator is ['"', ..];
 
-    public bool IsOf(string? validator, long? totalLength, DateTimeOffset? modified) =>
-        (Validator is null || validator is null || validator == Validator)
-        && (TotalLength ?? totalLength) == (totalLength ?? TotalLength)
-        && !(Offset > totalLength)
-        && !(modified > Written);
+    public bool IsOf(string? validator, long? totalLength)
+    {
+        // A part that was asked for with If-Range need not repeat the time, but must repeat the ETag (RFC 9110, section 15.3.7).
+        var isSameVersion = Validator is null || validator == Validator || (validator is null && !Validator.Contains('"'));
+        return isSameVersion && (TotalLength ?? totalLength) == (totalLength ?? TotalLength) && !(Offset > totalLength);
+    }
 }

@@ -47,6 +47,9 @@ internal sealed class Transfer : IDisposable
     /// <summary>A redirect may drop it.</summary>
     public Upload? Upload { get; set; }
 
+    /// <summary>For a resumed upload: how many of its first bytes the remote file was found to be. Null where that is taken on trust.</summary>
+    public long? StoredLength { get; init; }
+
     public Sink Sink { get; }
 
     public TransferResult Result { get; }

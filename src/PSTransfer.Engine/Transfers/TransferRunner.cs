@@ -5,6 +5,7 @@ using PSTransfer.Engine.Sessions;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Tls;
 using PSTransfer.Engine.Tracing;
+using PSTransfer.Engine.Transfers.Resuming;
 using PSTransfer.Engine.Transfers.Segments;
 using PSTransfer.Engine.Transfers.Sinks;
 using PSTransfer.Engine.Transfers.Uploads;
@@ -37,20 +38,16 @@ internal sealed class TransferRunner(SessionState? session = null)
         try
         {
             url = FirstUrl(request);
-            if (MirroredDownload.IsAskedFor(request))
+            try
             {
-                return await new MirroredDownload(this, request, url, log).RunAsync(cancel);
+                return await RunOnceAsync(request, url, items, log, cancel);
             }
-
-            using var sink = Sink.For(request, url, items);
-            var result = await RetryAsync(request, url, sink, log, cancel);
-            return sink is ItemSink { HasItems: true } ? null : result;
-        }
-        catch (TransferException failure) when (
-            failure is { Code: TransferErrorCode.ChecksumMismatch, Result.Wire.WasContinued: true } && request is { Resume: true, MustResume: false })
-        {
-            log.Warn($"What was there of {url} does not lead to its checksum, so it is fetched afresh.");
-            return await RunAsync(request with { Resume = false }, items, log, cancel);
+            catch (TransferException failure)
+                when (failure is { Code: TransferErrorCode.ChecksumMismatch, Result.Wire.WasContinued: true } && !request.MustResume)
+            {
+                log.Warn($"What was there of {url} does not lead to its checksum, so it is fetched afresh.");
+                return await RunOnceAsync(request with { Resume = false }, url, items, log, cancel);
+            }
         }
         catch (TransferException failure) when (failure.Result is null)
         {
@@ -111,6 +108,19 @@ internal sealed class TransferRunner(SessionState? session = null)
         return failure is null ? transfer.Result : throw failure;
     }
 
+    private async Task<TransferResult?> RunOnceAsync(
+        TransferRequest request, TransferUrl url, TransferOutput? items, TransferLog log, CancellationToken cancel)
+    {
+        if (MirroredDownload.IsAskedFor(request))
+        {
+            return await new MirroredDownload(this, request, url, log).RunAsync(cancel);
+        }
+
+        using var sink = Sink.For(request, url, items);
+        var result = await RetryAsync(request, url, sink, log, cancel);
+        return sink is ItemSink { HasItems: true } ? null : result;
+    }
+
     private async Task<TransferResult> RetryAsync(TransferRequest request, TransferUrl url, Sink sink, TransferLog log, CancellationToken cancel)
     {
         sink.Stopped = cancel;
@@ -120,8 +130,11 @@ internal sealed class TransferRunner(SessionState? session = null)
         var started = Stopwatch.GetTimestamp();
         for (var retries = 0; ; retries++)
         {
+            var check = new ResumeCheck(this, request, url, log, cancel);
+            await check.CheckDownloadAsync(sink.Resumable);
+            var stored = await check.CheckUploadAsync(upload);
             var result = new TransferResult { Uri = url.ToUri(), RetryCount = retries };
-            using var transfer = new Transfer(this, request, url, route, sink, result, log, cancel) { Upload = upload };
+            using var transfer = new Transfer(this, request, url, route, sink, result, log, cancel) { Upload = upload, StoredLength = stored };
             var failure = await transfer.RunAsync();
             if (RetryPolicy.Delay(request.Retry, result, failure, Stopwatch.GetElapsedTime(started)) is not { } delay)
             {

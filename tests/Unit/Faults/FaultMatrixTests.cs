@@ -64,7 +64,7 @@ public class FaultMatrixTests
     [MemberData(nameof(Downloads))]
     public async Task A_file_that_changed_after_a_cut_is_never_spliced(Protocol protocol, Work work)
     {
-        using var trial = new Trial(protocol, work, size: 900_000);
+        using var trial = new Trial(protocol, work, size: 1_300_000);
         (trial.Proxy.Fault, trial.Proxy.AfterBytes) = (FileFault.Cut, 200_000);
         trial.Request = trial.Request with { Resume = true };
         await trial.FailAsync();

@@ -31,10 +31,7 @@ internal sealed class Trial : IDisposable
     public Trial(Protocol protocol, Work work, int size = 200_000)
     {
         (Site, _work, Content) = (FileSite.Start(protocol), work, TestData.Bytes(size));
-
-        // Whichever side is to be replaced is the older one, so that -Resume does not take it for a part.
         File.WriteAllBytes(Local, work == Work.Upload ? Content : Old);
-        File.SetLastWriteTimeUtc(Local, TestData.Modified.AddDays(work == Work.Upload ? 1 : -1).UtcDateTime);
         Site.Put(work == Work.Upload ? Old : Content, TestData.Modified);
         Request = Site.Request with
         {

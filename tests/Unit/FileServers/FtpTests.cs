@@ -159,7 +159,7 @@ public sealed class FtpTests : IDisposable
     [InlineData("same", true)]
     [InlineData("changed", false)]
     [InlineData("changed, with no times", false)]
-    [InlineData("no REST", true)]
+    [InlineData("no REST", false)]
     public async Task Resuming_ends_in_the_right_bytes(string change, bool triesToContinue)
     {
         var request = Download with { Output = new() { Path = OutFile }, Resume = true };

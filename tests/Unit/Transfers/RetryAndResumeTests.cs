@@ -67,6 +67,7 @@ public sealed class RetryAndResumeTests : IDisposable
     [Theory]
     [InlineData(200, "ABCDEFGH", "ETag: \"v2\"", "X: honours If-Range")]
     [InlineData(206, "EFGH", "ETag: \"v2\"", "Content-Range: bytes 4-7/8")]
+    [InlineData(206, "EFGH", "X: no tag", "Content-Range: bytes 4-7/8")]
     [InlineData(206, "EFGHI", "X: no tag", "Content-Range: bytes 4-8/9")]
     [InlineData(206, "CDEFGH", "ETag: \"v1\"", "Content-Range: bytes 2-7/8")]
     [InlineData(416, "", "X: shorter now", "Content-Range: bytes */3")]
@@ -81,7 +82,7 @@ public sealed class RetryAndResumeTests : IDisposable
     public async Task A_later_call_resumes_what_a_failed_one_kept_beside_the_old_file()
     {
         File.WriteAllText(Target, "old and longer");
-        using var server = new ScriptedServer(CutAfterFour, TheRest);
+        using var server = new ScriptedServer(Reply(416, "", "Content-Range: bytes */8"), CutAfterFour, CutAfterFour, TheRest);
         await Run.FailingAsync(Resuming(server));
         Assert.Equal("old and longer", File.ReadAllText(Target));
         await Run.Async(Resuming(server));
@@ -99,46 +100,23 @@ public sealed class RetryAndResumeTests : IDisposable
         AssertOnly("abcdefgh");
     }
 
-    [Theory]
-    [InlineData("Mon, 01 Jan 2001 00:00:00 GMT", "abcdefgh")]
-    [InlineData("Fri, 01 Jan 2100 00:00:00 GMT", "ABCDEFGH")]
-    public async Task Continues_another_tools_file_unless_the_remote_one_is_newer(string modified, string content)
-    {
-        File.WriteAllText(Target, "abcd");
-        using var server = new ScriptedServer(Reply(206, "efgh", $"Last-Modified: {modified}", "Content-Range: bytes 4-7/8"), Reply(200, "ABCDEFGH"));
-        await Run.Async(Resuming(server));
-        AssertOnly(content);
-    }
-
     [Fact]
     public async Task A_complete_file_is_a_success()
     {
         File.WriteAllText(Target, "abcdefgh");
-        using var server = new ScriptedServer(Reply(416, "too far", "Content-Range: bytes */8"));
+        using var server = new ScriptedServer(
+            Reply(206, "abcdefgh", "ETag: \"v1\"", "Content-Range: bytes 0-7/8"), Reply(416, "too far", "Content-Range: bytes */8"));
         var result = await Run.Async(Resuming(server));
         Assert.Equal((Target, 8), (result.Path, result.Size));
+        Assert.Contains("Range: bytes=8-\r\nIf-Range: \"v1\"\r\n", server.Requests[1]);
         AssertOnly("abcdefgh");
-    }
-
-    [Theory]
-    [InlineData("Mon, 01 Jan 2001 00:00:00 GMT", "abcdefgh")]
-    [InlineData("Fri, 01 Jan 2100 00:00:00 GMT", "ABCDEFGH")]
-    public async Task A_file_of_the_full_size_is_complete_unless_the_remote_one_is_newer(string modified, string content)
-    {
-        File.WriteAllText(Target, "abcdefgh");
-        using var server = new ScriptedServer(
-            Reply(416, "", "Content-Range: bytes */8"), Reply(206, "H", $"Last-Modified: {modified}", "Content-Range: bytes 7-7/8"), Reply(
-                200, "ABCDEFGH"));
-        await Run.Async(Resuming(server));
-        Assert.Contains("Range: bytes=7-\r\n", server.Requests[1]);
-        AssertOnly(content);
     }
 
     [Theory]
     [InlineData(false, "ABCDEFGH")]
     [InlineData(true, "ABCDEFGH")]
     [InlineData(true, "abcdefgh")]
-    public async Task Without_a_remote_time_only_a_checksum_lets_another_tools_file_be_continued(bool hasChecksum, string content)
+    public async Task A_checksum_lets_another_tools_file_be_continued_unseen(bool hasChecksum, string content)
     {
         File.WriteAllText(Target, "abcd");
         using var server = new ScriptedServer(TheRest, Reply(200, "ABCDEFGH"));

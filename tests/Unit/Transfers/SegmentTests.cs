@@ -73,7 +73,13 @@ public class SegmentTests : DownloadFixture
     public async Task Mirrors_share_the_work_and_never_get_the_login()
     {
         using var mirror = new FaultyFileServer(TestData.Bytes(Size));
-        await Run.Async(Segmented with { Mirror = [mirror.Url], UserName = "ann", Headers = [new("X-Api-Key", "k")] });
+        await Run.Async(Segmented with
+        {
+            Mirror = [mirror.Url],
+            UserName = "ann",
+            Headers = [new("X-Api-Key", "k")],
+            Output = new() { Path = Target, Checksum = TestData.Sha256(Size) },
+        });
         AssertOnly(Server.Content);
         Assert.All(Server.Requests, request => Assert.Contains("Authorization", request));
         Assert.NotEmpty(mirror.Requests);

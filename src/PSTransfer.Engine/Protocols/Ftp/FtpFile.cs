@@ -101,7 +101,7 @@ internal sealed partial class FtpFile(Transfer transfer, FtpControl control, str
 
     private async Task StoreAsync(Upload upload)
     {
-        var offset = await transfer.UploadOffsetAsync(upload, () => control.SizeAsync(name), () => control.ModifiedAsync(name));
+        var offset = await transfer.UploadOffsetAsync(upload, () => control.SizeAsync(name));
         if (offset > 0 && offset == upload.Length)
         {
             return;

@@ -35,9 +35,6 @@ internal sealed class HttpHop : IDisposable
 
     public ResumePoint? Resume { get; set; }
 
-    /// <summary>Whether the file to resume has the full size already, so that only its time is wanted.</summary>
-    public bool AsksForLastByte { get; set; }
-
     public Login? Login { get; private set; }
 
     public Authenticator Server { get; private set; } = null!;

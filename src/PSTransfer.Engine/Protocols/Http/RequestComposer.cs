@@ -90,9 +90,11 @@ internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnec
         var content = transfer.Upload;
         if (content is null)
         {
-            var range = hop.Resume is { } point ? $"{point.Offset - (hop.AsksForLastByte ? 1 : 0)}-{point.End - 1}" : _request.Range;
+            var range = hop.Resume is { } point ? $"{point.Offset}-{point.End - 1}" : _request.Range;
             head.AddDefault("Range", range is null ? null : $"bytes={range}");
-            head.AddDefault("If-Range", hop.Resume?.Validator);
+
+            // RFC 9110, section 13.1.5: it takes a strong tag or a date.
+            head.AddDefault("If-Range", hop.Resume?.Validator is ['W', '/', ..] ? null : hop.Resume?.Validator);
             return null;
         }
 

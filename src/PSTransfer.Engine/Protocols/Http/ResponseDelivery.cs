@@ -14,11 +14,12 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
     private readonly TransferRequest _request = transfer.Request;
     private readonly HttpResponseHead _head = response.Head;
 
-    // RFC 9110, section 13.1.5: If-Range takes a strong tag or a date.
-    private string? Validator => _head.Headers["ETag"] is ['"', ..] etag ? WireText.ToText(etag) : _head.Headers["Last-Modified"];
-
-    /// <summary>Whether nothing can show that a file from elsewhere is the start of this one.</summary>
-    private bool IsBlind => hop.Resume?.Written is not null && _head.LastModified is null && _request.Output.Checksum is null;
+    private string? Validator => (_head.Headers["ETag"], _head.Headers["Last-Modified"]) switch
+    {
+        (['"', ..] strong, _) => WireText.ToText(strong),
+        (['W', '/', '"', ..] weak, var time) => WireText.ToText($"{weak} {time}".TrimEnd()),
+        var (_, time) => time,
+    };
 
     private bool LacksClientCertificate =>
         transfer.Result.Tls is { IsClientCertificateRequested: true } && _request.Tls is { Certificate: null, CertificateFile: null };
@@ -46,13 +47,6 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
             return true;
         }
 
-        // A 416 shows the size and seldom the time, which the answer for the last byte has.
-        if (_head.Status == 416 && IsBlind && _head.ContentRange.Total == hop.Resume!.Offset && !hop.AsksForLastByte)
-        {
-            hop.AsksForLastByte = true;
-            return false;
-        }
-
         if (ChooseOffset() is not var (offset, hasBody))
         {
             transfer.Log.Info("The remote file is not known to be the same, so it is fetched afresh");
@@ -75,12 +69,10 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
         var isStrict = _request.MustResume && point.Validator is null;
         return _head.Status switch
         {
-            206 when hop.AsksForLastByte => total == point.Offset && point.IsOf(Validator, total, _head.LastModified) ? (point.Offset, false) : null,
-            206 when IsBlind => null,
-            416 when isStrict || (total == point.Offset && point.IsOf(Validator, total, _head.LastModified)) => (point.Offset, false),
+            416 when isStrict || (total == point.Offset && point.IsOf(point.Validator, total)) => (point.Offset, false),
             416 => null,
             206 when point.End is not null && (total is null || _head.Headers["Content-Encoding"] is not null) => null,
-            _ when first == point.Offset => isStrict || point.IsOf(Validator, total, _head.LastModified) ? (point.Offset, true) : null,
+            _ when first == point.Offset => isStrict || point.IsOf(Validator, total) ? (point.Offset, true) : null,
             _ when isStrict && _head.ContentLength == point.Offset => (point.Offset, false),
             _ when isStrict => throw new TransferException(
                 TransferErrorCode.RangeError, $"{transfer.Url} cannot be resumed: the server did not send the bytes from {point.Offset} on."),
@@ -91,7 +83,7 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
 
     private async Task DownloadAsync(ResponseBody body, long offset, bool isError)
     {
-        var isPart = _head.Status == 206 && hop is { Resume: not null, AsksForLastByte: false };
+        var isPart = _head.Status == 206 && hop.Resume is not null;
         using var decoder = ContentDecoder.For(body, _head, _request);
         var file = new RemoteFile(decoder is null ? body.ExpectedLength : null)
         {

@@ -117,8 +117,7 @@ internal sealed class FileProtocol(Transfer transfer) : IProtocol
     private async Task StoreAsync(Upload upload, string path)
     {
         var size = File.Exists(path) ? new FileInfo(path).Length : 0;
-        var skipped = await transfer.UploadOffsetAsync(
-            upload, () => Task.FromResult<long?>(size), () => Task.FromResult<DateTimeOffset?>(File.GetLastWriteTimeUtc(path)));
+        var skipped = await transfer.UploadOffsetAsync(upload, () => Task.FromResult<long?>(size));
         var kept = _request.RemoteFile.Append ? size : skipped;
         var isEmptyAndOurs = FileErrors.Writing(path, () => Reserve(path, transfer.NewFileMode()));
         try

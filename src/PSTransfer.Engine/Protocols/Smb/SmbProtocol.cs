@@ -151,7 +151,7 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
         var disposition = continues || _request.RemoteFile.Append ? CreateDisposition.FILE_OPEN_IF : CreateDisposition.FILE_OVERWRITE_IF;
         var file = await OpenAsync(path, AccessMask.GENERIC_WRITE, disposition, CreateOptions.FILE_NON_DIRECTORY_FILE);
         transfer.NoteAnswer();
-        var skipped = await transfer.UploadOffsetAsync(upload, () => Task.FromResult<long?>(file.Size), () => Task.FromResult(file.Modified));
+        var skipped = await transfer.UploadOffsetAsync(upload, () => Task.FromResult<long?>(file.Size));
         if (continues && skipped == 0 && file.Size > 0)
         {
             // What is there is the start of another version.

@@ -138,14 +138,14 @@ internal sealed class SftpProtocol(Transfer transfer) : IProtocol
     private async Task StoreAsync(SftpClient sftp, Upload upload, SftpAttributes? found)
     {
         var what = $"Cannot store {transfer.Url}";
-        var skipped = await transfer.UploadOffsetAsync(upload, () => Task.FromResult(found?.Size), () => Task.FromResult(found?.Modified));
+        var skipped = await transfer.UploadOffsetAsync(upload, () => Task.FromResult(found?.Size));
         var flags = SftpClient.ForWriting | (_request.RemoteFile.Append ? SftpClient.Creating | SftpClient.Appending
             : skipped > 0 ? 0 : SftpClient.Creating | SftpClient.Truncating);
         var attributes = new SftpAttributes { Mode = (uint)(transfer.NewFileMode() ?? UsualFileMode) };
         var handle = await sftp.OpenAsync(SftpType.Open, what, [_path, flags, .. attributes.Fields]);
 
         // Some servers pass over the flag for appending, and go by the offset.
-        await sftp.WriteAsync(handle, _request.RemoteFile.Append ? found?.Size ?? 0 : skipped, upload.Skip(skipped), what);
+        await sftp.WriteAsync(handle, _request.RemoteFile.Append ? found?.Size ?? skipped : skipped, upload.Skip(skipped), what);
         SftpClient.Require(await sftp.CloseAsync(handle), SftpType.Status, what);
     }
 }

@@ -12,9 +12,7 @@ internal static class FileRequests
         transfer.Request is { Body.IsUpload: true } or { Conventions.SendsAnyBody: true } ? transfer.Upload : null;
 
     /// <summary>How much of an upload to leave out, because the server has it already.</summary>
-    /// <param name="remoteTime">Given where an offset of zero empties the remote file.</param>
-    public static async Task<long> UploadOffsetAsync(
-        this Transfer transfer, Upload upload, Func<Task<long?>> remoteSize, Func<Task<DateTimeOffset?>>? remoteTime = null)
+    public static async Task<long> UploadOffsetAsync(this Transfer transfer, Upload upload, Func<Task<long?>> remoteSize)
     {
         var request = transfer.Request;
         if (upload.WasBegun && request is { RemoteFile.Append: true, Resume: false } or { ResumeFrom: > 0 })
@@ -23,16 +21,14 @@ internal static class FileRequests
                 TransferErrorCode.CouldNotRewind, $"A part of the upload may have been added to {transfer.Url} already, so it is not sent again.");
         }
 
-        var offset = request.ResumeFrom ?? (request.Resume ? await remoteSize() : null) ?? 0;
-
-        // What was stored before the local file last changed is another version of it, not its start. Remote times are in whole seconds.
-        if (offset > 0 && request is { MustResume: false, RemoteFile.Append: false } && remoteTime is not null
-            && upload.Modified >= (await remoteTime())?.AddSeconds(1))
+        if (transfer.StoredLength is { } compared)
         {
-            transfer.Log.Info("The remote file is older than the local one, so it is sent afresh");
-            return 0;
+            return compared == 0 || (await remoteSize() ?? compared) == compared
+                ? compared
+                : throw new TransferException(TransferErrorCode.BadResume, $"{transfer.Url} is still changing, so nothing was added to it.");
         }
 
+        var offset = request.ResumeFrom ?? (request.Resume ? await remoteSize() : null) ?? 0;
         return offset > upload.Length
             ? throw new TransferException(
                 TransferErrorCode.BadResume, $"The upload has {upload.Length} bytes, so it cannot continue {transfer.Url} from {offset}.")

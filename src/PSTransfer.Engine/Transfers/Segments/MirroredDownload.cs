@@ -15,9 +15,10 @@ internal sealed class MirroredDownload(TransferRunner runner, TransferRequest re
     {
         RequireUsable();
         List<TransferRequest> sources = [request, .. (request.Mirror ?? []).Select(At)];
-        if (request is { Segments: > 1, Output.Checksum: null } && sources.Count > 1)
+        var mixesSources = request.Output.Checksum is not null;
+        if (request.Segments > 1 && sources.Count > 1 && !mixesSources)
         {
-            log.Warn("Without -Checksum, only their size shows that the mirrors hold the same file.");
+            log.Warn("Without -Checksum, nothing shows that the mirrors hold the same file, so one is used at a time.");
         }
 
         // One sink serves every source of a pipe, because it knows what has been passed on.
@@ -31,7 +32,7 @@ internal sealed class MirroredDownload(TransferRunner runner, TransferRequest re
             try
             {
                 return isSegmented && sink is FileSink file
-                    ? await new SegmentedDownload(runner, sources, file, log).RunAsync(cancel)
+                    ? await new SegmentedDownload(runner, mixesSources ? sources : [sources[0]], file, log).RunAsync(cancel)
                     : await runner.RunAsync(sources[0], sink ?? pipe!, log, cancel);
             }
             catch (TransferException failure)

@@ -33,6 +33,11 @@ internal sealed class SegmentedDownload(TransferRunner runner, IReadOnlyList<Tra
         var result = await runner.RunAsync(OverHttp1(sources[0]), first, log, cancel);
         if (first.File is { TotalLength: { } total } file && result.Size <= total)
         {
+            if (file.Validator is null && sources[0].Output.Checksum is null && result.Size < total)
+            {
+                throw new TransferException(TransferErrorCode.RangeError, $"{sources[0]} has neither an ETag nor a time.");
+            }
+
             (_total, _validators[0]) = (total, file.Validator);
             _map = new PieceMap(output.Missing ?? [new(0, total)], alreadyUpTo: result.Size, Connections);
             await FetchMissingAsync(cancel);
@@ -162,6 +167,8 @@ internal sealed class SegmentedDownload(TransferRunner runner, IReadOnlyList<Tra
         public RemoteFile? File { get; private set; }
 
         public override ResumePoint ResumePoint => Bounded(output.ResumePoint ?? new(0));
+
+        public override FileSink Resumable => output;
 
         public override void Open(RemoteFile file) => output.Open(File = file);
 

@@ -1,4 +1,5 @@
 using PSTransfer.Engine.Files;
+using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Transfers.Sinks;
@@ -12,6 +13,8 @@ internal sealed class FileSink : Sink
     private OutputTarget _target;
     private PartialFile? _partial;
     private RemoteFile? _file;
+    private RemoteFile? _matched;
+    private bool _isStale;
 
     public FileSink(TransferRequest request, TransferUrl url)
         : base(request)
@@ -33,19 +36,46 @@ internal sealed class FileSink : Sink
                 return base.ResumePoint;
             }
 
-            return _partial?.ResumePoint ?? (IsResuming && new FileInfo(_target.Destination) is { Exists: true, Length: > 0 } existing
-                ? new(existing.Length) { Written = Request.RequireResume ? null : existing.LastWriteTimeUtc }
-                : null);
+            return _partial?.ResumePoint
+                ?? (Existing is { } file ? new(file.Length) { Validator = _matched?.Validator, TotalLength = _matched?.TotalLength } : null);
         }
     }
+
+    public override FileSink Resumable => this;
+
+    /// <summary>When the file to continue was last written, if something else downloaded it.</summary>
+    public DateTimeOffset? Written => _partial is null ? Existing?.LastWriteTimeUtc : null;
 
     /// <summary>The holes that a download in segments left, if this continues one.</summary>
     public ByteRange[]? Missing => _partial?.Missing;
 
     private bool IsResuming => Request.Resume && Request.Body is null;
 
+    private FileInfo? Existing =>
+        IsResuming && !_isStale && new FileInfo(_target.Destination) is { Exists: true, LinkTarget: null, Length: > 0 } file ? file : null;
+
     // Included headers would count as content, and a part of a file is not the file's start.
     private bool HoldsPlainPrefix => !_options.IncludeHeaders && Request is { Range: null, ResumeFrom: null, Body: null };
+
+    /// <summary>What would be continued, from an offset on.</summary>
+    public Stream ReadKept(long offset) => FileErrors.Writing(_target.Path, () =>
+    {
+        var kept = _partial?.Rewind() ?? File.OpenRead(_target.Destination);
+        kept.Position = offset;
+
+        // The partial file stays open, and so locked.
+        return _partial is null ? kept : new BoundedStream(kept, kept.Length - offset);
+    });
+
+    /// <param name="matched">The remote file that the kept bytes are of, or null to forget them.</param>
+    public void ContinueFrom(RemoteFile? matched)
+    {
+        (_matched, _isStale) = (_partial is null ? matched : null, matched is null);
+        if (_isStale)
+        {
+            DropPartial();
+        }
+    }
 
     public override void Open(RemoteFile file)
     {
@@ -179,9 +209,9 @@ internal sealed class FileSink : Sink
             throw new IOException("something else changed it while it was being continued");
         }
 
-        if (HoldsPlainPrefix && _file.Validator is { } validator)
+        if (HoldsPlainPrefix && (_file.Validator is not null || Checksum is not null))
         {
-            _partial.Describe(_address, validator, _file.TotalLength ?? _file.Offset + _file.Length, mustRecord: IsResuming);
+            _partial.Describe(_address, _file.Validator, _file.TotalLength ?? _file.Offset + _file.Length, mustRecord: IsResuming);
         }
 
         return _partial;

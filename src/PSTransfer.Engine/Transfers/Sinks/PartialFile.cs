@@ -93,7 +93,7 @@ internal sealed class PartialFile : IDisposable
     }
 
     /// <summary>Says what this is the start of, so that a retry or a later call can continue it.</summary>
-    public void Describe(string address, string validator, long? totalLength, bool mustRecord)
+    public void Describe(string address, string? validator, long? totalLength, bool mustRecord)
     {
         _note = new(PartialNote.Digest(address), validator, totalLength);
         if (CanBeAdopted && (mustRecord || totalLength is not < SmallestWorthANote))

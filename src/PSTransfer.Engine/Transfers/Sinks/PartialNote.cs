@@ -7,7 +7,7 @@ namespace PSTransfer.Engine.Transfers.Sinks;
 
 /// <summary>What a partial file is a part of. docs/formats.md has the format.</summary>
 /// <param name="Source">The URL's digest, because the URL itself may hold a token.</param>
-internal sealed record PartialNote(string Source, string Validator, long? TotalLength)
+internal sealed record PartialNote(string Source, string? Validator, long? TotalLength)
 {
     private const string Heading = "PSTransfer partial download 1";
 
@@ -24,7 +24,8 @@ internal sealed record PartialNote(string Source, string Validator, long? TotalL
             return null;
         }
 
-        var note = new PartialNote(source, validator, long.TryParse(length, CultureInfo.InvariantCulture, out var total) ? total : null);
+        var hasLength = long.TryParse(length, CultureInfo.InvariantCulture, out var total);
+        var note = new PartialNote(source, validator is "" ? null : validator, hasLength ? total : null);
         try
         {
             return rest is not [var holes] ? note : note with

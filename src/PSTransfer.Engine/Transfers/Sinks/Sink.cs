@@ -8,6 +8,9 @@ internal abstract class Sink(TransferRequest request) : IDisposable
 {
     public virtual ResumePoint? ResumePoint => request.ResumeFrom > 0 ? new(request.ResumeFrom.Value) : null;
 
+    /// <summary>The file whose bytes so far this would continue.</summary>
+    public virtual FileSink? Resumable => null;
+
     /// <summary>Ctrl+C, which also ends the checking of a large file.</summary>
     public CancellationToken Stopped { get; set; }
 

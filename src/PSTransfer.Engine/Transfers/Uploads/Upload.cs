@@ -14,9 +14,6 @@ internal sealed record Upload(long? Length, Func<CancellationToken, IAsyncEnumer
     /// <summary>All of it, where it is already in memory.</summary>
     public byte[]? Bytes { get; init; }
 
-    /// <summary>When its file was last written.</summary>
-    public DateTimeOffset? Modified { get; init; }
-
     /// <summary>The file that it is the unchanged content of.</summary>
     public string? Path { get; init; }
 
@@ -58,7 +55,7 @@ internal sealed record Upload(long? Length, Func<CancellationToken, IAsyncEnumer
 
         using var file = OpenFile(path);
         long? length = file.Length > 0 || file.ReadByte() < 0 ? file.Length : null;
-        return new(length, cancel => ReadFile(path, 0, length, cancel)) { Path = path, Modified = File.GetLastWriteTimeUtc(file.SafeFileHandle) };
+        return new(length, cancel => ReadFile(path, 0, length, cancel)) { Path = path };
     }
 
     private static Upload OfDevice(string path)
