@@ -63,7 +63,9 @@ public class StartTlsTests
 
         public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
         {
-            var count = Encoding.Latin1.GetBytes(text.AsSpan(_read, Math.Min(buffer.Length, text.Length - _read)), buffer.Span);
+            // A line at a time, as replies that come together are refused.
+            var end = text.IndexOf('\n', _read) is >= 0 and var found ? found + 1 : text.Length;
+            var count = Encoding.Latin1.GetBytes(text.AsSpan(_read, Math.Min(buffer.Length, end - _read)), buffer.Span);
             _read += count;
             return ValueTask.FromResult(count);
         }
