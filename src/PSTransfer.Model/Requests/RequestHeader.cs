@@ -13,6 +13,8 @@ public sealed record RequestHeader
     [Unlisted]
     internal string? Value { get; init; }
 
+    internal bool IsSecret => Secrets.IsSecretHeader(Name, Value);
+
     internal bool IsNamed(string name) => Name.Equals(name, StringComparison.OrdinalIgnoreCase);
 
     public override string ToString() => Line;

@@ -102,7 +102,7 @@ public sealed record TransferRequest
         UserName = null,
         Password = null,
         Token = null,
-        Headers = Array.FindAll(Headers, header => !Secrets.IsSecretName(header.Name) && !header.IsNamed("Host")),
+        Headers = Array.FindAll(Headers, header => !header.IsSecret && !header.IsNamed("Host")),
         Http = Http with { Cookie = null },
     };
 

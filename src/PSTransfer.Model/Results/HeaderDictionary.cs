@@ -14,6 +14,6 @@ public sealed class HeaderDictionary() : Dictionary<string, string[]>(StringComp
 
     public override string ToString() => string.Join('\n', from header in Masked() from value in header.Value select $"{header.Key}: {value}");
 
-    private Dictionary<string, string[]> Masked() => Keys.ToDictionary(
+    private Dictionary<string, string[]> Masked() => Keys.DistinctBy(PrintableText.Line).ToDictionary(
         PrintableText.Line, name => Array.ConvertAll(this[name], value => PrintableText.Line(Secrets.MaskHeader(name, value))));
 }

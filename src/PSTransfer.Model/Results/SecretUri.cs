@@ -4,14 +4,24 @@ using System.Globalization;
 
 namespace PSTransfer;
 
-/// <summary>A URL with a token in its query. As text it is masked, which is what views and serializers take; AbsoluteUri has it whole.</summary>
+/// <summary>
+/// A URL with a token in it, or with escapes that System.Uri would turn into direction marks. As text it is fit to show, which is what
+/// views and serializers take; AbsoluteUri has it whole.
+/// </summary>
 [TypeConverter(typeof(ToMaskedText))]
 internal sealed class SecretUri(string url) : Uri(url, UriKind.Absolute), ISpanFormattable
 {
-    public static Uri? Guard(Uri? uri) =>
-        uri is { IsAbsoluteUri: true, OriginalString: var url } && url.Contains('?') && UrlText.MaskQuery(url) != url ? new SecretUri(url) : uri;
+    public static Uri? Guard(Uri? uri)
+    {
+        if (uri is not { IsAbsoluteUri: true, OriginalString: var url })
+        {
+            return uri;
+        }
 
-    public override string ToString() => UrlText.MaskQuery(OriginalString);
+        return UrlText.WithoutSecrets(url) != url || uri.ToString().Any(PrintableText.IsControl) ? new SecretUri(url) : uri;
+    }
+
+    public override string ToString() => UrlText.WithoutSecrets(OriginalString);
 
     bool ISpanFormattable.TryFormat(Span<char> destination, out int charsWritten, ReadOnlySpan<char> format, IFormatProvider? provider) =>
         destination.TryWrite($"{ToString()}", out charsWritten);

@@ -14,7 +14,7 @@ public sealed class TransferResult
     /// <summary>The protocol's last reply code; 0 where it has none.</summary>
     public int StatusCode { get; set; }
 
-    public string? StatusDescription { get; set; }
+    public string? StatusDescription { get; set => field = value is null ? null : PrintableText.Label(value); }
 
     public Version? HttpVersion { get; set; }
 
@@ -59,5 +59,15 @@ public sealed class TransferResult
 
     internal WireFacts Wire { get; } = new();
 
-    public override string ToString() => Content ?? Path ?? "";
+    /// <summary>A mail, a message or a command has gone out whole, and nothing says what became of it.</summary>
+    internal bool MayHaveTakenEffect { get; set; }
+
+    /// <summary>Get-Error shows a failure's result as text, so that text must be fit for a terminal.</summary>
+    internal bool IsOfFailure { get; set; }
+
+    public override string ToString()
+    {
+        var text = Content ?? Path ?? "";
+        return IsOfFailure ? PrintableText.Lines(text) : text;
+    }
 }

@@ -4,16 +4,55 @@ namespace PSTransfer;
 
 internal static partial class UrlText
 {
-    /// <summary>A URL, well-formed or not, as it may be shown: no login, and no values of query fields that are credentials.</summary>
-    public static string WithoutSecrets(string url) => PrintableText.Line(MaskQuery(Login().Replace(url, "")));
+    private const int DeepestNesting = 3;
+    private const int ShortestGrant = 6;
 
-    public static string MaskQuery(string text) => QueryField().Replace(
-        text, field => Secrets.IsSecretName(field.Groups[1].Value) ? $"{field.Groups[1]}={Secrets.Mask}" : field.Value);
+    /// <summary>A URL, well-formed or not, as it may be shown: no login, and no credentials in its query or fragment.</summary>
+    public static string WithoutSecrets(string url) => PrintableText.Line(MaskQuery(Login().Replace(url, "${start}")));
+
+    /// <summary>Text that may be a URL or hold some, such as a Location, Link or Refresh header.</summary>
+    public static string MaskUrlsIn(string text) =>
+        MaskQuery(text.Contains("//", StringComparison.Ordinal) ? InnerLogin().Replace(Login().Replace(text, "${start}"), "") : text);
+
+    /// <summary>Masks the fields of a query or fragment that are credentials, or that hold a URL with one.</summary>
+    public static string MaskQuery(string text) => text.AsSpan().ContainsAny('?', '#', ';') || text.Contains('&') ? Field().Replace(text, Mask) : text;
+
+    private static string Mask(Match field)
+    {
+        var (name, value) = (field.Groups["name"], field.Groups["value"]);
+        var isSecret = IsSecretField(Uri.UnescapeDataString(name.Value), value.Value) || HoldsSecret(value.Value);
+        return isSecret ? field.Value[..(value.Index - field.Index)] + Secrets.Mask : field.Value;
+    }
+
+    // OAuth's grant and the key of an Azure function are called code, and so are countries and languages.
+    private static bool IsSecretField(string name, string value) =>
+        Secrets.IsSecretName(name) || (name.Equals("code", StringComparison.OrdinalIgnoreCase) && value.Length >= ShortestGrant);
+
+    // A login page gets the URL to return to as a field, which each further redirect encodes once more.
+    private static bool HoldsSecret(string value)
+    {
+        for (var depth = 0; depth < DeepestNesting && value.Contains('%'); depth++)
+        {
+            value = Uri.UnescapeDataString(value);
+        }
+
+        return Secrets.IsToken(value) || InnerPassword().IsMatch(value)
+            || InnerField().Matches(value).Any(field => IsSecretField(field.Groups["name"].Value, field.Groups["value"].Value));
+    }
 
     // The first form is a password with a slash or the like in it, which makes the URL malformed.
-    [GeneratedRegex(@"(?<=^\s*[\w+.-]+:/+)(?:[^/:@\[]*:(?!\d*(?:[/?#]|$))[^@]*@(?:[^/?#]*@)?|[^/?#]*@)|^[^/?#]*@")]
+    [GeneratedRegex(@"^(?<start>(?>\s*)(?:(?>[\w+.-]+):|/)(?>/+))(?:(?>[^/:@\[]*):(?!\d*(?:[/?#]|$))[^@]*@(?:[^/?#]*@)?|[^/?#]*@)|^[^/?#]*@")]
     private static partial Regex Login();
 
-    [GeneratedRegex(@"(?<=[?&])([^=&#?\s]+)=[^&#\s]*")]
-    private static partial Regex QueryField();
+    [GeneratedRegex(@"(?<=://)[^/?#\s]*@")]
+    private static partial Regex InnerLogin();
+
+    [GeneratedRegex(@"://(?>[^/?#\s:@]*):[^/?#\s@]*@")]
+    private static partial Regex InnerPassword();
+
+    [GeneratedRegex(@"[?&#](?:(?<name>(?>[^=&#?\s]+))=(?<value>[^&#\s]*)|(?<value>[^=&#?\s]+))|;(?<name>(?i:jsessionid))=(?<value>[^&#?;/\s]*)")]
+    private static partial Regex Field();
+
+    [GeneratedRegex(@"[?&#;](?<name>(?>[^=&#?;\s]+))=(?<value>[^&#?;\s]*)")]
+    private static partial Regex InnerField();
 }

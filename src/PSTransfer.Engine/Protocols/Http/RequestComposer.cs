@@ -71,7 +71,7 @@ internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnec
             var name when HeaderList.Is(name, "Referer") => hop.Referer is null,
             var name when HeaderList.Is(name, "Expect") => !hop.ExpectFailed,
             var name when HeaderList.Is(name, "Proxy-Authorization") && hop.Proxy is not null => true,
-            var name => transfer.IsAtTrustedOrigin || !Secrets.IsSecretName(name),
+            var name => transfer.IsAtTrustedOrigin || !header.IsSecret,
         }),
         .. hop.Proxy is null ? [] : _request.Route.ProxyHeaders,
     ];
