@@ -34,9 +34,10 @@ internal static class AtomicFile
             using (var file = FilePermissions.CreateNew(temporary, isPrivate ? null : target, FileShare.None))
             {
                 file.Write(content);
+                FilePermissions.Inherit(file.SafeFileHandle, target, isPrivate);
             }
 
-            Replace(temporary, target, keepMode: !isPrivate);
+            Replace(temporary, target);
         }
         catch
         {
@@ -49,13 +50,8 @@ internal static class AtomicFile
     public static string FollowLinks(string path) =>
         new FileInfo(path) is { LinkTarget: not null } link ? link.ResolveLinkTarget(returnFinalTarget: true)!.FullName : path;
 
-    public static void Replace(string source, string target, bool keepMode = true)
+    public static void Replace(string source, string target)
     {
-        if (keepMode)
-        {
-            FilePermissions.CopyMode(target, source);
-        }
-
         for (var tries = 1; ; tries++)
         {
             try

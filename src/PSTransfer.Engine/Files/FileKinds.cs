@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using System.Runtime.Versioning;
 using System.Text;
 using Microsoft.Win32.SafeHandles;
 
@@ -9,7 +10,7 @@ internal static class FileKinds
     private const int TypeBits = 0xF000, Regular = 0x8000, Folder = 0x4000;
 
     // .NET has no public way to tell a file's type or identity. These are places in its native shim's FileStatus, in units of 32 bits.
-    private const int StatusLength = 64, ModePlace = 1, InodePlace = 26;
+    private const int StatusLength = 64, ModePlace = 1, UserPlace = 2, GroupPlace = 3, InodePlace = 26;
 
     /// <summary>Whether a path is a device or a pipe, such as /dev/null, which is written in place and never replaced.</summary>
     public static bool IsDevice(string path) =>
@@ -30,6 +31,9 @@ internal static class FileKinds
         return OperatingSystem.IsWindows() || FStat(file, held) != 0
             || (StatusOf(path) is { } named && held.AsSpan(InodePlace, 2).SequenceEqual(named.AsSpan(InodePlace, 2)));
     }
+
+    [UnsupportedOSPlatform("windows")]
+    public static (int User, int Group)? OwnerOf(string path) => StatusOf(path) is { } status ? (status[UserPlace], status[GroupPlace]) : null;
 
     // Windows opens a device or a pipe only as something that exists.
     public static Stream OpenDevice(string path) => IsNull(path)

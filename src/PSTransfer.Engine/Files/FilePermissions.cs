@@ -1,15 +1,17 @@
 using System.Runtime.Versioning;
 using System.Security.AccessControl;
 using System.Security.Principal;
+using Microsoft.Win32.SafeHandles;
 
 namespace PSTransfer.Engine.Files;
 
-/// <summary>Keeps a file that replaces another as private as that was: by its mode, or on Windows by its access list.</summary>
+/// <summary>Gives a file that replaces another the same readers: by its owner, group and mode, or on Windows by its access list.</summary>
 internal static class FilePermissions
 {
     private const UnixFileMode OwnerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+    private const UnixFileMode GroupBits = UnixFileMode.GroupRead | UnixFileMode.GroupWrite | UnixFileMode.GroupExecute;
 
-    // New content with a new owner must not inherit the right to run as its owner.
+    // New content must not inherit the right to run as its owner.
     private const UnixFileMode RunsAsOwner = UnixFileMode.SetUser | UnixFileMode.SetGroup;
 
     /// <summary>Makes a file that from its first byte is no more readable than the one it will replace, or else by its owner alone.</summary>
@@ -18,7 +20,7 @@ internal static class FilePermissions
         var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.ReadWrite, Share = share, BufferSize = 0 };
         if (!OperatingSystem.IsWindows())
         {
-            options.UnixCreateMode = replaced is null ? OwnerOnly : ModeOf(replaced) | OwnerOnly;
+            options.UnixCreateMode = replaced is null || File.Exists(replaced) ? OwnerOnly : null;
             return new(path, options);
         }
 
@@ -31,16 +33,28 @@ internal static class FilePermissions
         return file;
     }
 
-    /// <summary>The mode that a file is made with loses the bits of the umask.</summary>
-    public static void CopyMode(string from, string to)
+    /// <summary>For a file that is about to take another's name. A private one keeps its mode.</summary>
+    public static void Inherit(SafeFileHandle file, string replaced, bool isPrivate = false)
     {
-        if (!OperatingSystem.IsWindows() && ModeOf(from) is { } mode)
+        if (OperatingSystem.IsWindows() || !File.Exists(replaced))
         {
-            File.SetUnixFileMode(to, mode);
+            return;
+        }
+
+        var keepsGroup = UnixOwnership.TryCopyOwner(replaced, file);
+        if (isPrivate)
+        {
+            return;
+        }
+
+        // What the old group could do must not pass to another, whose members were among the others.
+        var mode = File.GetUnixFileMode(replaced) & ~RunsAsOwner;
+        File.SetUnixFileMode(file, keepsGroup ? mode : (mode & ~GroupBits) | (mode & GroupBits & (UnixFileMode)((int)mode << 3)));
+        if (keepsGroup)
+        {
+            UnixOwnership.CopyAccessList(replaced, file);
         }
     }
-
-    private static UnixFileMode? ModeOf(string path) => AtomicFile.ModeOf(path) & ~RunsAsOwner;
 
     [SupportedOSPlatform("windows")]
     private static void SetAccessList(string path, string? model)

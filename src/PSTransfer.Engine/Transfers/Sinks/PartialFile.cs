@@ -138,6 +138,7 @@ internal sealed class PartialFile : IDisposable
         DeleteNote();
         if (replace)
         {
+            FilePermissions.Inherit(_handle, destination);
             AtomicFile.Replace(_path, destination);
         }
         else
