@@ -33,7 +33,39 @@ internal enum Abilities
     /// <summary>Its URLs take name=value fields after a question mark.</summary>
     Query = 4096,
 
-    Web = Upload | Range | Resume | TimeCondition | Login | Method | Headers | Query,
-    FileServer = Upload | Range | Resume | TimeCondition | Login | Folders,
+    /// <summary>What it moves are files, which the options of <see cref="RemoteFileOptions"/> are about.</summary>
+    StoresFiles = 1 << 13,
+    Quote = 1 << 14,
+    Ascii = 1 << 15,
+
+    /// <summary>Gives an uploaded file the permissions that were asked for.</summary>
+    Modes = 1 << 16,
+
+    /// <summary>Tells when a file was last changed.</summary>
+    FileTimes = 1 << 17,
+
+    /// <summary>Holds an upload to a time condition.</summary>
+    ConditionalUpload = 1 << 18,
+
+    /// <summary>Answers what it is sent with a body.</summary>
+    AnswersUploads = 1 << 19,
+    Forms = 1 << 20,
+
+    /// <summary>Goes on giving messages, and has no metadata to ask for.</summary>
+    Feed = 1 << 21,
+
+    /// <summary>Signs its requests by AWS's rules.</summary>
+    Signs = 1 << 22,
+
+    /// <summary>Has ETags, and ranges in uploads.</summary>
+    Http = 1 << 23,
+
+    Web = Upload | Range | Resume | TimeCondition | Login | Method | Headers | Query
+        | FileTimes | ConditionalUpload | AnswersUploads | Forms | Signs | Http,
+    FileServer = Upload | Range | Resume | TimeCondition | Login | Folders | StoresFiles | FileTimes,
+    FtpServer = FileServer | Method | Quote | Ascii | ConditionalUpload,
     Mail = Login | Method | GuardsPassword | Messages,
+    Mailer = Mail | Upload | Headers | Forms,
+    WebSocket = Upload | Login | Headers | Messages | Query | AnswersUploads | Feed | Signs,
+    Broker = Upload | Login | Messages | Feed,
 }

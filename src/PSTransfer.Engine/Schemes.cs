@@ -23,6 +23,10 @@ namespace PSTransfer.Engine;
 /// <param name="StartsWithTls">Whether TLS comes before the protocol's first byte.</param>
 internal sealed record Scheme(string Name, int DefaultPort, bool StartsWithTls, Abilities Abilities, Func<Transfer, IProtocol> Protocol)
 {
+    /// <summary>The ways to log in. Basic stands for any that sends the password itself.</summary>
+    public AuthenticationSchemes Authentication { get; init; } =
+        (Abilities & (Query | GuardsPassword)) != 0 ? AuthenticationSchemes.Any : AuthenticationSchemes.Basic;
+
     public bool Can(Abilities ability) => (Abilities & ability) != 0;
 
     /// <summary>What <see cref="StartTlsMode.Auto"/> comes to: the request shows that TLS is expected, or has a password to guard.</summary>
@@ -36,31 +40,31 @@ internal static class Schemes
     [
         new("http", 80, StartsWithTls: false, Web, transfer => new HttpProtocol(transfer)),
         new("https", 443, StartsWithTls: true, Web, transfer => new HttpProtocol(transfer)),
-        new("file", 0, StartsWithTls: false, FileServer & ~Login, transfer => new FileProtocol(transfer)),
-        new("ftp", 21, StartsWithTls: false, FileServer | Method | StartTls, transfer => new FtpProtocol(transfer)),
-        new("ftps", 990, StartsWithTls: true, FileServer | Method, transfer => new FtpProtocol(transfer)),
-        new("sftp", 22, StartsWithTls: false, FileServer | HostKey, transfer => new SftpProtocol(transfer)),
-        new("scp", 22, StartsWithTls: false, Upload | Login | HostKey, transfer => new ScpProtocol(transfer)),
-        new("smb", 445, StartsWithTls: false, FileServer, transfer => new SmbProtocol(transfer)),
-        new("smbs", 445, StartsWithTls: true, FileServer, transfer => new SmbProtocol(transfer)),
-        new("tftp", 69, StartsWithTls: false, Upload, transfer => new TftpProtocol(transfer)),
-        new("smtp", 25, StartsWithTls: false, Mail | Upload | Headers | StartTls, transfer => new SmtpProtocol(transfer)),
-        new("smtps", 465, StartsWithTls: true, Mail | Upload | Headers, transfer => new SmtpProtocol(transfer)),
-        new("imap", 143, StartsWithTls: false, Mail | Upload | Headers | StartTls, transfer => new ImapProtocol(transfer)),
-        new("imaps", 993, StartsWithTls: true, Mail | Upload | Headers, transfer => new ImapProtocol(transfer)),
+        new("file", 0, StartsWithTls: false, (FileServer & ~Login) | Modes, transfer => new FileProtocol(transfer)),
+        new("ftp", 21, StartsWithTls: false, FtpServer | StartTls, transfer => new FtpProtocol(transfer)),
+        new("ftps", 990, StartsWithTls: true, FtpServer, transfer => new FtpProtocol(transfer)),
+        new("sftp", 22, StartsWithTls: false, FileServer | HostKey | Quote | Modes | ConditionalUpload, transfer => new SftpProtocol(transfer)),
+        new("scp", 22, StartsWithTls: false, Upload | Login | HostKey | StoresFiles | Modes | FileTimes, transfer => new ScpProtocol(transfer)),
+        new("smb", 445, StartsWithTls: false, FileServer, transfer => new SmbProtocol(transfer)) { Authentication = AuthenticationSchemes.Ntlm },
+        new("smbs", 445, StartsWithTls: true, FileServer, transfer => new SmbProtocol(transfer)) { Authentication = AuthenticationSchemes.Ntlm },
+        new("tftp", 69, StartsWithTls: false, Upload | StoresFiles | Ascii, transfer => new TftpProtocol(transfer)),
+        new("smtp", 25, StartsWithTls: false, Mailer | StartTls, transfer => new SmtpProtocol(transfer)),
+        new("smtps", 465, StartsWithTls: true, Mailer, transfer => new SmtpProtocol(transfer)),
+        new("imap", 143, StartsWithTls: false, Mailer | StartTls, transfer => new ImapProtocol(transfer)),
+        new("imaps", 993, StartsWithTls: true, Mailer, transfer => new ImapProtocol(transfer)),
         new("pop3", 110, StartsWithTls: false, Mail | StartTls, transfer => new Pop3Protocol(transfer)),
         new("pop3s", 995, StartsWithTls: true, Mail, transfer => new Pop3Protocol(transfer)),
         new("ldap", 389, StartsWithTls: false, Login | GuardsPassword | StartTls, transfer => new LdapProtocol(transfer)),
-        new("ldaps", 636, StartsWithTls: true, Login, transfer => new LdapProtocol(transfer)),
-        new("ws", 80, StartsWithTls: false, Upload | Login | Headers | Messages | Query, transfer => new WebSocketProtocol(transfer)),
-        new("wss", 443, StartsWithTls: true, Upload | Login | Headers | Messages | Query, transfer => new WebSocketProtocol(transfer)),
-        new("mqtt", 1883, StartsWithTls: false, Upload | Login | Messages, transfer => new MqttProtocol(transfer)),
-        new("mqtts", 8883, StartsWithTls: true, Upload | Login | Messages, transfer => new MqttProtocol(transfer)),
+        new("ldaps", 636, StartsWithTls: true, Login | GuardsPassword, transfer => new LdapProtocol(transfer)),
+        new("ws", 80, StartsWithTls: false, WebSocket, transfer => new WebSocketProtocol(transfer)),
+        new("wss", 443, StartsWithTls: true, WebSocket, transfer => new WebSocketProtocol(transfer)),
+        new("mqtt", 1883, StartsWithTls: false, Broker, transfer => new MqttProtocol(transfer)),
+        new("mqtts", 8883, StartsWithTls: true, Broker, transfer => new MqttProtocol(transfer)),
         new("dict", 2628, StartsWithTls: false, None, transfer => new DictProtocol(transfer)),
         new("gopher", 70, StartsWithTls: false, None, transfer => new GopherProtocol(transfer)),
         new("gophers", 70, StartsWithTls: true, None, transfer => new GopherProtocol(transfer)),
-        new("telnet", 23, StartsWithTls: false, Upload | Login, transfer => new TelnetProtocol(transfer)),
-        new("rtsp", 554, StartsWithTls: false, Upload | Login | Method | Headers | Query, transfer => new RtspProtocol(transfer)),
+        new("telnet", 23, StartsWithTls: false, Upload | Login | AnswersUploads, transfer => new TelnetProtocol(transfer)),
+        new("rtsp", 554, StartsWithTls: false, Upload | Login | Method | Headers | Query | AnswersUploads | Forms, transfer => new RtspProtocol(transfer)),
         new("rtmp", 1935, StartsWithTls: false, Query, transfer => new RtmpProtocol(transfer)),
         new("rtmps", 443, StartsWithTls: true, Query, transfer => new RtmpProtocol(transfer)),
     ];

@@ -1,15 +1,20 @@
 using PSTransfer.Engine.Urls;
+using static PSTransfer.Engine.Abilities;
 
 namespace PSTransfer.Engine.Transfers;
 
-/// <summary>Keeps an option from being passed over in silence by a scheme that has no use for it.</summary>
+/// <summary>
+/// Keeps an option from being passed over where it would have changed the result. One that cannot, such as an FTP option
+/// for an HTTP URL, is let through, so that one session or one call can serve several schemes.
+/// </summary>
 internal static class Applicability
 {
-    public static void Require(TransferRequest request, Scheme scheme)
+    /// <param name="isFolder">Null until a file server has said what the URL names.</param>
+    public static void Require(TransferRequest request, Scheme scheme, bool? isFolder = null)
     {
-        if (Unused(request, scheme) is { } unused)
+        if (request.Conventions.RefusesUnusedOptions)
         {
-            throw new TransferException(TransferErrorCode.InvalidUsage, $"{unused} cannot work with {scheme.Name} URLs.");
+            Refuse(Unused(request, scheme, isFolder), scheme);
         }
     }
 
@@ -17,33 +22,114 @@ internal static class Applicability
     public static void RequireOfAdditions(TransferRequest original, TransferRequest changed)
     {
         var name = UrlParser.SchemeLength(changed.Uri) is > 0 and var length ? changed.Uri[..length] : changed.DefaultScheme;
-        if (Schemes.Find(name.ToLowerInvariant()) is { } scheme && Unused(original, scheme) != Unused(changed, scheme))
+        if (Schemes.Find(name.ToLowerInvariant()) is { } scheme)
         {
-            Require(changed, scheme);
+            Refuse(Unused(changed, scheme, isFolder: null).Except(Unused(original, scheme, isFolder: null)), scheme);
         }
     }
 
-    private static string? Unused(TransferRequest request, Scheme scheme)
+    /// <summary>Refuses what only the protocol can know to be of no use.</summary>
+    public static void RefuseUnused(this Transfer transfer, string? option)
     {
-        var hasTls = scheme.StartsWithTls || scheme.Can(Abilities.StartTls);
-        return request switch
+        if (transfer.Request.Conventions.RefusesUnusedOptions)
         {
-            { Body: not null } when !scheme.Can(Abilities.Upload) => "A body or an upload",
-            { Body.Parts: not null } when !scheme.Can(Abilities.Headers) => "-Form",
-            { Range: not null } when !scheme.Can(Abilities.Range) => "-Range",
-            { Resume: true } when !scheme.Can(Abilities.Resume) => "-Resume",
-            { IfModifiedSince: not null } when !scheme.Can(Abilities.TimeCondition) => "-IfModifiedSince",
-            { UserName: not null } or { Token: not null } when !scheme.Can(Abilities.Login) => "A login",
-            { Method: not (null or "GET" or "HEAD" or "PUT") } when !scheme.Can(Abilities.Method) => "-Method",
-            { Method: "PUT", Body: null } when !scheme.Can(Abilities.Query) || !scheme.Can(Abilities.Method) => "-Method PUT without -InFile or -Body",
-            { Query.Length: > 0 } when !scheme.Can(Abilities.Query) => "A dictionary as -Body",
-            { Recurse: true } when !scheme.Can(Abilities.Folders) => "-Recurse",
-            { UseTls: StartTlsMode.Required } when !hasTls => "-UseTls Required",
-            { UseTls: StartTlsMode.Never } when scheme.StartsWithTls => "-UseTls Never",
-            { Ssh.HostKeyFingerprint: not null } when !scheme.Can(Abilities.HostKey) => "-HostKeyFingerprint",
-            { Tls.PinnedPublicKey: not null } when !hasTls => "-PinnedPublicKey",
-            { Tls.RequireStaple: true } when !hasTls => "-RequireStaple",
-            _ => null,
-        };
+            Refuse([option], transfer.Scheme);
+        }
+    }
+
+    private static void Refuse(IEnumerable<string?> options, Scheme scheme)
+    {
+        if (options.FirstOrDefault(option => option is not null) is { } unused)
+        {
+            throw new TransferException(TransferErrorCode.InvalidUsage, $"{unused} cannot work with {scheme.Name} URLs.");
+        }
+    }
+
+    private static IEnumerable<string?> Unused(TransferRequest request, Scheme scheme, bool? isFolder) =>
+    [
+        .. OfAnyRequest(request, scheme),
+        .. OfLogin(request, scheme),
+        .. OfTrust(request, scheme),
+        .. request.Body is null ? OfDownload(request, scheme, scheme.Can(Abilities.Folders) ? isFolder : false) : OfUpload(request, scheme),
+    ];
+
+    private static string? If(bool isUnused, string option) => isUnused ? option : null;
+
+    private static bool HasTimeCondition(TransferRequest request) => (request.IfModifiedSince ?? request.IfUnmodifiedSince) is not null;
+
+    private static bool HasFile(TransferRequest request) => (request.Output.Path ?? request.Output.Folder) is not null;
+
+    private static string?[] OfAnyRequest(TransferRequest request, Scheme scheme) =>
+    [
+        If(request.Body is not null && !scheme.Can(Upload), "A body or an upload"),
+        If(request.Range is not null && !scheme.Can(Abilities.Range), "-Range"),
+        If(request.Resume && !scheme.Can(Resume), "-Resume"),
+        If(HasTimeCondition(request) && !scheme.Can(TimeCondition), "-IfModifiedSince"),
+        If(request.Method is not (null or "GET" or "HEAD" or "PUT") && !scheme.Can(Method), "-Method"),
+        If(request.HeadOnly && scheme.Can(Feed), "-Method HEAD"),
+        If(request.Query is { Length: > 0 } && !scheme.Can(Query), "A dictionary as -Body"),
+        If(request.Recurse && !scheme.Can(Abilities.Folders), "-Recurse"),
+        If(request.RemoteFile.Quote is [_, ..] && !scheme.Can(Quote), "Quote"),
+        If(request.RemoteFile.Ascii && scheme.Can(StoresFiles) && !scheme.Can(Ascii), "Ascii"),
+        If(request.RemoteFile.FileMode is not null && !scheme.Can(Modes) && (scheme.Can(StoresFiles) || request.Body is not null), "FileMode"),
+        If((request.Http.EtagCompareFile ?? request.Http.EtagSaveFile) is not null && !scheme.Can(Http), "An ETag file"),
+    ];
+
+    private static string?[] OfLogin(TransferRequest request, Scheme scheme)
+    {
+        var schemes = request.Authentication.Schemes;
+        var isOffered = schemes == AuthenticationSchemes.None || (schemes & scheme.Authentication) != 0;
+        return
+        [
+            If((request.UserName is not null || request.Token is not null) && !scheme.Can(Login), "A login"),
+            If(request.Token is not null && !scheme.Authentication.HasFlag(AuthenticationSchemes.Bearer), "-Token"),
+            If(request.UserName == "" && !scheme.Authentication.HasFlag(AuthenticationSchemes.Negotiate), "The current user's own login"),
+            If(!isOffered && scheme.Can(Login), $"{schemes} authentication"),
+            If(request.Authentication.AwsSigV4 is not null && !scheme.Can(Signs), "AwsSigV4"),
+        ];
+    }
+
+    private static string?[] OfTrust(TransferRequest request, Scheme scheme)
+    {
+        var hasTls = scheme.StartsWithTls || (scheme.Can(StartTls) && request.UseTls != StartTlsMode.Never);
+        return
+        [
+            If(request.UseTls == StartTlsMode.Required && !hasTls, "-UseTls Required"),
+            If(request.UseTls == StartTlsMode.Never && scheme.StartsWithTls, "-UseTls Never"),
+            If(request.Ssh.HostKeyFingerprint is not null && !scheme.Can(HostKey), "-HostKeyFingerprint"),
+            If(request.Ssh.HostKeyMd5 is not null && !scheme.Can(HostKey), "HostKeyMd5"),
+            If(request.Tls.PinnedPublicKey is not null && !hasTls, "-PinnedPublicKey"),
+            If(request.Tls.RequireStaple && !hasTls, "-RequireStaple"),
+        ];
+    }
+
+    private static string?[] OfDownload(TransferRequest request, Scheme scheme, bool? isFolder) =>
+    [
+        If(request.Method == "PUT" && !(scheme.Can(Query) && scheme.Can(Method)), "-Method PUT without -InFile or -Body"),
+        If(request.RemoteFile.Append && scheme.Can(StoresFiles), "Append without an upload"),
+        If(request.Output.RemoteTime && HasFile(request) && !scheme.Can(FileTimes), "RemoteTime"),
+        If(isFolder == true && (request.Range is not null || request.Resume), "-Range or -Resume for a listing"),
+        If(isFolder == true && HasTimeCondition(request), "-IfModifiedSince for a listing"),
+        If(request.RemoteFile.ListOnly && scheme.Can(StoresFiles) && isFolder == false, "ListOnly for a file"),
+    ];
+
+    private static string?[] OfUpload(TransferRequest request, Scheme scheme)
+    {
+        var (output, remote, isAnswered) = (request.Output, request.RemoteFile, scheme.Can(AnswersUploads));
+        var isAnswerSaved = isAnswered && HasFile(request);
+        return
+        [
+            If(request.Body!.Parts is not null && !scheme.Can(Forms), "-Form"),
+            If(request.Method is "GET" or "HEAD" && scheme.Can(StoresFiles), $"-Method {request.Method} with an upload"),
+            If(request.Range is not null && !scheme.Can(Http), "-Range for an upload"),
+            If(HasTimeCondition(request) && !scheme.Can(ConditionalUpload), "A time condition for an upload"),
+            If(output.Checksum is not null && !isAnswered, "-Checksum for an upload"),
+            If(HasFile(request) && !isAnswered, "-OutFile for an upload"),
+            If(output.IfExists is not (null or ExistingFileAction.Replace) && !isAnswerSaved, "IfExists for an upload"),
+            If(output.RemoteTime && !(isAnswerSaved && scheme.Can(FileTimes)), "RemoteTime for an upload"),
+            If(remote.Append && !scheme.Can(Abilities.Folders), "Append"),
+            If(remote.CreateFolders && scheme.Can(StoresFiles) && !scheme.Can(Abilities.Folders), "CreateFolders"),
+            If(remote.ListOnly && scheme.Can(StoresFiles), "ListOnly for an upload"),
+        ];
     }
 }

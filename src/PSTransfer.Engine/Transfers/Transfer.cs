@@ -92,7 +92,8 @@ internal sealed class Transfer : IDisposable
 
     /// <summary>The HTTP proxy that is to fetch the present URL for us. FTP that needs TLS or commands of its own takes a tunnel instead.</summary>
     public Proxy? ForwardingProxy =>
-        Url.Scheme == "ftp" && (StartTls != StartTlsMode.Never || Request is { Ftp.ProtectControlOnly: true } or { RemoteFile.Quote: not null })
+        Url.Scheme == "ftp"
+            && (StartTls != StartTlsMode.Never || Request.Ftp.ProtectControlOnly || Request.RemoteFile is { Quote: not null } or { Append: true })
             ? null
             : _route.ForwardingProxyFor(Url);
 
@@ -112,11 +113,7 @@ internal sealed class Transfer : IDisposable
         try
         {
             MoveTo(Url);
-            if (Request.Conventions.RefusesUnusedOptions)
-            {
-                Applicability.Require(Request, Scheme);
-            }
-
+            Applicability.Require(Request, Scheme);
             await (ForwardingProxy is null ? Scheme : Schemes.Find("http")!).Protocol(this).RunAsync();
             return null;
         }

@@ -88,13 +88,13 @@ internal sealed class FtpProtocol(Transfer transfer) : IProtocol
             throw new TransferException(code, fault);
         }
 
+        Applicability.Require(_request, transfer.Scheme, path.IsFolder);
         transfer.RefuseUnused(_request switch
         {
-            { RemoteFile.FileMode: not null } => "FileMode",
             { Ftp.ProtectControlOnly: true, UseTls: StartTlsMode.Never } => "ProtectControlOnly under -UseTls Never",
             { Resume: true } or { Range: not null } when IsText(path) => "-Resume or -Range in ASCII mode",
             _ when CustomCommand is not null && !path.IsFolder => "-Method, which replaces a folder's LIST,",
-            _ => transfer.UnusedByAnyFileServer(path.IsFolder),
+            _ => null,
         });
     }
 

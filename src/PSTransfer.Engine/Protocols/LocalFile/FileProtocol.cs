@@ -14,12 +14,7 @@ internal sealed class FileProtocol(Transfer transfer) : IProtocol
     public Task RunAsync()
     {
         var path = transfer.Url.ToLocalPath();
-        transfer.RefuseUnused(_request.RemoteFile switch
-        {
-            { Quote: [_, ..] } => "Quote",
-            { Ascii: true } => "Ascii",
-            _ => transfer.UnusedByAnyFileServer(Directory.Exists(path)),
-        });
+        Applicability.Require(_request, transfer.Scheme, Directory.Exists(path));
         var upload = transfer.UploadToStore();
         if (_request.RemoteFile.CreateFolders && (upload is not null || Path.EndsInDirectorySeparator(path)))
         {

@@ -31,12 +31,6 @@ internal sealed class MqttProtocol(Transfer transfer) : IProtocol
 
     public async Task RunAsync()
     {
-        transfer.RefuseUnused(transfer.Request switch
-        {
-            { HeadOnly: true } => "-Method HEAD",
-            { Body: not null, Output.Checksum: not null } => "-Checksum for an upload",
-            _ => null,
-        });
         var (topic, greeting) = (Topic(), Greeting());
         using var connection = await transfer.ConnectAsync();
         transfer.Use(connection, isReused: false);

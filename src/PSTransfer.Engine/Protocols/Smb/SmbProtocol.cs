@@ -20,7 +20,6 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
     public async Task RunAsync()
     {
         var (share, path) = SplitUrl();
-        RefuseUnusedOptions();
         var login = transfer.FindLogin() is { User.Length: > 0 } found ? found : null;
         var key = transfer.ConnectionKey(transfer.Scheme.StartsWithTls, login?.Key, share);
         (_channel, var isReused) = await ConnectionPool.Shared.RentAsync(key, () => ConnectAsync(login, share), mayMultiplex: false, transfer.Cancel);
@@ -60,20 +59,6 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
                 TransferErrorCode.MalformedUrl, $"{transfer.Url} names no share. Write {transfer.Url.Scheme}://host/share/path.");
     }
 
-    private void RefuseUnusedOptions() => transfer.RefuseUnused(_request switch
-    {
-        { Token: not null } => "-Token",
-        { UserName: "" } => "The current user's own login",
-        { Authentication.Schemes: not AuthenticationSchemes.None and var schemes } when !schemes.HasFlag(AuthenticationSchemes.Ntlm) =>
-            $"{schemes} authentication",
-        { RemoteFile.Ascii: true } => "Ascii",
-        { RemoteFile.FileMode: not null } => "FileMode",
-        { RemoteFile.Quote: [_, ..] } => "Quote",
-        { Body: not null } and ({ IfModifiedSince: not null } or { IfUnmodifiedSince: not null }) => "A time condition for an upload",
-        { Body: not null } => transfer.UnusedByAnyFileServer(isFolder: false),
-        _ => null,
-    });
-
     private async Task<SmbChannel> ConnectAsync(Login? login, string share)
     {
         var channel = new SmbChannel(await transfer.ConnectAsync());
@@ -96,7 +81,7 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
         await CreateFoldersAsync(path, namesFolder ? path.Length : 0);
         var file = await OpenAsync(path, AccessMask.GENERIC_READ, CreateDisposition.FILE_OPEN, namesFolder ? CreateOptions.FILE_DIRECTORY_FILE : 0);
         transfer.NoteAnswer();
-        transfer.RefuseUnused(transfer.UnusedByAnyFileServer(file.IsFolder));
+        Applicability.Require(_request, transfer.Scheme, file.IsFolder);
         if (!file.IsFolder)
         {
             await DownloadAsync(file);

@@ -22,14 +22,6 @@ internal sealed class ScpProtocol(Transfer transfer) : IProtocol
 
     public Task RunAsync()
     {
-        transfer.RefuseUnused(transfer.Request.RemoteFile switch
-        {
-            { Append: true } => "Append",
-            { Ascii: true } => "Ascii",
-            { CreateFolders: true } => "CreateFolders",
-            { Quote: [_, ..] } => "Quote",
-            _ => transfer.UnusedByAnyFileServer(isFolder: false),
-        });
         if (_upload is { Length: null })
         {
             throw new TransferException(UploadFailed, "SCP must know an upload's size beforehand. Use sftp://.");

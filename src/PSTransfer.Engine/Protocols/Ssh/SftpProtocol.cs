@@ -17,12 +17,8 @@ internal sealed class SftpProtocol(Transfer transfer) : IProtocol
 
     public async Task RunAsync()
     {
-        transfer.RefuseUnused(_request switch
-        {
-            { RemoteFile.Ascii: true } => "Ascii",
-            _ when transfer.QuoteCommands('+').Any() => "A quote command that starts with +",
-            _ => transfer.UnusedByAnyFileServer(NamesFolder),
-        });
+        Applicability.Require(_request, transfer.Scheme, NamesFolder);
+        transfer.RefuseUnused(transfer.QuoteCommands('+').Any() ? "A quote command that starts with +" : null);
         await SshSession.UseAsync(transfer, BeginAsync, (session, found) => ConverseAsync(new(transfer, session.Sftp!), found));
         EmitEntries();
     }

@@ -47,14 +47,5 @@ internal sealed record TftpRequest(TftpPacket Packet, int BlockSize)
         {
             throw new TransferException(TransferErrorCode.NotSupported, $"TFTP runs over UDP, which cannot go through {stream}.");
         }
-
-        transfer.RefuseUnused(transfer.Request.RemoteFile switch
-        {
-            { Append: true } => "Append",
-            { CreateFolders: true } => "CreateFolders",
-            { FileMode: not null } => "FileMode",
-            { Quote: [_, ..] } => "Quote",
-            _ => transfer.UnusedByAnyFileServer(isFolder: false),
-        });
     }
 }

@@ -20,11 +20,6 @@ internal sealed class WebSocketProtocol(Transfer transfer) : IProtocol
 
     public async Task RunAsync()
     {
-        if (transfer.Request is { Conventions.RefusesUnusedOptions: true } and ({ Body.Parts: not null } or { HeadOnly: true }))
-        {
-            throw new TransferException(TransferErrorCode.InvalidUsage, $"-Form and -Method cannot work with {transfer.Url.Scheme} URLs.");
-        }
-
         // The body is a message, and no part of the handshake.
         (var message, transfer.Upload) = (transfer.Upload, null);
         using var upgrade = new WebSocketUpgrade(transfer);

@@ -43,27 +43,6 @@ internal static class FileRequests
     public static int? ParseMode(string text) =>
         text.Length > 0 && text.TrimStart('0').Length <= 4 && text.All(digit => digit is >= '0' and <= '7') ? Convert.ToInt32(text, 8) : null;
 
-    /// <summary>Refuses an option that this scheme cannot honour, unless such options are passed over.</summary>
-    public static void RefuseUnused(this Transfer transfer, string? option)
-    {
-        if (option is not null && transfer.Request.Conventions.RefusesUnusedOptions)
-        {
-            throw new TransferException(TransferErrorCode.InvalidUsage, $"{option} cannot work with {transfer.Url}.");
-        }
-    }
-
-    /// <summary>The option, if there is one, that has no meaning for a listing, an upload or a download.</summary>
-    public static string? UnusedByAnyFileServer(this Transfer transfer, bool isFolder) => transfer.Request switch
-    {
-        { Token: not null } => "-Token",
-        { Body: null, RemoteFile.Append: true } => "Append without an upload",
-        { Body: not null, Range: not null } => "-Range for an upload",
-        { Body: not null, Output.Checksum: not null } => "-Checksum for an upload",
-        { Range: not null } or { Resume: true } when isFolder => "-Range or -Resume for a listing",
-        { RemoteFile.ListOnly: true } when !isFolder => "ListOnly for a file",
-        _ => null,
-    };
-
     /// <summary>The quote commands with this prefix, or with none. An asterisk after it lets the command fail.</summary>
     public static IEnumerable<(string Command, bool MayFail)> QuoteCommands(this Transfer transfer, char? prefix) =>
         from given in transfer.Request.RemoteFile.Quote ?? []
