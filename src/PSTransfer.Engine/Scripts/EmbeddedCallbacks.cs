@@ -5,7 +5,7 @@ namespace PSTransfer.Engine.Scripts;
 /// <summary>Finds accept-all callbacks and settings in code that is only text to its host: C# for Add-Type, or PowerShell inside YAML.</summary>
 internal static partial class EmbeddedCallbacks
 {
-    private const string True = @"(?:\{\s*(?:param\s*\([^()]*\)\s*;?\s*)?(?:return\s+)?\$?true\s*;?\s*\}|=>\s*true\b)";
+    private const string True = @"(?:\{\s*(?:param\s*\([^()]*\)\s*(?:;\s*)?)?(?:return\s+)?\$?true\s*(?:;\s*)?\}|=>\s*true\b)";
 
     private const string Delegate = @"\s*(?:static\s+)?(?:delegate\s*)?(?:\([^()]{0,400}\)\s*)?(?:=>\s*(?=\{))?" + True;
 

@@ -63,12 +63,13 @@ internal sealed record ScriptFile(string Path, string Text, ScriptFile.Language 
 
     public IEnumerable<InsecureTransferInfo> Locate(IEnumerable<Hit> hits)
     {
-        var (line, counted) = (1, 0);
+        var (line, lineBreak, counted) = (1, -1, 0);
         foreach (var hit in hits.DistinctBy(each => each.Offset).OrderBy(each => each.Offset))
         {
             var offset = Math.Min(hit.Offset, Text.Length);
+            lineBreak = Text.AsSpan(counted..offset).LastIndexOf('\n') is >= 0 and var last ? counted + last : lineBreak;
             (line, counted) = (line + Text.AsSpan(counted..offset).Count('\n'), offset);
-            var column = offset - Text.AsSpan(0, offset).LastIndexOf('\n');
+            var column = offset - lineBreak;
             yield return new() { Path = Path, Line = line, Column = column, Text = PrintableText.Line(hit.Text), Remedy = hit.Remedy };
         }
     }

@@ -8,6 +8,7 @@ internal sealed class ShellLexer(string text, int offset, char continuation)
     private const int MaxDepth = 32;
 
     private readonly List<List<Word>> _commands = [];
+    private readonly Dictionary<char, (int From, int Found)> _searches = [];
     private int _at;
 
     // In a batch file it only parts folders, as in "C:\tools\".
@@ -40,7 +41,7 @@ internal sealed class ShellLexer(string text, int offset, char continuation)
             {
                 _at = LineEnd();
             }
-            else if (text[_at] == '(' && depth < MaxDepth && text.AsSpan(_at, LineEnd() - _at).Contains(')'))
+            else if (text[_at] == '(' && depth < MaxDepth && Next(')', _at) < LineEnd())
             {
                 End();
                 ReadNested(1, ')', depth);
@@ -113,9 +114,9 @@ internal sealed class ShellLexer(string text, int offset, char continuation)
     // What would end a quotation that starts here. An array's parentheses count, and the apostrophe of "don't" does not.
     private char? Closer() => text[_at] switch
     {
-        '(' when Peek(-1) == '=' && text.IndexOf(')', _at) >= 0 => ')',
+        '(' when Peek(-1) == '=' && Next(')', _at) < text.Length => ')',
         '\'' when char.IsLetter(Peek(-1)) && Peek(-2) != '-' && (char.IsLetter(Peek(1)) || Peek(1) == ' ') => null,
-        '\'' or '"' when text.IndexOf(text[_at], _at + 1) >= 0 => text[_at],
+        '\'' or '"' when Next(text[_at], _at + 1) < text.Length => text[_at],
         _ => null,
     };
 
@@ -129,7 +130,7 @@ internal sealed class ShellLexer(string text, int offset, char continuation)
             {
                 // A space takes the place of the backslash, so that offsets hold.
                 var isEscape = quote != '\'' && IsBackslash && Peek(1) is '"' or '\\' or '$' or '`';
-                content.Append(isEscape ? " " + text[++_at] : text[_at]);
+                content.Append(' ', isEscape ? 1 : 0).Append(text[isEscape ? ++_at : _at]);
                 _at++;
             }
         }
@@ -142,7 +143,7 @@ internal sealed class ShellLexer(string text, int offset, char continuation)
     private bool TryReadSubstitution(int depth, StringBuilder word)
     {
         var start = _at;
-        var isBackquoted = text[_at] == '`' && text.AsSpan(_at + 1, LineEnd() - _at - 1).Contains('`');
+        var isBackquoted = text[_at] == '`' && Next('`', _at + 1) < LineEnd();
         if (depth >= MaxDepth || !(isBackquoted || (text[_at] == '$' && Peek(1) == '(')))
         {
             return false;
@@ -173,5 +174,16 @@ internal sealed class ShellLexer(string text, int offset, char continuation)
 
     private char Peek(int ahead) => (uint)(_at + ahead) < text.Length ? text[_at + ahead] : '\0';
 
-    private int LineEnd() => text.IndexOf('\n', _at) is >= 0 and var end ? end : text.Length;
+    private int LineEnd() => Next('\n', _at);
+
+    /// <summary>The character's next place, or the text's length. It is remembered, as a long line would have it sought again and again.</summary>
+    private int Next(char character, int from)
+    {
+        if (!_searches.TryGetValue(character, out var search) || from < search.From || from > search.Found)
+        {
+            _searches[character] = search = (from, text.IndexOf(character, from) is >= 0 and var found ? found : text.Length);
+        }
+
+        return search.Found;
+    }
 }

@@ -5,6 +5,7 @@ internal sealed class ShellScanner
 {
     private const int MaxDepth = 8;
     private const int MaxVariableWords = 256;
+    private const int MaxExpansion = 32 << 20, WordCost = 16;
 
     // What these are given is text, or the name of a package or a file.
     private static readonly HashSet<string> Inert =
@@ -22,6 +23,7 @@ internal sealed class ShellScanner
     ];
 
     private readonly Dictionary<string, List<Word>> _variables = [];
+    private long _expanded;
 
     public List<Hit> Hits { get; } = [];
 
@@ -46,31 +48,38 @@ internal sealed class ShellScanner
             Hits.Add(hit);
         }
 
+        // A program's first mention has all the later words searched, but curl's options end at "--".
+        HashSet<string> searched = [];
         var isAtProgram = true;
         for (var index = 0; index < words.Count; index++)
         {
-            var word = words[index];
-            if (isAtProgram && Inert.Contains(word.Program.Length == 0 ? word.Text : word.Program))
+            var (word, program) = (words[index], words[index].Program);
+            if (isAtProgram && Inert.Contains(program.Length == 0 ? word.Text : program))
             {
                 return;
             }
 
-            if (!word.Text.Contains('=') && InsecureOptions.Knows(word.Program)
-                && InsecureOptions.Find(word.Program, words.Skip(index + 1)).ToList() is [_, ..] hits)
+            if (word.Text == "--")
+            {
+                searched.ExceptWith(["curl", "invoke-curl"]);
+            }
+
+            if (!word.Text.Contains('=') && InsecureOptions.Knows(program) && searched.Add(program)
+                && InsecureOptions.Find(program, words.Skip(index + 1)).ToList() is [_, ..] hits)
             {
                 Hits.AddRange(hits);
                 return;
             }
 
             Hits.AddRange(InsecureOptions.FindAnywhere(word, words.ElementAtOrDefault(index + 1)));
-            if (word.Program is "curl" or "wget" && isAtProgram)
+            if (program is "curl" or "wget" && isAtProgram)
             {
                 return;
             }
 
             Remember(words, index);
             ScanQuoted(word, depth);
-            isAtProgram &= Wrappers.Contains(word.Program)
+            isAtProgram &= Wrappers.Contains(program)
                 || word.Text is "RUN" or "CMD" or "ENTRYPOINT" or ['-', ..] or [_, .., ':'] || word.Text.Contains('=');
         }
     }
@@ -111,6 +120,12 @@ internal sealed class ShellScanner
     private IEnumerable<Word> Expand(Word word) =>
         word.Text is ['$' or '%', ..]
         && _variables.TryGetValue(word.Text.Replace("[@]", "").Trim('$', '{', '}', '%'), out var value) && value.Count > 0
-            ? value
+            ? Counted(value)
             : [word.Default];
+
+    // A few characters can name a long value, again and again.
+    private List<Word> Counted(List<Word> value) => (_expanded += value.Sum(word => (long)word.Text.Length + WordCost)) <= MaxExpansion
+        ? value
+        : throw new TransferException(
+            TransferErrorCode.TooLarge, $"The script was not searched: its variables expand to more than {MaxExpansion >> 20} MiB.");
 }

@@ -29,7 +29,7 @@ internal static partial class YamlCommands
                 continue;
             }
 
-            var entry = Entry().Match(lines[index] = line = Comment().Replace(line, comment => Blank(comment.Value)));
+            var entry = Entry().Match(lines[index] = line = WithoutComment(line));
             var (key, value, isItem) = (entry.Groups["key"], entry.Groups["value"].Value.TrimEnd(), entry.Groups["dash"].Success);
             blockIndent = key.Success ? key.Index : indent;
             block = IsProse(key.Value) && value.Length > 0 ? Block.Prose
@@ -53,11 +53,21 @@ internal static partial class YamlCommands
         key.ToLowerInvariant() is "name" or "displayname" or "description" or "title" or "summary" or "label"
             or "msg" or "message" or "comment" or "note" or "notes";
 
+    // After a value, a # that has a quote behind it may be inside a string.
+    private static string WithoutComment(string line)
+    {
+        var from = line.AsSpan().TrimStart() is ['#', ..] ? 0 : line.AsSpan().LastIndexOfAny('"', '\'') + 1;
+        var start = line.IndexOf('#', from);
+        while (start > 0 && !char.IsWhiteSpace(line[start - 1]))
+        {
+            start = line.IndexOf('#', start + 1);
+        }
+
+        return start < 0 ? line : line[..start].PadRight(line.Length);
+    }
+
     private static string Blank(string text) => new(' ', text.Length);
 
     [GeneratedRegex(@"^\s*(?<dash>-(?:\s+|$))*(?:(?<key>[\w.-]+):(?:\s+|$))?(?<value>.*)")]
     private static partial Regex Entry();
-
-    [GeneratedRegex("""(?<!\S)#(?:[^"']*$|(?<=^\s*#).*)""")]
-    private static partial Regex Comment();
 }
