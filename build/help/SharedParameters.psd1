@@ -20,7 +20,7 @@
     MaximumTlsVersion        = 'The newest TLS version to offer.'
     CipherSuite              = 'The cipher suites to offer, by IANA or OpenSSL name.'
     ServerName               = 'The name to send in the handshake and to find in the certificate, in place of the host in the URL.'
-    TlsOption                = 'Rare TLS options, as a hashtable: Curve, SrpUserName, SrpPassword and NoAlpn.'
+    TlsOption                = 'Rare TLS options, as a hashtable: Curve, SignatureAlgorithm, SrpUserName, SrpPassword and NoAlpn.'
     Resolve                  = 'Addresses to use for a name, in the syntax of curl --resolve: host:port:address. The name is still the one verified.'
     ConnectTo                = 'Another place to connect to, in the syntax of curl --connect-to: host:port:other-host:other-port. The original name is still the one verified.'
     Proxy                    = 'An http, https, socks4, socks4a, socks5 or socks5h proxy. Without it the proxy variables apply, and then the system settings.'

@@ -16,7 +16,8 @@ internal sealed record ProbeResult(
         [.. (IsOfferFree ? ServerIdentity : Handshake.ServerIdentity)?.Chain.Select(WithAddress) ?? []];
 
     // Whoever limits the offer wants the certificate that goes with it, not the one that a wider hello brought out.
-    private bool IsOfferFree => Handshake.Context.Options is { MinimumTlsVersion: null, MaximumTlsVersion: null, CipherSuite: null, Curve: null };
+    private bool IsOfferFree =>
+        Handshake.Context.Options is { MinimumTlsVersion: null, MaximumTlsVersion: null, CipherSuite: null, Curve: null, SignatureAlgorithm: null };
 
     public TlsEndpointReport ToReport()
     {

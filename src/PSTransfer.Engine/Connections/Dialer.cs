@@ -80,14 +80,19 @@ internal sealed class Dialer(RouteOptions options, TransferLog log)
 
     private void Configure(Socket socket)
     {
-        const int LongestKeepAlive = 32767;
+        const int LongestKeepAlive = 32767, MostProbes = 127;
         socket.NoDelay = options.TcpNoDelay;
+        TrafficClass.Apply(socket, options);
         if (options.KeepAliveSeconds > 0)
         {
             var seconds = Math.Min(options.KeepAliveSeconds, LongestKeepAlive);
             socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.KeepAlive, true);
             socket.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveTime, seconds);
             socket.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveInterval, seconds);
+            if (options.KeepAliveCount > 0)
+            {
+                socket.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveRetryCount, Math.Min(options.KeepAliveCount, MostProbes));
+            }
         }
     }
 }

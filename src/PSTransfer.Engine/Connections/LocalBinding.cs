@@ -37,9 +37,15 @@ internal static class LocalBinding
         }
     }
 
-    /// <summary>As in curl, "if!" and "host!" say which kind of name follows.</summary>
+    /// <summary>As in curl, "if!" and "host!" say which kind of name follows, and "ifhost!" is followed by one of each.</summary>
     public static async Task<IPAddress> AddressOfAsync(string given, Socket socket, CancellationToken cancel)
     {
+        if (given.Split('!', 3) is ["ifhost", var deviceName, var host])
+        {
+            await AddressOfAsync($"if!{deviceName}", socket, cancel);
+            return await AddressOfAsync($"host!{host}", socket, cancel);
+        }
+
         var (kind, name) = given.Split('!', 2) is [var prefix and ("if" or "host"), var rest] ? (prefix, rest) : (null, given);
         IEnumerable<IPAddress> addresses = [];
         if (kind != "host" && NetworkInterface.GetAllNetworkInterfaces().FirstOrDefault(each => each.Name == name) is { } device)

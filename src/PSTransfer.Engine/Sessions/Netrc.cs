@@ -40,9 +40,10 @@ internal sealed class Netrc
         }
     }
 
-    /// <param name="path">Null for the one in the home folder, which need not exist.</param>
+    /// <param name="path">Null for the one that NETRC names, or else the one in the home folder, which need not exist.</param>
     public static Netrc Read(string? path, TransferLog log)
     {
+        path ??= Environment.GetEnvironmentVariable("NETRC") is { Length: > 0 } named ? named : null;
         var lines = path is not null
             ? TextFile.ReadLines(path)
             : TextFile.ReadLines(Path.Combine(TextFile.Home, ".netrc")) ?? TextFile.ReadLines(Path.Combine(TextFile.Home, "_netrc")) ?? [];

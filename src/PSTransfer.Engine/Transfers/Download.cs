@@ -101,6 +101,7 @@ internal sealed class Download(Transfer transfer, Stream body, RemoteFile file)
 
         _result.Size += data.Length;
         _result.Wire.DownloadBytes += data.Length;
+        _result.Wire.DeliveredBytes += data.Length;
         RequireWithinSizeLimit(_result.Size - file.Offset);
         transfer.Log.OnData?.Invoke(TraceKind.Received, data);
         await _progress.WithoutStallLimitAsync(transfer.Sink.WriteAsync(data, transfer.Cancel));

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Diagnostics.CodeAnalysis;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Tracing;
@@ -55,14 +56,24 @@ internal sealed class TransferScheduler(TransferRunner runner, int limit, int li
     /// <summary>Runs one transfer in its turn. It has no result if it answered with items.</summary>
     public async Task<TransferResult?> TransferAsync(TransferRequest request, TransferOutput? items, TransferLog log, CancellationToken cancel)
     {
+        var submitted = Stopwatch.GetTimestamp();
+
         // The host's limit comes first, so that those who wait for a busy host take no place from other hosts.
         using var hostSlot = _hostSlots is null ? null : await _hostSlots.EnterAsync(TransferRunner.FirstUrl(request).HostAndPort, cancel);
         await _slots.WaitAsync(cancel);
+        var queued = Stopwatch.GetElapsedTime(submitted);
         TransferProgress? last = null;
         try
         {
             var labelled = log.OnProgress is not { } report ? log : log with { OnProgress = each => report(last = each with { Request = request }) };
-            return await runner.RunAsync(request, items, labelled, cancel);
+            var result = await runner.RunAsync(request, items, labelled, cancel);
+            result?.Wire.Queued = queued;
+            return result;
+        }
+        catch (TransferException failure)
+        {
+            failure.Result?.Wire.Queued = queued;
+            throw;
         }
         finally
         {

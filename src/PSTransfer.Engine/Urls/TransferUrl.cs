@@ -13,7 +13,10 @@ internal sealed record TransferUrl
     public string? UserInfo { get; init; }
 
     /// <summary>In ASCII, without brackets or zone.</summary>
-    public string Host { get; init; } = "";
+    public string Host { get; init => (field, InternationalHost) = (value, null); } = "";
+
+    /// <summary>The host as it was written, if that was not in ASCII.</summary>
+    public string? InternationalHost { get; init; }
 
     public string? Zone { get; init; }
 
@@ -40,10 +43,12 @@ internal sealed record TransferUrl
     public string HostAndPort => $"{Bracketed(Host)}:{Port}";
 
     /// <summary>Without the login and the fragment.</summary>
-    public string Address => $"{Origin(null)}{PathAndQuery}";
+    public string Address => $"{Origin(null, Host)}{PathAndQuery}";
 
     /// <summary>Everything, the password too.</summary>
-    public string FullText => $"{Origin(UserInfo)}{PathAndQuery}{(Fragment is null ? "" : "#")}{Fragment}";
+    public string FullText => $"{WrittenOrigin}{PathAndQuery}{(Fragment is null ? "" : "#")}{Fragment}";
+
+    private string WrittenOrigin => Origin(UserInfo, InternationalHost ?? Host);
 
     private int DefaultPort => Schemes.Find(Scheme)?.DefaultPort ?? 0;
 
@@ -55,7 +60,7 @@ internal sealed record TransferUrl
     public TransferUrl Follow(string wireLocation, bool keepDots = false)
     {
         var location = UrlParser.EncodeLocation(wireLocation);
-        var root = Origin(UserInfo);
+        var root = InternationalHost is null ? WrittenOrigin : WireText.FromText(WrittenOrigin);
         var absolute = location switch
         {
             _ when UrlParser.SchemeLength(location) > 0 => location,
@@ -88,9 +93,9 @@ internal sealed record TransferUrl
     /// <summary>Fit to show.</summary>
     public override string ToString() => Query is null ? Address : UrlText.MaskQuery(Address);
 
-    private string Origin(string? userInfo)
+    private string Origin(string? userInfo, string name)
     {
-        var host = Bracketed(Zone is null ? Host : $"{Host}%25{Zone}");
+        var host = Bracketed(Zone is null ? name : $"{name}%25{Zone}");
         return $"{Scheme}://{userInfo}{(userInfo is null ? "" : "@")}{host}{(ExplicitPort is null ? "" : ":")}{ExplicitPort}";
     }
 }

@@ -96,7 +96,7 @@ internal static class UrlParser
         var (userInfo, hostAndPort) = Cut(authority, '@') is (var login, { } afterLogin) ? (login, afterLogin) : (null, authority);
         Require(userInfo?.Contains("%00", StringComparison.Ordinal) != true, "its login contains a NUL");
 
-        string? port, zone = null;
+        string? port, zone = null, international = null;
         string host;
         if (hostAndPort.StartsWith('['))
         {
@@ -110,16 +110,18 @@ internal static class UrlParser
         else
         {
             (host, port) = Cut(hostAndPort, ':');
-            host = HostName(host);
+            (international, host) = (Ascii.IsValid(host) ? null : host, HostName(host));
         }
 
-        return (url with { UserInfo = userInfo, Host = host, Zone = zone, ExplicitPort = PortNumber(port) }, path is null ? "" : "/" + path);
+        url = url with { UserInfo = userInfo, Host = host, InternationalHost = international, Zone = zone, ExplicitPort = PortNumber(port) };
+        return (url, path is null ? "" : "/" + path);
     }
 
     private static string HostName(string written)
     {
         var host = Uri.UnescapeDataString(written);
         Require(host.Length > 0, "it has no host");
+        Require(host.Length <= ushort.MaxValue, "its host is too long");
         if (!Ascii.IsValid(host))
         {
             try

@@ -14,6 +14,9 @@ public sealed record OutputOptions
     /// <summary>In a folder, undoes the percent-encoding of the name. curl does not.</summary>
     public bool DecodeFileName { get; set; } = true;
 
+    /// <summary>In a folder, lets a URL that ends in a slash be saved: under its last segment, or if it has none, under this name.</summary>
+    public string? DefaultFileName { get; set; }
+
     public bool CreateFolders { get; set; }
 
     /// <summary>Unset, a file is replaced unless the server chose its name.</summary>

@@ -19,6 +19,9 @@ public sealed record RedirectOptions
     /// <summary>Sends a custom method even after a redirect has dropped the body, like <c>curl -X</c>.</summary>
     public bool KeepMethod { get; set; }
 
+    /// <summary>Takes any method that sends data for a POST, which a 301, 302 or 303 turns into GET, like <c>curl --follow</c>.</summary>
+    public bool ResetMethod { get; set; }
+
     /// <summary>Without a session, carries cookies along this one chain of redirects. curl does not.</summary>
     public bool KeepCookies { get; set; } = true;
 

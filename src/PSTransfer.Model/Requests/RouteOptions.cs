@@ -81,6 +81,12 @@ public sealed record RouteOptions
     /// <summary>Zero sends no TCP keepalive probes.</summary>
     public int KeepAliveSeconds { get; set; } = 60;
 
+    /// <summary>How many probes may go unanswered. Zero leaves that to the system.</summary>
+    public int KeepAliveCount { get; set; }
+
+    /// <summary>IPv4's type of service, or IPv6's traffic class.</summary>
+    public byte TypeOfService { get; set; }
+
     internal RouteOptions WithPaths(PathResolver resolve) => this with
     {
         ProxyTls = ProxyTls.WithPaths(resolve),

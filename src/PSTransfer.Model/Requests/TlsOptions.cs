@@ -46,6 +46,9 @@ public sealed record TlsOptions
 
     public string[]? Curve { get; set; }
 
+    /// <summary>What the server may sign the handshake with: names such as <c>ed25519</c>, or pairs such as <c>ECDSA+SHA256</c>.</summary>
+    public string[]? SignatureAlgorithm { get; set; }
+
     /// <summary>The name to send and to verify, in place of the URL's host.</summary>
     public string? ServerName { get; set; }
 

@@ -22,6 +22,23 @@ internal sealed class WireFacts
     /// <summary>Whether the file began with bytes that were there before.</summary>
     public bool WasContinued { get; set; }
 
+    /// <summary>Whether nothing was sent, because the file to save exists.</summary>
+    public bool WasSkipped { get; set; }
+
+    public bool UsedProxy { get; set; }
+
+    /// <summary>The headers of each answer, redirects and challenges included.</summary>
+    public List<HeaderDictionary> AllHeaders { get; } = [];
+
+    /// <summary>How long the transfer waited for its turn.</summary>
+    public TimeSpan Queued { get; set; }
+
+    /// <summary>From the start to the last byte of an upload.</summary>
+    public TimeSpan? UploadEnded { get; set; }
+
+    /// <summary>What the output was given: the decoded body, and included headers.</summary>
+    public long DeliveredBytes { get; set; }
+
     public int Connections { get; set; }
 
     public int HeaderCount { get; set; }

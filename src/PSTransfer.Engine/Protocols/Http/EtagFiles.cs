@@ -24,6 +24,14 @@ internal static class EtagFiles
         return string.Concat(lines).Trim() is { Length: > 0 } etag ? etag : "\"\"";
     }
 
+    public static void CreateFolder(TransferRequest request)
+    {
+        if (request.Output.CreateFolders && Path.GetDirectoryName(request.Http.EtagSaveFile) is { } folder)
+        {
+            FileErrors.Writing(request.Http.EtagSaveFile!, () => Directory.CreateDirectory(folder));
+        }
+    }
+
     public static void Write(string path, string? wireEtag) =>
         AtomicFile.Write(path, Encoding.Latin1.GetBytes(wireEtag is null or "" ? "" : wireEtag + "\n"));
 }

@@ -14,6 +14,7 @@ internal sealed class HttpProtocol(Transfer transfer) : IProtocol
 
     public async Task RunAsync()
     {
+        EtagFiles.CreateFolder(transfer.Request);
         using (var hop = new HttpHop(transfer))
         {
             using var channel = new HttpChannel(transfer, hop);
@@ -63,6 +64,7 @@ internal sealed class HttpProtocol(Transfer transfer) : IProtocol
         var (result, url) = (transfer.Result, transfer.Url);
         (result.StatusCode, result.StatusDescription, result.HttpVersion) = (head.Status, head.Description, head.Version);
         (result.Headers, result.Wire.HeaderCount) = (head.Headers.ByName(), head.Headers.Count);
+        result.Wire.AllHeaders.Add(result.Headers);
 
         if (head.Headers["Set-Cookie"] is not null)
         {

@@ -73,11 +73,12 @@ internal static class Redirects
     private static void ChangeMethod(Transfer transfer, HttpHop hop, int status)
     {
         var options = transfer.Request.Redirect;
-        var isPost = options.KeepMethod ? transfer.Upload is not null && !transfer.Request.Body!.IsUpload : hop.Method == "POST";
+        var sendsData = transfer.Upload is not null && !transfer.Request.Body!.IsUpload;
+        var isPost = options.KeepMethod || options.ResetMethod ? sendsData : hop.Method == "POST";
         if (isPost ? status is 301 or 302 or 303 && !options.KeepPostOn.Contains(status) : status == 303 && hop.Method != "HEAD")
         {
             transfer.Upload = null;
-            hop.Method = options.KeepMethod ? transfer.Request.Method ?? "GET" : "GET";
+            hop.Method = options is { KeepMethod: true, ResetMethod: false } ? transfer.Request.Method ?? "GET" : "GET";
         }
     }
 }

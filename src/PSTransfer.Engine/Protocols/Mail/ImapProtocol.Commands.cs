@@ -127,7 +127,9 @@ internal sealed partial class ImapProtocol
     {
         var mailbox = _url.Mailbox ?? throw Refusal(TransferErrorCode.MalformedUrl, "A message is stored in a mailbox, and the URL names none.");
         var length = message.Length ?? throw Refusal(TransferErrorCode.UploadFailed, "IMAP cannot store a message whose length is unknown.");
-        await SendAsync($"APPEND {ImapSyntax.AtomOrQuoted(mailbox)} (\\Seen) {{{length}}}");
+        var flags = Enum.GetValues<MailMarks>().Where(flag => (Request.Mail.UploadFlags & flag) != 0).Select(flag => $"\\{flag}").ToArray();
+        var flagList = flags is [] ? "" : $" ({string.Join(' ', flags)})";
+        await SendAsync($"APPEND {ImapSyntax.AtomOrQuoted(mailbox)}{flagList} {{{length}}}");
         var isInvited = await ReadPromptAsync() is not null;
         if (isInvited)
         {

@@ -24,7 +24,11 @@ internal sealed class TftpLink(Transfer transfer, IPEndPoint server) : IDisposab
     /// <summary>Whether the server needs no word from us that the transfer is over.</summary>
     public bool HasEnded { get; set; }
 
-    public Task BindAsync(CancellationToken cancel) => LocalBinding.BindAsync(_socket, transfer.Request.Route, cancel);
+    public Task BindAsync(CancellationToken cancel)
+    {
+        TrafficClass.Apply(_socket, transfer.Request.Route);
+        return LocalBinding.BindAsync(_socket, transfer.Request.Route, cancel);
+    }
 
     public async ValueTask SendAsync(TftpPacket packet, CancellationToken cancel) =>
         await _socket.SendToAsync(packet.ToBytes(), _peer ?? server, cancel);

@@ -25,7 +25,13 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look)
 
     private string Evidence => Alert is { } alert ? $"alert {alert}" : failed.Facts.HasHungUp ? "it closed the connection" : Reason;
 
-    private string Offered => Options.Curve is null ? "cipher suites" : "cipher suites and curves";
+    private string Offered => (Options.Curve, Options.SignatureAlgorithm) switch
+    {
+        (null, null) => "cipher suites",
+        (_, null) => "cipher suites and curves",
+        (null, _) => "cipher suites and signature algorithms",
+        _ => "cipher suites, curves and signature algorithms",
+    };
 
     /// <summary>What the server chose, in the handshake that let it choose most freely.</summary>
     private HandshakeFacts Chosen => look is { Facts.Version: not null } ? look.Facts : failed.Facts;
@@ -71,6 +77,7 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look)
             MaximumTlsVersion = version > maximum ? null : Options.MaximumTlsVersion,
             CipherSuite = wasOffered ? Options.CipherSuite : CipherSuites.IsCommon(suite) ? null : [CipherSuites.NameOf(suite)],
             Curve = null,
+            SignatureAlgorithm = null,
             SrpUserName = null,
             SrpPassword = null,
         };
@@ -85,7 +92,7 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look)
             return Of(NoCommonProtocol, $"{Host} does not speak {failed.Offer.VersionText} ({Evidence}). It speaks {choice}.", advice, allowing);
         }
 
-        if (failed.Facts.Version is null && (!wasOffered || version > maximum || Options.Curve is not null))
+        if (failed.Facts.Version is null && (!wasOffered || version > maximum || (Options.Curve ?? Options.SignatureAlgorithm) is not null))
         {
             var message = $"{Host} accepts none of the {Offered} offered ({Evidence}). It accepts {choice}.";
             return Of(NoCommonCipher, message, CipherSuites.IsCommon(suite) ? "Offer what it accepts:" : $"{Update} offer that suite:", allowing);

@@ -72,8 +72,9 @@ internal sealed class ManagedClient(Handshake handshake) : UnjudgingClient(hands
         ? [.. groups]
         : [.. Curves.Default.Where(group => NamedGroup.CanBeNegotiated(group, m_context.ClientVersion))];
 
-    protected override IList<SignatureAndHashAlgorithm> GetSupportedSignatureAlgorithms() =>
-        [.. base.GetSupportedSignatureAlgorithms().Where(algorithm => algorithm.Hash != HashAlgorithm.sha1 || handshake.Offer.IsLenient)];
+    protected override IList<SignatureAndHashAlgorithm> GetSupportedSignatureAlgorithms() => handshake.Offer.Signatures is { Count: > 0 } schemes
+        ? [.. schemes.Select(SignatureScheme.GetSignatureAndHashAlgorithm)]
+        : [.. base.GetSupportedSignatureAlgorithms().Where(algorithm => algorithm.Hash != HashAlgorithm.sha1 || handshake.Offer.IsLenient)];
 
     protected override IList<ProtocolName>? GetProtocolNames() =>
         handshake.Alpn is { Length: > 0 } names ? [.. names.Select(ProtocolName.AsUtf8Encoding)] : null;

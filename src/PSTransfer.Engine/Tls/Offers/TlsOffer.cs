@@ -14,6 +14,9 @@ internal sealed record TlsOffer(TlsVersion Minimum, TlsVersion Maximum, IReadOnl
     /// <summary>Key exchange groups by their numbers on the wire. Without any, the library chooses.</summary>
     public IReadOnlyList<int> Groups { get; init; } = [];
 
+    /// <summary>Signature schemes, likewise.</summary>
+    public IReadOnlyList<int> Signatures { get; init; } = [];
+
     /// <summary>Puts up with 1024-bit Diffie-Hellman groups, handshakes signed with SHA-1, and servers that lack secure renegotiation.</summary>
     public bool IsLenient { get; init; }
 
@@ -33,7 +36,7 @@ internal sealed record TlsOffer(TlsVersion Minimum, TlsVersion Maximum, IReadOnl
     };
 
     public string Key =>
-        $"{Minimum} {Maximum} {IsLenient} {IsManaged} {string.Join(',', Groups)} "
+        $"{Minimum} {Maximum} {IsLenient} {IsManaged} {string.Join(',', Groups)} {string.Join(',', Signatures)} "
         + Convert.ToBase64String(MemoryMarshal.AsBytes(Suites.ToArray().AsSpan()));
 
     public string VersionText => Minimum == Maximum ? NameOf(Minimum) : $"{NameOf(Minimum)} to {NameOf(Maximum)}";
@@ -63,6 +66,7 @@ internal sealed record TlsOffer(TlsVersion Minimum, TlsVersion Maximum, IReadOnl
     public static TlsOffer From(TlsOptions options, TlsPlatform platform) => platform == TlsPlatform.Current && options is
     {
         MinimumTlsVersion: null, MaximumTlsVersion: null, CipherSuite: null, Curve: null, SrpUserName: null, SrpPassword: null, RequireStaple: false,
+        SignatureAlgorithm: null,
     }
         ? Usual
         : Build(options, platform);
@@ -95,12 +99,14 @@ internal sealed record TlsOffer(TlsVersion Minimum, TlsVersion Maximum, IReadOnl
         maximum = maximum == Tls13 && !suites.Any(CipherSuites.IsTls13) ? Tls12 : maximum;
         var groups = options.Curve is { Length: > 0 } curves ? Curves.Parse(curves) : [];
         var isLenient = minimum < Tls12 || list is { IsLenient: true };
-        var isManaged = isLenient || isSrp || options.RequireStaple || groups.Length > 0
+        var signatures = options.SignatureAlgorithm is { Length: > 0 } names ? SignatureSchemes.Parse(names, allowsSha1: isLenient) : [];
+        var isManaged = isLenient || isSrp || options.RequireStaple || groups.Length > 0 || signatures.Length > 0
             || (minimum == Tls13 && !platform.HasTls13)
             || (list is not null && (!platform.IsOpenSsl || list.HasRareSuite));
         var offer = new TlsOffer(minimum, maximum, suites)
         {
             Groups = groups,
+            Signatures = signatures,
             IsLenient = isLenient,
             IsManaged = isManaged,
             Warnings = list?.Warnings ?? [],

@@ -11,17 +11,28 @@ internal sealed record OutputTarget(OutputOptions Options, string Path, string D
 
     public bool HasName => Path != Options.Folder;
 
+    /// <summary>The name that a URL gives to a file in a folder.</summary>
+    public static string? NameFor(OutputOptions options, TransferUrl url)
+    {
+        var path = options.DefaultFileName is null ? url.Path : url.Path.TrimEnd('/');
+        var segment = path[(path.LastIndexOf('/') + 1)..];
+        return FileNames.Safe(options.DecodeFileName ? Uri.UnescapeDataString(segment) : segment) ?? FileNames.Safe(options.DefaultFileName);
+    }
+
+    /// <summary>The file to save, as far as it is known before the server has answered.</summary>
+    public static string? PathFor(OutputOptions options, TransferUrl url) =>
+        options.Path ?? (options.Folder is { } folder && NameFor(options, url) is { } name ? System.IO.Path.Combine(folder, name) : null);
+
     /// <summary>Refuses, before anything is sent, a place that cannot be written.</summary>
     public static OutputTarget For(OutputOptions options, TransferUrl url)
     {
-        var segment = url.Path[(url.Path.LastIndexOf('/') + 1)..];
-        var name = FileNames.Safe(options.DecodeFileName ? Uri.UnescapeDataString(segment) : segment);
+        var name = NameFor(options, url);
         if (options.Path is null && name is null && !options.UseServerFileName)
         {
             throw NoName(url.ToString());
         }
 
-        var path = options.Path ?? (name is null ? options.Folder! : System.IO.Path.Combine(options.Folder!, name));
+        var path = PathFor(options, url) ?? options.Folder!;
         var folder = options.Path is null ? options.Folder! : System.IO.Path.GetDirectoryName(path) ?? path;
         return FileErrors.Writing(path, () =>
         {
@@ -71,7 +82,7 @@ internal sealed record OutputTarget(OutputOptions Options, string Path, string D
     {
         _ when IfExists == ExistingFileAction.Number => this,
         _ when Directory.Exists(Destination) => throw new IOException("it is a folder"),
-        { Exists: true } when IfExists == ExistingFileAction.Fail => throw new IOException("it exists already"),
+        { Exists: true } when IfExists is ExistingFileAction.Fail or ExistingFileAction.Skip => throw new IOException("it exists already"),
         { Exists: true, IsReadOnly: true } when !Environment.IsPrivilegedProcess => throw new IOException("it is read-only"),
         _ => this,
     };

@@ -24,7 +24,7 @@ internal static class RemedyCommand
     [
         nameof(RouteOptions.ProxyHeaders), nameof(RouteOptions.ConnectionTimeoutSeconds), nameof(RouteOptions.UseSystemProxy),
         nameof(RouteOptions.HappyEyeballsMilliseconds), nameof(RouteOptions.TcpNoDelay), nameof(RouteOptions.KeepAliveSeconds),
-        nameof(RouteOptions.SuppressConnectHeaders),
+        nameof(RouteOptions.SuppressConnectHeaders), nameof(RouteOptions.KeepAliveCount), nameof(RouteOptions.TypeOfService),
     ];
 
     /// <summary>The transfer again, with these options for the peer that failed.</summary>

@@ -21,4 +21,7 @@ public sealed record MailOptions
 
     /// <summary>Sends SASL's first message with the command.</summary>
     public bool InitialResponse { get; set; }
+
+    /// <summary>The flags of a message that is stored over IMAP.</summary>
+    public MailMarks UploadFlags { get; set; } = MailMarks.Seen;
 }
