@@ -43,12 +43,10 @@ internal sealed record TransferUrl
     public string HostAndPort => $"{Bracketed(Host)}:{Port}";
 
     /// <summary>Without the login and the fragment.</summary>
-    public string Address => $"{Origin(null, Host)}{PathAndQuery}";
+    public string Address => $"{Origin(null)}{PathAndQuery}";
 
     /// <summary>Everything, the password too.</summary>
-    public string FullText => $"{WrittenOrigin}{PathAndQuery}{(Fragment is null ? "" : "#")}{Fragment}";
-
-    private string WrittenOrigin => Origin(UserInfo, InternationalHost ?? Host);
+    public string FullText => $"{Origin(UserInfo)}{PathAndQuery}{(Fragment is null ? "" : "#")}{Fragment}";
 
     private int DefaultPort => Schemes.Find(Scheme)?.DefaultPort ?? 0;
 
@@ -60,7 +58,7 @@ internal sealed record TransferUrl
     public TransferUrl Follow(string wireLocation, bool keepDots = false)
     {
         var location = UrlParser.EncodeLocation(wireLocation);
-        var root = InternationalHost is null ? WrittenOrigin : WireText.FromText(WrittenOrigin);
+        var root = Origin(UserInfo);
         var absolute = location switch
         {
             _ when UrlParser.SchemeLength(location) > 0 => location,
@@ -93,9 +91,9 @@ internal sealed record TransferUrl
     /// <summary>Fit to show.</summary>
     public override string ToString() => Query is null ? Address : UrlText.MaskQuery(Address);
 
-    private string Origin(string? userInfo, string name)
+    private string Origin(string? userInfo)
     {
-        var host = Bracketed(Zone is null ? name : $"{name}%25{Zone}");
+        var host = Bracketed(Zone is null ? Host : $"{Host}%25{Zone}");
         return $"{Scheme}://{userInfo}{(userInfo is null ? "" : "@")}{host}{(ExplicitPort is null ? "" : ":")}{ExplicitPort}";
     }
 }

@@ -12,7 +12,7 @@ public class UrlTests
     [InlineData("HTTP:/host?q", "http://host/?q")]
     [InlineData("http://0x7f.1/a/./b/../c/..", "http://127.0.0.1/a/")]
     [InlineData("http://u:p%40@[0::1%25eth0]:81/%7e#f", "http://u:p%40@[::1%25eth0]:81/%7e#f")]
-    [InlineData("http://bücher.test/é?é", "http://bücher.test/%c3%a9?%c3%a9")]
+    [InlineData("http://bücher.test/é?é", "http://xn--bcher-kva.test/%c3%a9?%c3%a9")]
     [InlineData("file://localhost/tmp/x", "file:///tmp/x")]
     public void Reads(string text, string url) => Assert.Equal(url, TransferUrl.Parse(text, "https").FullText);
 
