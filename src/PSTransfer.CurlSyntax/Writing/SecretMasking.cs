@@ -11,6 +11,7 @@ internal static partial class SecretMasking
     {
         Uri = Url(request.Uri),
         Query = request.Query is { } query ? Fields(query) : null,
+        Mirror = request.Mirror?.Select(mirror => Url(mirror)).ToArray(),
         Password = Masked(request.Password),
         Token = Masked(request.Token),
 
@@ -56,9 +57,12 @@ internal static partial class SecretMasking
         }).ToArray(),
     };
 
-    private static string Fields(string text) => Field().Replace(text, field => Secrets.IsSecretName(field.Groups["name"].Value)
-        ? field.Value[..(field.Groups["value"].Index - field.Index)] + Secrets.Mask
-        : field.Value);
+    private static string Fields(string text) => Field().Replace(text, field =>
+    {
+        var (name, value) = (field.Groups["name"], field.Groups["value"]);
+        var isSecret = Secrets.IsSecretName(name.Value) || Secrets.IsToken(value.Value);
+        return isSecret ? field.Value[..(value.Index - field.Index)] + Secrets.Mask : field.Value;
+    });
 
     // The login is found as the one stretch that UrlText takes out.
     [return: NotNullIfNotNull(nameof(url))]

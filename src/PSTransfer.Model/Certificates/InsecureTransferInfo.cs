@@ -15,5 +15,5 @@ public sealed record InsecureTransferInfo
     /// <summary>The safe alternative.</summary>
     public string Remedy { get; init; } = "";
 
-    public override string ToString() => $"{Path}:{Line}:{Column}: {Text}";
+    public override string ToString() => PrintableText.Line($"{Path}:{Line}:{Column}: {Text}");
 }

@@ -32,5 +32,5 @@ public sealed record RemoteEntry
     /// <summary>The same for every name of one folder, which shows up a loop on a server that hides its links.</summary>
     internal string? Identity { get; set; }
 
-    public override string ToString() => Uri;
+    public override string ToString() => PrintableText.Line(Uri);
 }

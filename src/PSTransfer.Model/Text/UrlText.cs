@@ -15,12 +15,12 @@ internal static partial class UrlText
         MaskQuery(text.Contains("//", StringComparison.Ordinal) ? InnerLogin().Replace(Login().Replace(text, "${start}"), "") : text);
 
     /// <summary>Masks the fields of a query or fragment that are credentials, or that hold a URL with one.</summary>
-    public static string MaskQuery(string text) => text.AsSpan().ContainsAny('?', '#', ';') || text.Contains('&') ? Field().Replace(text, Mask) : text;
+    public static string MaskQuery(string text) => text.AsSpan().IndexOfAny("?#&;") < 0 ? text : Field().Replace(text, Mask);
 
     private static string Mask(Match field)
     {
         var (name, value) = (field.Groups["name"], field.Groups["value"]);
-        var isSecret = IsSecretField(Uri.UnescapeDataString(name.Value), value.Value) || HoldsSecret(value.Value);
+        var isSecret = (name.Success && IsSecretField(Uri.UnescapeDataString(name.Value), value.Value)) || HoldsSecret(value.Value);
         return isSecret ? field.Value[..(value.Index - field.Index)] + Secrets.Mask : field.Value;
     }
 
@@ -36,8 +36,9 @@ internal static partial class UrlText
             value = Uri.UnescapeDataString(value);
         }
 
+        var fields = value.Contains('=') ? InnerField().Matches(value) : Enumerable.Empty<Match>();
         return Secrets.IsToken(value) || InnerPassword().IsMatch(value)
-            || InnerField().Matches(value).Any(field => IsSecretField(field.Groups["name"].Value, field.Groups["value"].Value));
+            || fields.Any(field => IsSecretField(field.Groups["name"].Value, field.Groups["value"].Value));
     }
 
     // The first form is a password with a slash or the like in it, which makes the URL malformed.

@@ -7,10 +7,10 @@ public sealed record Finding
 
     public FindingSeverity Severity { get; init; }
 
-    public string Message { get; init; } = "";
+    public string Message { get; init => field = PrintableText.Line(value ?? ""); } = "";
 
     /// <summary>Advice, with each command to paste on a line of its own.</summary>
-    public string Remedy { get; init; } = "";
+    public string Remedy { get; init => field = PrintableText.Lines(value ?? ""); } = "";
 
     /// <summary>The certificate at fault, where one is.</summary>
     public CertificateInfo? Certificate { get; init; }

@@ -10,7 +10,8 @@ namespace PSTransfer.Objects;
 
 /// <summary>
 /// How scripts see the model's objects: with Json and the unlisted properties, with lists that Export-Csv can write,
-/// and settable from plain values and hashtables, for mocks. It is public only because the types file names it.
+/// and settable from plain values and hashtables, for mocks. A script gets each value exactly, and a terminal or a spreadsheet gets it
+/// in a form that can do no harm there. It is public only because the types file names it.
 /// </summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class ModelAdapter : PSPropertyAdapter
@@ -31,7 +32,17 @@ public sealed class ModelAdapter : PSPropertyAdapter
 
     public override string GetPropertyTypeName(PSAdaptedProperty adaptedProperty) => MemberOf(adaptedProperty).Type.ToString();
 
-    public override object? GetPropertyValue(PSAdaptedProperty adaptedProperty) => MemberOf(adaptedProperty).Get(adaptedProperty.BaseObject);
+    public override object? GetPropertyValue(PSAdaptedProperty adaptedProperty)
+    {
+        var (member, owner, destination) = (MemberOf(adaptedProperty), adaptedProperty.BaseObject, Destinations.Current);
+        if (destination == Destination.Script)
+        {
+            return ForScripts(member, member.Get(owner));
+        }
+
+        var shown = ForScripts(member, ShownValues.Printable(member.Name, member.Get(ShownValues.Masked(owner))));
+        return destination == Destination.Spreadsheet ? ShownValues.Cell(member.Name, shown) : shown;
+    }
 
     public override void SetPropertyValue(PSAdaptedProperty adaptedProperty, object? value)
     {
@@ -61,12 +72,19 @@ public sealed class ModelAdapter : PSPropertyAdapter
         property.Name,
         property.PropertyType,
         !property.IsUnlisted(),
-        owner => ForScripts(property.GetValue(owner, BindingFlags.DoNotWrapExceptions, null, null, null)),
+        owner => property.GetValue(owner, BindingFlags.DoNotWrapExceptions, null, null, null),
         !property.CanWrite ? null : (owner, value) =>
-            property.SetValue(owner, Rehydration.Convert(value, property.PropertyType), BindingFlags.DoNotWrapExceptions, null, null, null));
+            property.SetValue(owner, Converted(value, property), BindingFlags.DoNotWrapExceptions, null, null, null));
+
+    // A list that may be unset is not the same as an empty one.
+    private static object? Converted(object? value, PropertyInfo property) =>
+        value is null && new NullabilityInfoContext().Create(property).WriteState == NullabilityState.Nullable
+            ? null
+            : Rehydration.Convert(value, property.PropertyType);
 
     // Export-Csv calls ToString, which for a bare list gives the name of its type, and for a PSObject around it gives the items.
-    private static object? ForScripts(object? value) => value is IList and not byte[]? new PSObject(value) : value;
+    private static object? ForScripts(Member member, object? value) =>
+        member.Type.IsArray && value is IList and not byte[] ? new PSObject(value) : value;
 
     private sealed record Member(string Name, Type Type, bool IsListed, Func<object, object?> Get, Action<object, object?>? Set);
 }

@@ -43,6 +43,21 @@ public static class Previews
         let shown = IsPassword(attribute.Name) ? Secrets.Mask : attribute.Value is byte[] bytes ? $"({bytes.Length} bytes)" : attribute.Value
         select PrintableText.Line($"{attribute.Name}: {shown}"));
 
+    /// <summary>For views, which also show copies from remoting, whose properties are plain.</summary>
+    public static string Line(string? text) => PrintableText.Line(text ?? "");
+
+    /// <summary>A result or a message as text, which is its content.</summary>
+    public static string Text(PSObject item)
+    {
+        var text = item.BaseObject.ToString() ?? "";
+        return Destinations.Current switch
+        {
+            Destination.Terminal => PrintableText.Lines(text),
+            Destination.Spreadsheet => PrintableText.WithoutFormula(PrintableText.Lines(text)),
+            _ => text,
+        };
+    }
+
     public static string Join(PSObject list) => string.Join("; ", (object[])list.BaseObject);
 
     private static bool IsPassword(string name) =>

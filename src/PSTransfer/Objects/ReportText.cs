@@ -20,7 +20,7 @@ public static partial class ReportText
             var branch = link.Depth == 0 ? "" : new string(' ', 3 * (link.Depth - 1)) + "└─ ";
             var until = link.Certificate is null ? "" : string.Create(CultureInfo.InvariantCulture, $" (until {link.Certificate.NotAfter:yyyy-MM-dd})");
             var mark = link.Findings is [] ? "" : $" <- {string.Join(", ", link.Findings.Select(finding => finding.Code).Distinct())}";
-            return branch + Paint(link.Name + until + mark, link.Findings, style);
+            return branch + Paint(PrintableText.Line(link.Name) + until + mark, link.Findings, style);
         }));
     }
 

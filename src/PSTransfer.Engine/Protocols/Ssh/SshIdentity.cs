@@ -61,8 +61,8 @@ internal sealed class SshIdentity
     public TransferException Refusal(string reason)
     {
         var advice = _keyFile is null && _login.Password.Length == 0 ? "Give -Credential or -KeyFile, or add a key to the SSH agent." : null;
-        string?[] lines = [$"{_transfer.Url.HostAndPort} refused the login of '{User}': {reason}", advice, .. _notes];
-        return new(TransferErrorCode.LoginDenied, string.Join("\n  ", lines.OfType<string>()));
+        var notes = _notes.Prepend(advice).OfType<string>().Select(note => $"  {note}");
+        return new(TransferErrorCode.LoginDenied, [$"{_transfer.Url.HostAndPort} refused the login of '{User}': {reason}", .. notes]);
     }
 
     // Not the content, because a usual file that cannot be read must not stop a login by password.

@@ -47,7 +47,11 @@ internal sealed record Checksum(HashAlgorithmName Algorithm, string Hex)
         {
             throw new TransferException(
                 TransferErrorCode.ChecksumMismatch,
-                $"The content's {Algorithm} checksum does not match.\n  Expected {Hex.ToLowerInvariant()}\n  Received {actual.ToLowerInvariant()}");
+                [
+                    $"The content's {Algorithm} checksum does not match.",
+                    $"  Expected {Hex.ToLowerInvariant()}",
+                    $"  Received {actual.ToLowerInvariant()}",
+                ]);
         }
     }
 }
