@@ -65,7 +65,7 @@ Describe 'LDAP' {
         Start-Ldap (Get-Outcome 1 0x78 2)
         $failure = Get-Failure { Invoke-Transfer $url -Credential $me }
         $failure.Code | Should -Be 64
-        $failure.Message | Should -BeLike '*-UseTls Never*'
+        $failure.Message | Should -BeLike '*Use ldaps://*'
         $server.Packets | Should -HaveCount 1
     }
 

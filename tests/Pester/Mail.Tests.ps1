@@ -59,7 +59,8 @@ Describe 'Passwords and TLS' {
         Start-Mail $Scheme $Rule $_['Greeting']
         $failure = Get-Failure { Invoke-Transfer $url -Credential $me }
         $failure.Code | Should -Be 64
-        $failure.Message | Should -BeLike "*$Why*-UseTls Never*"
+        $failure.Message | Should -BeLike "*$Why*Use ${Scheme}s://*"
+        $failure.Message | Should -Not -Match 'Never|IfOffered'
         $server.Lines -notmatch '^(EHLO|HELO|CAPA|STLS|STARTTLS|A\d+ (CAPABILITY|STARTTLS))' | Should -BeNullOrEmpty
     }
 

@@ -30,7 +30,7 @@ internal static class RetryPolicy
         null or HttpError => result.HttpVersion is not null && result.StatusCode is 408 or 429 or 500 or 502 or 503 or 504,
 
         // A mail that was sent whole may have been delivered, and one that was refused for good stays so.
-        TransferErrorCode.Timeout when result is { Wire.Method: "POST", EffectiveUri.Scheme: "smtp" or "smtps" } => false,
+        _ when result.MayHaveTakenEffect => false,
         SendError when result is { HttpVersion: null, StatusCode: >= 500 } => false,
         TransferErrorCode.Timeout or CouldNotResolveHost or CouldNotResolveProxy or FtpAcceptTimeout => true,
         CouldNotConnect => options.OnConnectionRefused && NetworkErrors.CodeOf(failure) == SocketError.ConnectionRefused,

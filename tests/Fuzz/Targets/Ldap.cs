@@ -1,5 +1,6 @@
 using System.Formats.Asn1;
-using System.Runtime.CompilerServices;
+using System.Net;
+using System.Net.Sockets;
 using System.Text;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Protocols.Ldap;
@@ -13,6 +14,9 @@ namespace PSTransfer.Fuzz.Targets;
 internal sealed class Ldap : Target
 {
     private const byte Sequence = 0x30;
+
+    private static readonly TcpListener Listener = new(IPAddress.Loopback, 0);
+    private static readonly Socket Idle = ConnectIdly();
 
     public override IEnumerable<byte[]> Seeds()
     {
@@ -33,8 +37,7 @@ internal sealed class Ldap : Target
         var url = TransferUrl.Parse("h/" + (isAnswer ? "??sub" : Encoding.UTF8.GetString(input)), "ldap");
 
         // A search needs only a connection's stream, and no runner, route or sink.
-        var connection = (Connection)RuntimeHelpers.GetUninitializedObject(typeof(Connection));
-        connection.Stream = new PeerStream(isAnswer ? input : []);
+        using var connection = new Connection(Idle) { Stream = new PeerStream(isAnswer ? input : []) };
         using var transfer = new Transfer(null!, new(), url, null!, null!, new(), TransferLog.Silent, default);
         foreach (var entry in new LdapSearch(transfer, LdapUrl.Parse(url)).RunAsync(new(transfer, connection)).ToBlockingEnumerable())
         {
@@ -43,6 +46,15 @@ internal sealed class Ldap : Target
     }
 
     protected override bool IsRefusal(Exception error) => error is TransferException or AsnContentException or EndOfStreamException;
+
+    // The kernel completes the connection, and nobody ever writes to it.
+    private static Socket ConnectIdly()
+    {
+        Listener.Start();
+        var socket = new Socket(SocketType.Stream, ProtocolType.Tcp);
+        socket.Connect(Listener.LocalEndpoint);
+        return socket;
+    }
 
     private static byte[] Value(byte tag, params byte[][] parts) => [tag, (byte)parts.Sum(part => part.Length), .. parts.SelectMany(part => part)];
 

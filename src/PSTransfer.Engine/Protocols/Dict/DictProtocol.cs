@@ -10,7 +10,7 @@ namespace PSTransfer.Engine.Protocols.Dict;
 /// <summary>RFC 2229. As in curl, the body is all that the server says, from its greeting to its goodbye.</summary>
 internal sealed class DictProtocol(Transfer transfer) : IProtocol
 {
-    private const int Greeting = 220, Goodbye = 221;
+    private const int Greeting = 220, Goodbye = 221, NoMatch = 552, NoDatabases = 554, NoStrategies = 555;
 
     public async Task RunAsync()
     {
@@ -34,7 +34,7 @@ internal sealed class DictProtocol(Transfer transfer) : IProtocol
 
     private async IAsyncEnumerable<ReadOnlyMemory<byte>> ReadLinesAsync(LineStream stream)
     {
-        var isInText = false;
+        var (isInText, answers) = (false, 0);
         while (await stream.ReadLineAsync(transfer.Cancel) is { Length: > 0 } line)
         {
             if (isInText)
@@ -46,13 +46,26 @@ internal sealed class DictProtocol(Transfer transfer) : IProtocol
             {
                 (transfer.Result.StatusCode, transfer.Result.StatusDescription) = (code, PrintableText.Line(WireText.ToText(line[3..]).Trim()));
                 isInText = code is (>= 110 and <= 114) or 151 or 152;
+                answers += code >= 200 ? 1 : 0;
             }
 
             yield return Encoding.Latin1.GetBytes(line);
         }
 
-        // A reply in the 100s promises another.
-        if (transfer.Result.StatusCode is >= 100 and < 200)
+        RequireOutcome(answers);
+    }
+
+    private void RequireOutcome(int answers)
+    {
+        var (code, text) = (transfer.Result.StatusCode, transfer.Result.StatusDescription);
+        var isRefusal = code is >= 400 and not (NoMatch or NoDatabases or NoStrategies);
+        if (isRefusal && transfer.Request.Conventions.ConfirmsOutcome)
+        {
+            throw new TransferException(TransferErrorCode.UnexpectedReply, $"{transfer.Url.HostAndPort} refused the request: {code} {text}");
+        }
+
+        // A reply in the 100s promises another, and a lone success is only the answer to CLIENT.
+        if (code < 200 || (code < 400 && answers < 2))
         {
             throw new EndOfStreamException();
         }

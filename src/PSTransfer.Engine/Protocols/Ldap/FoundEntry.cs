@@ -31,8 +31,9 @@ internal sealed record FoundEntry(string Name, List<(string Type, List<byte[]> V
     public LdapEntry ToEntry(string uri)
     {
         var entry = new LdapEntry { DistinguishedName = Name, Uri = uri };
-        foreach (var (type, values) in Attributes)
+        foreach (var named in Attributes.GroupBy(attribute => attribute.Type, StringComparer.OrdinalIgnoreCase))
         {
+            var (type, values) = (named.Key, named.SelectMany(attribute => attribute.Values).ToList());
             var isText = !IsMarkedBinary(type) && !AlwaysBinary.Contains(type) && values.TrueForAll(value => BodyText.IsText(value));
             entry.Attributes[type] = [.. values.Select(value => isText ? Encoding.UTF8.GetString(value) : (object)value)];
         }

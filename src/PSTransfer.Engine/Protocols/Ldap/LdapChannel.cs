@@ -1,6 +1,7 @@
 using System.Formats.Asn1;
 using System.Text;
 using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
 
 namespace PSTransfer.Engine.Protocols.Ldap;
@@ -22,17 +23,26 @@ internal enum LdapOperation
 /// <param name="Rest">What follows the operation: its controls, if it has any.</param>
 internal sealed record LdapResponse(LdapOperation Operation, AsnReader Content, AsnReader Rest);
 
-/// <summary>Sends requests and reads their responses, one operation at a time. It never reads ahead, so nothing can slip across StartTLS.</summary>
+/// <summary>Sends requests and reads their responses, one operation at a time.</summary>
 internal sealed class LdapChannel(Transfer transfer, Connection connection)
 {
     private const int LargestMessage = 64 * 1024 * 1024;
 
+    private readonly LineChannel _wire = new(connection, transfer.Log);
     private int _id;
 
     public static Asn1Tag Context(int number) => new(TagClass.ContextSpecific, number);
 
-    public ValueTask SendAsync(LdapOperation operation, Action<AsnWriter>? content, Action<AsnWriter>? controls = null)
+    public Task UpgradeAsync() => _wire.UpgradeAsync(transfer.StartTlsAsync);
+
+    /// <param name="content">Null for the request that has no response.</param>
+    public async ValueTask SendAsync(LdapOperation operation, Action<AsnWriter>? content, Action<AsnWriter>? controls = null)
     {
+        if (content is not null)
+        {
+            await _wire.RequireSilenceAsync(transfer.Cancel);
+        }
+
         var writer = new AsnWriter(AsnEncodingRules.BER);
         var tag = new Asn1Tag(TagClass.Application, (int)operation);
         writer.PushSequence();
@@ -48,7 +58,7 @@ internal sealed class LdapChannel(Transfer transfer, Connection connection)
 
         controls?.Invoke(writer);
         writer.PopSequence();
-        return connection.Stream.WriteAsync(writer.Encode(), transfer.Cancel);
+        await _wire.Stream.WriteAsync(writer.Encode(), transfer.Cancel);
     }
 
     public async Task<LdapOutcome> AskAsync(LdapOperation operation, Action<AsnWriter> content)
@@ -94,22 +104,21 @@ internal sealed class LdapChannel(Transfer transfer, Connection connection)
 
     private async Task<byte[]> ReadAsync(int count)
     {
-        var bytes = new byte[count];
         try
         {
-            for (var filled = 0; filled < count; transfer.Progress.NoteActivity())
+            return await Announced.ReadAsync(count, async room =>
             {
-                filled += await connection.Stream.ReadAsync(bytes.AsMemory(filled), transfer.Cancel) is > 0 and var read
-                    ? read
+                // Reading ahead is what shows a response that came too early.
+                transfer.Progress.NoteActivity();
+                return !_wire.Stream.Buffered.IsEmpty || await _wire.Stream.FillAsync(transfer.Cancel)
+                    ? await _wire.Stream.ReadAsync(room, transfer.Cancel)
                     : throw new EndOfStreamException("the server closed it");
-            }
+            });
         }
         catch (IOException error) when (connection.Explain(error) is { } refusal)
         {
             throw refusal;
         }
-
-        return bytes;
     }
 }
 

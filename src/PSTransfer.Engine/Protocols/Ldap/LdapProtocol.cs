@@ -1,6 +1,5 @@
 using System.Formats.Asn1;
 using System.Text;
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Protocols.Shared;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
@@ -30,7 +29,7 @@ internal sealed class LdapProtocol(Transfer transfer) : IProtocol, ISaslCarrier
         _channel = new(transfer, connection);
         try
         {
-            await UpgradeAsync(connection);
+            await UpgradeAsync();
             await (_signIn is { IsWanted: true, AsksForSasl: true } ? BindWithSaslAsync() : BindAsync());
             await DeliverAsync(search.RunAsync(_channel));
         }
@@ -64,7 +63,7 @@ internal sealed class LdapProtocol(Transfer transfer) : IProtocol, ISaslCarrier
         }
     }
 
-    private async Task UpgradeAsync(Connection connection)
+    private async Task UpgradeAsync()
     {
         if (transfer.StartTls == StartTlsMode.Never)
         {
@@ -79,7 +78,7 @@ internal sealed class LdapProtocol(Transfer transfer) : IProtocol, ISaslCarrier
         }
         else
         {
-            await transfer.StartTlsAsync(connection);
+            await _channel.UpgradeAsync();
         }
     }
 

@@ -8,6 +8,7 @@ internal sealed class LdapSearch(Transfer transfer, LdapUrl url)
 {
     private const string PagedResults = "1.2.840.113556.1.4.319";
     private const int PageSize = 500;
+    private const int MostEmptyPages = 1000;
 
     private readonly byte[] _filter = LdapFilter.Encode(url.Filter);
 
@@ -22,8 +23,15 @@ internal sealed class LdapSearch(Transfer transfer, LdapUrl url)
     public async IAsyncEnumerable<FoundEntry> RunAsync(LdapChannel channel)
     {
         byte[] cookie = [];
+        var (emptyPages, hasWarned) = (0, false);
         do
         {
+            if (emptyPages++ == MostEmptyPages)
+            {
+                throw new TransferException(
+                    TransferErrorCode.TooLarge, $"{transfer.Url.HostAndPort} gave {MostEmptyPages} empty pages in a row, and still promises more.");
+            }
+
             transfer.Log.Sent($"Search {url.Scope} '{url.Base}' for {url.Filter}");
             await channel.SendAsync(LdapOperation.Search, WriteRequest, IsPaged ? writer => WritePaging(writer, cookie) : null);
             LdapResponse response;
@@ -31,11 +39,15 @@ internal sealed class LdapSearch(Transfer transfer, LdapUrl url)
             {
                 if (response.Operation == LdapOperation.SearchEntry)
                 {
+                    emptyPages = 0;
                     yield return WarnOfRanges(FoundEntry.Read(response.Content));
                 }
                 else if (response.Operation == LdapOperation.SearchReference)
                 {
-                    transfer.Log.Info($"The reference to {UrlText.WithoutSecrets(response.Content.ReadText())} is not followed");
+                    // Active Directory refers to several, so only the first is a warning.
+                    Action<string> tell = hasWarned ? transfer.Log.Info : transfer.Log.Warn;
+                    tell($"More entries may be at {UrlText.WithoutSecrets(response.Content.ReadText())}, and references are not followed.");
+                    hasWarned = true;
                 }
             }
 

@@ -10,6 +10,10 @@ internal sealed partial class ImapProtocol
     // curl prints every untagged response to these, and to other commands only those of the same name.
     private static readonly string[] Talkative = ["SELECT", "EXAMINE", "SEARCH", "EXPUNGE", "LSUB", "UID", "GETQUOTAROOT", "NOOP"];
 
+    private static readonly string[] StayInMailbox = ["CHECK", "COPY", "EXPUNGE", "FETCH", "MOVE", "NOOP", "SEARCH", "STORE", "UID"];
+
+    private bool ReadingMarksAsSeen => !Conventions.LeavesMailUnread;
+
     protected override async Task WorkAsync()
     {
         if (_message is not null)
@@ -18,13 +22,11 @@ internal sealed partial class ImapProtocol
         }
         else if (_custom is not null)
         {
-            await SelectAsync(mayChange: true);
-            var verb = _custom.Split(' ')[0].ToUpperInvariant();
-            await PrintAnswerAsync(_custom, kind => Conventions.GivesWholeAnswers || kind == verb || (verb, kind) is ("STORE", "FETCH") || Talkative.Contains(verb));
+            await RunCustomAsync(_custom);
         }
         else if (_url is { Mailbox: not null, Message: { } message })
         {
-            await SelectAsync(mayChange: !Conventions.LeavesMailUnread);
+            await EnterAsync(ReadingMarksAsSeen);
             await FetchAsync(message);
         }
         else if (Transfer.WantsItems)
@@ -34,13 +36,33 @@ internal sealed partial class ImapProtocol
         }
         else if (_url.Search is { } search)
         {
-            await SelectAsync(mayChange: !Conventions.LeavesMailUnread);
+            await EnterAsync(ReadingMarksAsSeen);
             await PrintAnswerAsync($"SEARCH {search}", kind => kind == "SEARCH");
         }
         else
         {
             await PrintAnswerAsync($"LIST {ImapSyntax.Quote(_url.Mailbox ?? "")} *", kind => kind == "LIST");
         }
+    }
+
+    private async Task RunCustomAsync(string command)
+    {
+        await EnterAsync(mayChange: true);
+        var verb = command.Split(' ')[0].ToUpperInvariant();
+        Session.Selection = StayInMailbox.Contains(verb) ? Session.Selection : null;
+        Transfer.Result.MayHaveTakenEffect = true;
+        var printsAll = Conventions.GivesWholeAnswers || Talkative.Contains(verb);
+        await PrintAnswerAsync(command, kind => printsAll || kind == verb || (verb, kind) is ("STORE", "FETCH"));
+    }
+
+    private string? SelectCommand(bool mayChange) =>
+        _url.Mailbox is { } mailbox ? $"{(mayChange ? "SELECT" : "EXAMINE")} {ImapSyntax.AtomOrQuoted(mailbox)}" : null;
+
+    /// <summary>Opening the mailbox anew shows that its name still means the same one.</summary>
+    private Task EnterAsync(bool mayChange)
+    {
+        var mustConfirm = Conventions.ConfirmsOutcome || _url["UIDVALIDITY"] is not null;
+        return mustConfirm || Session.Selection != SelectCommand(mayChange) ? SelectAsync(mayChange) : Task.CompletedTask;
     }
 
     /// <summary>Opens the URL's mailbox, if it has one, and gives its UIDVALIDITY and whether it is empty.</summary>
@@ -52,13 +74,14 @@ internal sealed partial class ImapProtocol
             return state;
         }
 
-        var command = $"{(mayChange ? "SELECT" : "EXAMINE")} {ImapSyntax.AtomOrQuoted(mailbox)}";
+        var command = SelectCommand(mayChange)!;
         var refusal = await RunAsync(command, response => state = response.ToUpperInvariant().Split(' ', ']') switch
         {
             ["*", "OK", "[UIDVALIDITY", var validity, ..] => (validity, state.IsEmpty),
             ["*", var count, "EXISTS"] => (state.Validity, count == "0"),
             _ => state,
         });
+        Session.Selection = refusal is null ? command : null;
         var name = ImapUrl.DecodeName(mailbox);
         return refusal is not null ? throw Refusal(TransferErrorCode.LoginDenied, $"{Host} would not open the mailbox '{name}': {refusal}")
             : _url["UIDVALIDITY"] is { } wanted && (state.Validity ?? wanted) != wanted
@@ -72,7 +95,7 @@ internal sealed partial class ImapProtocol
         var refusal = await RunAsync(command, response =>
         {
             // curl prints no literals.
-            var printed = !Conventions.GivesWholeAnswers ? response.Split("\r\n", 2)[0] : response;
+            var printed = Conventions.GivesWholeAnswers ? response : response.Split("\r\n", 2)[0];
             if (ImapSyntax.KindOf(response) is { } kind && isPrinted(kind) && text.Append(printed).Append("\r\n").Length > LargestResponse)
             {
                 throw TooLarge();
@@ -85,17 +108,16 @@ internal sealed partial class ImapProtocol
     private void RequireAccepted(string command, string? refusal) =>
         _ = refusal is null ? true : throw Refusal(TransferErrorCode.QuoteCommandFailed, $"{Host} refused {Shown(Masked(command))}: {refusal}");
 
-    // Reading is no change, so only curl marks the message as seen.
     private async Task FetchAsync(string message)
     {
-        var section = _url["SECTION"] ?? (Request.HeadOnly && Conventions.TranslatesMethod ? "HEADER" : "");
-        var part = $"BODY{(Conventions.LeavesMailUnread ? ".PEEK" : "")}[{section}]{(_url["PARTIAL"] is { } range ? $"<{range}>" : "")}";
+        var section = _url["SECTION"] ?? (WantsHeaders ? "HEADER" : "");
+        var part = $"BODY{(ReadingMarksAsSeen ? "" : ".PEEK")}[{section}]{(_url["PARTIAL"] is { } range ? $"<{range}>" : "")}";
         await SendAsync($"{(_url["UID"] is null ? "" : "UID ")}FETCH {message} {part}");
         while (await ReadLineAsync() is { } line)
         {
             if (await OpenBodyAsync(line) is var (body, length))
             {
-                await (Request.HeadOnly && !Conventions.TranslatesMethod ? body.CopyToAsync(Stream.Null, Transfer.Cancel) : Transfer.DownloadAsync(body, new(length)));
+                await (DropsBody ? body.CopyToAsync(Stream.Null, Transfer.Cancel) : Transfer.DownloadAsync(body, new(length)));
                 if (await FinishAsync() is { } refusal)
                 {
                     throw Refusal(TransferErrorCode.UnexpectedReply, $"{Host} failed after sending the message: {refusal}");
@@ -134,6 +156,7 @@ internal sealed partial class ImapProtocol
         if (isInvited)
         {
             await Transfer.UploadAsync(message, piece => Channel.Stream.WriteAsync(piece, Transfer.Cancel), Transfer.Cancel);
+            Transfer.Result.MayHaveTakenEffect = true;
             await Channel.SendAsync("", Transfer.Cancel);
         }
 

@@ -20,8 +20,8 @@ internal sealed partial class ImapProtocol : MailProtocol
     {
         (_url, _message) = (new(transfer.Url), MailContent.Of(transfer));
 
-        // curl undoes escapes in a custom command. Elsewhere a percent sign is IMAP's wildcard.
-        _custom = Custom is null ? null : Decode(!Conventions.TranslatesMethod ? Custom : Custom.Replace("%", "%25"));
+        // A raw command has escapes like a URL's. In a method, a percent sign is IMAP's wildcard.
+        _custom = Custom is null ? null : Decode(Conventions.TranslatesMethod ? Custom.Replace("%", "%25") : Custom);
         if (Conventions.RefusesUnusedOptions && _custom is not null && (_message is not null || _url.Message is not null || _url.Search is not null))
         {
             throw new TransferException(
@@ -39,7 +39,10 @@ internal sealed partial class ImapProtocol : MailProtocol
 
     public override string Service => "imap";
 
-    protected override string Farewell => "Z LOGOUT";
+    /// <summary>A command that names no mailbox must not act in one that an earlier URL left open.</summary>
+    protected override string? Identity => Conventions.ConfirmsOutcome && _custom is not null && _url.Mailbox is null ? "no mailbox" : null;
+
+    protected override Func<Task> NoticeReader => async () => await CompleteAsync((await ReadLineAsync())!);
 
     private string Tag => $"A{Session.CommandCount:000} ";
 
@@ -48,9 +51,15 @@ internal sealed partial class ImapProtocol : MailProtocol
 
     public override bool CanStartWith(string mechanism, string message) => Request.Mail.InitialResponse || Session.Capabilities.Contains("SASL-IR");
 
+    protected override string Farewell()
+    {
+        Session.CommandCount++;
+        return Tag + "LOGOUT";
+    }
+
     protected override async Task OpenAsync()
     {
-        var greeting = await Channel.ReadLineAsync(Transfer.Cancel);
+        var greeting = await ReadGreetingAsync();
         Session.IsLoggedIn = ImapSyntax.KindOf(greeting) switch
         {
             "OK" => false,
@@ -131,7 +140,8 @@ internal sealed partial class ImapProtocol : MailProtocol
             return line;
         }
 
-        Refused = line.AsSpan(Tag.Length).StartsWith("OK", StringComparison.OrdinalIgnoreCase) ? null : Shown(line[Tag.Length..]);
+        var outcome = line[Tag.Length..];
+        Refused = outcome.Split(' ', 2)[0].Equals("OK", StringComparison.OrdinalIgnoreCase) ? null : Shown(outcome);
         return null;
     }
 
@@ -142,12 +152,11 @@ internal sealed partial class ImapProtocol : MailProtocol
         var isText = ImapSyntax.KindOf(line) is "OK" or "NO" or "BAD" or "BYE";
         while (!isText && ImapSyntax.LiteralAfter(line) is { } length)
         {
-            var literal = length <= LargestResponse - response.Length ? new byte[length] : throw TooLarge();
-            for (var filled = 0; filled < length; Transfer.Progress.NoteActivity())
+            var literal = await Announced.ReadAsync(length <= LargestResponse - response.Length ? (int)length : throw TooLarge(), room =>
             {
-                filled += await Channel.Stream.ReadAtLeastAsync(literal.AsMemory(filled), 1, cancellationToken: Transfer.Cancel);
-            }
-
+                Transfer.Progress.NoteActivity();
+                return Channel.Stream.ReadAtLeastAsync(room, 1, cancellationToken: Transfer.Cancel);
+            });
             line = await Channel.ReadLineAsync(Transfer.Cancel);
             response.Append("\r\n").Append(Encoding.Latin1.GetString(literal)).Append(line);
         }

@@ -86,7 +86,7 @@ internal sealed class ImapSyntax(string text)
         var start = _at - 1;
         if (text.AsSpan(start).StartsWith("BODY[", StringComparison.OrdinalIgnoreCase))
         {
-            _at = Math.Max(_at, text.IndexOf(']', start));
+            _at = text.IndexOf(']', start) is >= 0 and var bracket ? bracket : throw Malformed("a section has no end");
         }
 
         _at = text.IndexOfAny([' ', ')', '\r', '\n'], _at) is >= 0 and var end ? end : text.Length;

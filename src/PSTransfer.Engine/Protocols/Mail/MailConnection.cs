@@ -4,8 +4,8 @@ using PSTransfer.Engine.Tracing;
 namespace PSTransfer.Engine.Protocols.Mail;
 
 /// <summary>A connection to a mail server, with what has been settled on it.</summary>
-/// <param name="farewell">The command that ends the session.</param>
-internal sealed class MailConnection(Connection connection, string farewell) : IKeptConnection
+/// <param name="farewell">Gives the command that ends the session.</param>
+internal sealed class MailConnection(Connection connection, Func<string> farewell) : IKeptConnection
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan PatienceWithDeletions = TimeSpan.FromSeconds(10);
@@ -23,6 +23,9 @@ internal sealed class MailConnection(Connection connection, string farewell) : I
 
     public int CommandCount { get; set; }
 
+    /// <summary>The command that opened IMAP's present mailbox, unless that may have been left since.</summary>
+    public string? Selection { get; set; }
+
     /// <summary>POP3 deletes only when it has answered the farewell.</summary>
     public bool HasDeletions { get; set; }
 
@@ -32,7 +35,7 @@ internal sealed class MailConnection(Connection connection, string farewell) : I
         try
         {
             var channel = new LineChannel(connection, TransferLog.Silent);
-            await channel.SendAsync(farewell, patience.Token);
+            await channel.SendAsync(farewell(), patience.Token);
             HasDeletions &= await channel.ReadLineAsync(patience.Token) is not ['+', ..];
         }
         catch (Exception error) when (error is TransferException or OperationCanceledException || NetworkErrors.IsNetworkError(error))

@@ -24,18 +24,30 @@ internal static class MailContent
             return null;
         }
 
-        if (!request.Conventions.SendsAnyBody)
+        if (request.Conventions.SendsAnyBody)
         {
-            return body.Parts is not null ? AsCurlWrites(body, request.Headers) : body.IsUpload ? transfer.Upload : null;
+            return OfAny(body, transfer);
         }
 
+        if (body.Parts is not null)
+        {
+            return AsCurlWrites(body, request.Headers);
+        }
+
+        return body.IsUpload ? transfer.Upload : null;
+    }
+
+    private static Upload OfAny(RequestBody body, Transfer transfer)
+    {
+        var request = transfer.Request;
+
         // A session's headers may be meant for a web server, and every recipient would read them.
-        foreach (var secret in request.Headers.Where(header => Secrets.IsSecretName(header.Name)))
+        foreach (var secret in request.Headers.Where(header => header.IsSecret))
         {
             transfer.Log.Warn($"The {secret.Name} header looks like a credential, so it is left out of the mail.");
         }
 
-        var headers = Array.FindAll(request.Headers, header => !Secrets.IsSecretName(header.Name) && !header.IsNamed("User-Agent"));
+        var headers = Array.FindAll(request.Headers, header => !header.IsSecret && !header.IsNamed("User-Agent"));
         return body.Parts is null && headers.Length == 0
             ? WithCrLf(WithoutByteOrderMark(body) ?? transfer.Upload!)
             : Compose(body, headers, request.Mail);

@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.RegularExpressions;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Protocols.Shared;
 using PSTransfer.Engine.Transfers;
@@ -11,10 +12,11 @@ namespace PSTransfer.Engine.Protocols.Mail;
 /// What SMTP, IMAP and POP3 do alike: greet, upgrade, log in, work, and keep the connection for the call's next URL.
 /// MailKit's clients have no custom commands and hide the replies, so only its SASL mechanisms are used.
 /// </summary>
-internal abstract class MailProtocol(Transfer transfer) : IProtocol, ISaslCarrier
+internal abstract partial class MailProtocol(Transfer transfer) : IProtocol, ISaslCarrier
 {
     // An IMAP search answers with all its numbers on one line, and mail in the wild has unbroken megabytes.
     private const int LongestLine = 16 * 1024 * 1024;
+    private const int MostLinesBeforeGreeting = 100;
 
     private static readonly string[] LoginVerbs = ["LOGIN", "PASS", "APOP", "AUTH", "AUTHENTICATE"];
 
@@ -43,13 +45,19 @@ internal abstract class MailProtocol(Transfer transfer) : IProtocol, ISaslCarrie
     protected string? Custom =>
         Request.Method is "" || (Conventions.TranslatesMethod && Request.Method is "GET" or "HEAD" or "PUT" or "POST") ? null : Request.Method;
 
-    protected abstract string Farewell { get; }
+    /// <summary>HEAD, as an action, asks for a message's headers.</summary>
+    protected bool WantsHeaders => Request.HeadOnly && Conventions.TranslatesMethod;
 
-    /// <summary>Whatever else was said in the greeting, and so tells one connection from another.</summary>
+    /// <summary>Where it is no action, the command stays the same and its answer is not passed on.</summary>
+    protected bool DropsBody => Request.HeadOnly && !WantsHeaders;
+
+    /// <summary>Whatever else tells one connection from another.</summary>
     protected virtual string? Identity => null;
 
     /// <summary>Whether the server is ready for the next URL after it has refused something.</summary>
     protected virtual bool SurvivesRefusal => true;
+
+    protected virtual Func<Task>? NoticeReader => null;
 
     public async Task RunAsync()
     {
@@ -59,7 +67,7 @@ internal abstract class MailProtocol(Transfer transfer) : IProtocol, ISaslCarrie
         var kept = transfer.Kept.Take<MailConnection>(key);
         Session = kept ?? new(await transfer.ConnectAsync(), Farewell);
         transfer.Use(Session.Connection, isReused: kept is not null);
-        Channel = new(Session.Connection, transfer.Log) { OnLine = NoteLineAsync };
+        Channel = new(Session.Connection, transfer.Log) { OnLine = NoteLineAsync, ReadNotice = NoticeReader };
         var isReady = kept is not null;
         try
         {
@@ -74,6 +82,7 @@ internal abstract class MailProtocol(Transfer transfer) : IProtocol, ISaslCarrie
         }
         catch (Exception error)
         {
+            transfer.Result.MayHaveTakenEffect &= error != _refusal;
             await LeaveAsync(key, isInStep: error == _refusal, mayServeAgain: isReady && SurvivesRefusal);
             throw;
         }
@@ -109,6 +118,21 @@ internal abstract class MailProtocol(Transfer transfer) : IProtocol, ISaslCarrie
     /// <summary>A custom command as the trace shows it.</summary>
     protected static string Masked(string command) =>
         command.Split(' ', 2) is [var verb, _] && LoginVerbs.Contains(verb.ToUpperInvariant()) ? $"{verb} {Secrets.Mask}" : command;
+
+    /// <summary>The command that ends the session.</summary>
+    protected virtual string Farewell() => "QUIT";
+
+    /// <summary>Passes over a banner. The greeting of another protocol is given too, so that a wrong port is no long wait.</summary>
+    protected async Task<string> ReadGreetingAsync()
+    {
+        var line = await Channel.ReadLineAsync(transfer.Cancel);
+        for (var count = 0; count < MostLinesBeforeGreeting && !AnyGreeting().IsMatch(line); count++)
+        {
+            line = await Channel.ReadLineAsync(transfer.Cancel);
+        }
+
+        return line;
+    }
 
     /// <summary>Reads the greeting, upgrades and logs in.</summary>
     protected abstract Task OpenAsync();
@@ -154,9 +178,7 @@ internal abstract class MailProtocol(Transfer transfer) : IProtocol, ISaslCarrie
 
         if (!await new SaslExchange(transfer, SignIn, this).TryAsync(Session.Mechanisms))
         {
-            var way = SignIn.Login is null || (Conventions.RefusesUnusedOptions && Request.Mail.AuthorizationId is not null)
-                ? null
-                : SignIn.Ways.FirstOrDefault(others.Contains);
+            var way = SignIn.Login is null || SignIn.MustActAsAnother ? null : SignIn.Ways.FirstOrDefault(others.Contains);
             if (await (way is null ? throw SignIn.NoCommonWay(Host, [.. Session.Mechanisms, .. others]) : logIn!(way)) is { } refusal)
             {
                 throw SignIn.Refused(Host, refusal);
@@ -177,6 +199,9 @@ internal abstract class MailProtocol(Transfer transfer) : IProtocol, ISaslCarrie
         var user = transfer.Url.UserInfo?.Split(':')[0];
         return (transfer.Url with { UserInfo = user is "" ? null : user, Path = path, Query = null, Fragment = fragment }).FullText;
     }
+
+    [GeneratedRegex(@"^(\* +(?i:OK|NO|BAD|BYE|PREAUTH)\b|\+OK|-ERR|[0-9]{3}[ -]|SSH-|HTTP/)")]
+    private static partial Regex AnyGreeting();
 
     // As in curl, the conversation goes to --dump-header but not to --include.
     private ValueTask NoteLineAsync(string line)

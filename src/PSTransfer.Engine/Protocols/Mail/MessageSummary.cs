@@ -9,13 +9,19 @@ internal static class MessageSummary
     /// <summary>The headers that an entry shows.</summary>
     public const string Fields = "FROM TO SUBJECT DATE MESSAGE-ID";
 
+    // Anyone can send a mail, and MimeKit's work grows with the square of a header's folds, of its length, and of a name's commas.
+    private const int LongestHead = 256 * 1024;
+    private const int LongestName = 1000;
+
     /// <summary>Adds what a message's headers say. Headers that cannot be read add nothing.</summary>
     public static MailMessageEntry With(this MailMessageEntry entry, string wireHeaders)
     {
         HeaderList headers;
         try
         {
-            headers = HeaderList.Load(new MemoryStream(Encoding.Latin1.GetBytes(wireHeaders + "\r\n")));
+            var head = wireHeaders[..Math.Min(wireHeaders.Length, LongestHead)];
+            var unfolded = head.Replace("\r\n", "\n").Replace("\n ", " ").Replace("\n\t", "\t");
+            headers = HeaderList.Load(new MemoryStream(Encoding.Latin1.GetBytes(unfolded + "\n")));
         }
         catch (FormatException)
         {
@@ -32,10 +38,13 @@ internal static class MessageSummary
         };
     }
 
-    private static string[] Addresses(HeaderList headers, HeaderId id) =>
-    [
-        .. headers.Where(header => header.Id == id).SelectMany(header => InternetAddressList.TryParse(header.RawValue, out var list)
+    private static string[] Addresses(HeaderList headers, HeaderId id) => [.. headers.Where(header => header.Id == id).SelectMany(AddressesIn)];
+
+    private static IEnumerable<string> AddressesIn(Header header)
+    {
+        var isPlausible = Encoding.Latin1.GetString(header.RawValue).Split('@').All(between => between.Length <= LongestName);
+        return isPlausible && InternetAddressList.TryParse(header.RawValue, out var list)
             ? list.Mailboxes.Select(each => each.Name is null or "" ? each.Address : $"{each.Name} <{each.Address}>")
-            : [header.Value]),
-    ];
+            : [header.Value];
+    }
 }

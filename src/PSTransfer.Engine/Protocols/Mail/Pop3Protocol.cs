@@ -22,14 +22,12 @@ internal sealed class Pop3Protocol : MailProtocol
 
     public override string Service => "pop";
 
-    protected override string Farewell => "QUIT";
-
     public override bool CanStartWith(string mechanism, string message) =>
         Request.Mail.InitialResponse && $"AUTH {mechanism} {message}\r\n".Length <= LongestCommand;
 
     protected override async Task OpenAsync()
     {
-        var greeting = await Channel.ReadLineAsync(Transfer.Cancel);
+        var greeting = await ReadGreetingAsync();
         if (RefusalIn(greeting) is { } refusal)
         {
             throw new TransferException(TransferErrorCode.UnexpectedReply, $"{Host} did not greet as a POP3 server that is ready: {refusal}");
@@ -64,19 +62,17 @@ internal sealed class Pop3Protocol : MailProtocol
         }
 
         var number = await FindNumberAsync();
-        var command = _custom is not null ? WithNumber(_custom, number)
-            : number == "" || Request.RemoteFile.ListOnly ? $"LIST {number}".TrimEnd()
-            : Request.HeadOnly && Conventions.TranslatesMethod ? $"TOP {number} 0"
-            : $"RETR {number}";
+        var command = _custom is null ? OrdinaryCommand(number) : WithNumber(_custom, number);
         var words = command.ToUpperInvariant().Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        Transfer.Result.MayHaveTakenEffect = _custom is not null;
         var reply = await RequireAsync(command);
         Session.HasDeletions = words is ["DELE", ..] || (Session.HasDeletions && words is not ["RSET" or "QUIT"]);
         IsEnded = words is ["QUIT"];
         if (!HasBody(words))
         {
-            await PrintAsync(!Conventions.GivesWholeAnswers ? "" : reply + "\r\n");
+            await PrintAsync(Conventions.GivesWholeAnswers ? reply + "\r\n" : "");
         }
-        else if (Request.HeadOnly && !Conventions.TranslatesMethod)
+        else if (DropsBody)
         {
             await new ChunkStream(ReadBodyAsync()).CopyToAsync(Stream.Null, Transfer.Cancel);
         }
@@ -104,9 +100,23 @@ internal sealed class Pop3Protocol : MailProtocol
     [SuppressMessage("Security", "CA5351", Justification = "APOP is defined with MD5.")]
     private static string Digest(string wire) => Convert.ToHexString(MD5.HashData(Encoding.Latin1.GetBytes(wire))).ToLowerInvariant();
 
-    private string WithNumber(string custom, string number) => number == "" ? custom
-        : Conventions.TranslatesMethod && custom.Split(' ') is [var top, var lines] && top.Equals("TOP", StringComparison.OrdinalIgnoreCase) ? $"TOP {number} {lines}"
-        : $"{custom} {number}";
+    private string OrdinaryCommand(string number)
+    {
+        if (number == "" || Request.RemoteFile.ListOnly)
+        {
+            return $"LIST {number}".TrimEnd();
+        }
+
+        return WantsHeaders ? $"TOP {number} 0" : $"RETR {number}";
+    }
+
+    // TOP wants the message's number before its count of lines.
+    private string WithNumber(string custom, string number) => custom.ToUpperInvariant().Split(' ') switch
+    {
+        _ when number == "" => custom,
+        ["TOP", var lines] when Conventions.TranslatesMethod => $"TOP {number} {lines}",
+        _ => $"{custom} {number}",
+    };
 
     // Nothing in a reply says whether more lines follow. For a command that is not known, --head says that none do.
     private bool HasBody(string[] words) => words switch
@@ -128,7 +138,7 @@ internal sealed class Pop3Protocol : MailProtocol
     /// <summary>Numbers shift when a session has deleted, so an entry's URL names its message in the fragment too.</summary>
     private async Task<string> FindNumberAsync()
     {
-        if (!Conventions.ConfirmsOutcome || _number == "" || Transfer.Url.Fragment is not { Length: > 0 } fragment)
+        if (_number == "" || Transfer.Url.Fragment is not { Length: > 0 } fragment)
         {
             return _number;
         }
@@ -197,7 +207,7 @@ internal sealed class Pop3Protocol : MailProtocol
             if (startsLine && line == ".\r\n")
             {
                 // curl takes the line end before the dot for a part of the body, even where it is the reply's.
-                yield return Encoding.Latin1.GetBytes(previous is null && !Conventions.GivesWholeAnswers ? "\r\n" : piece.ToString());
+                yield return Encoding.Latin1.GetBytes(Conventions.GivesWholeAnswers || previous is not null ? piece.ToString() : "\r\n");
                 yield break;
             }
 

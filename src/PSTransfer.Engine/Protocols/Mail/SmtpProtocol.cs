@@ -43,8 +43,6 @@ internal sealed class SmtpProtocol : MailProtocol
 
     public override string Service => "smtp";
 
-    protected override string Farewell => "QUIT";
-
     protected override string Identity { get; }
 
     protected override bool SurvivesRefusal => false;
@@ -67,7 +65,7 @@ internal sealed class SmtpProtocol : MailProtocol
         {
             await LogInAsync([]);
         }
-        else if (SignIn.IsWanted && Conventions.ConfirmsOutcome)
+        else if (SignIn.IsWanted)
         {
             Transfer.Log.Warn($"{Host} offers no login on this connection, so none was used.");
         }
@@ -112,9 +110,10 @@ internal sealed class SmtpProtocol : MailProtocol
         var reply = await AskAsync($"EHLO {Identity}");
         if (reply.Code / 100 != 2)
         {
-            // curl has another number for this way of lacking STARTTLS.
-            var mustUpgrade = !Conventions.ConfirmsOutcome && Transfer.StartTls == StartTlsMode.Required && Session.Connection.Tls is null;
-            Require(mustUpgrade ? reply : await AskAsync($"HELO {Identity}"), TransferErrorCode.RemoteAccessDenied, "the greeting");
+            // HELO offers no STARTTLS, and going on with it lets the failure say so.
+            var mustUpgrade = Transfer.StartTls == StartTlsMode.Required && Session.Connection.Tls is null;
+            var triesHelo = Conventions.ConfirmsOutcome || !mustUpgrade;
+            Require(triesHelo ? await AskAsync($"HELO {Identity}") : reply, TransferErrorCode.RemoteAccessDenied, "the greeting");
             return;
         }
 
@@ -135,6 +134,7 @@ internal sealed class SmtpProtocol : MailProtocol
         ];
         var text = new StringBuilder();
         TransferException? failure = null;
+        Transfer.Result.MayHaveTakenEffect = verb is not null;
         foreach (var command in commands)
         {
             // 553 lists the users that an ambiguous name could mean.
@@ -168,10 +168,9 @@ internal sealed class SmtpProtocol : MailProtocol
 
         var stuffing = new DotStuffing();
         await Transfer.UploadAsync(message, piece => Channel.Stream.WriteAsync(stuffing.Escape(piece.Span), Transfer.Cancel), Transfer.Cancel);
+        await Channel.RequireSilenceAsync(Transfer.Cancel);
+        Transfer.Result.MayHaveTakenEffect = true;
         await Channel.Stream.WriteAsync(stuffing.End(), Transfer.Cancel);
-
-        // From here a broken connection may have delivered the mail, so like a POST it is not sent again.
-        Transfer.Result.Wire.Method = !Conventions.ConfirmsOutcome ? null : "POST";
         Require(await ReadAsync(), TransferErrorCode.UnexpectedReply, "the mail");
     }
 
@@ -192,7 +191,7 @@ internal sealed class SmtpProtocol : MailProtocol
                 throw Refusal(TransferErrorCode.SendError, message);
             }
 
-            (!Conventions.ConfirmsOutcome ? Transfer.Log.Info : (Action<string>)Transfer.Log.Warn)(message);
+            Transfer.Log.Warn(message);
         }
     }
 

@@ -15,6 +15,7 @@ namespace PSTransfer.Engine.Protocols.Mqtt;
 internal sealed class MqttChannel(Transfer transfer, Connection connection, Action<long> requireFits) : IDisposable
 {
     public const ushort KeepAliveSeconds = 60;
+    private const byte PingResponse = 0xD0;
 
     private static readonly TimeSpan PingInterval = TimeSpan.FromSeconds(KeepAliveSeconds / 2);
     private static readonly TimeSpan LongestSilence = TimeSpan.FromSeconds(KeepAliveSeconds * 2);
@@ -24,6 +25,9 @@ internal sealed class MqttChannel(Transfer transfer, Connection connection, Acti
     private readonly LineStream _input = new(connection.Stream);
     private readonly SemaphoreSlim _writing = new(1);
     private readonly PeriodicTimer _pings = new(PingInterval);
+
+    /// <summary>Whether a packet is here that no ping explains.</summary>
+    public bool HasUnread => _input.Buffered is [not PingResponse, ..];
 
     public async Task SendAsync(MqttPacket packet, CancellationToken cancel)
     {
@@ -119,23 +123,20 @@ internal sealed class MqttChannel(Transfer transfer, Connection connection, Acti
         }
     }
 
-    private async Task<byte[]> ReadBytesAsync(int count, CancellationToken cancel, bool isActivity = false)
+    private Task<byte[]> ReadBytesAsync(int count, CancellationToken cancel, bool isActivity = false) => Announced.ReadAsync(count, async room =>
     {
-        var bytes = new byte[count];
-        for (var filled = 0; filled < count;)
+        if (_input.Buffered.IsEmpty && !await WaitForInputAsync(cancel))
         {
-            filled += !_input.Buffered.IsEmpty || await WaitForInputAsync(cancel)
-                ? await _input.ReadAsync(bytes.AsMemory(filled), cancel)
-                : throw new TransferException(
-                    TransferErrorCode.PartialFile, $"{transfer.Url.HostAndPort} closed the connection in the middle of a message.");
-            if (isActivity)
-            {
-                transfer.Progress.NoteActivity();
-            }
+            throw new TransferException(TransferErrorCode.PartialFile, $"{transfer.Url.HostAndPort} closed the connection in the middle of a message.");
         }
 
-        return bytes;
-    }
+        if (isActivity)
+        {
+            transfer.Progress.NoteActivity();
+        }
+
+        return await _input.ReadAsync(room, cancel);
+    });
 
     private TransferException NotMqtt() =>
         new(TransferErrorCode.UnexpectedReply, $"{transfer.Url.HostAndPort} answered with something that is not MQTT 3.1.1.");

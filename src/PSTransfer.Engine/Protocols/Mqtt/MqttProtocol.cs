@@ -24,6 +24,7 @@ internal sealed class MqttProtocol(Transfer transfer) : IProtocol
     private readonly MessagingOptions _options = transfer.Request.Messaging;
     private readonly HashSet<ushort> _unreleased = [];
     private MqttChannel _channel = null!;
+    private bool _isSubscribed;
 
     private string Host => transfer.Url.HostAndPort;
 
@@ -116,13 +117,18 @@ internal sealed class MqttProtocol(Transfer transfer) : IProtocol
             Retain = _options.Retain,
             PacketIdentifier = Quality == AtMostOnce ? default : PacketNumber,
         };
+        transfer.Result.MayHaveTakenEffect = true;
         await (Quality switch
         {
             AtMostOnce => _channel.SendAsync(message, transfer.Cancel),
-            AtLeastOnce => AskAsync<MqttPubAckPacket>(message),
-            _ => (Task)AskAsync<MqttPubRecPacket>(message),
+            AtLeastOnce => ConfirmAsync<MqttPubAckPacket>(message),
+            _ => ConfirmAsync<MqttPubRecPacket>(message),
         });
-        await (Quality == ExactlyOnce ? AskAsync<MqttPubCompPacket>(new MqttPubRelPacket { PacketIdentifier = PacketNumber }) : Task.CompletedTask);
+        if (Quality == ExactlyOnce)
+        {
+            await ConfirmAsync<MqttPubCompPacket>(new MqttPubRelPacket { PacketIdentifier = PacketNumber });
+        }
+
         await _channel.LeaveAsync();
     }
 
@@ -150,9 +156,10 @@ internal sealed class MqttProtocol(Transfer transfer) : IProtocol
                 case MqttSubAckPacket answer when answer.ReasonCodes is not [<= MqttSubscribeReasonCode.GrantedQoS2]:
                     throw Unexpected("refused the subscription");
                 case MqttSubAckPacket:
+                    _isSubscribed = true;
                     break;
                 case MqttDisconnectPacket:
-                    return null;
+                    return _isSubscribed ? null : throw Unexpected("left before it had confirmed the subscription");
                 case MqttPubRelPacket release:
                     _unreleased.Remove(release.PacketIdentifier);
                     await _channel.SendAsync(new MqttPubCompPacket { PacketIdentifier = release.PacketIdentifier }, cancel);
@@ -197,6 +204,20 @@ internal sealed class MqttProtocol(Transfer transfer) : IProtocol
             _ => Task.CompletedTask,
         });
         return message.QualityOfServiceLevel != ExactlyOnce || _unreleased.Add(number);
+    }
+
+    private async Task ConfirmAsync<T>(MqttPacket packet)
+        where T : MqttPacketWithIdentifier
+    {
+        if (_channel.HasUnread)
+        {
+            throw Unexpected("replied before it was asked");
+        }
+
+        if ((await AskAsync<T>(packet)).PacketIdentifier != PacketNumber)
+        {
+            throw Unexpected("confirmed another message than ours");
+        }
     }
 
     private async Task<T> AskAsync<T>(MqttPacket packet)

@@ -7,6 +7,7 @@ internal sealed class ChunkReader(Stream stream)
 {
     public const int MostLanes = 256;
     public const int MostPendingBytes = 64 * 1024 * 1024;
+    private const int LargestPiece = 64 * 1024;
     private const uint ExtendedMark = 0xFFFFFF;
 
     private readonly Dictionary<uint, Lane> _lanes = [];
@@ -21,9 +22,7 @@ internal sealed class ChunkReader(Stream stream)
         while (true)
         {
             var lane = await ReadHeaderAsync(cancel);
-            var count = (int)Math.Min(_chunkSize, lane.Length - lane.Body.WrittenCount);
-            await FillAsync(lane.Body.GetMemory(count)[..count], cancel);
-            lane.Body.Advance(count);
+            await ReadChunkAsync(lane, cancel);
             if (lane.Body.WrittenCount < lane.Length)
             {
                 continue;
@@ -85,6 +84,18 @@ internal sealed class ChunkReader(Stream stream)
         }
 
         return lane;
+    }
+
+    // In pieces, so that memory is taken for what has come and not for what was announced.
+    private async ValueTask ReadChunkAsync(Lane lane, CancellationToken cancel)
+    {
+        for (var left = (int)Math.Min(_chunkSize, lane.Length - lane.Body.WrittenCount); left > 0;)
+        {
+            var count = Math.Min(left, LargestPiece);
+            await FillAsync(lane.Body.GetMemory(count)[..count], cancel);
+            lane.Body.Advance(count);
+            left -= count;
+        }
     }
 
     private async ValueTask<uint> ReadNumberAsync(int width, CancellationToken cancel)

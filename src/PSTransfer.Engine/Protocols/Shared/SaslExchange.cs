@@ -76,14 +76,17 @@ internal sealed class SaslExchange(Transfer transfer, SignIn signIn, ISaslCarrie
     private async Task<bool> TryAsync(SaslMechanism mechanism)
     {
         var name = mechanism.MechanismName;
-        if (signIn.Token is null && transfer.Request is { Mail.AuthorizationId: not null, Conventions.RefusesUnusedOptions: true }
+        if (signIn.Token is null && signIn.MustActAsAnother
             && mechanism is not (External or SaslMechanismPlain or SaslMechanismDigestMd5 or SaslMechanismScramBase))
         {
             return false;
         }
 
-        var first = mechanism.SupportsInitialResponse ? await ComputeAsync(mechanism, null) : null;
-        if (mechanism.SupportsInitialResponse && first is null)
+        // LOGIN answers any first challenge with the user's name, and servers take that in advance too.
+        var isLogin = mechanism is SaslMechanismLogin;
+        var speaksFirst = mechanism.SupportsInitialResponse || isLogin;
+        var first = speaksFirst ? await ComputeAsync(mechanism, isLogin ? Convert.ToBase64String("Username:"u8) : null) : null;
+        if (speaksFirst && first is null)
         {
             return false;
         }

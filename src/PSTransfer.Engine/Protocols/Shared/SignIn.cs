@@ -11,6 +11,8 @@ internal sealed class SignIn
     public const string Native = "+LOGIN";
     public const string Apop = "+APOP";
 
+    private const int MostWaysShown = 30;
+
     private static readonly string[] WithToken = ["OAUTHBEARER", "XOAUTH2"];
     private static readonly string[] WithPassword =
         ["SCRAM-SHA-256", "SCRAM-SHA-1", "DIGEST-MD5", "CRAM-MD5", "NTLM", "PLAIN", "LOGIN", Apop, Native];
@@ -33,6 +35,7 @@ internal sealed class SignIn
         AsksForSasl = named.Length > 0 ? !named.Contains(Native) : !implied.Contains(Native) || request.Mail.AuthorizationId is not null;
         var allowed = named.SelectMany(name => name == "*" ? implied : [name]).ToArray() is [_, ..] listed ? listed : implied;
         Ways = [.. BestFirst.Where(way => allowed.Contains(way) && IsPossible(way))];
+        MustActAsAnother = request is { Mail.AuthorizationId: not null, Conventions.RefusesUnusedOptions: true };
         IsWanted = Login is not null || Ways.Contains("EXTERNAL");
         if (Token is not null && Login is null && request.Conventions.RefusesUnusedOptions)
         {
@@ -59,6 +62,9 @@ internal sealed class SignIn
 
     public bool IsWanted { get; }
 
+    /// <summary>Rules out the ways that have no place for an authorization identity.</summary>
+    public bool MustActAsAnother { get; }
+
     /// <summary>LDAP binds with SASL only when it is asked to.</summary>
     public bool AsksForSasl { get; }
 
@@ -70,7 +76,7 @@ internal sealed class SignIn
 
     public TransferException NoCommonWay(string host, IEnumerable<string> offered) => new(
         TransferErrorCode.LoginDenied,
-        $"{host} offers {(offered.Any() ? $"only {string.Join(", ", offered)}" : "no way")} to log in on this connection, "
+        $"{host} offers {(offered.Any() ? $"only {string.Join(", ", offered.Take(MostWaysShown))}" : "no way")} to log in on this connection, "
             + $"and this login can use {(Ways.Length > 0 ? string.Join(", ", Ways) : "none")}.");
 
     private static string[] Named(string options) =>

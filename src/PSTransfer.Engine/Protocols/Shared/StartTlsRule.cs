@@ -16,12 +16,11 @@ internal static class StartTlsRule
             return;
         }
 
-        var wayOut = transfer.Request is { Conventions.RefusesUnusedOptions: false, UseTls: StartTlsMode.Required }
-            ? ""
-            : $"\n  Use {url.Scheme}s://{TransferUrl.Bracketed(url.Host)} if the server has it. "
-                + "-UseTls Never or -UseTls IfOffered sends everything in the clear, any password too.";
         throw new TransferException(
             TransferErrorCode.TlsUnavailable,
-            $"{url.HostAndPort} {why}, and TLS is required, so no login or data was sent.{wayOut}");
+            [
+                $"{url.HostAndPort} {why}, and TLS is required, so no login or data was sent.",
+                $"  Use {url.Scheme}s://{TransferUrl.Bracketed(url.Host)} if the server has it, or ask its owner to switch TLS on.",
+            ]);
     }
 }

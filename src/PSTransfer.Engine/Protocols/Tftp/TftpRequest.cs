@@ -10,9 +10,6 @@ internal sealed record TftpRequest(TftpPacket Packet, int BlockSize)
 {
     private const int LongestRequest = 512;
 
-    /// <summary>How long the server waits before it sends a packet again.</summary>
-    private const int ServerTimeoutSeconds = 3;
-
     public static TftpRequest For(Transfer transfer, Upload? upload)
     {
         RefuseWhatCannotWork(transfer);
@@ -29,12 +26,15 @@ internal sealed record TftpRequest(TftpPacket Packet, int BlockSize)
 
         // In text mode the size on disk is not the size that is sent, and tftpd-hpa refuses to be asked.
         string[] size = isText || upload is { Length: null } ? [] : ["tsize", $"{upload?.Length ?? 0}"];
-        string[] wishes = options.NoOptions ? [] : [.. size, "blksize", $"{blockSize}", "timeout", $"{ServerTimeoutSeconds}"];
+        string[] wishes = options.NoOptions ? [] : [.. size, "blksize", $"{blockSize}", "timeout", $"{ServerTimeoutSeconds(transfer.Request)}"];
         var packet = TftpPacket.OfStrings(upload is null ? TftpOpcode.Read : TftpOpcode.Write, 0, [name, isText ? "netascii" : "octet", .. wishes]);
         return name.Length == 0 ? throw TftpPacket.Illegal($"{transfer.Url} names no file, and TFTP has no listings.")
             : packet.ToBytes().Length > LongestRequest ? throw TftpPacket.Illegal("The file name is too long for TFTP.")
             : new(packet, blockSize);
     }
+
+    /// <summary>How long the server waits before it sends a packet again: a fiftieth of our own patience, within RFC 2349's range.</summary>
+    private static int ServerTimeoutSeconds(TransferRequest request) => (int)Math.Clamp(request.Route.ConnectionTimeoutSeconds / 50, 3, 255);
 
     private static void RefuseWhatCannotWork(Transfer transfer)
     {
