@@ -9,9 +9,12 @@ Import-Module $PSScriptRoot/PSTransfer.dll -Verbose:$false
 # A simple function, because the common parameters of an advanced one would take curl's -v, -d, -o and -w for themselves.
 function Invoke-Curl {
     # .ExternalHelp PSTransfer.dll-Help.xml
+    $calls = @((Get-PSCallStack).InvocationInfo)
     $call = @{
         Argument    = $args
-        Statement   = @((Get-PSCallStack).InvocationInfo.Statement)
+        Processor   = [PSTransfer.Curl.InvokeCurlArgumentCommand]::CurrentProcessor($ExecutionContext)
+        Statement   = @($calls.Statement)
+        Call        = $calls
         InputObject = $MyInvocation.ExpectingInput ? @($input) : $null
     }
 

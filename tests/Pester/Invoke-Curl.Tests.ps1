@@ -106,6 +106,22 @@ Describe 'Invoke-Curl' {
             (Invoke-Curl -o /dev/null -w '%{header_json}' $url | ConvertFrom-Json).'content-length' | Should -Be 8
         }
 
+        It 'makes the folders of -D and --etag-save, and takes % for standard error' {
+            Invoke-Curl -s --out-null --create-dirs -D new/heads --etag-save newer/tag $url | Should -BeNullOrEmpty
+            'new/heads', 'newer/tag' | Should -Exist
+            "$(Invoke-Curl -s --out-null -D % $url 2>&1 | Where-Object { $_ -isnot [string] })" | Should -BeLike 'HTTP/1.1 200*'
+        }
+
+        It 'shows an international host as it was written, and sends it in ASCII' {
+            Invoke-Curl -s --out-null -x $url http://åäö.test/a -w '%{url_effective}' | Should -Be http://åäö.test/a
+            $server.Requests | Should -BeLike 'GET http://xn--4cab6c.test/a *'
+        }
+
+        It 'gives a header of every answer' {
+            $url = New-Server (New-Reply 302 '' 'Location: /b', 'X-A: 1', 'X-A: 2'), (New-Reply 200 '' 'X-A: 3')
+            Invoke-Curl -sL $url -w '%header{x-a} %header{x-a:all:\}:}' | Should -Be '3 1}:2}:3'
+        }
+
         It 'sends -w to other places' {
             Invoke-Curl -o /dev/null -w '%output{w.txt}a%output{>>w.txt}b%{stderr}c%{stdout}d%{onerror}e' $url 2>w.err | Should -Be d
             Get-Content w.txt, w.err | Should -Be ab, c
@@ -156,7 +172,8 @@ Describe 'Invoke-Curl' {
 
         It 'answers --version and --help' {
             (Invoke-Curl -V)[0] | Should -BeLike 'curl 8.5.0 *PSTransfer/*'
-            (Invoke-Curl --help all) -match '^ +(-., )?--' | Should -HaveCount 258
+            (Invoke-Curl --help all) -match '^ +(-., )?--' | Should -HaveCount 275
+            Invoke-Curl --help --ech | Should -BeLike '*--ech <config>*Refused*'
         }
     }
 
@@ -216,7 +233,6 @@ Describe 'Invoke-Curl' {
         }
 
         It 'gives up with <Code>, having sent nothing, at <Line>' -ForEach @(
-            @{ Line = '-O URL/ URL/b'; Code = 23; Reports = 1 }
             @{ Line = '-F a=@absent URL URL'; Code = 26; Reports = 1 }
             @{ Line = '-t nope=1 telnet://HOST URL'; Code = 48; Reports = 1 }
             @{ Line = '-Z URL URL/[2-1]'; Code = 3; Reports = 1 }
@@ -225,6 +241,15 @@ Describe 'Invoke-Curl' {
             $arguments = -split $Line.Replace('URL', $url).Replace('HOST', ([uri] $url).Authority)
             Invoke-Curl -w '%{exitcode}\n' $arguments 2>$null | Should -Be (@($Code) * $Reports)
             $LASTEXITCODE, $server.Requests.Count | Should -Be $Code, 0
+        }
+
+        It 'keeps to --parallel-max-host' {
+            Invoke-Curl -sZ --parallel-max-host 1 --out-null "$url/[1-4]" -w '%{conn_id}\n' | Should -Be 0, 0, 0, 0
+        }
+
+        It 'finds fault with a URL before a missing upload' {
+            Invoke-Curl -s "$url/a b/" -T absent 2>$null
+            $LASTEXITCODE | Should -Be 3
         }
 
         It 'starts no sooner than --rate allows' {

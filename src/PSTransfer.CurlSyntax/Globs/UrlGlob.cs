@@ -13,6 +13,7 @@ internal sealed partial class UrlGlob
     private const long MaximumMatches = 1_000_000_000_000;
 
     private readonly List<Part> _parts = [];
+    private readonly Dictionary<string, int> _names = [];
     private readonly StringBuilder _text = new();
     private readonly string _pattern;
     private long _count = 1;
@@ -30,6 +31,7 @@ internal sealed partial class UrlGlob
                     break;
                 case '{':
                     EndText();
+                    ReadName();
                     Add(ReadList());
                     break;
                 case '[':
@@ -50,7 +52,7 @@ internal sealed partial class UrlGlob
     public static IEnumerable<GlobMatch> Expand(string pattern) => new UrlGlob(pattern).Matches();
 
     /// <summary>A pattern that matches this text alone.</summary>
-    public static string Escape(string text) => string.Concat(text.Select(each => each is '{' or '}' or '[' or ']' ? $"\\{each}" : $"{each}"));
+    public static string Escape(string text) => text.Replace("{", @"\{").Replace("}", @"\}").Replace("[", @"\[").Replace("]", @"\]");
 
     private IEnumerable<GlobMatch> Matches()
     {
@@ -64,8 +66,21 @@ internal sealed partial class UrlGlob
                 rest /= _parts[index].Count;
             }
 
-            yield return new(string.Concat(texts), [.. texts.Where((_, index) => !_parts[index].IsText)]);
+            yield return new(string.Concat(texts), [.. texts.Where((_, index) => !_parts[index].IsText)]) { Names = _names };
         }
+    }
+
+    /// <summary>Reads the name in angle brackets that may follow an opening brace or bracket.</summary>
+    private bool ReadName()
+    {
+        var name = Name().Match(_pattern, _at + 1);
+        if (name.Success && !_names.TryAdd(name.Groups[1].Value, _parts.Count(part => !part.IsText)))
+        {
+            throw Bad("duplicate glob name");
+        }
+
+        _at += name.Length;
+        return name.Success;
     }
 
     private Part ReadList()
@@ -96,9 +111,10 @@ internal sealed partial class UrlGlob
 
     private void ReadBrackets()
     {
+        var isNamed = ReadName();
         var end = _pattern.IndexOf(']', _at);
         var inside = end > 0 ? _pattern[(_at + 1)..end] : throw Bad("unmatched bracket");
-        if (inside == "" || (inside.Contains(':') && IPAddress.TryParse($"[{inside.Split('%')[0]}]", out _)))
+        if (!isNamed && (inside == "" || (inside.Contains(':') && IPAddress.TryParse($"[{inside.Split('%')[0]}]", out _))))
         {
             _text.Append('[').Append(inside).Append(']');
         }
@@ -159,6 +175,9 @@ internal sealed partial class UrlGlob
 
     [GeneratedRegex(@"^(?:(?<from>[0-9]+)-[ \t]*(?<to>[0-9]+)|(?<from>[a-zA-Z])-(?<to>[a-zA-Z]))(?::(?<step>[0-9]+))?\z")]
     private static partial Regex Range();
+
+    [GeneratedRegex(@"\G<([^>]{1,64})>")]
+    private static partial Regex Name();
 
     private sealed record Part(long Count, Func<long, string> ValueAt, bool IsText = false);
 }

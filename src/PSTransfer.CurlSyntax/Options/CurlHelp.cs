@@ -5,13 +5,20 @@ internal static class CurlHelp
 {
     private const string Commonest = "dfHhiLOosTuvVw";
 
-    public static IEnumerable<string> Lines(string category)
+    /// <param name="subject">A category, <c>all</c>, an option, or empty for the commonest options.</param>
+    public static IEnumerable<string> Lines(string subject)
     {
-        var topics = CurlOptions.Topics.Where(topic => category == "all" || topic.Name == category).ToArray();
+        var topics = CurlOptions.Topics.Where(topic => subject == "all" || topic.Name == subject).ToArray();
         var categories = $"Categories for --help: all, {string.Join(", ", CurlOptions.Topics.Select(topic => topic.Name))}";
-        return category == ""
-            ? ["Usage: Invoke-Curl [options...] <url>", .. Commonest.Select(letter => Line(CurlOptions.Find(letter)!)), "", categories]
-            : topics is [] ? [categories] : topics.SelectMany(topic => topic.Options.Select(Line).Prepend($"{topic.Name}: {topic.Title}"));
+        return subject switch
+        {
+            "" => ["Usage: Invoke-Curl [options...] <url>", .. Commonest.Select(letter => Line(CurlOptions.Find(letter)!)), "", categories],
+            ['-', var letter] when CurlOptions.Find(letter) is { } option => [Line(option)],
+            ['-', '-', .. var name] when CurlOptions.Find(name) is [var found] => [Line(found.Option)],
+            ['-', ..] => ["There is no such option. --help all lists them."],
+            _ when topics is [] => [categories],
+            _ => topics.SelectMany(topic => topic.Options.Select(Line).Prepend($"{topic.Name}: {topic.Title}")),
+        };
     }
 
     public static string Markdown()
@@ -22,10 +29,11 @@ internal static class CurlHelp
         [
             "# curl's options",
             "",
-            $"`Invoke-Curl` and `ConvertFrom-CurlCommand` know all {CurlOptions.All.Length} long options of curl 8.5.0:",
+            $"`Invoke-Curl` and `ConvertFrom-CurlCommand` know all {CurlOptions.All.Length} long options of curl {CurlOptions.Version}:",
             $"{Count(OptionSupport.Supported)} are supported, {Count(OptionSupport.NoEffect)} have no effect in curl either,",
             $"and {Count(OptionSupport.Refused)} are refused with exit code 2 and the reason.",
-            "Switches have a `--no-` form, options with a value have an `--expand-` form, and a name may be cut short while it stays unique.",
+            "Switches have a `--no-` form. Options with a value have an `--expand-` form, and take `--name=value` too.",
+            "A name that curl 8.5.0 had may be cut short while it stays unique among those.",
             "\"Sets\" names the property of a `TransferRequest`, for an option that sets just one.",
             "",
             "This page is made from the table in `src/PSTransfer.CurlSyntax/Options`. After a change there, run the tests with `UPDATE_DOCS=1` set.",

@@ -24,6 +24,9 @@ internal sealed record CurlOption
 
     public bool IsNegatable { get; init; }
 
+    /// <summary>Came after curl had stopped taking abbreviations, and so makes none ambiguous.</summary>
+    public bool NeedsFullName { get; init; }
+
     public OptionSupport Support { get; init; }
 
     /// <summary>Why the option is refused or has no effect, or how it differs from curl's.</summary>
@@ -57,7 +60,7 @@ internal enum OptionSupport
 {
     Supported,
 
-    /// <summary>Accepted, and without effect in curl 8.5.0 too.</summary>
+    /// <summary>Accepted, and without effect in curl too.</summary>
     NoEffect,
     Refused,
 }

@@ -9,8 +9,7 @@ internal static partial class CurlOptions
     [
         Sets("-X --request <method>", "Method", Name),
         Switch("-I --head", (c, on) => c.Request.HeadOnly = c.Request.Output.IncludeHeaders = on).WrittenWhen(r => r.HeadOnly),
-        Value("-H --header <header/@file>", (c, text) => c.Request.Headers = [.. c.Request.Headers, .. HeaderSyntax.Parse(text, c.Context)])
-            .Writing(r => r.Headers.Select(HeaderSyntax.Format)).Noting("A line break inside a header is an error."),
+        AddsHeaders("-H --header <header/@file>", "Headers").Noting("A line break inside a header is an error."),
         Value("-A --user-agent <name>", (c, text) => c.Operation.UserAgent = text).Noting("The default is `PSTransfer/<version>`."),
         Value("-e --referer <URL>", SetReferer).Writing(r => r.Redirect.AutoReferer ? [";auto"] : null),
         Value("-b --cookie <data/file>", AddCookie)
@@ -26,8 +25,10 @@ internal static partial class CurlOptions
         Sets("--etag-save <file>", "Http.EtagSaveFile", Name),
         Fails("-f --fail", HttpErrorAction.Fail),
         Fails("--fail-with-body", HttpErrorAction.FailWithBody),
-        Toggles("-L --location", "Redirect.Follow"),
-        Switch("--location-trusted", (c, on) => c.Request.Redirect.Follow = c.Request.Redirect.TrustAllHosts = on) with
+        Switch("-L --location", (c, on) => Follow(c, on, resetsMethod: false))
+            .WrittenWhen(r => r.Redirect is { Follow: true, ResetMethod: false }) with { Property = "Redirect.Follow" },
+        Switch("--follow", (c, on) => Follow(c, on, resetsMethod: true)).WrittenWhen(r => r.Redirect is { Follow: true, ResetMethod: true }).Recent(),
+        Switch("--location-trusted", TrustAllHosts) with
         {
             Write = r => !r.Redirect.TrustAllHosts ? [] : r.Redirect.Follow ? ["--location-trusted"] : ["--location-trusted", "--no-location"],
         },
@@ -90,6 +91,23 @@ internal static partial class CurlOptions
     }).Noting("Of several files, only the last is read.") with
     { Property = path };
 
+    private static void TrustAllHosts(CurlCommand command, bool isOn)
+    {
+        var redirect = command.Request.Redirect;
+        (redirect.Follow, redirect.TrustAllHosts, redirect.ResetMethod) = (isOn, isOn, isOn && redirect.ResetMethod);
+    }
+
+    private static void Follow(CurlCommand command, bool isOn, bool resetsMethod)
+    {
+        var redirect = command.Request.Redirect;
+        if (isOn && redirect.Follow && redirect.ResetMethod != resetsMethod)
+        {
+            command.Context.Warn(resetsMethod ? "--follow overrides --location" : "--location overrides --follow");
+        }
+
+        (redirect.Follow, redirect.ResetMethod) = (isOn, isOn && resetsMethod);
+    }
+
     private static void SetReferer(CurlCommand command, string text)
     {
         var parts = text.Split(";auto");
@@ -98,15 +116,13 @@ internal static partial class CurlOptions
 
     private static void AddCookie(CurlCommand command, string text)
     {
-        var request = command.Request;
         if (text.Contains('=') && !text.StartsWith('@'))
         {
-            request.Http.Cookie = request.Http.Cookie is { } earlier ? $"{earlier};{text}" : text;
+            command.Operation.Append("Http.Cookie", [text]);
         }
         else
         {
-            request.Session ??= new();
-            request.Session.CookieFile = [.. request.Session.CookieFile ?? [], text.StartsWith('@') ? text[1..] : text];
+            command.Operation.Append("Session.CookieFile", [text.StartsWith('@') ? text[1..] : text]);
         }
     }
 

@@ -13,7 +13,7 @@ internal static partial class CurlOptions
         Toggles("-a --append", "RemoteFile.Append"),
         Toggles("-B --use-ascii", "RemoteFile.Ascii"),
         Toggles("-l --list-only", "RemoteFile.ListOnly"),
-        Sets("-Q --quote <command>", "RemoteFile.Quote", Each),
+        Adds("-Q --quote <command>", "RemoteFile.Quote"),
         Toggles("--ftp-create-dirs", "RemoteFile.CreateFolders"),
         Sets("--create-file-mode <mode>", "RemoteFile.FileMode",
             Of(text => IsFileMode(text) ? text : throw Usage.Error("expected an octal mode, such as 0644"))),
@@ -34,18 +34,44 @@ internal static partial class CurlOptions
         Toggles("--compressed-ssh", "Ssh.Compress"),
         Sets("--hostpubmd5 <md5>", "Ssh.HostKeyMd5", Of(text => text.Length == 32 ? text : throw Usage.Error("expected 32 hexadecimal digits"))),
         Sets("--hostpubsha256 <sha256>", "Ssh.HostKeyFingerprint", Last),
+        Sets("--knownhosts <file>", "Ssh.KnownHostsFile", Of(name => NotEmpty(name))).Recent(),
         Always("--pubkey <key>", "The public key is always worked out from the private one."),
         Sets("--login-options <options>", "Mail.LoginOptions", Name),
         Sets("--mail-auth <address>", "Mail.AuthAddress", Text),
         Sets("--mail-from <address>", "Mail.From", Text),
-        Sets("--mail-rcpt <address>", "Mail.To", Each),
+        Adds("--mail-rcpt <address>", "Mail.To"),
         Toggles("--mail-rcpt-allowfails", "Mail.AllowRefusedRecipients"),
+        Sets("--upload-flags <flags>", "Mail.UploadFlags", new(ParseUploadFlags, flags => [FormatUploadFlags((MailMarks)flags)])).Recent(),
         Sets("--sasl-authzid <identity>", "Mail.AuthorizationId", Name),
         Toggles("--sasl-ir", "Mail.InitialResponse"),
         Sets("--tftp-blksize <value>", "Tftp.BlockSize", Count),
         Toggles("--tftp-no-options", "Tftp.NoOptions"),
-        Sets("-t --telnet-option <opt=val>", "Telnet.Settings", Each),
+        Adds("-t --telnet-option <opt=val>", "Telnet.Settings"),
     ];
+
+    private static object ParseUploadFlags(string list, object? earlier)
+    {
+        var flags = (MailMarks)earlier!;
+        foreach (var item in list.Split(','))
+        {
+            var name = item.StartsWith('-') ? item[1..] : item;
+            var flag = Array.Find(Enum.GetValues<MailMarks>(), each => NameOf(each) == name);
+            if (flag == MailMarks.None)
+            {
+                throw Usage.Error($"'{item}' is not one of answered, deleted, draft, flagged and seen");
+            }
+
+            flags = item.StartsWith('-') ? flags & ~flag : flags | flag;
+        }
+
+        return flags;
+    }
+
+    // Seen is set unless it is taken away.
+    private static string FormatUploadFlags(MailMarks flags) => string.Join(',', Enum.GetValues<MailMarks>()
+        .Where(flag => ((flags ^ MailMarks.Seen) & flag) != 0).Select(flag => flag == MailMarks.Seen ? "-seen" : NameOf(flag)));
+
+    private static string NameOf(MailMarks flag) => flag.ToString().ToLowerInvariant();
 
     private static bool IsFileMode(string text) =>
         text.Length > 0 && text.TrimStart('0').Length <= 3 && text.All(digit => digit is >= '0' and <= '7');

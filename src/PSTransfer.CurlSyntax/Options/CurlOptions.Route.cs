@@ -24,9 +24,7 @@ internal static partial class CurlOptions
         Sets("--noproxy <list>", "Route.NoProxy", List(',', ' ')),
         Toggles("-p --proxytunnel", "Route.ProxyTunnel"),
         Toggles("--suppress-connect-headers", "Route.SuppressConnectHeaders"),
-        Value("--proxy-header <header/@file>", (c, text) =>
-            c.Request.Route.ProxyHeaders = [.. c.Request.Route.ProxyHeaders, .. HeaderSyntax.Parse(text, c.Context)])
-            .Writing(r => r.Route.ProxyHeaders.Select(HeaderSyntax.Format)),
+        AddsHeaders("--proxy-header <header/@file>", "Route.ProxyHeaders"),
 
         // libcurl decodes a proxy's login, though not a server's.
         Value("-U --proxy-user <user:password>", (c, text) =>
@@ -43,13 +41,14 @@ internal static partial class CurlOptions
         Refused("--socks5-gssapi-nec", NoGssapi),
         Refused("--socks5-gssapi-service <name>", NoGssapi),
         Refused("--proxy-http2", "A proxy is spoken to in HTTP/1."),
+        Refused("--proxy-http3", "A proxy is spoken to in HTTP/1.").Recent(),
         .. TlsPeer("--proxy-", "Route.ProxyTls"),
     ];
 
     private static CurlOption[] Connections() =>
     [
-        Sets("--resolve <host:port:address>", "Route.Resolve", Each),
-        Sets("--connect-to <host:port:host:port>", "Route.ConnectTo", Each),
+        Adds("--resolve <host:port:address>", "Route.Resolve"),
+        Adds("--connect-to <host:port:host:port>", "Route.ConnectTo"),
         Selects("-4 --ipv4", "Route.AddressFamily", AddressFamily.InterNetwork),
         Selects("-6 --ipv6", "Route.AddressFamily", AddressFamily.InterNetworkV6),
         Sets("--happy-eyeballs-timeout-ms <milliseconds>", "Route.HappyEyeballsMilliseconds", Count),
@@ -70,9 +69,29 @@ internal static partial class CurlOptions
         Refused("--tcp-fastopen", "The runtime cannot send data with a connection's first packet."),
         Switch("--no-keepalive", (c, on) => c.Operation.NoKeepAlive = on).WrittenWhen(r => r.Route.KeepAliveSeconds == 0),
         Sets("--keepalive-time <seconds>", "Route.KeepAliveSeconds", Of(text => Numbers.Count(text) is > 0 and var seconds ? seconds : 60)),
+        Sets("--keepalive-cnt <num>", "Route.KeepAliveCount", Count).Noting("At most 127.").Recent(),
+        Sets("--ip-tos <string>", "Route.TypeOfService", Of(text => TypeOfService(text))).Recent(),
+        Refused("--vlan-priority <priority>", "An Ethernet frame's priority cannot be chosen; --ip-tos marks the IP packets.").Recent(),
+        Refused("--mptcp", "The runtime opens no Multipath TCP sockets.").Recent(),
     ];
 
     private static ValueSyntax Socks(string scheme) => Of(host => host == "" || CurlSchemes.HasScheme(host) ? host : $"{scheme}://{host}");
+
+    // The code points of RFC 2474, 2597, 3246, 5865 and 8622 fill the upper six bits, and ECN (RFC 3168) the rest. RFC 1349 has the older names.
+    private static byte TypeOfService(string text) => text switch
+    {
+        ['C', 'S', >= '0' and <= '7' and var precedence] => (byte)((precedence - '0') << 5),
+        ['A', 'F', >= '1' and <= '4' and var group, >= '1' and <= '3' and var drop] => (byte)(((group - '0') << 5) | ((drop - '0') << 3)),
+        "EF" => 46 << 2,
+        "VOICE-ADMIT" => 44 << 2,
+        "ECT1" => 1,
+        "ECT0" or "LOWCOST" or "MINCOST" => 2,
+        "CE" => 3,
+        "LE" or "RELIABILITY" => 4,
+        "THROUGHPUT" => 8,
+        "LOWDELAY" => 16,
+        _ => byte.TryParse(text, out var number) ? number : throw Usage.Error("expected a number up to 255, or a name such as CS1, AF21 or EF"),
+    };
 
     private static string PortRange(string text)
     {

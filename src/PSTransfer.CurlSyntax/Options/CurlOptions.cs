@@ -1,8 +1,11 @@
 namespace PSTransfer.CurlSyntax;
 
-/// <summary>The table of all of curl 8.5.0's options, a topic a file, and the kinds of row that it is made of.</summary>
+/// <summary>The table of all of curl's options, a topic a file, and the kinds of row that it is made of.</summary>
 internal static partial class CurlOptions
 {
+    /// <summary>The version of curl whose options these are.</summary>
+    public const string Version = "8.21.0";
+
     private static readonly TransferRequest Defaults = CurlDefaults.Request();
 
     public static IReadOnlyList<(string Name, string Title, CurlOption[] Options)> Topics { get; } =
@@ -21,13 +24,17 @@ internal static partial class CurlOptions
 
     public static CurlOption[] All { get; } = [.. Topics.SelectMany(topic => topic.Options)];
 
-    public static CurlOption? Find(char letter) => Array.Find(All, option => option.Letter == letter);
+    private static Dictionary<char, CurlOption> ByLetter { get; } =
+        All.Where(option => option.Letter is not null).ToDictionary(option => option.Letter!.Value);
+
+    private static Dictionary<string, CurlOption> ByBareName { get; } =
+        All.ToDictionary(option => Bare(option.Name).Name, StringComparer.OrdinalIgnoreCase);
+
+    public static CurlOption? Find(char letter) => ByLetter.GetValueOrDefault(letter);
 
     /// <summary>The option of a long name, its negation or an abbreviation of either. More than one means that it is ambiguous.</summary>
     public static (CurlOption Option, bool IsOn)[] Find(string typed)
     {
-        static (string Name, bool IsOn) Bare(string name) => name.StartsWith("no-", StringComparison.Ordinal) ? (name[3..], false) : (name, true);
-
         var (name, isOn) = Bare(typed);
         (name, isOn) = name switch
         {
@@ -36,10 +43,17 @@ internal static partial class CurlOptions
             "krb4" => ("krb", isOn),
             _ => (name, isOn),
         };
-        var found = Array.FindAll(All, option => name != "" && Bare(option.Name).Name.StartsWith(name, StringComparison.OrdinalIgnoreCase));
-        var exact = Array.FindAll(found, option => Bare(option.Name).Name.Length == name.Length);
-        return Array.ConvertAll(exact is [] ? found : exact, option => (option, isOn == Bare(option.Name).IsOn));
+        var found = ByBareName.TryGetValue(name, out var exact) ? [exact] : Abbreviated(name);
+        return Array.ConvertAll(found, option => (option, isOn == Bare(option.Name).IsOn));
     }
+
+    private static CurlOption[] Abbreviated(string start) =>
+    [
+        .. ByBareName.Where(each => start != "" && each.Key.StartsWith(start, StringComparison.OrdinalIgnoreCase))
+            .Select(each => each.Value).Where(option => !option.NeedsFullName),
+    ];
+
+    private static (string Name, bool IsOn) Bare(string name) => name.StartsWith("no-", StringComparison.Ordinal) ? (name[3..], false) : (name, true);
 
     private static CurlOption Value(string syntax, Action<CurlCommand, string> apply) => new(syntax, (command, value, _) => apply(command, value));
 
@@ -53,6 +67,14 @@ internal static partial class CurlOptions
         Value(syntax, (c, text) => RequestProperty.Set(c.Request, path, value.Parse(text, RequestProperty.Get(c.Request, path))))
             .Writing(request => Changed(request, path) is { } changed ? value.Format(changed) : null) with
         { Property = path };
+
+    /// <summary>Adds to a list each time that it is given.</summary>
+    private static CurlOption Adds(string syntax, string path) =>
+        Value(syntax, (c, text) => c.Operation.Append(path, [text])).Writing(request => (string[]?)Changed(request, path)) with { Property = path };
+
+    private static CurlOption AddsHeaders(string syntax, string path) =>
+        Value(syntax, (c, text) => c.Operation.Append(path, HeaderSyntax.Parse(text, c.Context)))
+            .Writing(request => ((RequestHeader[])RequestProperty.Get(request, path)!).Select(HeaderSyntax.Format));
 
     private static CurlOption Toggles(string syntax, string path) => Toggles(syntax, path, on: true, off: false);
 
@@ -76,6 +98,8 @@ internal static partial class CurlOptions
 
     /// <summary>A second spelling, which is read and never written.</summary>
     private static CurlOption Unwritten(this CurlOption option) => option with { Write = null };
+
+    private static CurlOption Recent(this CurlOption option) => option with { NeedsFullName = true };
 
     /// <summary>What the option asks for holds without it.</summary>
     private static CurlOption Always(string syntax, string note) => new(syntax, (_, _, _) => { }) { Note = note };

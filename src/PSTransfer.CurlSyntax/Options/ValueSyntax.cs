@@ -25,9 +25,6 @@ internal sealed record ValueSyntax(Func<string, object?, object?> Parse, Func<ob
     /// <summary>A list in the request, of which curl keeps the last one given.</summary>
     public static readonly ValueSyntax Last = new((text, _) => new[] { text }, list => (string[])list);
 
-    /// <summary>A list that grows each time the option is given.</summary>
-    public static readonly ValueSyntax Each = new((text, list) => (string[])[.. (string[]?)list ?? [], text], list => (string[])list);
-
     public static ValueSyntax Of(Func<string, object?> parse) => new((text, _) => parse(text), value => [Numbers.Format(value)]);
 
     public static ValueSyntax List(params char[] separators) => new(
@@ -54,16 +51,19 @@ internal static class Numbers
     public static int Count(string text, long minimum = 0) => (int)Math.Min(Whole(text, minimum), int.MaxValue);
 
     public static double Seconds(string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var seconds) && seconds is >= 0 and <= long.MaxValue / 1000
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var seconds) && seconds is >= 0 and < long.MaxValue / 1000
             ? Math.Min(seconds, MaximumSeconds)
             : throw Usage.Error("expected a number of seconds, such as 2.5");
 
-    /// <summary>Bytes, or with a suffix their multiples of 1024.</summary>
+    /// <summary>Bytes, or with a suffix their multiples of 1024, which may have a fraction.</summary>
     public static long Size(string text)
     {
         var power = text == "" ? -1 : "BKMGTP".IndexOf(char.ToUpperInvariant(text[^1]));
-        var (number, shift) = (Whole(power < 0 ? text : text[..^1]), 10 * Math.Max(power, 0));
-        return number <= long.MaxValue >> shift ? number << shift : throw Usage.Error("the number is too large");
+        var (digits, shift) = (power < 0 ? text : text[..^1], 10 * Math.Max(power, 0));
+        var number = shift > 0 && decimal.TryParse(digits, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var fraction)
+            ? fraction
+            : Whole(digits);
+        return number <= long.MaxValue >> shift ? (long)(number * (1L << shift)) : throw Usage.Error("the number is too large");
     }
 
     public static string? Format(object? value) => value is null ? null : Convert.ToString(value, CultureInfo.InvariantCulture);

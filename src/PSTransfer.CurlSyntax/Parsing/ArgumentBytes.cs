@@ -8,6 +8,7 @@ namespace PSTransfer.CurlSyntax;
 internal static class ArgumentBytes
 {
     private const char FirstStandIn = '\uDC00';
+    private const string HexDigits = "0123456789ABCDEF";
 
     public static string Decode(ReadOnlySpan<byte> bytes)
     {
@@ -45,6 +46,13 @@ internal static class ArgumentBytes
         }
     }
 
+    /// <summary>As much of a range as there is.</summary>
+    public static byte[] Slice(byte[] bytes, long start, long count)
+    {
+        var rest = bytes.AsSpan((int)Math.Min(start, bytes.Length));
+        return start == 0 && count >= bytes.Length ? bytes : rest[..(int)Math.Min(count, rest.Length)].ToArray();
+    }
+
     /// <summary>Escapes all but the unreserved characters of RFC 3986.</summary>
     public static string PercentEncode(byte[] bytes)
     {
@@ -53,7 +61,7 @@ internal static class ArgumentBytes
         {
             _ = char.IsAsciiLetterOrDigit((char)each) || "-._~"u8.Contains(each)
                 ? text.Append((char)each)
-                : text.Append('%').Append(Convert.ToHexString([each]));
+                : text.Append('%').Append(HexDigits[each >> 4]).Append(HexDigits[each & 15]);
         }
 
         return text.ToString();

@@ -5,7 +5,7 @@ namespace PSTransfer.CurlSyntax;
 /// <summary>The files of -K and .curlrc: one option a line.</summary>
 internal static class ConfigFile
 {
-    private const int MaximumDepth = 8;
+    private const int MaximumDepth = 8, MaximumFiles = 1000, MostBadLines = 100;
     private const int MaximumLineLength = 10 << 20;
 
     /// <summary>The first .curlrc in curl's order of places.</summary>
@@ -30,18 +30,28 @@ internal static class ConfigFile
     /// <param name="isDefault">A bad line is only a warning, so that a .curlrc meant for another curl does not stop every command.</param>
     public static void Load(CurlCommand command, string name, bool isDefault = false)
     {
-        var lines = command.Context.ReadLines(
-            command.ConfigDepth < MaximumDepth ? name : throw Usage.Error($"files nest deeper than {MaximumDepth}"));
-        var depth = command.ConfigDepth;
-        for (var index = 0; index < lines.Length; index++)
+        if (++command.ConfigCount > MaximumFiles)
         {
-            var place = $"{name}:{index + 1}";
+            throw Usage.Error($"more than {MaximumFiles} config files are read");
+        }
+
+        var depth = command.ConfigDepth < MaximumDepth ? command.ConfigDepth : throw Usage.Error($"files nest deeper than {MaximumDepth}");
+        var (number, badLines) = (0, 0);
+        foreach (var line in command.Context.ReadLines(name).Select(line => line.TrimStart()))
+        {
+            number++;
+            if (line is "" or ['#' or '/' or '*', ..])
+            {
+                continue;
+            }
+
+            var place = $"{name}:{number}";
             command.ConfigDepth = depth + 1;
             try
             {
-                Apply(command, lines[index].TrimStart(), place);
+                Apply(command, line, place);
             }
-            catch (TransferException failure) when (isDefault)
+            catch (TransferException failure) when (isDefault && ++badLines <= MostBadLines)
             {
                 command.Context.Warn(failure.At(place).Message);
             }
@@ -56,11 +66,6 @@ internal static class ConfigFile
 
     private static void Apply(CurlCommand command, string line, string place)
     {
-        if (line is "" or ['#' or '/' or '*', ..])
-        {
-            return;
-        }
-
         var isDashed = line.Length <= MaximumLineLength ? line[0] == '-' : throw Usage.Error("the line is longer than 10 MB");
         char[] separators = isDashed ? [' ', '\t', '\u00A0'] : [' ', '\t', '\u00A0', '=', ':'];
         var option = line.Split(separators, 2)[0];

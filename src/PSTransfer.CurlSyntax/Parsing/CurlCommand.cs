@@ -3,6 +3,8 @@ namespace PSTransfer.CurlSyntax;
 /// <summary>A parsed command line: its global options, and its operations, which --next separates.</summary>
 internal sealed class CurlCommand(CurlContext context)
 {
+    private const int MaximumOperations = 100_000;
+
     public CurlContext Context => context;
 
     public List<CurlOperation> Operations { get; } = [new(context)];
@@ -16,8 +18,10 @@ internal sealed class CurlCommand(CurlContext context)
 
     public int ConfigDepth { get; set; }
 
-    /// <summary>The help asked for in place of transfers: a topic, <c>all</c>, or empty for the commonest options.</summary>
-    public string? Help { get; set; }
+    public int ConfigCount { get; set; }
+
+    /// <summary>Lines that were asked for in place of transfers, such as help.</summary>
+    public IEnumerable<string>? Answer { get; set; }
 
     public bool ShowVersion { get; set; }
 
@@ -44,6 +48,9 @@ internal sealed class CurlCommand(CurlContext context)
 
     public int ParallelMaximum { get; set; } = 50;
 
+    /// <summary>Zero sets no limit.</summary>
+    public int ParallelMaximumPerHost { get; set; }
+
     /// <summary>The least time from the start of one transfer to the next.</summary>
     public TimeSpan Interval { get; set; }
 
@@ -51,7 +58,12 @@ internal sealed class CurlCommand(CurlContext context)
     {
         if (Operation.HasUrl)
         {
-            Operations.Add(new(context));
+            Operations.Add(Operations.Count < MaximumOperations ? new(context) : throw Usage.Error($"is given more than {MaximumOperations} times"));
+        }
+        else if (ConfigDepth == 0)
+        {
+            // A config file may start each of its groups with "next".
+            throw Usage.Error("missing URL before --next");
         }
     }
 
@@ -66,6 +78,7 @@ internal sealed class CurlCommand(CurlContext context)
             TraceFile is not null ? "--trace" : null,
             ErrorFile is not null ? "--stderr" : null,
             Interval > TimeSpan.Zero ? "--rate" : null,
+            ParallelMaximumPerHost > 0 ? "--parallel-max-host" : null,
             FailEarly ? "--fail-early" : null,
         }.OfType<string>(),
     ];

@@ -3,11 +3,18 @@ namespace PSTransfer.CurlSyntax;
 /// <summary>All that a command line can reach outside itself.</summary>
 internal sealed record CurlContext
 {
-    private const int LargestData = 1 << 30, LargestText = 64 << 20;
+    public const int LargestData = 1 << 30;
+
+    private const int LargestText = 64 << 20;
+
+    private long _textLength;
 
     public PathResolver Resolve { get; init; } = Path.GetFullPath;
 
     public Func<byte[]> ReadInput { get; init; } = () => [];
+
+    /// <summary>Standard input for a use to which the kind of line end makes no difference. Unset, it is read like any other.</summary>
+    public Func<byte[]>? ReadInputLines { get; init; }
 
     public bool HasInput { get; init; }
 
@@ -29,22 +36,35 @@ internal sealed record CurlContext
     public static bool IsNull(string? name) =>
         name == "/dev/null" || (OperatingSystem.IsWindows() && "NUL".Equals(name, StringComparison.OrdinalIgnoreCase));
 
-    public byte[] Read(string name, int limit = LargestData)
+    public byte[] Read(string name) => Read(name, 0, long.MaxValue, LargestData);
+
+    /// <summary>As much of a range of bytes as there is.</summary>
+    public byte[] Read(string name, long start, long count) => Read(name, start, count, LargestData);
+
+    /// <summary>For a use to which the kind of line end makes no difference.</summary>
+    public byte[] ReadLoosely(string name, int limit = LargestData) =>
+        IsInput(name) && ReadInputLines is { } read ? read() : Read(name, 0, long.MaxValue, limit);
+
+    private byte[] Read(string name, long start, long count, int limit)
     {
         if (IsInput(name) || IsNull(name))
         {
-            return IsInput(name) ? ReadInput() : [];
+            return IsInput(name) ? ArgumentBytes.Slice(ReadInput(), start, count) : [];
         }
 
         try
         {
-            using var file = new FileStream(Resolve(name), FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
-            using var content = new MemoryStream(file.CanSeek ? Within(file.Length) : 0);
-            var block = new byte[1 << 16];
-            while (file.Read(block) is > 0 and var count)
+            using var file = new FileStream(Resolve(name), FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+            using var content = new MemoryStream(file.CanSeek ? Within(Math.Clamp(file.Length - start, 0, count)) : 0);
+            var toSkip = file.CanSeek && start > 0 ? start - file.Seek(Math.Min(start, file.Length), SeekOrigin.Begin) : start;
+            var block = new byte[Math.Clamp(content.Capacity, 1 << 12, 1 << 16)];
+            while (content.Length < count && file.Read(block) is > 0 and var length)
             {
-                Within(content.Length + count);
-                content.Write(block, 0, count);
+                var skipped = (int)Math.Min(toSkip, length);
+                var taken = (int)Math.Min(length - skipped, count - content.Length);
+                Within(content.Length + taken);
+                content.Write(block, skipped, taken);
+                toSkip -= skipped;
             }
 
             return content.ToArray();
@@ -58,8 +78,10 @@ internal sealed record CurlContext
     }
 
     /// <summary>Follows a byte order mark, which Windows tools write and curl itself would stumble on.</summary>
-    public string ReadText(string name) => Read(name, LargestText) switch
+    public string ReadText(string name) => ReadLoosely(name, LargestText) switch
     {
+        var bytes when (_textLength += bytes.Length) > LargestText =>
+            throw new TransferException(TransferErrorCode.ReadError, $"cannot read '{name}': the command's text files pass {LargestText >> 20} MiB."),
         var bytes and ([0xEF, 0xBB, 0xBF, ..] or [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..] or [0, 0, 0xFE, 0xFF, ..]) => BodyText.Decode(bytes),
         var bytes => ArgumentBytes.Decode(bytes),
     };
@@ -77,5 +99,12 @@ internal sealed record CurlContext
         }
     }
 
-    public string[] ReadLines(string name) => ReadText(name).Split(["\r\n", "\n", "\r"], StringSplitOptions.None);
+    public IEnumerable<string> ReadLines(string name)
+    {
+        using var text = new StringReader(ReadText(name));
+        while (text.ReadLine() is { } line)
+        {
+            yield return line;
+        }
+    }
 }

@@ -3,6 +3,7 @@ namespace PSTransfer.CurlSyntax;
 /// <summary>The options between one --next and another. What has a place in a request goes straight into <see cref="Request"/>.</summary>
 internal sealed class CurlOperation(CurlContext context)
 {
+    private Dictionary<string, List<object>>? _lists;
     private int _urls, _outputs, _uploads;
 
     public CurlContext Context => context;
@@ -37,6 +38,8 @@ internal sealed class CurlOperation(CurlContext context)
 
     public bool RemoteNameAll { get; set; }
 
+    public bool SkipExisting { get; set; }
+
     public string? OutputFolder { get; set; }
 
     public string? HeaderFile { get; set; }
@@ -46,6 +49,40 @@ internal sealed class CurlOperation(CurlContext context)
     public bool SaveAttributes { get; set; }
 
     public void AddUrl(string url) => TargetAt(_urls++).Url = url;
+
+    /// <summary>A URL from a file is no pattern, and is saved under its own name.</summary>
+    public void AddListedUrl(string url)
+    {
+        var target = TargetAt(_urls++);
+        (target.Url, target.NoGlob, target.UseRemoteName) = (url, true, target.Output is null);
+    }
+
+    public void DiscardOutput()
+    {
+        AddOutput(OperatingSystem.IsWindows() ? "NUL" : "/dev/null", useRemoteName: false);
+        Targets[_outputs - 1].IsDiscarded = true;
+    }
+
+    /// <summary>Adds to a list of the request, which gets it in one piece from <see cref="SetLists"/>.</summary>
+    public void Append(string path, IEnumerable<object> values)
+    {
+        _lists ??= [];
+        _lists.TryAdd(path, []);
+        _lists[path].AddRange(values);
+    }
+
+    public void SetLists()
+    {
+        foreach (var (path, values) in _lists ?? [])
+        {
+            RequestProperty.Set(Request, path, path switch
+            {
+                "Http.Cookie" => string.Join(';', values),
+                "Headers" or "Route.ProxyHeaders" => values.Cast<RequestHeader>().ToArray(),
+                _ => (object)values.Cast<string>().ToArray(),
+            });
+        }
+    }
 
     public void AddUpload(string name) => TargetAt(_uploads++).Upload = name == "" ? null : name;
 
@@ -74,6 +111,10 @@ internal sealed class CurlTarget
     public string? Output { get; set; }
 
     public bool UseRemoteName { get; set; }
+
+    public bool IsDiscarded { get; set; }
+
+    public bool NoGlob { get; set; }
 
     public string? Upload { get; set; }
 }

@@ -9,7 +9,7 @@ internal static class CurlParser
     {
         var queue = new Queue<string?>(arguments);
         var hasOptions = true;
-        while (command is { Help: null, ShowVersion: false } && queue.TryDequeue(out var word))
+        while (command is { Answer: null, ShowVersion: false } && queue.TryDequeue(out var word))
         {
             if (hasOptions && word == "--")
             {
@@ -25,6 +25,7 @@ internal static class CurlParser
             }
         }
 
+        command.Operations.ForEach(operation => operation.SetLists());
         command.Operations.ForEach(RequestBuilder.CheckConflicts);
     }
 
@@ -51,31 +52,44 @@ internal static class CurlParser
             return;
         }
 
+        var verbosity = 0;
         for (var at = 1; at < Math.Max(word.Length, 2); at++)
         {
-            var (letter, rest) = at < word.Length ? (word[at], word[(at + 1)..]) : throw Usage.Error("option -: is unknown");
+            var letter = at < word.Length ? word[at] : throw Usage.Error("option -: is unknown");
             var option = CurlOptions.Find(letter) ?? throw Usage.Error($"option -{letter}: is unknown");
-            Apply(command, option, $"-{letter}", isOn: true, () => rest == "" ? nextValue() : rest);
             if (option.Argument is not null)
             {
+                var rest = word[(at + 1)..];
+                Apply(command, option, $"-{letter}", isOn: true, () => rest == "" ? nextValue() : rest);
                 return;
+            }
+
+            Apply(command, option, $"-{letter}", isOn: true, nextValue);
+            if (letter == 'v' && ++verbosity > 1)
+            {
+                (command.TraceIds, command.TraceTime, command.Trace) = (true, true, verbosity > 2 ? TraceStyle.Ascii : TraceStyle.Verbose);
             }
         }
     }
 
-    private static void ApplyLong(CurlCommand command, string name, Func<string?> nextValue)
+    private static void ApplyLong(CurlCommand command, string word, Func<string?> nextValue)
     {
+        var (name, joined) = word.Split('=', 2) is [var left, var right] ? (left, right) : (word, null);
         var expands = name.StartsWith(ExpandPrefix, StringComparison.Ordinal);
         var (option, isOn) = CurlOptions.Find(expands ? name[ExpandPrefix.Length..] : name) switch
         {
             [({ Argument: null }, _)] when expands => throw Usage.Error($"option --{name}: takes no value to expand"),
+            [({ Argument: null }, _)] when joined is not null => throw Usage.Error($"option --{name}: takes no value"),
             [({ IsNegatable: false }, false)] => throw Usage.Error($"option --{name}: is not a switch, so it cannot be turned off"),
             [var found] => found,
-            [] when name.Split('=') is [var bare, _, ..] => throw Usage.Error($"option --{bare}=...: is unknown; a space goes before a value"),
             [] => throw Usage.Error($"option --{name}: is unknown"),
             _ => throw Usage.Error($"option --{name}: is ambiguous"),
         };
-        Apply(command, option, $"--{name}", isOn, () => nextValue() is { } value ? (expands ? command.Variables.Expand(value) : value) : null);
+        Apply(command, option, $"--{name}", isOn, () =>
+        {
+            var value = joined ?? nextValue();
+            return expands && value is not null ? command.Variables.Expand(value) : value;
+        });
     }
 
     private static void Apply(CurlCommand command, CurlOption option, string typed, bool isOn, Func<string?> nextValue)
@@ -83,6 +97,10 @@ internal static class CurlParser
         try
         {
             var value = option.Argument is null ? "" : nextValue() ?? (option.IsArgumentOptional ? "" : throw Usage.Error("requires parameter"));
+            if (option.Argument is "<file>" or "<dir>" or "<path>" && value is ['-', _, ..])
+            {
+                command.Context.Warn($"The file name '{value}' after {typed} looks like an option.");
+            }
 
             // Commands are copied from pages that were written for Unix.
             option.Apply(command, OperatingSystem.IsWindows() && (option.Argument, value) is ("<file>", "/dev/null") ? "NUL" : value, isOn);

@@ -3,17 +3,22 @@ namespace PSTransfer.CurlSyntax;
 /// <summary>One transfer of a command. Its paths are as they were typed, and with no path or folder its body goes to standard output.</summary>
 internal sealed record CurlTransfer(TransferRequest Request, CurlOperation Operation, int UrlNumber)
 {
+    public const string DefaultName = "curl_response";
+
     /// <summary>The URL is still a pattern; see <see cref="CurlContext.IsForLater"/>.</summary>
     public bool IsGlob { get; private init; }
 
+    /// <summary>The output is the null device, which the user did not name.</summary>
+    public bool IsDiscarded { get; private init; }
+
     public static IEnumerable<CurlTransfer> Expand(CurlOperation operation, TransferRequest template, CurlTarget target, int urlNumber)
     {
-        IEnumerable<GlobMatch> Matches(string pattern) => operation.NoGlob ? [new(pattern, [])] : UrlGlob.Expand(pattern);
+        IEnumerable<GlobMatch> Matches(string pattern) => operation.NoGlob || target.NoGlob ? [new(pattern, [])] : UrlGlob.Expand(pattern);
 
         var query = RequestBuilder.Query(operation);
         var isGlob = operation.Context.IsForLater && Matches(target.Url!).Skip(1).Any();
         var urls = isGlob ? [new(target.Url!, [])] : Matches(target.Url!);
-        var uploads = target.Upload is null ? [null] : Matches(target.Upload).Select(string? (match) => match.Url);
+        var uploads = target.Upload is null ? [null] : Matches(target.Upload).Select(GlobMatch? (match) => match);
         foreach (var upload in uploads)
         {
             foreach (var url in urls)
@@ -22,8 +27,8 @@ internal sealed record CurlTransfer(TransferRequest Request, CurlOperation Opera
                 {
                     Uri = WithQuery(url.Url, isGlob ? UrlGlob.Escape(query) : query),
                     DefaultScheme = operation.DefaultScheme ?? CurlSchemes.GuessScheme(url.Url),
-                    Body = upload is null ? template.Body : Upload(operation, upload),
-                    Output = OutputFor(operation, target, url),
+                    Body = upload is null ? template.Body : Upload(operation, upload.Url),
+                    Output = OutputFor(operation, target, url, upload, isGlob),
                 };
 
                 // Outside HTTP, -F composes a mail.
@@ -32,7 +37,7 @@ internal sealed record CurlTransfer(TransferRequest Request, CurlOperation Opera
                     request.Body = form with { ContentType = FormBuilder.Mixed };
                 }
 
-                yield return new(request, operation, urlNumber) { IsGlob = isGlob };
+                yield return new(request, operation, urlNumber) { IsGlob = isGlob, IsDiscarded = target.IsDiscarded };
             }
         }
     }
@@ -69,15 +74,29 @@ internal sealed record CurlTransfer(TransferRequest Request, CurlOperation Opera
             : body with { Path = name };
     }
 
-    private static OutputOptions OutputFor(CurlOperation operation, CurlTarget target, GlobMatch url)
+    private static OutputOptions OutputFor(CurlOperation operation, CurlTarget target, GlobMatch url, GlobMatch? upload, bool isGlob)
     {
         var (options, folder) = (operation.Request.Output, operation.OutputFolder);
-        return target switch
+        if (target is { UseRemoteName: false, Output: null or "-" } or { IsDiscarded: true })
         {
-            { UseRemoteName: true } => options with { Folder = folder ?? ".", DecodeFileName = false },
-            { Output: null or "-" } => options with { UseServerFileName = false },
-            { Output: var name } => options with { UseServerFileName = false, Path = folder is null ? url.Fill(name) : $"{folder}/{url.Fill(name)}" },
-        };
+            return options with { UseServerFileName = false, Path = target.IsDiscarded ? target.Output : null };
+        }
+
+        options = operation.SkipExisting ? options with { IfExists = ExistingFileAction.Skip } : options;
+        if (target.UseRemoteName)
+        {
+            return options with { Folder = folder ?? ".", DecodeFileName = false, DefaultFileName = LacksFileName(url.Url) ? DefaultName : null };
+        }
+
+        var name = isGlob ? UrlGlob.Expand(url.Url).First().Number(target.Output!, upload) : url.Fill(target.Output!, upload);
+        return options with { UseServerFileName = false, Path = folder is null ? name : $"{folder}/{name}" };
+    }
+
+    private static bool LacksFileName(string url)
+    {
+        var address = url.Split(['?', '#'], 2)[0];
+        var afterScheme = CurlSchemes.HasScheme(address) ? address.Split(':', 2)[1].TrimStart('/') : address;
+        return !afterScheme.Contains('/') || afterScheme[(afterScheme.LastIndexOf('/') + 1)..] is "" or "." or "..";
     }
 
     /// <summary>curl cannot know the length of standard input, and so uploads it in chunks.</summary>

@@ -17,24 +17,24 @@ internal sealed class FormField(string text, CurlContext context, bool isList = 
     public (string Word, FormPart Part) Read()
     {
         var (word, part) = (ReadWord(), new FormPart());
-        var isInType = false;
+        var (type, headers, isInType) = (new StringBuilder(), new List<string>(), false);
         while (Skip(";"))
         {
             var start = _at - 1;
             SkipSpaces();
             if (!isInType && Skip("type="))
             {
-                var type = ReadPlain().TrimStart();
-                part.Content.ContentType = type.Split('/') is [not "", not "", ..] ? type : throw Usage.Error($"'{type}' is not a content type");
+                var name = ReadPlain().TrimStart();
+                type.Clear().Append(name.Split('/') is [not "", not "", ..] ? name : throw Usage.Error($"'{name}' is not a content type"));
                 isInType = true;
             }
-            else if (ReadAttribute(part))
+            else if (ReadAttribute(part, headers))
             {
                 isInType = false;
             }
             else if (isInType)
             {
-                part.Content.ContentType += text[start.._at] + ReadPlain();
+                type.Append(text, start, _at - start).Append(ReadPlain());
             }
             else if (ReadWord() != "")
             {
@@ -42,6 +42,7 @@ internal sealed class FormField(string text, CurlContext context, bool isList = 
             }
         }
 
+        (part.Content.ContentType, part.Headers) = (type.Length > 0 ? type.ToString() : null, [.. headers]);
         return (word, part);
     }
 
@@ -52,7 +53,7 @@ internal sealed class FormField(string text, CurlContext context, bool isList = 
         return isThere;
     }
 
-    private bool ReadAttribute(FormPart part)
+    private bool ReadAttribute(FormPart part, List<string> headers)
     {
         if (Skip("filename="))
         {
@@ -64,7 +65,7 @@ internal sealed class FormField(string text, CurlContext context, bool isList = 
         }
         else if (Skip("headers="))
         {
-            part.Headers = [.. part.Headers, .. Skip("@") || Skip("<") ? ReadHeaderFile(ReadWord()) : [ReadWord()]];
+            headers.AddRange(Skip("@") || Skip("<") ? ReadHeaderFile(ReadWord()) : [ReadWord()]);
         }
         else
         {
@@ -74,22 +75,25 @@ internal sealed class FormField(string text, CurlContext context, bool isList = 
         return true;
     }
 
-    private List<string> ReadHeaderFile(string name)
+    private IEnumerable<string> ReadHeaderFile(string name)
     {
-        List<string> headers = [];
-        foreach (var line in context.ReadLines(name).Select(line => line.TrimEnd()).Where(line => line is not ("" or ['#', ..])))
+        // A carriage return ends a line only in a file that has no line feeds. Elsewhere curl drops it.
+        var content = context.ReadText(name);
+        using var lines = new StringReader(content.Contains('\n') ? content.Replace("\r", "") : content);
+        List<StringBuilder> headers = [];
+        while (lines.ReadLine()?.TrimEnd() is { } line)
         {
-            if (line[0] == ' ' && headers.Count > 0)
+            if (line is [' ', ..] && headers.Count > 0)
             {
-                headers[^1] += line;
+                headers[^1].Append(line);
             }
-            else
+            else if (line is not ("" or ['#', ..]))
             {
-                headers.Add(line);
+                headers.Add(new(line));
             }
         }
 
-        return headers;
+        return headers.Select(header => header.ToString());
     }
 
     private string ReadWord()

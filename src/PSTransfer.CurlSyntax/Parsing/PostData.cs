@@ -49,13 +49,17 @@ internal sealed class PostData(CurlContext context)
         {
             joined.Write(piece.IsField && !isFirst ? "&"u8 : []);
             isFirst = false;
-            var content = piece.File is null ? [] : context.Read(piece.File);
+            var content = Read(piece);
+            if (joined.Length + (content.LongLength * (piece.Change == Change.Encode ? 3 : 1)) > CurlContext.LargestData)
+            {
+                throw new TransferException(TransferErrorCode.ReadError, "The data would be larger than 1 GiB. Send one file, which is streamed.");
+            }
 
             // curl leaves out the name of an empty file's field too.
             joined.Write(piece.File is not null && content.Length == 0 ? [] : ArgumentBytes.Encode(piece.Text));
             joined.Write(piece.Change switch
             {
-                Change.DropLineBreaks => Array.FindAll(content, each => each is not ((byte)'\r' or (byte)'\n')),
+                Change.DropLineBreaks => Array.FindAll(content, each => each is not ((byte)'\r' or (byte)'\n' or 0)),
                 Change.Encode => Encoding.ASCII.GetBytes(Encode(content)),
                 _ => content,
             });
@@ -63,6 +67,13 @@ internal sealed class PostData(CurlContext context)
 
         return joined.ToArray();
     }
+
+    private byte[] Read(Piece piece) => piece switch
+    {
+        { File: null } => [],
+        { Change: Change.DropLineBreaks } or { IsField: false } => context.ReadLoosely(piece.File),
+        _ => context.Read(piece.File),
+    };
 
     private enum Change
     {

@@ -9,9 +9,9 @@ internal static partial class CmdReader
     public static void Read(string text, ShellScript script)
     {
         text = Prompt().Replace(text.Replace("\r\n", "\n"), "") + "\n";
-        foreach (Match variable in Variable().Matches(text))
+        foreach (var variable in Variable().EnumerateMatches(text))
         {
-            script.WarnOfExpansion(variable.Value);
+            script.WarnOfExpansion(text.Substring(variable.Index, variable.Length));
         }
 
         var (line, isQuoted) = (new StringBuilder(), false);
@@ -50,8 +50,10 @@ internal static partial class CmdReader
         List<string> words = [];
         StringBuilder? word = null;
         var isQuoted = false;
-        foreach (var token in Token().Matches(line + " ").Select(match => match.Value))
+        line += " ";
+        foreach (var match in Token().EnumerateMatches(line))
         {
+            var token = line.Substring(match.Index, match.Length);
             if (!isQuoted && string.IsNullOrWhiteSpace(token))
             {
                 words.AddRange(word is null ? [] : [word.ToString()]);

@@ -20,7 +20,15 @@ internal sealed partial class ShellScript(Action<string> warn)
             : unquoted.Contains(" @", StringComparison.Ordinal) ? CommandShell.Bash : CommandShell.PowerShell;
     }
 
-    public void EndCommand() => Commands.Add(new());
+    public void EndCommand()
+    {
+        if (Current.Words.Count == 0)
+        {
+            Commands.RemoveAt(Commands.Count - 1);
+        }
+
+        Commands.Add(new());
+    }
 
     public void WarnOfExpansion(string text) =>
         warn($"{(text.Length > 40 ? text[..40] + "..." : text)} is for the shell to expand. It was kept as plain text; put the value in its place.");

@@ -8,6 +8,7 @@ internal static class CurlWriter
     [
         "DefaultScheme", "Headers", "Body", "Authentication.Schemes", "Output.IncludeHeaders", "Tls.CipherSuite", "Tls.Curve", "Redirect.Schemes",
         "Redirect.KeepPostOn", "Limits.Schemes", "Route.ProxyTls.CipherSuite", "Output.DecodeFileName", "UseTls", "Ftp.Active", "Ftp.ActiveAddress",
+        "Tls.SignatureAlgorithm", "Output.DefaultFileName",
     ];
 
     public static string Command(TransferRequest request, CommandShell shell, Action<string> warn)

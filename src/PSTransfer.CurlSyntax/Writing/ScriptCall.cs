@@ -34,7 +34,7 @@ internal sealed class ScriptCall
         Add("Range", request is { Resume: false, Range: { } range } && range.All(each => char.IsAsciiDigit(each) || each == '-')
             ? Of(range) : null, "Range");
 
-        AddOptions("Tls", "TlsOption", name => name is not ("Curve" or "SrpUserName" or "SrpPassword" or "NoAlpn"));
+        AddOptions("Tls", "TlsOption", name => name is not ("Curve" or "SignatureAlgorithm" or "SrpUserName" or "SrpPassword" or "NoAlpn"));
         AddOptions("Route", "RouteOption", name => name is "Resolve" or "ConnectTo" or "Proxy" or "ProxyTls");
         AddOptions("Ssh", "SshOption", name => name is "HostKeyFingerprint");
         AddOptions("Limits", "LimitOption");

@@ -27,7 +27,7 @@ internal static class RetryPolicy
     private static bool IsWorthRetrying(RetryOptions options, TransferResult result, TransferException? failure) => failure?.Code switch
     {
         not null when options.OnAllErrors => true,
-        null or HttpError => result.HttpVersion is not null && result.StatusCode is 408 or 429 or 500 or 502 or 503 or 504,
+        null or HttpError => result.HttpVersion is not null && result.StatusCode is 408 or 429 or 500 or 502 or 503 or 504 or 522 or 524,
 
         // A mail that was sent whole may have been delivered, and one that was refused for good stays so.
         _ when result.MayHaveTakenEffect => false,

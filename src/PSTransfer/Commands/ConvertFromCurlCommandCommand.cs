@@ -44,7 +44,7 @@ public sealed class ConvertFromCurlCommandCommand : AsyncCmdlet
             CommandShell.Cmd => CmdReader.Read,
             _ => PowerShellReader.Read,
         };
-        var script = new ShellScript(WarnOnce);
+        var script = new ShellScript(new WarningLimit(WarnOnce).Warn);
         read(text, script);
         return script.CurlCommands();
     }
@@ -59,7 +59,7 @@ public sealed class ConvertFromCurlCommandCommand : AsyncCmdlet
                 pasted.Input ?? throw Usage.Error("The command reads standard input, which the text does not hold. Name a file.")),
             ReadVariable = name => throw Usage.Error($"a pasted command may not read the environment; write --variable {name}=<value>"),
             AskPassword = NoPassword,
-            Warn = WarnOnce,
+            Warn = new WarningLimit(WarnOnce).Warn,
             IsForLater = AsScript,
         });
         CurlParser.Parse(command, pasted.Words);

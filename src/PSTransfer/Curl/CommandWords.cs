@@ -1,4 +1,5 @@
 using System.Management.Automation.Language;
+using System.Text;
 
 namespace PSTransfer.Curl;
 
@@ -8,7 +9,7 @@ internal static class CommandWords
     /// <param name="evaluate">Gives the words of each element that is not a parameter's name, in order, so that it can keep count.</param>
     public static List<string?> Join(IEnumerable<CommandElementAst> elements, Func<ExpressionAst, IEnumerable<string?>> evaluate)
     {
-        List<string?> words = [];
+        List<StringBuilder?> words = [];
         var end = -1;
         void Add(int start, int stop, IEnumerable<string?> texts)
         {
@@ -16,12 +17,12 @@ internal static class CommandWords
             {
                 if (start == end && words.Count > 0)
                 {
-                    words[^1] += text;
+                    (words[^1] ??= new()).Append(text);
                     start = -2;
                 }
                 else
                 {
-                    words.Add(text);
+                    words.Add(text is null ? null : new(text));
                 }
             }
 
@@ -63,7 +64,7 @@ internal static class CommandWords
             Visit(element);
         }
 
-        return words;
+        return words.ConvertAll(word => word?.ToString());
     }
 
     /// <summary>The text of what needs no evaluating; otherwise null.</summary>

@@ -16,9 +16,15 @@ internal sealed class CurlPlumbing(CurlContext context, CurlStreams streams, Act
     public void Check(CurlTransfer transfer)
     {
         var request = transfer.Request;
-        if (request.RemoteName() == "" && !request.Output.UseServerFileName)
+        if (request.ParseUrl(request.Uri) is null)
         {
-            throw new TransferException(TransferErrorCode.WriteError, $"{request} has no file name to save under. Name one with -o.");
+            // The engine names that fault, which comes before any other.
+            return;
+        }
+
+        if (request.Output is { DefaultFileName: { } name, UseServerFileName: false } && request.RemoteName() == name)
+        {
+            context.Warn($"{request} has no file name, so it is saved as '{name}'.");
         }
 
         // Opening a pipe would use it up.
@@ -33,7 +39,7 @@ internal sealed class CurlPlumbing(CurlContext context, CurlStreams streams, Act
         var (request, operation) = (transfer.Request, transfer.Operation);
         if (_current.Operation != operation)
         {
-            _current = (operation, WithStandIns(request).WithPaths(context.Resolve), operation.HeaderFile is { } name ? streams.Open(name) : null);
+            _current = (operation, WithStandIns(request).WithPaths(context.Resolve), OpenHeaderFile(operation));
         }
 
         var (output, headers) = (request.Output, _current.Headers);
@@ -87,9 +93,16 @@ internal sealed class CurlPlumbing(CurlContext context, CurlStreams streams, Act
         }
     };
 
+    private ByteSink? OpenHeaderFile(CurlOperation operation) => operation.HeaderFile switch
+    {
+        null => null,
+        "%" => streams.Error,
+        var name => streams.Open(name, createFolders: operation.Request.Output.CreateFolders),
+    };
+
     private RequestBody? TelnetInput(TransferRequest request) =>
         context.HasInput && CurlSchemes.TakesInput(request)
-            ? new() { Stream = new MemoryStream(context.ReadInput()), IsUpload = true }
+            ? new() { Stream = new MemoryStream(context.ReadLoosely("-")), IsUpload = true }
             : null;
 
     private Stream Forward(ByteSink sink) => sink == CurlStreams.Discard ? Stream.Null : new ForwardingStream(bytes => post(() => sink(bytes)));
@@ -109,7 +122,7 @@ internal sealed class CurlPlumbing(CurlContext context, CurlStreams streams, Act
     {
         if (CurlContext.IsInput(name))
         {
-            AtomicFile.Write(name = NewPath(), context.ReadInput());
+            AtomicFile.Write(name = NewPath(), context.ReadLoosely("-"));
         }
 
         return name;

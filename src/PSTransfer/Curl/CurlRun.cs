@@ -15,6 +15,7 @@ internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipelin
     private readonly TransferRunner _runner = new();
     private readonly ProgressBar _progress = new(pipeline.WriteProgress);
     private readonly Queue<CurlTransfer> _unstarted = [];
+    private readonly ConnectionNumbers _connections = new();
     private ByteSink? _trace;
     private Stopwatch? _sinceStart;
     private TransferErrorCode _lastCode, _fatalCode;
@@ -23,7 +24,7 @@ internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipelin
 
     private int AtOnce => command.Parallel ? command.ParallelMaximum : 1;
 
-    private TransferScheduler Scheduler => field ??= pipeline.Schedule(_runner, AtOnce, limitPerHost: 0);
+    private TransferScheduler Scheduler => field ??= pipeline.Schedule(_runner, AtOnce, command.Parallel ? command.ParallelMaximumPerHost : 0);
 
     /// <summary>Gives curl's exit code.</summary>
     public int Run()
@@ -62,9 +63,14 @@ internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipelin
         {
             pipeline.WriteFailure(failure);
             _fatalCode = failure.Code;
+            if (streams.HasOutputFailed)
+            {
+                Scheduler.Abort();
+            }
+
             while (_unstarted.TryDequeue(out var transfer))
             {
-                Guard(() => WriteOut.Write(transfer, new(), failure, streams));
+                Guard(() => WriteOut.Write(new(transfer, new(), failure), streams));
             }
         }
     }
@@ -111,7 +117,9 @@ internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipelin
             _sinceStart = Stopwatch.StartNew();
             var request = _plumbing.Prepare(transfer);
             _unstarted.Dequeue();
-            pipeline.Wait(() => Scheduler.SubmitAsync(request, outcome => pipeline.Post(() => Finish(transfer, outcome)), Log(transfer, _count++)));
+            var number = _count++;
+            void Report(object outcome) => pipeline.Post(() => Finish(transfer, number, outcome));
+            pipeline.Wait(() => Scheduler.SubmitAsync(request, Report, Log(transfer, number)));
         }
     }
 
@@ -131,9 +139,14 @@ internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipelin
     }
 
     /// <param name="outcome">A result or a failure: every body has a file or a stream to go to, so there are no other items.</param>
-    private void Finish(CurlTransfer transfer, object outcome)
+    private void Finish(CurlTransfer transfer, int number, object outcome)
     {
         _progress.NoteFinished();
+        if (streams.HasOutputFailed)
+        {
+            return;
+        }
+
         var failure = FailureOf(transfer, outcome);
         var result = outcome as TransferResult ?? failure!.Result ?? new();
         if (failure is not null && (!command.Silent || command.ShowError))
@@ -141,13 +154,14 @@ internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipelin
             pipeline.WriteFailure(failure);
         }
 
-        if (failure is null && transfer.Operation.SaveAttributes && result.Path is { } path && !OriginAttributes.TrySave(path, result))
+        var isSaved = failure is null && !result.Wire.WasSkipped;
+        if (isSaved && transfer.Operation.SaveAttributes && result.Path is { } path && !OriginAttributes.TrySave(path, result))
         {
             command.Context.Warn($"Extended attributes cannot be set on '{path}'.");
         }
 
         _plumbing.Drain();
-        WriteOut.Write(transfer, result, failure, streams);
+        WriteOut.Write(new(transfer, result, failure) { TransferNumber = number, ConnectionNumber = _connections.Of(result) }, streams);
         if (Scheduler.IsAborted)
         {
             return;

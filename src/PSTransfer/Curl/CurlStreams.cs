@@ -5,13 +5,15 @@ using PSTransfer.Engine.Files;
 namespace PSTransfer.Curl;
 
 /// <summary>Standard output, standard error, and the files other than bodies that a command writes.</summary>
-internal sealed class CurlStreams(LineSplitter output, LineSplitter error, PathResolver resolve) : IDisposable
+internal sealed class CurlStreams(StandardOutput output, LineSplitter error, PathResolver resolve) : IDisposable
 {
     public static readonly ByteSink Discard = _ => { };
 
     private readonly Dictionary<string, Stream> _files = [];
 
     public ByteSink Output { get; } = output.Write;
+
+    public bool HasOutputFailed => output.HasFailed;
 
     public ByteSink Error { get; set; } = error.Write;
 
@@ -26,7 +28,7 @@ internal sealed class CurlStreams(LineSplitter output, LineSplitter error, PathR
         _ => null,
     };
 
-    public ByteSink Open(string name, bool append = false)
+    public ByteSink Open(string name, bool append = false, bool createFolders = false)
     {
         if (Standard(name) is { } standard)
         {
@@ -36,6 +38,11 @@ internal sealed class CurlStreams(LineSplitter output, LineSplitter error, PathR
         var path = resolve(name);
         try
         {
+            if (createFolders && Path.GetDirectoryName(path) is { } folder)
+            {
+                Directory.CreateDirectory(folder);
+            }
+
             if (!_files.TryGetValue(path, out var file))
             {
                 _files[path] = file = FileKinds.IsDevice(path)

@@ -1,4 +1,5 @@
 using PSTransfer.Engine;
+using PSTransfer.Engine.Transfers.Sinks;
 using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Curl;
@@ -21,9 +22,11 @@ internal static class EngineView
         }
     }
 
-    /// <summary>What -O takes from the URL, which may be empty. Null without -O.</summary>
+    /// <summary>What -O takes from the URL. Null without -O.</summary>
     public static string? RemoteName(this TransferRequest request) =>
-        request.Output is { Path: null, Folder: not null } ? request.ParseUrl(request.Uri)?.Path.Split('/')[^1] : null;
+        request.Output is { Path: null, Folder: not null } && request.ParseUrl(request.Uri) is { } url
+            ? OutputTarget.NameFor(request.Output, url)
+            : null;
 
     /// <summary>curl has no Auto, so a request that would insist on TLS by itself has to say so.</summary>
     public static TransferRequest WithTlsSpelledOut(this TransferRequest request) =>

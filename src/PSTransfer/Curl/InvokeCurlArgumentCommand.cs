@@ -19,7 +19,7 @@ public sealed class InvokeCurlArgumentCommand : AsyncCmdlet, IPipeline
     private Action<string>? _warn;
     private Action<TransferException>? _writeFailure;
     private CurlRun? _run;
-    private bool _isInputRead;
+    private StandardInput? _input;
 
     [Parameter]
     public object?[] Argument { get; set; } = [];
@@ -28,10 +28,19 @@ public sealed class InvokeCurlArgumentCommand : AsyncCmdlet, IPipeline
     public string?[] Statement { get; set; } = [];
 
     [Parameter]
+    public InvocationInfo?[] Call { get; set; } = [];
+
+    [Parameter]
+    public object? Processor { get; set; }
+
+    [Parameter]
     public object?[]? InputObject { get; set; }
 
     [Parameter(Mandatory = true)]
     public Cmdlet ErrorWriter { get; set; } = null!;
+
+    /// <summary>PowerShell's object for the running command. The function has to ask, as it is this cmdlet's once that runs.</summary>
+    public static object? CurrentProcessor(EngineIntrinsics engine) => Hidden.Get(engine, "_context.CurrentCommandProcessor");
 
     void IPipeline.Post(Action action) => Post(action);
 
@@ -48,21 +57,32 @@ public sealed class InvokeCurlArgumentCommand : AsyncCmdlet, IPipeline
         // A later command that stops the pipeline early must not find an older command's code.
         SetExitCode(0);
         var errorLines = new LineSplitter(WriteErrorLine);
-        using var streams = new CurlStreams(new(WriteObject, WarnOfBinary), errorLines, ResolveName);
+        var output = new StandardOutput(new(this, Statement.FirstOrDefault()), WriteObject, WarnOnce);
+        using var streams = new CurlStreams(output, errorLines, ResolveName);
+        _warn = new WarningLimit(_earlyWarnings.Add).Warn;
         var command = new CurlCommand(new()
         {
             Resolve = ResolveName,
             Schemes = EngineView.SchemeNames,
-            ReadInput = ReadInput,
+            ReadInput = () => ReadInput(keepsLineEnds: true),
+            ReadInputLines = () => ReadInput(keepsLineEnds: false),
             HasInput = InputObject is not null,
             ReadVariable = Environment.GetEnvironmentVariable,
             AskPassword = AskPassword,
-            Warn = message => (_warn ?? _earlyWarnings.Add)(message),
+            Warn = message => _warn(message),
         });
         _writeFailure = failure => WriteFailure(failure, command.ErrorFile is null ? null : streams.Error, errorLines);
         var exitCode = Parse(command, streams) ?? Run(command, streams);
         SetExitCode(exitCode);
-        streams.Flush();
+        try
+        {
+            streams.Flush();
+        }
+        catch (TransferException failure)
+        {
+            _writeFailure(failure);
+            SetExitCode((int)failure.Code);
+        }
     }
 
     private protected override void CleanUp() => _run?.Dispose();
@@ -96,9 +116,9 @@ public sealed class InvokeCurlArgumentCommand : AsyncCmdlet, IPipeline
 
     private int Run(CurlCommand command, CurlStreams streams)
     {
-        if (command.ShowVersion || command.Help is not null)
+        if (command.ShowVersion || command.Answer is not null)
         {
-            WriteObject(command.Help is null ? CurlVersion.Lines() : CurlHelp.Lines(command.Help), enumerateCollection: true);
+            WriteObject(command.Answer ?? CurlVersion.Lines(), enumerateCollection: true);
             return 0;
         }
 
@@ -138,30 +158,15 @@ public sealed class InvokeCurlArgumentCommand : AsyncCmdlet, IPipeline
         (GetVariableValue("global:Error") as IList)?.Remove(record);
     }
 
-    private void WarnOfBinary() => WarnOnce(
-        "The output is not UTF-8 text, and the pipeline's lines cannot keep it intact. "
-        + "Save it with -o <file>, or use Invoke-Transfer, which gives Bytes.");
-
-    private byte[] ReadInput()
+    private byte[] ReadInput(bool keepsLineEnds)
     {
         if (InputObject is null)
         {
             WarnOnce("Nothing was piped to Invoke-Curl, so its standard input is empty.");
         }
 
-        using var input = new MemoryStream();
-        foreach (var item in _isInputRead ? [] : InputObject ?? [])
-        {
-            input.Write(PowerShellValues.Unwrap(item) switch
-            {
-                byte one => [one],
-                byte[] bytes => bytes,
-                _ => ArgumentBytes.Encode(LanguagePrimitives.ConvertTo<string>(item) + "\n"),
-            });
-        }
-
-        _isInputRead = true;
-        return input.ToArray();
+        _input ??= new(InputObject ?? [], () => Upstream.Program(Processor, Call, InvokeCommand));
+        return _input.Read(keepsLineEnds);
     }
 
     private string AskPassword(string user)

@@ -19,7 +19,7 @@ internal static class TypedArguments
         var command = statements is [{ } text, ..] ? Parser.ParseInput(text, out _, out _).Find(ast => ast is CommandAst, false) as CommandAst : null;
         var elements = command?.CommandElements.Skip(1).ToArray() ?? [];
         Dictionary<Ast, object?> valueOf = [];
-        if (!Align([.. elements.SelectMany(Slots)], values, valueOf))
+        if (!Align([.. elements.SelectMany(Slots)], values, valueOf, []))
         {
             return [.. values.SelectMany(Words)];
         }
@@ -35,7 +35,8 @@ internal static class TypedArguments
     }
 
     /// <summary>Finds the value of each expression, unless the values did not come from these elements.</summary>
-    private static bool Align(ReadOnlySpan<Ast> slots, ReadOnlySpan<object?> values, Dictionary<Ast, object?> valueOf)
+    /// <param name="tried">Each splat with the number of values left for it, which would otherwise be tried once for each way to get there.</param>
+    private static bool Align(ReadOnlySpan<Ast> slots, ReadOnlySpan<object?> values, Dictionary<Ast, object?> valueOf, HashSet<(Ast, int)> tried)
     {
         for (; slots is [not VariableExpressionAst { Splatted: true }, ..] && !values.IsEmpty; slots = slots[1..], values = values[1..])
         {
@@ -44,7 +45,7 @@ internal static class TypedArguments
             {
                 StringConstantExpressionAst text => text.Value.Equals(value),
                 CommandParameterAst parameter => value is string name && name.TrimEnd(':') is [_, .. var bare] && bare == parameter.ParameterName,
-                ArrayLiteralAst list => value is object?[] items && Align([.. list.Elements], items, valueOf),
+                ArrayLiteralAst list => value is object?[] items && Align([.. list.Elements], items, valueOf, tried),
                 _ => true,
             };
             if (!fits)
@@ -58,10 +59,15 @@ internal static class TypedArguments
             return slots.IsEmpty && values.IsEmpty;
         }
 
+        if (!tried.Add((splat, values.Length)))
+        {
+            return false;
+        }
+
         // A splat gave as many values as lets the rest fit. Of neighbours, the last is taken to have given all.
         for (var count = 0; count <= (rest is [VariableExpressionAst { Splatted: true }, ..] ? 0 : values.Length); count++)
         {
-            if (Align(rest, values[count..], valueOf))
+            if (Align(rest, values[count..], valueOf, tried))
             {
                 valueOf[splat] = values[..count].ToArray();
                 return true;

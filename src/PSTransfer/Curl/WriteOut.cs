@@ -1,44 +1,45 @@
-using System.Text.RegularExpressions;
 using PSTransfer.CurlSyntax;
+using static PSTransfer.CurlSyntax.WriteOutFormat;
 
 namespace PSTransfer.Curl;
 
 /// <summary>Carries out the format of -w.</summary>
-internal static partial class WriteOut
+internal static class WriteOut
 {
-    public static void Write(CurlTransfer transfer, TransferResult result, TransferException? failure, CurlStreams streams)
+    public static void Write(WriteOutVariables variables, CurlStreams streams)
     {
-        var (variables, sink) = (new WriteOutVariables(transfer, result, failure), streams.Output);
-        foreach (Match token in Token().Matches(transfer.Operation.WriteOut ?? ""))
+        var sink = streams.Output;
+        foreach (var (kind, text) in Pieces(variables.Format))
         {
-            var name = token.Groups["name"].Value;
-            switch (token.Groups["kind"] is { Success: true } kind ? kind.Value : null, name.ToLowerInvariant())
+            switch (kind, text.ToLowerInvariant())
             {
-                case (null, _):
-                    CurlStreams.Write(sink, token.Value switch { "%%" => "%", @"\n" => "\n", @"\r" => "\r", @"\t" => "\t", var text => text });
+                case (Kind.Text, _):
+                    CurlStreams.Write(sink, text);
                     break;
-                case ("header", _):
-                    CurlStreams.Write(sink, variables.Header(name));
+                case (Kind.Header, _):
+                    CurlStreams.Write(sink, variables.Header(text));
                     break;
-                case ("output", _):
-                    sink = Open(name, streams) ?? sink;
+                case (Kind.Time, _):
+                    CurlStreams.Write(sink, TimeFormat.Format(text, DateTime.UtcNow));
+                    break;
+                case (Kind.Output, _):
+                    sink = Open(text, streams) ?? sink;
                     break;
                 case (_, ("stdout" or "stderr") and var stream):
                     sink = stream == "stdout" ? streams.Output : streams.Error;
                     break;
-                case (_, "onerror") when failure is null:
+                case (_, "onerror") when !variables.HasFailed:
                     return;
                 case (_, not "onerror" and var variable):
                     var value = variables.Text(variable);
-                    CurlStreams.Write(value is null ? streams.Error : sink, value ?? $"curl: unknown --write-out variable: '{name}'\n");
+                    CurlStreams.Write(value is null ? streams.Error : sink, value ?? $"curl: unknown --write-out variable: '{text}'\n");
                     break;
             }
         }
     }
 
-    public static bool MeasuresConnecting(string format) =>
-        Token().Matches(format)
-            .Any(token => token.Groups["name"].Value.ToLowerInvariant().Split('_') is ["time", _] or ["num", "connects"] or ["json"]);
+    public static bool MeasuresConnecting(string format) => Pieces(format).Any(piece =>
+        piece.Kind == Kind.Variable && piece.Text.ToLowerInvariant().Split('_') is ["time", _] or ["num", "connects"] or ["json"]);
 
     private static ByteSink? Open(string name, CurlStreams streams)
     {
@@ -52,7 +53,4 @@ internal static partial class WriteOut
             return null;
         }
     }
-
-    [GeneratedRegex(@"%(?<kind>header|output|)\{(?<name>[^}]*)\}|%%|\\.|[^%\\]+|.", RegexOptions.Singleline)]
-    private static partial Regex Token();
 }

@@ -9,6 +9,14 @@ namespace PSTransfer.Curl;
 /// <summary>The variables of -w for one transfer that has ended, well or badly.</summary>
 internal sealed class WriteOutVariables(CurlTransfer transfer, TransferResult result, TransferException? failure)
 {
+    public int TransferNumber { get; init; } = -1;
+
+    public int ConnectionNumber { get; init; } = -1;
+
+    public string Format => transfer.Operation.WriteOut ?? "";
+
+    public bool HasFailed => failure is not null;
+
     /// <summary>In the order of %{json}. Each is text, a number, a time, or null.</summary>
     private SortedDictionary<string, object?> Values => field ??= Gather();
 
@@ -21,7 +29,13 @@ internal sealed class WriteOutVariables(CurlTransfer transfer, TransferResult re
         _ => Values.TryGetValue(name, out var value) ? Plain(value) : null,
     };
 
-    public string Header(string name) => result.Headers.GetValueOrDefault(name)?.FirstOrDefault()?.Trim() ?? "";
+    /// <summary>The last answer's first value, or after <c>name:all:separator</c> every value of every answer.</summary>
+    public string Header(string request) => request.Split(':', 3) is [var name, "all", var separator]
+        ? string.Join(WriteOutFormat.Separator(separator), result.Wire.AllHeaders.SelectMany(headers => ValuesOf(headers, name)))
+        : ValuesOf(result.Headers, request).FirstOrDefault() ?? "";
+
+    private static IEnumerable<string> ValuesOf(HeaderDictionary headers, string name) =>
+        (headers.GetValueOrDefault(name) ?? []).Select(value => value.Trim());
 
     private static string Plain(object? value) =>
         value is TimeSpan time ? time.TotalSeconds.ToString("F6", CultureInfo.InvariantCulture) : Numbers.Format(value) ?? "";
@@ -46,10 +60,11 @@ internal sealed class WriteOutVariables(CurlTransfer transfer, TransferResult re
         var values = new SortedDictionary<string, object?>(StringComparer.Ordinal)
         {
             ["certs"] = string.Concat(chain.Select(CertificateText.Describe)),
+            ["conn_id"] = ConnectionNumber,
             ["content_type"] = result.ContentType,
             ["errormsg"] = failure?.Message.Split('\n')[0],
             ["exitcode"] = (int)(failure?.Code ?? 0),
-            ["filename_effective"] = FileName(),
+            ["filename_effective"] = transfer.IsDiscarded ? null : FileName(),
             ["ftp_entry_path"] = wire.FtpEntryPath,
             ["http_code"] = result.StatusCode,
             ["http_connect"] = wire.ConnectStatusCode,
@@ -61,13 +76,16 @@ internal sealed class WriteOutVariables(CurlTransfer transfer, TransferResult re
             ["num_connects"] = wire.Connections,
             ["num_headers"] = wire.HeaderCount,
             ["num_redirects"] = result.Redirects.Length,
+            ["num_retries"] = result.RetryCount,
             ["proxy_ssl_verify_result"] = IsProxyAtFault() ? CertificateText.VerifyResult(failure!.Findings) : 0,
+            ["proxy_used"] = wire.UsedProxy ? 1 : 0,
             ["redirect_url"] = wire.RedirectUrl,
             ["referer"] = wire.Referer,
             ["remote_ip"] = AddressOf(result.RemoteEndPoint),
             ["remote_port"] = (result.RemoteEndPoint as IPEndPoint)?.Port ?? 0,
             ["response_code"] = result.StatusCode,
-            ["scheme"] = HasConnected() ? last?.Scheme.ToUpperInvariant() : null,
+            ["scheme"] = HasConnected() && !wire.WasSkipped ? last?.Scheme.ToUpperInvariant() : null,
+            ["size_delivered"] = wire.DeliveredBytes,
             ["size_download"] = wire.DownloadBytes,
             ["size_header"] = wire.HeaderBytes,
             ["size_request"] = wire.RequestBytes,
@@ -78,18 +96,26 @@ internal sealed class WriteOutVariables(CurlTransfer transfer, TransferResult re
             ["time_appconnect"] = timing.Tls > TimeSpan.Zero ? secured : TimeSpan.Zero,
             ["time_connect"] = resolved + timing.Connect,
             ["time_namelookup"] = resolved,
+            ["time_posttransfer"] = wire.UploadEnded > secured ? wire.UploadEnded : secured,
             ["time_pretransfer"] = secured,
+            ["time_queue"] = wire.Queued,
             ["time_redirect"] = timing.Redirect,
             ["time_starttransfer"] = secured + timing.Wait,
             ["time_total"] = timing.Total,
+            ["tls_earlydata"] = 0,
             ["url"] = request.Uri,
-            ["url_effective"] = wire.EffectiveUrl ?? url?.FullText ?? request.Uri,
+            ["url_effective"] = AsWritten(last, url) ?? wire.EffectiveUrl ?? url?.FullText ?? request.Uri,
             ["urlnum"] = transfer.UrlNumber,
+            ["xfer_id"] = TransferNumber,
         };
         AddParts(values, "url", url);
         AddParts(values, "urle", last);
         return values;
     }
+
+    /// <summary>The last URL, if it is still at an international host, with that host as the user wrote it.</summary>
+    private static string? AsWritten(TransferUrl? last, TransferUrl? first) =>
+        first?.InternationalHost is { } host && last?.IsSameHost(first.Host) == true ? (last with { Host = host }).FullText : null;
 
     private static void AddParts(SortedDictionary<string, object?> values, string prefix, TransferUrl? url)
     {

@@ -5,9 +5,9 @@ namespace PSTransfer.Tests.CurlSyntax;
 public class CurlOptionsTests
 {
     [Fact]
-    public void Has_each_of_curls_258_options_once()
+    public void Has_each_of_curls_275_options_once()
     {
-        Assert.Equal(258, CurlOptions.All.DistinctBy(option => option.Name).Count());
+        Assert.Equal(275, CurlOptions.All.DistinctBy(option => option.Name).Count());
         Assert.All(CurlOptions.All, option => Assert.Equal([(option, true)], CurlOptions.Find(option.Name)));
         Assert.All(CurlOptions.All.Where(option => option.Letter is not null), option => Assert.Same(option, CurlOptions.Find(option.Letter.Value)));
     }
@@ -29,9 +29,11 @@ public class CurlOptionsTests
                 "proto" or "proto-redir" => "=http",
                 "ftp-method" => "nocwd",
                 "hostpubmd5" => new('a', 32),
+                "upload-flags" => "draft",
                 _ => "7",
             };
             option.Apply(command, value, option.Name is not ("tcp-nodelay" or "ftp-skip-pasv-ip"));
+            command.Operation.SetLists();
             Assert.False(RequestProperty.AreSame(
                 RequestProperty.Get(CurlDefaults.Request(), option.Property), RequestProperty.Get(command.Request, option.Property)));
         });

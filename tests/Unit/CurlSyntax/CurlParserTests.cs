@@ -47,6 +47,18 @@ public sealed class CurlParserTests : IDisposable
     [InlineData("--cacert ca --doh-cert-status", "Route.DohTls.CaFile", "ca")]
     [InlineData("-e 'http://r/;auto' -A '' -H 'A;' -H 'B:' -H 'C:  c'", "Headers", "A:  B:  C: c User-Agent:  Referer: http://r/")]
     [InlineData("-A x -H 'user-agent: y' --json 1 -H 'Accept: z'", "Headers", "user-agent: y Accept: z Content-Type: application/json")]
+    [InlineData("--show-headers", "Output.IncludeHeaders", "True")]
+    [InlineData("--show --upload f", "Body.Path", "f")]
+    [InlineData("--request=a=b --variable=v=c --expand-user={{v}}:", "Method", "a=b")]
+    [InlineData("--variable=v=c --expand-user={{v}}:", "UserName", "c")]
+    [InlineData("--follow", "Redirect.ResetMethod", "True")]
+    [InlineData("--follow -L", "Redirect.ResetMethod", "False")]
+    [InlineData("--skip-existing --no-clobber -o f", "Output.IfExists", "Skip")]
+    [InlineData("--no-remote-name -o f", "Output.Path", "f")]
+    [InlineData("--limit-rate 2.5K", "Limits.MaximumBytesPerSecond", "2560")]
+    [InlineData("--ip-tos AF21", "Route.TypeOfService", "72")]
+    [InlineData("--ip-tos CS6", "Route.TypeOfService", "192")]
+    [InlineData("--upload-flags draft,-seen --upload-flags answered", "Mail.UploadFlags", "Answered, Draft")]
     public void Sets_the_request(string options, string path, string? expected) =>
         Assert.Equal(expected, RequestProperty.Get(_curl.Request(options), path) switch
         {
@@ -57,7 +69,16 @@ public sealed class CurlParserTests : IDisposable
 
     [Theory]
     [InlineData("h --nope", 2, "option --nope: is unknown")]
-    [InlineData("h --user=me:secret", 2, "option --user=...: is unknown")]
+    [InlineData("h --silent=secret", 2, "option --silent: takes no value")]
+    [InlineData("-O --next h", 2, "missing URL before --next")]
+    [InlineData("h --retry-delay 9223372036854776", 2, "seconds")]
+    [InlineData("h --ech true", 2, "is not supported. Neither")]
+    [InlineData("h --ip-tos 256", 2, "up to 255")]
+    [InlineData("h --upload-flags Seen", 2, "is not one of")]
+    [InlineData("h --variable 'a[2-1]=b'", 2, "at least 2")]
+    [InlineData("h --rate 1/99d", 2, "24 days")]
+    [InlineData("'h/{<a>1}[<a>1-2]'", 3, "duplicate glob name")]
+    [InlineData("'h/{<a>1}' -o '#<b>'", 43, "no glob is named 'b'")]
     [InlineData("h --pro", 2, "is ambiguous")]
     [InlineData("h -sW", 2, "option -W: is unknown")]
     [InlineData("h -H", 2, "option -H: requires parameter")]
@@ -90,6 +111,9 @@ public sealed class CurlParserTests : IDisposable
     [InlineData("--json '{' --json @- --json '}'", "{piped\n}")]
     [InlineData(@"--variable v@f --variable %V=no --variable %W=yes --expand-data '{{v:json}} {{v:url}} {{V:trim:b64}} {{W}}{{none}} \{{v}} {{a b}}'",
         @"x \r\ny x%20%0D%0Ay c2V0 yes {{v}} {{a b}}")]
+    [InlineData("--variable 'a[2-9]=01234' --variable 'b[4-]@f' --variable 'c[0-0]@-' --variable 'd[9-]@f' --expand-data {{a}}{{b}}{{c}}{{d}}",
+        "234yp")]
+    [InlineData("--variable a=aGk= --variable b=? --expand-data {{a:64dec}}{{b:64dec}}", "hi[64dec-fail]")]
     public void Joins_data(string options, string body)
     {
         _curl.Write("f", "x \r\ny");
@@ -117,9 +141,46 @@ public sealed class CurlParserTests : IDisposable
     }
 
     [Fact]
+    public void Warns_of_a_file_name_that_looks_like_an_option()
+    {
+        Assert.Equal("-k", _curl.Request("-o -k -D -").Output.Path);
+        Assert.Contains("'-k' after -o", Assert.Single(_curl.Warnings));
+    }
+
+    [Fact]
     public void Starts_afresh_after_next() =>
         Assert.Equal(
             ["PUT http", " ftp"], _curl.Requests("-X PUT a -: me@ftp.example").Select(request => $"{request.Method} {request.DefaultScheme}"));
+
+    [Fact]
+    public void Saves_each_url_of_a_file_under_its_own_name()
+    {
+        _curl.Write("list", "# note\r\nh/[a]\r\n\r\n h/b/\r\nh/c");
+        Assert.Equal(
+            ["h/[a] first ", "h/b/ . curl_response", "h/c . "],
+            _curl.Requests("-o first --url @list").Select(r => $"{r.Uri} {r.Output.Path ?? r.Output.Folder} {r.Output.DefaultFileName}"));
+    }
+
+    [Fact]
+    public void Names_outputs_by_the_named_globs_of_url_and_upload() => Assert.Equal(
+        ["x-1-1", "x-2-2", "y-1-1", "y-2-2"],
+        _curl.Requests("'h/[<n>1-2]' -T '{<f>x,y}' -o '#<f>-#<n>-#1'").Select(request => request.Output.Path));
+
+    [Theory]
+    [InlineData("5/15s", 3)]
+    [InlineData("3/4h", 4800)]
+    [InlineData("60", 60)]
+    public void A_rate_is_for_any_number_of_units(string rate, double seconds) =>
+        Assert.Equal(seconds, _curl.Parse(["--rate", rate]).Interval.TotalSeconds);
+
+    [Theory]
+    [InlineData("A: b\r#c\n d\n", "A: b#c d")]
+    [InlineData("A: b\r#c\r d\r", "A: b d")]
+    public void A_lone_carriage_return_ends_a_parts_header_only_where_no_line_feed_does(string text, string header)
+    {
+        _curl.Write("heads", text);
+        Assert.Equal([header], _curl.Request("-F 'a=b;headers=@heads'").Body.Parts[0].Headers);
+    }
 
     [Fact]
     public void Reads_form_attributes()

@@ -20,7 +20,7 @@ public sealed class CurlWriterTests : IDisposable
         var text = Gen.String[Gen.Char["ab '\"\\$`;,=:&{%é\n@<("], 0, 8];
         var options = CurlOptions.All.Where(option => option.Support == OptionSupport.Supported
             && !option.Name.StartsWith("no-", StringComparison.Ordinal)
-            && option.Name is not ("url" or "next" or "help" or "manual" or "version" or "config" or "time-cond")).ToArray();
+            && option.Name is not ("url" or "next" or "help" or "manual" or "version" or "config" or "time-cond" or "dump-ca-embed")).ToArray();
         var one = Gen.OneOf(
             Gen.Select(Gen.OneOf(options), text, Gen.Int[1, 99], Arguments),
             Gen.Select(Gen.OneOf("--data-raw", "--data-urlencode", "--form-string", "-F", "-H", "-u", "-b"), text,
@@ -95,6 +95,8 @@ public sealed class CurlWriterTests : IDisposable
         null => [number % 4 == 0 && option.IsNegatable ? $"--{option.NegatedName}" : $"--{option.Name}"],
         "<num>" or "<seconds>" or "<speed>" or "<bytes>" or "<milliseconds>" or "<offset>" or "<range>" or "<num/range>" =>
             [$"--{option.Name}", $"{number}"],
+        "<flags>" => [$"--{option.Name}", number % 2 == 0 ? "-seen" : "draft,flagged"],
+        _ when option.Name == "ip-tos" => [$"--{option.Name}", $"{number}"],
         "<protocols>" => [$"--{option.Name}", "-all,https"],
         _ => [$"--{option.Name}", option.Name.Contains("tls13") ? "TLS_A" : $"x{text}x"],
     };

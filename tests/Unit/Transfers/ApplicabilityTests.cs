@@ -76,7 +76,7 @@ public class ApplicabilityTests
     private static readonly string[] Shared =
     [
         "Uri", "DefaultScheme", "Password", "ResumeFrom", "RequireResume", "Segments", "Mirror", "Body", "Retry", "Limits", "Route",
-        "Output.DecodeFileName", "Output.CreateFolders",
+        "Output.DecodeFileName", "Output.DefaultFileName", "Output.CreateFolders",
     ];
 
     /// <summary>What is about one protocol or one step, and so changes nothing for a URL that lacks it.</summary>

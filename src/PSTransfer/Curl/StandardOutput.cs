@@ -1,0 +1,84 @@
+using PSTransfer.Engine.Files;
+
+namespace PSTransfer.Curl;
+
+/// <summary>Gives exact bytes where they can be taken, and otherwise lines. Lines that are damaged are never saved.</summary>
+internal sealed class StandardOutput
+{
+    private readonly Downstream _downstream;
+    private readonly Action<object> _write;
+    private readonly Action<string> _warn;
+    private readonly LineSplitter _lines;
+    private ByteSink? _sink;
+    private bool _hasWarned;
+
+    public StandardOutput(Downstream downstream, Action<object> write, Action<string> warn)
+    {
+        (_downstream, _write, _warn) = (downstream, write, warn);
+        _lines = new(write, OnBinary);
+    }
+
+    /// <summary>Once it has, nothing more is written.</summary>
+    public bool HasFailed { get; private set; }
+
+    public void Write(ReadOnlySpan<byte> bytes)
+    {
+        if (!HasFailed && !bytes.IsEmpty)
+        {
+            (_sink ??= ChooseSink())(bytes);
+        }
+    }
+
+    public void Flush()
+    {
+        if (!HasFailed)
+        {
+            _lines.Flush();
+        }
+    }
+
+    private ByteSink ChooseSink()
+    {
+        if (_downstream.TakesBytes)
+        {
+            return bytes => _write(bytes.ToArray());
+        }
+
+        return _downstream.RedirectedFile is { } file ? bytes => Save(file, bytes) : _lines.Write;
+    }
+
+    private void Save(StreamWriter file, ReadOnlySpan<byte> bytes)
+    {
+        try
+        {
+            // Lines of standard error may be on their way to the same file.
+            file.Flush();
+            file.BaseStream.Write(bytes);
+            file.BaseStream.Flush();
+        }
+        catch (IOException failure)
+        {
+            HasFailed = true;
+            throw FileErrors.CannotWrite((file.BaseStream as FileStream)?.Name ?? "the output", failure);
+        }
+    }
+
+    private void OnBinary()
+    {
+        if (_hasWarned)
+        {
+            return;
+        }
+
+        if (_downstream.Saver is { } saver)
+        {
+            HasFailed = true;
+            throw new TransferException(
+                TransferErrorCode.WriteError, $"The output is not UTF-8 text, and would reach {saver} damaged. Save it with -o <file>.");
+        }
+
+        _hasWarned = true;
+        _warn("The output is not UTF-8 text, and the pipeline's lines cannot keep it intact. "
+            + "Save it with -o <file>, or use Invoke-Transfer, which gives Bytes.");
+    }
+}
