@@ -25,9 +25,9 @@ function Save-Client([TestCertificate] $Certificate, [string] $Name) {
 $AuditFindings = 'StartTlsRefused', 'PolicyNotMet', 'CertificateDiffers', 'PolicyAdvice' + [PSTransfer.FindingCode].GetEnumValues().Where({ $_ -ge 'WeakProtocol' })
 
 $FindingCases = [ordered]@{
-    Expired                   = { @{ Chain = $root.Issue(@{ NotAfter = Get-Day -3 }); Answers = @{} } }
-    NotYetValid               = { @{ Chain = $root.Issue(@{ NotBefore = Get-Day 3 }); Answers = @{} } }
-    NameMismatch              = { @{ Chain = $root.Issue(@{ Subject = 'www.corp.test'; Names = 'www.corp.test' }); Answers = @{} } }
+    Expired                   = { Get-CaseTrustingLeaf $root.Issue(@{ NotAfter = Get-Day -3 }) }
+    NotYetValid               = { Get-CaseTrustingLeaf $root.Issue(@{ NotBefore = Get-Day 3 }) }
+    NameMismatch              = { Get-CaseTrustingLeaf $root.Issue(@{ Subject = 'www.corp.test'; Names = 'www.corp.test' }) }
     SelfSigned                = { Get-CaseTrustingLeaf ([TestCertificate]::SelfSigned(@{})) }
     UntrustedRoot             = {
         $other = [TestCertificate]::Root('Other Root')
@@ -48,18 +48,18 @@ $FindingCases = [ordered]@{
     NotACertificateAuthority  = { Get-CaseTrustingLeaf $root.Issue(@{ Subject = 'Mere Leaf' }).Issue().ServedChain }
     PathTooLong               = {
         $last = $root.Issue(@{ Subject = 'Last CA'; IsAuthority = $true; PathLength = 0 })
-        @{ Chain = $last.Intermediate('One Too Many').Issue().ServedChain; Answers = @{} }
+        Get-CaseTrustingLeaf $last.Intermediate('One Too Many').Issue().ServedChain
     }
 
     # Permits only names under corp.test.
     NameConstraintViolation   = { Get-CaseTrustingLeaf (Get-ChainUnder @{ Extensions = New-Extension 2.5.29.30 300FA00D300B8209636F72702E74657374 }) }
 
     # Requires an explicit policy, and there is none.
-    PolicyViolation           = { @{ Chain = Get-ChainUnder @{ Extensions = New-Extension 2.5.29.36 3003800100 }; CurlDiffers = 'it checks no policies'; Answers = @{} } }
-    WrongPurpose              = { @{ Chain = $root.Issue(@{ Purposes = [CertificateSpec]::ClientAuthentication }); Answers = @{} } }
-    UnknownCriticalExtension  = { @{ Chain = $root.Issue(@{ Extensions = New-Extension 1.3.6.1.4.1.32473.1 0500 }); Answers = @{} } }
-    WeakKey                   = { @{ Chain = $root.Issue(@{ RsaBits = 1024 }); Answers = @{} } }
-    WeakSignature             = { @{ Chain = $root.Issue(@{ Hash = 'SHA1' }); Answers = @{} } }
+    PolicyViolation           = { (Get-CaseTrustingLeaf (Get-ChainUnder @{ Extensions = New-Extension 2.5.29.36 3003800100 })) + @{ CurlDiffers = 'it checks no policies' } }
+    WrongPurpose              = { Get-CaseTrustingLeaf $root.Issue(@{ Purposes = [CertificateSpec]::ClientAuthentication }) }
+    UnknownCriticalExtension  = { Get-CaseTrustingLeaf $root.Issue(@{ Extensions = New-Extension 1.3.6.1.4.1.32473.1 0500 }) }
+    WeakKey                   = { Get-CaseTrustingLeaf $root.Issue(@{ RsaBits = 1024 }) }
+    WeakSignature             = { Get-CaseTrustingLeaf $root.Issue(@{ Hash = 'SHA1' }) }
     Revoked                   = {
         $leaf = $root.Issue()
         $list = [TestCrl]::new($root)
@@ -68,7 +68,7 @@ $FindingCases = [ordered]@{
     }
     RevocationUnknown         = {
         $list = [TestCrl]::new([TestCertificate]::Root('Other Root'))
-        @{ Chain = $root.Issue(); Trust = @{ CrlFile = $list.Save("$PWD/other.crl") }; Curl = '--crlfile', 'other.crl'; Answers = @{} }
+        (Get-CaseTrustingLeaf $root.Issue()) + @{ Trust = @{ CrlFile = $list.Save("$PWD/other.crl") }; Curl = '--crlfile', 'other.crl' }
     }
     StapleMissing             = { @{ Chain = $pki.Issue($root, @{}); Connection = @{ RequireStaple = $true }; Curl = '--cert-status'; Answers = @{} } }
     PinMismatch               = {

@@ -68,12 +68,13 @@ Describe 'Test-CertificateChain' {
     }
 
     It 'gives commands that mend the verdict' {
-        Set-Content "Bob's chain.pem" $root.Issue(@{ NotAfter = [DateTimeOffset]::UtcNow.AddDays(-1) }).Chain.Pem
+        $expired = $root.Issue(@{ NotAfter = [DateTimeOffset]::UtcNow.AddDays(-1) })
+        Set-Content "Bob's chain.pem" $expired.Chain.Pem
         $remedy = (Test-CertificateChain "Bob's chain.pem" -CaFile other.pem -HostName localhost).Findings[-1].Remedy
-        $commands = $remedy.Replace('<fingerprint>', $root.Sha256) -split "`n" -match '^\w+-\w+ '
-        $results = & ([scriptblock]::Create($commands -join "`n"))
+        $commands = $remedy.Replace('<fingerprint>', $expired.Sha256) -split "`n" -match '^\w+-\w+ '
+        $results = & ([scriptblock]::Create($commands -join "`n")) 3>$null
         $results[-1].IsValid | Should -BeTrue
-        $results[-1].Findings.Code | Should -Be Expired
+        $results[-1].Findings.Code | Should -Be UntrustedRoot, Expired
     }
 
     It 'stays offline unless asked, and then fetches issuers and status' {

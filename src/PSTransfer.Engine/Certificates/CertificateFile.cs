@@ -32,6 +32,11 @@ internal sealed class CertificateFile
     /// <summary>What else it holds, in words: "a certificate request (CSR)".</summary>
     public List<string> Others { get; } = [];
 
+    /// <summary>It holds a PKCS#12 store, the one format whose certificates a password can hide.</summary>
+    public bool TakesPassword { get; set; }
+
+    public bool HoldsMoreThanCertificates => Distrusted.Count + Crls.Count + PrivateKeys.Count + PublicKeys.Count + Others.Count > 0;
+
     public static CertificateFile Read(string path, TransferErrorCode errorCode, SecureString? password = null) =>
         Parse(ReadBytes(path, errorCode), path, errorCode, password);
 

@@ -72,11 +72,15 @@ internal sealed record ClientIdentity(X509Certificate2 Certificate, IReadOnlyLis
     // In order, and without the root, which a server that trusts it has already.
     private static List<X509Certificate2> IssuersOf(X509Certificate2 certificate, List<X509Certificate2> others)
     {
+        var unused = others.Where(each => !CertificateFacts.IsSelfSigned(each)).Except([certificate])
+            .GroupBy(each => each.Subject).ToDictionary(group => group.Key);
         List<X509Certificate2> chain = [certificate];
         for (var index = 0; index < chain.Count; index++)
         {
-            var issuer = chain[index].Issuer;
-            chain.AddRange([.. others.Where(each => each.Subject == issuer && !CertificateFacts.IsSelfSigned(each)).Except(chain)]);
+            if (unused.Remove(chain[index].Issuer, out var issuers))
+            {
+                chain.AddRange(issuers);
+            }
         }
 
         return chain[1..];

@@ -6,8 +6,16 @@ namespace PSTransfer.Engine.Certificates;
 /// <summary>A certificate paired with its private key, which may stand anywhere in the same file or in another.</summary>
 internal static class KeyedCertificate
 {
+    // Each is tried with each certificate.
+    private const int MaxKeys = 100;
+
     public static X509Certificate2 Pair(CertificateFile certificates, CertificateFile keys)
     {
+        if (keys.PrivateKeys.Count > MaxKeys)
+        {
+            throw keys.Error($"holds more than {MaxKeys} private keys, which is the limit. Put the one to use in a file of its own.");
+        }
+
         var candidates = certificates.RequireCertificates().Select(certificates.Load).ToList();
         foreach (var entry in keys.RequirePrivateKeys())
         {

@@ -1,16 +1,19 @@
+using System.Collections.Concurrent;
 using PSTransfer.Engine.Trust.Parsing;
 
 namespace PSTransfer.Engine.Trust;
 
-/// <summary>Certificates to look up by subject. Only those that a lookup finds are read any further.</summary>
+/// <summary>Certificates to look up by subject. Only those that a lookup finds are read any further, and only once.</summary>
 internal sealed class CertificatePool(IReadOnlyList<CertificateInfo> certificates)
 {
     private readonly Lazy<ILookup<string?, CertificateInfo>> _bySubject = new(() => certificates.ToLookup(SubjectKey));
+    private readonly ConcurrentDictionary<string, ParsedCertificate[]> _parsed = new();
 
     public IReadOnlyList<CertificateInfo> Certificates => certificates;
 
-    public IEnumerable<ParsedCertificate> Named(DistinguishedName subject) =>
-        _bySubject.Value[subject.Key].Select(ParsedCertificate.TryParse).OfType<ParsedCertificate>();
+    public IEnumerable<ParsedCertificate> Named(DistinguishedName subject) => _bySubject.Value.Contains(subject.Key)
+        ? _parsed.GetOrAdd(subject.Key, key => [.. _bySubject.Value[key].Select(ParsedCertificate.TryParse).OfType<ParsedCertificate>()])
+        : [];
 
     public bool Contains(ParsedCertificate certificate) =>
         _bySubject.Value[certificate.Subject.Key].Any(each => each.Der.AsSpan().SequenceEqual(certificate.Info.Der));

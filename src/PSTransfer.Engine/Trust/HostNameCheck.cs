@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Net;
 using System.Text;
 using PSTransfer.Engine.Trust.Parsing;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Trust;
 
@@ -57,9 +58,15 @@ internal static class HostNameCheck
     public static bool Covers(ParsedCertificate leaf, string host)
     {
         var hasAlternatives = leaf.Has(Oids.AlternativeNames);
-        return AsAddress(host) is { } address
-            ? hasAlternatives ? leaf.Addresses.Contains(address) : NamesOf(leaf).Exists(name => address.Equals(AsAddress(name)))
-            : (hasAlternatives ? leaf.DnsNames : NamesOf(leaf)).Exists(name => Matches(name, Normalize(host)));
+        if (AsAddress(host) is { } address)
+        {
+            return hasAlternatives ? leaf.Addresses.Contains(address) : NamesOf(leaf).Exists(name => address.Equals(AsAddress(name)));
+        }
+
+        // Each name once, as a wildcard costs a look at the suffix list.
+        var names = (hasAlternatives ? leaf.DnsNames : NamesOf(leaf)).Where(name => Ascii.IsValid(name)).DistinctBy(Normalize);
+        var wanted = Normalize(host);
+        return names.Any(name => Matches(name, wanted));
     }
 
     private static bool Matches(string name, string host)
@@ -69,10 +76,12 @@ internal static class HostNameCheck
             return false;
         }
 
-        // A wildcard stands for exactly one whole label, the leftmost, and never directly under a top-level domain.
+        // A wildcard stands for exactly one whole label, the leftmost, and never for all the customers of a registry.
         var pattern = Normalize(name);
-        return pattern == host || (pattern.Split('.') is ["*", _, _, ..] && host.Split('.', 2) is [_, var parent] && parent == pattern[2..]);
+        return pattern == host || (IsWildcardFor(pattern, host) && !PublicSuffixes.Default.IsRegistry(pattern[2..]));
     }
+
+    private static bool IsWildcardFor(string pattern, string host) => host.Split('.', 2) is [_, var parent] && pattern == "*." + parent;
 
     private static string Explain(VerificationContext context, string host)
     {
@@ -81,14 +90,29 @@ internal static class HostNameCheck
         var shown = string.Join(", ", names.Take(MaxNamesShown).Select(name => name.Length > 255 ? name[..255] + "…" : name));
         var more = names.Count > MaxNamesShown ? $" and {names.Count - MaxNamesShown} more" : "";
         var covered = names.Count == 0 ? "names no host" : $"is for {shown}{more}";
-        var wanted = Normalize(host);
-        var why = AsAddress(host) is not null && leaf.DnsNames.Contains(wanted) ? " It lists the address as a DNS name, which does not count."
-            : leaf.Subject.CommonName is { } common && Matches(common, wanted) && leaf.Has(Oids.AlternativeNames)
-                ? " Its common name does not count, because it has alternative names."
-            : names.Exists(name => name is ['*', '.', ..] && ("." + wanted).EndsWith(name[1..], StringComparison.OrdinalIgnoreCase))
-                ? " A wildcard stands for exactly one label."
-            : "";
         var whose = context.Peer.Target?.IsProxy == true ? "The proxy's" : "The";
-        return PrintableText.Line($"{whose} certificate does not cover {host}: it {covered}.{why}");
+        return PrintableText.Line($"{whose} certificate does not cover {host}: it {covered}.{WhyNot(leaf, host)}");
+    }
+
+    private static string WhyNot(ParsedCertificate leaf, string host)
+    {
+        var (wanted, names) = (Normalize(host), NamesOf(leaf).ConvertAll(Normalize));
+        if (AsAddress(host) is not null)
+        {
+            return leaf.DnsNames.Contains(wanted) ? " It lists the address as a DNS name, which does not count." : "";
+        }
+
+        if (leaf.Subject.CommonName is { } common && Matches(common, wanted) && leaf.Has(Oids.AlternativeNames))
+        {
+            return " Its common name does not count, because it has alternative names.";
+        }
+
+        if (names.Exists(name => IsWildcardFor(name, wanted)))
+        {
+            return " A wildcard directly under a top-level domain or a public registry does not count.";
+        }
+
+        var isNearMiss = names.Exists(name => name is ['*', '.', ..] && ("." + wanted).EndsWith(name[1..], StringComparison.Ordinal));
+        return isNearMiss ? " A wildcard stands for exactly one label." : "";
     }
 }

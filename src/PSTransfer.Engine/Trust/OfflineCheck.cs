@@ -10,12 +10,16 @@ internal static class OfflineCheck
         peer = peer with { LeafIndex = FindLeaf(peer.Chain) };
         var verdict = await Verifier.VerifyAsync(peer, policy, fetch, cancel);
         var end = verdict.Path.Min(each => ParsedCertificate.TryParse(each)?.NotAfter);
+
+        // What was fetched is vouched for by now. What the caller gave stays as it was.
+        var given = peer.Chain.Concat(peer.Intermediates).ToHashSet();
+        var chain = verdict.Path.Select(each => verdict.IsVerified && !given.Contains(each) ? each.With(isFromUnverifiedServer: false) : each);
         return new()
         {
             Path = peer.Chain[peer.LeafIndex].Source,
             IsValid = verdict.IsAccepted,
             Findings = [.. verdict.Findings],
-            Chain = [.. verdict.Path],
+            Chain = [.. chain],
             DaysRemaining = end - (peer.Time ?? DateTimeOffset.UtcNow) is { } left ? (int)Math.Floor(left.TotalDays) : null,
             TrustSource = policy.Source,
         };

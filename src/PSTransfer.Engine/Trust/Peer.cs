@@ -29,6 +29,9 @@ internal sealed record Peer(IReadOnlyList<CertificateInfo> Chain)
 
     /// <summary>The call that judged the files, without its trust parameters.</summary>
     public string OfflineCommand { get; init; } = "Test-CertificateChain <file>";
+
+    /// <summary>What another command needs to open the same files.</summary>
+    public string PasswordArgument { get; init; } = "";
 }
 
 /// <summary>The request that the commands in a remedy repeat.</summary>

@@ -1,5 +1,6 @@
 using System.Text;
 using PSTransfer.Engine.Certificates;
+using PSTransfer.Engine.Trust.Parsing;
 using PSTransfer.Engine.Trust.Revocation;
 using static PSTransfer.FindingCode;
 
@@ -11,15 +12,21 @@ internal sealed class TrustPolicy
     public const string RequireVariable = "PSTRANSFER_REQUIRE_VERIFICATION";
 
     private readonly FindingCode[] _waivers;
+    private readonly List<ParsedCertificate> _unverified;
 
     private TrustPolicy(TlsOptions options)
     {
         Options = options;
         _waivers = [.. (options.AllowFinding ?? []).Where(code => code < ExpiresSoon).Distinct().Order()];
-        RequiresPinToRelax = IsVerificationRequired;
         Pins = PinSet.Load(options.PinnedPublicKey);
         CheckRelaxations();
         Store = LoadStore(options);
+        _unverified = options.CaCertificate is null ? [] : [.. Store.Unverified];
+        if (UnverifiedAnchor is { } fault && IsVerificationRequired)
+        {
+            throw new TransferException(TransferErrorCode.InvalidUsage, $"{RequireVariable} is set, and {fault}");
+        }
+
         Crls = options.CrlFile is { Length: > 0 } files ? [.. files.SelectMany(RevocationList.ReadFile)] : [];
 
         var switches = $"{options.Revocation} {options.RequireStaple} {options.FetchIntermediate} {options.SkipCertificateCheck}";
@@ -38,8 +45,6 @@ internal sealed class TrustPolicy
 
     public IReadOnlyList<string> Pins { get; }
 
-    public bool RequiresPinToRelax { get; }
-
     /// <summary>Equal for two policies only if they give the same verdicts.</summary>
     public string Key { get; }
 
@@ -47,19 +52,29 @@ internal sealed class TrustPolicy
 
     public bool ChecksRevocation => Crls.Count > 0 || Options.Revocation != RevocationMode.Off;
 
-    public IReadOnlyList<string> Warnings => (Options.SkipCertificateCheck, Pins.Count > 0) switch
+    public IReadOnlyList<string> Warnings => [.. new[] { RelaxationWarning, UnverifiedAnchor }.OfType<string>()];
+
+    private string? RelaxationWarning => (Options.SkipCertificateCheck, Pins.Count > 0) switch
     {
-        (true, true) => ["The certificate check is skipped. Only the pinned key vouches for the server."],
-        (true, false) =>
-            ["The certificate check is skipped, so anyone can pose as the server. Leave out -SkipCertificateCheck to see a safe fix."],
+        (true, true) => "The certificate check is skipped. Only the pinned key vouches for the server.",
+        (true, false) => "The certificate check is skipped, so anyone can pose as the server. Leave out -SkipCertificateCheck to see a safe fix.",
         (false, false) when _waivers.Where(AdmitsAnyone).ToList() is { Count: > 0 } open =>
-            [$"-AllowFinding {string.Join(", ", open)} lets anyone pose as the server. Add -PinnedPublicKey to make it safe."],
-        _ => [],
+            $"-AllowFinding {string.Join(", ", open)} lets anyone pose as the server. Add -PinnedPublicKey to make it safe.",
+        _ => null,
     };
+
+    // Like a waiver, it does no harm beside a pin.
+    private string? UnverifiedAnchor => Pins.Count == 0 && _unverified is [var first, ..]
+        ? $"-CaCertificate {first.Subject} came from a server that was not verified, so it may be an impostor's. Ask its owner for its SHA-256 "
+            + "fingerprint, save it with New-CaBundle -Fingerprint, and give that file as -CaFile."
+        : null;
 
     public static TrustPolicy Load(TlsOptions options) => new(options);
 
     public bool Waives(FindingCode code) => _waivers.Contains(code);
+
+    /// <summary>Whether a faultless path to this anchor proves who the peer is.</summary>
+    public bool Verifies(ParsedCertificate anchor) => !Options.SkipCertificateCheck && !_unverified.Exists(each => each.Id == anchor.Id);
 
     /// <summary>Whether an attacker can make a certificate that has this fault and no other.</summary>
     private static bool AdmitsAnyone(FindingCode code) =>
@@ -86,7 +101,7 @@ internal sealed class TrustPolicy
             throw new TransferException(TransferErrorCode.InvalidUsage, reason);
         }
 
-        if (RequiresPinToRelax && Pins.Count == 0 && (Options.SkipCertificateCheck || _waivers.Length > 0))
+        if (IsVerificationRequired && Pins.Count == 0 && (Options.SkipCertificateCheck || _waivers.Length > 0))
         {
             var relaxation = Options.SkipCertificateCheck ? "-SkipCertificateCheck" : $"-AllowFinding {string.Join(", ", _waivers)}";
             throw new TransferException(

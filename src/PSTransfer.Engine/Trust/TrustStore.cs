@@ -36,6 +36,11 @@ internal sealed class TrustStore
     public IReadOnlyList<CertificateInfo> Certificates =>
         [.. _parts.SelectMany(part => part.Pool?.Certificates ?? SystemStore.Export()).DistinctBy(each => each.Sha256Fingerprint)];
 
+    /// <summary>The anchors that only an unverified server has spoken for.</summary>
+    public IEnumerable<ParsedCertificate> Unverified => _parts.SelectMany(part => part.Unverified)
+        .Select(ParsedCertificate.TryParse).OfType<ParsedCertificate>()
+        .Where(anchor => !Named(anchor.Subject).Any(each => each.Id == anchor.Id && !each.Info.IsFromUnverifiedServer));
+
     public static TrustStore Default() => Variables() is { Count: > 0 } named ? new(named) : System();
 
     public static TrustStore System() => new(SystemParts());
@@ -61,8 +66,9 @@ internal sealed class TrustStore
         ];
         if (options.CaCertificate is { Length: > 0 } objects)
         {
-            var key = string.Join(',', objects.Select(each => ContentHash.Of(each.RawDataMemory.Span)));
-            parts.Add(new("-CaCertificate", key, new([.. objects.Select(each => new CertificateInfo(each))])));
+            List<CertificateInfo> given = [.. objects.Select(each => new CertificateInfo(each)).OrderBy(each => each.IsFromUnverifiedServer)];
+            var key = string.Join(',', given.Select(each => ContentHash.Of(each.Der) + (each.IsFromUnverifiedServer ? "?" : "")));
+            parts.Add(new("-CaCertificate", key, new(given)) { Unverified = given.FindAll(each => each.IsFromUnverifiedServer) });
         }
 
         return parts;
@@ -141,5 +147,8 @@ internal sealed class TrustStore
     private sealed record Bundle(byte[] Content, string Key, CertificatePool Pool);
 
     /// <param name="Pool">Null for a store that only the system's validator can search.</param>
-    private sealed record Part(string Name, string Key, CertificatePool? Pool);
+    private sealed record Part(string Name, string Key, CertificatePool? Pool)
+    {
+        public List<CertificateInfo> Unverified { get; init; } = [];
+    }
 }

@@ -1,4 +1,5 @@
 using PSTransfer.Engine.Trust.Parsing;
+using PSTransfer.Engine.Trust.Paths;
 
 namespace PSTransfer.Engine.Trust;
 
@@ -9,6 +10,7 @@ internal sealed class VerificationContext(Peer peer, ParsedCertificate leaf, Tru
     private const int MaxFetches = 16;
 
     private readonly Dictionary<string, Task<byte[]>> _fetched = [];
+    private long _comparisonsLeft = NameConstraintCheck.MaxComparisons;
 
     public Peer Peer => peer;
 
@@ -44,6 +46,13 @@ internal sealed class VerificationContext(Peer peer, ParsedCertificate leaf, Tru
 
     /// <summary>Whether a finding stands in the way, skipping aside.</summary>
     public bool Blocks(Finding finding) => finding.Severity == FindingSeverity.Error && !policy.Waives(finding.Code);
+
+    public bool TrySpendComparisons(long count)
+    {
+        var isAffordable = count <= _comparisonsLeft;
+        _comparisonsLeft -= isAffordable ? count : 0;
+        return isAffordable;
+    }
 
     /// <summary>Asks each question once, however many paths raise it.</summary>
     public Task<byte[]> FetchAsync(Uri url, byte[]? ocspRequest = null)

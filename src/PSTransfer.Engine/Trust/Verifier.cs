@@ -38,7 +38,7 @@ internal static class Verifier
         // The usual case, which should not pay for compiling the rest.
         if (findings.Count == 0)
         {
-            return new([], path.Infos, IsVerified: !policy.Options.SkipCertificateCheck);
+            return new([], path.Infos, IsVerified: policy.Verifies(path.Top));
         }
 
         // As in curl, a pin and a required staple are not part of the check that can be skipped.
@@ -51,7 +51,7 @@ internal static class Verifier
             Severity = Stands(finding) ? FindingSeverity.Error : FindingSeverity.Warning,
             Remedy = remedies.For(finding),
         });
-        var isVerified = !policy.Options.SkipCertificateCheck && findings.TrueForAll(finding => finding.Severity == FindingSeverity.Warning);
+        var isVerified = policy.Verifies(path.Top) && findings.TrueForAll(finding => finding.Severity == FindingSeverity.Warning);
         var isStapleTheCause = staple is not null && FindingList.Rank(findings.Where(Stands)) is [var cause, ..] && cause == staple;
         return new(FindingList.Rank(final), path.Infos, isVerified)
         {

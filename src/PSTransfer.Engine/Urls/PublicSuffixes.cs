@@ -4,7 +4,7 @@ using PSTransfer.Engine.Files;
 
 namespace PSTransfer.Engine.Urls;
 
-/// <summary>The Public Suffix List (publicsuffix.org): the domains under which anyone can register, and so nobody may set cookies.</summary>
+/// <summary>The Public Suffix List (publicsuffix.org): the domains under which anyone can register, which no cookie or wildcard may span.</summary>
 internal sealed class PublicSuffixes(string[]? list)
 {
     private const string FileName = "public_suffix_list.dat";
@@ -19,11 +19,11 @@ internal sealed class PublicSuffixes(string[]? list)
             .Select(TextFile.ReadLines)
             .FirstOrDefault(lines => lines is not null)));
 
-    private readonly HashSet<string>? _rules = list?
+    private readonly Lazy<HashSet<string>?> _rules = new(() => list?
         .Select(line => line.Trim().Split(' ', '\t')[0].ToLowerInvariant())
         .Where(rule => rule.Length > 0 && !rule.StartsWith("//", StringComparison.Ordinal))
         .Select(ToAscii)
-        .ToHashSet();
+        .ToHashSet());
 
     public static PublicSuffixes Default => Found.Value;
 
@@ -31,6 +31,17 @@ internal sealed class PublicSuffixes(string[]? list)
 
     /// <summary>Whether a parent domain of a host lies below the host's public suffix.</summary>
     public bool IsPrivate(string domain, string host) => Labels(domain).Length > SuffixLength(Labels(host));
+
+    /// <summary>Whether a registry hands out the names directly below a domain. Those of the list's private section each have one owner.</summary>
+    public bool IsRegistry(string domain)
+    {
+        // Most first requests meet a wildcard, so only the rules that can match are read.
+        var top = domain[(domain.LastIndexOf('.') + 1)..];
+        var ending = top.StartsWith("xn--", StringComparison.OrdinalIgnoreCase) ? "" : "." + top;
+        var rules = list?.TakeWhile(line => !line.Contains("===END ICANN DOMAINS===", StringComparison.Ordinal))
+            .Where(line => line.Contains(ending, StringComparison.OrdinalIgnoreCase));
+        return !new PublicSuffixes(rules?.ToArray()).IsPrivate(domain, "*." + domain);
+    }
 
     private static string[] Labels(string name) => name.ToLowerInvariant().Split('.', StringSplitOptions.RemoveEmptyEntries);
 
@@ -50,7 +61,7 @@ internal sealed class PublicSuffixes(string[]? list)
 
     private int SuffixLength(string[] labels)
     {
-        if (_rules is null)
+        if (_rules.Value is not { } rules)
         {
             return labels is [.., var second, { Length: 2 }] && UsualSecondLevels.Contains(second) ? 2 : 1;
         }
@@ -58,12 +69,12 @@ internal sealed class PublicSuffixes(string[]? list)
         for (var length = labels.Length; length > 1; length--)
         {
             var suffix = string.Join('.', labels[^length..]);
-            if (_rules.Contains("!" + suffix))
+            if (rules.Contains("!" + suffix))
             {
                 return length - 1;
             }
 
-            if (_rules.Contains(suffix) || _rules.Contains("*." + string.Join('.', labels[^(length - 1)..])))
+            if (rules.Contains(suffix) || rules.Contains("*." + string.Join('.', labels[^(length - 1)..])))
             {
                 return length;
             }

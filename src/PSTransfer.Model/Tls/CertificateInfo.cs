@@ -22,9 +22,8 @@ public sealed class CertificateInfo : ICertificateHolder
     }
 
     public CertificateInfo(X509Certificate2 certificate)
-        : this(certificate.RawData)
-    {
-    }
+        : this(certificate.RawData) =>
+        IsFromUnverifiedServer = Owners.TryGetValue(certificate, out var owner) && owner.IsFromUnverifiedServer;
 
     // Parsing is put off, because a trust store holds hundreds of which one is used.
     internal CertificateInfo(byte[] der)
@@ -115,6 +114,10 @@ public sealed class CertificateInfo : ICertificateHolder
     /// <summary>The object that a certificate was taken out of, so that unwrapping does not lose where it came from.</summary>
     internal static CertificateInfo Of(X509Certificate certificate) =>
         Owners.TryGetValue(certificate, out var owner) ? owner : new(certificate.GetRawCertData());
+
+    internal CertificateInfo With(bool isFromUnverifiedServer) => isFromUnverifiedServer == IsFromUnverifiedServer
+        ? this
+        : new(Der) { Source = Source, Line = Line, IsFromUnverifiedServer = isFromUnverifiedServer };
 
     public override string ToString() => Subject;
 

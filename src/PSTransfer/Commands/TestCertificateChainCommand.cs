@@ -100,7 +100,8 @@ public sealed class TestCertificateChainCommand : TrustCmdlet
         var paths = (IntermediateFile ?? []).SelectMany(pattern => this.Expand(pattern, ResolvePath)).ToList();
         var files = paths.SelectMany(path => CertificateFolder.ReadFileOrFolder(path, ErrorCode, Password));
         var intermediates = Run(_ => Task.FromResult(files.SelectMany(file => file.Certificates).ToList()));
-        return new(policy, new([]) { HostName = HostName, Purpose = Purpose, Time = At, Intermediates = intermediates, OfflineCommand = OwnArguments() });
+        var template = new Peer([]) { HostName = HostName, Purpose = Purpose, Time = At, Intermediates = intermediates };
+        return new(policy, template with { OfflineCommand = OwnArguments(), PasswordArgument = PasswordArgument() });
     }
 
     private string OwnArguments() => string.Concat(
@@ -108,7 +109,9 @@ public sealed class TestCertificateChainCommand : TrustCmdlet
         HostName is null ? "" : $" -HostName {RemedyCommand.Text(HostName)}",
         Purpose == CertificatePurpose.Server ? "" : $" -Purpose {Purpose}",
         At is null ? "" : $" -At '{At:o}'",
-        Password is null ? "" : " -Password (Read-Host 'Password' -AsSecureString)");
+        PasswordArgument());
+
+    private string PasswordArgument() => Password is null ? "" : " -Password (Read-Host 'Password' -AsSecureString)";
 
     /// <summary>What every chain of one call has in common.</summary>
     private sealed record Shared(TrustPolicy Policy, Peer Template);

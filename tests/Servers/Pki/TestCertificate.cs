@@ -59,10 +59,13 @@ public sealed class TestCertificate
     public TestCertificate Issue(CertificateSpec spec) => new(spec, this);
 
     /// <summary>The encoding of a certificate for a kind of key that .NET cannot make.</summary>
-    public byte[] IssueForKey(byte[] subjectPublicKeyInfo)
+    public byte[] IssueForKey(byte[] subjectPublicKeyInfo) => Issue().WithPublicKey(subjectPublicKeyInfo);
+
+    /// <summary>The encoding of this certificate, signed anew with another key in it.</summary>
+    public byte[] WithPublicKey(byte[] subjectPublicKeyInfo)
     {
         const int KeyField = 6;
-        var fields = new AsnReader(Issue().Certificate.RawData, AsnEncodingRules.DER).ReadSequence().ReadSequence();
+        var fields = new AsnReader(Certificate.RawData, AsnEncodingRules.DER).ReadSequence().ReadSequence();
         var content = new AsnWriter(AsnEncodingRules.DER);
         using (content.PushSequence())
         {
@@ -76,7 +79,7 @@ public sealed class TestCertificate
         var whole = new AsnWriter(AsnEncodingRules.DER);
         using (whole.PushSequence())
         {
-            WriteSigned(whole, content.Encode());
+            (Issuer ?? this).WriteSigned(whole, content.Encode());
         }
 
         return whole.Encode();
@@ -96,14 +99,14 @@ public sealed class TestCertificate
         return new X509Certificate2(ephemeral.Export(X509ContentType.Pkcs12), (string?)null, X509KeyStorageFlags.Exportable);
     }
 
-    internal byte[] SignatureAlgorithm => new AnyHashSignatureGenerator(Key).GetSignatureAlgorithmIdentifier(HashAlgorithmName.SHA256);
+    internal byte[] SignatureAlgorithm(string hash) => new AnyHashSignatureGenerator(Key).GetSignatureAlgorithmIdentifier(new(hash));
 
     /// <summary>Writes the content, the algorithm and the signature, with which a CRL and an OCSP response both begin.</summary>
-    internal void WriteSigned(AsnWriter writer, byte[] content)
+    internal void WriteSigned(AsnWriter writer, byte[] content, string hash = "SHA256")
     {
         writer.WriteEncodedValue(content);
-        writer.WriteEncodedValue(SignatureAlgorithm);
-        writer.WriteBitString(new AnyHashSignatureGenerator(Key).SignData(content, HashAlgorithmName.SHA256));
+        writer.WriteEncodedValue(SignatureAlgorithm(hash));
+        writer.WriteBitString(new AnyHashSignatureGenerator(Key).SignData(content, new(hash)));
     }
 
     private IEnumerable<X509Extension> DefaultExtensions(CertificateSpec spec, PublicKey key)

@@ -12,7 +12,7 @@ public sealed record TestCrl(TestCertificate Issuer)
 
     public DateTimeOffset ThisUpdate { get; init; } = DateTimeOffset.UtcNow.AddHours(-1);
 
-    public DateTimeOffset NextUpdate { get; init; } = DateTimeOffset.UtcNow.AddDays(7);
+    public DateTimeOffset? NextUpdate { get; init; } = DateTimeOffset.UtcNow.AddDays(7);
 
     public int Number { get; init; } = 1;
 
@@ -22,7 +22,13 @@ public sealed record TestCrl(TestCertificate Issuer)
     /// <summary>Signs in the issuer's place, as a forger does.</summary>
     public TestCertificate? Signer { get; init; }
 
-    public byte[] Encode() => Der.Sequence(writer => (Signer ?? Issuer).WriteSigned(writer, Content()));
+    public string Hash { get; init; } = "SHA256";
+
+    public X509Extension[] Extensions { get; init; } = [];
+
+    public X509Extension[] EntryExtensions { get; init; } = [];
+
+    public byte[] Encode() => Der.Sequence(writer => (Signer ?? Issuer).WriteSigned(writer, Content(), Hash));
 
     /// <summary>Writes the list as PEM, and gives the path back.</summary>
     public string Save(string path)
@@ -34,17 +40,21 @@ public sealed record TestCrl(TestCertificate Issuer)
     private byte[] Content() => Der.Sequence(writer =>
     {
         writer.WriteInteger(1);
-        writer.WriteEncodedValue((Signer ?? Issuer).SignatureAlgorithm);
+        writer.WriteEncodedValue((Signer ?? Issuer).SignatureAlgorithm(Hash));
         writer.WriteEncodedValue(Issuer.Certificate.SubjectName.RawData);
         writer.WriteUtcTime(ThisUpdate);
-        writer.WriteUtcTime(NextUpdate);
+        if (NextUpdate is { } next)
+        {
+            writer.WriteUtcTime(next);
+        }
+
         if (Revoked.Length > 0)
         {
             writer.WriteSequence(() => Array.ForEach(Revoked, revoked => writer.WriteSequence(() =>
             {
                 writer.WriteInteger(revoked.Certificate.SerialNumberBytes.Span);
                 writer.WriteUtcTime(ThisUpdate.AddHours(-1));
-                writer.WriteExtensions(new X509Extension("2.5.29.21", Der.Value(value => value.WriteEnumeratedValue(Reason)), critical: false));
+                writer.WriteExtensions([new("2.5.29.21", Der.Value(value => value.WriteEnumeratedValue(Reason)), false), .. EntryExtensions]);
             })));
         }
 
@@ -52,6 +62,7 @@ public sealed record TestCrl(TestCertificate Issuer)
         [
             X509AuthorityKeyIdentifierExtension.CreateFromCertificate(Issuer.Certificate, includeKeyIdentifier: true, includeIssuerAndSerial: false),
             new("2.5.29.20", Der.Value(value => value.WriteInteger(Number)), critical: false),
+            .. Extensions,
         ];
         if (BaseNumber is { } baseNumber)
         {

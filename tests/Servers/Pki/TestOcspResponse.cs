@@ -1,6 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Formats.Asn1;
 using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
 
 namespace PSTransfer.TestServers;
 
@@ -18,6 +19,15 @@ public sealed record TestOcspResponse(TestCertificate Subject)
 
     /// <summary>Signs in the issuer's place. Its certificate goes into the response.</summary>
     public TestCertificate? Signer { get; init; }
+
+    public string Hash { get; init; } = "SHA256";
+
+    public X509Extension? Extension { get; init; }
+
+    public X509Extension? AnswerExtension { get; init; }
+
+    /// <summary>How often the answer is given.</summary>
+    public int Answers { get; init; } = 1;
 
     private TestCertificate Issuer => Subject.Issuer ?? Subject;
 
@@ -40,15 +50,25 @@ public sealed record TestOcspResponse(TestCertificate Subject)
         return path;
     }
 
+    private static void Write(AsnWriter writer, X509Extension? extension)
+    {
+        if (extension is not null)
+        {
+            writer.WriteSequence(() => writer.WriteExtensions(extension), tag: 1);
+        }
+    }
+
     private void WriteBasicResponse(AsnWriter writer)
     {
         var signer = Signer ?? Issuer;
-        signer.WriteSigned(writer, Der.Sequence(data =>
+        var content = Der.Sequence(data =>
         {
             data.WriteSequence(() => data.WriteEncodedValue(signer.Certificate.SubjectName.RawData), tag: 1);
             data.WriteGeneralizedTime(ThisUpdate, omitFractionalSeconds: true);
-            data.WriteSequence(() => data.WriteEncodedValue(Der.Sequence(WriteAnswer)));
-        }));
+            data.WriteSequence(() => Enumerable.Repeat(Der.Sequence(WriteAnswer), Answers).ToList().ForEach(each => data.WriteEncodedValue(each)));
+            Write(data, Extension);
+        });
+        signer.WriteSigned(writer, content, Hash);
         if (Signer is not null)
         {
             writer.WriteSequence(() => writer.WriteSequence(() => writer.WriteEncodedValue(Signer.Certificate.RawData)), tag: 0);
@@ -79,5 +99,7 @@ public sealed record TestOcspResponse(TestCertificate Subject)
         {
             writer.WriteSequence(() => writer.WriteGeneralizedTime(next, omitFractionalSeconds: true), tag: 0);
         }
+
+        Write(writer, AnswerExtension);
     }
 }

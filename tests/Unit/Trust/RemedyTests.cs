@@ -27,8 +27,23 @@ public sealed class RemedyTests : Scene
         var leaf = Ca.Issue(new() { Names = ["*.corp.test", "wiki.corp.test"], NotAfter = Now.AddDays(-1) });
         var lines = Judge(leaf, new() { CaFile = [Root.Save(PathOf("ca.pem"))] }).ToException().Message.Split('\n');
         Assert.Equal(lines[^1], Assert.Single(lines, line => line.Contains("Invoke-Transfer")));
-        Assert.EndsWith("-AllowFinding Expired -ServerName 'wiki.corp.test'", lines[^1]);
-        Assert.All(lines[..^1], line => Assert.EndsWith(".", line));
+        Assert.EndsWith("-AllowFinding Expired, NameMismatch", lines[^1]);
+        Assert.Single(lines, line => line.Contains("<fingerprint>"));
+    }
+
+    [Fact]
+    public void A_pin_that_may_be_stolen_does_not_excuse_an_unknown_status()
+    {
+        var leaf = Root.Issue();
+        var options = Trusted with { PinnedPublicKey = [leaf.Pin], Revocation = RevocationMode.Required };
+        Assert.Contains("<fingerprint>", Judge(leaf, options).Findings[0].Remedy);
+    }
+
+    [Fact]
+    public void A_staple_is_not_traded_for_a_check_that_is_waived()
+    {
+        var options = Trusted with { RequireStaple = true, AllowFinding = [FindingCode.RevocationUnknown] };
+        Assert.Contains("-RequireStaple", Judge(Server.Issue(Root, new()), options).Findings[0].Remedy);
     }
 
     [Fact]
@@ -47,6 +62,13 @@ public sealed class RemedyTests : Scene
         Assert.Contains("New-CaBundle -Uri 'https://localhost:3128' -NoProxy", message);
         Assert.Contains("Invoke-Transfer 'https://wiki.corp.test/' -Proxy 'https://localhost:3128' -ProxyTls @{ CaFile = ", message);
         Assert.DoesNotContain("hunter2", message);
+    }
+
+    [Fact]
+    public void A_command_for_a_protocol_that_starts_in_the_clear_demands_TLS()
+    {
+        var target = new Engine.Trust.RemedyTarget("ftp://files.corp.test/", new() { Proxy = "https://localhost:3128" }, IsProxy: true);
+        Assert.EndsWith("-UseTls Required", Judge(Sending(Ca.Issue().Chain) with { Target = target }, Elsewhere).ToException().Message);
     }
 
     [Fact]

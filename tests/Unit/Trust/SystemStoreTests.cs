@@ -31,6 +31,14 @@ public sealed class SystemStoreTests : Scene
         Assert.Empty(SystemStore.Objections(context, path, objections));
     }
 
+    [Theory]
+    [InlineData(true, X509ChainStatusFlags.ExplicitDistrust, X509ChainStatusFlags.ExplicitDistrust)]
+    [InlineData(true, X509ChainStatusFlags.HasWeakSignature, X509ChainStatusFlags.HasWeakSignature)]
+    [InlineData(true, X509ChainStatusFlags.RevocationStatusUnknown, X509ChainStatusFlags.NoError)]
+    [InlineData(false, X509ChainStatusFlags.NoError, X509ChainStatusFlags.PartialChain)]
+    public void What_the_system_reports_counts_whatever_it_answers(bool isAccepted, X509ChainStatusFlags reported, X509ChainStatusFlags counted) =>
+        Assert.Equal(counted, SystemStore.StatusOf(isAccepted, [new() { Status = reported }]).SingleOrDefault().Status);
+
     [Fact]
     public void A_root_for_signing_code_is_not_one_for_servers()
     {

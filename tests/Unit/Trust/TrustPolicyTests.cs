@@ -64,6 +64,31 @@ public sealed class TrustPolicyTests : Scene
     }
 
     [Fact]
+    public void An_anchor_from_an_unverified_server_verifies_nothing()
+    {
+        var seen = new CertificateInfo(Root.Certificate) { IsFromUnverifiedServer = true };
+        var options = new TlsOptions { CaCertificate = [seen] };
+
+        var verdict = Expect(Judge(Ca.Issue(), options));
+        Assert.False(verdict.IsVerified);
+        Assert.True(verdict.Path[^1].IsFromUnverifiedServer);
+        Assert.True(new CertificateInfo(seen.Certificate).IsFromUnverifiedServer);
+        Assert.Contains("not verified", Assert.Single(TrustPolicy.Load(options).Warnings));
+        Assert.NotEqual(TrustPolicy.Load(Trusted).Key, TrustPolicy.Load(options).Key);
+
+        var confirmed = options with { CaFile = [Root.Save(PathOf("root.pem"))] };
+        Assert.True(Judge(Ca.Issue(), confirmed).IsVerified);
+        Assert.Empty(TrustPolicy.Load(confirmed).Warnings);
+    }
+
+    [Fact]
+    public void A_fetched_root_is_unverified()
+    {
+        var peer = Sending(Server.Issue(TestCertificate.Root("Stranger"), new()));
+        Assert.True(Judge(peer, Trusted with { FetchIntermediate = true }).Findings[0].Certificate.IsFromUnverifiedServer);
+    }
+
+    [Fact]
     public void A_skip_warns_and_keeps_the_faults_as_warnings()
     {
         var options = Trusted with { SkipCertificateCheck = true };

@@ -1,5 +1,4 @@
 using System.Formats.Asn1;
-using System.Security.Cryptography;
 using System.Text;
 
 namespace PSTransfer.Engine.Certificates.Reading;
@@ -96,8 +95,18 @@ internal sealed class ContentReader(CertificateFile file, string? password, Roun
     // Base64 without markers, of DER or, as Kubernetes keeps it, of a whole PEM file. Padding ends an entry.
     private bool TryReadBase64(string text)
     {
-        var entries = text.Split('=').Select(LooseBase64.Decode).ToList();
-        return !entries.Contains(null) && TryRead([.. entries.SelectMany(entry => entry!)]);
+        var content = new MemoryStream();
+        foreach (var entry in text.Split('=', StringSplitOptions.RemoveEmptyEntries))
+        {
+            if (LooseBase64.Decode(entry) is not { } bytes)
+            {
+                return false;
+            }
+
+            content.Write(bytes);
+        }
+
+        return TryRead(content.ToArray());
     }
 
     private void AddBlock(PemBlock block)
@@ -195,6 +204,7 @@ internal sealed class ContentReader(CertificateFile file, string? password, Roun
                 AddPkcs7(der);
                 break;
             case DerKind.Pkcs12:
+                file.TakesPassword = true;
                 Pkcs12Reader.Read(der, password, rounds, AddDer, file.PrivateKeys.Add);
                 break;
             case DerKind.EncryptedPkcs8Key:
@@ -210,9 +220,19 @@ internal sealed class ContentReader(CertificateFile file, string? password, Roun
 
     private static byte[] WrapRsaPublicKey(byte[] der)
     {
-        using var key = RSA.Create();
-        key.ImportRSAPublicKey(der, out _);
-        return key.ExportSubjectPublicKeyInfo();
+        var writer = new AsnWriter(AsnEncodingRules.DER);
+        using (writer.PushSequence())
+        {
+            using (writer.PushSequence())
+            {
+                writer.WriteObjectIdentifier("1.2.840.113549.1.1.1");
+                writer.WriteNull();
+            }
+
+            writer.WriteBitString(der);
+        }
+
+        return writer.Encode();
     }
 
     // RFC 5652 section 5.1: three fields and a version, then the certificates and the CRLs.

@@ -28,6 +28,11 @@ internal static partial class Decryption
         var body = LooseBase64.Unescape(block.Body);
         var header = DekInfo().Match(body);
         var data = LooseBase64.Decode(body[(header.Index + header.Length)..]) ?? throw new InvalidDataException("is not valid base64");
+        if (KeyLimits.PrivateExcess(data) is { } excess)
+        {
+            throw new LockedException($"holds {excess}.");
+        }
+
         var pem = $"-----BEGIN {block.Label}-----\nProc-Type: 4,ENCRYPTED\n{header.Value}\n\n"
             + $"{Convert.ToBase64String(data)}\n-----END {block.Label}-----\n";
         try

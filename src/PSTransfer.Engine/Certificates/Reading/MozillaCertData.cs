@@ -10,8 +10,8 @@ internal static class MozillaCertData
     {
         var objects = Objects(text, file);
         var trusts = objects.FindAll(each => each["CKA_CLASS"] is "CKO_NSS_TRUST" or "CKO_TRUST");
-        var byIdentity = trusts.Where(each => each.Identity is not null).ToLookup(each => each.Identity);
-        var byLabel = trusts.ToLookup(each => each["CKA_LABEL"]);
+        var byIdentity = Verdicts(trusts.Where(each => each.Identity is not null), each => each.Identity);
+        var byLabel = Verdicts(trusts, each => each["CKA_LABEL"]);
         foreach (var entry in objects.Where(each => each["CKA_CLASS"] == "CKO_CERTIFICATE"))
         {
             var der = Encoding.Latin1.GetBytes(entry["CKA_VALUE"] ?? "");
@@ -21,11 +21,16 @@ internal static class MozillaCertData
             }
 
             // NSS pairs them by issuer and serial number. A file that was cut down by hand may have labels alone.
-            var trust = byIdentity.Count > 0 && entry.Identity is not null ? byIdentity[entry.Identity] : byLabel[entry["CKA_LABEL"]];
-            var isAnchor = trust.Any() && trust.All(IsServerAnchor) && !IsPastDistrustDate(entry);
+            var isTrusted = byIdentity.Count > 0 && entry.Identity is not null
+                ? byIdentity.GetValueOrDefault(entry.Identity)
+                : byLabel.GetValueOrDefault(entry["CKA_LABEL"] ?? "");
+            var isAnchor = isTrusted && !IsPastDistrustDate(entry);
             (isAnchor ? file.Certificates : file.Distrusted).Add(new(der) { Source = file.Source, Line = entry.Line });
         }
     }
+
+    private static Dictionary<string, bool> Verdicts(IEnumerable<Entry> trusts, Func<Entry, string?> key) =>
+        trusts.GroupBy(each => key(each) ?? "").ToDictionary(group => group.Key, group => group.All(IsServerAnchor));
 
     private static bool IsServerAnchor(Entry trust) =>
         (trust["CKA_TRUST_SERVER_AUTH"] ?? trust["CKA_PKCS_TRUST_SERVER_AUTH"]) is "CKT_NSS_TRUSTED_DELEGATOR" or "CKT_TRUST_ANCHOR";

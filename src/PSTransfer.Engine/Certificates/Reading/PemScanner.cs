@@ -70,11 +70,11 @@ internal sealed class PemScanner(string text)
                 end++;
             }
 
-            var label = string.Join(' ', text[labelStart..end].Split([' ', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries));
             var isFenced = text.AsSpan(start, at - start).ContainsAnyExcept(' ')
-                && (end == text.Length || IsDash(text[end]) || text[start..at].Contains("---"));
-            if (isFenced && label.Length > 0 && char.IsWhiteSpace(text[labelStart]))
+                && (end == text.Length || IsDash(text[end]) || text.AsSpan(start, at - start).Contains("---", StringComparison.Ordinal));
+            if (isFenced && !text.AsSpan(labelStart, end - labelStart).IsWhiteSpace() && char.IsWhiteSpace(text[labelStart]))
             {
+                var label = string.Join(' ', text[labelStart..end].Split([' ', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries));
                 while (end < text.Length && IsDash(text[end]))
                 {
                     end++;
@@ -90,14 +90,27 @@ internal sealed class PemScanner(string text)
     // OpenSSL passes over such a block, and whoever commented it out meant it not to be trusted.
     // A comment that merely lacks its line break does not count.
     private bool IsCommentedOut(Marker first, Marker last) =>
-        CommentBefore(first) is { } comment && (!comment.Any(char.IsLetterOrDigit) || CommentBefore(last) is not null);
+        CommentBefore(first) is { IsEmpty: false } comment && (!CommentBefore(last).IsEmpty || !HasWords(comment));
 
-    private string? CommentBefore(Marker marker)
+    private static bool HasWords(ReadOnlySpan<char> comment)
+    {
+        foreach (var character in comment)
+        {
+            if (char.IsLetterOrDigit(character))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private ReadOnlySpan<char> CommentBefore(Marker marker)
     {
         var before = text.AsSpan(0, marker.Start)[Math.Max(0, marker.Start - MaxCommentLength)..];
         var line = before[(before.LastIndexOfAny('\n', '\r') + 1)..].TrimStart(" \t\uFEFF\uFFFD");
         var isComment = line is ['#' or ';', ..] or ['/', '/'] or ['/', '/', ' ', ..];
-        return isComment && line.Length < MaxCommentLength ? line.ToString() : null;
+        return isComment && line.Length < MaxCommentLength ? line : [];
     }
 
     private int LineAt(int index)

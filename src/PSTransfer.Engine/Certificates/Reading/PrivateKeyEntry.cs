@@ -13,7 +13,8 @@ internal sealed record PrivateKeyEntry(DerKind Kind, Func<byte[]> Decrypt)
     {
         try
         {
-            return Import(Decrypt(), file);
+            var der = Decrypt();
+            return KeyLimits.PrivateExcess(der) is { } excess ? throw file.Error($"holds {excess}.") : Import(der, file);
         }
         catch (LockedException locked)
         {

@@ -4,7 +4,10 @@ using static PSTransfer.FindingCode;
 
 namespace PSTransfer.Engine.Trust.Advice;
 
-/// <summary>The narrowest safe way past each finding. All end in the same commands, which carry every fix, so any of them works.</summary>
+/// <summary>
+/// The narrowest safe way past each finding. All end in the same commands, which carry every fix, so any of them works.
+/// An impostor can bring about any finding, so whatever would let a peer in waits for a fact from the server's owner.
+/// </summary>
 /// <param name="staple">The one of the findings that is about a required staple.</param>
 internal sealed class Remedies(VerificationContext context, CertificatePath path, List<Finding> findings, Finding? staple)
 {
@@ -21,10 +24,17 @@ internal sealed class Remedies(VerificationContext context, CertificatePath path
     /// <summary>A pin already says whose key this is, so a waiver loses nothing.</summary>
     private bool IsPinned => context.Policy.Pins.Count > 0 && !Has(PinMismatch);
 
+    /// <summary>Some fault is to be waived for the leaf's key. That one fingerprint then serves in place of an anchor's too.</summary>
+    private bool PinsLeaf => IsPinned || findings.Exists(finding => context.Blocks(finding) && NeedsWaiver(finding));
+
+    // The staple's place can be taken only by a check that is in force.
+    private bool CanAskTheCa => path.IssuerOfLeaf is not null && !context.Policy.Waives(RevocationUnknown)
+        && path.Links.All(link => link.Issued.OcspUrls().Count > 0 || link.Issued.Has(Oids.CrlDistributionPoints));
+
     public string For(Finding finding)
     {
         var fix = FixFor(finding);
-        if (fix.Change is null || !context.Blocks(finding) || Has(Revoked))
+        if (fix.Change is null || !context.Blocks(finding) || Has(Revoked) || Has(BadSignature) || Has(Malformed))
         {
             return fix.Advice;
         }
@@ -49,10 +59,13 @@ internal sealed class Remedies(VerificationContext context, CertificatePath path
 
     private bool Has(FindingCode code) => findings.Exists(finding => finding.Code == code && context.Blocks(finding));
 
+    private bool NeedsWaiver(Finding finding) => finding == staple
+        ? !CanAskTheCa
+        : finding.Code is not (SelfSigned or UntrustedRoot or UnknownIssuer or MissingIntermediate or PinMismatch);
+
     private Fix FixFor(Finding finding) => finding.Code switch
     {
-        SelfSigned when IsPinned || Has(NameMismatch) || !Leaf.IsValidAt(context.Time) => PinAndWaive("", SelfSigned),
-        UntrustedRoot or UnknownIssuer when IsPinned => PinAndWaive("", finding.Code),
+        SelfSigned or UntrustedRoot or UnknownIssuer when PinsLeaf => Waive("", finding.Code),
         SelfSigned or UntrustedRoot => TrustTop(""),
         UnknownIssuer => ForUnknownIssuer(),
         MissingIntermediate => FetchLinks(),
@@ -61,7 +74,7 @@ internal sealed class Remedies(VerificationContext context, CertificatePath path
         Expired or ExpiresSoon => Waive("Its owner must renew it.", finding.Code),
         NotYetValid => Waive("Check the clock, or wait.", NotYetValid),
         NameMismatch => ForNameMismatch(),
-        NotACertificateAuthority or NameConstraintViolation => PinAndWaive("Forgeries look like this. " + Reissue, finding.Code),
+        NotACertificateAuthority or NameConstraintViolation => Waive("Forgeries look like this. " + Reissue, finding.Code),
         PathTooLong or PolicyViolation or WrongPurpose or UnknownCriticalExtension or WeakKey or WeakSignature => Waive(Reissue, finding.Code),
         BadSignature =>
             new("It was altered or forged, or its CA has a new key under the old name. Do not go on until its owner has explained."),
@@ -75,19 +88,16 @@ internal sealed class Remedies(VerificationContext context, CertificatePath path
         _ => new(Reissue),
     };
 
-    private Fix Waive(string advice, FindingCode code) => context.Policy.RequiresPinToRelax && !IsPinned
-        ? PinAndWaive(advice, code)
-        : new(advice, $"Meanwhile, -AllowFinding {code} accepts that one fault.", options => Allow(options, code));
-
-    private Fix PinAndWaive(string advice, FindingCode code)
+    private Fix Waive(string advice, FindingCode code)
     {
-        if (IsPinned)
+        // Revocation is there for a key that has been stolen since it was pinned.
+        if (IsPinned && code is not (RevocationUnknown or StapleMissing))
         {
-            return new(advice, $"Your pin matches, so -AllowFinding {code} is safe.", options => Allow(options, code));
+            return new(advice, $"Your pin matches, so -AllowFinding {code} admits no other key.", options => Allow(options, code));
         }
 
         var fix = Save(advice, Leaf, (options, file) => Allow(options, code) with { PinnedPublicKey = With(options.PinnedPublicKey, file) });
-        return fix with { Offer = $"With its key pinned, -AllowFinding {code} is safe." };
+        return fix with { Offer = $"With its key pinned, -AllowFinding {code} admits no other." };
     }
 
     private Fix TrustTop(string advice)
@@ -104,12 +114,15 @@ internal sealed class Remedies(VerificationContext context, CertificatePath path
     {
         var words = string.Concat(certificate.Subject.ShortName.Take(32).Select(letter => char.IsAsciiLetterOrDigit(letter) ? letter : ' '));
         var file = string.Join('-', [.. words.Split(' ', StringSplitOptions.RemoveEmptyEntries), certificate.Id[..4]]).ToLowerInvariant() + ".pem";
-        var (source, shower) = context.Peer.Target is { } target
-            ? ($"-Uri {RemedyCommand.Reach(target, Options)}", "server")
-            : ($"-Path {RemedyCommand.Text(certificate.Info.Source ?? "")}", "file");
+        var (call, shower) = (context.Peer.Target, certificate.Info.Source) switch
+        {
+            ({ } target, _) => ($"New-CaBundle -Uri {RemedyCommand.Reach(target, Options)}", "server"),
+            (_, { } source) when File.Exists(source) => ($"New-CaBundle -Path {RemedyCommand.Text(source)}{context.Peer.PasswordArgument}", "file"),
+            _ => ("<certificates> | New-CaBundle", "chain"),
+        };
         var whose = certificate == Leaf ? "the certificate's" : certificate.IsRoot ? "the root's" : "the intermediate's";
         var ask = $"Ask its owner for {whose} SHA-256 fingerprint (the {shower} showed {certificate.Id[..2]}:{certificate.Id[2..4]}:…), then:";
-        var save = $"New-CaBundle {source} -Fingerprint <fingerprint> -OutFile {RemedyCommand.Text(file)}";
+        var save = $"{call} -Fingerprint <fingerprint> -OutFile {RemedyCommand.Text(file)}";
         return new(advice, "", options => use(options, file), $"{ask}\n{save}");
     }
 
@@ -120,27 +133,20 @@ internal sealed class Remedies(VerificationContext context, CertificatePath path
     {
         var canFetch = !Options.FetchIntermediate && path.Top.IssuerUrls().Count > 0;
         var give = context.Peer.Target is null ? "-CaFile if it is a root, else with -IntermediateFile" : "-CaFile";
-        var advice = $"Give the certificate of {path.Top.Issuer} with {give}{(canFetch ? ", or try -FetchIntermediate" : "")}.";
+        var advice = $"Give the certificate of {path.Top.Issuer}, from its owner, with {give}{(canFetch ? ", or try -FetchIntermediate" : "")}.";
         return canFetch && path.Top == Leaf ? FetchLinks() : TrustTop($"{advice} Failing that, trust {path.Top.Subject} itself.");
     }
 
-    private Fix ForNameMismatch()
-    {
-        const string Advice = "Use a name that it covers, or have it reissued for this one.";
-        var name = HostNameCheck.NamesOf(Leaf).Find(name => Uri.CheckHostName(name) != UriHostNameType.Unknown && HostNameCheck.Covers(Leaf, name));
-        return context.Peer.Target is null ? new(Advice)
-            : name is null || IsPinned || Has(SelfSigned) ? PinAndWaive(Advice, NameMismatch)
-            : new(Advice, $"If {name} is the server you mean, -ServerName checks for it.", options => options with { ServerName = name });
-    }
+    // The names in the certificate are the peer's choice, so none of them goes into a command.
+    private Fix ForNameMismatch() => context.Peer.Target is null
+        ? new("Use a name that it covers, or have it reissued for this one.")
+        : Waive("Have it reissued for this name. If its owner has told you another name for the server, give that as -ServerName.", NameMismatch);
 
     private Fix ForStaple(FindingCode code)
     {
         const string Advice = "Its owner should have the server staple a current OCSP response.";
         static TlsOptions AskTheCa(TlsOptions options) => options with { RequireStaple = false, Revocation = RevocationMode.Required };
-        var canAsk = path.Links.All(link => link.Issued.OcspUrls().Count > 0 || link.Issued.Has(Oids.CrlDistributionPoints));
-        return canAsk && path.IssuerOfLeaf is not null
-            ? new(Advice, "Meanwhile, -Revocation Required asks the CA instead.", AskTheCa)
-            : Waive(Advice, code);
+        return CanAskTheCa ? new(Advice, "Meanwhile, -Revocation Required asks the CA instead.", AskTheCa) : Waive(Advice, code);
     }
 
     /// <param name="Advice">The lasting cure.</param>

@@ -30,7 +30,7 @@ internal static class RemedyCommand
     /// <summary>The transfer again, with these options for the peer that failed.</summary>
     public static string Retry(RemedyTarget target, TlsOptions tls) => $"{CommandFor(target.Url)} {Url(target.Url)}" + (target.IsProxy
         ? Arguments(target.OriginTls) + Arguments(target.Route with { ProxyTls = tls })
-        : Arguments(tls) + Arguments(target.Route));
+        : Arguments(tls) + Arguments(target.Route)) + KeepTls(target.Url, target.IsProxy ? target.OriginTls : tls);
 
     /// <summary>The URL and arguments by which another cmdlet meets the same certificate.</summary>
     public static string Reach(RemedyTarget target, TlsOptions tls)
@@ -75,6 +75,12 @@ internal static class RemedyCommand
     // Databases, XMPP and RDP can be tested, and have no transfer.
     private static string CommandFor(string url) =>
         url.Split("://") is [var scheme, _, ..] && Schemes.Find(scheme) is null ? "Test-TlsEndpoint" : "Invoke-Transfer";
+
+    // The call that failed may have demanded STARTTLS in a way that is not repeated here, such as by a login.
+    private static string KeepTls(string url, TlsOptions tls) =>
+        !tls.AsksForTls && Schemes.Find(url.Split("://")[0]) is { StartsWithTls: false } scheme && scheme.Can(Abilities.StartTls)
+            ? " -UseTls Required"
+            : "";
 
     private static string Url(string url) => Text(UrlText.WithoutSecrets(url));
 

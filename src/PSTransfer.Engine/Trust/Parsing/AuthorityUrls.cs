@@ -6,7 +6,7 @@ namespace PSTransfer.Engine.Trust.Parsing;
 /// <summary>The URLs in a certificate that can be fetched: plain HTTP, as an HTTPS one would need a verdict of its own.</summary>
 internal static class AuthorityUrls
 {
-    private const int MaxOfAKind = 3;
+    public const int MaxOfAKind = 3;
 
     public static List<Uri> IssuerUrls(this ParsedCertificate certificate) => Read(certificate, access => access.EnumerateCAIssuersUris());
 

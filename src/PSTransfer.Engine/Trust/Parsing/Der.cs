@@ -40,6 +40,25 @@ internal static class Der
         }
     }
 
+    /// <summary>How many values a sequence holds, as far as it can be read.</summary>
+    public static int CountOf(byte[]? sequence)
+    {
+        var count = 0;
+        try
+        {
+            for (var values = sequence is null ? null : Sequence(sequence); values is { HasData: true }; count++)
+            {
+                values.ReadEncodedValue();
+            }
+        }
+        catch (AsnContentException)
+        {
+            // Whoever needs the values will refuse them.
+        }
+
+        return count;
+    }
+
     /// <summary>Whether an exception is how a parser, ours or BouncyCastle's, says that its input is unsound.</summary>
     public static bool IsMalformed(Exception error) =>
         error is AsnContentException or CryptographicException or ArgumentException or InvalidCastException or InvalidOperationException

@@ -5,13 +5,20 @@ using Org.BouncyCastle.Crypto.Engines;
 using Org.BouncyCastle.Crypto.Operators;
 using Org.BouncyCastle.Crypto.Signers;
 using Org.BouncyCastle.Security;
+using Org.BouncyCastle.Utilities;
+using PSTransfer.Engine.Certificates;
 
 namespace PSTransfer.Engine.Trust.Parsing;
 
 /// <summary>Checks a signature of any algorithm with BouncyCastle.</summary>
 internal static class LibrarySignature
 {
-    public static bool IsValid(SignedData data, byte[] subjectPublicKeyInfo) => IsValidFor(data, PublicKeyFactory.CreateKey(subjectPublicKeyInfo));
+    public static bool IsValid(SignedData data, byte[] subjectPublicKeyInfo) => IsValidFor(data, KeyOf(subjectPublicKeyInfo));
+
+    /// <summary>A peer's key, within the limits. The library's primality test is left out, as it takes seconds on a large modulus.</summary>
+    public static AsymmetricKeyParameter KeyOf(byte[] subjectPublicKeyInfo) => KeyLimits.Excess(subjectPublicKeyInfo) is { } excess
+        ? throw new InvalidKeyException($"The certificate has {excess}.")
+        : Properties.WithThreadProperty(Properties.RsaMaxMRTests, "0", () => PublicKeyFactory.CreateKey(subjectPublicKeyInfo));
 
     public static bool IsValidFor(SignedData data, AsymmetricKeyParameter key)
     {
@@ -34,7 +41,7 @@ internal static class LibrarySignature
         var maskHash = DigestUtilities.GetDigest(AlgorithmIdentifier.GetInstance(parameters.MaskGenAlgorithm.Parameters).Algorithm);
 
         // The signer allocates as much salt as it is told to, and no salt is longer than the largest key.
-        var signer = new PssSigner(new RsaEngine(), hash, maskHash, Math.Min(parameters.SaltLength.IntValueExact, 16384 / 8));
+        var signer = new PssSigner(new RsaEngine(), hash, maskHash, Math.Min(parameters.SaltLength.IntValueExact, KeyLimits.MaxRsaBits / 8));
         signer.Init(forSigning: false, key);
         return signer;
     }

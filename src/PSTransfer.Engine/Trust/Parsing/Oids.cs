@@ -25,6 +25,7 @@ internal static class Oids
     public const string FreshestCrl = "2.5.29.46";
     public const string InhibitAnyPolicy = "2.5.29.54";
     public const string AuthorityAccess = "1.3.6.1.5.5.7.1.1";
+    public const string OcspNoCheck = "1.3.6.1.5.5.7.48.1.5";
 
     public const string AnyPolicy = "2.5.29.32.0";
     public const string AnyPurpose = "2.5.29.37.0";
@@ -32,10 +33,7 @@ internal static class Oids
     public const string ClientAuthentication = "1.3.6.1.5.5.7.3.2";
     public const string OcspSigning = "1.3.6.1.5.5.7.3.9";
 
-    public const string Rsa = "1.2.840.113549.1.1.1";
     public const string RsaPss = "1.2.840.113549.1.1.10";
-    public const string Dsa = "1.2.840.10040.4.1";
-    public const string EllipticCurve = "1.2.840.10045.2.1";
 
     /// <summary>The extended key usage that a purpose needs, if it needs one.</summary>
     public static string? Of(CertificatePurpose purpose) => purpose switch

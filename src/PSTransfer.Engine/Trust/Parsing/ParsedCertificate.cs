@@ -3,6 +3,7 @@ using System.Net;
 using System.Numerics;
 using System.Security.Cryptography.X509Certificates;
 using System.Text;
+using PSTransfer.Engine.Certificates;
 
 namespace PSTransfer.Engine.Trust.Parsing;
 
@@ -11,6 +12,12 @@ internal sealed class ParsedCertificate
 {
     private const int DnsNameTag = 2;
     private const int AddressTag = 7;
+
+    private static readonly string[] Understood =
+    [
+        Oids.BasicConstraints, Oids.KeyUsage, Oids.ExtendedKeyUsage, Oids.AlternativeNames, Oids.NameConstraints, Oids.CrlDistributionPoints,
+        Oids.Policies, Oids.PolicyMappings, Oids.PolicyConstraints, Oids.InhibitAnyPolicy,
+    ];
 
     private readonly Dictionary<string, byte[]> _extensions = [];
 
@@ -29,6 +36,7 @@ internal sealed class ParsedCertificate
         Subject = new(fields.ReadEncodedValue());
         PublicKey = fields.ReadEncodedValue();
         KeyWeakness = Weakness.OfKey(PublicKey);
+        KeyExcess = KeyLimits.Excess(PublicKey);
         while (fields.NextIs(1) || fields.NextIs(2))
         {
             fields.ReadEncodedValue();
@@ -38,9 +46,9 @@ internal sealed class ParsedCertificate
         {
             Require(_extensions.TryAdd(oid, value), $"it has the extension {oid} twice");
             Interpret(oid, Der.Reader(value));
-            if (isCritical)
+            if (isCritical && !Understood.Contains(oid))
             {
-                CriticalExtensions.Add(oid);
+                UnknownCriticalExtensions.Add(oid);
             }
         }
     }
@@ -68,7 +76,10 @@ internal sealed class ParsedCertificate
 
     public string? KeyWeakness { get; }
 
-    public List<string> CriticalExtensions { get; } = [];
+    /// <summary>What makes its key too large to compute with, if anything does.</summary>
+    public string? KeyExcess { get; }
+
+    public List<string> UnknownCriticalExtensions { get; } = [];
 
     public bool IsAuthority { get; private set; }
 

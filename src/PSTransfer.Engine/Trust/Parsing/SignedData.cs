@@ -33,7 +33,8 @@ internal sealed class SignedData
 
     public byte[] Signature { get; }
 
-    public bool IsSignedBy(ParsedCertificate signer) => Checked.Get(Id + signer.Id, () => new(Verify(signer.PublicKey))).Value;
+    public bool IsSignedBy(ParsedCertificate signer) =>
+        signer.KeyExcess is null && Checked.Get(Id + signer.Id, () => new(Verify(signer.PublicKey))).Value;
 
     private bool Verify(ReadOnlyMemory<byte> key)
     {

@@ -13,14 +13,14 @@ internal sealed class ExcusedCertificate : X509Certificate
 {
     private readonly Dictionary<string, Asn1Encodable?> _replaced = [];
     private readonly List<FindingCode> _excused;
-    private readonly SignedData _signed;
+    private readonly ParsedCertificate _certificate;
     private readonly bool _isTop;
     private readonly bool _countsAsAuthority;
 
     public ExcusedCertificate(ParsedCertificate certificate, CertificatePath path, List<FindingCode> excused)
         : base(certificate.Info.Der)
     {
-        (_signed, _excused) = (certificate.Signed, excused);
+        (_certificate, _excused) = (certificate, excused);
         _isTop = certificate == path.Top;
         var isEnd = _isTop && path.IsComplete;
         _countsAsAuthority = excused.Contains(NotACertificateAuthority) || (isEnd && !certificate.Has(Oids.BasicConstraints));
@@ -31,9 +31,11 @@ internal sealed class ExcusedCertificate : X509Certificate
                 : new BasicConstraints(cA: true);
         }
 
-        if (excused.Contains(NameConstraintViolation))
+        // The leaf's own constrain nothing.
+        if (certificate.Extension(Oids.NameConstraints) is { } constraints)
         {
-            _replaced[Oids.NameConstraints] = null;
+            var isHidden = excused.Contains(NameConstraintViolation) || certificate == path.Leaf;
+            _replaced[Oids.NameConstraints] = isHidden ? null : new Subtrees(constraints).ForLibrary;
         }
 
         // Policy processing starts below the anchor, as if that allowed any policy.
@@ -56,11 +58,13 @@ internal sealed class ExcusedCertificate : X509Certificate
 
     public override void Verify(AsymmetricKeyParameter key)
     {
-        if (!_isTop && !_excused.Contains(BadSignature) && !LibrarySignature.IsValidFor(_signed, key))
+        if (!_isTop && !_excused.Contains(BadSignature) && !LibrarySignature.IsValidFor(_certificate.Signed, key))
         {
             throw new InvalidKeyException("The signature does not match the issuer's key.");
         }
     }
+
+    public override AsymmetricKeyParameter GetPublicKey() => LibrarySignature.KeyOf(_certificate.PublicKey.ToArray());
 
     public override bool[]? GetKeyUsage() => _excused.Contains(NotACertificateAuthority) ? null : base.GetKeyUsage();
 
@@ -77,5 +81,7 @@ internal sealed class ExcusedCertificate : X509Certificate
     internal sealed class IssuerStandIn(ParsedCertificate top) : X509Certificate(top.Info.Der)
     {
         public override X509Name SubjectDN => IssuerDN;
+
+        public override AsymmetricKeyParameter GetPublicKey() => LibrarySignature.KeyOf(top.PublicKey.ToArray());
     }
 }

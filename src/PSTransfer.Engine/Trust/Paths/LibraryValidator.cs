@@ -15,7 +15,7 @@ internal static class LibraryValidator
     {
         // Policies are left wholly to the library, so it is asked about them even when the path is lost.
         var hasPolicyRules = path.Has(Oids.PolicyConstraints) || path.Has(Oids.PolicyMappings);
-        if (!hasPolicyRules && known.Exists(context.Blocks))
+        if ((!hasPolicyRules && known.Exists(context.Blocks)) || known.Exists(finding => finding.Code == FindingCode.Malformed))
         {
             return null;
         }

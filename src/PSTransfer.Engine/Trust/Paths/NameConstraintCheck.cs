@@ -9,13 +9,26 @@ namespace PSTransfer.Engine.Trust.Paths;
 /// <summary>Puts each name to BouncyCastle's matcher by itself, to learn which CA forbids which name.</summary>
 internal static class NameConstraintCheck
 {
-    // Both lists come from the peer, and the work is their product.
-    private const int MaxComparisons = 250_000;
+    /// <summary>For all the paths of one verdict. Names and constraints both come from the peer, and the work is their product.</summary>
+    public const int MaxComparisons = 250_000;
 
-    public static IEnumerable<Finding> Run(VerificationContext context, CertificatePath path) =>
-        Enumerable.Range(1, path.Certificates.Length - 1).Select(depth => Violation(context, path, depth)).OfType<Finding>().ToList();
+    public static List<Finding> Run(VerificationContext context, CertificatePath path)
+    {
+        List<Finding> findings = [];
+        long above = 0;
+        for (var depth = path.Certificates.Length - 1; depth > 0; depth--)
+        {
+            if (Violation(context, path, depth, ref above) is { } finding)
+            {
+                findings.Insert(0, finding);
+            }
+        }
 
-    private static Finding? Violation(VerificationContext context, CertificatePath path, int depth)
+        return findings;
+    }
+
+    /// <param name="above">The weight of the constraints higher up, to which this CA's are added.</param>
+    private static Finding? Violation(VerificationContext context, CertificatePath path, int depth, ref long above)
     {
         var authority = path.Certificates[depth];
         if (authority.Extension(Oids.NameConstraints) is not { } extension)
@@ -23,33 +36,28 @@ internal static class NameConstraintCheck
             return null;
         }
 
+        context.Cancel.ThrowIfCancellationRequested();
         try
         {
-            var constraints = NameConstraints.GetInstance(extension);
-            var (permitted, excluded) = (constraints.PermittedSubtreesValue?.Elements, constraints.ExcludedSubtreesValue?.Elements);
+            var subtrees = new Subtrees(extension);
             var names = path.Certificates[..depth]
                 .Where(each => each == path.Leaf || !each.IsSelfIssued)
                 .SelectMany(each => Names(each, each == context.Leaf ? context.Peer.HostName : null)
                     .Select(name => (Owner: each, Name: name)))
                 .ToList();
-            if (((permitted?.Count ?? 0L) + (excluded?.Count ?? 0)) * names.Count > MaxComparisons)
+
+            // The library also compares exclusions with each other, and each CA's constraints with those above it.
+            var (permitted, excluded) = (subtrees.Permitted.Sum(Weight), subtrees.Excluded.Sum(Weight));
+            var comparisons = ((permitted + excluded) * (names.Sum(each => Weight(each.Name)) + above)) + (excluded * excluded);
+            above += permitted + excluded;
+            if (!context.TrySpendComparisons(comparisons))
             {
                 return context.Fault(
                     FindingCode.NameConstraintViolation, authority, $"has name constraints that take over {MaxComparisons} comparisons.");
             }
 
-            var matcher = new PkixNameConstraintValidator();
-            if (permitted is not null)
-            {
-                matcher.IntersectPermittedSubtree(permitted);
-            }
-
-            foreach (var subtree in excluded ?? Enumerable.Empty<object>())
-            {
-                matcher.AddExcludedSubtree(GeneralSubtree.GetInstance(subtree));
-            }
-
-            return names.Find(each => !Allows(matcher, each.Name)) is ({ } owner, { } name)
+            var matcher = MatcherFor(subtrees);
+            return names.Find(each => subtrees.Bars(each.Name) || !Allows(matcher, each.Name)) is ({ } owner, { } name)
                 ? context.Fault(
                     FindingCode.NameConstraintViolation, owner, $"has the name {Show(name)}, for which {authority.Subject} may not vouch.")
                 : null;
@@ -58,6 +66,17 @@ internal static class NameConstraintCheck
         {
             return context.Fault(FindingCode.NameConstraintViolation, authority, "has name constraints, and they or a name below are malformed.");
         }
+    }
+
+    // A long name counts as several.
+    private static long Weight(GeneralName name) => 1 + (name.GetEncoded().Length / 256);
+
+    private static PkixNameConstraintValidator MatcherFor(Subtrees subtrees)
+    {
+        var matcher = new PkixNameConstraintValidator();
+        matcher.IntersectPermittedSubtree(Subtrees.Encode(subtrees.Permitted));
+        subtrees.Excluded.ForEach(name => matcher.AddExcludedSubtree(new(name)));
+        return matcher;
     }
 
     private static List<GeneralName> Names(ParsedCertificate certificate, string? host)

@@ -9,11 +9,8 @@ namespace PSTransfer.Engine.Trust.Paths;
 /// <summary>Names every fault of a path, where a validator stops at the first. As in OpenSSL, an anchor's dates and limits count too.</summary>
 internal static class PathChecks
 {
-    private static readonly string[] Understood =
-    [
-        Oids.BasicConstraints, Oids.KeyUsage, Oids.ExtendedKeyUsage, Oids.AlternativeNames, Oids.NameConstraints, Oids.CrlDistributionPoints,
-        Oids.Policies, Oids.PolicyMappings, Oids.PolicyConstraints, Oids.InhibitAnyPolicy,
-    ];
+    // The library's work on policies is their product. Bridge CAs have some dozens.
+    private const int MaxPolicies = 256;
 
     /// <summary>Leaves out trust, revocation and the host name. If nothing in the result blocks, a library has confirmed the path.</summary>
     public static List<Finding> Run(VerificationContext context, CertificatePath path, CertificatePurpose purpose)
@@ -35,9 +32,9 @@ internal static class PathChecks
             Add(certificate.NotBefore > context.Time ? NotYetValid : Expired, dateFault);
             Add(BadSignature, SignatureFault(certificate, path.Certificates.ElementAtOrDefault(depth + 1)));
             Add(WeakKey, certificate.KeyWeakness is { } key ? $"has {key}." : null);
-            Add(WeakSignature, !isEnd && Weakness.OfSignature(certificate.Signed) is { } hash
-                ? $"is signed with {hash}, which can be forged."
-                : null);
+            Add(Malformed, certificate.KeyExcess is { } excess ? $"has {excess}." : null);
+            Add(WeakSignature, !isEnd && Weakness.OfSignature(certificate.Signed) is { } algorithm ? $"is signed with {algorithm}." : null);
+            Add(PolicyViolation, isEnd ? null : PolicyExcess(certificate));
             Add(UnknownCriticalExtension, ExtensionFault(certificate));
             Add(WrongPurpose, PurposeFault(certificate, purpose, isLeaf: depth == 0));
             if (depth > 0)
@@ -62,14 +59,20 @@ internal static class PathChecks
     }
 
     private static string? SignatureFault(ParsedCertificate certificate, ParsedCertificate? issuer) =>
-        issuer is null || certificate.Signed.IsSignedBy(issuer)
+        issuer is not { KeyExcess: null } || certificate.Signed.IsSignedBy(issuer)
             ? null
             : $"claims to be signed by {issuer.Subject}, but the signature does not match that CA's key.";
 
     private static string? ExtensionFault(ParsedCertificate certificate) =>
-        certificate.CriticalExtensions.Find(oid => !Understood.Contains(oid)) is { } unknown
+        certificate.UnknownCriticalExtensions is [var unknown, ..]
             ? $"has the critical extension {unknown}, whose demands are unknown."
             : null;
+
+    private static string? PolicyExcess(ParsedCertificate certificate)
+    {
+        var count = Math.Max(Der.CountOf(certificate.Extension(Oids.Policies)), Der.CountOf(certificate.Extension(Oids.PolicyMappings)));
+        return count > MaxPolicies ? $"has {count} policies or mappings of them, and the limit is {MaxPolicies}." : null;
+    }
 
     private static string? PurposeFault(ParsedCertificate certificate, CertificatePurpose purpose, bool isLeaf)
     {

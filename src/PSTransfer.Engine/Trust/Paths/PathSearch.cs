@@ -10,6 +10,7 @@ internal static class PathSearch
 {
     private const int MaxPathsJudged = 32;
     private const int MaxFetchedLinks = 4;
+    private const int MaxFetchedCertificates = 256;
 
     public static async Task<Outcome> RunAsync(VerificationContext context)
     {
@@ -74,7 +75,8 @@ internal static class PathSearch
 
         // Nothing is fetched on the word of a chain that is refused as a stranger's or a forger's.
         var isCredible = !findings.Exists(finding => context.Blocks(finding)
-            && finding.Code is FindingCode.SelfSigned or FindingCode.UntrustedRoot or FindingCode.UnknownIssuer or FindingCode.BadSignature);
+            && finding.Code is FindingCode.SelfSigned or FindingCode.UntrustedRoot or FindingCode.UnknownIssuer or FindingCode.BadSignature
+                or FindingCode.Malformed);
         if (context.Policy.ChecksRevocation && isCredible)
         {
             findings.AddRange(await new RevocationCheck(context, finder).RunAsync(path));
@@ -95,7 +97,7 @@ internal static class PathSearch
                 try
                 {
                     var file = CertificateFile.ParsePublic(await context.FetchAsync(url), url.AbsoluteUri, TransferErrorCode.PeerVerificationFailed);
-                    known.AddRange(file.RequireCertificates());
+                    known.AddRange(file.RequireCertificates().Take(MaxFetchedCertificates).Select(each => each.With(isFromUnverifiedServer: true)));
                     outcome = await BestAsync(context, known);
                     problem = outcome.Path.Top.Id == top.Id ? $"What {url.AbsoluteUri} serves is not its issuer." : "";
                 }

@@ -19,6 +19,7 @@ internal static class PlatformValidator
             chain.ChainPolicy.TrustMode = X509ChainTrustMode.CustomRootTrust;
             chain.ChainPolicy.CustomTrustStore.Add(path.Top.Info.Certificate);
             return chain.Build(path.Leaf.Info.Certificate)
+                && chain.ChainStatus.Length == 0
                 && chain.ChainElements.Select(element => ContentHash.Of(element.Certificate.RawDataMemory.Span))
                     .SequenceEqual(path.Certificates.Select(each => each.Id));
         }

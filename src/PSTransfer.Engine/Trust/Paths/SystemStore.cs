@@ -13,6 +13,9 @@ internal static class SystemStore
 
     private const X509ChainStatusFlags Untrusted = UntrustedRoot | PartialChain | ExplicitDistrust;
 
+    // We never ask the system about revocation, and RFC 5280 does not want dates nested.
+    private const X509ChainStatusFlags Unasked = RevocationStatusUnknown | OfflineRevocation | NotTimeNested;
+
     /// <summary>The roots that it has now and trusts for servers. The user's view holds the machine's too on Windows, but not on macOS.</summary>
     public static IEnumerable<CertificateInfo> Export() =>
         RootsOf(StoreLocation.LocalMachine).Concat(RootsOf(StoreLocation.CurrentUser)).DistinctBy(each => each.Sha256Fingerprint).Where(IsForServers);
@@ -24,7 +27,7 @@ internal static class SystemStore
         {
             using var chain = PlatformValidator.Prepare([], DateTimeOffset.UtcNow);
             chain.ChainPolicy.ApplicationPolicy.Add(new Oid(Oids.ServerAuthentication, null));
-            return chain.Build(root.Certificate) || !Has(chain.ChainStatus, NotValidForUsage | ExplicitDistrust | Revoked);
+            return !Has(StatusOf(chain.Build(root.Certificate), chain.ChainStatus), NotValidForUsage | ExplicitDistrust | Revoked);
         }
         catch (CryptographicException)
         {
@@ -35,8 +38,14 @@ internal static class SystemStore
     /// <summary>The path that it builds to its roots. It may wait for Windows Update, and cannot be cancelled.</summary>
     public static CertificatePath? FindPath(VerificationContext context, IReadOnlyList<CertificateInfo> known)
     {
+        if (context.Leaf.KeyExcess is not null)
+        {
+            return null;
+        }
+
         try
         {
+            known = [.. known.Where(each => ParsedCertificate.TryParse(each) is { KeyExcess: null })];
             var path = Build(context, known);
             if (!OperatingSystem.IsWindows() || path.IsAnchored)
             {
@@ -50,6 +59,13 @@ internal static class SystemStore
         {
             return null;
         }
+    }
+
+    /// <summary>Windows can accept a chain and still report faults in it, which count. A refusal without a reason is still a refusal.</summary>
+    public static X509ChainStatus[] StatusOf(bool isAccepted, X509ChainStatus[] reported)
+    {
+        var faults = Array.FindAll(reported, each => (each.Status & ~Unasked) != NoError);
+        return isAccepted || faults.Length > 0 ? faults : [new() { Status = PartialChain }];
     }
 
     /// <param name="issuers">What the system put above the leaf.</param>
@@ -100,10 +116,7 @@ internal static class SystemStore
             chain.ChainPolicy.ApplicationPolicy.Add(new Oid(purpose, null));
         }
 
-        // A refusal without a reason is still a refusal.
-        X509ChainStatus[] status = chain.Build(context.Leaf.Info.Certificate) ? []
-            : Has(chain.ChainStatus, ~NoError) ? chain.ChainStatus
-            : [new() { Status = PartialChain }];
+        var status = StatusOf(chain.Build(context.Leaf.Info.Certificate), chain.ChainStatus);
         return ToPath(context, known, chain.ChainElements.Skip(1).Select(element => element.Certificate.RawData), status);
     }
 

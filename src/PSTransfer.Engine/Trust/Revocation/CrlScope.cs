@@ -10,22 +10,26 @@ internal static class CrlScope
     public const int AllReasons = ReasonFlags.KeyCompromise | ReasonFlags.CACompromise | ReasonFlags.AffiliationChanged | ReasonFlags.Superseded
         | ReasonFlags.CessationOfOperation | ReasonFlags.CertificateHold | ReasonFlags.PrivilegeWithdrawn | ReasonFlags.AACompromise;
 
+    public static bool MayCover(RevocationList crl, ParsedCertificate certificate) =>
+        crl.Scope?.IsIndirectCrl == true || crl.Issuer.Matches(certificate.Issuer);
+
     /// <summary>The reasons that the list covers for this certificate: none, if it is out of scope.</summary>
     public static int Reasons(RevocationList crl, ParsedCertificate certificate)
     {
         var scope = crl.Scope;
         var isForOtherKinds = scope is not null
             && (scope.OnlyContainsAttributeCerts || (certificate.IsAuthority ? scope.OnlyContainsUserCerts : scope.OnlyContainsCACerts));
-        if (isForOtherKinds || (scope?.IsIndirectCrl != true && !crl.Issuer.Matches(certificate.Issuer)))
+        if (isForOtherKinds || !MayCover(crl, certificate))
         {
             return 0;
         }
 
         // The issuer's own name is a distribution point of every certificate.
         var issuer = new GeneralNames(new GeneralName(X509Name.GetInstance(certificate.Issuer.Encoded.ToArray())));
+        var names = scope?.DistributionPoint is { } own ? Keys(own, crl).ToHashSet() : null;
         var served = Points(certificate.Extension(Oids.CrlDistributionPoints))
             .Append(new(new DistributionPointName(issuer), reasons: null, crlIssuer: null))
-            .Where(point => Serves(crl, point, certificate))
+            .Where(point => Serves(crl, names, point, certificate))
             .Aggregate(0, (reasons, point) => reasons | (point.Reasons?.IntValue ?? AllReasons));
         return served & (scope?.OnlySomeReasons?.IntValue ?? AllReasons) & AllReasons;
     }
@@ -48,18 +52,19 @@ internal static class CrlScope
     private static DistributionPoint[] Points(byte[]? extension) =>
         extension is null ? [] : CrlDistPoint.GetInstance(extension).GetDistributionPoints();
 
-    private static bool Serves(RevocationList crl, DistributionPoint point, ParsedCertificate certificate)
+    /// <param name="served">The names of the list's own distribution point, if it has one.</param>
+    private static bool Serves(RevocationList crl, HashSet<string>? served, DistributionPoint point, ParsedCertificate certificate)
     {
         var isIssuer = point.CrlIssuer is { } issuers
             ? crl.Scope?.IsIndirectCrl == true && Keys(issuers).Contains(crl.Issuer.Key)
             : crl.Issuer.Matches(certificate.Issuer);
-        if (!isIssuer || crl.Scope?.DistributionPoint is not { } served)
+        if (!isIssuer || served is null)
         {
             return isIssuer;
         }
 
         var wanted = point.DistributionPointName is { } name ? Keys(name, crl) : point.CrlIssuer is null ? [] : Keys(point.CrlIssuer);
-        return Keys(served, crl).Intersect(wanted).Any();
+        return served.Overlaps(wanted);
     }
 
     private static IEnumerable<string> Keys(DistributionPointName name, RevocationList crl) => name.Type == DistributionPointName.FullName

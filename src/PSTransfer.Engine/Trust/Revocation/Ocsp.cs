@@ -12,9 +12,6 @@ internal static class Ocsp
 {
     private const int MaxSigners = 8;
 
-    // For a response that does not say how long it holds.
-    private static readonly TimeSpan DefaultLifetime = TimeSpan.FromDays(7);
-
     /// <summary>With SHA-1 names and no nonce, which is the one form that every responder takes (RFC 5019).</summary>
     public static byte[] Request(ParsedCertificate certificate, ParsedCertificate issuer)
     {
@@ -24,7 +21,8 @@ internal static class Ocsp
     }
 
     /// <param name="source">The response, as a message names it.</param>
-    public static RevocationStatus Check(byte[] response, string source, ParsedCertificate certificate, ParsedCertificate issuer, DateTimeOffset time)
+    public static RevocationStatus Check(
+        byte[] response, string source, ParsedCertificate certificate, ParsedCertificate issuer, VerificationContext context)
     {
         try
         {
@@ -35,7 +33,7 @@ internal static class Ocsp
             }
 
             var signed = new SignedData(OcspResponse.GetInstance(response).ResponseBytes.Response.GetOctets());
-            if (!Responders(basic, issuer, time).Prepend(issuer).Any(signed.IsSignedBy))
+            if (Responders(basic, issuer, context.Time).Prepend(issuer).FirstOrDefault(signed.IsSignedBy) is not { } signer)
             {
                 return RevocationStatus.Unknown($"{source} is signed neither by {issuer.Subject} nor by a responder that it appointed");
             }
@@ -44,10 +42,18 @@ internal static class Ocsp
             var answer = basic.Responses
                 .Where(each => each.GetCertID().SerialNumber.Equals(serial) && each.GetCertID().MatchesIssuer(authority))
                 .MaxBy(each => each.GetCertStatus() is RevokedStatus);
-            return answer is null ? RevocationStatus.Unknown($"{source} is about another certificate")
-                : basic.GetCriticalExtensionOids()?.Count > 0 || answer.GetCriticalExtensionOids()?.Count > 0
-                    ? RevocationStatus.Unknown($"{source} has an unknown critical extension")
-                : Interpret(answer, source, time);
+            if (answer is null)
+            {
+                return RevocationStatus.Unknown($"{source} is about another certificate");
+            }
+
+            if (basic.GetCriticalExtensionOids()?.Count > 0 || answer.GetCriticalExtensionOids()?.Count > 0)
+            {
+                return RevocationStatus.Unknown($"{source} has an unknown critical extension");
+            }
+
+            var status = Interpret(answer, source, context.Time);
+            return status == RevocationStatus.Good ? Flaw.Weigh(FlawsOf(signed, signer, issuer), source, context.Policy) : status;
         }
         catch (Exception error) when (Der.IsMalformed(error))
         {
@@ -61,12 +67,21 @@ internal static class Ocsp
         response.GetCerts().Take(MaxSigners)
             .Select(each => ParsedCertificate.TryParse(new(each.GetEncoded())))
             .OfType<ParsedCertificate>()
-            .Where(each => each.Purposes?.Contains(Oids.OcspSigning) == true && each.IsValidAt(time) && each.KeyWeakness is null)
+            .Where(each => each.Purposes?.Contains(Oids.OcspSigning) == true && each.IsValidAt(time))
+            .Where(each => each.MayUseKeyFor(X509KeyUsageFlags.DigitalSignature | X509KeyUsageFlags.NonRepudiation))
+            .Where(each => each.UnknownCriticalExtensions is [] or [Oids.OcspNoCheck])
             .Where(each => each.Issuer.Matches(issuer.Subject) && each.Signed.IsSignedBy(issuer));
+
+    private static IEnumerable<Flaw> FlawsOf(SignedData response, ParsedCertificate signer, ParsedCertificate issuer)
+    {
+        var appointment = signer == issuer ? [] : Flaw.Of(signer.Signed, issuer);
+        return Flaw.Of(response, signer)
+            .Concat(appointment.Select(flaw => flaw with { Predicate = $"comes from a responder whose certificate {flaw.Predicate}" }));
+    }
 
     private static RevocationStatus Interpret(SingleResp answer, string source, DateTimeOffset time)
     {
-        var staleness = RevocationStatus.Staleness(answer.ThisUpdate, answer.NextUpdate ?? answer.ThisUpdate + DefaultLifetime, time);
+        var staleness = RevocationStatus.Staleness(answer.ThisUpdate, answer.NextUpdate, time);
         if (answer.GetCertStatus() is RevokedStatus revoked)
         {
             var reason = revoked.HasRevocationReason ? (X509RevocationReason)revoked.RevocationReason : X509RevocationReason.Unspecified;

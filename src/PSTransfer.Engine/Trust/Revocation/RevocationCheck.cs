@@ -32,14 +32,16 @@ internal sealed class RevocationCheck(VerificationContext context, PathFinder fi
         return
         [
             .. statuses.Select(each => ToFinding(context, each.Certificate, each.Status)).OfType<Finding>()
-                .Select(finding => mustKnow || finding.Code == FindingCode.Revoked ? finding : finding with { Severity = FindingSeverity.Warning }),
+                .Select(finding => mustKnow || finding.Code != FindingCode.RevocationUnknown
+                    ? finding
+                    : finding with { Severity = FindingSeverity.Warning }),
         ];
     }
 
     private async Task<RevocationStatus> StatusAsync(ParsedCertificate certificate, ParsedCertificate issuer, CertificatePath path)
     {
         Task<RevocationStatus> WeighAsync(IReadOnlyList<RevocationList> lists) =>
-            CrlCheck.RunAsync(certificate, lists, context.Time, crl => FindSignerAsync(crl, issuer, path));
+            CrlCheck.RunAsync(certificate, lists, context, crl => FindSignerAsync(crl, issuer, path));
 
         List<RevocationStatus> answers = Policy.Crls.Count > 0 ? [await WeighAsync(Policy.Crls)] : [];
         if (Policy.Options.Revocation != RevocationMode.Off && !answers.Exists(answer => answer.Fault == FindingCode.Revoked))
@@ -74,7 +76,7 @@ internal sealed class RevocationCheck(VerificationContext context, PathFinder fi
             yield return await AttemptAsync(url, async () =>
             {
                 var response = await context.FetchAsync(url, Ocsp.Request(certificate, issuer));
-                return Ocsp.Check(response, $"the OCSP response of {url.AbsoluteUri}", certificate, issuer, context.Time);
+                return Ocsp.Check(response, $"the OCSP response of {url.AbsoluteUri}", certificate, issuer, context);
             });
         }
 
@@ -104,7 +106,8 @@ internal sealed class RevocationCheck(VerificationContext context, PathFinder fi
     private async Task<List<RevocationList>> FetchWithDeltasAsync(Uri url, ParsedCertificate certificate)
     {
         List<RevocationList> lists = [.. await FetchCrlsAsync(url)];
-        foreach (var deltaUrl in lists.SelectMany(crl => crl.DeltaUrls).Union(CrlScope.Urls(certificate.Extension(Oids.FreshestCrl))).ToList())
+        var named = lists.SelectMany(crl => crl.DeltaUrls).Distinct().Take(AuthorityUrls.MaxOfAKind);
+        foreach (var deltaUrl in named.Union(CrlScope.Urls(certificate.Extension(Oids.FreshestCrl))).ToList())
         {
             try
             {
@@ -137,6 +140,9 @@ internal sealed class RevocationCheck(VerificationContext context, PathFinder fi
         return null;
     }
 
+    private async Task<bool> IsUnrevokedAsync(CertificatePath path) =>
+        !(await RunAsync(path)).Exists(finding => finding.Code is FindingCode.Revoked or FindingCode.RevocationUnknown);
+
     /// <summary>Any signer but the issuer needs a path of its own to the same anchor. Its own list may be the one that covers it.</summary>
     private async Task<bool> IsSoundAsync(ParsedCertificate signer, ParsedCertificate anchor)
     {
@@ -149,7 +155,7 @@ internal sealed class RevocationCheck(VerificationContext context, PathFinder fi
         {
             foreach (var path in finder.From(signer).Where(path => path.IsAnchored && path.Top.IsSameEntityAs(anchor)))
             {
-                if (!PathChecks.Run(context, path, CertificatePurpose.Any).Exists(context.Blocks) && (await RunAsync(path)).Count == 0)
+                if (!PathChecks.Run(context, path, CertificatePurpose.Any).Exists(context.Blocks) && await IsUnrevokedAsync(path))
                 {
                     return true;
                 }

@@ -16,5 +16,5 @@ internal static class StapleCheck
     public static RevocationStatus? Status(VerificationContext context, ParsedCertificate? issuer) =>
         context.Peer.Staple is not { Length: > 0 } staple ? null
         : issuer is null ? RevocationStatus.Unknown("the stapled OCSP response cannot be checked without the issuer's certificate")
-        : Ocsp.Check(staple, "the stapled OCSP response", context.Leaf, issuer, context.Time);
+        : Ocsp.Check(staple, "the stapled OCSP response", context.Leaf, issuer, context);
 }
