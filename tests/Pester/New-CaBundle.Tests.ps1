@@ -72,6 +72,22 @@ Describe 'New-CaBundle' {
             $bundle.Certificates.Name | Should -Be 'Corp Issuing CA', 'Corp Root CA'
         }
 
+        It 'warns under -Force, which PSTRANSFER_REQUIRE_VERIFICATION refuses' {
+            Use-Environment @{ PSTRANSFER_REQUIRE_VERIFICATION = '1' } {
+                (Get-Failure { New-CaBundle -Uri $server.Url -OutFile ca.pem -Force 3>$null }).Message | Should -BeLike '*-Force does not*'
+                'ca.pem' | Should -Not -Exist
+                (New-CaBundle -Uri $server.Url -OutFile ca.pem -Fingerprint $root.Sha256).Certificates.IsFromUnverifiedServer | Should -BeExactly $false
+            }
+            "$(New-CaBundle -Uri $server.Url -OutFile ca.pem -Force 3>&1)" | Should -BeLike '*trusted unchecked*'
+        }
+
+        It 'takes nothing from a server that fails a pin or a demanded check' {
+            foreach ($demand in @{ PinnedPublicKey = $other.Pin }, @{ RequireStaple = $true }, @{ CaFile = 'root.crt'; Revocation = 'Required' }) {
+                (Get-Failure { New-CaBundle -Uri $server.Url -OutFile ca.pem -Force @demand 3>$null }).Findings | Should -Not -BeNullOrEmpty
+            }
+            'ca.pem' | Should -Not -Exist
+        }
+
         It 'is told that a stray CA is unverified, even from a server that verifies' {
             $own = [PSTransfer.TestServers.TlsServer]::Serve($leaf.Chain + $other)
             try { (Get-ServerCertificate $own.Url -Chain -CaFile root.crt | Where-Object IsFromUnverifiedServer).Name | Should -Be 'Another Root' }
@@ -136,6 +152,58 @@ Describe 'New-CaBundle' {
         Set-Content key.txt $root.KeyPem
         (Get-Failure { New-CaBundle root.crt, $Source -OutFile ca.pem }).Message.Contains($Source) | Should -BeTrue
         'ca.pem' | Should -Not -Exist
+    }
+
+    It 'writes DER to a .der file, which holds one certificate' {
+        (New-CaBundle root.crt -OutFile root.der).Format | Should -Be Der
+        (Get-Failure { New-CaBundle other.crt -OutFile root.der -Append }).Message | Should -BeLike '*holds one certificate*'
+        (Get-FileHash root.der).Hash | Should -Be $root.Sha256
+        (Get-Failure { New-CaBundle root.crt -OutFile roots.sst }).Message | Should -BeLike '*cannot be written*'
+    }
+
+    It 'passes over no connection parameter without -Uri' {
+        $values = @{
+            String = 'x'; 'String[]' = 'x'; SwitchParameter = $true; Int32 = 5; 'Nullable`1' = 3; SecureString = ConvertTo-Secret x
+            X509Certificate2 = $root.Certificate; 'X509Certificate2[]' = $root.Certificate; RevocationMode = 'Required'; 'FindingCode[]' = 'Expired'
+            TlsOptions = @{ NoAlpn = $true }; RouteOptions = @{ Proxy = 'x' }; PSCredential = [pscredential]::new('x', (ConvertTo-Secret x))
+        }
+        $refused = foreach ($property in [PSTransfer.Commands.ConnectionCmdlet].GetProperties().Where({ $_.DeclaringType.Name -match '^(Trust|Conn)' })) {
+            $given = @{ $property.Name = $property.Name -like '*Version' ? 'Tls12' : $values[$property.PropertyType.Name] }
+            $said = New-CaBundle root.crt -OutFile ca.pem @given -ErrorAction Continue 2>&1 3>&1
+            "$said" | Should -BeLike "-$($property.Name) *-Uri*"
+            if ($said -is [Management.Automation.ErrorRecord]) { $property.Name }
+        }
+        'KeyFile', 'CaFile', 'UseSystemStore', 'CrlFile' | Should -BeIn $refused
+    }
+
+    It 'says that a password or a key goes unused' {
+        Set-Content both.pem ($root.Pem + $root.KeyPem)
+        "$(New-CaBundle root.crt -OutFile ca.pem -Password (ConvertTo-Secret x) 3>&1)" | Should -BeLike '-Password has no effect*'
+        "$(New-CaBundle both.pem -OutFile ca.pfx 3>&1)" | Should -BeLike 'The private key*left out*'
+    }
+
+    It 'replaces no file that holds a key' {
+        Set-Content site.pem ($leaf.Pem + $leaf.KeyPem)
+        Set-Content open.pfx $leaf.WithKey().Export('Pkcs12') -AsByteStream
+        Set-Content locked.pfx $leaf.WithKey().Export('Pkcs12', 'secret') -AsByteStream
+        foreach ($name in 'site.pem', 'open.pfx', 'locked.pfx') {
+            $before = (Get-FileHash $name).Hash
+            (Get-Failure { New-CaBundle root.crt -OutFile $name -Force }).Message | Should -BeLike '*private key*would be lost*'
+            (Get-FileHash $name).Hash | Should -Be $before
+        }
+        'one', 'two' | ForEach-Object { (New-CaBundle root.crt -OutFile ca.p12 -Password (ConvertTo-Secret $_)).Count | Should -Be 1 }
+    }
+
+    It 'removes only certificates from a hashed folder' {
+        $null = New-CaBundle root.crt -OutFile certs/
+        $hashed = (Get-ChildItem certs).FullName
+        Set-Content certs/20240101.1 'a log'
+        Add-Content $hashed $root.KeyPem
+        (Get-Failure { New-CaBundle other.crt -OutFile certs/ }).Message | Should -BeLike '*would be lost*'
+        Set-Content $hashed $root.Pem
+        $null = New-CaBundle other.crt -OutFile certs/
+        $hashed | Should -Not -Exist
+        Get-Content certs/20240101.1 | Should -Be 'a log'
     }
 
     It 'never writes an empty bundle' {

@@ -44,6 +44,29 @@ Describe 'New-DevCertificate' {
         (New-DevCertificate -CaFolder ca -Force).Certificate.SerialNumber | Should -Not -Be $first.Certificate.SerialNumber
     }
 
+    It 'spares a .key file that is not the key of the certificate that it replaces' {
+        Set-Content talk.key 'slides'
+        (Get-Failure { New-DevCertificate -CaFolder ca -OutFile talk.pem -Force }).Message | Should -BeLike '*is not the key of*'
+        Get-Content talk.key | Should -Be slides
+        $null = New-DevCertificate -CaFolder ca -OutFile site.pem
+        Copy-Item ca/ca.pem site.crt
+        Add-Content site.crt '# Another certificate'
+        (Get-Failure { New-DevCertificate -CaFolder ca -OutFile site.crt -Force }).Message | Should -BeLike '*is not the key of*'
+    }
+
+    It 'writes the format that the name promises, or refuses it' {
+        $made = New-DevCertificate -CaFolder ca -OutFile site.der
+        (Get-FileHash site.der).Hash | Should -Be $made.Certificate.Sha256Fingerprint.Replace(':', '')
+        (Get-Failure { New-DevCertificate -CaFolder ca -OutFile app.jks }).Message | Should -BeLike '*not written*'
+    }
+
+    It 'says when the CA ends sooner than -Days' {
+        $short = [PSTransfer.TestServers.TestCertificate]::Root('Short')
+        Set-Content ca.pem $short.Pem
+        Set-Content ca.key $short.KeyPem
+        "$(New-DevCertificate -CaFolder . -Days 400 3>&1)" | Should -BeLike '*ends with its CA*'
+    }
+
     It 'spares the CA under another path, also one that it has just made' {
         $null = New-Item ca -ItemType Directory
         $null = New-Item link -ItemType ($IsWindows ? 'Junction' : 'SymbolicLink') -Target (Convert-Path ca)
@@ -53,6 +76,7 @@ Describe 'New-DevCertificate' {
 
     It 'refuses a wildcard that no client would accept' {
         (Get-Failure { New-DevCertificate *.localhost -CaFolder ca }).Message | Should -BeLike '*`*.dev.localhost'
+        (Get-Failure { New-DevCertificate *.co.uk -CaFolder ca }).Message | Should -BeLike '*no wildcard as wide*'
     }
 
     It 'makes nothing for the bad name <_>' -ForEach 'https://app.test', 'app.test:443', 'a b', '10.0.1', 'a.*.test' {

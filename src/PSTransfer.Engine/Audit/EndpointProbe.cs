@@ -27,12 +27,28 @@ internal sealed class EndpointProbe
 
     public TransferLog Log { get; }
 
+    /// <summary>The chain need not be trusted yet, but it must pass the pins and revocation checks that were asked for.</summary>
     public static async Task<IReadOnlyList<CertificateInfo>> GetChainAsync(
         string target, TlsOptions tls, RouteOptions route, TransferLog log, CancellationToken cancel)
     {
         var probe = new EndpointProbe(tls, route, log);
         var probed = await probe.ProbeAsync(probe.NodeOf(new EndpointAddress(target).ToUrl()), isChainEnough: true, cancel);
-        return probed.ShownChain is [_, ..] chain ? chain : throw probed.ToException();
+        var failsDemand = probed.Findings.Any(finding => finding is
+        {
+            Severity: FindingSeverity.Error,
+            Code: FindingCode.PinMismatch or FindingCode.Revoked or FindingCode.RevocationUnknown or FindingCode.StapleMissing,
+        });
+        if (failsDemand || probed.ShownChain is not [_, ..] chain)
+        {
+            throw probed.ToException();
+        }
+
+        if (probe.Context.Trust.ChecksRevocation && chain[0].IsFromUnverifiedServer)
+        {
+            log.Warn("Revocation can be checked only for a server that is verified, and this one is not.");
+        }
+
+        return chain;
     }
 
     public Node NodeOf(TransferUrl url) => new(url, Context.NameOf(new Connector(Route, Log).TargetOf(url)), Route);

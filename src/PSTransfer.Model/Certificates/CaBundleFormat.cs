@@ -9,4 +9,7 @@ public enum CaBundleFormat
     Pkcs7,
     Pkcs12,
     Jks,
+
+    /// <summary>One certificate, which is all that the format holds.</summary>
+    Der,
 }

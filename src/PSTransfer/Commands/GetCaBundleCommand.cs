@@ -12,7 +12,15 @@ public sealed class GetCaBundleCommand : PathCmdlet
     [Parameter]
     public SecureString? Password { get; set; }
 
-    private protected override void ProcessDefault() => WriteObject(TrustStore.Default().Certificates, enumerateCollection: true);
+    private protected override void ProcessDefault()
+    {
+        if (Password is not null)
+        {
+            WarnOnce("-Password has no effect without -Path.");
+        }
+
+        WriteObject(TrustStore.Default().Certificates, enumerateCollection: true);
+    }
 
     private protected override void ProcessPath(string path)
     {

@@ -17,7 +17,26 @@ public sealed class NewCaBundleCommand : ConnectionCmdlet
 {
     private const TransferErrorCode ErrorCode = TransferErrorCode.BadCaFile;
 
+    // Without a server, whoever gives one of these expects it in the bundle, or expects the bundle to be checked by it.
+    private static readonly Dictionary<string, string> Misunderstood = new()
+    {
+        [nameof(KeyFile)] = "A bundle holds no key.",
+        [nameof(Certificate)] = "To add a certificate, use -InputObject.",
+        [nameof(CaCertificate)] = "To add a certificate, use -InputObject.",
+        [nameof(CertificateFile)] = "To add a file, use -Path.",
+        [nameof(CaFile)] = "To add a file, use -Path.",
+        [nameof(CaPath)] = "To add a folder, use -Path.",
+        [nameof(UseSystemStore)] = "To add the system's roots, use -IncludeSystemStore.",
+        [nameof(CertificatePassword)] = "To open or seal a store, use -Password.",
+        [nameof(PinnedPublicKey)] = "To pick certificates, use -Fingerprint.",
+        [nameof(CrlFile)] = "To check a certificate, use Test-CertificateChain.",
+        [nameof(Revocation)] = "To check a certificate, use Test-CertificateChain.",
+        [nameof(FetchIntermediate)] = "To complete a chain, pipe in the Chain that Test-CertificateChain -FetchIntermediate gives.",
+        [nameof(AllowFinding)] = "To keep what is left out, use -IncludeExpired or -IncludeNonCa.",
+    };
+
     private readonly List<PSObject> _objects = [];
+    private readonly List<Engine.Certificates.CertificateFile> _files = [];
 
     [Parameter(Mandatory = true)]
     public string OutFile { get; set; } = "";
@@ -71,6 +90,7 @@ public sealed class NewCaBundleCommand : ConnectionCmdlet
     // A bundle that lacks one of its sources is not the bundle that was asked for, so any failure stops the whole.
     protected override void EndProcessing() => Attempt(OutFile, () =>
     {
+        CheckServerParameters();
         var path = ResolvePath(OutFile);
         var selection = new BundleSelection(Fingerprint ?? [], IncludeExpired, IncludeNonCa);
         var target = new BundleTarget(path, Format, Append, Password);
@@ -78,6 +98,7 @@ public sealed class NewCaBundleCommand : ConnectionCmdlet
         Gather(selection);
 
         var choice = selection.Choose();
+        target.Check(choice);
         Report(choice, target);
         if (ShouldProcess(path, $"Write a {target.Format} bundle of {choice.Kept.Count} certificate{(choice.Kept.Count == 1 ? "" : "s")}"))
         {
@@ -85,6 +106,25 @@ public sealed class NewCaBundleCommand : ConnectionCmdlet
             WriteObject(target.Write(choice));
         }
     });
+
+    private void CheckServerParameters()
+    {
+        if (Uri is not null)
+        {
+            return;
+        }
+
+        var idle = MyInvocation.BoundParameters
+            .Where(each => typeof(ConnectionCmdlet).GetProperty(each.Key) is not null && LanguagePrimitives.IsTrue(each.Value))
+            .Select(each => each.Key).ToList();
+        if (idle.Find(Misunderstood.ContainsKey) is { } name)
+        {
+            throw new TransferException(
+                TransferErrorCode.InvalidUsage, $"-{name} is for the connection to -Uri, and no -Uri is given. {Misunderstood[name]}");
+        }
+
+        idle.ForEach(each => WarnOnce($"-{each} has no effect without -Uri."));
+    }
 
     private void Gather(BundleSelection selection)
     {
@@ -112,6 +152,7 @@ public sealed class NewCaBundleCommand : ConnectionCmdlet
     {
         foreach (var file in Run(_ => Task.FromResult(CertificateFolder.ReadFileOrFolder(path, ErrorCode, Password))))
         {
+            _files.Add(file);
             selection.Add(file);
         }
     }
@@ -123,6 +164,7 @@ public sealed class NewCaBundleCommand : ConnectionCmdlet
             case string text when text.Contains("-----BEGIN", StringComparison.Ordinal):
                 var file = Engine.Certificates.CertificateFile.Parse(Encoding.UTF8.GetBytes(text), "-InputObject", ErrorCode);
                 file.RequireCertificates().ToList().ForEach(each => file.Load(each));
+                _files.Add(file);
                 selection.Add(file);
                 break;
             case string or FileSystemInfo or CaBundleInfo or PathInfo:
@@ -148,21 +190,38 @@ public sealed class NewCaBundleCommand : ConnectionCmdlet
         {
             WarnOnce($"\"{expired.Name}\" has expired. It is in the bundle because -Fingerprint names it.");
         }
+
+        if (target.IsKeyStore && _files.Find(file => file.PrivateKeys.Count > 0) is { } keyed)
+        {
+            WarnOnce($"The private key in '{keyed.Source}' is left out: a bundle holds only certificates to trust.");
+        }
+
+        if (Password is not null && !target.TakesPassword && !_files.Exists(file => file.TakesPassword))
+        {
+            WarnOnce($"-Password has no effect: no source needs it, and a {target.Format} bundle cannot have one.");
+        }
     }
 
     private void Confirm(List<CertificateInfo> unconfirmed)
     {
-        if (unconfirmed.Count == 0 || Force)
+        if (unconfirmed.Count == 0)
         {
             return;
         }
 
+        if (Force && !TrustPolicy.IsVerificationRequired)
+        {
+            unconfirmed.ForEach(each => WarnOnce($"\"{each.Name}\" is trusted unchecked, though the server that sent it is not verified."));
+            return;
+        }
+
         var facts = $"Anyone on the network path could have sent this, as the server is not verified:{Describe(unconfirmed)}\n";
-        if (!Ask(facts + "Has its owner confirmed each SHA-256 fingerprint?"))
+        if (Force || !Ask(facts + "Has its owner confirmed each SHA-256 fingerprint?"))
         {
             throw new TransferException(
                 TransferErrorCode.PeerVerificationFailed,
-                facts + "Nothing was written. Ask its owner for the SHA-256 fingerprint and give it as -Fingerprint, or trust it unchecked with -Force.");
+                facts + "Nothing was written. Ask its owner for the SHA-256 fingerprint and give it as -Fingerprint."
+                    + (Force ? $" {TrustPolicy.RequireVariable} is set, so -Force does not take its place." : ""));
         }
     }
 

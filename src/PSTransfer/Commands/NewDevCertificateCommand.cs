@@ -53,7 +53,13 @@ public sealed class NewDevCertificateCommand : AsyncCmdlet
         certificate.Check(mayReplace: Force);
         if (ShouldProcess(path, $"Issue a certificate for {string.Join(", ", names)} from the CA in '{certificate.CaFolder}'"))
         {
-            WriteObject(Run(_ => Task.FromResult(certificate.Issue())));
+            var issued = Run(_ => Task.FromResult(certificate.Issue()));
+            if (issued.Certificate!.DaysRemaining < Days - 1)
+            {
+                WarnOnce($"The certificate ends with its CA, in {issued.Certificate.DaysRemaining} days. A new -CaFolder lasts longer.");
+            }
+
+            WriteObject(issued);
         }
     });
 }

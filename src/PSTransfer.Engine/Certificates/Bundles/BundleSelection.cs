@@ -51,7 +51,7 @@ internal sealed class BundleSelection(IEnumerable<string> fingerprints, bool inc
             }
 
             kept.Add(certificate.Sha256Fingerprint);
-            choice.Kept.Add(certificate);
+            choice.Kept.Add(isNamed ? certificate.With(isFromUnverifiedServer: false) : certificate);
             if (certificate.IsFromUnverifiedServer && !isNamed)
             {
                 choice.Unconfirmed.Add(certificate);

@@ -1,5 +1,4 @@
 using System.Security;
-using System.Text;
 using PSTransfer.Engine.Certificates.Reading;
 using PSTransfer.Engine.Files;
 
@@ -19,7 +18,8 @@ internal sealed class BundleTarget
     public BundleTarget(string path, CaBundleFormat? format, bool append, SecureString? password)
     {
         var content = append && File.Exists(path) ? CertificateFile.ReadBytes(path, ErrorCode) : [];
-        Format = format ?? FormatOf(content) ?? FormatOf(path);
+        Format = format ?? BundleFormats.OfContent(content) ?? BundleFormats.OfName(path) ?? throw new TransferException(
+            TransferErrorCode.InvalidUsage, $"A {Path.GetExtension(path)} file cannot be written. Use .pem, .p7b, .p12 or .jks, or give -Format.");
         _path = Format == CaBundleFormat.HashedDirectory ? Path.TrimEndingDirectorySeparator(path) : path;
         _password = password.Reveal() ?? Pkcs12Reader.JavaPassword;
         if (append && Format == CaBundleFormat.HashedDirectory && Directory.Exists(path))
@@ -29,19 +29,42 @@ internal sealed class BundleTarget
         else if (content.Length > 0)
         {
             var file = CertificateFile.Parse(content, path, ErrorCode, Secrets.Conceal(_password));
+            TakesPassword = file.TakesPassword;
             Existing = [.. file.Certificates.Select(file.Load)];
-            var canFollow = Format is CaBundleFormat.Pem or CaBundleFormat.Jks && FormatOf(content) == Format;
+            var canFollow = Format is CaBundleFormat.Pem or CaBundleFormat.Jks && BundleFormats.OfContent(content) == Format;
             _start = canFollow ? content : null;
-            if (_start is null && file.Distrusted.Count + file.Crls.Count + file.PrivateKeys.Count + file.PublicKeys.Count + file.Others.Count > 0)
+            if (_start is null && file.HoldsMoreThanCertificates)
             {
                 throw file.Error("holds something other than trusted certificates, which -Append would lose. Write to another file.");
             }
         }
+        else if (Format != CaBundleFormat.HashedDirectory)
+        {
+            SpareKeys(path, password);
+        }
+
+        TakesPassword |= IsKeyStore;
     }
 
     public CaBundleFormat Format { get; }
 
+    /// <summary>The format could hold a key, though a bundle never does.</summary>
+    public bool IsKeyStore => Format is CaBundleFormat.Pkcs12 or CaBundleFormat.Jks;
+
+    public bool TakesPassword { get; }
+
     public IReadOnlyList<CertificateInfo> Existing { get; } = [];
+
+    /// <summary>Finds what would go wrong before anyone is asked to confirm.</summary>
+    public void Check(BundleSelection.Choice choice)
+    {
+        if (Format == CaBundleFormat.Der && choice.Kept.Count > 1)
+        {
+            throw new TransferException(
+                TransferErrorCode.InvalidUsage,
+                $"A DER file holds one certificate, and there are {choice.Kept.Count}. Write a .pem or .p7b file, or pick one with -Fingerprint.");
+        }
+    }
 
     public CaBundleInfo Write(BundleSelection.Choice choice)
     {
@@ -57,32 +80,45 @@ internal sealed class BundleTarget
         return new() { Path = _path, Format = Format, Certificates = [.. choice.Kept], LeftOut = [.. choice.LeftOut], Environment = Variables() };
     }
 
-    private static CaBundleFormat? FormatOf(byte[] content) => DerShape.KindOf(content, out _) switch
+    // A bundle can be made again, and a key cannot.
+    private static void SpareKeys(string path, SecureString? password)
     {
-        DerKind.Pkcs7 => CaBundleFormat.Pkcs7,
-        DerKind.Pkcs12 => CaBundleFormat.Pkcs12,
-        _ when JksReader.IsJks(content) => CaBundleFormat.Jks,
-        _ when !content.Contains((byte)0) && content.AsSpan().IndexOf("CERTIFICATE-----"u8) >= 0 => CaBundleFormat.Pem,
-        _ when content.Contains((byte)'#') && IsOnlyComments(content) => CaBundleFormat.Pem,
-        _ => null,
-    };
+        if (!File.Exists(path) || FileKinds.IsDevice(path) || new FileInfo(AtomicFile.FollowLinks(path)) is not { Exists: true, Length: > 0 })
+        {
+            return;
+        }
 
-    private static CaBundleFormat FormatOf(string path) => Path.GetExtension(path).ToUpperInvariant() switch
+        var content = CertificateFile.ReadBytes(path, TransferErrorCode.WriteError);
+
+        // A bundle of ours opens without the password that it was last sealed with.
+        var fault = KeyIn(content, password) is null ? null : KeyIn(content, password: null);
+        if (fault is not null)
+        {
+            throw new TransferException(
+                TransferErrorCode.WriteError, $"Cannot write '{path}': it {fault}, which would be lost. Write to another file, or remove this one.");
+        }
+    }
+
+    private static string? KeyIn(byte[] content, SecureString? password)
     {
-        _ when Path.EndsInDirectorySeparator(path) => CaBundleFormat.HashedDirectory,
-        ".P7B" or ".P7C" => CaBundleFormat.Pkcs7,
-        ".P12" or ".PFX" => CaBundleFormat.Pkcs12,
-        ".JKS" => CaBundleFormat.Jks,
-        _ => CaBundleFormat.Pem,
-    };
-
-    private static bool IsOnlyComments(byte[] content) => Encoding.UTF8.GetString(content).Split('\n').All(line => line.Trim() is "" or ['#', ..]);
+        try
+        {
+            var hasKey = content.AsSpan().IndexOf("PRIVATE KEY-----"u8) >= 0 || content.AsSpan().StartsWith("PuTTY-User-Key-File"u8)
+                || CertificateFile.Parse(content, "", ErrorCode, password).PrivateKeys.Count > 0;
+            return hasKey ? "holds a private key" : null;
+        }
+        catch (TransferException failure)
+        {
+            return failure.InnerException is LockedException ? "is locked, and may hold a private key" : null;
+        }
+    }
 
     private byte[] Encode(List<CertificateInfo> certificates)
     {
         var added = _start is null ? certificates : certificates.Except(Existing).ToList();
         return Format switch
         {
+            CaBundleFormat.Der => added.Single().Der,
             CaBundleFormat.Pkcs7 => BundleEncoding.Pkcs7(added),
             CaBundleFormat.Pkcs12 => JavaTrustStore.Pkcs12(added, _password),
             CaBundleFormat.Jks => JavaTrustStore.Jks(added, _password, _start, _path),
@@ -95,7 +131,7 @@ internal sealed class BundleTarget
     {
         CaBundleFormat.Pem => Pointing("CURL_CA_BUNDLE", "GIT_SSL_CAINFO", "REQUESTS_CA_BUNDLE", "SSL_CERT_FILE", "NODE_EXTRA_CA_CERTS"),
         CaBundleFormat.HashedDirectory => Pointing("SSL_CERT_DIR", "GIT_SSL_CAPATH", "REQUESTS_CA_BUNDLE"),
-        CaBundleFormat.Pkcs7 => [],
+        CaBundleFormat.Pkcs7 or CaBundleFormat.Der => [],
         _ => new() { ["JAVA_TOOL_OPTIONS"] = $"-Djavax.net.ssl.trustStore=\"{_path}\"" },
     };
 

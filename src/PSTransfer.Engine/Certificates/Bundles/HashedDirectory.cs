@@ -8,7 +8,7 @@ internal static class HashedDirectory
     public static IEnumerable<CertificateInfo> Read(string path, TransferErrorCode errorCode) =>
         CertificateFolder.ReadFiles(path, errorCode).SelectMany(file => file.Certificates.Select(file.Load));
 
-    /// <summary>Everything is written aside first. A new folder appears whole; in an old one, only files with hashed names change.</summary>
+    /// <summary>Everything is written aside first. A new folder appears whole; in an old one, only certificates under hashed names change.</summary>
     public static void Write(string path, IEnumerable<CertificateInfo> certificates)
     {
         var exists = Directory.Exists(path);
@@ -53,16 +53,46 @@ internal static class HashedDirectory
         }
     }
 
-    private static void Replace(string path, string staging, string[] names)
+    private static void Replace(string path, string staging, HashSet<string> names)
     {
+        var old = Directory.GetFiles(path).Where(file => IsHashedName(Path.GetFileName(file)) && MayReplace(file, names)).ToList();
         foreach (var name in names)
         {
             File.Move(Path.Combine(staging, name), Path.Combine(path, name), overwrite: true);
         }
 
-        foreach (var stale in Directory.GetFiles(path).Select(Path.GetFileName).Except(names).Where(IsHashedName!))
+        foreach (var stale in old.Where(file => !names.Contains(Path.GetFileName(file))))
         {
-            File.Delete(Path.Combine(path, stale!));
+            File.Delete(stale);
+        }
+    }
+
+    // The name alone proves nothing: a rotated log can be called 20240101.1.
+    private static bool MayReplace(string path, HashSet<string> names)
+    {
+        var file = Open(path);
+        var hasCertificate = file?.Certificates.Count > 0;
+        var isLink = new FileInfo(path).LinkTarget is not null;
+        var isDangling = isLink && !File.Exists(AtomicFile.FollowLinks(path));
+        if (isDangling || (hasCertificate && (isLink || !file!.HoldsMoreThanCertificates)))
+        {
+            return true;
+        }
+
+        return hasCertificate || names.Contains(Path.GetFileName(path))
+            ? throw new IOException($"'{Path.GetFileName(path)}' holds something other than trusted certificates, which would be lost. Move it away.")
+            : false;
+    }
+
+    private static CertificateFile? Open(string path)
+    {
+        try
+        {
+            return FileKinds.IsSpecial(path) ? null : CertificateFile.Read(path, TransferErrorCode.WriteError);
+        }
+        catch (TransferException)
+        {
+            return null;
         }
     }
 

@@ -8,6 +8,8 @@ namespace PSTransfer.Engine.Certificates.Development;
 /// <summary>A local CA: a folder with ca.pem and ca.key, made on first use and never replaced.</summary>
 internal sealed class DevAuthority : IDisposable
 {
+    public const int MaxCommonName = 64;
+
     private const TransferErrorCode ErrorCode = TransferErrorCode.BadCaFile;
 
     private readonly X509Certificate2 _root;
@@ -69,7 +71,7 @@ internal sealed class DevAuthority : IDisposable
     public static CertificateRequest NewRequest(string commonName, AsymmetricAlgorithm key)
     {
         var name = new X500DistinguishedNameBuilder();
-        name.AddCommonName(commonName.Length > 64 ? commonName[..64] : commonName);
+        name.AddCommonName(commonName.Length > MaxCommonName ? commonName[..MaxCommonName] : commonName);
         name.AddOrganizationName("PSTransfer development");
         CertificateRequest request = key is RSA rsa
             ? new(name.Build(), rsa, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1)

@@ -4,7 +4,10 @@ using System.Security;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using System.Text;
+using PSTransfer.Engine.Certificates.Bundles;
+using PSTransfer.Engine.Certificates.Reading;
 using PSTransfer.Engine.Files;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Certificates.Development;
 
@@ -19,7 +22,9 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
 
     public string KeyPath => IsPkcs12 ? Path : System.IO.Path.ChangeExtension(Path, ".key");
 
-    private bool IsPkcs12 => System.IO.Path.GetExtension(Path).ToUpperInvariant() is ".PFX" or ".P12";
+    private CaBundleFormat? Format => BundleFormats.OfName(Path);
+
+    private bool IsPkcs12 => Format == CaBundleFormat.Pkcs12;
 
     /// <summary>Finds what would go wrong before anything is made.</summary>
     public void Check(bool mayReplace)
@@ -30,6 +35,12 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
         {
             throw new TransferException(
                 TransferErrorCode.InvalidUsage, $"'{Path}' is where the key goes. Give -OutFile a name that ends in .pem, .crt or .pfx.");
+        }
+
+        if (Format is null or CaBundleFormat.Pkcs7 or CaBundleFormat.Jks)
+        {
+            throw new TransferException(
+                TransferErrorCode.InvalidUsage, $"'{Path}' names a format that is not written. Use a name that ends in .pem, .crt, .der or .pfx.");
         }
 
         foreach (var path in new[] { Path, KeyPath })
@@ -44,6 +55,13 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
             {
                 throw new TransferException(TransferErrorCode.WriteError, $"Cannot write '{path}': {fault}.");
             }
+        }
+
+        // The key's name is our choice, so -Force speaks for that file only where it goes with the one that the user named.
+        if (!IsPkcs12 && File.Exists(KeyPath) && !HoldsKeyOfOldCertificate())
+        {
+            throw new TransferException(
+                TransferErrorCode.WriteError, $"Cannot write '{KeyPath}': it is not the key of '{Path}', and would be lost. Give another -OutFile.");
         }
     }
 
@@ -64,8 +82,7 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
             var keyPem = Password is not { Length: > 0 }
                 ? key.ExportPkcs8PrivateKeyPem()
                 : key.ExportEncryptedPkcs8PrivateKeyPem(Password.Reveal(), new(PbeEncryptionAlgorithm.Aes256Cbc, HashAlgorithmName.SHA256, 100_000));
-            AtomicFile.Write(KeyPath, Encoding.ASCII.GetBytes(keyPem + "\n"), isPrivate: true);
-            AtomicFile.Write(Path, Encoding.ASCII.GetBytes(info.Pem));
+            WritePair(Format == CaBundleFormat.Der ? info.Der : Encoding.ASCII.GetBytes(info.Pem), Encoding.ASCII.GetBytes(keyPem + "\n"));
         }
 
         return new()
@@ -98,6 +115,37 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
         catch (ArgumentException)
         {
             return null;
+        }
+    }
+
+    private bool HoldsKeyOfOldCertificate()
+    {
+        try
+        {
+            const TransferErrorCode Code = TransferErrorCode.WriteError;
+            KeyedCertificate.Pair(CertificateFile.Read(Path, Code), CertificateFile.Read(KeyPath, Code, Password)).Dispose();
+            return true;
+        }
+        catch (TransferException failure)
+        {
+            // A key under an old password, beside a certificate of the same name, is as near to proof as there can be.
+            return failure.InnerException is LockedException;
+        }
+    }
+
+    // The key goes last, since a certificate can be put back.
+    private void WritePair(byte[] certificate, byte[] key)
+    {
+        var old = FileKinds.IsDevice(Path) || !File.Exists(Path) ? null : CertificateFile.ReadBytes(Path, TransferErrorCode.WriteError);
+        AtomicFile.Write(Path, certificate);
+        try
+        {
+            AtomicFile.Write(KeyPath, key, isPrivate: true);
+        }
+        catch (TransferException) when (old is not null)
+        {
+            AtomicFile.Write(Path, old);
+            throw;
         }
     }
 
@@ -139,8 +187,13 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
             }
             else if (HostName(name) is { } host)
             {
-                builder.AddDnsName(host.Split('.') is not ["*", _] ? host : throw new TransferException(
-                    TransferErrorCode.InvalidUsage, $"Clients accept no wildcard as wide as '{name}'. Put a label before it: *.dev{host[1..]}"));
+                if (host is ['*', '.', .. var parent] && PublicSuffixes.Default.IsRegistry(parent))
+                {
+                    throw new TransferException(
+                        TransferErrorCode.InvalidUsage, $"Clients accept no wildcard as wide as '{name}'. Put a label before it: *.dev.{parent}");
+                }
+
+                builder.AddDnsName(host);
             }
             else if (Purpose == CertificatePurpose.Client && name.Contains('@') && Ascii.IsValid(name))
             {
@@ -149,6 +202,12 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
             else
             {
                 // A client may go by any name, as its common name alone.
+                if (name.Length > DevAuthority.MaxCommonName)
+                {
+                    throw new TransferException(
+                        TransferErrorCode.InvalidUsage, $"'{name}' is not a host name, and has more than {DevAuthority.MaxCommonName} characters.");
+                }
+
                 return Purpose == CertificatePurpose.Client && Names.Length == 1
                     ? null
                     : throw new TransferException(
