@@ -71,7 +71,7 @@ Describe '<Name>' -ForEach $serializers {
 
         $copy.Subject, $copy.Sha256Fingerprint, "$($copy.IPAddresses)" | Should -Be 'CN=localhost', $certificate.Sha256Fingerprint, '127.0.0.1 ::1'
         $copy | Test-CertificateChain @trust -Quiet | Should -BeTrue
-        (Invoke-Transfer $https -CaCertificate $copy).StatusCode | Should -Be 200
+        (Invoke-Transfer $https -CaCertificate $copy -WarningAction Ignore).StatusCode | Should -Be 200
     }
 
     It 'keeps what is useful of a report' {
