@@ -29,11 +29,13 @@ internal sealed record Cookie(string Name, string Value)
     public bool IsFor(string host, bool isAddress, string path) =>
         (Domain is null || Domain.Equals(host, StringComparison.OrdinalIgnoreCase)
             || (IncludesSubdomains && !isAddress && DomainName.IsWithin(host, Domain)))
-        && (Scope == "/" || (path + "/").StartsWith(Scope + "/", StringComparison.Ordinal));
-
-    public bool Replaces(Cookie other) =>
-        Name == other.Name && IncludesSubdomains == other.IncludesSubdomains && Scope == other.Scope
-            && string.Equals(Domain, other.Domain, StringComparison.OrdinalIgnoreCase);
+        && Covers(path);
 
     public override string ToString() => Name;
+
+    private bool Covers(string path)
+    {
+        var scope = Scope;
+        return scope == "/" || (path.StartsWith(scope, StringComparison.Ordinal) && (path.Length == scope.Length || path[scope.Length] == '/'));
+    }
 }

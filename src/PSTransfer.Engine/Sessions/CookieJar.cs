@@ -9,12 +9,13 @@ namespace PSTransfer.Engine.Sessions;
 internal sealed class CookieJar
 {
     private const int MostInOneAnswer = 50;
+    private const int MostToExamine = 4 * MostInOneAnswer;
     private const int MostInOneRequest = 150;
     private const int LongestHeader = 8190;
     private const string SavedHeader = "Set-Cookie:";
 
-    // By name, so that loading a browser's thousands stays quick. The number is the order of creation.
-    private readonly Dictionary<string, List<(Cookie Cookie, long Number)>> _byName = [];
+    // By name, since only namesakes can shadow each other. The number is the order of creation.
+    private readonly Dictionary<string, Dictionary<(string?, bool, string), (Cookie Cookie, long Number)>> _byName = [];
     private long _created;
 
     /// <summary>Those that have not expired, the oldest first.</summary>
@@ -24,7 +25,7 @@ internal sealed class CookieJar
         {
             lock (_byName)
             {
-                var oldestFirst = _byName.Values.SelectMany(named => named).OrderBy(each => each.Number);
+                var oldestFirst = _byName.Values.SelectMany(named => named.Values).OrderBy(each => each.Number);
                 return [.. oldestFirst.Select(each => each.Cookie).Where(cookie => !cookie.HasExpired)];
             }
         }
@@ -36,7 +37,7 @@ internal sealed class CookieJar
     public void Receive(TransferUrl origin, IEnumerable<string> headers, TransferLog log)
     {
         var kept = 0;
-        foreach (var header in headers.TakeWhile(_ => kept < MostInOneAnswer))
+        foreach (var header in headers.Take(MostToExamine).TakeWhile(_ => kept < MostInOneAnswer))
         {
             if (SetCookieParser.Parse(header, origin) is { } cookie && Store(cookie, IsSecure(origin)))
             {
@@ -68,7 +69,7 @@ internal sealed class CookieJar
     public int Load(string[] lines, bool skipSessionCookies)
     {
         var unread = 0;
-        var isSavedHeaders = lines.Any(line => line.StartsWith("HTTP/", StringComparison.Ordinal));
+        var isSavedHeaders = lines is not [NetscapeCookies.Title, ..] && lines.Any(line => line.StartsWith("HTTP/", StringComparison.Ordinal));
         foreach (var line in lines.Select(line => WireText.FromText(line.TrimStart())))
         {
             var isHeader = line.StartsWith(SavedHeader, StringComparison.OrdinalIgnoreCase);
@@ -94,7 +95,7 @@ internal sealed class CookieJar
 
     // RFC 6265bis, section 5.7: plain HTTP may not put a cookie in a secure one's way.
     private static bool Shadows(Cookie cookie, Cookie secure) =>
-        secure is { IsSecure: true, Domain: { } theirs } && cookie.Domain is { } ours
+        secure is { IsSecure: true, HasExpired: false, Domain: { } theirs } && cookie.Domain is { } ours
         && (DomainName.IsWithin(ours, theirs) || DomainName.IsWithin(theirs, ours))
         && cookie.Scope.StartsWith(secure.Scope, StringComparison.Ordinal);
 
@@ -103,21 +104,18 @@ internal sealed class CookieJar
         lock (_byName)
         {
             var named = _byName[cookie.Name] = _byName.GetValueOrDefault(cookie.Name) ?? [];
-            if (!isFromSecureOrigin && named.Exists(other => Shadows(cookie, other.Cookie)))
+            if (!isFromSecureOrigin && named.Values.Any(other => Shadows(cookie, other.Cookie)))
             {
                 return false;
             }
 
-            if (named.FindIndex(other => cookie.Replaces(other.Cookie)) is >= 0 and var index)
+            var key = (cookie.Domain?.ToLowerInvariant(), cookie.IncludesSubdomains, cookie.Scope);
+            var number = named.Remove(key, out var old) && !old.Cookie.HasExpired ? old.Number : _created++;
+            if (!cookie.HasExpired)
             {
-                named[index] = (cookie, named[index].Number);
-            }
-            else
-            {
-                named.Add((cookie, _created++));
+                named[key] = (cookie, number);
             }
 
-            named.RemoveAll(each => each.Cookie.HasExpired);
             return true;
         }
     }

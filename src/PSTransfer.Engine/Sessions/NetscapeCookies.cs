@@ -5,7 +5,8 @@ namespace PSTransfer.Engine.Sessions;
 /// <summary>The lines of a Netscape cookie file: domain, subdomains, path, secure, expiry, name and value, parted by tabs.</summary>
 internal static class NetscapeCookies
 {
-    public const string Heading = "# Netscape HTTP Cookie File\n# Written by PSTransfer. curl reads and writes the same format.\n\n";
+    public const string Title = "# Netscape HTTP Cookie File";
+    public const string Heading = Title + "\n# Written by PSTransfer. curl reads and writes the same format.\n\n";
     public const string HttpOnlyMark = "#HttpOnly_";
 
     public static Cookie? Parse(string line)

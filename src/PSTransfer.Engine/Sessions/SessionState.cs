@@ -8,7 +8,7 @@ namespace PSTransfer.Engine.Sessions;
 internal sealed class SessionState
 {
     private readonly HashSet<(string Kind, string Path)> _read = [];
-    private readonly Dictionary<string, Func<byte[]>> _toWrite = [];
+    private readonly Dictionary<string, StoreFile> _toWrite = [];
 
     /// <summary>For a request that asked for none of it.</summary>
     public static SessionState None { get; } = new();
@@ -33,21 +33,22 @@ internal sealed class SessionState
             {
                 var cookies = Cookies ??= new();
                 Array.ForEach(options.CookieFile ?? [], path => Read("cookies", path, lines => cookies.Load(lines, options.JunkSessionCookies), log));
-                WriteLater(options.CookieJar, () => Encoding.Latin1.GetBytes(cookies.ToNetscape()));
+                WriteLater("cookies", options.CookieJar, lines => new CookieJar().Load(lines, false), () =>
+                    Encoding.Latin1.GetBytes(cookies.ToNetscape()));
             }
 
             if (options.UseHsts || options.HstsFile is not null)
             {
                 var hsts = Hsts ??= new();
                 Read("HSTS", options.HstsFile, hsts.Load, log);
-                WriteLater(options.HstsFile, () => Encoding.UTF8.GetBytes(hsts.ToText()));
+                WriteLater("HSTS", options.HstsFile, lines => new HstsCache().Load(lines), () => Encoding.UTF8.GetBytes(hsts.ToText()));
             }
 
             if (options.UseAltSvc || options.AltSvcFile is not null)
             {
                 var altSvc = AltSvc ??= new();
                 Read("Alt-Svc", options.AltSvcFile, altSvc.Load, log);
-                WriteLater(options.AltSvcFile, () => Encoding.UTF8.GetBytes(altSvc.ToText()));
+                WriteLater("Alt-Svc", options.AltSvcFile, lines => new AltSvcCache().Load(lines), () => Encoding.UTF8.GetBytes(altSvc.ToText()));
             }
         }
     }
@@ -57,11 +58,11 @@ internal sealed class SessionState
     {
         lock (_read)
         {
-            foreach (var (path, content) in _toWrite)
+            foreach (var file in _toWrite.Values)
             {
                 try
                 {
-                    AtomicFile.Write(path, content(), isPrivate: true);
+                    file.Save();
                 }
                 catch (TransferException failure)
                 {
@@ -87,11 +88,11 @@ internal sealed class SessionState
         _read.Add((kind, path));
     }
 
-    private void WriteLater(string? path, Func<byte[]> content)
+    private void WriteLater(string kind, string? path, Func<string[], int> countUnread, Func<byte[]> content)
     {
         if (path is not null)
         {
-            _toWrite[path] = content;
+            _toWrite[path] = new(path, kind, countUnread, content);
         }
     }
 }

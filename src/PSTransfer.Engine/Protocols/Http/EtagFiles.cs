@@ -1,10 +1,11 @@
 using System.Text;
+using System.Text.RegularExpressions;
 using PSTransfer.Engine.Files;
 
 namespace PSTransfer.Engine.Protocols.Http;
 
 /// <summary>curl's --etag-compare and --etag-save files: the tag alone, on one line.</summary>
-internal static class EtagFiles
+internal static partial class EtagFiles
 {
     /// <summary>The value for If-None-Match. The file may be missing only if this transfer will write it.</summary>
     public static string? Read(HttpOptions options)
@@ -13,6 +14,13 @@ internal static class EtagFiles
         if (options.EtagSaveFile is { } target && !Directory.Exists(Path.GetDirectoryName(target)))
         {
             throw new TransferException(TransferErrorCode.ReadError, FileErrors.CannotWrite(target, new DirectoryNotFoundException()).Message);
+        }
+
+        if (options.EtagSaveFile is { } saved && !FileKinds.IsDevice(saved) && TextFile.ReadLines(saved) is { } old && !IsTag(string.Join('\n', old)))
+        {
+            throw new TransferException(
+                TransferErrorCode.WriteError,
+                $"'{saved}' holds something other than an ETag, so it is left as it is. Name another file, or delete it.");
         }
 
         if (options.EtagCompareFile is not { } path)
@@ -33,5 +41,11 @@ internal static class EtagFiles
     }
 
     public static void Write(string path, string? wireEtag) =>
-        AtomicFile.Write(path, Encoding.Latin1.GetBytes(wireEtag is null or "" ? "" : wireEtag + "\n"));
+        AtomicFile.Write(path, Encoding.Latin1.GetBytes(wireEtag is null or "" || !IsTag(wireEtag) ? "" : wireEtag + "\n"));
+
+    private static bool IsTag(string text) => Tag().IsMatch(text.Trim());
+
+    // Some servers leave out the quotes.
+    [GeneratedRegex("""^(?:(?:[Ww]/)?"[^"\n\0]*"[\w;=-]*|[^\s\0"{\[<]{0,256})$""")]
+    private static partial Regex Tag();
 }
