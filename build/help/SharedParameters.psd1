@@ -40,7 +40,7 @@
     MaximumRedirection       = 'How many redirects to follow; the default is 50. One more is an error, whose Result is that answer. With 0 and -SkipHttpErrorCheck, the redirect itself is the result.'
     AllowInsecureRedirect    = 'Follows a redirect from HTTPS to HTTP.'
     SkipHttpErrorCheck       = 'Treats a status of 400 or more as a result, not an error.'
-    MaximumRetryCount        = 'How often to try again after a transient fault: a timeout, a name that did not resolve, the statuses 408, 429, 500, 502, 503 and 504, or a broken connection (but not that of a POST or PATCH). A download continues from the bytes it has.'
+    MaximumRetryCount        = 'How often to try again after a transient fault: a timeout, a name that did not resolve, the statuses 408, 429, 500, 502, 503 and 504, or a broken connection. A POST or PATCH is retried only if it was never sent or was turned down, so not after a timeout, a broken connection, 502 or 504. A download continues from the bytes it has.'
     RetryIntervalSec         = 'The wait between tries. By default it starts at one second and doubles. Retry-After comes first.'
     TimeoutSec               = 'Sets -ConnectionTimeoutSeconds and, for a transfer, -OperationTimeoutSeconds, so that it also ends the wait for an answer.'
     OperationTimeoutSeconds  = 'How long the server may stay silent; the default is 120. Zero sets no limit.'

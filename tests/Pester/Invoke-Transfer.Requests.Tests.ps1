@@ -97,6 +97,17 @@ Describe 'Requests' {
         $story | Should -Not -Match s3cret
     }
 
+    It 'finds the IPFS gateway under an IPFS_PATH that is relative to $PWD' {
+        $null = New-Item TestDrive:/ipfs/gateway -Value "$http/echo" -Force
+        Push-Location TestDrive:/
+        $env:IPFS_PATH = 'ipfs'
+        try { (Invoke-Transfer ipfs://cid -SkipHttpErrorCheck).EffectiveUri | Should -Be "$http/echo/ipfs/cid" }
+        finally {
+            $env:IPFS_PATH = $null
+            Pop-Location
+        }
+    }
+
     It 'under -WhatIf reads, but neither sends nor saves' {
         (Invoke-Transfer $http -WhatIf).StatusCode | Should -Be 200
         $scripted = [PSTransfer.TestServers.ScriptedServer]::new('')

@@ -11,16 +11,17 @@ internal static class CurlDefaults
     public static readonly string[] Habits =
     [
         "Limits.StallSeconds", "Redirect.AllowInsecure", "Redirect.KeepCookies", "Redirect.KeepMethod", "RequireResume",
-        "Http.AllowUncleanClose", "Retry.OnBrokenConnection", "Route.UseSystemProxy",
+        "Http.AllowUncleanClose", "Retry.OnBrokenConnection", "Retry.OnAnyMethod", "Route.UseSystemProxy",
     ];
 
     public static TransferRequest Request() => new()
     {
         DefaultScheme = "http",
         RequireResume = true,
+        Conventions = new() { AcceptsStatusesBelow400 = true, QueryCompletesUploadUrl = true },
         Http = { OnError = HttpErrorAction.Ignore, Decompress = false, AllowUncleanClose = true },
         Redirect = { Follow = false, AllowInsecure = true, KeepMethod = true, KeepCookies = false },
-        Retry = { OnBrokenConnection = false },
+        Retry = { OnBrokenConnection = false, OnAnyMethod = true },
         Limits = { StallSeconds = 0 },
         Route = { ConnectionTimeoutSeconds = ConnectSeconds, UseSystemProxy = false },
     };

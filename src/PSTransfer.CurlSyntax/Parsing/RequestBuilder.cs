@@ -63,7 +63,7 @@ internal static partial class RequestBuilder
         var request = operation.Request;
         if (operation.UserAgent is { } agent)
         {
-            var header = new RequestHeader("User-Agent", agent == "" ? null : agent.TrimStart(' '));
+            var header = new RequestHeader("User-Agent", agent == "" ? null : agent.TrimStart(' ')) { TakesDefaultsPlace = true };
             request.Headers = request.Headers.WithDefault(header);
             if (request.Route.ProxyTunnel)
             {

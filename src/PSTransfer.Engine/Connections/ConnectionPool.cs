@@ -27,7 +27,10 @@ internal sealed class ConnectionPool
 
     /// <summary>Lends a connection, opening one if none is free. Give it back with <see cref="Release"/>.</summary>
     /// <param name="mayMultiplex">Waits for a connection that is being opened, in case it can be shared.</param>
-    public async ValueTask<(T Connection, bool IsReused)> RentAsync<T>(string key, Func<Task<T>> open, bool mayMultiplex, CancellationToken cancel)
+    /// <param name="longestIdle">Closes connections that have been idle for longer.</param>
+    /// <param name="anonymousKey">The key of connections that nobody has logged in. One that is taken from there stays with this key.</param>
+    public async ValueTask<(T Connection, bool IsReused)> RentAsync<T>(
+        string key, Func<Task<T>> open, bool mayMultiplex, CancellationToken cancel, TimeSpan? longestIdle = null, string? anonymousKey = null)
         where T : IPooledConnection
     {
         TaskCompletionSource? opening = null;
@@ -36,9 +39,10 @@ internal sealed class ConnectionPool
             Task? awaited;
             lock (_entries)
             {
-                if (Take(key) is { } free)
+                if ((Take(key, longestIdle) ?? (anonymousKey is null ? null : Take(anonymousKey, longestIdle))) is { } free)
                 {
-                    return ((T)free, true);
+                    free.Key = key;
+                    return ((T)free.Connection, true);
                 }
 
                 if (!mayWait || !_opening.TryGetValue(key, out awaited))
@@ -102,18 +106,19 @@ internal sealed class ConnectionPool
         }
     }
 
-    private IPooledConnection? Take(string key)
+    private Entry? Take(string key, TimeSpan? longestIdle)
     {
         for (var index = _entries.Count - 1; index >= 0; index--)
         {
             var entry = _entries[index];
             if (!entry.IsRetired && (entry.Users == 0 || entry.Connection.IsMultiplexed) && entry.Key == key)
             {
-                entry.IsRetired = Since(entry.Opened) > AgeLimit || !entry.Connection.IsUsable;
+                var isStale = entry.Users == 0 && Since(entry.LastUsed) > longestIdle;
+                entry.IsRetired = isStale || Since(entry.Opened) > AgeLimit || !entry.Connection.IsUsable;
                 if (!entry.IsRetired)
                 {
                     entry.Users++;
-                    return entry.Connection;
+                    return entry;
                 }
             }
         }
@@ -153,7 +158,7 @@ internal sealed class ConnectionPool
 
     private sealed class Entry(string key, IPooledConnection connection)
     {
-        public string Key => key;
+        public string Key { get; set; } = key;
 
         public IPooledConnection Connection => connection;
 

@@ -44,7 +44,7 @@ internal sealed class Connector(Route route, TransferLog log)
         var target = route.Redirect(url);
         var connection = route.ProxyFor(url) switch
         {
-            null => await DialAsync(target, TransferErrorCode.CouldNotResolveHost, cancel),
+            null => await DialAsync(target, route.UnixSocket, TransferErrorCode.CouldNotResolveHost, cancel),
             { IsSocks: true } socks => await OpenThroughSocksAsync(socks, target, cancel),
             var proxy => await new HttpTunnel(this, proxy, log).OpenAsync(url, target, cancel),
         };
@@ -58,7 +58,7 @@ internal sealed class Connector(Route route, TransferLog log)
     {
         var connection = route.PreProxy is { } socks
             ? await OpenThroughSocksAsync(socks, proxy.Url, cancel)
-            : await DialAsync(proxy.Url, TransferErrorCode.CouldNotResolveProxy, cancel);
+            : await DialAsync(proxy.Url, null, TransferErrorCode.CouldNotResolveProxy, cancel);
         return proxy.Url.Scheme != "https" ? connection : await LayerAsync(connection, async () =>
         {
             var remedy = new RemedyTarget(url.ToString(), route.Options, IsProxy: true) { ProxyUrl = proxy.ToString(), OriginTls = route.OriginTls };
@@ -102,18 +102,18 @@ internal sealed class Connector(Route route, TransferLog log)
 
     private async Task<Connection> OpenThroughSocksAsync(Proxy socks, TransferUrl target, CancellationToken cancel)
     {
-        var connection = await DialAsync(socks.Url, TransferErrorCode.CouldNotResolveProxy, cancel);
+        var connection = await DialAsync(socks.Url, socks.UnixSocket, TransferErrorCode.CouldNotResolveProxy, cancel);
         return await LayerAsync(connection, () => new SocksHandshake(connection.Stream, socks, new Resolver(route, log), log).RunAsync(target, cancel));
     }
 
-    private async Task<Connection> DialAsync(TransferUrl target, TransferErrorCode unresolved, CancellationToken cancel)
+    private async Task<Connection> DialAsync(TransferUrl target, EndPoint? unixSocket, TransferErrorCode unresolved, CancellationToken cancel)
     {
         var started = Stopwatch.GetTimestamp();
-        EndPoint[] endPoints = route.UnixSocket is { } unixSocket
+        EndPoint[] endPoints = unixSocket is not null
             ? [unixSocket]
             : Array.ConvertAll(await new Resolver(route, log).ResolveAsync(target, unresolved, cancel), address => new IPEndPoint(address, target.Port));
         var dns = Stopwatch.GetElapsedTime(started);
-        var name = route.UnixSocket?.ToString()
+        var name = unixSocket?.ToString()
             ?? $"{(unresolved == TransferErrorCode.CouldNotResolveProxy ? "the proxy " : "")}{target.HostAndPort}";
         var socket = await new Dialer(route.Options, log).ConnectAsync(name, endPoints, cancel);
         return new Connection(socket) { Timing = new() { Dns = dns, Connect = Stopwatch.GetElapsedTime(started) - dns } };

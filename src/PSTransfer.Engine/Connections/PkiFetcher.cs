@@ -17,6 +17,7 @@ internal static class PkiFetcher
             Uri = url.AbsoluteUri,
             Body = ocspRequest is null ? null : new() { Bytes = ocspRequest, ContentType = "application/ocsp-request" },
             Redirect = new() { Maximum = 3, KeepPostOn = [301, 302] },
+            Retry = new() { OnAnyMethod = true },
             Limits = new() { MaximumSize = MaximumSize, TimeoutSeconds = TimeoutSeconds, Schemes = ["http"] },
 
             // Proxies and names carry over; what leads to the one server does not.

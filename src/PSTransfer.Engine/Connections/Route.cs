@@ -28,7 +28,7 @@ internal sealed class Route
             throw new TransferException(TransferErrorCode.CouldNotResolveProxy, $"The pre-proxy {PreProxy} is not a SOCKS proxy.");
         }
 
-        UnixSocket = UnixSocketOf(options);
+        UnixSocket = UnixSocketAt(options.UnixSocket ?? (options.AbstractUnixSocket is { } name ? '\0' + name : null));
         HAProxyClient = options.HAProxyClientAddress is not { } client ? null
             : IPAddress.TryParse(client, out var address) ? address
             : throw new TransferException(TransferErrorCode.BadArgument, $"The HAProxy client address '{client}' is not an IP address.");
@@ -103,9 +103,8 @@ internal sealed class Route
         return $"{destination}\n{_key}\n{proxy.Key} {Options.ProxyAuthentication} {Options.ProxyServiceName} {tls}\n{headers}";
     }
 
-    private static UnixDomainSocketEndPoint? UnixSocketOf(RouteOptions options)
+    public static UnixDomainSocketEndPoint? UnixSocketAt(string? path)
     {
-        var path = options.UnixSocket ?? (options.AbstractUnixSocket is { } name ? '\0' + name : null);
         try
         {
             return path is null ? null : new UnixDomainSocketEndPoint(path);

@@ -19,6 +19,9 @@ internal sealed class SocketStream(Socket socket) : AsyncStream
     private byte[] _buffer = new byte[8 * 1024];
     private int _start;
     private int _end;
+    private TcpCounters? _atClose;
+
+    public TcpCounters? Counters => _atClose ?? TcpCounters.Of(socket);
 
     /// <summary>An idle connection that has something to read has been closed, or is out of step.</summary>
     public bool IsQuiet => _start == _end && !socket.SafeHandle.IsClosed && !socket.Poll(0, SelectMode.SelectRead);
@@ -60,6 +63,7 @@ internal sealed class SocketStream(Socket socket) : AsyncStream
 
     protected override void Dispose(bool disposing)
     {
+        _atClose = Counters;
         _network.Dispose();
         base.Dispose(disposing);
     }

@@ -34,9 +34,9 @@ internal sealed class HeaderList : List<(string Name, string Value)>
     public HeaderDictionary ByName()
     {
         var byName = new HeaderDictionary();
-        foreach (var (name, value) in this)
+        foreach (var values in this.ToLookup(header => header.Name, header => WireText.ToText(header.Value), byName.Comparer))
         {
-            byName[name] = [.. byName.GetValueOrDefault(name) ?? [], WireText.ToText(value)];
+            byName[values.Key] = [.. values];
         }
 
         return byName;

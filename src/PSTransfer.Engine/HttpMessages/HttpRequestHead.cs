@@ -21,10 +21,13 @@ internal sealed class HttpRequestHead(string method, string target, IReadOnlyLis
 
     public void AddDefault(string name, string? value)
     {
-        if (Given(name) is null)
+        var text = Given(name) switch
         {
-            Add(name, value is null ? null : WireText.FromText(value));
-        }
+            null => value,
+            { TakesDefaultsPlace: true } replacement => replacement.Value,
+            _ => null,
+        };
+        Add(name, text is null ? null : WireText.FromText(text));
     }
 
     public void Add(string name, string? wireValue)
@@ -47,7 +50,10 @@ internal sealed class HttpRequestHead(string method, string target, IReadOnlyLis
     {
         foreach (var header in given.Where(header => header.Value is not null && except?.Invoke(header.Name) != true))
         {
-            Add(WireText.FromText(header.Name), WireText.FromText(header.Value!));
+            if (!header.TakesDefaultsPlace || Headers[header.Name] is null)
+            {
+                Add(WireText.FromText(header.Name), WireText.FromText(header.Value!));
+            }
         }
     }
 

@@ -10,6 +10,9 @@ internal sealed record HttpResponseHead(Version Version, int Status, string Reas
 {
     public bool IsInterim => Status is >= 100 and < 200 and not 101;
 
+    /// <summary>Whether the stream ended before the blank line.</summary>
+    public bool IsCut => Raw is not ("" or [.., '\n', '\n'] or [.., '\n', '\r', '\n']);
+
     /// <summary>HTTP/2 has no reason phrases, so the standard one stands in.</summary>
     public string Description
     {

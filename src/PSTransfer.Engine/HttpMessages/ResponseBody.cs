@@ -15,7 +15,7 @@ internal abstract class ResponseBody : AsyncStream
     /// <summary>Whether the framing was read to its end, which leaves the connection ready for another request.</summary>
     public abstract bool IsComplete { get; }
 
-    /// <summary>As they were sent, once the body has been read.</summary>
+    /// <summary>Each line ends in CRLF. There are none until the body has been read.</summary>
     public virtual string Trailers => "";
 
     public virtual bool EndsByClosing => false;
@@ -27,7 +27,7 @@ internal abstract class ResponseBody : AsyncStream
     {
         if (head.Raw is [.., not '\n'])
         {
-            throw new TransferException(TransferErrorCode.PartialFile, "The server closed the connection in the middle of its headers.");
+            throw ResponseHeadReader.CutShort();
         }
 
         var codings = head.Headers.Items("Transfer-Encoding");
@@ -99,12 +99,7 @@ internal abstract class ResponseBody : AsyncStream
 
         public override bool IsComplete => _hasEnded;
 
-        public override string Trailers => keepFraming ? "" : _trailers.ToString() switch
-        {
-            [.. var lines, '\r', '\n'] => lines,
-            [.. var lines, '\n'] => lines,
-            var unfinished => unfinished,
-        };
+        public override string Trailers => keepFraming || !_hasEnded ? "" : _trailers.ToString().Replace("\r\n", "\n")[..^1].Replace("\n", "\r\n");
 
         public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
         {

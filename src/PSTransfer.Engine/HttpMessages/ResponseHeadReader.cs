@@ -5,10 +5,14 @@ using PSTransfer.Engine.Streams;
 
 namespace PSTransfer.Engine.HttpMessages;
 
-/// <summary>Reads an HTTP/1 response head (RFC 9112) as leniently as curl: bare line feeds, folded lines and a missing end are taken.</summary>
+/// <summary>Reads an HTTP/1 response head (RFC 9112) as leniently as curl: bare line feeds and folded lines are taken.</summary>
 internal static class ResponseHeadReader
 {
     public const int MaximumHeadLength = 300 * 1024;
+    public const int MostInterimAnswers = 100;
+
+    public static TransferException CutShort() =>
+        new(TransferErrorCode.PartialFile, "The server closed the connection in the middle of its headers.");
 
     /// <summary>Null if the stream ends before its first byte.</summary>
     public static async ValueTask<HttpResponseHead?> ReadAsync(LineStream stream, bool allowHttp09, CancellationToken cancel)

@@ -7,6 +7,8 @@ namespace PSTransfer.Engine.Sessions;
 /// <summary>Other places at which an HTTPS origin said it can be reached (RFC 7838). They must still show the origin's certificate.</summary>
 internal sealed class AltSvcCache
 {
+    private const int MostForOneOrigin = 16;
+
     private readonly List<Entry> _entries = [];
 
     /// <summary>Where to connect for a URL, over TCP.</summary>
@@ -27,7 +29,7 @@ internal sealed class AltSvcCache
     public void Learn(TransferUrl url, Version version, IEnumerable<string> headers)
     {
         var offers = headers.SelectMany(header => HeaderParameters.Split(header, ',')).ToList();
-        var entries = offers.Select(offer => Parse(offer, url, $"h{version.Major}")).OfType<Entry>().ToList();
+        var entries = offers.Select(offer => Parse(offer, url, $"h{version.Major}")).OfType<Entry>().Take(MostForOneOrigin).ToList();
         if (entries.Count > 0 || offers.Exists(offer => HeaderList.Is(offer, "clear")))
         {
             lock (_entries)

@@ -7,6 +7,8 @@ namespace PSTransfer.Engine.Sessions;
 /// <summary>The hosts that asked to be reached only over HTTPS (RFC 6797).</summary>
 internal sealed class HstsCache
 {
+    private const int LongestName = 253;
+
     private readonly ConcurrentDictionary<string, (bool IncludesSubdomains, DateTimeOffset Expires)> _hosts = new(StringComparer.OrdinalIgnoreCase);
 
     /// <summary>The HTTPS form of a URL, if its host asked for that.</summary>
@@ -17,11 +19,13 @@ internal sealed class HstsCache
             return null;
         }
 
-        var labels = url.Host.TrimEnd('.').Split('.');
-        for (var dropped = 0; dropped < labels.Length; dropped++)
+        var host = url.Host.TrimEnd('.');
+
+        // DNS has no longer name, and so the steps are few however long the host is.
+        for (var start = Math.Max(0, host.Length - LongestName); start < host.Length; start++)
         {
-            if (_hosts.TryGetValue(string.Join('.', labels[dropped..]), out var entry)
-                && entry.Expires > DateTimeOffset.UtcNow && (dropped == 0 || entry.IncludesSubdomains))
+            if ((start == 0 || host[start - 1] == '.') && _hosts.TryGetValue(host[start..], out var entry)
+                && entry.Expires > DateTimeOffset.UtcNow && (start == 0 || entry.IncludesSubdomains))
             {
                 log.Info($"Switching to HTTPS, as {url.Host} asked through HSTS");
                 return url with { Scheme = "https", ExplicitPort = url.ExplicitPort == 80 ? null : url.ExplicitPort };

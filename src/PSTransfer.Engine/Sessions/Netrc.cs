@@ -56,8 +56,8 @@ internal sealed class Netrc
     }
 
     /// <summary>The first entry for the host, else the default one. A known user name narrows the choice.</summary>
-    public Login? Find(string host, string? user) => _entries
-        .Where(entry => entry.Host is null || entry.Host.Equals(host, StringComparison.OrdinalIgnoreCase))
+    public Login? Find(string host, string? user, bool mayUseDefault = true) => _entries
+        .Where(entry => entry.Host?.Equals(host, StringComparison.OrdinalIgnoreCase) ?? mayUseDefault)
         .OrderBy(entry => entry.Host is null)
         .Where(entry => (entry.User ?? entry.Password) is not null && (string.IsNullOrEmpty(user) || (entry.User ?? user) == user))
         .Select(entry => new Login(entry.User ?? user ?? "", entry.Password ?? ""))

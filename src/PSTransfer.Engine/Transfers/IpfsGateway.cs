@@ -6,9 +6,10 @@ namespace PSTransfer.Engine.Transfers;
 /// <summary>An ipfs or ipns URL is a path on an HTTP gateway. As in curl, there is no default gateway.</summary>
 internal static class IpfsGateway
 {
-    public static TransferUrl Rewrite(TransferUrl url, string? given)
+    public static TransferUrl Rewrite(TransferUrl url, TransferRequest request)
     {
-        var text = given ?? Environment.GetEnvironmentVariable("IPFS_GATEWAY") ?? FromFile() ?? throw new TransferException(
+        var given = request.Http.IpfsGateway;
+        var text = given ?? Environment.GetEnvironmentVariable("IPFS_GATEWAY") ?? FromFile(request.IpfsFolder) ?? throw new TransferException(
             TransferErrorCode.CouldNotReadFile, "No IPFS gateway is known. Give one, set IPFS_GATEWAY, or write it into ~/.ipfs/gateway.");
 
         TransferUrl gateway;
@@ -28,9 +29,9 @@ internal static class IpfsGateway
                 TransferErrorCode.MalformedUrl, $"The IPFS gateway '{UrlText.WithoutSecrets(text)}' needs a scheme, and no query.");
     }
 
-    private static string? FromFile()
+    private static string? FromFile(string? folder)
     {
-        var folder = Environment.GetEnvironmentVariable("IPFS_PATH") ?? Path.Combine(TextFile.Home, ".ipfs");
+        folder ??= Environment.GetEnvironmentVariable("IPFS_PATH") ?? Path.Combine(TextFile.Home, ".ipfs");
         return TextFile.ReadLines(Path.Combine(folder, "gateway"))?.FirstOrDefault()?.Trim() is { Length: > 0 } line ? line : null;
     }
 }

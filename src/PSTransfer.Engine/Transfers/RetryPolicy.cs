@@ -27,6 +27,7 @@ internal static class RetryPolicy
     private static bool IsWorthRetrying(RetryOptions options, TransferResult result, TransferException? failure) => failure?.Code switch
     {
         not null when options.OnAllErrors => true,
+        _ when result.Wire.MayHaveActed && !options.OnAllErrors => false,
         null or HttpError => result.HttpVersion is not null && result.StatusCode is 408 or 429 or 500 or 502 or 503 or 504 or 522 or 524,
 
         // A mail that was sent whole may have been delivered, and one that was refused for good stays so.
@@ -38,9 +39,10 @@ internal static class RetryPolicy
         // Nothing has been asked yet when a proxy's, TLS's or SSH's handshake is cut.
         ProxyHandshakeFailed or TlsHandshakeFailed or InvalidUsage when IsCut(failure.GetBaseException()) => options.OnBrokenConnection,
 
-        // Where nothing came back, a POST may have been acted on.
+        // A mail that was sent whole counts as a POST.
         PartialFile or EmptyReply or SendError or ReceiveError or Http2StreamError =>
-            options.OnBrokenConnection && result.Wire.Method is not ("POST" or "PATCH") && result.Wire.ConnectStatusCode < 300,
+            options.OnBrokenConnection && (options.OnAnyMethod || result.Wire.Method is not ("POST" or "PATCH"))
+            && result.Wire.ConnectStatusCode < 300,
 
         // In FTP and SMTP, a reply in the 400s means "try again later".
         _ => result is { HttpVersion: null, StatusCode: >= 400 and < 500, EffectiveUri.Scheme: "ftp" or "ftps" or "smtp" or "smtps" },

@@ -39,6 +39,9 @@ internal sealed class Transfer : IDisposable
 
     public TransferUrl FirstUrl { get; }
 
+    /// <summary>The first URL as HSTS left it, which is where the given credentials belong.</summary>
+    public TransferUrl Origin { get => field ?? FirstUrl; private set; }
+
     /// <summary>Where the transfer is now, after any redirects.</summary>
     public TransferUrl Url { get; private set; }
 
@@ -75,12 +78,18 @@ internal sealed class Transfer : IDisposable
         {
             Result.Wire.ConnectStatusCode = reply.Status;
             Result.Wire.HeaderBytes += Request.Route.SuppressConnectHeaders ? reply.Raw.Length : 0;
-            return Request.Route.SuppressConnectHeaders ? default : WriteHeadAsync(reply.Raw);
+
+            // In front of a mail or an FTP file, the proxy's answer would pass for its content.
+            var hasHeads = Url.Scheme is "http" or "https" or "ws" or "wss" or "rtsp";
+            return Request.Route.SuppressConnectHeaders ? default : WriteHeadAsync(reply.Raw, mayInclude: hasHeads);
         },
     };
 
     /// <summary>Whether what the user gave for the first URL may go to the present one (rule: credentials stay with their origin).</summary>
-    public bool IsAtTrustedOrigin => Request.Redirect.TrustAllHosts || Url.IsSameOrigin(FirstUrl);
+    public bool IsAtTrustedOrigin => Request.Redirect.TrustAllHosts || Url.IsSameOrigin(Origin);
+
+    /// <summary>Whether a redirect has led from TLS to plain HTTP, where no secret follows unless all hosts are trusted.</summary>
+    public bool IsDowngraded => !IsAtTrustedOrigin && Url.Scheme == "http" && Schemes.Find(Origin.Scheme)!.StartsWithTls;
 
     /// <summary>Never, IfOffered or Required: whether to upgrade a connection that starts in the clear.</summary>
     public StartTlsMode StartTls => Request.UseTls switch
@@ -113,6 +122,7 @@ internal sealed class Transfer : IDisposable
         try
         {
             MoveTo(Url);
+            Origin = Url;
             Applicability.Require(Request, Scheme);
             await (ForwardingProxy is null ? Scheme : Schemes.Find("http")!).Protocol(this).RunAsync();
             return null;
@@ -222,7 +232,7 @@ internal sealed class Transfer : IDisposable
     }
 
     /// <summary>Passes a protocol's own text to those who asked for it, as curl's --dump-header and --include do.</summary>
-    public async ValueTask WriteHeadAsync(string wire)
+    public async ValueTask WriteHeadAsync(string wire, bool mayInclude = true)
     {
         Result.Wire.HeaderBytes += wire.Length;
         if (wire.Length > 0 && Request.Output.HeaderStream is { } stream)
@@ -230,7 +240,7 @@ internal sealed class Transfer : IDisposable
             await StreamSink.WriteAsync(stream, Encoding.Latin1.GetBytes(wire), Cancel);
         }
 
-        if (wire.Length > 0 && Request.Output.IncludeHeaders)
+        if (wire.Length > 0 && mayInclude && Request.Output.IncludeHeaders)
         {
             await Sink.WriteAsync(Encoding.Latin1.GetBytes(wire), Cancel);
         }

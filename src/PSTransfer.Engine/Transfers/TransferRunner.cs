@@ -77,14 +77,15 @@ internal sealed class TransferRunner(SessionState? session = null)
     public static TransferUrl FirstUrl(TransferRequest request)
     {
         var url = TransferUrl.Parse(request.Uri, request.DefaultScheme, request.Http.PathAsIs);
-        url = url.Scheme is "ipfs" or "ipns" ? IpfsGateway.Rewrite(url, request.Http.IpfsGateway) : url;
+        var isComplete = request.Conventions.QueryCompletesUploadUrl && url.Query is not null;
+        url = url.Scheme is "ipfs" or "ipns" ? IpfsGateway.Rewrite(url, request) : url;
         if (request.Query is { Length: > 0 } fields)
         {
             url = url.Follow(WireText.FromText(url.Query is null or "" ? $"?{fields}" : $"?{url.Query}&{fields}"), keepDots: true);
         }
 
         var isMessage = request.Conventions.SendsAnyBody && Schemes.Find(url.Scheme)?.Can(Abilities.Messages) == true;
-        return request is { Recurse: false, Body: { IsUpload: true, Path: { } file } } && !isMessage && url.Path.EndsWith('/')
+        return request is { Recurse: false, Body: { IsUpload: true, Path: { } file } } && !isMessage && !isComplete && url.Path.EndsWith('/')
             ? url with { Path = url.Path + Uri.EscapeDataString(Path.GetFileName(file)) }
             : url;
     }

@@ -66,7 +66,7 @@ internal sealed record TransferUrl
             ['/', ..] => root + location,
             ['?', ..] => root + Path + location,
             [] or ['#', ..] => root + PathAndQuery + location,
-            _ => root + Path[..(Path.LastIndexOf('/') + 1)] + location,
+            _ => root + Beside(location),
         };
         return Parse(WireText.ToText(absolute), Scheme, keepDots);
     }
@@ -90,6 +90,19 @@ internal sealed record TransferUrl
 
     /// <summary>Fit to show.</summary>
     public override string ToString() => Query is null ? Address : UrlText.MaskQuery(Address);
+
+    // The leading dots of a relative reference are resolved here, so that they count even where the path is otherwise kept as it is.
+    private string Beside(string relative)
+    {
+        var folder = Path.AsSpan(0, Path.LastIndexOf('/'));
+        var rest = relative.AsSpan(relative.StartsWith("./", StringComparison.Ordinal) ? "./".Length : 0);
+        for (; rest.StartsWith("../"); rest = rest["../".Length..])
+        {
+            folder = folder[..Math.Max(0, folder.LastIndexOf('/'))];
+        }
+
+        return $"{folder}/{rest}";
+    }
 
     private string Origin(string? userInfo)
     {

@@ -10,6 +10,7 @@ namespace PSTransfer.Engine.Urls;
 internal static class UrlParser
 {
     private const int MaximumLength = 1024 * 1024;
+    private const int LongestHost = 1024;
     private const string NotInHostNames = " /:#?!@{}[]\\$'\"^`*<>=;,+&()%|";
 
     public static TransferUrl Parse(string text, string defaultScheme, bool keepDots)
@@ -121,7 +122,7 @@ internal static class UrlParser
     {
         var host = Uri.UnescapeDataString(written);
         Require(host.Length > 0, "it has no host");
-        Require(host.Length <= ushort.MaxValue, "its host is too long");
+        Require(host.Length <= LongestHost, $"its host is longer than {LongestHost} characters");
         if (!Ascii.IsValid(host))
         {
             try

@@ -1,8 +1,7 @@
 namespace PSTransfer;
 
 /// <summary>
-/// How a request is read, where front ends must differ and no public option has a say. With all of them off, a protocol sends
-/// just what was asked for and passes on just what came.
+/// How a request is read, where front ends must differ and no public option has a say. Each front end switches on those that it needs.
 /// </summary>
 internal sealed record Conventions
 {
@@ -24,6 +23,9 @@ internal sealed record Conventions
     /// <summary>Reading a message does not mark it as seen.</summary>
     public bool LeavesMailUnread { get; init; }
 
-    /// <summary>A given Cookie header and the jar's cookies go out as one header. Otherwise they go out as two.</summary>
-    public bool JoinsCookieHeaders { get; init; }
+    /// <summary>Any HTTP status below 400 is a success. Otherwise one that brings something else than was asked for is an error.</summary>
+    public bool AcceptsStatusesBelow400 { get; init; }
+
+    /// <summary>An upload's URL is complete if it has a query. Otherwise a path that ends in a slash still gets the file's name.</summary>
+    public bool QueryCompletesUploadUrl { get; init; }
 }

@@ -15,6 +15,9 @@ public sealed record RequestHeader
 
     internal bool IsSecret => Secrets.IsSecretHeader(Name, Value);
 
+    /// <summary>Goes where the default that it replaces would be. Otherwise it follows the defaults.</summary>
+    internal bool TakesDefaultsPlace { get; init; }
+
     internal bool IsNamed(string name) => Name.Equals(name, StringComparison.OrdinalIgnoreCase);
 
     public override string ToString() => Line;

@@ -13,6 +13,9 @@ public sealed record RetryOptions
     /// <summary>Retries when a connection is cut or reset. curl does not.</summary>
     public bool OnBrokenConnection { get; set; } = true;
 
+    /// <summary>Sends a request again though it is not idempotent and may have been acted on, as curl does.</summary>
+    public bool OnAnyMethod { get; set; }
+
     public bool OnConnectionRefused { get; set; }
 
     public bool OnAllErrors { get; set; }

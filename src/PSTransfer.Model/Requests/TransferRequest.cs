@@ -92,6 +92,12 @@ public sealed record TransferRequest
 
     internal Conventions Conventions { get; set; } = new();
 
+    /// <summary>The URL that the user gave, where <see cref="Uri"/> came from the document at that URL.</summary>
+    internal string? ListedBy { get; set; }
+
+    /// <summary>IPFS_PATH as a full path, where it was relative to the caller's folder.</summary>
+    internal string? IpfsFolder { get; set; }
+
     internal bool MustResume => RequireResume || ResumeFrom > 0;
 
     internal RequestHeader? FindHeader(string name) => Array.Find(Headers, header => header.IsNamed(name));
@@ -116,6 +122,7 @@ public sealed record TransferRequest
         Route = Route.WithPaths(resolve),
         Ssh = Ssh.WithPaths(resolve),
         Session = Session?.WithPaths(resolve),
+        IpfsFolder = Environment.GetEnvironmentVariable("IPFS_PATH") is { Length: > 0 } folder && !Path.IsPathRooted(folder) ? resolve(folder) : null,
     };
 
     public override string ToString() => UrlText.WithoutSecrets(Uri);

@@ -11,6 +11,9 @@ internal sealed class WireFacts
 
     public string? Method { get; set; }
 
+    /// <summary>Whether a request that must not be repeated has gone out, and was not turned down.</summary>
+    public bool MayHaveActed { get; set; }
+
     public string? Referer { get; set; }
 
     /// <summary>The proxy's answer to CONNECT.</summary>

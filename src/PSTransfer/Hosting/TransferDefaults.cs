@@ -11,6 +11,5 @@ internal static class TransferDefaults
         ConfirmsOutcome = true,
         GivesWholeAnswers = true,
         LeavesMailUnread = true,
-        JoinsCookieHeaders = true,
     };
 }

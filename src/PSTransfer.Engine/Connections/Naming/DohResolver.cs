@@ -13,6 +13,7 @@ internal static class DohResolver
             Uri = route.Options.DohUrl!,
             Headers = [new("Accept", "application/dns-message")],
             Redirect = new() { Follow = false },
+            Retry = new() { OnAnyMethod = true },
             Limits = new() { MaximumSize = ushort.MaxValue, Schemes = ["https"] },
             Tls = route.DohTls,
             Route = new() { Resolve = route.Options.Resolve, DnsServers = route.Options.DnsServers, Interface = route.Options.Interface, Proxy = "" },

@@ -69,15 +69,17 @@ internal sealed class HttpTunnel(Connector connector, Proxy proxy, TransferLog l
         request.Trace(log);
         await stream.WriteAsync(request.ToBytes(), cancel);
 
-        while (true)
+        for (var interim = 0; interim < ResponseHeadReader.MostInterimAnswers; interim++)
         {
             var reply = await ResponseHeadReader.ReadAsync(stream, allowHttp09: false, cancel) ?? throw new IOException("it closed the connection");
             reply.Trace(log);
             await (connector.OnTunnelReply?.Invoke(reply) ?? default);
             if (!reply.IsInterim)
             {
-                return reply;
+                return reply.IsCut && reply.Status < 300 ? throw new IOException("it closed the connection in the middle of its answer") : reply;
             }
         }
+
+        throw new IOException($"it sent {ResponseHeadReader.MostInterimAnswers} interim answers and no final one");
     }
 }

@@ -1,3 +1,4 @@
+using System.Net.Sockets;
 using PSTransfer.Engine.HttpMessages.Authentication;
 using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Urls;
@@ -8,7 +9,12 @@ internal sealed record Proxy(TransferUrl Url, Login? Login)
 {
     public bool IsSocks => Url.Scheme.StartsWith("socks", StringComparison.Ordinal);
 
+    /// <summary>As in curl, <c>socks5://localhost/path</c> names a Unix socket.</summary>
+    public UnixDomainSocketEndPoint? UnixSocket => SocketPath is { } path ? Route.UnixSocketAt(path) : null;
+
     public string Key => $"{this} {Login?.Key}";
+
+    private string? SocketPath => IsSocks && Url.IsSameHost("localhost") && Url.Path != "/" ? Uri.UnescapeDataString(Url.Path) : null;
 
     public static Proxy Parse(string text, string defaultScheme = "http")
     {
@@ -31,5 +37,5 @@ internal sealed record Proxy(TransferUrl Url, Login? Login)
     public Authenticator CreateAuthenticator(RouteOptions options, TransferLog log) =>
         new(options.ProxyAuthentication, new Identity(Url.Host, Login) { ServiceName = options.ProxyServiceName }, log);
 
-    public override string ToString() => $"{Url.Scheme}://{Url.HostAndPort}";
+    public override string ToString() => SocketPath is null ? $"{Url.Scheme}://{Url.HostAndPort}" : $"{Url.Scheme}://localhost{Url.Path}";
 }

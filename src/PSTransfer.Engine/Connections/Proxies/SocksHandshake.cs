@@ -20,11 +20,13 @@ internal sealed class SocksHandshake(Stream stream, Proxy proxy, Resolver resolv
     public async Task RunAsync(TransferUrl target, CancellationToken cancel)
     {
         log.Info($"Asking {proxy} for {target.HostAndPort}");
-        var addresses = proxy.Url.Scheme is "socks4a" or "socks5h"
-            ? target.HostAddress() is { } literal ? [literal] : []
-            : await resolver.ResolveAsync(target, TransferErrorCode.CouldNotResolveHost, cancel);
         try
         {
+            // A login that cannot be sent is reported before any name is looked up.
+            _ = Field(proxy.Login?.User ?? "", "user name");
+            var addresses = proxy.Url.Scheme is "socks4a" or "socks5h"
+                ? target.HostAddress() is { } literal ? [literal] : []
+                : await resolver.ResolveAsync(target, TransferErrorCode.CouldNotResolveHost, cancel);
             await (proxy.Url.Scheme is "socks5" or "socks5h"
                 ? Socks5Async(target, addresses.FirstOrDefault(), cancel)
                 : Socks4Async(target, addresses, cancel));

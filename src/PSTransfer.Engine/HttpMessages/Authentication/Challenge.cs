@@ -3,6 +3,8 @@ namespace PSTransfer.Engine.HttpMessages.Authentication;
 /// <summary>One offer in WWW-Authenticate or Proxy-Authenticate (RFC 9110, section 11.3).</summary>
 internal sealed record Challenge(string Scheme)
 {
+    private const int MostInOneAnswer = 32;
+
     /// <summary>The text right after the scheme, which for NTLM and Negotiate is a base64 message.</summary>
     public string Token { get; private init; } = "";
 
@@ -19,6 +21,10 @@ internal sealed record Challenge(string Scheme)
             if (parameter.StartsWith('='))
             {
                 parameter = item;
+            }
+            else if (challenges.Count == MostInOneAnswer)
+            {
+                break;
             }
             else
             {

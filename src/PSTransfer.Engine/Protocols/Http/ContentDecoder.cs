@@ -13,8 +13,10 @@ internal sealed class ContentDecoder(ResponseBody body, string[] codings, Transf
     private const int MostCodings = 5;
     private const long FreeOfSuspicion = 1024 * 1024 * 1024;
     private const int LargestRatio = 200;
+    private const int InnerAllowance = 4 * 1024 * 1024;
+    private const int LargestInnerRatio = 8;
 
-    private readonly CountingStream _encoded = new(body);
+    private readonly CountingStream _encoded = new(body, _ => { });
     private Stream? _decoded;
     private long _decodedLength;
 
@@ -75,7 +77,7 @@ internal sealed class ContentDecoder(ResponseBody body, string[] codings, Transf
         Stream stream = _encoded;
         for (var index = codings.Length - 1; index >= 0; index--)
         {
-            var source = new LineStream(stream);
+            var source = new LineStream(stream == _encoded ? stream : new CountingStream(stream, RequireYield));
             while (source.Buffered.Length < 2 && await source.FillAsync(cancel))
             {
             }
@@ -97,14 +99,24 @@ internal sealed class ContentDecoder(ResponseBody body, string[] codings, Transf
         return stream;
     }
 
-    private sealed class CountingStream(Stream inner) : AsyncStream
+    // No limit on the result would stop an outer coding that unpacks into gigabytes of empty blocks.
+    private void RequireYield(long innerLength)
+    {
+        if (innerLength > InnerAllowance + (LargestInnerRatio * _decodedLength))
+        {
+            throw new TransferException(
+                TransferErrorCode.BadContentEncoding, $"One of the body's encodings is more than {LargestInnerRatio} times the size of its content.");
+        }
+    }
+
+    private sealed class CountingStream(Stream inner, Action<long> check) : AsyncStream
     {
         public long Count { get; private set; }
 
         public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
         {
             var count = await inner.ReadAsync(buffer, cancellationToken);
-            Count += count;
+            check(Count += count);
             return count;
         }
     }

@@ -1,3 +1,4 @@
+using System.Net;
 using System.Text;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.HttpMessages;
@@ -9,7 +10,6 @@ namespace PSTransfer.Engine.Protocols.Http;
 /// <summary>HTTP/1, written here because curl's users expect heads sent and shown byte for byte, which SocketsHttpHandler does not allow.</summary>
 internal sealed class Http1Connection(Connection connection) : HttpConnection
 {
-    private const int MostInterimAnswers = 100;
     private const int LargestBodyInOneWrite = 16 * 1024;
 
     private readonly LineStream _stream = new(connection.Stream);
@@ -93,23 +93,28 @@ internal sealed class Http1Connection(Connection connection) : HttpConnection
             throw new UnansweredException(error);
         }
 
-        for (var interim = 0; interim < MostInterimAnswers; interim++)
+        for (var interim = 0; interim < ResponseHeadReader.MostInterimAnswers; interim++)
         {
             var head = await ResponseHeadReader.ReadAsync(_stream, transfer.Request.Http.AllowHttp09, transfer.Cancel)
                 ?? throw new TransferException(
                     TransferErrorCode.EmptyReply, $"{transfer.Url.HostAndPort} closed the connection without a final answer.");
-            head.Trace(transfer.Log);
-            transfer.NoteAnswer();
-            await transfer.WriteHeadAsync(head.Raw);
+            await ReportAsync(head, transfer);
+            if (head.IsCut && !transfer.Request.Http.AllowUncleanClose)
+            {
+                throw ResponseHeadReader.CutShort();
+            }
+
             if (!head.IsInterim)
             {
+                SpeaksHttp10 = head.Version == HttpVersion.Version10;
                 return head;
             }
 
             _ = head.Status == 100 && mayContinue?.TrySetResult() == true;
         }
 
-        throw new TransferException(TransferErrorCode.UnexpectedReply, $"The server sent {MostInterimAnswers} interim answers and no final one.");
+        throw new TransferException(
+            TransferErrorCode.UnexpectedReply, $"The server sent {ResponseHeadReader.MostInterimAnswers} interim answers and no final one.");
     }
 
     /// <summary>False if the peer or we broke off; the answer, or its absence, then says why. A local fault is thrown.</summary>
@@ -138,7 +143,8 @@ internal sealed class Http1Connection(Connection connection) : HttpConnection
                 await _stream.WriteAsync("0\r\n\r\n"u8.ToArray(), cancel);
             }
 
-            return true;
+            // Under a given Content-Length that is wrong, the server would take the next request's start for this one's end, or the reverse.
+            return isChunked || request.Head.Headers["Content-Length"] == $"{transfer.Result.UploadSize}";
 
             ValueTask Write(ReadOnlyMemory<byte> data)
             {

@@ -9,6 +9,9 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
 {
     private const int MostDeadConnections = 5;
 
+    // Servers commonly close after five idle seconds, and a request that cannot be repeated must not meet that moment.
+    private static readonly TimeSpan LongestSafeIdle = TimeSpan.FromSeconds(4);
+
     private readonly HttpOptions _options = transfer.Request.Http;
     private string? _key;
     private HttpResponse? _response;
@@ -17,6 +20,8 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
     private bool _hasQuicFailed;
 
     public HttpConnection? Connection { get; private set; }
+
+    private bool MayRepeat => Repetition.IsAllowed(hop.Method, transfer.Request.Retry);
 
     private bool NeedsHttp1 =>
         _options.Version is HttpVersionChoice.Http10 or HttpVersionChoice.Http11
@@ -46,13 +51,13 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
             try
             {
                 _isClean = false;
-                _response = await connection.SendAsync(request, transfer);
+                _response = await (MayRepeat ? connection.SendAsync(request, transfer) : SendOnceAsync(connection, request));
                 _hasServed = true;
                 return _response;
             }
             catch (UnansweredException silence) when (!transfer.Cancel.IsCancellationRequested)
             {
-                var mayBeStale = (_hasServed || silence.WasNeverSent) && dead < MostDeadConnections;
+                var mayBeStale = ((_hasServed && MayRepeat) || silence.WasNeverSent) && dead < MostDeadConnections;
                 var failure = mayBeStale ? null : connection.Connection?.Explain(silence.InnerException) ?? Describe(silence);
                 Release(keep: false);
                 transfer.Log.Info(failure is null ? "The connection had been closed, so another is used" : throw failure);
@@ -89,28 +94,66 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
         Release(keep: _isClean || (wasSentWhole && _response is { KeepsConnection: true, Body.IsComplete: true }));
     }
 
-    private TransferException Describe(UnansweredException silence) => silence.InnerException is { } cause && NetworkErrors.CodeOf(cause) is not null
-        ? new(TransferErrorCode.ReceiveError, $"{transfer.Url.HostAndPort} gave no answer: {NetworkErrors.Describe(cause)}.", cause)
-        : new(TransferErrorCode.EmptyReply, $"{transfer.Url.HostAndPort} closed the connection without an answer.");
+    /// <summary>Sends a request that must not be repeated, and keeps track of whether the server may have acted on it.</summary>
+    private async Task<HttpResponse> SendOnceAsync(HttpConnection connection, HttpRequest request)
+    {
+        var (wire, before) = (transfer.Result.Wire, connection.Connection?.Counters);
+        if (_hasServed && !connection.IsUsable)
+        {
+            throw new UnansweredException { WasNeverSent = true };
+        }
+
+        var earlier = wire.MayHaveActed;
+        wire.MayHaveActed = true;
+        try
+        {
+            var response = await connection.SendAsync(request, transfer);
+            wire.MayHaveActed = earlier || !Repetition.IsRefusal(response.Head.Status);
+            return response;
+        }
+        catch (UnansweredException silence) when (
+            silence.WasNeverSent || (_hasServed && connection.Connection?.ClosedBefore(before, silence.InnerException) == true))
+        {
+            wire.MayHaveActed = earlier;
+            throw new UnansweredException(silence.InnerException) { WasNeverSent = true };
+        }
+        catch (TransferException failure) when (failure.Code == TransferErrorCode.QuicConnectionFailed)
+        {
+            wire.MayHaveActed = earlier;
+            throw;
+        }
+    }
+
+    private TransferException Describe(UnansweredException silence)
+    {
+        TransferException failure = silence.InnerException is { } cause && NetworkErrors.CodeOf(cause) is not null
+            ? new(TransferErrorCode.ReceiveError, $"{transfer.Url.HostAndPort} gave no answer: {NetworkErrors.Describe(cause)}.", cause)
+            : new(TransferErrorCode.EmptyReply, $"{transfer.Url.HostAndPort} closed the connection without an answer.");
+        return MayRepeat || silence.WasNeverSent ? failure : Repetition.Withheld(failure, hop.Method);
+    }
 
     private async ValueTask<HttpConnection> HoldAsync(TransferUrl? alternative)
     {
         var framing = ChooseFraming();
-        var key = string.Join(
+        var place = string.Join(
             '\n',
             transfer.Connector.Route.KeyFor(transfer.Url, isForwarded: hop.Proxy is not null),
             alternative is null ? null : transfer.Connector.Route.KeyFor(alternative),
             transfer.Scheme.StartsWithTls ? transfer.Tls.Key : null,
-            hop.Server.ConnectionKey,
             (int)framing);
+        var key = hop.Server.ConnectionKey is { } login ? $"{place}\n{login}" : place;
         if (Connection is not null && key == _key)
         {
             return Connection;
         }
 
         Release(keep: _isClean);
+
+        // A login that still waits for a challenge can start on anybody's connection.
+        var anonymousKey = key == place || hop.Server.UsesConnection ? null : place;
+        var longestIdle = MayRepeat ? (TimeSpan?)null : LongestSafeIdle;
         (Connection, _hasServed) = await transfer.Progress.WithoutStallLimitAsync(() => ConnectionPool.Shared
-            .RentAsync(key, () => OpenAsync(framing, alternative), mayMultiplex: framing != Framing.Http1, transfer.Cancel)
+            .RentAsync(key, () => OpenAsync(framing, alternative), mayMultiplex: framing != Framing.Http1, transfer.Cancel, longestIdle, anonymousKey)
             .AsTask());
         (_key, _isClean, hop.Connection) = (key, true, Connection.Connection);
         if (Connection.Connection is { } streams)

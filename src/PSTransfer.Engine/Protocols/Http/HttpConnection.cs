@@ -6,6 +6,8 @@ namespace PSTransfer.Engine.Protocols.Http;
 
 internal abstract class HttpConnection : IPooledConnection
 {
+    private const int MostHeadBytes = 20 * ResponseHeadReader.MaximumHeadLength;
+
     /// <summary>Null under QUIC, whose socket is the runtime's.</summary>
     public abstract Connection? Connection { get; }
 
@@ -18,11 +20,25 @@ internal abstract class HttpConnection : IPooledConnection
 
     public bool IsLoggedInToProxy { get; set; }
 
+    /// <summary>Whether the last answer on this connection was in HTTP/1.0.</summary>
+    public bool SpeaksHttp10 { get; protected set; }
+
     /// <summary>Gives the final answer, whose body is still to be read.</summary>
     /// <exception cref="UnansweredException">The connection ended before any of an answer came.</exception>
     public abstract Task<HttpResponse> SendAsync(HttpRequest request, Transfer transfer);
 
     public abstract void Dispose();
+
+    /// <summary>Shows a head to those who asked for it. All the heads of a transfer have one limit together.</summary>
+    protected static ValueTask ReportAsync(HttpResponseHead head, Transfer transfer)
+    {
+        head.Trace(transfer.Log);
+        transfer.NoteAnswer();
+        return transfer.Result.Wire.HeaderBytes + head.Raw.Length <= MostHeadBytes
+            ? transfer.WriteHeadAsync(head.Raw)
+            : throw new TransferException(
+                TransferErrorCode.ReceiveError, $"The answers for {transfer.FirstUrl} have more than {MostHeadBytes / 1024} KiB of headers in all.");
+    }
 }
 
 /// <param name="KeepsConnection">Whether the connection can serve again, once the body has been read.</param>

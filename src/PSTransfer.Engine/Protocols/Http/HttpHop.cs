@@ -50,9 +50,13 @@ internal sealed class HttpHop : IDisposable
     /// <summary>Whether the last request left out its body, because it was only to draw a challenge.</summary>
     public bool IsProbe { get; set; }
 
-    public bool SentLogin { get; set; }
+    /// <summary>The headers of the last request.</summary>
+    public HeaderList Sent { get; set; } = [];
 
-    public bool SentExpect { get; set; }
+    public bool SentLogin => Sent["Authorization"] is not null;
+
+    /// <summary>Whether the last answer from this origin was in HTTP/1.0.</summary>
+    public bool KnowsHttp10 { get; set; }
 
     public bool ExpectFailed { get; private set; }
 
@@ -83,7 +87,7 @@ internal sealed class HttpHop : IDisposable
         if (previous?.IsSameOrigin(url) != true || login != Login)
         {
             Server?.Dispose();
-            (Login, KnowsPlainHttp2) = (login, false);
+            (Login, KnowsPlainHttp2, KnowsHttp10) = (login, false, false);
             Server = new Authenticator(request.Authentication.Schemes, IdentityAt(url), _transfer.Log);
         }
 
@@ -111,7 +115,8 @@ internal sealed class HttpHop : IDisposable
         head.Status == 101 && OffersUpgrade && head.Headers.Items("Upgrade").Contains("h2c") && (KnowsPlainHttp2 = true);
 
     /// <summary>RFC 9110, section 10.1.1: after a 417, ask again without the expectation.</summary>
-    public bool GiveUpOnExpect(HttpResponseHead head) => head.Status == 417 && SentExpect && !ExpectFailed && (ExpectFailed = true);
+    public bool GiveUpOnExpect(HttpResponseHead head) =>
+        head.Status == 417 && Sent["Expect"] is not null && !ExpectFailed && (ExpectFailed = true);
 
     /// <summary>Notes how the logins ended, on an answer that is no challenge to meet.</summary>
     public void Settle(HttpResponseHead head, HttpConnection connection, bool keepsConnection)

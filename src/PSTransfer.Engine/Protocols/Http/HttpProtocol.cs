@@ -22,6 +22,7 @@ internal sealed class HttpProtocol(Transfer transfer) : IProtocol
             {
                 var response = await channel.SendAsync();
                 Remember(hop, response.Head);
+                hop.KnowsHttp10 = channel.Connection!.SpeaksHttp10;
                 var next = await HandleAsync(hop, response, channel);
                 await channel.EndExchangeAsync(response, isLast: next == Next.Finish);
                 if (next == Next.Finish)
@@ -71,7 +72,8 @@ internal sealed class HttpProtocol(Transfer transfer) : IProtocol
             hop.KeepCookies(head.Headers.All("Set-Cookie"));
         }
 
-        if (url.Scheme == "https")
+        // RFC 6797, section 8.1: an impostor must not be able to switch HSTS off, nor to send later requests elsewhere.
+        if (url.Scheme == "https" && result.Tls is { IsVerified: true })
         {
             transfer.Session.Hsts?.Learn(url, head.Headers["Strict-Transport-Security"]);
             transfer.Session.AltSvc?.Learn(url, head.Version, head.Headers.All("Alt-Svc"));

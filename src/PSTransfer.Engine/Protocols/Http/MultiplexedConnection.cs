@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Diagnostics.CodeAnalysis;
 using System.Net;
 using System.Text;
@@ -12,6 +13,9 @@ namespace PSTransfer.Engine.Protocols.Http;
 internal abstract class MultiplexedConnection : HttpConnection
 {
     private static readonly string[] Http1Only = ["Connection", "Keep-Alive", "Proxy-Connection", "Transfer-Encoding", "Upgrade"];
+
+    // The handler keeps a body's headers apart from the rest, and only its questions about their encoding show the order in which they came.
+    private static readonly HttpRequestOptionsKey<ConcurrentQueue<string>> ArrivalOrder = new(nameof(ArrivalOrder));
 
     private readonly Version _version;
     private readonly HttpMessageInvoker _client;
@@ -35,7 +39,11 @@ internal abstract class MultiplexedConnection : HttpConnection
         MaxResponseHeadersLength = ResponseHeadReader.MaximumHeadLength / 1024,
         InitialHttp2StreamWindowSize = 1024 * 1024,
         RequestHeaderEncodingSelector = (_, _) => Encoding.Latin1,
-        ResponseHeaderEncodingSelector = (_, _) => Encoding.Latin1,
+        ResponseHeaderEncodingSelector = (name, request) =>
+        {
+            NamesReceivedFor(request).Enqueue(name);
+            return Encoding.Latin1;
+        },
     };
 
     private TransferErrorCode ConnectionError => _version.Major == 2 ? TransferErrorCode.Http2Error : TransferErrorCode.Http3Error;
@@ -58,9 +66,7 @@ internal abstract class MultiplexedConnection : HttpConnection
         var head = ToHead(message);
         var length = request.Head.Method == "HEAD" ? 0 : head.ContentLength;
         var body = new Body(this, message, await message.Content.ReadAsStreamAsync(transfer.Cancel), length);
-        head.Trace(transfer.Log);
-        transfer.NoteAnswer();
-        await transfer.WriteHeadAsync(head.Raw);
+        await ReportAsync(head, transfer);
         return new(head, body, KeepsConnection: true);
     }
 
@@ -68,6 +74,9 @@ internal abstract class MultiplexedConnection : HttpConnection
 
     /// <summary>The scheme, host and port to give the handler.</summary>
     protected virtual string OriginOf(TransferUrl url) => $"{url.Scheme}://{url.HostAndPort}";
+
+    private static ConcurrentQueue<string> NamesReceivedFor(HttpRequestMessage request) =>
+        request.Options.TryGetValue(ArrivalOrder, out var names) ? names : [];
 
     private Exception Explain(Exception error)
     {
@@ -105,6 +114,7 @@ internal abstract class MultiplexedConnection : HttpConnection
                 TransferErrorCode.BadArgument, $"'{request.Head.Method} {request.Url}' cannot be sent over HTTP/{_version.Major}.", error);
         }
 
+        message.Options.Set(ArrivalOrder, []);
         message.Content = request.Content is { } content ? new UploadContent(content, transfer) : null;
         foreach (var (name, value) in request.Head.Headers.Where(header => !Http1Only.Contains(header.Name, StringComparer.OrdinalIgnoreCase)))
         {
@@ -122,7 +132,14 @@ internal abstract class MultiplexedConnection : HttpConnection
     {
         var headers = new HeaderList();
         var raw = new StringBuilder($"HTTP/{_version.Major} {(int)message.StatusCode} \r\n", 512);
-        foreach (var (name, values) in message.Headers.NonValidated.Concat(message.Content.Headers.NonValidated))
+        var places = new Dictionary<string, int>(StringComparer.OrdinalIgnoreCase);
+        foreach (var name in NamesReceivedFor(message.RequestMessage!))
+        {
+            places.TryAdd(name, places.Count);
+        }
+
+        var all = message.Headers.NonValidated.Concat(message.Content.Headers.NonValidated);
+        foreach (var (name, values) in all.OrderBy(header => places.GetValueOrDefault(header.Key, int.MaxValue)))
         {
             foreach (var value in values)
             {

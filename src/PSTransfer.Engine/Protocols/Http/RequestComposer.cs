@@ -19,11 +19,15 @@ internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnec
     private readonly TransferRequest _request = transfer.Request;
     private readonly TransferUrl _url = transfer.Url;
 
+    // A peer that answers in HTTP/1.0 is asked so, unless a login needs HTTP/1.1 to keep the connection open.
+    private bool IsHttp10 => _request.Http.Version == HttpVersionChoice.Http10
+        || ((connection.SpeaksHttp10 || hop.KnowsHttp10) && !hop.Server.UsesConnection && hop.ProxyAuthenticator?.UsesConnection != true);
+
     public HttpRequest Compose(TransferUrl? alternative)
     {
         var given = GivenHeaders();
         var target = _request.Http.RequestTarget ?? (hop.Proxy is null ? _url.PathAndQuery : ProxyTarget());
-        var head = new HttpRequestHead(hop.Method, target, given) { IsHttp10 = _request.Http.Version == HttpVersionChoice.Http10 };
+        var head = new HttpRequestHead(hop.Method, target, given) { IsHttp10 = IsHttp10 };
         hop.IsProbe = transfer.Upload is not null && (hop.Server.IsProbing || hop.ProxyAuthenticator?.IsProbing == true);
 
         head.Add("Host", head.Given("Host") is { } host ? host.Value : _url.Scheme == "ftp" ? _url.HostAndPort : _url.Authority);
@@ -57,7 +61,7 @@ internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnec
         }
 
         (transfer.Result.Wire.Method, transfer.Result.Wire.Referer) = (hop.Method, head.Headers["Referer"]);
-        (hop.SentLogin, hop.SentExpect) = (head.Headers["Authorization"] is not null, head.Headers["Expect"] is not null);
+        hop.Sent = head.Headers;
         return new(_url, head, hop.IsProbe ? null : content);
     }
 
@@ -115,38 +119,37 @@ internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnec
     /// <summary>Tells whether it wrote the Connection header.</summary>
     private bool AddEncodings(HttpRequestHead head)
     {
+        var asksForTransferEncoding = _request.Http.TransferEncoding && head.Given("TE") is null;
+        if (asksForTransferEncoding)
+        {
+            head.Add("Connection", head.Given("Connection")?.Value is { Length: > 0 } wishes ? $"{wishes}, TE" : "TE");
+            head.Add("TE", "gzip");
+        }
+
         // A range counts encoded bytes, and cannot be decoded alone.
         var isWhole = head.Headers["Range"] is null && head.Given("Range") is null;
         head.AddDefault("Accept-Encoding", _request.Http.Decompress && isWhole ? ContentDecoder.Offer : null);
-        if (!_request.Http.TransferEncoding || head.Given("TE") is not null)
-        {
-            return false;
-        }
-
-        head.Add("Connection", head.Given("Connection")?.Value is { Length: > 0 } wishes ? $"{wishes}, TE" : "TE");
-        head.Add("TE", "gzip");
-        return true;
+        return asksForTransferEncoding;
     }
 
-    // RFC 7540, section 3.2. The settings are 100 streams, a window of 32 MiB and no push.
+    // RFC 7540, section 3.2. The settings are 100 streams, a window of 10 MiB and no push.
     private void AddUpgrade(HttpRequestHead head)
     {
         if (hop.OffersUpgrade && head.Headers["Connection"] is null && head.Given("Connection") is null)
         {
             head.Add("Connection", "Upgrade, HTTP2-Settings");
             head.Add("Upgrade", "h2c");
-            head.Add("HTTP2-Settings", Convert.ToBase64String([0, 3, 0, 0, 0, 100, 0, 4, 2, 0, 0, 0, 0, 2, 0, 0, 0, 0]));
+            head.Add("HTTP2-Settings", Convert.ToBase64String([0, 3, 0, 0, 0, 100, 0, 4, 0, 160, 0, 0, 0, 2, 0, 0, 0, 0]));
         }
     }
 
-    /// <summary>Tells whether it took in the given Cookie headers. RFC 6265, section 5.4 allows one line; curl sends several.</summary>
+    /// <summary>Tells whether it took in the given Cookie headers. RFC 6265, section 5.4 allows only one line.</summary>
     private bool AddCookies(HttpRequestHead head, RequestHeader[] given)
     {
         var kept = hop.Cookies?.HeaderFor(hop.CookieUrl);
-        var literal = _request.Http.Cookie is { } text && head.Given("Cookie") is null && (hop.UsesGivenHost || transfer.IsAtTrustedOrigin)
-            ? WireText.FromText(text)
-            : null;
-        var joins = kept is not null && _request.Conventions.JoinsCookieHeaders;
+        var isAtGivenHost = transfer.IsAtTrustedOrigin || (hop.UsesGivenHost && !transfer.IsDowngraded);
+        var literal = _request.Http.Cookie is { } text && head.Given("Cookie") is null && isAtGivenHost ? WireText.FromText(text) : null;
+        var joins = kept is not null;
         var own = joins ? given.Where(header => header.IsNamed("Cookie") && header.Value is not (null or "")) : [];
         var others = own.Select(header => WireText.FromText(header.Value!)).Append(literal).OfType<string>();
         head.Add("Cookie", kept is null ? literal : string.Join("; ", others.Prepend(kept)));

@@ -34,6 +34,19 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
             throw Failure();
         }
 
+        var nonAnswers = new NonAnswers(transfer, hop, _head);
+        if (nonAnswers.Fault is { } fault)
+        {
+            await KeepErrorBodyAsync();
+            throw Failure(fault);
+        }
+
+        if (nonAnswers.WouldEmptyFile)
+        {
+            transfer.Log.Warn($"{transfer.Url} answered {_head.StatusText}, so nothing was saved.");
+            return true;
+        }
+
         if (_head.Status == 304 || hop.Method == "HEAD")
         {
             return true;
@@ -144,10 +157,11 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
         (transfer.Result.Bytes, transfer.Result.Size) = (kept.ToArray(), kept.Length);
     }
 
-    private TransferException Failure()
+    private TransferException Failure(string? fault = null)
     {
         var advice = _head.Status switch
         {
+            _ when fault is not null => $" {fault} -SkipHttpErrorCheck takes the answer as it is.{Excerpt()}",
             401 when hop.SentLogin => $" It refused the login.{Offer()}{Excerpt()}",
             401 or 407 when Offer() is { Length: > 0 } offer => offer + Excerpt(),
             400 or 403 or 495 or 496 when LacksClientCertificate =>

@@ -5,6 +5,7 @@ using PSTransfer.Engine.HttpMessages;
 using PSTransfer.Engine.HttpMessages.Authentication;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Sinks;
 
 namespace PSTransfer.Engine.Protocols.Rtsp;
 
@@ -28,7 +29,7 @@ internal sealed class RtspProtocol(Transfer transfer) : IProtocol
             var stream = new LineStream(connection.Stream);
 
             // Some servers tie a Digest nonce to its connection, and others hang up after a challenge without saying so.
-            for (var isFirst = true; await AskAsync(stream, request, body, isFirst) is { } head; isFirst = false)
+            for (var isFirst = true; await AskAsync(connection, stream, request, body, isFirst) is { } head; isFirst = false)
             {
                 var content = new BoundedStream(stream, head.ContentLength ?? 0);
                 if (head.Status != 401 || !authenticator.Answer(head.Headers.All("WWW-Authenticate")))
@@ -88,9 +89,16 @@ internal sealed class RtspProtocol(Transfer transfer) : IProtocol
         return head;
     }
 
-    /// <summary>Null if a connection that has answered before is gone.</summary>
-    private async Task<HttpResponseHead?> AskAsync(LineStream stream, HttpRequestHead request, byte[] body, bool isFirst)
+    /// <summary>Null if a connection that has answered before is gone, and the request may be sent on another.</summary>
+    private async Task<HttpResponseHead?> AskAsync(Connection connection, LineStream stream, HttpRequestHead request, byte[] body, bool isFirst)
     {
+        var (before, mayRepeat) = (connection.Counters, Repetition.IsAllowed(request.Method, _request.Retry));
+        if (!isFirst && !connection.IsQuiet)
+        {
+            return null;
+        }
+
+        transfer.Result.Wire.MayHaveActed = !mayRepeat;
         var requestLine = $"{request.Method} {request.Target} RTSP/1.0";
         request.Headers.Trace(requestLine, transfer.Log.Sent);
         string statusLine;
@@ -100,16 +108,15 @@ internal sealed class RtspProtocol(Transfer transfer) : IProtocol
             await stream.WriteAsync((byte[])[.. Encoding.Latin1.GetBytes(text), .. body], transfer.Cancel);
             statusLine = await stream.ReadLineAsync(transfer.Cancel);
         }
-        catch (IOException) when (!isFirst)
+        catch (IOException error) when (MayResend(error))
         {
             return null;
         }
 
         if (statusLine.Length == 0)
         {
-            return isFirst
-                ? throw new TransferException(TransferErrorCode.EmptyReply, $"{transfer.Url.HostAndPort} hung up without an answer.")
-                : null;
+            var silence = new TransferException(TransferErrorCode.EmptyReply, $"{transfer.Url.HostAndPort} hung up without an answer.");
+            return MayResend(null) ? null : throw (mayRepeat ? silence : Repetition.Withheld(silence, request.Method));
         }
 
         transfer.NoteAnswer();
@@ -120,7 +127,10 @@ internal sealed class RtspProtocol(Transfer transfer) : IProtocol
         head.Trace(transfer.Log);
         await transfer.WriteHeadAsync(head.Raw);
         RequireAnswerTo(request, head);
+        result.Wire.MayHaveActed &= !Repetition.IsRefusal(head.Status);
         return head;
+
+        bool MayResend(Exception? failure) => !isFirst && (mayRepeat || connection.ClosedBefore(before, failure));
     }
 
     private async Task<HttpResponseHead> ReadHeadAsync(LineStream stream, string statusLine)
@@ -134,9 +144,8 @@ internal sealed class RtspProtocol(Transfer transfer) : IProtocol
 
         var raw = new StringBuilder(statusLine);
         var headers = await ResponseHeadReader.ReadFieldsAsync(stream, raw, transfer.Cancel);
-        return raw.ToString() is ([.., '\n', '\r', '\n'] or [.., '\n', '\n']) and var whole
-            ? new(new(1, 0), status, words.ElementAtOrDefault(2) ?? "", headers, whole)
-            : throw new TransferException(TransferErrorCode.PartialFile, "The server closed the connection in the middle of its headers.");
+        var head = new HttpResponseHead(new(1, 0), status, words.ElementAtOrDefault(2) ?? "", headers, raw.ToString());
+        return head.IsCut ? throw ResponseHeadReader.CutShort() : head;
     }
 
     private void RequireAnswerTo(HttpRequestHead request, HttpResponseHead head)
@@ -157,7 +166,9 @@ internal sealed class RtspProtocol(Transfer transfer) : IProtocol
 
     private async Task DeliverAsync(HttpResponseHead head, BoundedStream content)
     {
-        var onError = head.Status >= 400 ? _request.Http.OnError : (HttpErrorAction?)null;
+        // No redirect is followed here, so one is no answer to save.
+        var isRedirectOntoFile = head.Status >= 300 && transfer.Sink is FileSink && !_request.Conventions.AcceptsStatusesBelow400;
+        var onError = head.Status >= 400 || isRedirectOntoFile ? _request.Http.OnError : (HttpErrorAction?)null;
         if (onError != HttpErrorAction.Fail && !_request.HeadOnly)
         {
             // curl shows no body for its OPTIONS.

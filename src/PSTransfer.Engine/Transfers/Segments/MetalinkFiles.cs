@@ -35,6 +35,7 @@ internal static class MetalinkFiles
             return (isTrusted ? template : template.WithoutCredentials()) with
             {
                 Uri = file.Urls[0],
+                ListedBy = template.Uri,
                 Mirror = file.Urls[1..],
                 Output = template.Output with { Path = Path.GetFullPath(file.Name, folder), CreateFolders = true, Checksum = file.Checksum },
                 Limits = file.Size > 0 && template.Limits.MaximumSize == 0 ? template.Limits with { MaximumSize = file.Size.Value } : template.Limits,

@@ -90,7 +90,6 @@ internal sealed class FileSink : Sink
         if (_preamble.Length > 0)
         {
             Write(_preamble.ToArray());
-            _preamble.SetLength(0);
         }
     }
 
@@ -102,6 +101,8 @@ internal sealed class FileSink : Sink
         }
         else
         {
+            // Until now, another try would have kept the heads of this one, as a redirect's are kept.
+            _preamble.SetLength(0);
             Write(data.Span);
         }
 
