@@ -71,6 +71,14 @@ Describe 'Every property' {
         $failure.Result.Content | Should -BeExactly $evil
     }
 
+    It 'of a real certificate is harmless' {
+        $made = [PSTransfer.TestServers.TestCertificate]::Root("`"=1`e`u{202e}`"")
+        $certificate = Get-CaBundle $made.Save((Join-Path $TestDrive evil.pem))
+
+        @($certificate | Format-List * | Out-String -Width 999) + ($certificate | ConvertTo-Csv) -cmatch $steering | Should -BeNullOrEmpty
+        $certificate.Name | Should -Match '=1\\x1b\\u202e'
+    }
+
     It 'of a request is shown without the secrets in its URLs' {
         $url = 'https://ann:hunter2@host/?sig=hunter2#access_token=hunter2'
         $request = [PSTransfer.TransferRequest] @{

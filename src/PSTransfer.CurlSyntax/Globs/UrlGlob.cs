@@ -170,8 +170,10 @@ internal sealed partial class UrlGlob
 
     private TransferException Bad(string fault) => new(
         TransferErrorCode.MalformedUrl,
-        $"{fault} in URL position {_at + 1}: {UrlText.WithoutSecrets(_pattern)}\n"
-            + "If the brackets are part of the URL, switch globbing off (curl's -g).");
+        [
+            $"{fault} in URL position {_at + 1}: {UrlText.WithoutSecrets(_pattern)}",
+            "If the brackets are part of the URL, switch globbing off (curl's -g).",
+        ]);
 
     [GeneratedRegex(@"^(?:(?<from>[0-9]+)-[ \t]*(?<to>[0-9]+)|(?<from>[a-zA-Z])-(?<to>[a-zA-Z]))(?::(?<step>[0-9]+))?\z")]
     private static partial Regex Range();

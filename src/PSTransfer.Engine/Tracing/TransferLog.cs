@@ -17,11 +17,11 @@ internal sealed record TransferLog
 
     public bool IsTracing => OnLine is not null;
 
-    public void Info(string text) => OnLine?.Invoke(TraceKind.Info, PrintableText.Line(text));
+    public void Info(string text) => OnLine?.Invoke(TraceKind.Info, UrlText.Shown(text));
 
-    public void Sent(string line) => OnLine?.Invoke(TraceKind.Sent, PrintableText.Line(line));
+    public void Sent(string line) => OnLine?.Invoke(TraceKind.Sent, UrlText.Shown(line));
 
-    public void Received(string line) => OnLine?.Invoke(TraceKind.Received, PrintableText.Line(line));
+    public void Received(string line) => OnLine?.Invoke(TraceKind.Received, UrlText.Shown(line));
 
     public void Warn(string message) => OnWarning?.Invoke(PrintableText.Lines(message));
 }

@@ -10,7 +10,7 @@ public sealed class TransferException : Exception
 
     /// <param name="lines">The cause, and then any advice. A line break within one is a peer's, and is shown as an escape.</param>
     internal TransferException(TransferErrorCode code, IEnumerable<string?> lines, Exception? innerException = null)
-        : base(string.Join('\n', lines.OfType<string>().Select(PrintableText.Line)), Printable(innerException)) => Code = code;
+        : base(string.Join('\n', lines.OfType<string>().Select(UrlText.Shown)), Printable(innerException)) => Code = code;
 
     public TransferErrorCode Code { get; }
 
@@ -41,7 +41,7 @@ public sealed class TransferException : Exception
             return error;
         }
 
-        var (message, inner) = (PrintableText.Line(UrlText.MaskQuery(error.Message)), Printable(error.InnerException));
+        var (message, inner) = (UrlText.Shown(error.Message), Printable(error.InnerException));
         if (message == error.Message && inner == error.InnerException)
         {
             return error;

@@ -10,6 +10,9 @@ internal static partial class UrlText
     /// <summary>A URL, well-formed or not, as it may be shown: no login, and no credentials in its query or fragment.</summary>
     public static string WithoutSecrets(string url) => PrintableText.Line(MaskQuery(Login().Replace(url, "${start}")));
 
+    /// <summary>A line of a message or a trace. A peer may repeat our URL in its own words.</summary>
+    public static string Shown(string line) => PrintableText.Line(MaskQuery(line));
+
     /// <summary>Text that may be a URL or hold some, such as a Location, Link or Refresh header.</summary>
     public static string MaskUrlsIn(string text) =>
         MaskQuery(text.Contains("//", StringComparison.Ordinal) ? InnerLogin().Replace(Login().Replace(text, "${start}"), "") : text);
@@ -20,6 +23,13 @@ internal static partial class UrlText
     private static string Mask(Match field)
     {
         var (name, value) = (field.Groups["name"], field.Groups["value"]);
+
+        // What follows a mask is no part of the secret, but such as the quote that ends a remedy's URL.
+        if (value.ValueSpan.StartsWith(Secrets.Mask))
+        {
+            return field.Value;
+        }
+
         var isSecret = (name.Success && IsSecretField(Uri.UnescapeDataString(name.Value), value.Value)) || HoldsSecret(value.Value);
         return isSecret ? field.Value[..(value.Index - field.Index)] + Secrets.Mask : field.Value;
     }

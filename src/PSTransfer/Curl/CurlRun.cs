@@ -179,7 +179,7 @@ internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipelin
     {
         // Under --fail, a refused tunnel counts as an HTTP error.
         TransferException { Code: ReceiveError, Result.Wire.ConnectStatusCode: >= 400 } refusal
-            when transfer.Request.Http.OnError == HttpErrorAction.Fail => new(HttpError, refusal.Message) { Result = refusal.Result },
+            when transfer.Request.Http.OnError == HttpErrorAction.Fail => new(HttpError, refusal.Lines) { Result = refusal.Result },
         _ => outcome as TransferException,
     };
 }

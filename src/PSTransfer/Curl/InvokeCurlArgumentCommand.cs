@@ -145,7 +145,11 @@ public sealed class InvokeCurlArgumentCommand : AsyncCmdlet, IPipeline
         }
 
         errorLines.Flush();
-        var shown = new TransferException(failure.Code, text, failure.InnerException) { Findings = failure.Findings, Result = failure.Result };
+        var shown = new TransferException(failure.Code, text.Split('\n'), failure.InnerException)
+        {
+            Findings = failure.Findings,
+            Result = failure.Result,
+        };
         ErrorWriter.WriteError(new(shown, ProgramError, ErrorRecords.From(failure, null).CategoryInfo.Category, null));
     }
 

@@ -1,6 +1,7 @@
 using System.Collections;
 using System.Collections.Specialized;
 using System.Management.Automation;
+using System.Security.Cryptography.X509Certificates;
 using PSTransfer.CurlSyntax;
 
 namespace PSTransfer.Objects;
@@ -33,6 +34,8 @@ internal static class ShownValues
         {
             case string text:
                 return PrintableText.Line(text);
+            case X509Certificate certificate when $"{certificate.Subject}{certificate.Issuer}".Any(PrintableText.IsControl):
+                return PrintableText.Line(certificate.ToString());
             case string[] texts:
                 return Array.ConvertAll(texts, PrintableText.Line);
             case object[] items when items.GetType() == typeof(object[]):

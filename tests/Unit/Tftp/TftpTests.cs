@@ -22,6 +22,14 @@ public sealed class TftpTests : IDisposable
     }
 
     [Fact]
+    public async Task The_server_is_asked_to_wait_longer_where_we_do()
+    {
+        var running = Run.Async(Request with { Route = new() { Proxy = "", ConnectionTimeoutSeconds = 300 } });
+        Assert.EndsWith("|timeout|6|", (await AcceptAsync(Read, Data(1, "a"))).Replace('\0', '|'));
+        Assert.Equal("a", (await running).Content);
+    }
+
+    [Fact]
     public async Task A_download_survives_loss_repeats_and_a_stranger()
     {
         var port = LoopbackServer.FreePort();
