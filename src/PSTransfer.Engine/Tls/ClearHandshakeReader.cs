@@ -1,5 +1,6 @@
-using System.Buffers.Binary;
 using System.Net.Security;
+using System.Numerics;
+using PSTransfer.Engine.Streams;
 
 namespace PSTransfer.Engine.Tls;
 
@@ -13,11 +14,13 @@ internal sealed class ClearHandshakeReader(HandshakeFacts facts, Action<byte, by
     /// <summary>Well above OpenSSL's limit for a chain, which is 100 KiB.</summary>
     public const int MaximumBytes = 256 * 1024;
 
+    public const int MaximumChainLength = 256;
+
     private const int ForeignSample = 80;
     private const byte AlertRecord = 21, HandshakeRecord = 22;
 
-    private byte[] _records = [];
-    private byte[] _messages = [];
+    private readonly ByteQueue _records = new();
+    private readonly ByteQueue _messages = new();
     private int _total;
     private bool _isEncrypted;
     private bool _isServerDone;
@@ -36,33 +39,29 @@ internal sealed class ClearHandshakeReader(HandshakeFacts facts, Action<byte, by
         }
 
         facts.HasSpoken = true;
-        var isFirstRecord = _total == _records.Length;
-        _records = [.. _records, .. received];
+        var isFirstRecord = _total == _records.Bytes.Length;
+        _records.Add(received);
         _total += received.Length;
-        if (isFirstRecord && _records is [not (AlertRecord or HandshakeRecord), ..] or [_, not 3, ..])
+        if (isFirstRecord && _records.Bytes is [not (AlertRecord or HandshakeRecord), ..] or [_, not 3, ..])
         {
             var isNews = facts.ForeignBytes is null;
-            facts.ForeignBytes = _records[..Math.Min(_records.Length, ForeignSample)];
+            facts.ForeignBytes = _records.Bytes[..Math.Min(_total, ForeignSample)].ToArray();
             Require(!isNews, "It is not TLS");
             return;
         }
 
-        var rest = _records.AsSpan();
-        while (!_isEncrypted && rest.Length >= 5 && rest.Length >= 5 + BinaryPrimitives.ReadUInt16BigEndian(rest[3..]))
+        while (!_isEncrypted && TakeWhole(_records, headerLength: 5, lengthWidth: 2) is [var type, _, _, _, _, .. var content])
         {
-            var record = new Cursor(rest[3..]);
-            ReadRecord(rest[0], record.Vector(2));
-            rest = rest[^record.Remaining..];
+            ReadRecord(type, content);
         }
 
-        _records = _isEncrypted ? [] : rest.ToArray();
         Require(_isEncrypted || _total <= MaximumBytes, $"Its handshake is longer than {MaximumBytes / 1024} KiB");
     }
 
     /// <summary>Takes one whole message, as a library that has decrypted it can give it.</summary>
     public void ReadMessage(byte type, ReadOnlySpan<byte> content)
     {
-        const byte ServerHello = 2, Certificate = 11, CertificateRequest = 13, ServerHelloDone = 14;
+        const byte ServerHello = 2, Certificate = 11, ServerKeyExchange = 12, CertificateRequest = 13, ServerHelloDone = 14;
         var body = new Cursor(content);
         switch (type)
         {
@@ -70,7 +69,12 @@ internal sealed class ClearHandshakeReader(HandshakeFacts facts, Action<byte, by
                 ReadServerHello(body);
                 break;
             case Certificate when facts is { Version: < TlsVersion.Tls13, Chain: [] }:
-                facts.Chain = new Cursor(body.Vector(3)).Vectors(3);
+                facts.Chain = new Cursor(body.Vector(3)).Vectors(3) is { Count: <= MaximumChainLength } chain
+                    ? chain
+                    : throw new InvalidDataException($"Its chain has more than {MaximumChainLength} certificates");
+                break;
+            case ServerKeyExchange when facts.CipherSuite is { } suite && Offers.CipherSuites.IsDhe(suite):
+                facts.DiffieHellmanBits = (int)new BigInteger(body.Vector(2), isUnsigned: true, isBigEndian: true).GetBitLength();
                 break;
             case CertificateRequest when facts.Version < TlsVersion.Tls13:
                 ReadCertificateRequest(body);
@@ -91,21 +95,28 @@ internal sealed class ClearHandshakeReader(HandshakeFacts facts, Action<byte, by
         }
     }
 
+    /// <summary>The next record or message, whose header ends in its length. Empty until all of it has come.</summary>
+    private static ReadOnlySpan<byte> TakeWhole(ByteQueue queue, int headerLength, int lengthWidth)
+    {
+        if (queue.Bytes.Length < headerLength)
+        {
+            return [];
+        }
+
+        var length = headerLength + new Cursor(queue.Bytes[(headerLength - lengthWidth)..]).Number(lengthWidth);
+        return length <= queue.Bytes.Length ? queue.Take(length) : [];
+    }
+
     private void ReadRecord(byte type, ReadOnlySpan<byte> content)
     {
         const byte ChangeCipherSpecRecord = 20, Fatal = 2;
         if (type == HandshakeRecord)
         {
-            _messages = [.. _messages, .. content];
-            var rest = _messages.AsSpan();
-            while (rest.Length >= 4 && rest.Length >= 4 + new Cursor(rest[1..]).Number(3))
+            _messages.Add(content);
+            while (TakeWhole(_messages, headerLength: 4, lengthWidth: 3) is [var messageType, _, _, _, .. var body])
             {
-                var message = new Cursor(rest[1..]);
-                ReadMessage(rest[0], message.Vector(3));
-                rest = rest[^message.Remaining..];
+                ReadMessage(messageType, body);
             }
-
-            _messages = rest.ToArray();
         }
         else if (type == AlertRecord)
         {

@@ -1,4 +1,4 @@
-using System.Net.Security;
+using PSTransfer.Engine.Certificates;
 using PSTransfer.Engine.Tls.Managed;
 using PSTransfer.Engine.Tls.Offers;
 using PSTransfer.Engine.Tracing;
@@ -18,13 +18,18 @@ internal sealed class Handshake(TlsTarget target, TlsContext context, TransferLo
 
     public TransferLog Log => log;
 
-    public TlsOffer Offer { get; init; } = context.Offer;
+    public TlsOffer Offer { get; init; } = SystemTls.CanName(context.NameOf(target)) ? context.Offer : context.Offer.ByBouncyCastle();
 
     /// <summary>Finishes even with a peer that is refused. Only the cmdlets that send no request may ask for this.</summary>
     public bool IsInspection { get; init; }
 
     /// <summary>Keeps the client certificate to itself.</summary>
     public bool IsAnonymous { get; init; }
+
+    /// <summary>Says that we have a newer version than we offer, so that a server which has one too refuses (RFC 7507).</summary>
+    public bool SignalsDowngrade { get; init; }
+
+    public ClientIdentity? Identity => IsAnonymous ? null : context.Identity;
 
     public HandshakeFacts Facts { get; } = new();
 
@@ -52,7 +57,7 @@ internal sealed class Handshake(TlsTarget target, TlsContext context, TransferLo
         try
         {
             TellOffer();
-            await (stream is SslStream system
+            await (stream is WatchedSslStream system
                 ? SystemTls.ConnectAsync(system, gate, this, cancel)
                 : ((ManagedTlsStream)stream).ConnectAsync(this, cancel));
             _isLibraryDone = true;
@@ -141,7 +146,7 @@ internal sealed class Handshake(TlsTarget target, TlsContext context, TransferLo
             log.Info(Facts.Alpn is { } alpn ? $"ALPN: the server accepted {alpn}" : "ALPN: the server chose nothing");
             if (Facts.IsCertificateRequested)
             {
-                log.Info($"The server asked for a client certificate; sent {(IsAnonymous ? null : context.Identity?.Certificate.Subject) ?? "none"}");
+                log.Info($"The server asked for a client certificate; sent {Identity?.Certificate.Subject ?? "none"}");
             }
         }
     }

@@ -21,6 +21,9 @@ internal sealed class HandshakeFacts
     /// <summary>Each certificate's encoding, in the order sent.</summary>
     public IReadOnlyList<byte[]> Chain { get; set; } = [];
 
+    /// <summary>The size of the group that came with a DHE suite.</summary>
+    public int? DiffieHellmanBits { get; set; }
+
     public byte[]? Staple { get; set; }
 
     public bool IsCertificateRequested { get; set; }
@@ -34,9 +37,15 @@ internal sealed class HandshakeFacts
     /// <summary>The start of what the peer sent, where that was not TLS.</summary>
     public byte[]? ForeignBytes { get; set; }
 
+    /// <summary>The start of what it sent in place of a later record.</summary>
+    public byte[]? ClearText { get; set; }
+
+    /// <summary>It showed another certificate in a second handshake. From then on nothing passes in either direction.</summary>
+    public Finding? CertificateChange { get; set; }
+
     public bool HasSpoken { get; set; }
 
-    /// <summary>Something came after the handshake, as HTTP/2's settings do before any answer.</summary>
+    /// <summary>Something came after the handshake, and after any later request for our certificate. HTTP/2's settings count.</summary>
     public bool HasSentData { get; set; }
 
     /// <summary>It asked for a second handshake, which BouncyCastle cannot make.</summary>
@@ -44,6 +53,17 @@ internal sealed class HandshakeFacts
 
     /// <summary>The connection was closed or reset beneath TLS.</summary>
     public bool HasHungUp { get; set; }
+
+    /// <summary>A server may ask at any time, and what it does next tells what it made of our answer.</summary>
+    public void NoteCertificateRequest() => (IsCertificateRequested, HasSentData) = (true, false);
+
+    public void RequireSameCertificate()
+    {
+        if (CertificateChange is { } change)
+        {
+            throw TlsClient.ToException([change], cause: null);
+        }
+    }
 
     public TlsInfo ToInfo() => new()
     {

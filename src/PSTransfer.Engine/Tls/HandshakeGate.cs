@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
+using PSTransfer.Engine.Tls.Faults;
 
 namespace PSTransfer.Engine.Tls;
 
@@ -10,10 +11,17 @@ namespace PSTransfer.Engine.Tls;
 /// <param name="approve">Runs before anything but a hello is sent, and throws to keep it.</param>
 internal sealed class HandshakeGate(Stream transport, HandshakeFacts facts, Func<CancellationToken, Task> approve) : LayeredStream(transport)
 {
+    private const int LongestClearText = 300;
+
     private static readonly TimeSpan HearingTime = TimeSpan.FromSeconds(2);
 
     private readonly ClearHandshakeReader _reader = new(facts);
+    private readonly RecordFraming _framing = new();
     private ArrayBufferWriter<byte>? _held = new();
+    private byte[]? _unframed;
+
+    /// <summary>Sees what is written through the open gate, and throws to keep it.</summary>
+    public Action<ReadOnlyMemory<byte>>? Inspect { get; set; }
 
     public int HeldBytes => _held?.WrittenCount ?? 0;
 
@@ -53,28 +61,44 @@ internal sealed class HandshakeGate(Stream transport, HandshakeFacts facts, Func
             await SendHeldAsync(cancellationToken);
         }
 
-        try
+        facts.RequireSameCertificate();
+        var count = 0;
+        if (_unframed is null)
         {
-            var count = await Transport.ReadAsync(buffer, cancellationToken);
-            facts.HasHungUp |= count == 0 && !buffer.IsEmpty;
-            if (_held is not null)
+            try
             {
-                _reader.Feed(buffer.Span[..count]);
+                count = await Transport.ReadAsync(buffer, cancellationToken);
+            }
+            catch (IOException) when (!IsDisposed)
+            {
+                facts.HasHungUp = true;
+                throw;
             }
 
-            return count;
+            facts.HasHungUp |= count == 0 && !buffer.IsEmpty;
+            count = Follow(buffer.Span[..count]);
         }
-        catch (IOException) when (!IsDisposed)
+
+        if (count == 0 && _unframed is not null)
         {
-            facts.HasHungUp = true;
-            throw;
+            facts.ClearText ??= await ReadRestOfLineAsync(_unframed, cancellationToken);
+            throw new IOException($"it {NotTlsFault.DescribeClearText(facts.ClearText)}");
         }
+
+        return count;
     }
 
     public override ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default)
     {
-        _held?.Write(buffer.Span);
-        return _held is null ? SendAsync(buffer, cancellationToken) : ValueTask.CompletedTask;
+        if (_held is not null)
+        {
+            _held.Write(buffer.Span);
+            return ValueTask.CompletedTask;
+        }
+
+        Inspect?.Invoke(buffer);
+        facts.RequireSameCertificate();
+        return SendAsync(buffer, cancellationToken);
     }
 
     // Told from our own bytes, so a peer that reads one way to us and another to the library gains nothing.
@@ -91,6 +115,44 @@ internal sealed class HandshakeGate(Stream transport, HandshakeFacts facts, Func
         }
 
         return true;
+    }
+
+    /// <summary>Gives how many of the bytes are for the library, and keeps those that come after the last record.</summary>
+    private int Follow(ReadOnlySpan<byte> received)
+    {
+        // A peer that never spoke TLS is the reader's to tell of.
+        var count = facts.ForeignBytes is null ? _framing.Take(received) : received.Length;
+        count = count == 0 && !facts.HasSpoken ? received.Length : count;
+        _unframed = count < received.Length ? received[count..].ToArray() : null;
+        if (_held is not null)
+        {
+            _reader.Feed(received[..count]);
+        }
+
+        return count;
+    }
+
+    // vsftpd writes its last words in pieces.
+    private async Task<byte[]> ReadRestOfLineAsync(byte[] start, CancellationToken cancel)
+    {
+        using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        patience.CancelAfter(HearingTime);
+        var line = new byte[LongestClearText];
+        var length = Math.Min(start.Length, line.Length);
+        Array.Copy(start, line, length);
+        try
+        {
+            for (var count = length; count > 0 && length < line.Length && !line.Contains((byte)'\n'); length += count)
+            {
+                count = await Transport.ReadAsync(line.AsMemory(length), patience.Token);
+            }
+        }
+        catch (Exception error) when (error is IOException or OperationCanceledException)
+        {
+            cancel.ThrowIfCancellationRequested();
+        }
+
+        return line[..length];
     }
 
     private async Task SendHeldAsync(CancellationToken cancel)

@@ -66,11 +66,13 @@ internal sealed record TlsContext
 
     private static string ToAscii(string name)
     {
+        const int LongestName = 254;
+        static bool IsLabel(string label) => label.Length > 0 && label.All(each => char.IsAsciiLetterOrDigit(each) || each is '-' or '_');
         try
         {
             var bare = name.Trim().TrimStart('[').TrimEnd(']');
             var ascii = Ascii.IsValid(bare) ? bare : new IdnMapping().GetAscii(bare);
-            if (Uri.CheckHostName(ascii) != UriHostNameType.Unknown && (!ascii.Contains(':') || IPAddress.TryParse(ascii, out _)))
+            if (IPAddress.TryParse(ascii, out _) || (ascii.Length <= LongestName && ascii.TrimEnd('.').Split('.').All(IsLabel)))
             {
                 return ascii;
             }

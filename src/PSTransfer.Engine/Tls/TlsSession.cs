@@ -1,6 +1,7 @@
 using System.Net.Security;
 using PSTransfer.Engine.Tls.Faults;
 using PSTransfer.Engine.Tls.Managed;
+using PSTransfer.Engine.Trust;
 
 namespace PSTransfer.Engine.Tls;
 
@@ -19,11 +20,15 @@ internal sealed class TlsSession(Stream stream, Handshake handshake)
     public Task ShutdownAsync() => stream is SslStream system ? system.ShutdownAsync() : ((ManagedTlsStream)stream).ShutdownAsync();
 
     /// <summary>
-    /// Call this when the first exchange fails or ends in silence. Under TLS 1.3 a server can refuse our certificate, or the lack of one,
-    /// only after the handshake. It gives null where that is not what happened.
+    /// Call this when an exchange fails or ends in silence. A server can refuse our certificate, or the lack of one, after the handshake,
+    /// and some say their last words in the clear. It gives null where neither is what happened.
     /// </summary>
-    public TransferException? Explain(Exception? failure) =>
-        RefusalIn(failure) is { } refusal ? TlsClient.ToException([.. Info.Findings, refusal], failure) : null;
+    public TransferException? Explain(Exception? failure) => RefusalIn(failure) switch
+    {
+        null => null,
+        { Code: FindingCode.NotTls } clearText => FindingList.ToException([clearText], TransferErrorCode.ReceiveError, failure),
+        var refusal => TlsClient.ToException([.. Info.Findings, refusal], failure),
+    };
 
     /// <param name="isHangUpExpected">We have closed our side, so only an alert is a refusal.</param>
     public Finding? RefusalIn(Exception? failure, bool isHangUpExpected = false)
@@ -32,8 +37,12 @@ internal sealed class TlsSession(Stream stream, Handshake handshake)
         var isRefusal = handshake.Facts.IsCertificateRequested
             && failure is not OperationCanceledException
             && (alert is not null || (handshake.Facts is { HasHungUp: true, HasSentData: false } && !isHangUpExpected));
-        return handshake.Facts.WasDeniedRenegotiation ? ClientCertificateFault.OfRenegotiation(handshake)
-            : isRefusal ? ClientCertificateFault.Of(handshake, alert)
-            : null;
+        return handshake.Facts switch
+        {
+            { CertificateChange: { } change } => change,
+            { ClearText: { } text } => NotTlsFault.OfClearText(handshake.Target, text),
+            { WasDeniedRenegotiation: true } => ClientCertificateFault.OfRenegotiation(handshake),
+            _ => isRefusal ? ClientCertificateFault.Of(handshake, alert) : null,
+        };
     }
 }

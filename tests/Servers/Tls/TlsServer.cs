@@ -40,12 +40,16 @@ public sealed class TlsServer(TlsServerSpec spec) : LoopbackServer(spec.Address)
         {
             // A second stream that does not own the socket, so that an alert is not overtaken by the reset of an early close.
             var protocol = new Protocol(new NetworkStream(connection.Socket));
-            var peer = new TlsServerPeer(spec, visit);
+            var peer = new TlsServerPeer(spec, visit, () => connection.Socket.Shutdown(SocketShutdown.Send));
             protocol.Accept(peer);
             visit.IsHandshakeFinished = true;
             if (spec.InsistsOnRenegotiation)
             {
                 protocol.SendHelloRequest();
+            }
+            else if (spec.ClearText is { } text)
+            {
+                Array.ForEach(Encoding.Latin1.GetBytes(text), connection.WriteByte);
             }
             else if (!peer.HasRefused)
             {

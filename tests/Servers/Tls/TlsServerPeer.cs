@@ -12,7 +12,7 @@ using CertificateRequest = Org.BouncyCastle.Tls.CertificateRequest;
 namespace PSTransfer.TestServers;
 
 /// <summary>Makes BouncyCastle's server follow a spec.</summary>
-internal sealed class TlsServerPeer(TlsServerSpec spec, TlsVisit visit) : AbstractTlsServer(new BcTlsCrypto())
+internal sealed class TlsServerPeer(TlsServerSpec spec, TlsVisit visit, Action hangUp) : AbstractTlsServer(new BcTlsCrypto())
 {
     public bool HasRefused { get; private set; }
 
@@ -45,7 +45,19 @@ internal sealed class TlsServerPeer(TlsServerSpec spec, TlsVisit visit) : Abstra
 
     public override int[] GetSupportedGroups() => spec.Group is { } group ? [group] : base.GetSupportedGroups();
 
-    public override TlsDHConfig GetDHConfig() => new(spec.HasSmallGroup ? DHStandardGroups.rfc2409_1024 : DHStandardGroups.rfc3526_2048);
+    public override TlsDHConfig GetDHConfig() => spec.HasTinyGroup
+        ? new(DHStandardGroups.rfc2409_768)
+        : new(spec.HasSmallGroup ? DHStandardGroups.rfc2409_1024 : DHStandardGroups.rfc3526_2048);
+
+    public override ProtocolVersion GetServerVersion()
+    {
+        if (m_context.ClientVersion.MinorVersion > spec.NewestTolerated)
+        {
+            hangUp();
+        }
+
+        return base.GetServerVersion();
+    }
 
     public override CertificateStatus? GetCertificateStatus() =>
         spec.Staple is null ? null : new(CertificateStatusType.ocsp, OcspResponse.GetInstance(spec.Staple));
@@ -81,6 +93,8 @@ internal sealed class TlsServerPeer(TlsServerSpec spec, TlsVisit visit) : Abstra
             throw new TlsFatalAlert(alert!.Value);
         }
     }
+
+    protected override bool PreferLocalCipherSuites() => spec.PrefersOwnOrder;
 
     // Its own group serves, whichever groups the client names.
     protected override int GetMaximumNegotiableFiniteFieldBits() => 2048;

@@ -21,11 +21,22 @@ public sealed record TlsServerSpec
 
     public TlsCipherSuite[]? CipherSuites { get; init; }
 
+    public bool PrefersOwnOrder { get; init; }
+
     /// <summary>The one key exchange group that it has, by its number on the wire.</summary>
     public int? Group { get; init; }
 
     /// <summary>Uses a Diffie-Hellman group of 1024 bits for the DHE suites.</summary>
     public bool HasSmallGroup { get; init; }
+
+    /// <summary>Uses one of 768 bits.</summary>
+    public bool HasTinyGroup { get; init; }
+
+    /// <summary>Hangs up on a hello that offers a version above this one, as old appliances do.</summary>
+    public int NewestTolerated { get; init; } = 4;
+
+    /// <summary>Sent beneath TLS in place of an answer, as vsftpd sends its last words.</summary>
+    public string? ClearText { get; init; }
 
     public string[] Alpn { get; init; } = [];
 

@@ -74,6 +74,25 @@ public class PlatformTests
         Assert.Equal(FindingCode.ChainOutOfOrder, Assert.Single(report.Findings).Code);
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Schannel_never_caches_a_client_certificate_under_protocols_that_an_anonymous_call_asks_for(bool allowResume)
+    {
+        const int ClientBits = 0x2AAA;
+        var windows = new TlsPlatform(IsOpenSsl: false, HasTls13: true) { IsSchannel = true };
+        var target = new TlsTarget("localhost", new("https://localhost/", new()), Fetch: null) { AllowResume = allowResume };
+        int ProtocolsOf(TlsOptions options) =>
+            (int)SystemTls.OptionsFor(new(target, TlsContext.Load(options, windows), TransferLog.Silent), (_, _) => { }).EnabledSslProtocols;
+        TlsOptions[] ranges = [new(), new() { MaximumTlsVersion = TlsVersion.Tls12 }, new() { MinimumTlsVersion = TlsVersion.Tls13 }];
+
+        var anonymous = Array.ConvertAll(ranges, ProtocolsOf);
+        var known = Array.ConvertAll(ranges, range => ProtocolsOf(range with { Certificate = Leaf.WithKey() }));
+
+        Assert.Empty(known.Intersect(anonymous));
+        Assert.Equal(anonymous.Select(bits => bits & ClientBits), known.Select(bits => bits & ClientBits));
+    }
+
     [Fact]
     public void A_chain_whose_order_is_lost_is_put_in_the_right_one()
     {

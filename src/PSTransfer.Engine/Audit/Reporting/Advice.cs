@@ -7,11 +7,16 @@ internal sealed partial record Advice(Finding Finding, string[] Lines)
 {
     public static IEnumerable<Advice> Of(Finding[] findings)
     {
-        var remedies = Array.ConvertAll(
-            findings, finding => finding.Remedy.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries));
-        return findings.Select((finding, index) =>
-            new Advice(
-                finding, [.. remedies[index].Take(1), .. remedies[index].Skip(1).Except(remedies.Skip(index + 1).SelectMany(lines => lines))]));
+        var advice = new Advice[findings.Length];
+        HashSet<string> toldLater = [];
+        for (var index = findings.Length - 1; index >= 0; index--)
+        {
+            var lines = findings[index].Remedy.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+            advice[index] = new(findings[index], [.. lines.Take(1), .. lines.Skip(1).Where(toldLater.Add)]);
+            toldLater.UnionWith(lines);
+        }
+
+        return advice;
     }
 
     /// <summary>A command is left whole, to be pasted.</summary>

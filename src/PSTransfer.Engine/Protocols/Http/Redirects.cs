@@ -65,7 +65,8 @@ internal static class Redirects
         {
             throw new TransferException(
                 TransferErrorCode.UnsupportedProtocol,
-                $"{from} redirects to {to}, which is not encrypted. -AllowInsecureRedirect follows it all the same.");
+                $"{from} redirects to {to}, which is not encrypted. Try that URL with https, or ask its owner to mend the redirect. "
+                + "Under -AllowInsecureRedirect, anyone on the way could read the request and change the answer.");
         }
     }
 

@@ -111,7 +111,7 @@ internal sealed class HostKeyCheck
         var url = (_url with { UserInfo = _url.UserInfo?.Split(':')[0], Query = null, Fragment = null }).FullText;
         var retry = $"Invoke-Transfer {RemedyCommand.Text(url)} -HostKeyFingerprint <fingerprint>"
             + RemedyCommand.Arguments(identity) + RemedyCommand.Arguments(_request.Route);
-        var ask = $"Ask its owner for the fingerprint (ssh-keygen -lf on the server's key), then:\n  {retry}";
+        string[] ask = ["Ask its owner for the fingerprint (ssh-keygen -lf on the server's key), then:", retry];
         string[] lines = Judge(key) switch
         {
             HostKeyVerdict.Revoked =>
@@ -129,12 +129,12 @@ internal sealed class HostKeyCheck
                 $"The host key of {Name} has changed. It may have been reinstalled, or someone is posing as it.",
                 .. _known.Select(line => $"Expected {line.Key}, by {line.Place}"),
                 $"Received {key}",
-                ask,
-                $"To forget the old key: ssh-keygen -R {RemedyCommand.Text(Name)} -f {RemedyCommand.Text(_files[0])}",
+                .. ask,
+                "Keep the old key on record until its owner has confirmed the new one.",
             ],
-            _ => [$"The host key of {Name} is unknown: it is not in '{_files[0]}'.", $"The server showed {key}.", ask],
+            _ => [$"The host key of {Name} is unknown: it is not in '{_files[0]}'.", $"The server showed {key}.", .. ask],
         };
-        return new(TransferErrorCode.PeerVerificationFailed, string.Join("\n  ", lines));
+        return new(TransferErrorCode.PeerVerificationFailed, [lines[0], .. lines[1..].Select(line => "  " + line)]);
     }
 
     private static KnownHost? Find(List<KnownHost> lines, SshKey key) => lines.Find(line => line.Key.Fingerprint == key.Fingerprint);

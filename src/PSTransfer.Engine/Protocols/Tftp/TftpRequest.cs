@@ -39,7 +39,7 @@ internal sealed record TftpRequest(TftpPacket Packet, int BlockSize)
     private static void RefuseWhatCannotWork(Transfer transfer)
     {
         var route = transfer.Connector.Route;
-        var stream = route.ProxyFor(transfer.Url) is { } proxy ? $"the proxy {proxy}. Go around it with -NoProxy"
+        var stream = route.ProxyFor(transfer.Url) is { } proxy ? $"the proxy {proxy}. If this server may be reached directly, add -NoProxy"
             : route.UnixSocket is not null ? "a Unix socket"
             : route.Options.HAProxyProtocol || route.HAProxyClient is not null ? "the HAProxy protocol"
             : null;

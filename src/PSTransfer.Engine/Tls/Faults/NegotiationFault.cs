@@ -6,7 +6,8 @@ namespace PSTransfer.Engine.Tls.Faults;
 
 /// <summary>Explains a handshake that the two sides could not agree on.</summary>
 /// <param name="look">A second handshake that offered everything, where one could be made.</param>
-internal sealed class NegotiationFault(Handshake failed, Handshake? look)
+/// <param name="unfitGroupBits">The size of the server's Diffie-Hellman group, if that is too small or too large.</param>
+internal sealed class NegotiationFault(Handshake failed, Handshake? look, int? unfitGroupBits)
 {
     private const string Update = "Ask its owner to update it. Until then, and for this server alone,";
 
@@ -36,6 +37,11 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look)
     /// <summary>What the server chose, in the handshake that let it choose most freely.</summary>
     private HandshakeFacts Chosen => look is { Facts.Version: not null } ? look.Facts : failed.Facts;
 
+    /// <summary>The newest hello that it answers, where that is older than ours was.</summary>
+    private TlsVersion? NewestHello => look is { Facts.Version: not null } && look.Offer.Maximum < failed.Offer.Maximum ? look.Offer.Maximum : null;
+
+    private string Group => $"a Diffie-Hellman group of {unfitGroupBits} bits, where {GroupSizes.Least} to {GroupSizes.Most} are needed";
+
     public Finding Describe() => Alert switch
     {
         TlsAlert.UnrecognizedName => UnknownName(),
@@ -52,8 +58,24 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look)
             BadSignature,
             $"{Host} signed the handshake with a key that is not its certificate's ({Reason}).",
             "Something may be posing as the server. Otherwise its owner must install the key that belongs to the certificate."),
+        _ when look?.Facts.Alert == TlsAlert.InappropriateFallback => Fault.Of(
+            NoCommonProtocol,
+            $"{Host} has a newer version than {TlsOffer.NameOf(look.Offer.Maximum)}, but each hello that offers one is cut off ({Evidence}).",
+            "Something on the way is forcing an older version: a faulty firewall or load balancer, or an attacker. Have that mended."),
+        _ when unfitGroupBits is not null && look is null => Fault.Of(
+            NoCommonCipher,
+            $"{Host} uses {Group}.",
+            "Ask its owner to update it. Test-TlsEndpoint shows what else it has. If it has other suites, leave DHE out:",
+            Retry(WithoutDhe(Options))),
         _ => Chosen is { Version: { } version, CipherSuite: { } suite } ? Mismatch(version, suite) : Refusal(),
     };
+
+    private static TlsOptions WithoutDhe(TlsOptions options) => options with { CipherSuite = [.. options.CipherSuite ?? ["DEFAULT"], "!DHE"] };
+
+    // A weak suite goes after the usual ones, so that it is used only for as long as the server has no better.
+    private static string[]? ListWith(TlsCipherSuite suite) => CipherSuites.IsCommon(suite) ? null
+        : CipherSuites.Default.Contains(suite) ? [CipherSuites.NameOf(suite)]
+        : ["DEFAULT", CipherSuites.NameOf(suite)];
 
     private string Retry(TlsOptions options) => Fault.Command(failed, Mended = options);
 
@@ -74,22 +96,48 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look)
         var allowing = Options with
         {
             MinimumTlsVersion = version < minimum ? version : Options.MinimumTlsVersion,
-            MaximumTlsVersion = version > maximum ? null : Options.MaximumTlsVersion,
-            CipherSuite = wasOffered ? Options.CipherSuite : CipherSuites.IsCommon(suite) ? null : [CipherSuites.NameOf(suite)],
+            MaximumTlsVersion = NewestHello ?? (version > maximum ? null : Options.MaximumTlsVersion),
+            CipherSuite = wasOffered ? Options.CipherSuite : ListWith(suite),
             Curve = null,
             SignatureAlgorithm = null,
             SrpUserName = null,
             SrpPassword = null,
+
+            // With SRP the password vouched for the server. Without it, only the certificate can.
+            SkipCertificateCheck = Options.SkipCertificateCheck && Options.SrpUserName is null,
         };
+        var isDhe = CipherSuites.IsDhe(suite);
+        if (isDhe && unfitGroupBits is < GroupSizes.Lenient or > GroupSizes.Most)
+        {
+            return Fault.Of(
+                NoCommonCipher,
+                $"{Host} has only DHE suites, and uses {Group}.",
+                "No setting accepts that. Its owner must give it another group, or ECDHE suites.");
+        }
+
+        var avoidsDhe = unfitGroupBits is not null && !isDhe;
+        var groupNote = avoidsDhe ? $" Its DHE suites use {Group}." : "";
+        allowing = avoidsDhe ? WithoutDhe(allowing) : allowing;
         Finding Of(FindingCode code, string message, string advice, TlsOptions options) => CipherSuites.Usable.Contains(suite)
-            ? Fault.Of(code, message, advice, Retry(options))
+            ? Fault.Of(code, message + groupNote, advice, Retry(options))
             : Fault.Of(code, message, "That suite is broken, and cannot be used. The server's owner must enable a modern one.");
+
+        if (NewestHello is { } newest)
+        {
+            var message = $"{Host} does not answer a hello that offers more than {TlsOffer.NameOf(newest)} ({Evidence}). It speaks {choice}.";
+            return Of(NoCommonProtocol, message, $"{Update} offer no more than that. Its certificate is still checked:", allowing);
+        }
 
         // A server that has a newer version than ours may have ours too, and then it was the suites that it refused.
         if (version < minimum || (version > maximum && !IsOfferRefused))
         {
             var advice = version < TlsVersion.Tls12 ? $"{Update} allow {TlsOffer.NameOf(version)}:" : $"Allow {TlsOffer.NameOf(version)}:";
             return Of(NoCommonProtocol, $"{Host} does not speak {failed.Offer.VersionText} ({Evidence}). It speaks {choice}.", advice, allowing);
+        }
+
+        if (avoidsDhe)
+        {
+            return Of(NoCommonCipher, $"{Host} prefers DHE, and also accepts {choice}.", $"{Update} leave DHE out:", allowing);
         }
 
         if (failed.Facts.Version is null && (!wasOffered || version > maximum || (Options.Curve ?? Options.SignatureAlgorithm) is not null))
@@ -106,8 +154,8 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look)
         {
             (true, < TlsVersion.Tls13) => Of(
                 NoCommonCipher,
-                $"{Host} uses {choice} with outdated settings ({Evidence}).",
-                $"{Update} lower the bar:",
+                $"{Host} uses {choice} with outdated settings ({(unfitGroupBits is null ? Evidence : Group)}).",
+                $"{Update} put up with them. Its certificate is still checked:",
                 Options with { CipherSuite = [.. Options.CipherSuite ?? ["DEFAULT"], "@SECLEVEL=1"] }),
             (true, _) when IsOfferRefused => Of(
                 NoCommonCipher,
@@ -122,6 +170,7 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look)
     private Finding Refusal()
     {
         var name = failed.Context.SniOf(failed.Target) is null ? " It may also need the name of a site, as -ServerName." : "";
+        var probe = failed.Target.Redial is null ? " Test-TlsEndpoint tells whether it answers only older hellos." : "";
         var (minimum, maximum) = TlsOffer.RangeOf(Options);
         var isNarrowedBySuites = Options.CipherSuite is not null && (failed.Offer.Minimum > minimum || failed.Offer.Maximum < maximum);
         return Alert switch
@@ -142,7 +191,7 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look)
             null when failed.Facts is { HasSpoken: false, HasHungUp: true } => Fault.Of(
                 NotTls,
                 $"{Host} closed the connection without a word of TLS.",
-                $"Check the port number, and whether a firewall or a load balancer without a live server is in the way.{name}"),
+                $"Check the port number, and whether a firewall or a load balancer without a live server is in the way.{name}{probe}"),
             _ => Breakdown(),
         };
     }

@@ -1,49 +1,86 @@
 using System.Text;
-using PSTransfer.Engine.Trust;
 using PSTransfer.Engine.Trust.Advice;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Tls.Faults;
 
-/// <summary>Says what a peer speaks instead of TLS.</summary>
+/// <summary>Says what a peer speaks instead of TLS. Anyone on the way can fake that, so no remedy does without TLS.</summary>
 internal static class NotTlsFault
 {
     private const string CheckThePort = "Check the port number.";
 
-    public static Finding Of(TlsTarget target, byte[] sent)
+    public static Finding Of(Handshake handshake, byte[] sent)
     {
-        var line = Encoding.Latin1.GetString(sent).TrimStart('\r', '\n').Split('\r', '\n')[0];
-        var isText = line.Length > 0 && line.All(character => character is '\t' or (>= ' ' and <= '~'));
-        var shown = isText ? $"\"{line}\"" : $"the bytes {BitConverter.ToString(sent, 0, Math.Min(sent.Length, 16)).Replace('-', ' ')}";
-        var (speech, remedy) = Recognise(line, target.Remedy);
-        return Fault.Of(FindingCode.NotTls, $"{target.Host} does not speak TLS on this port. It sent {shown}{speech}.", remedy);
+        var target = handshake.Target;
+        if (!target.Remedy.IsProxy && IsUpgraded(SchemeOf(handshake)))
+        {
+            return AfterUpgrade(target.Host, sent);
+        }
+
+        var (speech, remedy) = Recognise(FirstLine(sent), handshake);
+        return Fault.Of(FindingCode.NotTls, $"{target.Host} does not speak TLS on this port. It sent {Show(sent)}{speech}.", remedy);
     }
 
-    private static (string Speech, string[] Remedy) Recognise(string line, RemedyTarget target)
+    /// <summary>For what follows the go-ahead of STARTTLS.</summary>
+    public static Finding AfterUpgrade(string server, ReadOnlySpan<byte> sent) => Fault.Of(
+        FindingCode.NotTls,
+        $"{server} sent more text after agreeing to TLS: {Show(sent[..Math.Min(sent.Length, 80)].ToArray())}.",
+        "Someone on the way may have added that, to pass it off as the server's. Otherwise the server's log should say why it cannot start TLS.");
+
+    public static Finding OfClearText(TlsTarget target, byte[] sent) => Fault.Of(
+        FindingCode.NotTls,
+        $"{target.Host} {DescribeClearText(sent)}.",
+        "Some servers, such as vsftpd, tell of a fault in their own setup this way. Anyone on the way could have written it too.");
+
+    public static string DescribeClearText(byte[] sent) => $"broke off TLS, and sent {Show(sent)} in the clear";
+
+    private static string SchemeOf(Handshake handshake) => handshake.Target.Remedy.Url.Split("://")[0];
+
+    // The schemes that only an audit knows all start in the clear.
+    private static bool IsUpgraded(string scheme) => Schemes.Find(scheme)?.Can(Abilities.StartTls) != false;
+
+    private static string FirstLine(byte[] sent) => Encoding.Latin1.GetString(sent).TrimStart('\r', '\n').Split('\r', '\n')[0];
+
+    private static string Show(byte[] sent) => FirstLine(sent) is [_, ..] line && line.All(each => each is '\t' or (>= ' ' and <= '~'))
+        ? $"\"{line}\""
+        : $"the bytes {BitConverter.ToString(sent, 0, Math.Min(sent.Length, 16)).Replace('-', ' ')}";
+
+    private static (string Speech, string[] Remedy) Recognise(string line, Handshake handshake)
     {
         bool Starts(string start) => line.StartsWith(start, StringComparison.OrdinalIgnoreCase);
-        (string, string[]) StartTls(string protocol, string schemes, string ports) => (
-            $", which is {protocol}",
-            [$"This port may switch to TLS on request (STARTTLS): start the URL with {schemes}. TLS from the start is usually on port {ports}."]);
-
         return line switch
         {
-            _ when Starts("HTTP/") || Starts("<html") || Starts("<!DOCTYPE html") => (", which is plain HTTP", HttpRemedy(target)),
+            _ when Starts("HTTP/") || Starts("<html") || Starts("<!DOCTYPE html") => (", which is plain HTTP", [HttpRemedy(handshake.Target)]),
             _ when Starts("SSH-") => (", which is SSH", [CheckThePort]),
-            _ when Starts("220") => StartTls("SMTP or FTP", "smtp:// or ftp://", "465 for SMTP and 990 for FTP"),
-            _ when Starts("* OK") => StartTls("IMAP", "imap://", "993"),
-            _ when Starts("+OK") => StartTls("POP3", "pop3://", "995"),
+            _ when Starts("220") => (", which is SMTP or FTP", StartTlsRemedy(handshake, "465 for SMTP and 990 for FTP", "smtp", "ftp")),
+            _ when Starts("* OK") => (", which is IMAP", StartTlsRemedy(handshake, "993", "imap")),
+            _ when Starts("+OK") => (", which is POP3", StartTlsRemedy(handshake, "995", "pop3")),
             _ => ("", [CheckThePort]),
         };
     }
 
-    private static string[] HttpRemedy(RemedyTarget target) => target switch
+    private static string[] StartTlsRemedy(Handshake handshake, string ports, params string[] schemes)
     {
-        { IsProxy: true } => ["If this proxy takes plain HTTP, as most do, start its URL with http:// instead of https://."],
-        _ when target.Url.StartsWith("https://", StringComparison.Ordinal) =>
-        [
-            $"{CheckThePort} HTTPS is usually on 443. Only if this service is meant to be unencrypted:",
-            RemedyCommand.Retry(target with { Url = "http" + target.Url["https".Length..] }, new()),
-        ],
-        _ => [CheckThePort],
-    };
+        const string Required = "-UseTls Required";
+        var target = handshake.Target.Remedy;
+        if (target.IsProxy)
+        {
+            return [CheckThePort];
+        }
+
+        var advice = $"TLS from the start is usually on port {ports}. This port may switch to TLS on request (STARTTLS)";
+        if (Array.Find(schemes, each => each + "s" == SchemeOf(handshake)) is not { } scheme)
+        {
+            return [$"{advice}: start the URL with {string.Join(" or ", schemes.Select(each => each + "://"))}, and give a transfer {Required}."];
+        }
+
+        var url = TransferUrl.Parse(target.Url, scheme);
+        var upgraded = target with { Url = (url with { Scheme = scheme, ExplicitPort = url.Port }).ToString() };
+        var command = RemedyCommand.Retry(upgraded, handshake.Context.Options);
+        return [$"{advice}:", command.Contains(Required, StringComparison.Ordinal) ? command : $"{command} {Required}"];
+    }
+
+    private static string HttpRemedy(TlsTarget target) => target.Remedy.IsProxy
+        ? "Ask the proxy's owner for its port and scheme. Most have only http, which shows its login and the hosts' names to anyone on the way."
+        : $"{CheckThePort} HTTPS is usually on 443. If the service has no TLS, ask its owner to turn it on.";
 }

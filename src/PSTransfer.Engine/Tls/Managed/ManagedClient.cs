@@ -1,5 +1,6 @@
 using System.Text;
 using Org.BouncyCastle.Tls;
+using PSTransfer.Engine.Tls.Offers;
 using X500DistinguishedName = System.Security.Cryptography.X509Certificates.X500DistinguishedName;
 
 namespace PSTransfer.Engine.Tls.Managed;
@@ -27,10 +28,10 @@ internal sealed class ManagedClient(Handshake handshake) : UnjudgingClient(hands
         Facts.IsCertificateRequested = true;
         Facts.AcceptableIssuers =
             [.. certificateRequest.CertificateAuthorities?.Select(name => new X500DistinguishedName(name.GetEncoded()).Name) ?? []];
-        return handshake is { IsAnonymous: false, Context.Identity: { } identity }
-            ? IdentitySigner.For(identity, certificateRequest, m_context)
-            : null;
+        return handshake.Identity is { } identity ? IdentitySigner.For(identity, certificateRequest, m_context) : null;
     }
+
+    public override bool IsFallback() => handshake.SignalsDowngrade;
 
     public override void NotifyHandshakeComplete() => Facts.Alpn = m_context.SecurityParameters.ApplicationProtocol?.GetUtf8Decoding();
 
@@ -45,7 +46,7 @@ internal sealed class ManagedClient(Handshake handshake) : UnjudgingClient(hands
         }
     }
 
-    public override TlsDHGroupVerifier GetDHGroupVerifier() => new GroupSizeVerifier(handshake.Offer.IsLenient ? 1024 : 2048);
+    public override TlsDHGroupVerifier GetDHGroupVerifier() => new GroupSizeVerifier(handshake.Offer.IsLenient ? GroupSizes.Lenient : GroupSizes.Least);
 
     public override TlsSrpIdentity GetSrpIdentity() => new BasicTlsSrpIdentity(Options.SrpUserName, Options.SrpPassword.Reveal());
 
@@ -55,7 +56,7 @@ internal sealed class ManagedClient(Handshake handshake) : UnjudgingClient(hands
     public override IDictionary<int, byte[]> GetClientExtensions()
     {
         var extensions = base.GetClientExtensions();
-        if (Options.SrpUserName is { } user && handshake.Offer.Suites.Any(Offers.CipherSuites.IsSrp))
+        if (Options.SrpUserName is { } user && handshake.Offer.Suites.Any(CipherSuites.IsSrp))
         {
             TlsSrpUtilities.AddSrpExtension(extensions, Encoding.UTF8.GetBytes(user));
         }

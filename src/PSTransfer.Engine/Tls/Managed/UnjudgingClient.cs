@@ -1,7 +1,9 @@
 using Org.BouncyCastle.Asn1;
+using Org.BouncyCastle.Crypto;
 using Org.BouncyCastle.Tls;
 using Org.BouncyCastle.Tls.Crypto;
 using Org.BouncyCastle.Tls.Crypto.Impl.BC;
+using PSTransfer.Engine.Trust.Parsing;
 
 namespace PSTransfer.Engine.Tls.Managed;
 
@@ -18,14 +20,15 @@ internal abstract class UnjudgingClient(HandshakeFacts facts) : AbstractTlsClien
 
     public override bool ShouldCheckSigAlgOfPeerCerts() => false;
 
-    public override int GetMaxCertificateChainLength() => 256;
+    public override int GetMaxCertificateChainLength() => ClearHandshakeReader.MaximumChainLength;
 
     public override int GetMaxHandshakeMessageSize() => ClearHandshakeReader.MaximumBytes;
 
     // The library's own verifier knows only the standard groups, but servers often make their own.
     protected sealed class GroupSizeVerifier(int minimumBits) : TlsDHGroupVerifier
     {
-        public bool Accept(DHGroup dhGroup) => dhGroup.P.BitLength >= minimumBits && dhGroup.P.BitLength <= 8192;
+        public bool Accept(DHGroup dhGroup) =>
+            dhGroup.P.BitLength >= minimumBits && dhGroup.P.BitLength <= Offers.GroupSizes.Most && dhGroup.G.CompareTo(dhGroup.P) < 0;
     }
 
     private sealed class UnjudgingCrypto : BcTlsCrypto
@@ -42,6 +45,19 @@ internal abstract class UnjudgingClient(HandshakeFacts facts) : AbstractTlsClien
 
         // The library looks for a must-staple certificate's staple where only TLS 1.2 puts it.
         public override byte[]? GetExtension(DerObjectIdentifier extensionOid) => null;
+
+        // The key checks the handshake's signature before there is any verdict, so its size is bounded first.
+        protected override AsymmetricKeyParameter GetPublicKey()
+        {
+            try
+            {
+                return LibrarySignature.KeyOf(m_keyInfo.GetEncoded());
+            }
+            catch (Exception error) when (error is not IOException)
+            {
+                throw new TlsFatalAlert(AlertDescription.unsupported_certificate, error);
+            }
+        }
 
         protected override bool SupportsKeyUsage(int keyUsageBits) => true;
     }

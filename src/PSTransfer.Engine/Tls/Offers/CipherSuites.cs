@@ -36,7 +36,10 @@ internal static partial class CipherSuites
     public static bool IsTls13(TlsCipherSuite suite) => (int)suite >> 8 == 0x13;
 
     /// <summary>Whether every build of OpenSSL has it. Some are built without finite-field Diffie-Hellman.</summary>
-    public static bool IsCommon(TlsCipherSuite suite) => Default.Contains(suite) && !NameOf(suite).StartsWith("TLS_DHE_", StringComparison.Ordinal);
+    public static bool IsCommon(TlsCipherSuite suite) => Default.Contains(suite) && !IsDhe(suite);
+
+    /// <summary>Whether it exchanges keys in a finite field of the server's choice, signed by its certificate.</summary>
+    public static bool IsDhe(TlsCipherSuite suite) => NameOf(suite).Split('_') is ["TLS", "DHE", "RSA" or "DSS", ..];
 
     public static bool IsSrp(TlsCipherSuite suite) => suite is >= TLS_SRP_SHA_WITH_3DES_EDE_CBC_SHA and <= TLS_SRP_SHA_DSS_WITH_AES_256_CBC_SHA;
 

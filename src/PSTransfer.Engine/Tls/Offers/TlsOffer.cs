@@ -71,6 +71,8 @@ internal sealed record TlsOffer(TlsVersion Minimum, TlsVersion Maximum, IReadOnl
         ? Usual
         : Build(options, platform);
 
+    public TlsOffer ByBouncyCastle() => Fallback ?? this with { IsManaged = true };
+
     private static TlsOffer Build(TlsOptions options, TlsPlatform platform)
     {
         var isSrp = options.SrpUserName is not null;

@@ -8,5 +8,10 @@ internal sealed record TlsPlatform(bool IsOpenSsl, bool HasTls13)
 {
     // Windows has TLS 1.3 from Server 2022 and Windows 11 on. On macOS, SslStream has none.
     public static TlsPlatform Current { get; } =
-        new(OperatingSystem.IsLinux(), OperatingSystem.IsLinux() || OperatingSystem.IsWindowsVersionAtLeast(10, 0, 20348));
+        new(OperatingSystem.IsLinux(), OperatingSystem.IsLinux() || OperatingSystem.IsWindowsVersionAtLeast(10, 0, 20348))
+        {
+            IsSchannel = OperatingSystem.IsWindows(),
+        };
+
+    public bool IsSchannel { get; init; }
 }

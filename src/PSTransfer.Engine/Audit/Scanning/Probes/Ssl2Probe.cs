@@ -1,3 +1,4 @@
+using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Tls;
 
 namespace PSTransfer.Engine.Audit.Scanning.Probes;
@@ -7,7 +8,7 @@ internal sealed class Ssl2Probe(Reply reply) : IProbe
 {
     private const byte ServerHello = 4;
 
-    private byte[] _received = [];
+    private readonly ByteQueue _received = new();
 
     public bool IsAnswered { get; private set; }
 
@@ -15,13 +16,13 @@ internal sealed class Ssl2Probe(Reply reply) : IProbe
 
     public byte[] Receive(ReadOnlySpan<byte> received)
     {
-        _received = [.. _received, .. received];
-        if (_received is [< 0x80, ..] or [_, _, not ServerHello, ..])
+        _received.Add(received);
+        if (_received.Bytes is [< 0x80, ..] or [_, _, not ServerHello, ..])
         {
             // A TLS record, an error of SSL 2, or the text of a server that took us for something else.
             IsAnswered = true;
         }
-        else if (_received is [var high, var low, .. var message] && message.Length >= (((high & 0x7F) << 8) | low))
+        else if (_received.Bytes is [var high, var low, .. var message] && message.Length >= (((high & 0x7F) << 8) | low))
         {
             ReadServerHello(new(message));
             IsAnswered = true;

@@ -1,0 +1,115 @@
+using System.Net.Security;
+using PSTransfer.Engine.Audit;
+using PSTransfer.Engine.Audit.Fleets;
+using PSTransfer.Engine.Tracing;
+using PSTransfer.TestServers;
+using static PSTransfer.FindingCode;
+using static PSTransfer.Tests.Tls.Dial;
+
+namespace PSTransfer.Tests.Tls;
+
+/// <summary>Servers that are old or odd, and the way to each.</summary>
+public class ApplianceTests
+{
+    private const TlsCipherSuite Dhe = TlsCipherSuite.TLS_DHE_RSA_WITH_AES_128_CBC_SHA, Rsa = TlsCipherSuite.TLS_RSA_WITH_AES_128_CBC_SHA;
+
+    [Theory]
+    [InlineData(TlsVersion.Tls10)]
+    [InlineData(TlsVersion.Tls11)]
+    [InlineData(TlsVersion.Tls12)]
+    public async Task A_server_that_hangs_up_on_a_newer_hello_is_offered_the_newest_that_it_takes(TlsVersion newest)
+    {
+        using var server = new TlsServer(Server(newest) with { NewestTolerated = (byte)newest });
+
+        var failure = await FailAsync(server, Options());
+
+        Assert.Equal([NoCommonProtocol], failure.Errors());
+        Assert.EndsWith($"-MaximumTlsVersion {newest}", failure.Message);
+        Assert.Equal(newest, (await GetAsync(server, Options() with { MaximumTlsVersion = newest })).Version);
+    }
+
+    [Fact]
+    public async Task Whoever_cuts_off_the_newer_hellos_of_a_modern_server_wins_no_advice_to_step_down()
+    {
+        using var server = new TlsServer(Server() with { MinimumVersion = 1, NewestTolerated = 1 });
+
+        var failure = await FailAsync(server, Options());
+
+        Assert.Contains("on the way", failure.Message);
+        Assert.DoesNotContain("Invoke-Transfer", failure.Message);
+    }
+
+    [Fact]
+    public async Task A_server_that_hangs_up_on_a_newer_hello_is_scanned()
+    {
+        using var server = new TlsServer(Server(TlsVersion.Tls10) with { NewestTolerated = 1 });
+        var survey = new Survey(new EndpointProbe(Options(), new() { Proxy = "" }, TransferLog.Silent), new(4), allAddresses: false);
+
+        var report = Assert.Single(await survey.TestAsync(new EndpointAddress(server.Url).ToUrl(), scan: true, policy: null, default));
+
+        Assert.Equal([TlsVersion.Tls10], report.Scan.Versions);
+        Assert.Empty(report.Scan.UnknownVersions);
+        Assert.NotEmpty(report.Chain);
+    }
+
+    [Theory]
+    [InlineData(TlsVersion.Tls12, "-CipherSuite 'DEFAULT', '!DHE'")]
+    [InlineData(TlsVersion.Tls10, "-MinimumTlsVersion Tls10 -CipherSuite 'DEFAULT', '!DHE'")]
+    public async Task A_small_group_is_gone_around_where_the_server_has_another_suite(TlsVersion version, string remedy)
+    {
+        using var server = new TlsServer(With768Bits(version, Dhe, Rsa));
+
+        var failure = await FailAsync(server, Options());
+
+        Assert.Contains("768 bits", failure.Message);
+        Assert.EndsWith(remedy, failure.Message);
+        Assert.Equal($"{Rsa}", (await GetAsync(server, Options() with { MinimumTlsVersion = version, CipherSuite = ["DEFAULT", "!DHE"] })).CipherSuite);
+    }
+
+    [Fact]
+    public async Task A_group_that_is_too_small_for_any_setting_is_left_to_its_owner()
+    {
+        using var server = new TlsServer(With768Bits(TlsVersion.Tls12, Dhe));
+
+        var failure = await FailAsync(server, Options());
+
+        Assert.Equal([NoCommonCipher], failure.Errors());
+        Assert.Contains("768 bits", failure.Message);
+        Assert.DoesNotContain("Invoke-Transfer", failure.Message);
+    }
+
+    [Theory]
+    [MemberData(nameof(ClientCertificateTests.EachWay), MemberType = typeof(ClientCertificateTests))]
+    public async Task Text_in_the_clear_after_the_handshake_is_quoted(TlsVersion version, bool isManaged, bool asksForCertificate)
+    {
+        using var server = new TlsServer(
+            Server(version) with { ClearText = "500 OOPS: cannot change directory\r\n", ClientIssuer = asksForCertificate ? Root : null });
+
+        var failure = await FailAsync(server, Options(isManaged));
+
+        Assert.Equal(TransferErrorCode.ReceiveError, failure.Code);
+        Assert.Contains("\"500 OOPS: cannot change directory\"", failure.Message);
+    }
+
+    [Theory]
+    [InlineData("www-.corp.test")]
+    [InlineData("-www.corp.test")]
+    [InlineData("r3---sn_a.corp.test")]
+    [InlineData("xn--.corp.test")]
+    public async Task A_host_that_breaks_the_rules_of_international_names_is_reached(string host)
+    {
+        using var server = TlsServer.Serve(Root.Issue(new() { Names = ["*.corp.test"] }));
+
+        Assert.True((await GetAsync(server, Options(), target => target with { Host = host })).IsVerified);
+        Assert.True((await GetAsync(server, Options() with { ServerName = host })).IsVerified);
+        Assert.All(server.Visits, visit => Assert.Equal(host, visit.ServerName));
+    }
+
+    private static TlsServerSpec With768Bits(TlsVersion version, params TlsCipherSuite[] suites) => Server(version) with
+    {
+        Chain = RsaLeaf.ServedChain,
+        CipherSuites = suites,
+        PrefersOwnOrder = true,
+        HasTinyGroup = true,
+    };
+}
