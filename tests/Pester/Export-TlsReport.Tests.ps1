@@ -60,6 +60,11 @@ Describe 'Export-TlsReport' {
         Get-Content $TestDrive/old.html | Should -Be old
     }
 
+    It 'says on the page that an input is missing from it' {
+        $reports[0], 'no report' | Export-TlsReport $TestDrive/partial.html -ErrorAction SilentlyContinue
+        "$TestDrive/partial.html" | Should -FileContentMatch 'Incomplete</span> 1 of the inputs'
+    }
+
     It 'names a folder that is missing' {
         (Get-Failure { $reports | Export-TlsReport $TestDrive/absent/page.html }).Code | Should -Be WriteError
     }

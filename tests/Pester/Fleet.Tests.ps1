@@ -35,6 +35,8 @@ Describe 'A target' {
         @{ Name = 'blank rows'; Lines = 'HostName,Port', ',', 'a.test,8443', '', ' , ', 'b.test,' }
         @{ Name = 'a title row'; Lines = 'Our servers,Head office,2026', ',,', 'HostName,Port,Owner', 'a.test,8443,Ann', 'b.test,,' }
         @{ Name = 'its header repeated'; Lines = 'HostName,Port', 'a.test,8443', 'HostName,Port', 'b.test' }
+        @{ Name = 'other names for its columns'; Lines = 'FQDN,TCP Port', 'a.test,8443', '#c.test,1', 'b.test,' }
+        @{ Name = 'no header'; Lines = 'a.test,8443', 'b.test,' }
         @{ Name = 'semicolons'; Lines = 'sep=;', 'HostName;Port', 'a.test;8443', 'b.test;' }
     ) {
         ($Lines | ConvertFrom-Csv 3>$null | Test-TlsEndpoint @toGood -ErrorAction Stop 3>$null).Uri | Should -Be 'https://a.test:8443/', 'https://b.test/'
@@ -51,6 +53,27 @@ Describe 'A target' {
         @{ Name = 'a title that cost the other columns'; Item = [pscustomobject]@{ 'Our servers' = 'HostName' }; Message = "only 'Our servers'.*-Skip 1" }
     ) {
         (Get-Failure { $Item | Test-TlsEndpoint @toGood }).Message | Should -Match $Message
+    }
+
+    It 'whose row was cut at a comma is not tested on another port' {
+        (Get-Failure { 'HostName;Owner;Port', 'a.test;Smith, Ann;8449' | ConvertFrom-Csv | Test-TlsEndpoint @toGood }).Message | Should -Match "-Delimiter ';'"
+    }
+
+    It 'whose row declines STARTTLS does without it' {
+        (@{ HostName = 'a.test'; StartTls = 'no' } | Test-TlsEndpoint @toGood -StartTls Smtp 3>$null).Uri | Should -Be 'https://a.test/'
+    }
+
+    It 'that leaves <Name> without effect gives a warning' -ForEach @(
+        @{ Name = '-Port'; More = @{ Port = 2 } }
+        @{ Name = '-TimeoutSec'; More = @{ TimeoutSec = 50; ConnectionTimeoutSeconds = 60 } }
+    ) {
+        $null = Test-TlsEndpoint a.test:1 @toGood @More -WarningVariable warnings 3>$null
+        $warnings | Should -BeLike "$Name *"
+    }
+
+    It 'that fails a check of Get-ServerCertificate gives its certificate with a warning' {
+        (Get-ServerCertificate a.test @toGood -WarningVariable warnings 3>$null).Pem | Should -Be $leaf.Pem
+        $warnings | Should -BeLike '*is not verified (NameMismatch)*'
     }
 
     It 'that has a port and no host is passed over with a warning' {

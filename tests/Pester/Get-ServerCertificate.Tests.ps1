@@ -42,7 +42,7 @@ Describe 'Get-ServerCertificate' {
         $trusting = @{ Uri = $server.Url; Chain = $true; CaCertificate = $root.Certificate }
 
         (Get-ServerCertificate @trusting).IsFromUnverifiedServer | Should -Be $false, $false, $true, $false
-        (Get-ServerCertificate @trusting -ServerName other.test).IsFromUnverifiedServer | Should -Not -Contain $false
+        (Get-ServerCertificate @trusting -ServerName other.test -WarningAction Ignore).IsFromUnverifiedServer | Should -Not -Contain $false
         (Get-ServerCertificate $server.Url -Chain -SkipCertificateCheck -WarningAction Ignore).IsFromUnverifiedServer | Should -Not -Contain $false
     }
 

@@ -161,6 +161,12 @@ Describe 'Test-TlsEndpoint with a scan or a policy' {
         $days.Scan | Should -Be $null, $null
     }
 
+    It 'says that -Quiet hides a scan, and passes no rule about HSTS that it could not read' {
+        $web = Start-TlsServer @{ Chain = $leaf.ServedChain; MinimumVersion = 4 }
+        Test-TlsEndpoint "localhost:$([LoopbackServer]::FreePort())" -Scan -Quiet 3>&1 | Select-Object -First 1 | Should -BeLike '*add -Policy*'
+        Test-TlsEndpoint $web.Url -SkipCertificateCheck -Policy @{ MinimumHstsDays = 1 } -Quiet 3>$null | Should -BeFalse
+    }
+
     It 'refuses an unknown policy before it connects' {
         $unused = Start-BannerServer ''
         (Get-Failure { Test-TlsEndpoint "localhost:$($unused.Port)" -Policy Strict }).Code | Should -Be InvalidUsage

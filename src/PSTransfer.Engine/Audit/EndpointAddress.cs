@@ -8,13 +8,16 @@ namespace PSTransfer.Engine.Audit;
 /// <summary>A target as people name it: a URL, a host, or a host and a port, with what a row says beside it.</summary>
 internal sealed record EndpointAddress(string Text, int? Port = null, StartTlsProtocol? StartTls = null)
 {
+    /// <summary>Its row says that it has none, whatever the other targets have.</summary>
+    public bool DeclinesStartTls { get; init; }
+
+    public bool HasPort => (Port ?? Parse().ExplicitPort) is not null;
+
     /// <summary>Its scheme tells the STARTTLS dialect, so the URL alone leads to the same endpoint again.</summary>
     /// <param name="defaultPort">For a target that gives none.</param>
     public TransferUrl ToUrl(int? defaultPort = null)
     {
-        var text = Text.Trim();
-        var isBareIPv6 = !text.StartsWith('[') && IPAddress.TryParse(text, out var address) && address.AddressFamily == AddressFamily.InterNetworkV6;
-        var url = TransferUrl.Parse(isBareIPv6 ? $"[{text}]" : text, defaultScheme: "https");
+        var url = Parse();
         if (url.Scheme == "file")
         {
             throw new TransferException(
@@ -30,7 +33,7 @@ internal sealed record EndpointAddress(string Text, int? Port = null, StartTlsPr
 
         if (StartTls is { } protocol && protocol != dialect?.Protocol)
         {
-            dialect = UrlParser.SchemeLength(text) == 0 || url.Scheme == "https"
+            dialect = UrlParser.SchemeLength(Text.Trim()) == 0 || url.Scheme == "https"
                 ? Dialect.Of(protocol)
                 : throw new TransferException(
                     TransferErrorCode.InvalidUsage, $"The scheme of {url} contradicts STARTTLS by {protocol}. Give one of them.");
@@ -44,5 +47,12 @@ internal sealed record EndpointAddress(string Text, int? Port = null, StartTlsPr
                 TransferErrorCode.UnsupportedProtocol,
                 $"No TLS port is known for {url}. Give the port, as in {TransferUrl.Bracketed(url.Host)}:443."),
         };
+    }
+
+    private TransferUrl Parse()
+    {
+        var text = Text.Trim();
+        var isBareIPv6 = !text.StartsWith('[') && IPAddress.TryParse(text, out var address) && address.AddressFamily == AddressFamily.InterNetworkV6;
+        return TransferUrl.Parse(isBareIPv6 ? $"[{text}]" : text, defaultScheme: "https");
     }
 }

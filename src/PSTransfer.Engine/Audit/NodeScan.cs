@@ -9,7 +9,7 @@ using PSTransfer.Engine.Tracing;
 namespace PSTransfer.Engine.Audit;
 
 /// <summary>Gives the scanner its way to a node that has been visited, and adds what it learns to the report.</summary>
-internal sealed class NodeScan(ProbeResult probed, Throttle throttle, TransferLog log)
+internal sealed class NodeScan(ProbeResult probed, Throttle throttle, bool hasOwnTimeout, TransferLog log)
 {
     private Node Node => probed.Node;
 
@@ -33,8 +33,7 @@ internal sealed class NodeScan(ProbeResult probed, Throttle throttle, TransferLo
         {
             Leaf = report.Chain.FirstOrDefault(),
         };
-        var seconds = Node.Route.Options.ConnectionTimeoutSeconds;
-        var timeout = seconds == new RouteOptions().ConnectionTimeoutSeconds ? target.Timeout : Seconds.ToLimit(seconds);
+        var timeout = hasOwnTimeout ? Seconds.ToLimit(Node.Route.Options.ConnectionTimeoutSeconds) : target.Timeout;
         var mayAsk = IsWeb && report is { IsValid: true, Tls.IsVerified: true };
         var (scan, more) = await TlsScanner.RunAsync(
             target with { Timeout = timeout, FetchHsts = mayAsk ? stop => FetchHstsAsync(timeout, stop) : null }, cancel);

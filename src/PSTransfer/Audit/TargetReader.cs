@@ -8,18 +8,19 @@ using PSTransfer.Hosting;
 namespace PSTransfer.Audit;
 
 /// <summary>Finds the target in whatever a pipeline brings: text, an address, a row or an object.</summary>
-internal sealed class TargetReader(Action<string> warn)
+internal sealed class TargetReader(Action<string> warn, bool hasDefaultPort)
 {
-    private readonly TargetRows _rows = new(warn);
+    private readonly TargetRows _rows = new(warn, hasDefaultPort);
 
-    /// <param name="isListed">A list may have blank lines and comments, which give null. A blank argument is a mistake.</param>
-    public EndpointAddress? Read(object? item, bool isListed) => PowerShellValues.Unwrap(item) switch
+    /// <summary>Gives one target as a rule, and two for the first row of a table that has no header.</summary>
+    /// <param name="isListed">A list may have blank lines and comments, which give none. A blank argument is a mistake.</param>
+    public IEnumerable<EndpointAddress> Read(object? item, bool isListed) => (PowerShellValues.Unwrap(item) switch
     {
-        null or string when isListed && Text(item).TrimStart() is [] or ['#', ..] => null,
-        null or string or Uri or IPAddress or IPEndPoint => new(Text(item)),
+        null or string => [isListed ? _rows.Read(Text(item)) : TargetLine.Parse(Text(item))],
+        Uri or IPAddress or IPEndPoint => [new(Text(item))],
         IDictionary table => ReadRow([.. table.Keys.Cast<object>().Select(key => (Text(key), Text(table[key])))]),
         _ => ReadRow([.. PSObject.AsPSObject(item).Properties.Select(property => (property.Name, CellOf(property)))]),
-    };
+    }).OfType<EndpointAddress>();
 
     private static string Text(object? value) => PowerShellValues.Unwrap(value) switch
     {
@@ -29,8 +30,12 @@ internal sealed class TargetReader(Action<string> warn)
 
     // A property that is not plain data may be costly to read, or fail. A mark stands in, so that the row is not taken for blank.
     private static string CellOf(PSPropertyInfo property) =>
-        property is PSNoteProperty || TargetRows.IsKnown(property.Name) ? Text(property.Value) : "?";
+        property is PSNoteProperty || Columns.IsKnown(property.Name) ? Text(property.Value) : "?";
 
-    private EndpointAddress? ReadRow((string Name, string Text)[] cells) =>
-        _rows.Read(Array.ConvertAll(cells, cell => cell.Name), Array.ConvertAll(cells, cell => cell.Text));
+    private IEnumerable<EndpointAddress?> ReadRow((string Name, string Text)[] cells)
+    {
+        var names = Array.ConvertAll(cells, cell => cell.Name);
+        yield return _rows.ReadHeader(names);
+        yield return _rows.Read(names, Array.ConvertAll(cells, cell => cell.Text));
+    }
 }

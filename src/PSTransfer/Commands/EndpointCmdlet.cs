@@ -15,6 +15,9 @@ public abstract class EndpointCmdlet : ConnectionCmdlet
 
     private Call? _call;
     private bool _hasInputEnded;
+    private bool _hasTarget;
+    private bool _isPortUsed;
+    private bool _isStartTlsUsed;
 
     [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true)]
     [Alias("Url", "HostName", "ComputerName")]
@@ -52,9 +55,19 @@ public abstract class EndpointCmdlet : ConnectionCmdlet
             throw new TransferException(TransferErrorCode.InvalidUsage, "A Unix socket has no addresses. Leave out -AllAddresses.");
         }
 
+        var hasOwnTimeout = Given(nameof(ConnectionTimeoutSeconds));
+        if (hasOwnTimeout && TimeoutSec is { } seconds && seconds != ConnectionTimeoutSeconds)
+        {
+            WarnOnce("-TimeoutSec has no effect here beside -ConnectionTimeoutSeconds.");
+        }
+
         var log = CreateLog();
-        var survey = new Survey(Run(_ => Task.FromResult(new EndpointProbe(tls, route, log))), new(ThrottleLimit), AllAddresses);
-        _call = new(survey, new(WarnOnce), new(Patience, TimeProvider.System), new(MyInvocation.MyCommand.Name, WriteProgress));
+        var survey = new Survey(Run(_ => Task.FromResult(new EndpointProbe(tls, route, log))), new(ThrottleLimit), AllAddresses)
+        {
+            HasOwnTimeout = hasOwnTimeout || TimeoutSec is not null || route.ConnectionTimeoutSeconds != new RouteOptions().ConnectionTimeoutSeconds,
+        };
+        var targets = new TargetReader(WarnOnce, hasDefaultPort: Port is not null);
+        _call = new(survey, targets, new(Patience, TimeProvider.System), new(MyInvocation.MyCommand.Name, WriteProgress));
     });
 
     protected override void ProcessRecord()
@@ -83,6 +96,8 @@ public abstract class EndpointCmdlet : ConnectionCmdlet
         {
             WriteResults(_call, leaving: 0);
             _call.Progress.Close();
+            WarnIfUnused(nameof(Port), _isPortUsed);
+            WarnIfUnused(nameof(StartTls), _isStartTlsUsed);
         }
     }
 
@@ -99,26 +114,48 @@ public abstract class EndpointCmdlet : ConnectionCmdlet
     {
     }
 
+    private void WarnIfUnused(string parameter, bool isUsed)
+    {
+        if (Given(parameter) && !isUsed && _hasTarget)
+        {
+            WarnOnce($"-{parameter} was not used, because each target gives its own.");
+        }
+    }
+
     private void Submit(Call call, object? item)
     {
-        string? name = null;
-        Task<Action> work;
         try
         {
-            if (call.Targets.Read(item, isListed: MyInvocation.ExpectingInput || Uri?.Length > 1) is not { } target)
+            foreach (var target in call.Targets.Read(item, isListed: MyInvocation.ExpectingInput || Uri?.Length > 1))
             {
-                return;
+                Track(call, target.Text, Start(call, target));
             }
-
-            name = target.Text;
-            var url = (target with { StartTls = target.StartTls ?? StartTls }).ToUrl(Port);
-            work = Task.Run(() => InspectAsync(call.Survey, url, StopToken));
         }
         catch (TransferException mistake)
         {
-            work = Task.FromException<Action>(mistake);
+            Track(call, name: null, Task.FromException<Action>(mistake));
         }
+    }
 
+    private Task<Action> Start(Call call, EndpointAddress target)
+    {
+        try
+        {
+            var startTls = target.DeclinesStartTls ? null : target.StartTls ?? StartTls;
+            var url = (target with { StartTls = startTls }).ToUrl(Port);
+            _hasTarget = true;
+            _isPortUsed |= url.Port == Port;
+            _isStartTlsUsed |= startTls == StartTls;
+            return Task.Run(() => InspectAsync(call.Survey, url, StopToken));
+        }
+        catch (TransferException mistake)
+        {
+            return Task.FromException<Action>(mistake);
+        }
+    }
+
+    private void Track(Call call, string? name, Task<Action> work)
+    {
         var fill = call.Results.Reserve();
         work.ContinueWith(done => fill(() => Write(name, done)), StopToken, TaskContinuationOptions.ExecuteSynchronously, TaskScheduler.Default);
     }

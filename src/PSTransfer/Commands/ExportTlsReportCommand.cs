@@ -13,7 +13,7 @@ public sealed class ExportTlsReportCommand : AsyncCmdlet
 {
     private readonly List<ReportRow> _rows = [];
     private string? _path;
-    private bool _hasLostInput;
+    private int _unreadable;
 
     [Parameter(Mandatory = true, Position = 0)]
     [Alias("OutFile", "LiteralPath")]
@@ -40,20 +40,20 @@ public sealed class ExportTlsReportCommand : AsyncCmdlet
         {
             var before = _rows.Count;
             Attempt(input, () => _rows.Add(ReportRow.Of(Rehydration.ToReport(input))));
-            _hasLostInput |= _rows.Count == before;
+            _unreadable += _rows.Count == before ? 1 : 0;
         }
     }
 
     protected override void EndProcessing() => Attempt(Path, () =>
     {
-        if (_rows.Count == 0 && !_hasLostInput)
+        if (_rows.Count == 0 && _unreadable == 0)
         {
             WarnOnce("There were no reports, so the page has no endpoints.");
         }
 
-        if (_path is not null && (_rows.Count > 0 || !_hasLostInput) && ShouldProcess(_path, $"Write a page of {_rows.Count} TLS reports"))
+        if (_path is not null && (_rows.Count > 0 || _unreadable == 0) && ShouldProcess(_path, $"Write a page of {_rows.Count} TLS reports"))
         {
-            AtomicFile.Write(_path, Encoding.UTF8.GetBytes(ReportPage.Render(Title, _rows)));
+            AtomicFile.Write(_path, Encoding.UTF8.GetBytes(ReportPage.Render(Title, _rows, _unreadable)));
             if (PassThru)
             {
                 WriteObject(InvokeProvider.Item.Get([_path], force: true, literalPath: true), enumerateCollection: true);

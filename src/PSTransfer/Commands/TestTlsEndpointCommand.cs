@@ -31,8 +31,14 @@ public sealed class TestTlsEndpointCommand : EndpointCmdlet
     // Only its place tells which target a Boolean is about.
     private protected override TimeSpan Patience => Quiet ? TimeSpan.MaxValue : base.Patience;
 
-    private protected override void Prepare() =>
+    private protected override void Prepare()
+    {
         _policy = Policy is null && MinimumDaysRemaining is null ? null : TlsPolicy.Parse(PowerShellValues.Unwrap(Policy), MinimumDaysRemaining);
+        if (Scan && Quiet && _policy is not { NeedsScan: true })
+        {
+            WarnOnce("What -Scan finds are warnings, which do not change the answer of -Quiet. To fail weak settings, add -Policy Intermediate.");
+        }
+    }
 
     private protected override async Task<Action> InspectAsync(Survey survey, TransferUrl url, CancellationToken cancel)
     {

@@ -43,6 +43,36 @@ public class StartTlsTests
         }
     }
 
+    [Theory]
+    [InlineData("smtp", "220 a\r\n", "250 STARTTLS\r\n", "220 b\r\n")]
+    [InlineData("ftp", "220 a\r\n", "234 b\r\n")]
+    [InlineData("imap", "* OK\r\n", "a1 OK\r\n")]
+    [InlineData("pop3", "+OK\r\n", "+OK\r\n")]
+    [InlineData("xmpp", "<features><starttls/></features>", "<proceed/>")]
+    public async Task Text_that_comes_with_the_go_ahead_is_quoted(string scheme, params string[] answers)
+    {
+        answers[^1] += "Added\r\n";
+
+        var failure = await Assert.ThrowsAsync<TransferException>(() => NegotiateAsync(scheme, new Script(answers)));
+
+        Assert.Contains("after agreeing to TLS: \"Added\"", Assert.Single(failure.Findings).Message);
+    }
+
+    [Theory]
+    [InlineData(1, 6_000, true)]
+    [InlineData(1, 60_000, true)]
+    [InlineData(900, 60, true)]
+    [InlineData(900, 60_000, false)]
+    [InlineData(int.MaxValue, 1, false)]
+    public async Task The_tags_of_XMPP_share_one_limit(int tags, int length, bool isTaken)
+    {
+        var filler = Enumerable.Repeat($"<{new string('a', length)}/>", tags);
+        var script = new Script(filler.Concat(["<starttls/></features>", "<proceed/>"]));
+
+        Assert.Equal(isTaken, await Record.ExceptionAsync(() => NegotiateAsync("xmpp", script)) is null);
+        Assert.InRange(script.BytesRead, 0, 2 * Negotiation.LongestMessage);
+    }
+
     [Fact]
     public async Task A_long_flight_is_cut_into_TDS_packets_and_a_bare_alert_is_read_after_them()
     {
@@ -55,6 +85,36 @@ public class StartTlsTests
         Assert.Equal([0x12, 0, 0x10, 0x00, 0, 0, 1, 0], packets[..8]);
         Assert.Equal([0x12, 1, 0x03, 0x98, 0, 0, 2, 0], packets[4096..4104]);
         Assert.Equal([.. flight, 21, 3, 3], read.ToArray());
+    }
+
+    private static async Task NegotiateAsync(string scheme, Stream peer)
+    {
+        using var socket = new Socket(SocketType.Stream, ProtocolType.Tcp);
+        using var listener = new TcpListener(IPAddress.Loopback, 0);
+        listener.Start();
+        await socket.ConnectAsync(listener.LocalEndpoint);
+        using var connection = new Connection(socket) { Stream = peer };
+        var url = TransferUrl.Parse("localhost:1", scheme);
+        await new Negotiation(Dialect.Find(scheme)!, url, url.Host, connection, TransferLog.Silent, default).RunAsync();
+    }
+
+    /// <summary>No read gives parts of two answers.</summary>
+    private sealed class Script(IEnumerable<string> answers) : AsyncStream
+    {
+        private readonly IEnumerator<string> _answers = answers.GetEnumerator();
+        private string _rest = "";
+
+        public int BytesRead { get; private set; }
+
+        public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
+        {
+            _rest = _rest.Length == 0 && _answers.MoveNext() ? _answers.Current : _rest;
+            var count = Encoding.Latin1.GetBytes(_rest.AsSpan(0, Math.Min(buffer.Length, _rest.Length)), buffer.Span);
+            (_rest, BytesRead) = (_rest[count..], BytesRead + count);
+            return ValueTask.FromResult(count);
+        }
+
+        public override ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default) => default;
     }
 
     private sealed class Replay(string text) : AsyncStream

@@ -1,3 +1,4 @@
+using PSTransfer.Engine.Audit.Scanning;
 using PSTransfer.Engine.Trust;
 using PSTransfer.Engine.Trust.Advice;
 
@@ -24,7 +25,7 @@ internal static class OddNodes
         Severity = FindingSeverity.Warning,
         Certificate = odd.Chain[0],
         Message = $"{odd.HostName} has another certificate at {odd.IPAddress} ({Describe(odd.Chain[0])}) "
-            + $"than at {string.Join(", ", usual.Select(report => report.IPAddress))} ({Describe(usual[0].Chain[0])}).",
+            + $"than at {Prose.List(usual.Select(report => report.IPAddress!))} ({Describe(usual[0].Chain[0])}).",
         Remedy = "Unless each node is meant to have its own, install the same certificate on this one and reload its service.",
     };
 

@@ -6,6 +6,9 @@ namespace PSTransfer.Engine.Audit.Fleets;
 /// <summary>Looks at all the targets of one call, each when its turn comes.</summary>
 internal sealed class Survey(EndpointProbe probe, Throttle throttle, bool allAddresses)
 {
+    /// <summary>The route's connection timeout was chosen by the user, and so is each probe's too.</summary>
+    public bool HasOwnTimeout { get; init; }
+
     public async Task<TlsEndpointReport[]> TestAsync(TransferUrl url, bool scan, TlsPolicy? policy, CancellationToken cancel)
     {
         var reports = await OfEachNodeAsync(url, TestAsync, cancel);
@@ -15,7 +18,7 @@ internal sealed class Survey(EndpointProbe probe, Throttle throttle, bool allAdd
         {
             var probed = await ProbeAsync(node, isChainEnough: false, cancel);
             return scan || policy is { NeedsScan: true }
-                ? await new NodeScan(probed, throttle, probe.Log).AddToAsync(probed.ToReport(), cancel)
+                ? await new NodeScan(probed, throttle, HasOwnTimeout, probe.Log).AddToAsync(probed.ToReport(), cancel)
                 : probed.ToReport();
         }
     }
@@ -24,11 +27,30 @@ internal sealed class Survey(EndpointProbe probe, Throttle throttle, bool allAdd
     public async Task<(IReadOnlyList<CertificateInfo> Chain, TransferException? Failure)[]> GetChainsAsync(TransferUrl url, CancellationToken cancel)
     {
         var results = await OfEachNodeAsync(url, node => ProbeAsync(node, isChainEnough: true, cancel), cancel);
-        var findings = results.Length > 1
-            ? OddNodes.Flag(Array.ConvertAll(results, probed => probed.ToReport())).SelectMany(report => report.Findings)
-            : [];
-        findings.Where(finding => finding.Code == FindingCode.CertificateDiffers).ToList().ForEach(odd => probe.Log.Warn(odd.Message));
+        var reports = results.Length > 1 ? OddNodes.Flag(Array.ConvertAll(results, probed => probed.ToReport())) : null;
+        for (var index = 0; index < results.Length; index++)
+        {
+            var odd = reports?[index].Findings.FirstOrDefault(finding => finding.Code == FindingCode.CertificateDiffers);
+            if ($"{odd?.Message} {FailedCheck(results[index])}".Trim() is [_, ..] warning)
+            {
+                probe.Log.Warn(warning);
+            }
+        }
+
         return Array.ConvertAll(results, probed => (probed.ShownChain, probed.ShownChain is [] ? probed.ToException() : null));
+    }
+
+    // A chain is given whether it is trusted or not. Whoever asked for a check must still hear that it failed.
+    private string? FailedCheck(ProbeResult probed)
+    {
+        var isCheckGiven = probe.Context.Options is not
+        {
+            CaFile: null, CaPath: null, CaCertificate: null, CrlFile: null, PinnedPublicKey: null, AllowFinding: null,
+            UseSystemStore: false, Revocation: RevocationMode.Off, RequireStaple: false, FetchIntermediate: false,
+        };
+        return isCheckGiven && probed is { ShownChain: not [], ServerIdentity.Findings: [{ Severity: FindingSeverity.Error } fault, ..] }
+            ? $"The certificate of {probed.Node.Url.HostAndPort} is not verified ({fault.Code}). {fault.Message}"
+            : null;
     }
 
     private Task<ProbeResult> ProbeAsync(Node node, bool isChainEnough, CancellationToken cancel) =>

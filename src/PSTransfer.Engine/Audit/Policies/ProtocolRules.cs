@@ -74,14 +74,17 @@ internal static class ProtocolRules
             scan.HasOcspStapling == false ? new("it staples no OCSP response", ServerSettings.Stapling) : null)
         : new((_, _) => []) { NeedsScan = false };
 
-    /// <summary>It says nothing of an endpoint that is not verified HTTPS.</summary>
+    /// <summary>It says nothing of an endpoint that is not HTTPS. One that passes unverified was not asked, and so does not meet it.</summary>
     public static Rule MinimumHstsDays(Setting setting)
     {
         var days = setting.Number();
         var seconds = (long)TimeSpan.FromDays(1).TotalSeconds * days;
-        return Rule.About(nameof(TlsScan.Hsts), scan => scan.Hsts is { } hsts && hsts.MaxAgeSeconds < seconds
+        var rule = Rule.About(nameof(TlsScan.Hsts), scan => scan.Hsts is { } hsts && hsts.MaxAgeSeconds < seconds
             ? new($"its HSTS is {hsts}, where {days} days are wanted", ServerSettings.Hsts(seconds))
             : null);
+        return new((report, scan) => report is { IsValid: true, Tls.IsVerified: false } && report.Uri.StartsWith("https:", StringComparison.Ordinal)
+            ? [new("its HSTS could not be read, as it is not verified", "Give the CA that vouches for it as -CaFile.")]
+            : rule.Check(report, scan));
     }
 
     private static Rule Suites(Setting setting, bool areAllowed)

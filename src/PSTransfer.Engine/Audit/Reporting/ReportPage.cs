@@ -6,7 +6,8 @@ namespace PSTransfer.Engine.Audit.Reporting;
 /// <summary>One page that needs no other file. Its policy lets only its own script run, and nothing be fetched.</summary>
 internal static class ReportPage
 {
-    public static string Render(string title, IReadOnlyList<ReportRow> rows)
+    /// <param name="unreadable">How many inputs were no reports, and so are missing from the page.</param>
+    public static string Render(string title, IReadOnlyList<ReportRow> rows, int unreadable = 0)
     {
         var worstFirst = rows.OrderBy(row => row.Standing)
             .ThenBy(row => row.Days ?? int.MaxValue)
@@ -27,7 +28,7 @@ internal static class ReportPage
             </head>
             <body>
             <header>
-            <div><h1>{{title}}</h1><p>{{Subtitle(rows)}}</p></div>
+            <div><h1>{{title}}</h1><p>{{Subtitle(rows)}}</p>{{Gap(unreadable)}}</div>
             <nav>{{Tiles(rows)}}</nav>
             </header>
             <section class="card"><h2>Days until expiry</h2>{{Timeline.Of(rows)}}</section>
@@ -47,6 +48,10 @@ internal static class ReportPage
 
             """).ToString();
     }
+
+    private static Html? Gap(int unreadable) => unreadable == 0
+        ? null
+        : Html.Of($"""<p><span class="tag Error">Incomplete</span> {unreadable:N0} of the inputs could not be read as a report.</p>""");
 
     private static bool IsSoon(ReportRow row) => row.Days is >= 0 and < Timeline.SoonDays;
 

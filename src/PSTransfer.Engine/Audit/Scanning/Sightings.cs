@@ -24,6 +24,9 @@ internal sealed class Sightings
         }
     }
 
+    /// <summary>It showed more certificates than are kept.</summary>
+    public bool HasMoreChains { get; private set; }
+
     public int? DiffieHellmanBits { get; private set; }
 
     public bool? HasSecureRenegotiation { get; private set; }
@@ -62,6 +65,7 @@ internal sealed class Sightings
 
     private void Keep(HandshakeFacts facts, int known)
     {
+        HasMoreChains |= known < 0 && _chains.Count == MaximumChains;
         if (known < 0 && _chains.Count < MaximumChains)
         {
             _chains.Add(facts);

@@ -39,6 +39,13 @@ internal sealed class TlsScanner(ScanTarget target, Prober prober, Sightings see
         TlsVersion[] likeliestFirst = [Tls12, Tls13, Tls11, Tls10, Ssl3, Ssl2];
         var surveys = await Task.WhenAll(likeliestFirst.Select(version => SuiteSearch.RunAsync(prober, version)));
 
+        // A hang-up proves nothing until the server has taken some hello, so the versions that met one before then are asked for again.
+        if (surveys.Any(survey => survey.IsAccepted))
+        {
+            surveys = await Task.WhenAll(surveys.Select(survey =>
+                prober.WasRefusedUnproven(survey.Version) ? SuiteSearch.RunAsync(prober, survey.Version) : Task.FromResult(survey)));
+        }
+
         // A server that refuses everything wants something else of us, such as another name. That says nothing of its versions.
         var isMute = !surveys.Any(survey => survey.IsAccepted);
         surveys = [.. surveys.Select(survey => isMute ? new(survey.Basis, Found.Unknown) : survey).OrderBy(survey => survey.Version)];
@@ -80,7 +87,7 @@ internal sealed class TlsScanner(ScanTarget target, Prober prober, Sightings see
         Note(nameof(TlsScan.HasCompression), compresses is not null);
         Note(nameof(TlsScan.DiffieHellmanBits), Knows(Tls12, Tls12) && (seen.DiffieHellmanBits is not null
             || !accepted.SelectMany(survey => survey.Suites.Codes).Any(SuiteRegistry.IsDhe)));
-        Note(nameof(TlsScan.Certificates), Knows(Tls12, Tls13) && (await signatures).IsComplete);
+        Note(nameof(TlsScan.Certificates), Knows(Tls12, Tls13) && (await signatures).IsComplete && !seen.HasMoreChains);
         Note(nameof(TlsScan.HasOcspStapling), seen.HasStaple is not null);
         Note(nameof(TlsScan.IsClientCertificateRequested), seen.IsCertificateRequested is not null);
         Note(nameof(TlsScan.HasSecureRenegotiation), hasOlder || knowsOlder);

@@ -20,10 +20,15 @@ internal static class LdapDialect
         try
         {
             var message = new AsnReader(await ReadMessageAsync(peer), AsnEncodingRules.BER);
-            message.ReadInteger();
+            var isOurs = message.ReadInteger().IsOne;
             if (LdapOutcome.Read(message.ReadSequence(new(TagClass.Application, 24))) is { Code: not LdapCode.Success } refusal)
             {
                 throw peer.Refused($"it answered {refusal}");
+            }
+
+            if (!isOurs)
+            {
+                throw peer.Foreign("It answered a request that was not made.");
             }
         }
         catch (AsnContentException)

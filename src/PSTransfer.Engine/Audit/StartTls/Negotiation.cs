@@ -27,7 +27,10 @@ internal sealed class Negotiation(
         try
         {
             await dialect.AskAsync(this);
-            await Channel.UpgradeAsync(_ => Task.CompletedTask);
+            if (!Channel.Stream.Buffered.IsEmpty)
+            {
+                throw TextAfterGoAhead();
+            }
         }
         catch (Exception error) when (NetworkErrors.IsNetworkError(error))
         {
@@ -65,6 +68,9 @@ internal sealed class Negotiation(
         FindingCode.NotTls,
         $"{url.HostAndPort} does not answer as {dialect.Name} servers do. {evidence}".TrimEnd(),
         "Check the port number and the protocol. For TLS from the start, give the host and the port with no scheme and no -StartTls."));
+
+    private TransferException TextAfterGoAhead() =>
+        Failure(TransferErrorCode.UnexpectedReply, NotTlsFault.AfterUpgrade(url.HostAndPort, Channel.Stream.Buffered));
 
     private static TransferException Failure(TransferErrorCode code, Finding finding) => new(code, finding.Message) { Findings = [finding] };
 }

@@ -27,9 +27,11 @@ internal static class XmppDialect
     private static async Task<List<string>> ReadThroughAsync(Negotiation peer, string element)
     {
         List<string> names = [];
-        while (names.Count < MostTags)
+        for (var room = Negotiation.LongestMessage; names.Count < MostTags;)
         {
-            var tag = await ReadTagAsync(peer, isFirst: names.Count == 0);
+            var text = await ReadThroughTagAsync(peer, room, isFirst: names.Count == 0);
+            room -= text.Length;
+            var tag = text[(text.LastIndexOf('<') + 1)..^1];
             var name = tag.TrimStart('/').Split([' ', '\t', '\r', '\n', '/'])[0].Split(':')[^1];
             var isEnd = tag is ['/', ..] or [.., '/'];
             if (names is [.., "error"] || name == "failure" || (isEnd && name == "stream"))
@@ -49,20 +51,24 @@ internal static class XmppDialect
         throw peer.Foreign();
     }
 
-    private static async Task<string> ReadTagAsync(Negotiation peer, bool isFirst)
+    private static async Task<string> ReadThroughTagAsync(Negotiation peer, int room, bool isFirst)
     {
         var stream = peer.Channel.Stream;
-        while (stream.Buffered.IndexOf((byte)'>') < 0)
+        var searched = 0;
+        int found;
+        while ((found = stream.Buffered[searched..].IndexOf((byte)'>')) < 0)
         {
-            var isText = isFirst && stream.Buffered.TrimStart(" \t\r\n"u8) is [not (byte)'<', ..];
-            if (isText || stream.Buffered.Length > Negotiation.LongestMessage || !await stream.FillAsync(peer.Cancel))
+            var isText = isFirst && stream.Buffered[searched..].TrimStart(" \t\r\n"u8) is [not (byte)'<', ..];
+            isFirst &= !stream.Buffered[searched..].Contains((byte)'<');
+            searched = stream.Buffered.Length;
+            if (isText || searched > room || !await stream.FillAsync(peer.Cancel))
             {
                 throw peer.Foreign();
             }
         }
 
-        var text = Encoding.UTF8.GetString(await peer.ReadAsync(stream.Buffered.IndexOf((byte)'>') + 1));
+        var text = Encoding.UTF8.GetString(await peer.ReadAsync(searched + found < room ? searched + found + 1 : throw peer.Foreign()));
         peer.Log.Received(text);
-        return text[(text.LastIndexOf('<') + 1)..^1];
+        return text;
     }
 }

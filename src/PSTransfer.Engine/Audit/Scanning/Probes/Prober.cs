@@ -17,11 +17,15 @@ internal sealed class Prober(ScanTarget target, Action<Reply> onAccepted, Cancel
     private readonly SemaphoreSlim _slots = new(Concurrency);
     private readonly SemaphoreSlim _alone = new(1);
     private readonly string? _serverName = target.Context.SniOf(target.Peer);
+    private readonly HashSet<TlsVersion> _unproven = [];
     private Hello? _welcome;
     private int _connections;
     private int _silences;
 
     public int ConnectionCount => _connections;
+
+    /// <summary>Whether a hang-up was taken for a refusal when there was no hello yet by which to tell that the server still answers.</summary>
+    public bool WasRefusedUnproven(TlsVersion version) => _unproven.Contains(version);
 
     public async Task<Reply> AskAsync(Hello hello)
     {
@@ -79,7 +83,9 @@ internal sealed class Prober(ScanTarget target, Action<Reply> onAccepted, Cancel
             var reply = await ExchangeAsync(hello);
             if (IsHangUp(reply))
             {
-                reply.IsCutShort = _welcome is { } welcome && !(await ExchangeAsync(welcome)).IsAccepted;
+                var welcome = _welcome;
+                reply.IsCutShort = welcome is not null && !(await ExchangeAsync(welcome)).IsAccepted;
+                _unproven.UnionWith(welcome is null ? [hello.Version] : []);
             }
 
             return reply;
