@@ -41,6 +41,12 @@ Describe 'Invoke-Curl and binary data' {
         Invoke-Line "$_ | tar xzOf -" | Should -Be one, two
     }
 
+    It 'lets a program stop reading' {
+        [IO.File]::WriteAllBytes("$TestDrive/long", [byte[]]::new(1MB))
+        $url = Start-Serving long
+        Invoke-Line 'Invoke-Curl -s $url | tar --version' | Should -BeOfType string
+    }
+
     It 'saves <File> exactly: <Line>' -ForEach @(
         @{ File = 't.tgz'; Line = 'Invoke-Curl -s $url > saved' }
         @{ File = 'crlf.txt'; Line = 'fetch -s $url > saved' }
@@ -90,6 +96,7 @@ Describe 'Invoke-Curl and binary data' {
         'pack xzOf t.tgz | fetch -s -T - $url'
         'tar xzOf t.tgz | Invoke-Curl -s -F "a=@-" $url'
         'tar xzOf t.tgz | Send-It'
+        'function Expand-It { tar xzOf t.tgz }; Expand-It | fetch -s -T - $url'
         '$lines = tar cf - crlf.txt; $lines | Send-It'
         'Get-Content latin1.txt -Encoding latin1 | Send-It'
     ) {

@@ -52,7 +52,7 @@ internal static partial class CurlOptions
         Switch("--no-progress-meter", (c, on) => c.NoProgress = on),
         Always("-# --progress-bar", "Progress is always PowerShell's own bar."),
         Value("--stderr <file>", (c, name) => c.ErrorFile = NotEmpty(name)),
-        Switch("-v --verbose", (c, on) => (c.Trace, c.TraceFile) = (on ? TraceStyle.Verbose : TraceStyle.None, null))
+        Switch("-v --verbose", (c, on) => (c.Trace, c.TraceFile, c.Verbosity) = (on ? TraceStyle.Verbose : TraceStyle.None, null, 1))
             .Noting("Credentials are masked. `-vv` adds times and numbers, and `-vvv` the data."),
         Value("--trace <file>", (c, name) => (c.Trace, c.TraceFile) = (TraceStyle.Hex, NotEmpty(name))).Noting("Credentials in headers are masked."),
         Value("--trace-ascii <file>", (c, name) => (c.Trace, c.TraceFile) = (TraceStyle.Ascii, NotEmpty(name)))

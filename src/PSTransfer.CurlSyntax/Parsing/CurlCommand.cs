@@ -38,6 +38,9 @@ internal sealed class CurlCommand(CurlContext context)
     /// <summary>Unset, the trace goes to standard error.</summary>
     public string? TraceFile { get; set; }
 
+    /// <summary>How often the last -v was repeated in its word.</summary>
+    public int Verbosity { get; set; }
+
     public bool TraceTime { get; set; }
 
     public bool TraceIds { get; set; }

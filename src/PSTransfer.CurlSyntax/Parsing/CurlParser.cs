@@ -67,7 +67,7 @@ internal static class CurlParser
             Apply(command, option, $"-{letter}", isOn: true, nextValue);
             if (letter == 'v' && ++verbosity > 1)
             {
-                (command.TraceIds, command.TraceTime, command.Trace) = (true, true, verbosity > 2 ? TraceStyle.Ascii : TraceStyle.Verbose);
+                (command.Verbosity, command.Trace) = (verbosity, verbosity > 2 ? TraceStyle.Ascii : TraceStyle.Verbose);
             }
         }
     }

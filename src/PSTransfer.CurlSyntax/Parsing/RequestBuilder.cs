@@ -23,6 +23,11 @@ internal static partial class RequestBuilder
             throw Usage.Error($"You can only select one HTTP request method! You asked for both {first} and {second}.");
         }
 
+        if (request.ResumeFrom > 0 && (!operation.Form.IsEmpty || !(operation.Data.IsEmpty || operation.DataInQuery)))
+        {
+            throw Usage.Error("--continue-at cannot be combined with --data or --form");
+        }
+
         if (request.Output.UseServerFileName && (request.Output.IncludeHeaders || request.Resume))
         {
             throw Usage.Error($"{(request.Resume ? "--continue-at -" : "showing headers")} and --remote-header-name cannot be combined");

@@ -33,8 +33,8 @@ internal sealed class CurlTrace(CurlCommand command, int transferNumber)
     }
 
     private string Prefix() =>
-        (command.TraceTime ? DateTime.Now.ToString("HH:mm:ss.ffffff ", CultureInfo.InvariantCulture) : "")
-            + (command.TraceIds ? $"[{transferNumber}-x] " : "");
+        (command.TraceTime || command.Verbosity > 1 ? DateTime.Now.ToString("HH:mm:ss.ffffff ", CultureInfo.InvariantCulture) : "")
+            + (command.TraceIds || command.Verbosity > 1 ? $"[{transferNumber}-x] " : "");
 
     private string Dump(TraceKind kind, string what, ReadOnlySpan<byte> bytes)
     {

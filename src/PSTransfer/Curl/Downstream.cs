@@ -21,6 +21,9 @@ internal sealed class Downstream(Cmdlet writer, string? statement)
         _ => false,
     };
 
+    /// <summary>The standard input of the program that comes next.</summary>
+    public StreamWriter? ProgramInput => TakesBytes ? Hidden.Get(Reader(_pipe), "_inputWriter._streamWriter") as StreamWriter : null;
+
     /// <summary>The open file of the call's own <c>&gt;</c> or <c>&gt;&gt;</c>, which a program would fill byte for byte.</summary>
     public StreamWriter? RedirectedFile =>
         Hidden.Get(Redirection(_pipe), "Command._sw") is StreamWriter file && file.Encoding.Preamble.IsEmpty && HasOwnRedirection ? file : null;

@@ -39,6 +39,11 @@ internal sealed class StandardOutput
 
     private ByteSink ChooseSink()
     {
+        if (_downstream.ProgramInput is { } input)
+        {
+            return bytes => Feed(input, bytes);
+        }
+
         if (_downstream.TakesBytes)
         {
             return bytes => _write(bytes.ToArray());
@@ -47,14 +52,36 @@ internal sealed class StandardOutput
         return _downstream.RedirectedFile is { } file ? bytes => Save(file, bytes) : _lines.Write;
     }
 
+    private static void WriteThrough(StreamWriter writer, ReadOnlySpan<byte> bytes)
+    {
+        // Lines of standard error may be on their way to the same place.
+        writer.Flush();
+        writer.BaseStream.Write(bytes);
+        writer.BaseStream.Flush();
+    }
+
+    // Not through the pipeline, which fails on bytes for a program that has stopped reading, as head does.
+    private void Feed(StreamWriter input, ReadOnlySpan<byte> bytes)
+    {
+        try
+        {
+            WriteThrough(input, bytes);
+        }
+        catch (Exception closed) when (closed is IOException or ObjectDisposedException)
+        {
+            _sink = CurlStreams.Discard;
+            return;
+        }
+
+        // PowerShell passes on the program's own output each time that it has input for it.
+        _write(Array.Empty<byte>());
+    }
+
     private void Save(StreamWriter file, ReadOnlySpan<byte> bytes)
     {
         try
         {
-            // Lines of standard error may be on their way to the same file.
-            file.Flush();
-            file.BaseStream.Write(bytes);
-            file.BaseStream.Flush();
+            WriteThrough(file, bytes);
         }
         catch (IOException failure)
         {

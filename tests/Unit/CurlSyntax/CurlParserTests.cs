@@ -71,6 +71,7 @@ public sealed class CurlParserTests : IDisposable
     [InlineData("h --nope", 2, "option --nope: is unknown")]
     [InlineData("h --silent=secret", 2, "option --silent: takes no value")]
     [InlineData("-O --next h", 2, "missing URL before --next")]
+    [InlineData("h -d a -C 3", 2, "cannot be combined")]
     [InlineData("h --retry-delay 9223372036854776", 2, "seconds")]
     [InlineData("h --ech true", 2, "is not supported. Neither")]
     [InlineData("h --ip-tos 256", 2, "up to 255")]

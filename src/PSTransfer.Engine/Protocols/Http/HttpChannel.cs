@@ -140,7 +140,8 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
             transfer.Connector.Route.KeyFor(transfer.Url, isForwarded: hop.Proxy is not null),
             alternative is null ? null : transfer.Connector.Route.KeyFor(alternative),
             transfer.Scheme.StartsWithTls ? transfer.Tls.Key : null,
-            (int)framing);
+            (int)framing,
+            _options.Version == HttpVersionChoice.Http2PriorKnowledge);
         var key = hop.Server.ConnectionKey is { } login ? $"{place}\n{login}" : place;
         if (Connection is not null && key == _key)
         {
@@ -203,10 +204,17 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
 
         var connection = hop.Proxy is { } proxy
             ? await transfer.WithinConnectionTimeoutAsync(cancel => transfer.Connector.OpenProxyAsync(proxy, transfer.Url, cancel))
-            : await transfer.ConnectAsync(framing == Framing.Http1 ? ["http/1.1"] : ["h2", "http/1.1"], alternative);
+            : await transfer.ConnectAsync(AlpnFor(framing), alternative);
         var isHttp2 = connection.Tls is { } tls ? tls.Info.Alpn == "h2" : framing == Framing.Http2;
         return isHttp2 ? new Http2Connection(connection) : new Http1Connection(connection);
     }
+
+    private string[] AlpnFor(Framing framing) => framing switch
+    {
+        Framing.Http1 => ["http/1.1"],
+        _ when _options.Version == HttpVersionChoice.Http2PriorKnowledge => ["h2"],
+        _ => ["h2", "http/1.1"],
+    };
 
     private void Release(bool keep)
     {

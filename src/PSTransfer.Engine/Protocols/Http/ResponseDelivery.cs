@@ -102,7 +102,7 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
         {
             Offset = offset,
             TotalLength = isPart ? _head.ContentRange.Total : null,
-            Name = _request.Output.UseServerFileName ? SuggestedName() : null,
+            Name = _request.Output.UseServerFileName ? SuggestedName() ?? RedirectedName() : null,
             Modified = _request.Output.RemoteTime ? _head.LastModified : null,
             Validator = decoder is null && hop.Method == "GET" && (_head.Status == 200 || isPart || offset > 0) ? Validator : null,
         };
@@ -184,6 +184,10 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
         transfer.Result is { Size: > 0 and <= 400, Content: { } text } && !text.TrimStart().StartsWith('<') && !text.Contains('\uFFFD')
             ? "\n  " + string.Join(' ', text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries))
             : "";
+
+    // Names that are not decoded are chosen as curl chooses them.
+    private string? RedirectedName() =>
+        transfer.Result.Redirects.Length > 0 && !_request.Output.DecodeFileName ? transfer.Url.Path.Split('/')[^1] : null;
 
     // RFC 6266. A backslash in a name is a Windows path far more often than an escape.
     private string? SuggestedName()
