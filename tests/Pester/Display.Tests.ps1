@@ -72,11 +72,13 @@ Describe 'Every property' {
     }
 
     It 'of a real certificate is harmless' {
-        $made = [PSTransfer.TestServers.TestCertificate]::Root("`"=1`e`u{202e}`"")
-        $certificate = Get-CaBundle $made.Save((Join-Path $TestDrive evil.pem))
+        $name = [Security.Cryptography.X509Certificates.X500DistinguishedNameBuilder]::new()
+        $name.AddCommonName("=1`e`u{202e}")
+        $request = [Security.Cryptography.X509Certificates.CertificateRequest]::new($name.Build(), [Security.Cryptography.ECDsa]::Create(), 'SHA256')
+        $certificate = [PSTransfer.CertificateInfo]::new($request.CreateSelfSigned((Get-Date), (Get-Date).AddDays(1)))
 
         @($certificate | Format-List * | Out-String -Width 999) + ($certificate | ConvertTo-Csv) -cmatch $steering | Should -BeNullOrEmpty
-        $certificate.Name | Should -Match '=1\\x1b\\u202e'
+        $certificate.Name | Should -BeExactly "'=1\x1b\u202e"
     }
 
     It 'of a request is shown without the secrets in its URLs' {

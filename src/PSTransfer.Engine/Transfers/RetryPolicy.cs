@@ -30,8 +30,7 @@ internal static class RetryPolicy
         _ when result.Wire.MayHaveActed && !options.OnAllErrors => false,
         null or HttpError => result.HttpVersion is not null && result.StatusCode is 408 or 429 or 500 or 502 or 503 or 504 or 522 or 524,
 
-        // A mail that was sent whole may have been delivered, and one that was refused for good stays so.
-        _ when result.MayHaveTakenEffect => false,
+        // A mail that was refused for good stays so.
         SendError when result is { HttpVersion: null, StatusCode: >= 500 } => false,
         TransferErrorCode.Timeout or CouldNotResolveHost or CouldNotResolveProxy or FtpAcceptTimeout => true,
         CouldNotConnect => options.OnConnectionRefused && NetworkErrors.CodeOf(failure) == SocketError.ConnectionRefused,
@@ -39,7 +38,6 @@ internal static class RetryPolicy
         // Nothing has been asked yet when a proxy's, TLS's or SSH's handshake is cut.
         ProxyHandshakeFailed or TlsHandshakeFailed or InvalidUsage when IsCut(failure.GetBaseException()) => options.OnBrokenConnection,
 
-        // A mail that was sent whole counts as a POST.
         PartialFile or EmptyReply or SendError or ReceiveError or Http2StreamError =>
             options.OnBrokenConnection && (options.OnAnyMethod || result.Wire.Method is not ("POST" or "PATCH"))
             && result.Wire.ConnectStatusCode < 300,

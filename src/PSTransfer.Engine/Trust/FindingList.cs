@@ -34,7 +34,7 @@ internal static class FindingList
             lines.AddRange(remedies[index].Except(toldLater).Select(line => "  " + line));
         }
 
-        return new(code ?? CodeOf(errors), string.Join('\n', lines), innerException) { Findings = ranked };
+        return new(code ?? CodeOf(errors), lines, innerException) { Findings = ranked };
     }
 
     private static int Place(FindingCode code) => Array.IndexOf(ByCause, code) is >= 0 and var place ? place : (int)code;

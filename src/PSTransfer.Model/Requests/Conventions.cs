@@ -17,6 +17,9 @@ internal sealed record Conventions
     /// <summary>Spends more commands on showing that all was sent or received, and fails where the ending leaves doubt.</summary>
     public bool ConfirmsOutcome { get; init; }
 
+    /// <summary>A failure has the code that names its cause. Otherwise it has the broader one that scripts for curl expect.</summary>
+    public bool NamesCauses { get; init; }
+
     /// <summary>The answer to a mail command is passed on whole. Otherwise only the lines of the kind that was asked for are.</summary>
     public bool GivesWholeAnswers { get; init; }
 

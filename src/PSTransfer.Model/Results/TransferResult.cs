@@ -59,9 +59,6 @@ public sealed class TransferResult
 
     internal WireFacts Wire { get; } = new();
 
-    /// <summary>A mail, a message or a command has gone out whole, and nothing says what became of it.</summary>
-    internal bool MayHaveTakenEffect { get; set; }
-
     /// <summary>Get-Error shows a failure's result as text, so that text must be fit for a terminal.</summary>
     internal bool IsOfFailure { get; set; }
 

@@ -10,7 +10,7 @@ internal static class CertificateFacts
     private const string AlternativeNames = "2.5.29.17";
 
     public static string[] DnsNames(X509Certificate2 certificate) => Read(certificate, AlternativeNames, der =>
-        new X509SubjectAlternativeNameExtension(der).EnumerateDnsNames().Select(PrintableText.Line).ToArray()) ?? [];
+        new X509SubjectAlternativeNameExtension(der).EnumerateDnsNames().Select(PrintableText.Label).ToArray()) ?? [];
 
     public static string[] IPAddresses(X509Certificate2 certificate) => Read(certificate, AlternativeNames, der =>
         new X509SubjectAlternativeNameExtension(der).EnumerateIPAddresses().Select(address => address.ToString()).ToArray()) ?? [];

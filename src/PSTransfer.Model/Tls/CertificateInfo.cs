@@ -121,7 +121,7 @@ public sealed class CertificateInfo : ICertificateHolder
 
     public override string ToString() => Subject;
 
-    private string SimpleName(bool forIssuer) => PrintableText.Line(Certificate.GetNameInfo(X509NameType.SimpleName, forIssuer));
+    private string SimpleName(bool forIssuer) => PrintableText.Label(Certificate.GetNameInfo(X509NameType.SimpleName, forIssuer));
 
     /// <summary>Null for a real certificate.</summary>
     private T? MadeUp<T>(T unset, [CallerMemberName] string fact = "") =>

@@ -9,6 +9,7 @@ internal static class TransferDefaults
         TranslatesMethod = true,
         SendsAnyBody = true,
         ConfirmsOutcome = true,
+        NamesCauses = true,
         GivesWholeAnswers = true,
         LeavesMailUnread = true,
     };

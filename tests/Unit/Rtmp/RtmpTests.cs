@@ -50,7 +50,7 @@ public class RtmpTests
     {
         using var server = Serve(Status(lastStatus));
         Assert.Equal(
-            code, (await Run.FailingAsync(Run.Request($"rtmp://127.0.0.1:{server.Port}/vod/clip") with { Conventions = new() { ConfirmsOutcome = true } })).Code);
+            code, (await Run.FailingAsync(Run.Request($"rtmp://127.0.0.1:{server.Port}/vod/clip") with { Conventions = new() { NamesCauses = true } })).Code);
     }
 
     [Fact]

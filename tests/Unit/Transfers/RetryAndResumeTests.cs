@@ -45,13 +45,13 @@ public sealed class RetryAndResumeTests : IDisposable
     }
 
     [Theory]
-    [InlineData(TransferErrorCode.SendError, 451, null, true)]
-    [InlineData(TransferErrorCode.SendError, 550, null, false)]
-    [InlineData(TransferErrorCode.Timeout, 250, null, true)]
-    [InlineData(TransferErrorCode.Timeout, 354, "POST", false)]
-    public void Does_not_repeat_a_mail_that_was_refused_for_good_or_may_have_arrived(TransferErrorCode code, int status, string? method, bool repeats)
+    [InlineData(TransferErrorCode.SendError, 451, false, true)]
+    [InlineData(TransferErrorCode.SendError, 550, false, false)]
+    [InlineData(TransferErrorCode.Timeout, 250, false, true)]
+    [InlineData(TransferErrorCode.Timeout, 354, true, false)]
+    public void Does_not_repeat_a_mail_that_was_refused_for_good_or_may_have_arrived(TransferErrorCode code, int status, bool isSent, bool repeats)
     {
-        var result = new TransferResult { EffectiveUri = new("smtp://localhost/"), StatusCode = status, Wire = { Method = method } };
+        var result = new TransferResult { EffectiveUri = new("smtp://localhost/"), StatusCode = status, Wire = { MayHaveActed = isSent } };
         Assert.Equal(repeats, RetryPolicy.Delay(new() { Count = 1 }, result, new(code, "It failed."), TimeSpan.Zero) is not null);
     }
 

@@ -90,7 +90,7 @@ internal sealed class BundleSelection(IEnumerable<string> fingerprints, bool inc
         ? new(
             TransferErrorCode.InvalidUsage,
             "No certificate was given, so nothing was written. Use -Path, -Uri, -IncludeSystemStore or the pipeline.")
-        : new(TransferErrorCode.BadCaFile, "Every certificate was left out, so nothing was written:" + Describe(choice.LeftOut));
+        : new(TransferErrorCode.BadCaFile, $"Every certificate was left out, so nothing was written:{Describe(choice.LeftOut)}".Split('\n'));
 
     // A self-signed server certificate is no CA, yet being an anchor is the only way for it to be trusted.
     private LeftOutReason? Unfit(CertificateInfo certificate) =>
@@ -107,11 +107,10 @@ internal sealed class BundleSelection(IEnumerable<string> fingerprints, bool inc
         }
 
         var offered = Describe(_offered.Where(each => each.Origin == picked).Select(each => each.Certificate));
-        throw new TransferException(
-            TransferErrorCode.PeerVerificationFailed,
-            $"No certificate matches the fingerprint {missing}, so nothing was written. "
-            + (offered.Length == 0 ? "No certificate was given." : "Offered:" + offered)
-            + (picked == Origin.Server ? "\nEither the server does not send that certificate, or it is not the server that you expect." : ""));
+        var cause = $"No certificate matches the fingerprint {missing}, so nothing was written. "
+            + (offered.Length == 0 ? "No certificate was given." : "Offered:" + offered);
+        var advice = picked == Origin.Server ? "Either the server does not send that certificate, or it is not the server that you expect." : null;
+        throw new TransferException(TransferErrorCode.PeerVerificationFailed, [.. cause.Split('\n'), advice]);
     }
 
     /// <param name="Unconfirmed">Those kept that came from an unverified server, with no fingerprint to vouch for them.</param>

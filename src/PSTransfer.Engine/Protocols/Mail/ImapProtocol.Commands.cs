@@ -50,7 +50,7 @@ internal sealed partial class ImapProtocol
         await EnterAsync(mayChange: true);
         var verb = command.Split(' ')[0].ToUpperInvariant();
         Session.Selection = StayInMailbox.Contains(verb) ? Session.Selection : null;
-        Transfer.Result.MayHaveTakenEffect = true;
+        Transfer.Result.Wire.MayHaveActed = true;
         var printsAll = Conventions.GivesWholeAnswers || Talkative.Contains(verb);
         await PrintAnswerAsync(command, kind => printsAll || kind == verb || (verb, kind) is ("STORE", "FETCH"));
     }
@@ -156,7 +156,7 @@ internal sealed partial class ImapProtocol
         if (isInvited)
         {
             await Transfer.UploadAsync(message, piece => Channel.Stream.WriteAsync(piece, Transfer.Cancel), Transfer.Cancel);
-            Transfer.Result.MayHaveTakenEffect = true;
+            Transfer.Result.Wire.MayHaveActed = true;
             await Channel.SendAsync("", Transfer.Cancel);
         }
 

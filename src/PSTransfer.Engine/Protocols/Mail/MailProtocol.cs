@@ -82,7 +82,7 @@ internal abstract partial class MailProtocol(Transfer transfer) : IProtocol, ISa
         }
         catch (Exception error)
         {
-            transfer.Result.MayHaveTakenEffect &= error != _refusal;
+            transfer.Result.Wire.MayHaveActed &= error != _refusal;
             await LeaveAsync(key, isInStep: error == _refusal, mayServeAgain: isReady && SurvivesRefusal);
             throw;
         }

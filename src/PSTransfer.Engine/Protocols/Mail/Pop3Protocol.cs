@@ -64,7 +64,7 @@ internal sealed class Pop3Protocol : MailProtocol
         var number = await FindNumberAsync();
         var command = _custom is null ? OrdinaryCommand(number) : WithNumber(_custom, number);
         var words = command.ToUpperInvariant().Split(' ', StringSplitOptions.RemoveEmptyEntries);
-        Transfer.Result.MayHaveTakenEffect = _custom is not null;
+        Transfer.Result.Wire.MayHaveActed = _custom is not null;
         var reply = await RequireAsync(command);
         Session.HasDeletions = words is ["DELE", ..] || (Session.HasDeletions && words is not ["RSET" or "QUIT"]);
         IsEnded = words is ["QUIT"];

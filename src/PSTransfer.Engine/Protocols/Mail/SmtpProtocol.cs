@@ -112,7 +112,7 @@ internal sealed class SmtpProtocol : MailProtocol
         {
             // HELO offers no STARTTLS, and going on with it lets the failure say so.
             var mustUpgrade = Transfer.StartTls == StartTlsMode.Required && Session.Connection.Tls is null;
-            var triesHelo = Conventions.ConfirmsOutcome || !mustUpgrade;
+            var triesHelo = Conventions.NamesCauses || !mustUpgrade;
             Require(triesHelo ? await AskAsync($"HELO {Identity}") : reply, TransferErrorCode.RemoteAccessDenied, "the greeting");
             return;
         }
@@ -134,7 +134,7 @@ internal sealed class SmtpProtocol : MailProtocol
         ];
         var text = new StringBuilder();
         TransferException? failure = null;
-        Transfer.Result.MayHaveTakenEffect = verb is not null;
+        Transfer.Result.Wire.MayHaveActed = verb is not null;
         foreach (var command in commands)
         {
             // 553 lists the users that an ambiguous name could mean.
@@ -169,7 +169,7 @@ internal sealed class SmtpProtocol : MailProtocol
         var stuffing = new DotStuffing();
         await Transfer.UploadAsync(message, piece => Channel.Stream.WriteAsync(stuffing.Escape(piece.Span), Transfer.Cancel), Transfer.Cancel);
         await Channel.RequireSilenceAsync(Transfer.Cancel);
-        Transfer.Result.MayHaveTakenEffect = true;
+        Transfer.Result.Wire.MayHaveActed = true;
         await Channel.Stream.WriteAsync(stuffing.End(), Transfer.Cancel);
         Require(await ReadAsync(), TransferErrorCode.UnexpectedReply, "the mail");
     }

@@ -117,7 +117,7 @@ internal sealed class MqttProtocol(Transfer transfer) : IProtocol
             Retain = _options.Retain,
             PacketIdentifier = Quality == AtMostOnce ? default : PacketNumber,
         };
-        transfer.Result.MayHaveTakenEffect = true;
+        transfer.Result.Wire.MayHaveActed = true;
         await (Quality switch
         {
             AtMostOnce => _channel.SendAsync(message, transfer.Cancel),

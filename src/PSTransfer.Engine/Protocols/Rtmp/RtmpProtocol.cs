@@ -148,5 +148,5 @@ internal sealed class RtmpProtocol(Transfer transfer) : IProtocol
 
     // curl has one number for every stream that does not start.
     private TransferException Refusal(TransferErrorCode code, string cause) =>
-        new(transfer.Request.Conventions.ConfirmsOutcome ? code : TransferErrorCode.InvalidUsage, $"{transfer.Url} cannot be played: {cause}.");
+        new(transfer.Request.Conventions.NamesCauses ? code : TransferErrorCode.InvalidUsage, $"{transfer.Url} cannot be played: {cause}.");
 }

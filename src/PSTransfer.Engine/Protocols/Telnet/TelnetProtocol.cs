@@ -30,7 +30,7 @@ internal sealed class TelnetProtocol(Transfer transfer) : IProtocol
         }
 
         transfer.NoteAnswer();
-        transfer.Result.MayHaveTakenEffect = transfer.Upload is not null;
+        transfer.Result.Wire.MayHaveActed = transfer.Upload is not null;
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(transfer.Cancel);
         var sending = SendInputAsync(connection.Stream, ended.Token);
         try
