@@ -43,6 +43,18 @@ Describe 'Output files' {
         (Get-ChildItem out -Recurse -File).FullName | Should -Be (Join-Path $folder out sub 300000.bin)
     }
 
+    It 'writes no name of a Metalink document through a link' {
+        $null = New-Item elsewhere/kept, out/other -Value old -Force
+        $null = New-Item out/file -ItemType SymbolicLink -Target $folder/elsewhere/kept
+        $null = New-Item out/linked -ItemType SymbolicLink -Target $folder/elsewhere
+        $files = 'file', 'linked/kept', 'linked/new/file' | ForEach-Object { "<file name='$_'><url>$http/bytes/5</url></file>" }
+        Set-Content list.meta4 "<metalink>$files</metalink>"
+        $result = Invoke-Transfer -Metalink list.meta4 -OutFile out -ErrorVariable errors -ErrorAction SilentlyContinue -WarningAction Ignore
+        Get-ChildItem elsewhere -Recurse | Get-Content | Should -Be old
+        (Get-Item $result.Path).Length | Should -Be 5
+        $errors.Exception.Code | Should -Be WriteError, WriteError
+    }
+
     It 'applies a time condition to the files of a Metalink document alone, and warns of one without a hash' {
         Set-Content list.meta4 "<metalink><file name='a'><url>$http</url></file></metalink>"
         $result = Invoke-Transfer -Metalink list.meta4 -OutFile out -IfModifiedSince (Get-Date).AddDays(1) -WarningVariable warnings -WarningAction SilentlyContinue

@@ -31,6 +31,9 @@ public sealed record OutputOptions
     /// <summary>Writes each response's head before its body, like <c>curl --include</c>.</summary>
     public bool IncludeHeaders { get; set; }
 
+    /// <summary>Set where a peer chose the part of <see cref="Path"/> below this folder, so that no link there is followed.</summary>
+    internal string? Root { get; set; }
+
     /// <summary>Takes the body as it arrives, and is left open.</summary>
     internal Stream? Stream { get; set; }
 

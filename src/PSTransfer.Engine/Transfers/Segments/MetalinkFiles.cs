@@ -37,7 +37,13 @@ internal static class MetalinkFiles
                 Uri = file.Urls[0],
                 ListedBy = template.Uri,
                 Mirror = file.Urls[1..],
-                Output = template.Output with { Path = Path.GetFullPath(file.Name, folder), CreateFolders = true, Checksum = file.Checksum },
+                Output = template.Output with
+                {
+                    Path = Path.GetFullPath(file.Name, folder),
+                    Root = folder,
+                    CreateFolders = true,
+                    Checksum = file.Checksum,
+                },
                 Limits = file.Size > 0 && template.Limits.MaximumSize == 0 ? template.Limits with { MaximumSize = file.Size.Value } : template.Limits,
             };
         });

@@ -36,12 +36,17 @@ internal sealed record OutputTarget(OutputOptions Options, string Path, string D
         var folder = options.Path is null ? options.Folder! : System.IO.Path.GetDirectoryName(path) ?? path;
         return FileErrors.Writing(path, () =>
         {
+            if (options.Root is { } root)
+            {
+                RequireNoLink(folder, root);
+            }
+
             if (!Directory.Exists(folder))
             {
                 _ = options.CreateFolders ? Directory.CreateDirectory(folder) : throw new DirectoryNotFoundException();
             }
 
-            var destination = options.Path is null ? path : AtomicFile.FollowLinks(path);
+            var destination = options is { Path: not null, Root: null } ? AtomicFile.FollowLinks(path) : path;
             var target = new OutputTarget(options, path, destination, options.IfExists ?? ExistingFileAction.Replace);
             return options.UseServerFileName && options.Path is null ? target : target.Checked();
         });
@@ -73,6 +78,17 @@ internal sealed record OutputTarget(OutputOptions Options, string Path, string D
             : numbers.Select(number => $"{Path}.{number}").Prepend(Path).FirstOrDefault(each => !System.IO.Path.Exists(each));
         partial.MoveTo(isReplacing ? Destination : path ?? throw new IOException("it exists already"), isReplacing, modified);
         return path!;
+    }
+
+    private static void RequireNoLink(string folder, string root)
+    {
+        for (var each = new DirectoryInfo(folder); System.IO.Path.GetRelativePath(root, each.FullName) != "."; each = each.Parent!)
+        {
+            if (each.LinkTarget is not null)
+            {
+                throw new IOException($"'{each.FullName}' is a link, which may lead out of the target");
+            }
+        }
     }
 
     private static TransferException NoName(string source) =>
