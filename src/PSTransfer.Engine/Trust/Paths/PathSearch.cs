@@ -91,7 +91,7 @@ internal static class PathSearch
         for (var links = 0; links < MaxFetchedLinks && !outcome.Path.IsComplete && problem.Length == 0; links++)
         {
             var top = outcome.Path.Top;
-            problem = "It gives no HTTP address from which to fetch its issuer.";
+            problem = "It gives no HTTP address, nor an LDAP one that names a host, from which to fetch its issuer.";
             foreach (var url in top.IssuerUrls())
             {
                 try

@@ -56,7 +56,8 @@ internal sealed class RevocationCheck(VerificationContext context, PathFinder fi
             }
         }
 
-        var whyUnknown = answers.Select(answer => answer.Evidence).Distinct().DefaultIfEmpty("it gives no HTTP address for OCSP or a CRL");
+        var whyUnknown = answers.Select(answer => answer.Evidence).Distinct()
+            .DefaultIfEmpty("it gives no HTTP address for OCSP or a CRL, nor an LDAP one that names a host");
         return answers.Find(answer => answer.Fault == FindingCode.Revoked)
             ?? answers.Find(answer => answer.IsKnown)
             ?? RevocationStatus.Unknown(string.Join("; ", whyUnknown));
