@@ -11,7 +11,18 @@ internal static class PinSet
 
     public static List<string> Load(string[]? pins) => [.. (pins ?? []).SelectMany(pin => TlsOptions.IsPinList(pin) ? Split(pin) : ReadFile(pin))];
 
-    public static string Of(ParsedCertificate certificate) => Of(certificate.PublicKey.Span);
+    /// <summary>Nothing but the key has to be readable. Null where that is not.</summary>
+    public static string? Of(CertificateInfo? certificate)
+    {
+        try
+        {
+            return certificate is null ? null : Of(CertificateFacts.PublicKeyInfo(certificate.Der));
+        }
+        catch (Exception error) when (Der.IsMalformed(error))
+        {
+            return null;
+        }
+    }
 
     private static string Of(ReadOnlySpan<byte> publicKey) => Prefix + Convert.ToBase64String(SHA256.HashData(publicKey));
 

@@ -10,11 +10,10 @@ internal static class Verifier
 {
     public static async Task<Verdict> VerifyAsync(Peer peer, TrustPolicy policy, Fetch fetch, CancellationToken cancel)
     {
-        ParsedCertificate? leaf = null;
+        var leaf = peer.Chain.ElementAtOrDefault(peer.LeafIndex);
         try
         {
-            leaf = new(peer.Chain.Count > 0 ? peer.Chain[peer.LeafIndex] : throw new FormatException("none was sent"));
-            return await JudgeAsync(new(peer, leaf, policy, fetch, cancel));
+            return await JudgeAsync(new(peer, new(leaf ?? throw new FormatException("none was sent")), policy, fetch, cancel));
         }
         catch (Exception error) when (Der.IsMalformed(error))
         {
@@ -27,7 +26,7 @@ internal static class Verifier
         var policy = context.Policy;
         var (path, pathFindings, finder) = await PathSearch.RunAsync(context);
         List<Finding> findings =
-            [.. pathFindings, .. HostNameCheck.Run(context), .. ChainWarnings.Find(context, path), .. CheckPins(context.Leaf, policy)];
+            [.. pathFindings, .. HostNameCheck.Run(context), .. ChainWarnings.Find(context, path), .. CheckPins(context.Leaf.Info, policy)];
         var staple = policy.Options.RequireStaple ? StapleCheck.Run(context, path.IssuerOfLeaf ?? finder.SignerOf(context.Leaf)) : null;
         if (staple is not null)
         {
@@ -51,7 +50,8 @@ internal static class Verifier
             Severity = Stands(finding) ? FindingSeverity.Error : FindingSeverity.Warning,
             Remedy = remedies.For(finding),
         });
-        var isVerified = policy.Verifies(path.Top) && findings.TrueForAll(finding => finding.Severity == FindingSeverity.Warning);
+        var isVerified = policy.Verifies(path.Top) && context.Leaf.Defect is null
+            && findings.TrueForAll(finding => finding.Severity == FindingSeverity.Warning);
         var isStapleTheCause = staple is not null && FindingList.Rank(findings.Where(Stands)) is [var cause, ..] && cause == staple;
         return new(FindingList.Rank(final), path.Infos, isVerified)
         {
@@ -59,7 +59,7 @@ internal static class Verifier
         };
     }
 
-    private static Verdict Unreadable(ParsedCertificate? leaf, TrustPolicy policy, Exception error)
+    private static Verdict Unreadable(CertificateInfo? leaf, TrustPolicy policy, Exception error)
     {
         var reason = PrintableText.Line(error.Message).TrimEnd('.');
         var malformed = VerificationContext.Error(FindingCode.Malformed, null, $"The certificate cannot be read: {reason}.") with
@@ -76,13 +76,14 @@ internal static class Verifier
         return new(FindingList.Rank(findings), [], IsVerified: false);
     }
 
-    private static IEnumerable<Finding> CheckPins(ParsedCertificate? leaf, TrustPolicy policy)
+    private static IEnumerable<Finding> CheckPins(CertificateInfo? leaf, TrustPolicy policy)
     {
-        if (policy.Pins.Count > 0 && (leaf is null ? "unreadable" : PinSet.Of(leaf)) is var actual && !policy.Pins.Contains(actual))
+        if (policy.Pins.Count > 0 && (PinSet.Of(leaf) ?? "unreadable") is var actual && !policy.Pins.Contains(actual))
         {
             var pinned = policy.Pins.Count == 1 ? $"not the pinned {policy.Pins[0]}" : $"none of the {policy.Pins.Count} pinned keys";
-            var owner = leaf?.Subject.ToString() ?? "the peer";
-            yield return VerificationContext.Error(FindingCode.PinMismatch, leaf, $"The public key of {owner} is {actual}, which is {pinned}.");
+            var parsed = leaf is null ? null : ParsedCertificate.TryParse(leaf);
+            var owner = parsed?.Subject.ToString() ?? "the peer";
+            yield return VerificationContext.Error(FindingCode.PinMismatch, parsed, $"The public key of {owner} is {actual}, which is {pinned}.");
         }
     }
 }

@@ -27,6 +27,8 @@ internal sealed class Remedies(VerificationContext context, CertificatePath path
     /// <summary>Some fault is to be waived for the leaf's key. That one fingerprint then serves in place of an anchor's too.</summary>
     private bool PinsLeaf => IsPinned || findings.Exists(finding => context.Blocks(finding) && NeedsWaiver(finding));
 
+    private bool IsBeyondRepair => Has(Malformed) && (!path.IsLoneLeaf || Leaf.KeyExcess is not null || Leaf.Defect is null);
+
     // The staple's place can be taken only by a check that is in force.
     private bool CanAskTheCa => path.IssuerOfLeaf is not null && !context.Policy.Waives(RevocationUnknown)
         && path.Links.All(link => link.Issued.OcspUrls().Count > 0 || link.Issued.Has(Oids.CrlDistributionPoints));
@@ -34,7 +36,7 @@ internal sealed class Remedies(VerificationContext context, CertificatePath path
     public string For(Finding finding)
     {
         var fix = FixFor(finding);
-        if (fix.Change is null || !context.Blocks(finding) || Has(Revoked) || Has(BadSignature) || Has(Malformed))
+        if (fix.Change is null || !context.Blocks(finding) || Has(Revoked) || Has(BadSignature) || IsBeyondRepair)
         {
             return fix.Advice;
         }
@@ -76,6 +78,7 @@ internal sealed class Remedies(VerificationContext context, CertificatePath path
         NameMismatch => ForNameMismatch(),
         NotACertificateAuthority or NameConstraintViolation => Waive("Forgeries look like this. " + Reissue, finding.Code),
         PathTooLong or PolicyViolation or WrongPurpose or UnknownCriticalExtension or WeakKey or WeakSignature => Waive(Reissue, finding.Code),
+        Malformed when !IsBeyondRepair => Pin(Reissue) with { Offer = "Meanwhile, a pin needs only its key." },
         BadSignature =>
             new("It was altered or forged, or its CA has a new key under the old name. Do not go on until its owner has explained."),
         Revoked => new("Do not go on: someone else may hold its key. Its owner must replace it."),
@@ -96,9 +99,12 @@ internal sealed class Remedies(VerificationContext context, CertificatePath path
             return new(advice, $"Your pin matches, so -AllowFinding {code} admits no other key.", options => Allow(options, code));
         }
 
-        var fix = Save(advice, Leaf, (options, file) => Allow(options, code) with { PinnedPublicKey = With(options.PinnedPublicKey, file) });
-        return fix with { Offer = $"With its key pinned, -AllowFinding {code} admits no other." };
+        var pin = Pin(advice);
+        var offer = $"With its key pinned, -AllowFinding {code} admits no other.";
+        return pin with { Offer = offer, Change = options => Allow(pin.Change!(options), code) };
     }
+
+    private Fix Pin(string advice) => Save(advice, Leaf, (options, file) => options with { PinnedPublicKey = With(options.PinnedPublicKey, file) });
 
     private Fix TrustTop(string advice)
     {

@@ -29,7 +29,7 @@ internal sealed class ParsedCertificate
         var fields = Der.Sequence(Signed.Content);
         Version = fields.NextIs(0) ? (int)fields.ReadExplicit(0).ReadInteger() + 1 : 1;
         Serial = fields.ReadSerial();
-        Require(fields.ReadEncodedValue().Span.SequenceEqual(Signed.Algorithm.Span), "it names two different signature algorithms");
+        Expect(fields.ReadEncodedValue().Span.SequenceEqual(Signed.Algorithm.Span), "names two different signature algorithms");
         Issuer = new(fields.ReadEncodedValue());
         var validity = fields.ReadSequence();
         (NotBefore, NotAfter) = (validity.ReadTime(), validity.ReadTime());
@@ -44,8 +44,7 @@ internal sealed class ParsedCertificate
 
         foreach (var (oid, isCritical, value) in fields.HasData ? fields.ReadExplicit(3).ReadExtensions() : [])
         {
-            Require(_extensions.TryAdd(oid, value), $"it has the extension {oid} twice");
-            Interpret(oid, Der.Reader(value));
+            AddExtension(oid, value);
             if (isCritical && !Understood.Contains(oid))
             {
                 UnknownCriticalExtensions.Add(oid);
@@ -79,6 +78,9 @@ internal sealed class ParsedCertificate
     /// <summary>What makes its key too large to compute with, if anything does.</summary>
     public string? KeyExcess { get; }
 
+    /// <summary>A breach of the format that leaves the rest readable, as the rest of a sentence. Only a leaf is used in spite of one.</summary>
+    public string? Defect { get; private set; }
+
     public List<string> UnknownCriticalExtensions { get; } = [];
 
     public bool IsAuthority { get; private set; }
@@ -107,7 +109,7 @@ internal sealed class ParsedCertificate
     {
         try
         {
-            return new(info);
+            return new ParsedCertificate(info) is { Defect: null } sound ? sound : null;
         }
         catch (Exception error) when (Der.IsMalformed(error))
         {
@@ -130,11 +132,23 @@ internal sealed class ParsedCertificate
     public bool NamesOtherKeyThan(ParsedCertificate issuer) =>
         AuthorityKeyId is not null && issuer.KeyId is not null && !AuthorityKeyId.AsSpan().SequenceEqual(issuer.KeyId);
 
-    private static void Require(bool condition, string otherwise)
+    private void Expect(bool condition, string otherwise) => Defect ??= condition ? null : otherwise;
+
+    private void AddExtension(string oid, byte[] value)
     {
-        if (!condition)
+        if (!_extensions.TryAdd(oid, value))
         {
-            throw new FormatException(otherwise);
+            Defect ??= $"has the extension {oid} twice";
+            return;
+        }
+
+        try
+        {
+            Interpret(oid, Der.Reader(value));
+        }
+        catch (AsnContentException)
+        {
+            Defect ??= $"has an extension {oid} that cannot be read";
         }
     }
 
@@ -146,7 +160,7 @@ internal sealed class ParsedCertificate
                 var constraints = value.ReadSequence();
                 IsAuthority = constraints.NextIs(Asn1Tag.Boolean) && constraints.ReadBoolean();
                 PathLength = constraints.HasData ? int.CreateSaturating(constraints.ReadInteger()) : null;
-                Require(PathLength is not < 0, "its path length is negative");
+                Expect(PathLength is not < 0, "has a negative path length");
                 break;
             case Oids.KeyUsage:
                 KeyUsage = (X509KeyUsageFlags)value.ReadBitString(out _).FirstOrDefault();

@@ -19,6 +19,8 @@ internal sealed record CertificatePath(ParsedCertificate[] Certificates, bool Is
     /// <summary>Whether the top needs no issuer, so that its own signature and revocation are of no account.</summary>
     public bool IsComplete => IsAnchored || Top.IsRoot;
 
+    public bool IsLoneLeaf => Certificates.Length == 1 && IsComplete;
+
     public IEnumerable<(ParsedCertificate Issued, ParsedCertificate Issuer)> Links => Certificates.Zip(Certificates.Skip(1));
 
     public bool IsForged => Links.Any(link => !link.Issued.Signed.IsSignedBy(link.Issuer));

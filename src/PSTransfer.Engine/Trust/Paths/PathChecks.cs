@@ -44,6 +44,13 @@ internal static class PathChecks
             }
         }
 
+        if (path.Leaf.Defect is { } defect)
+        {
+            // Where no CA has a say, a pin settles whose key this is, however the rest is written.
+            var fault = context.Fault(Malformed, path.Leaf, $"{defect}.");
+            findings.Add(path.IsLoneLeaf && context.Policy.Pins.Count > 0 ? fault with { Severity = FindingSeverity.Warning } : fault);
+        }
+
         if (path.Has(Oids.NameConstraints))
         {
             findings.AddRange(NameConstraintCheck.Run(context, path));
