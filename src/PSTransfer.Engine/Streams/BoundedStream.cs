@@ -1,7 +1,8 @@
 namespace PSTransfer.Engine.Streams;
 
 /// <summary>Exactly so many bytes of another stream. An earlier end is an <see cref="EndOfStreamException"/>.</summary>
-internal sealed class BoundedStream(Stream inner, long length) : AsyncStream
+/// <param name="mayEndEarly">Makes it at most so many.</param>
+internal sealed class BoundedStream(Stream inner, long length, bool mayEndEarly = false) : AsyncStream
 {
     public long Remaining { get; private set; } = length;
 
@@ -14,6 +15,6 @@ internal sealed class BoundedStream(Stream inner, long length) : AsyncStream
 
         var count = await inner.ReadAsync(buffer[..(int)Math.Min(buffer.Length, Remaining)], cancellationToken);
         Remaining -= count;
-        return count > 0 ? count : throw new EndOfStreamException();
+        return count > 0 || mayEndEarly ? count : throw new EndOfStreamException();
     }
 }

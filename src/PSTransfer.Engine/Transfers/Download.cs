@@ -17,7 +17,7 @@ internal sealed class Download(Transfer transfer, Stream body, RemoteFile file)
 
     public async Task RunAsync()
     {
-        RequireWithinSizeLimit(file.Length ?? 0);
+        transfer.RequireWithinSizeLimit(file.Length ?? 0);
         transfer.Sink.Open(file);
         _result.Size = file.Offset;
         _progress.Begin(isUpload: false, file.Offset, file.Offset + file.Length);
@@ -102,7 +102,7 @@ internal sealed class Download(Transfer transfer, Stream body, RemoteFile file)
         _result.Size += data.Length;
         _result.Wire.DownloadBytes += data.Length;
         _result.Wire.DeliveredBytes += data.Length;
-        RequireWithinSizeLimit(_result.Size - file.Offset);
+        transfer.RequireWithinSizeLimit(_result.Size - file.Offset);
         transfer.Log.OnData?.Invoke(TraceKind.Received, data);
         await _progress.WithoutStallLimitAsync(transfer.Sink.WriteAsync(data, transfer.Cancel));
         await _progress.NoteMovedAsync(data.Length);
@@ -115,13 +115,5 @@ internal sealed class Download(Transfer transfer, Stream body, RemoteFile file)
             : (TransferErrorCode.ReceiveError, NetworkErrors.Describe(error));
         var extent = file.Length is { } length ? $"{_result.Size} of {file.Offset + length}" : $"{_result.Size}";
         return new(code, $"The download of {transfer.Url} was cut after {extent} bytes: {cause}.", error);
-    }
-
-    private void RequireWithinSizeLimit(long size)
-    {
-        if (transfer.Request.Limits.MaximumSize is > 0 and var limit && size > limit)
-        {
-            throw new TransferException(TransferErrorCode.FileSizeExceeded, $"{transfer.Url} is larger than the limit of {limit} bytes.");
-        }
     }
 }

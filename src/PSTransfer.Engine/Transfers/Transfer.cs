@@ -112,6 +112,12 @@ internal sealed class Transfer : IDisposable
     /// <summary>Runs once the output has taken its name.</summary>
     public Action? AfterCommit { get; set; }
 
+    /// <summary>How many commands have, or may have, removed or renamed something. Another try would run them on what has taken its place.</summary>
+    public int Changes { get; set; }
+
+    /// <summary>The output has been checked, for better or worse, so there is nothing left to try again.</summary>
+    public bool IsConcluded { get; private set; }
+
     private TlsOptions TlsElsewhere => field ??= Request.Tls with { ServerName = null };
 
     private TimeSpan Unaccounted => Stopwatch.GetElapsedTime(_started) - Result.Timing.Total;
@@ -129,8 +135,9 @@ internal sealed class Transfer : IDisposable
         }
         catch (Exception error) when (error is TransferException or OperationCanceledException || NetworkErrors.IsNetworkError(error))
         {
-            return Progress.Explain(Url) ?? error as TransferException
+            var failure = Progress.Explain(Url) ?? error as TransferException
                 ?? new(TransferErrorCode.ReceiveError, $"The connection to {Url.HostAndPort} broke: {NetworkErrors.Describe(error)}.", error);
+            return IsConcluded && Sink.IsCommitted ? new(failure.Code, [.. failure.Lines, $"  {DescribeKept()}"], failure.InnerException) : failure;
         }
         finally
         {
@@ -140,6 +147,21 @@ internal sealed class Transfer : IDisposable
             Result.EffectiveUri = ReferenceEquals(Url, FirstUrl) ? Result.Uri : Url.ToUri();
         }
     }
+
+    /// <summary>Checks the output and gives it its name, unless that has been done.</summary>
+    public void Commit()
+    {
+        if (!IsConcluded)
+        {
+            IsConcluded = true;
+            Progress.WithoutStallLimit(() => Sink.Commit(Result));
+            Sink.IsCommitted = true;
+            AfterCommit?.Invoke();
+        }
+    }
+
+    /// <param name="key">The <see cref="ConnectionKey"/> of a login.</param>
+    public ServerQuota QuotaFor(string key) => _runner.Quotas.GetOrAdd(key, _ => new());
 
     /// <summary>Makes a URL the present one, if it is allowed.</summary>
     public void MoveTo(TransferUrl url)
@@ -249,6 +271,14 @@ internal sealed class Transfer : IDisposable
     /// <summary>Whether the request's time conditions let a file of this age be fetched.</summary>
     public bool IsWanted(DateTimeOffset? modified) => !(modified <= Request.IfModifiedSince) && !(modified >= Request.IfUnmodifiedSince);
 
+    public void RequireWithinSizeLimit(long size)
+    {
+        if (Request.Limits.MaximumSize is > 0 and var limit && size > limit)
+        {
+            throw new TransferException(TransferErrorCode.FileSizeExceeded, $"{Url} is larger than the limit of {limit} bytes.");
+        }
+    }
+
     /// <summary>Copies a body to the sink, within the limits of size and speed.</summary>
     public Task DownloadAsync(Stream body, RemoteFile file) => new Download(this, body, file).RunAsync();
 
@@ -272,4 +302,12 @@ internal sealed class Transfer : IDisposable
     }
 
     public void Dispose() => Progress.Dispose();
+
+    private string DescribeKept() => (Upload, Result.Path, Sink) switch
+    {
+        (not null, _, _) => "The upload was completed before that.",
+        (_, { } path, _) => $"The download was whole, and was kept as '{path}'.",
+        (_, _, MemorySink) when Result.Size > 0 => "The download was whole, and was kept in this error's Result.",
+        _ => "The transfer was completed before that, and what it gave was kept.",
+    };
 }

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using PSTransfer.Engine.Connections;
@@ -22,6 +23,8 @@ internal sealed class TransferRunner(SessionState? session = null)
     public SessionState Session { get; } = session ?? new();
 
     public KeptConnections Kept { get; } = new();
+
+    public ConcurrentDictionary<string, ServerQuota> Quotas { get; } = new();
 
     /// <summary>Runs a transfer that shares nothing with any call.</summary>
     public static Task<TransferResult> RunAloneAsync(TransferRequest request, TransferLog log, CancellationToken cancel) =>
@@ -96,8 +99,7 @@ internal sealed class TransferRunner(SessionState? session = null)
         {
             if (failure is null || (failure.Code == TransferErrorCode.HttpError && transfer.Request.Http.OnError == HttpErrorAction.FailWithBody))
             {
-                transfer.Sink.Commit(transfer.Result);
-                transfer.AfterCommit?.Invoke();
+                transfer.Commit();
             }
         }
         catch (TransferException lateFailure)
@@ -137,8 +139,14 @@ internal sealed class TransferRunner(SessionState? session = null)
             var result = new TransferResult { Uri = url.ToUri(), RetryCount = retries };
             using var transfer = new Transfer(this, request, url, route, sink, result, log, cancel) { Upload = upload, StoredLength = stored };
             var failure = await transfer.RunAsync();
-            if (RetryPolicy.Delay(request.Retry, result, failure, Stopwatch.GetElapsedTime(started)) is not { } delay)
+            if (transfer.IsConcluded || RetryPolicy.Delay(request.Retry, result, failure, Stopwatch.GetElapsedTime(started)) is not { } delay)
             {
+                return Conclude(transfer, failure);
+            }
+
+            if (transfer.Changes > 0)
+            {
+                log.Warn($"{url} is not tried again, because that would repeat a command that removes or renames.");
                 return Conclude(transfer, failure);
             }
 

@@ -12,6 +12,7 @@ public sealed record FtpServerFile(byte[] Bytes, DateTimeOffset Modified);
 public sealed class FtpServer : LoopbackServer
 {
     private readonly Dictionary<string, object> _claims = [];
+    private int _present;
 
     public string Url => $"{(IsImplicit ? "ftps" : "ftp")}://localhost:{Port}";
 
@@ -70,6 +71,9 @@ public sealed class FtpServer : LoopbackServer
     /// <summary>Hangs up at the next command.</summary>
     public bool HangsUpNext { get; set; }
 
+    /// <summary>Turns away a client that finds so many here.</summary>
+    public int MostClients { get; set; } = int.MaxValue;
+
     public void Put(string path, string text) => Put(path, Encoding.UTF8.GetBytes(text), TestData.Modified);
 
     public void Put(string path, byte[] bytes, DateTimeOffset modified)
@@ -104,6 +108,17 @@ public sealed class FtpServer : LoopbackServer
         }
     }
 
-    protected override Task ServeAsync(NetworkStream connection, CancellationToken stopped) =>
-        new FtpConversation(this, connection, stopped).RunAsync();
+    protected override async Task ServeAsync(NetworkStream connection, CancellationToken stopped)
+    {
+        try
+        {
+            await (Interlocked.Increment(ref _present) > MostClients
+                ? connection.WriteAsync("421 Too many users\r\n"u8.ToArray(), stopped).AsTask()
+                : new FtpConversation(this, connection, stopped).RunAsync());
+        }
+        finally
+        {
+            Interlocked.Decrement(ref _present);
+        }
+    }
 }

@@ -30,6 +30,12 @@ public sealed class SmbServer : LoopbackServer
     /// <summary>What the last login asked for.</summary>
     public SecurityMode LoginMode { get; private set; }
 
+    /// <summary>Connections to the share with a lower number have been ended by the server.</summary>
+    public uint OldestTree { get; set; }
+
+    /// <summary>Takes the place of each page of a listing, which then has no end.</summary>
+    public byte[]? EndlessPage { get; set; }
+
     protected override async Task ServeAsync(NetworkStream connection, CancellationToken stopped)
     {
         var prefix = new byte[4];
@@ -76,7 +82,11 @@ public sealed class SmbServer : LoopbackServer
             ServerStartTime = DateTime.UtcNow,
         },
         SessionSetupRequest => new SessionSetupResponse { SessionFlags = ClaimsUser ? 0 : SessionFlags.IsGuest },
-        TreeConnectRequest tree when tree.Path == @"\\127.0.0.1\share" => new TreeConnectResponse(),
+        TreeConnectRequest tree when tree.Path == @"\\127.0.0.1\share" => new TreeConnectResponse { Header = { TreeID = OldestTree } },
+        not TreeConnectRequest when request.Header.TreeID < OldestTree =>
+            new ErrorResponse(request.CommandName, NTStatus.STATUS_NETWORK_NAME_DELETED),
+        TreeDisconnectRequest => new TreeDisconnectResponse(),
+        QueryDirectoryRequest when EndlessPage is not null => new QueryDirectoryResponse { OutputBuffer = EndlessPage },
         CreateRequest create => Open(create),
         ReadRequest read =>
             new ReadResponse { Data = Files[_handles[read.FileId.Volatile]]!.AsSpan((int)read.Offset, (int)read.ReadLength).ToArray() },

@@ -6,7 +6,7 @@ namespace PSTransfer.TestServers;
 /// <summary>Just enough of SFTP version 3 for one folder. A handle is its file's name.</summary>
 internal sealed class SftpSubsystem(SshServer server, Stream stream)
 {
-    private const byte Init = 1, Open = 3, Close = 4, Read = 5, Write = 6, OpenFolder = 11, ReadFolder = 12, Remove = 13, Stat = 17;
+    private const byte Init = 1, Open = 3, Close = 4, Read = 5, Write = 6, OpenFolder = 11, ReadFolder = 12, Remove = 13, RealPath = 16, Stat = 17;
     private const byte Version = 2, Status = 101, Handle = 102, Data = 103, Name = 104, Attributes = 105;
     private const int Ok = 0, End = 1, NoSuchFile = 2, Failure = 4, Creating = 8, Truncating = 16;
 
@@ -48,7 +48,7 @@ internal sealed class SftpSubsystem(SshServer server, Stream stream)
 
     private (byte, byte[]) Answer(byte type, byte[] fields)
     {
-        var name = Encoding.UTF8.GetString(fields, 4, Number(fields)).TrimStart('/');
+        var name = Encoding.UTF8.GetString(fields, 4, Number(fields)).Replace("./", "").TrimStart('/');
         var rest = fields[(4 + Number(fields))..];
         var file = server.Files.GetValueOrDefault(name);
         var offset = type is Read or Write ? Number(rest.AsSpan(4)) : 0;
@@ -80,6 +80,7 @@ internal sealed class SftpSubsystem(SshServer server, Stream stream)
                 return type switch
                 {
                     Open when file is not null => (Handle, Text(name)),
+                    RealPath => (Name, [.. Numbers(1), .. Text(server.Home), .. Text(""), .. Numbers(0)]),
                     Stat when file is not null => (Attributes, Describe(file)),
                     Read when offset < file!.Length => (Data, Text(file[offset..Math.Min(file.Length, offset + wanted)])),
                     Read or ReadFolder => (Status, Numbers(End)),

@@ -44,6 +44,9 @@ public sealed class SshServer : LoopbackServer
     /// <summary>The disk is full once an upload is larger.</summary>
     public int Room { get; set; } = int.MaxValue;
 
+    /// <summary>What the folder that a session starts in is called by now.</summary>
+    public string Home { get; set; } = "/";
+
     /// <summary>A listing repeats this name without end.</summary>
     public string? EndlessName { get; set; }
 

@@ -12,6 +12,7 @@ public sealed class FtpParsingTests
     [InlineData("-rw-r--r--+ 1 me Domain Users 5 Dec 31 23:59  lead 7 Jan 1 2020 x", " lead 7 Jan 1 2020 x|5|2024-12-31 23:59|")]
     [InlineData("drwxr-sr-x 2 ftp 4096 Feb 29  2020 old", "old||2020-02-29 00:00|folder")]
     [InlineData("-rw-r--r-- 1 a b 9 Feb 29 10:00 leap", "leap|9|2024-02-29 10:00|")]
+    [InlineData("-rw-r--r-- 1 ftp 1 2048 Jan  9 12:30 f", "f|2048|2025-01-09 12:30|")]
     [InlineData("lrwxrwxrwx 1 a b 3 2024-05-06 07:08 from -> to", "from|3|2024-05-06 07:08|link to")]
     [InlineData("-rw-r--r-- 1 a b 7 12 Okt 2021 deutsch", "deutsch|7||")]
     [InlineData("crw-rw-rw- 1 root root 1,   3 Mar  3  2021 null", "null||2021-03-03 00:00|special")]

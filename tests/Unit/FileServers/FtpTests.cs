@@ -179,9 +179,14 @@ public sealed class FtpTests : IDisposable
     [Fact]
     public async Task An_upload_that_is_given_up_does_not_look_whole_to_the_server()
     {
-        var source = new System.IO.Pipelines.Pipe();
-        await source.Writer.CompleteAsync(new IOException("The disk failed."));
-        Assert.Equal(ReadError, (await Run.FailingAsync(Download with { Body = new() { Stream = source.Reader.AsStream(), IsUpload = true } })).Code);
+        static async IAsyncEnumerable<ReadOnlyMemory<byte>> FailAfterAStart()
+        {
+            yield return "start"u8.ToArray();
+            await Task.FromException(new IOException("The disk failed."));
+        }
+
+        var source = new Engine.Streams.ChunkStream(FailAfterAStart());
+        Assert.Equal(ReadError, (await Run.FailingAsync(Download with { Body = new() { Stream = source, IsUpload = true } })).Code);
         Assert.StartsWith("426", await _server.UploadEndings.Reader.ReadAsync().AsTask().WaitAsync(TimeSpan.FromMinutes(1)));
     }
 

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using System.Text.RegularExpressions;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
@@ -10,9 +11,14 @@ using static PSTransfer.TransferErrorCode;
 namespace PSTransfer.Engine.Protocols.Ftp;
 
 /// <summary>One transfer's conversation on a control connection. Commands and names are wire text.</summary>
-internal sealed class FtpControl(Transfer transfer, FtpSession session)
+internal sealed partial class FtpControl(Transfer transfer, FtpSession session)
 {
     private const int ClosingCode = 421;
+    private const int MostRepliesToAbort = 3;
+    private const string TelnetEscape = "\u00ff", TelnetDataMark = "\u00ff\u00f2";
+
+    private bool _awaitsChange;
+    private Task<Reply>? _aborted;
 
     public FtpSession Session => session;
 
@@ -45,8 +51,10 @@ internal sealed class FtpControl(Transfer transfer, FtpSession session)
 
     public ValueTask SendAsync(string command, bool isSecret = false)
     {
-        IsInStep = false;
-        return Lines.SendAsync(command, transfer.Cancel, isSecret || HoldsSecret(command) ? $"{command.Split(' ')[0]} {Secrets.Mask}" : null);
+        (IsInStep, _awaitsChange) = (false, Destructive().IsMatch(command));
+        transfer.Changes += _awaitsChange ? 1 : 0;
+        var wire = session.ReadsTelnet == true ? command.Replace(TelnetEscape, TelnetEscape + TelnetEscape) : command;
+        return Lines.SendAsync(wire, transfer.Cancel, isSecret || HoldsSecret(command) ? $"{command.Split(' ')[0]} {Secrets.Mask}" : null);
     }
 
     /// <summary>Starts to read a reply that may come while data moves. It counts once it is given to <see cref="TakeAsync"/>.</summary>
@@ -58,7 +66,13 @@ internal sealed class FtpControl(Transfer transfer, FtpSession session)
 
     public async Task<Reply> TakeAsync(Task<Reply> listening)
     {
-        var reply = await listening;
+        var reply = await NoteAsync(await listening);
+        return reply.Code == ClosingCode ? throw Failure(TransferErrorCode.Timeout, $"{transfer.Url.HostAndPort} ended the session", reply) : reply;
+    }
+
+    /// <summary>Records a reply, even one that ends the session.</summary>
+    public async Task<Reply> NoteAsync(Reply reply)
+    {
         transfer.Progress.NoteActivity();
         (transfer.Result.StatusCode, transfer.Result.StatusDescription) =
             (reply.Code, PrintableText.Line(WireText.ToText(reply.Lines[^1][3..].Trim())));
@@ -71,13 +85,37 @@ internal sealed class FtpControl(Transfer transfer, FtpSession session)
             await StreamSink.WriteAsync(headers, Encoding.Latin1.GetBytes(text), transfer.Cancel);
         }
 
-        if (reply.Code == ClosingCode)
+        if (reply.Code != ClosingCode)
         {
-            throw Failure(TransferErrorCode.Timeout, $"{transfer.Url.HostAndPort} ended the session", reply);
+            transfer.Changes -= _awaitsChange && reply.Code >= 400 ? 1 : 0;
+            (HasAnswered, IsInStep, _awaitsChange) = (true, reply.Code >= 200 && Lines.Stream.Buffered.Trim("\r\n"u8).IsEmpty, false);
         }
 
-        (HasAnswered, IsInStep) = (true, reply.Code >= 200 && Lines.Stream.Buffered.IsEmpty);
         return reply;
+    }
+
+    /// <summary>Ends a download of which enough has come. Servers differ in how many replies follow, so the session serves no other.</summary>
+    public async Task AbortAsync(Task<Reply> ending)
+    {
+        (_aborted, IsInStep) = (ending, false);
+        try
+        {
+            await SendOutOfTurnAsync("ABOR");
+        }
+        catch (Exception gone) when (NetworkErrors.IsNetworkError(gone))
+        {
+            // The bytes that were wanted are here.
+        }
+    }
+
+    /// <summary>Finds out how to send byte 255, if a name has it. Sent the wrong way, it names another file.</summary>
+    public async Task LearnEscapingAsync(string names)
+    {
+        if (session.ReadsTelnet is null && names.Contains(TelnetEscape, StringComparison.Ordinal))
+        {
+            // Only a server that reads Telnet finds a valid type here.
+            (session.ReadsTelnet, session.Type) = ((await AskAsync($"TYPE {TelnetDataMark}I")).Code == 200, default);
+        }
     }
 
     public async Task SetTypeAsync(char type)
@@ -89,9 +127,31 @@ internal sealed class FtpControl(Transfer transfer, FtpSession session)
         }
     }
 
+    /// <summary>
+    /// Goes by name to the part of a path that the session is in, as those folders may have been renamed or replaced since.
+    /// False if even the login's folder is gone.
+    /// </summary>
+    public async Task<bool> TryReturnAsync(string[] folders)
+    {
+        var isBelowEntry = session.EntryPath is ['/', ..] && folders is [[not ('/' or '~'), ..], ..];
+        var shared = folders[..(isBelowEntry ? folders.AsSpan().CommonPrefixLength([.. session.Folders]) : 0)];
+        session.Folders.Clear();
+        if (shared.Length > 0 && (await AskAsync($"CWD {session.EntryPath!.TrimEnd('/')}/{string.Join('/', shared)}")).Code / 100 == 2)
+        {
+            session.Folders.AddRange(shared);
+            return true;
+        }
+
+        return (await AskAsync($"CWD {session.EntryPath}")).Code / 100 == 2;
+    }
+
     public async Task ChangeFolderAsync(string[] folders, bool create)
     {
-        if (!folders.AsSpan().StartsWith([.. session.Folders]))
+        if (folders is [['/', ..], ..] && !folders.SequenceEqual(session.Folders))
+        {
+            session.Folders.Clear();
+        }
+        else if (!folders.AsSpan().StartsWith([.. session.Folders]))
         {
             await RequireAsync($"CWD {session.EntryPath}", RemoteAccessDenied, "Cannot return to the login's folder");
             session.Folders.Clear();
@@ -114,18 +174,24 @@ internal sealed class FtpControl(Transfer transfer, FtpSession session)
         }
     }
 
-    public async Task<long?> SizeAsync(string name) =>
-        await AskAsync($"SIZE {name}") is { Code: 213 } reply
-        && reply.Lines[^1].Split(' ', StringSplitOptions.RemoveEmptyEntries) is [_, .., var digits]
-        && long.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out var size)
-            ? size
-            : null;
+    public async Task<long?> SizeAsync(string name)
+    {
+        // Some servers put words before the number.
+        var text = await AskAsync($"SIZE {name}") is { Code: 213 } reply ? reply.Lines[^1][3..].TrimEnd() : "";
+        var digits = text[(text.LastIndexOfAny([' ', '=', ':']) + 1)..];
+        return long.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out var size) ? size : null;
+    }
 
-    public async Task<DateTimeOffset?> ModifiedAsync(string name) =>
-        await AskAsync($"MDTM {name}") is { Code: 213 } reply ? ListParser.ParseStamp(reply.Lines[^1][3..].Trim()) : null;
+    public async Task<DateTimeOffset?> ModifiedAsync(string name)
+    {
+        // Many servers take "MDTM time name" for an order to set that file's time.
+        var reply = await AskAsync(StartsWithTime().IsMatch(name) ? $"MDTM ./{name}" : $"MDTM {name}");
+        return reply.Code == 213 ? ListParser.ParseStamp(reply.Lines[^1][3..].Trim()) : null;
+    }
 
     public async Task QuoteAsync(char? prefix)
     {
+        await CatchUpAsync();
         foreach (var (command, mayFail) in transfer.QuoteCommands(prefix))
         {
             var reply = await AskAsync(WireText.FromText(command));
@@ -142,4 +208,37 @@ internal sealed class FtpControl(Transfer transfer, FtpSession session)
 
     private static bool HoldsSecret(string command) =>
         command.StartsWith("PASS ", StringComparison.OrdinalIgnoreCase) || command.StartsWith("ACCT ", StringComparison.OrdinalIgnoreCase);
+
+    [GeneratedRegex(@"^ *(?:DELE|X?RMDA?|RNTO|SITE +(?:RMDIR|CPTO|EXEC))\b", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex Destructive();
+
+    [GeneratedRegex("^[0-9][^ ]{7,} ")]
+    private static partial Regex StartsWithTime();
+
+    // After ABOR, only the 200 of a NOOP shows that no reply is still to come.
+    private async Task CatchUpAsync()
+    {
+        if (_aborted is null)
+        {
+            return;
+        }
+
+        await _aborted;
+        await SendOutOfTurnAsync("NOOP");
+        for (var count = 0; await ListenAsync() is { Code: not 200 } reply; count++)
+        {
+            if (count == MostRepliesToAbort)
+            {
+                throw Failure(UnexpectedReply, "The server did not come to rest after ABOR", reply);
+            }
+        }
+
+        _aborted = null;
+    }
+
+    private ValueTask SendOutOfTurnAsync(string command)
+    {
+        transfer.Log.Sent(command);
+        return Lines.Stream.WriteAsync(Encoding.Latin1.GetBytes(command + "\r\n"), transfer.Cancel);
+    }
 }

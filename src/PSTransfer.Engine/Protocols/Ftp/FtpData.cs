@@ -1,5 +1,6 @@
 using System.Net.Sockets;
 using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Transfers.Uploads;
 using static PSTransfer.TransferErrorCode;
@@ -16,13 +17,20 @@ internal sealed class FtpData(Transfer transfer, FtpControl control) : IDisposab
     private Connection? _connection;
     private Socket? _socket;
     private Task<Reply>? _ending;
+    private TicketWatch? _tickets;
+
+    private bool IsActive => transfer.Request.Ftp is { Active: true } or { ActiveAddress: not null };
+
+    /// <summary>Whether the connection could still fail after its command has taken effect, for all that this session has shown.</summary>
+    public bool IsUntried =>
+        control.Session.WorkedActively != IsActive && (control.Session.ProtectsData || (IsActive && transfer.Request.Conventions.ConfirmsOutcome));
 
     public static bool IsStart(Reply reply) => reply.Code is 125 or 150;
 
     /// <summary>Makes ready for a command, without sending it.</summary>
     public async Task PrepareAsync(string command)
     {
-        if (transfer.Request.Ftp is { Active: true } or { ActiveAddress: not null })
+        if (IsActive)
         {
             await (_active = new(transfer, control)).OfferAsync();
         }
@@ -54,7 +62,7 @@ internal sealed class FtpData(Transfer transfer, FtpControl control) : IDisposab
             // The server also complains when we refuse its certificate, and then our own reason is the one to give.
             if (!opening.IsCompleted && await _ending is { Code: >= 400 } && _connection is null)
             {
-                throw Failure(await control.TakeAsync(_ending), FtpAcceptFailed);
+                throw Failure(await control.NoteAsync(await _ending), FtpAcceptFailed);
             }
 
             await opening;
@@ -64,26 +72,42 @@ internal sealed class FtpData(Transfer transfer, FtpControl control) : IDisposab
         return reply;
     }
 
-    /// <param name="stopsEarly">Only a part is wanted, so the server may complain of our hanging up.</param>
-    public async Task ReceiveAsync(Func<Stream, Task> read, bool hasLength = false, bool stopsEarly = false)
+    /// <summary>Gives the reply that ends the data.</summary>
+    public async Task<Reply> ReceiveAsync(Func<Stream, Task> read, bool hasLength = false)
     {
         await ExplainingAsync(() => read(_connection!.Stream));
-        _connection!.Dispose();
-        if (!stopsEarly)
-        {
-            await EndAsync();
-            if (!hasLength && _connection.Tls is { EndedWithoutNotice: true })
-            {
-                transfer.DoubtTheEnd();
-            }
+        return await EndDownloadAsync(hasLength);
+    }
 
+    /// <summary>Reads so many bytes and hangs up, or fewer if the file ends in good order before.</summary>
+    public async Task ReceivePartAsync(Func<Stream, Task> read, long length, bool mayEndEarly)
+    {
+        var part = new BoundedStream(_connection!.Stream, length, mayEndEarly);
+        await ExplainingAsync(() => read(part));
+        if (part.Remaining > 0)
+        {
+            await EndDownloadAsync(hasLength: false);
             return;
         }
 
+        await control.AbortAsync(_ending!);
+        _connection.Dispose();
         await Task.WhenAny(_ending!, Task.Delay(Moment * 5, _abandoned.Token));
+    }
 
-        // Some servers send a second reply.
-        control.IsInStep = false;
+    /// <summary>Runs a command that changes nothing, and fails only if the connection does.</summary>
+    public async Task RehearseAsync(string command)
+    {
+        await PrepareAsync(command);
+        var reply = await StartAsync(command);
+        if (IsStart(reply))
+        {
+            await ExplainingAsync(() => _connection!.Stream.CopyToAsync(Stream.Null, transfer.Cancel));
+            _connection!.Dispose();
+            reply = await control.TakeAsync(_ending!);
+        }
+
+        control.Session.WorkedActively = reply.Code is 425 or 426 or 522 ? throw Failure(reply, UploadFailed) : IsActive;
     }
 
     public async Task SendAsync(Upload upload)
@@ -109,6 +133,7 @@ internal sealed class FtpData(Transfer transfer, FtpControl control) : IDisposab
                 var draining = _connection.Stream.CopyToAsync(Stream.Null, _abandoned.Token);
                 await Task.WhenAny(draining, _ending!);
                 await Task.WhenAny(draining, Task.Delay(Moment));
+                control.Session.IsOutOfTickets = tls.Info.Version == TlsVersion.Tls13 && !_tickets!.HasSeenTicket;
             }
         });
         _connection!.Dispose();
@@ -137,19 +162,32 @@ internal sealed class FtpData(Transfer transfer, FtpControl control) : IDisposab
         if (await Task.WhenAny(replying, Task.Delay(Moment, cancel)) != replying || IsStart(await replying))
         {
             control.HasLentSession = true;
+            _connection.Stream = transfer.Upload is null ? _connection.Stream : _tickets = new(_connection.Stream);
             var target = control.Session.TlsTarget! with { Fetch = transfer.Connector.TargetOf(transfer.Url).Fetch };
             await transfer.Connector.WithinTimeoutAsync(
                 transfer.Url, within => transfer.Connector.StartTlsAsync(_connection, target, transfer.Tls, within), cancel);
+            _tickets?.EndHandshake();
         }
     }
 
-    /// <summary>Only this reply tells a whole file from one that was cut.</summary>
-    private async Task EndAsync()
+    private async Task<Reply> EndDownloadAsync(bool hasLength)
     {
-        if (await control.TakeAsync(_ending!) is { Code: < 200 or > 299 } reply)
+        _connection!.Dispose();
+        var reply = await EndAsync();
+        if (!hasLength && _connection.Tls is { EndedWithoutNotice: true })
         {
-            throw Failure(reply, PartialFile);
+            transfer.DoubtTheEnd();
         }
+
+        return reply;
+    }
+
+    /// <summary>Only this reply tells a whole file from one that was cut.</summary>
+    private async Task<Reply> EndAsync()
+    {
+        var reply = await control.TakeAsync(_ending!);
+        control.Session.WorkedActively = reply.Code / 100 == 2 ? IsActive : throw Failure(reply, PartialFile);
+        return reply;
     }
 
     // When the data connection breaks, the reason is on the control connection.

@@ -20,24 +20,32 @@ internal sealed partial class FtpFile(Transfer transfer, FtpControl control, str
     // Text changes its length on the way, so its size says nothing.
     private bool TrustsSize => !isText && !_request.Http.IgnoreContentLength;
 
+    // A file's time also tells whether a broken download can be continued.
+    private bool DownloadNeedsTime => transfer.Sink is not StreamSink && _request is { Resume: true, ResumeFrom: null }
+        or { Retry: { Count: > 0, OnBrokenConnection: true } }
+        or { Segments: > 1 }
+        or { Output.RemoteTime: true }
+        or { Conventions.ConfirmsOutcome: true };
+
     public async Task RunAsync(Upload? upload)
     {
-        // A file's time also tells whether a broken download can be continued.
-        var needsTime = (_request.IfModifiedSince ?? _request.IfUnmodifiedSince) is not null
-            || (upload is null && (_request.HeadOnly || transfer.Sink is not StreamSink));
-        var modified = needsTime ? await control.ModifiedAsync(name) : null;
-        if (!transfer.IsWanted(modified))
+        var hasCondition = (_request.IfModifiedSince ?? _request.IfUnmodifiedSince) is not null;
+        var modified = hasCondition || (upload is null && (_request.HeadOnly || DownloadNeedsTime)) ? await control.ModifiedAsync(name) : null;
+        if (transfer.IsWanted(modified))
         {
-            return;
+            await (upload is not null ? StoreAsync(upload) : _request.HeadOnly ? DescribeAsync(modified) : FetchAsync(modified));
         }
+    }
 
+    private async Task SetModeAsync()
+    {
         await control.SetTypeAsync(isText ? 'A' : 'I');
         await control.QuoteAsync('+');
-        await (upload is not null ? StoreAsync(upload) : _request.HeadOnly ? DescribeAsync(modified) : FetchAsync(modified));
     }
 
     private async Task DescribeAsync(DateTimeOffset? modified)
     {
+        await SetModeAsync();
         var size = await control.SizeAsync(name);
         if (transfer.Result.StatusCode == UnavailableCode && modified is null)
         {
@@ -55,17 +63,22 @@ internal sealed partial class FtpFile(Transfer transfer, FtpControl control, str
 
     private async Task FetchAsync(DateTimeOffset? modified)
     {
+        using var data = new FtpData(transfer, control);
+        await data.PrepareAsync($"RETR {name}");
+        await SetModeAsync();
         var size = TrustsSize ? await control.SizeAsync(name) : null;
         transfer.Describe(size, modified);
-        var (file, start) = transfer.PlanDownload(size, modified);
+
+        // Without a size, a range can still be counted from the start, though the file may end before it does.
+        var blindRange = size is null && _request is { Range: [not '-', ..] range, ResumeFrom: null } ? ByteRange.Parse(range, long.MaxValue) : null;
+        var (file, start) = blindRange is null ? transfer.PlanDownload(size, modified) : (new(null) { Modified = modified }, blindRange.Start);
         if (file.Length == 0 && start > 0)
         {
             await transfer.DownloadAsync(Stream.Null, file);
             return;
         }
 
-        using var data = new FtpData(transfer, control);
-        await data.PrepareAsync($"RETR {name}");
+        transfer.RequireWithinSizeLimit(file.Length ?? 0);
         if (start > 0 && await control.AskAsync($"REST {start}") is { Code: not 350 } refusal)
         {
             (file, start) = file.Offset > 0 && !_request.MustResume
@@ -83,14 +96,16 @@ internal sealed partial class FtpFile(Transfer transfer, FtpControl control, str
             throw new TransferException(code, $"Cannot fetch {transfer.Url}: {reply}{advice}");
         }
 
-        if (TrustsSize && (size, start) is (null, 0) && StatedSize().Match(reply.Lines[^1]) is { Success: true } stated)
+        if (TrustsSize && (size, start, blindRange) is (null, 0, null) && StatedSize().Match(reply.Lines[^1]) is { Success: true } stated)
         {
             file = file with { Length = long.Parse(stated.Groups[1].ValueSpan, CultureInfo.InvariantCulture) };
         }
 
-        var stopsEarly = start + file.Length < size;
-        Stream Body(Stream wire) => isText ? FtpText.FromWire(wire) : stopsEarly ? new BoundedStream(wire, file.Length!.Value) : wire;
-        await data.ReceiveAsync(wire => transfer.DownloadAsync(Body(wire), file), hasLength: file.Length is not null, stopsEarly);
+        Task ReadAsync(Stream wire) => transfer.DownloadAsync(isText ? FtpText.FromWire(wire) : wire, file);
+        var isPart = start + file.Length < size || (_request.Range is { } asked && asked.Split('-') is [_, var last] && last.Trim() != "");
+        await (isPart && (blindRange?.Length ?? file.Length) is { } length
+            ? data.ReceivePartAsync(ReadAsync, length, mayEndEarly: blindRange is not null)
+            : data.ReceiveAsync(ReadAsync, hasLength: file.Length is not null));
         if (transfer.Result.Size < file.Offset + file.Length)
         {
             throw new TransferException(
@@ -101,6 +116,14 @@ internal sealed partial class FtpFile(Transfer transfer, FtpControl control, str
 
     private async Task StoreAsync(Upload upload)
     {
+        using var data = new FtpData(transfer, control);
+        if (data.IsUntried && !_request.RemoteFile.Append)
+        {
+            await RehearseAsync();
+        }
+
+        await data.PrepareAsync($"STOR {name}");
+        await SetModeAsync();
         var offset = await transfer.UploadOffsetAsync(upload, () => control.SizeAsync(name));
         if (offset > 0 && offset == upload.Length)
         {
@@ -110,8 +133,6 @@ internal sealed partial class FtpFile(Transfer transfer, FtpControl control, str
         var checksSize = TrustsSize && _request.Conventions.ConfirmsOutcome;
         var kept = checksSize && _request.RemoteFile.Append ? await control.SizeAsync(name) ?? 0 : offset;
         var command = $"{(offset > 0 || _request.RemoteFile.Append ? "APPE" : "STOR")} {name}";
-        using var data = new FtpData(transfer, control);
-        await data.PrepareAsync(command);
         if (await data.StartAsync(command) is var reply && !FtpData.IsStart(reply))
         {
             throw FtpControl.Failure(UploadFailed, $"Cannot store {transfer.Url}", reply);
@@ -121,6 +142,17 @@ internal sealed partial class FtpFile(Transfer transfer, FtpControl control, str
         if (checksSize)
         {
             await RequireStoredAsync(kept + transfer.Result.UploadSize);
+        }
+    }
+
+    // STOR empties the file before its data connection is made or secured, so that is tried first where there is something to lose.
+    private async Task RehearseAsync()
+    {
+        await control.SetTypeAsync('I');
+        if (await control.SizeAsync(name) is not null || transfer.Result.StatusCode != UnavailableCode)
+        {
+            using var data = new FtpData(transfer, control);
+            await data.RehearseAsync(name.StartsWith('-') ? $"NLST ./{name}" : $"NLST {name}");
         }
     }
 

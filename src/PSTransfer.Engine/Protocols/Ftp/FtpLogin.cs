@@ -73,6 +73,16 @@ internal sealed class FtpLogin(Transfer transfer)
         return end > start ? reply[start..end].Replace("\"\"", "\"") : null;
     }
 
+    // OS/400 starts with names of its own kind, and changes over at the first path that it is sent, which outdates its answer to PWD.
+    private static async Task<string?> EntryPathAsync(FtpControl control)
+    {
+        async Task<string?> AskAsync() => await control.AskAsync("PWD") is { Code: 257 } reply ? FolderIn(reply.Lines[^1]) : null;
+        var path = await AskAsync();
+        var isOs400 = path is [not '/', ..] && await control.AskAsync("SYST") is { Code: 215 } system
+            && system.Lines[0][3..].TrimStart(' ', '-').StartsWith("OS/400", StringComparison.OrdinalIgnoreCase);
+        return isOs400 && (await control.AskAsync("SITE NAMEFMT 1")).Code == 250 ? await AskAsync() : path;
+    }
+
     private async Task<Connection> ConnectAsync()
     {
         try
@@ -155,7 +165,7 @@ internal sealed class FtpLogin(Transfer transfer)
             }
         }
 
-        session.EntryPath = await control.AskAsync("PWD") is { Code: 257 } folder ? FolderIn(folder.Lines[^1]) : null;
+        session.EntryPath = await EntryPathAsync(control);
         if (AsksForFeatures && await control.AskAsync("FEAT") is { Code: 211 } features)
         {
             bool Has(string feature) => features.Lines.Any(line => line.TrimStart().StartsWith(feature, StringComparison.OrdinalIgnoreCase));

@@ -11,6 +11,9 @@ internal sealed record FtpPath(string[] Folders, string Name, bool IsFolder, cha
 {
     private const string TypeSuffix = ";type=";
 
+    /// <summary>Whether LIST would read the name as options, as a pattern or as several names.</summary>
+    public bool MisleadsList => Name.StartsWith('-') || Name.AsSpan().IndexOfAny(" *?[{\\") >= 0;
+
     public static FtpPath Parse(string urlPath, FtpCwdMethod method)
     {
         var hasType = urlPath.AsSpan(..^1).EndsWith(TypeSuffix, StringComparison.Ordinal);
@@ -21,11 +24,18 @@ internal sealed record FtpPath(string[] Folders, string Name, bool IsFolder, cha
         var slash = path.LastIndexOf('/');
         var (folder, name) = (slash switch { < 0 => "", 0 => "/", _ => path[..slash] }, path[(slash + 1)..]);
         var (isFolder, steps) = (name.Length == 0, folder.Split('/', StringSplitOptions.RemoveEmptyEntries));
+        var folders = (folder.StartsWith('/') ? ["/", .. steps] : steps).Select((step, index) => index == 0 ? Start(step) : Literal(step));
         return method switch
         {
-            FtpCwdMethod.NoCwd => new([], isFolder ? folder : path, isFolder, type),
-            FtpCwdMethod.SingleCwd => new(folder.Length == 0 ? [] : [folder], name, isFolder, type),
-            _ => new(folder.StartsWith('/') ? ["/", .. steps] : steps, name, isFolder, type),
+            FtpCwdMethod.NoCwd => new([], isFolder || slash >= 0 ? Start(isFolder ? folder : path) : Literal(name), isFolder, type),
+            FtpCwdMethod.SingleCwd => new(folder.Length == 0 ? [] : [Start(folder)], Literal(name), isFolder, type),
+            _ => new([.. folders.Where(step => step != ".")], Literal(name), isFolder, type),
         };
     }
+
+    /// <summary>Servers take a leading tilde for a home folder, and some drop leading blanks.</summary>
+    private static string Literal(string name) => name is ['~' or ' ' or '\t', ..] ? "./" + name : name;
+
+    /// <summary>A path's first folder may be a home.</summary>
+    private static string Start(string path) => path.StartsWith('~') ? path : Literal(path);
 }

@@ -26,16 +26,21 @@ internal sealed class FtpProtocol(Transfer transfer) : IProtocol
         // Commands of the user's own can change anything about a session, so theirs is shared with no one.
         var isPrivate = HasQuotes || CustomCommand is not null;
         var key = isPrivate ? Guid.NewGuid().ToString() : login.Key;
+        var quota = transfer.QuotaFor(login.Key);
+        await transfer.RequireReadableUploadAsync();
         while (true)
         {
-            var (session, isReused) = await ConnectionPool.Shared.RentAsync(key, login.OpenAsync, mayMultiplex: false, transfer.Cancel);
+            var (session, isReused, isFromOtherCall) = await quota.RentAsync(transfer, key, login.OpenAsync);
             var control = new FtpControl(transfer, session);
             var hasSucceeded = false;
             try
             {
-                if (isReused)
+                await control.LearnEscapingAsync(string.Concat([session.EntryPath, .. path.Folders, path.Name]));
+                if (isReused && !await TryReuseAsync(control, path, isFromOtherCall))
                 {
-                    transfer.Use(session.Connection, isReused);
+                    transfer.Log.Info("The login's folder is no longer there");
+                    (control.IsInStep, transfer.Result.StatusCode) = (false, 0);
+                    continue;
                 }
 
                 await ConverseAsync(control, path);
@@ -50,14 +55,25 @@ internal sealed class FtpProtocol(Transfer transfer) : IProtocol
             }
             finally
             {
-                var canReturn = session.EntryPath is not null || session.Folders.Count == 0;
+                var canReturn = session.EntryPath is not null;
                 var canResume = hasSucceeded || !control.HasLentSession;
-                ConnectionPool.Shared.Release(session, keep: control.IsInStep && canReturn && canResume && !isPrivate);
+                quota.Release(session, keep: control.IsInStep && canReturn && canResume && !isPrivate);
             }
         }
 
         // By now the connection is free for whatever the entries are piped into.
-        _emitEntries?.Invoke();
+        EmitEntries();
+    }
+
+    private void EmitEntries() => Interlocked.Exchange(ref _emitEntries, null)?.Invoke();
+
+    private async Task<bool> TryReuseAsync(FtpControl control, FtpPath path, bool isFromOtherCall)
+    {
+        transfer.Use(control.Session.Connection, isReused: true);
+        control.Session.Type = isFromOtherCall ? default : control.Session.Type;
+
+        // Even within a call, a pipeline may have moved folders since its last URL.
+        return !(isFromOtherCall || _request.Conventions.ConfirmsOutcome) || await control.TryReturnAsync(path.Folders);
     }
 
     private FtpPath ReadPath()
@@ -65,7 +81,7 @@ internal sealed class FtpProtocol(Transfer transfer) : IProtocol
         var path = FtpPath.Parse(transfer.Url.Path, _request.Ftp.CwdMethod);
 
         // Where entries are wanted, the listing's command has no room for a path.
-        return path.IsFolder && _request.Ftp.CwdMethod == FtpCwdMethod.NoCwd && transfer.WantsItems
+        return path.IsFolder && _request.Ftp.CwdMethod == FtpCwdMethod.NoCwd && (transfer.WantsItems || path.MisleadsList)
             ? FtpPath.Parse(transfer.Url.Path, FtpCwdMethod.SingleCwd)
             : path;
     }
@@ -125,6 +141,6 @@ internal sealed class FtpProtocol(Transfer transfer) : IProtocol
             }
         }
 
-        await control.QuoteAsync('-');
+        await transfer.RunLaterCommandsAsync(EmitEntries, control.QuoteAsync);
     }
 }

@@ -23,12 +23,24 @@ internal sealed class FtpSession(Connection connection) : IPooledConnection
 
     public bool HasMlsd { get; set; }
 
+    /// <summary>Whether <c>LIST -a</c> shows the entry ".". Null until that is seen.</summary>
+    public bool? ListsDots { get; set; }
+
+    /// <summary>Whether the server takes byte 255 for Telnet's escape, as RFC 959 has it and few do. Null until a name needs it.</summary>
+    public bool? ReadsTelnet { get; set; }
+
+    /// <summary>Whether the last data connection that worked was an active one. Null if none has.</summary>
+    public bool? WorkedActively { get; set; }
+
+    /// <summary>The TLS session cannot be resumed again, and many servers take no data connection without that.</summary>
+    public bool IsOutOfTickets { get; set; }
+
     /// <summary>EPSV or EPRT has failed, so the older command is used.</summary>
     public bool LacksExtendedPorts { get; set; }
 
     public bool IsMultiplexed => false;
 
-    public bool IsUsable => connection.IsQuiet;
+    public bool IsUsable => connection.IsQuiet && !IsOutOfTickets;
 
     public void Dispose()
     {

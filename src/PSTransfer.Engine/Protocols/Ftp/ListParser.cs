@@ -12,6 +12,11 @@ internal static partial class ListParser
 {
     private const DateTimeStyles Utc = DateTimeStyles.AssumeUniversal | DateTimeStyles.AllowWhiteSpaces;
 
+    private const string EnglishMonth = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)", AnyMonth = "[^ 0-9]{3,6}";
+    private const string BeforeDate = "^(?<kind>[-dlbcpsD])(?<mode>[-a-zA-Z]{9})[^ ]?(?<owners>(?: +[^ ]+){0,8}?) +(?<size>[0-9]+) +(?<time>";
+    private const string AfterDate = " +(?:[0-9]{1,2}:[0-9]{2}|[0-9]{4})) (?<name>.+)$";
+    private const string Day = "[0-9]{1,2}", IsoDate = "[0-9]{4}-[0-9]{2}-[0-9]{2}";
+
     private static readonly string[] DosDates = ["MM-dd-yy", "MM-dd-yyyy", "yyyy-MM-dd"];
     private static readonly string[] DosTimes = [.. DosDates.SelectMany(date => new[] { $"{date} h:mmtt", $"{date} H:mm" })];
 
@@ -31,9 +36,10 @@ internal static partial class ListParser
             return null;
         }
 
-        var facts = line[..end].Split(';').Select(fact => fact.Split('=', 2))
-            .ToLookup(pair => pair[0], pair => pair[^1], StringComparer.OrdinalIgnoreCase);
-        string? Fact(string name) => facts[name].FirstOrDefault();
+        var facts = ";" + line[..end];
+        string? Fact(string name) => facts.IndexOf($";{name}=", StringComparison.OrdinalIgnoreCase) is >= 0 and var at
+            ? facts[(at + name.Length + 2)..facts.IndexOf(';', at + 1)]
+            : null;
         var type = (Fact("type") ?? "file").Split(':', 2);
         var kind = type[0].ToLowerInvariant();
         var isLink = kind is "os.unix=slink" or "os.unix=symlink";
@@ -54,10 +60,17 @@ internal static partial class ListParser
     }
 
     /// <summary>A line of LIST, in the manner of ls or of DOS.</summary>
-    public static RemoteEntry? ParseLine(string line, DateTimeOffset now) =>
-        Unix().Match(line) is { Success: true } unix ? FromUnix(unix.Groups, now)
-        : Dos().Match(line) is { Success: true } dos ? FromDos(dos.Groups)
-        : null;
+    public static RemoteEntry? ParseLine(string line, DateTimeOffset now)
+    {
+        // English goes first, because an owner, a group and a size such as "ftp 1 2048" also read as a date in an unknown language.
+        var unix = UnixInEnglish().Match(line) is { Success: true } english ? english : UnixInAnyLanguage().Match(line);
+        if (unix.Success)
+        {
+            return FromUnix(unix.Groups, now);
+        }
+
+        return Dos().Match(line) is { Success: true } dos ? FromDos(dos.Groups) : null;
+    }
 
     private static RemoteEntry FromUnix(GroupCollection fields, DateTimeOffset now)
     {
@@ -103,12 +116,11 @@ internal static partial class ListParser
     [GeneratedRegex(@"^total +[0-9]\S*$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Total();
 
-    [GeneratedRegex("""
-        ^(?<kind>[-dlbcpsD])(?<mode>[-a-zA-Z]{9})[^ ]?(?<owners>(?:[ ]+[^ ]+){0,8}?)[ ]+(?<size>[0-9]+)[ ]+
-        (?<time>(?:[^ 0-9]{3,6}[ ]+[0-9]{1,2}|[0-9]{1,2}[ ]+[^ 0-9]{3,6}|[0-9]{4}-[0-9]{2}-[0-9]{2})[ ]+
-            (?:[0-9]{1,2}:[0-9]{2}|[0-9]{4}))[ ](?<name>.+)$
-        """, RegexOptions.IgnorePatternWhitespace)]
-    private static partial Regex Unix();
+    [GeneratedRegex($"{BeforeDate}(?:{EnglishMonth} +{Day}|{Day} +{EnglishMonth}|{IsoDate}){AfterDate}", RegexOptions.Singleline)]
+    private static partial Regex UnixInEnglish();
+
+    [GeneratedRegex($"{BeforeDate}(?:{AnyMonth} +{Day}|{Day} +{AnyMonth}){AfterDate}", RegexOptions.Singleline)]
+    private static partial Regex UnixInAnyLanguage();
 
     [GeneratedRegex(@"^(?<date>[0-9]{2,4}-[0-9]{2}-[0-9]{2,4}) +(?<time>[0-9]{1,2}:[0-9]{2}(?: ?[AP]M)?) +"
         + @"(?:<(?<kind>[A-Z]+)> +|(?<size>[0-9,]+) )(?<name>.+)$")]

@@ -63,6 +63,33 @@ internal sealed class SmbChannel(Connection connection) : IPooledConnection
         }
     }
 
+    /// <summary>The library allocates whatever a length claims, and follows a chain of contexts in circles. We ask for none.</summary>
+    public static SMB2Command ReadResponse(byte[] message)
+    {
+        const int ErrorSize = 9, CreateSize = 89, ContextsLengthPlace = 84;
+        var body = message.AsSpan(SMB2Header.Length);
+        var (command, size) = (new SMB2Header(message, 0).Command, BinaryPrimitives.ReadUInt16LittleEndian(body));
+        int[] lengthPlaces = command switch
+        {
+            SMB2CommandName.SessionSetup => [],
+            _ when size == ErrorSize => [4],
+            SMB2CommandName.Read => [4],
+            SMB2CommandName.IOCtl => [28, 36],
+            _ => [],
+        };
+        foreach (var place in lengthPlaces)
+        {
+            ArgumentOutOfRangeException.ThrowIfGreaterThan(BinaryPrimitives.ReadUInt32LittleEndian(body[place..]), (uint)body.Length);
+        }
+
+        if (command == SMB2CommandName.Create && size == CreateSize)
+        {
+            body.Slice(ContextsLengthPlace, 4).Clear();
+        }
+
+        return SMB2Command.ReadResponse(message, 0);
+    }
+
     public async Task<SMB2Command> AskAsync(SMB2Command request, CancellationToken cancel)
     {
         await SendAsync(request, payload: 0, cancel);
@@ -91,7 +118,7 @@ internal sealed class SmbChannel(Connection connection) : IPooledConnection
         {
             var received = await ReadFrameAsync(cancel);
             var message = Parse(() => Protection?.Verify(received) ?? received);
-            var response = SMB2Header.IsValidSMB2Header(message) ? Parse(() => SMB2Command.ReadResponse(message, 0)) : throw NotSmb2();
+            var response = SMB2Header.IsValidSMB2Header(message) ? Parse(() => ReadResponse(message)) : throw NotSmb2();
             _credits = Math.Min(_credits + response.Header.Credits, short.MaxValue);
             Record(response.Header, message);
             if (response.Header.Status != NTStatus.STATUS_PENDING && _awaited.ContainsKey(response.MessageID))

@@ -1,4 +1,6 @@
+using System.Buffers.Binary;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Folders;
 using PSTransfer.Engine.Transfers.Uploads;
 using SMBLibrary;
 using SMBLibrary.SMB2;
@@ -10,6 +12,8 @@ namespace PSTransfer.Engine.Protocols.Smb;
 internal sealed class SmbFile(Transfer transfer, SmbChannel channel, CreateResponse opened)
 {
     private const int MostInFlight = 8;
+    private const int NameLengthPlace = 60, NamePlace = 104;
+    private const uint NameSurrogateBit = 0x2000_0000;
 
     public bool IsFolder => opened.FileAttributes.HasFlag(FileAttributes.Directory);
 
@@ -77,6 +81,7 @@ internal sealed class SmbFile(Transfer transfer, SmbChannel channel, CreateRespo
 
     public async Task ListAsync(Action<RemoteEntry> take)
     {
+        var (count, size) = (0, 0L);
         while (true)
         {
             var request = new QueryDirectoryRequest
@@ -87,16 +92,20 @@ internal sealed class SmbFile(Transfer transfer, SmbChannel channel, CreateRespo
                 OutputBufferLength = (uint)Math.Min(channel.Room, SmbChannel.BytesPerCredit),
             };
             var response = await channel.AskAsync(request, transfer.Cancel);
-            if (response.Header.Status is NTStatus.STATUS_NO_MORE_FILES or NTStatus.STATUS_NO_SUCH_FILE)
+            if (response.Header.Status == NTStatus.STATUS_NO_MORE_FILES || (response.Header.Status == NTStatus.STATUS_NO_SUCH_FILE && count == 0))
             {
                 return;
             }
 
             var page = response.Require<QueryDirectoryResponse>($"list {transfer.Url}", TransferErrorCode.RemoteAccessDenied).OutputBuffer;
-            foreach (var entry in SmbChannel.Parse(() => EntriesIn(page).Where(each => each.Name is not ("" or "." or "..")).ToList()))
+            foreach (var entry in SmbChannel.Parse(() => EntriesIn(page).ToList()))
             {
+                Listing.RequireRoom(count++, size += entry.Name.Length);
                 transfer.Progress.NoteActivity();
-                take(entry);
+                if (entry.Name is not ("" or "." or ".."))
+                {
+                    take(entry);
+                }
             }
         }
     }
@@ -105,13 +114,16 @@ internal sealed class SmbFile(Transfer transfer, SmbChannel channel, CreateRespo
     public async Task CloseAsync() => (await channel.AskAsync(new CloseRequest { FileId = opened.FileId }, transfer.Cancel))
         .Require<CloseResponse>($"close {transfer.Url}", TransferErrorCode.ReceiveError);
 
-    // The library's own loop would follow an offset backwards, for ever.
-    private static IEnumerable<RemoteEntry> EntriesIn(byte[] page)
+    // The library's own loop would follow an offset backwards for ever, and allocates whatever a name's length claims.
+    internal static IEnumerable<RemoteEntry> EntriesIn(byte[] page)
     {
         FileIdBothDirectoryInformation item;
         var offset = 0;
         do
         {
+            var nameLength = BinaryPrimitives.ReadUInt32LittleEndian(page.AsSpan(offset + NameLengthPlace));
+            var next = BinaryPrimitives.ReadUInt32LittleEndian(page.AsSpan(offset));
+            ArgumentOutOfRangeException.ThrowIfGreaterThan(NamePlace + (long)nameLength, next > 0 ? Math.Min(next, page.Length) : page.Length);
             item = new(page, offset);
             yield return new()
             {
@@ -120,8 +132,9 @@ internal sealed class SmbFile(Transfer transfer, SmbChannel channel, CreateRespo
                 LastWriteTime = new DateTimeOffset(item.LastWriteTime.Ticks, TimeSpan.Zero).LocalDateTime,
                 IsFolder = item.FileAttributes.HasFlag(FileAttributes.Directory),
 
-                // Files are reparse points for other reasons too, such as deduplication.
-                IsLink = item.FileAttributes.HasFlag(FileAttributes.Directory | FileAttributes.ReparsePoint),
+                // Files are reparse points for other reasons too, such as deduplication. The tag, in EaSize, tells (MS-FSCC, section 2.1.2.1).
+                IsLink = item.FileAttributes.HasFlag(FileAttributes.ReparsePoint)
+                    && (item.FileAttributes.HasFlag(FileAttributes.Directory) || (item.EaSize & NameSurrogateBit) != 0),
 
                 // A share can span file systems, whose IDs may be the same.
                 Identity = item.FileId is 0 or ulong.MaxValue ? null : $"{item.FileId} {item.CreationTime.Ticks}",

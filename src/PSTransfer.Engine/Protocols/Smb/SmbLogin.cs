@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.HttpMessages.Authentication;
 using PSTransfer.Engine.Transfers;
 using SMBLibrary;
@@ -27,13 +28,35 @@ internal sealed class SmbLogin(Transfer transfer, SmbChannel channel, Login? log
         }
 
         transfer.Log.Info($"Logged in as {login?.User ?? "nobody"} over {terms.DialectRevision}, {channel.Protection?.ToString() ?? "unsigned"}");
+        await ConnectShareAsync(share);
+        await negotiation.ConfirmAsync(terms);
+    }
+
+    /// <summary>Connects to the share anew, as it may have been removed or given another folder. False if the session cannot do that.</summary>
+    public async Task<bool> TryReconnectAsync(string share)
+    {
+        try
+        {
+            await channel.AskAsync(new TreeDisconnectRequest(), transfer.Cancel);
+            channel.TreeId = 0;
+            await ConnectShareAsync(share);
+            return true;
+        }
+        catch (Exception error) when (error is TransferException || NetworkErrors.IsNetworkError(error))
+        {
+            transfer.Log.Info("The idle session has ended");
+            return false;
+        }
+    }
+
+    private async Task ConnectShareAsync(string share)
+    {
         var path = $@"\\{transfer.Url.Host}\{share}";
         var tree = await channel.AskAsync(new TreeConnectRequest { Path = path }, transfer.Cancel);
         var asGuest = login is not null && channel.Protection is null ? $" as the guest that the server took '{login.User}' for" : "";
         channel.TreeId = login is null && tree.Header.Status == NTStatus.STATUS_ACCESS_DENIED
             ? throw new TransferException(TransferErrorCode.LoginDenied, $"{path} needs a login: give -Credential.")
             : tree.Require<TreeConnectResponse>($"open {path}{asGuest}", TransferErrorCode.RemoteFileNotFound).Header.TreeID;
-        await negotiation.ConfirmAsync(terms);
     }
 
     private async Task<SessionSetupResponse> AuthenticateAsync(NTLMAuthenticationClient ntlm, byte[] challenge)

@@ -1,4 +1,3 @@
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.HttpMessages.Authentication;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
@@ -22,38 +21,57 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
         var (share, path) = SplitUrl();
         var login = transfer.FindLogin() is { User.Length: > 0 } found ? found : null;
         var key = transfer.ConnectionKey(transfer.Scheme.StartsWithTls, login?.Key, share);
-        (_channel, var isReused) = await ConnectionPool.Shared.RentAsync(key, () => ConnectAsync(login, share), mayMultiplex: false, transfer.Cancel);
-        var isClean = false;
-        try
+        var quota = transfer.QuotaFor(key);
+        await transfer.RequireReadableUploadAsync();
+        for (var isDone = false; !isDone;)
         {
-            if (isReused)
+            (_channel, var isReused, var isFromOtherCall) = await quota.RentAsync(transfer, key, () => ConnectAsync(login, share));
+            try
             {
-                transfer.Use(_channel.Connection, isReused);
-            }
+                if (isFromOtherCall && !await new SmbLogin(transfer, _channel, login).TryReconnectAsync(share))
+                {
+                    continue;
+                }
 
-            if (login is not null && _channel.Protection is null)
+                if (isReused)
+                {
+                    transfer.Use(_channel.Connection, isReused);
+                }
+
+                if (login is not null && _channel.Protection is null)
+                {
+                    transfer.Log.Warn(
+                        $"{transfer.Url.Host} took '{login.User}' for a guest, so the connection is neither signed nor encrypted by SMB.");
+                }
+
+                await (transfer.UploadToStore() is { } upload ? StoreAsync(path, upload) : FetchAsync(path));
+                isDone = true;
+            }
+            finally
             {
-                transfer.Log.Warn($"{transfer.Url.Host} took '{login.User}' for a guest, so the connection is neither signed nor encrypted by SMB.");
+                quota.Release(_channel, keep: isDone);
             }
-
-            await (transfer.UploadToStore() is { } upload ? StoreAsync(path, upload) : FetchAsync(path));
-            isClean = true;
-        }
-        finally
-        {
-            ConnectionPool.Shared.Release(_channel, keep: isClean);
         }
     }
 
     private (string Share, string[] Path) SplitUrl()
     {
-        var text = WireText.RequireOneLine(Uri.UnescapeDataString(transfer.Url.Path), "The SMB path", TransferErrorCode.MalformedUrl);
+        // A bare backslash separates folders. An escaped one is part of a name.
+        var escaped = transfer.Url.Path.Replace('\\', '/');
+        var text = WireText.RequireOneLine(Uri.UnescapeDataString(escaped), "The SMB path", TransferErrorCode.MalformedUrl);
         if (text.Length > LongestPath)
         {
             throw new TransferException(TransferErrorCode.MalformedUrl, $"The SMB path has more than {LongestPath} characters.");
         }
 
-        return text.Split(['/', '\\'], StringSplitOptions.RemoveEmptyEntries) is [var share, .. var path]
+        // A colon selects a stream of another file, and the rest are wildcards or a separator (MS-FSCC, section 2.1.5).
+        if (text.AsSpan().IndexOfAny(":*?<>\"\\") is >= 0 and var place)
+        {
+            throw new TransferException(
+                TransferErrorCode.MalformedUrl, $"{transfer.Url} has '{text[place]}' in a name, which means something else to an SMB server.");
+        }
+
+        return text.Split('/', StringSplitOptions.RemoveEmptyEntries) is [var share, .. var path]
             ? (share, path)
             : throw new TransferException(
                 TransferErrorCode.MalformedUrl, $"{transfer.Url} names no share. Write {transfer.Url.Scheme}://host/share/path.");

@@ -15,13 +15,19 @@ internal sealed class ScpProtocol(Transfer transfer) : IProtocol
     private readonly string _path = WireText.RequireOneLine(SshPath.Of(transfer.Url), "The URL's path", MalformedUrl);
     private readonly Upload? _upload = transfer.UploadToStore();
 
-    /// <summary>For the server's shell, in which a path must stay one word.</summary>
+    /// <summary>For the server's shell, in which a path must stay one word. Within quotes, csh still reads ! and fish a backslash.</summary>
     public static string Quote(string path) => path.All(each => char.IsAsciiLetterOrDigit(each) || "/._-:".Contains(each))
         ? path
-        : $"'{path.Replace("'", @"'\''").Replace("!", @"'\!'")}'";
+        : $"'{string.Concat(path.Select(each => each is '\'' or '!' or '\\' ? $@"'\{each}'" : $"{each}"))}'";
 
     public Task RunAsync()
     {
+        // SSH.NET sends a command as UTF-8, which would make it another name.
+        if (WireText.FromText(WireText.ToText(_path)) != _path)
+        {
+            throw new TransferException(MalformedUrl, $"The path of {transfer.Url} is not UTF-8, which scp:// needs. Use sftp://.");
+        }
+
         if (_upload is { Length: null })
         {
             throw new TransferException(UploadFailed, "SCP must know an upload's size beforehand. Use sftp://.");

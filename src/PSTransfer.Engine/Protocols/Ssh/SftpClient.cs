@@ -48,7 +48,10 @@ internal sealed class SftpClient(Transfer transfer, SftpChannel channel)
             transfer.Log.Sent($"{type} {WireText.ToText(string.Join(' ', fields.OfType<string>()))}");
         }
 
+        var change = type is SftpType.Remove or SftpType.RemoveFolder or SftpType.Rename ? 1 : 0;
+        transfer.Changes += change;
         var reply = await channel.AskAsync(type, fields, transfer.Cancel);
+        transfer.Changes -= reply.Status == SftpStatus.Ok ? 0 : change;
         transfer.Progress.NoteActivity();
         return reply;
     }
@@ -105,6 +108,13 @@ internal sealed class SftpClient(Transfer transfer, SftpChannel channel)
         }
 
         await CloseAsync(handle);
+
+        // OpenSSH leaves out what it cannot stat. In a folder that may be read but not entered, that is everything.
+        if (names.Count == 0 && await AskAsync(SftpType.Stat, $"{folder.TrimEnd('/')}/.") is { Status: SftpStatus.PermissionDenied } refusal)
+        {
+            Require(refusal, SftpType.Attributes, what);
+        }
+
         return names;
     }
 

@@ -49,7 +49,7 @@ internal sealed class SftpProtocol(Transfer transfer) : IProtocol
             await (upload is null ? FetchAsync(sftp, found) : StoreAsync(sftp, upload, found));
         }
 
-        await commands.RunAsync('-');
+        await transfer.RunLaterCommandsAsync(EmitEntries, commands.RunAsync);
     }
 
     private async Task<SftpAttributes?> BeginAsync(SshSession session)
@@ -59,9 +59,17 @@ internal sealed class SftpProtocol(Transfer transfer) : IProtocol
             session.Sftp = new(await session.StartAsync("sftp", isSubsystem: true)
                 ?? throw new TransferException(TransferErrorCode.InvalidUsage, $"{transfer.Url.HostAndPort} offers no SFTP. Try scp://."));
             await session.Sftp.StartAsync(transfer.Cancel);
+            session.Home = await FindHomeAsync();
+        }
+        else if (session.IsFromOtherCall && (!_path.StartsWith('/') || _request.RemoteFile.Quote is [_, ..]) && await FindHomeAsync() != session.Home)
+        {
+            // As for any session that has died, another is taken.
+            throw new IOException("its home folder has been moved");
         }
 
         return await new SftpClient(transfer, session.Sftp).StatAsync(_path);
+
+        Task<string?> FindHomeAsync() => new SftpClient(transfer, session.Sftp).NameAsync(SftpType.RealPath, ".");
     }
 
     private async Task ListAsync(SftpClient sftp, SftpAttributes? found)
@@ -86,7 +94,7 @@ internal sealed class SftpProtocol(Transfer transfer) : IProtocol
     // Once the session is free for whatever they are piped into.
     private void EmitEntries()
     {
-        foreach (var (name, line, attributes, target) in _entries.OrderBy(each => each.Name, StringComparer.Ordinal))
+        foreach (var (name, line, attributes, target) in Interlocked.Exchange(ref _entries, []).OrderBy(each => each.Name, StringComparer.Ordinal))
         {
             // Version 3 has the owners' names only in the line.
             var columns = WireText.ToText(line).Split(' ', 6, StringSplitOptions.RemoveEmptyEntries) is { Length: 6 } words ? words : null;

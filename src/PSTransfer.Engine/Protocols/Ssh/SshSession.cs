@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Folders;
 using Renci.SshNet;
 using Renci.SshNet.Common;
 using Renci.SshNet.Messages.Transport;
@@ -34,6 +35,12 @@ internal sealed class SshSession : IPooledConnection
 
     public SftpChannel? Sftp { get; set; }
 
+    /// <summary>Where the SFTP server started. It stays in that folder, whatever becomes of the name.</summary>
+    public string? Home { get; set; }
+
+    /// <summary>Whether another call has had the session since this one last did.</summary>
+    public bool IsFromOtherCall { get; private set; }
+
     public bool IsMultiplexed => false;
 
     public bool IsUsable => _isClosed == 0 && _client.IsConnected && (Sftp?.IsIdle ?? _channel is null);
@@ -43,9 +50,12 @@ internal sealed class SshSession : IPooledConnection
     public static async Task UseAsync<T>(Transfer transfer, Func<SshSession, Task<T>> begin, Func<SshSession, T, Task> work)
     {
         var login = new SshLogin(transfer);
+        var quota = transfer.QuotaFor(login.Key);
+        await transfer.RequireReadableUploadAsync();
         while (true)
         {
-            var (session, isReused) = await ConnectionPool.Shared.RentAsync(login.Key, login.OpenAsync, mayMultiplex: false, transfer.Cancel);
+            var (session, isReused, isFromOtherCall) = await quota.RentAsync(transfer, login.Key, login.OpenAsync);
+            session.IsFromOtherCall = isFromOtherCall;
             var hasBegun = false;
             try
             {
@@ -74,7 +84,7 @@ internal sealed class SshSession : IPooledConnection
             }
             finally
             {
-                ConnectionPool.Shared.Release(session, keep: session.IsUsable);
+                quota.Release(session, keep: session.IsUsable);
             }
         }
     }

@@ -11,6 +11,23 @@ internal static class FileRequests
     public static Upload? UploadToStore(this Transfer transfer) =>
         transfer.Request is { Body.IsUpload: true } or { Conventions.SendsAnyBody: true } ? transfer.Upload : null;
 
+    /// <summary>To be asked before anything on the server is changed.</summary>
+    public static Task RequireReadableUploadAsync(this Transfer transfer) =>
+        transfer.UploadToStore()?.RequireReadableAsync(transfer.Cancel) ?? Task.CompletedTask;
+
+    /// <summary>Runs the quote commands that follow a transfer, if any. They may remove its source, so all that came is passed on first.</summary>
+    public static Task RunLaterCommandsAsync(this Transfer transfer, Action emitEntries, Func<char?, Task> run)
+    {
+        if (!transfer.QuoteCommands('-').Any())
+        {
+            return Task.CompletedTask;
+        }
+
+        emitEntries();
+        transfer.Commit();
+        return run('-');
+    }
+
     /// <summary>How much of an upload to leave out, because the server has it already.</summary>
     public static async Task<long> UploadOffsetAsync(this Transfer transfer, Upload upload, Func<Task<long?>> remoteSize)
     {

@@ -30,12 +30,28 @@ internal static class Listing
     public static void AddEntry<T>(this List<T> entries, T entry) => entries.AddEntry(entry, size: 0);
 
     /// <param name="size">The bytes of the listing so far.</param>
-    public static void AddEntry<T>(this List<T> entries, T entry, long size) => entries.Add(entries.Count < MostEntries && size <= LargestListing
-        ? entry
-        : throw new TransferException(TransferErrorCode.TooLarge, $"The listing has more than {MostEntries} entries or {LargestListing >> 20} MiB."));
+    public static void AddEntry<T>(this List<T> entries, T entry, long size)
+    {
+        RequireRoom(entries.Count, size);
+        entries.Add(entry);
+    }
 
-    public static TransferUrl Child(TransferUrl folder, string segment) =>
-        folder with { Path = folder.Path.EndsWith('/') ? folder.Path + segment : $"{folder.Path}/{segment}", Query = null, Fragment = null };
+    /// <summary>Ends a listing that is past its limits with one more entry.</summary>
+    public static void RequireRoom(int count, long size)
+    {
+        if (count >= MostEntries || size > LargestListing)
+        {
+            throw new TransferException(
+                TransferErrorCode.TooLarge, $"The listing has more than {MostEntries} entries or {LargestListing >> 20} MiB.");
+        }
+    }
+
+    public static TransferUrl Child(TransferUrl folder, string segment)
+    {
+        // A first folder with a tilde would be a home. This slash is escaped, so that no parser of URLs drops the dot.
+        var step = folder.Path == "/" && segment is ['~', .., '/'] ? ".%2F" + segment : segment;
+        return folder with { Path = folder.Path.EndsWith('/') ? folder.Path + step : $"{folder.Path}/{step}", Query = null, Fragment = null };
+    }
 
     /// <summary>The nine letters that ls shows for a Unix mode.</summary>
     public static string PermissionsOf(int mode) => string.Concat("rwxrwxrwx".Select((letter, index) => (mode & (256 >> index)) != 0 ? letter : '-'));

@@ -14,6 +14,9 @@ internal sealed class Tree(TransferScheduler scheduler, TransferRequest request,
 {
     private const int DeepestLevel = 64;
 
+    // Below this, sibling folders are entered one by one. A tree that holds itself would else grow too wide ever to meet the limit.
+    private const int ParallelLevels = 3;
+
     // An HTTP proxy that fetches FTP for us answers with a page, not with entries.
     private readonly TransferRequest _each = request with { Recurse = false, Query = null, Route = request.Route with { ProxyTunnel = true } };
 
@@ -32,14 +35,21 @@ internal sealed class Tree(TransferScheduler scheduler, TransferRequest request,
         List<RemoteEntry> entries;
         try
         {
-            entries = await ListAsync(folder, create: false, cancel);
+            entries = await ListAsync(folder, create: false, gap => output(gap), cancel);
         }
         catch (TransferException failure) when (!root.Path.EndsWith('/')
             && failure.Code is RemoteAccessDenied or RemoteFileNotFound or CouldNotReadFile)
         {
             // It may be a file, as some of a folder's piped entries are.
-            await MoveAsync(_each, cancel);
-            return;
+            try
+            {
+                await MoveAsync(_each, cancel);
+                return;
+            }
+            catch (TransferException asFile) when (asFile.Code == SshError)
+            {
+                throw failure;
+            }
         }
 
         await WalkAsync(entries, request.Output.Folder is { } target ? MakeFolder(target) : null, ancestors: [], cancel);
@@ -47,34 +57,17 @@ internal sealed class Tree(TransferScheduler scheduler, TransferRequest request,
 
     private static string MakeFolder(string path) => FileErrors.Writing(path, () => Directory.CreateDirectory(path).FullName);
 
-    /// <summary>
-    /// The entries that may be another's second name. Windows and macOS take names that differ in case for one,
-    /// and Windows also knows a file by a short name with a tilde.
-    /// </summary>
-    private static HashSet<RemoteEntry> PossibleAliases(List<RemoteEntry> entries)
+    /// <summary>The path without the links in it, as far as it exists.</summary>
+    private static string Resolve(string path)
     {
-        HashSet<string> names = new(StringComparer.InvariantCultureIgnoreCase);
-        return [.. entries.Where(entry => !names.Add(entry.Name) || entry.Name.Contains('~'))];
-    }
-
-    private static void RequireOwnName(RemoteEntry entry, string target, bool mayBeAlias)
-    {
-        if (FileNames.Safe(entry.Name) != entry.Name)
+        var folder = new DirectoryInfo(Path.TrimEndingDirectorySeparator(path));
+        if (folder.Exists && folder.LinkTarget is not null)
         {
-            throw NotSaved("is not safe as a name here");
+            return Resolve(folder.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
         }
 
-        if (mayBeAlias && IsAlias(target, entry.Name))
-        {
-            throw NotSaved("names another file here");
-        }
-
-        TransferException NotSaved(string fault) =>
-            new(WriteError, $"{entry.Uri} was not saved, because '{PrintableText.Line(entry.Name)}' {fault}.");
+        return folder.Parent is { } parent ? Path.Join(Resolve(parent.FullName), folder.Name) : folder.FullName;
     }
-
-    private static bool IsAlias(string folder, string name) =>
-        Path.Exists(Path.Join(folder, name)) && !Read(new(folder)).Any(item => item.Name == name);
 
     private static FileSystemInfo[] Read(DirectoryInfo folder)
     {
@@ -112,7 +105,7 @@ internal sealed class Tree(TransferScheduler scheduler, TransferRequest request,
     {
         var path = root.ToLocalPath();
         var (source, target) = request.Body?.Path is { } uploaded ? (uploaded, path) : (path, request.Output.Folder);
-        return target is not null && Path.GetRelativePath(source, target) is var way
+        return target is not null && Path.GetRelativePath(Resolve(source), Resolve(target)) is var way
             && !Path.IsPathRooted(way) && way.Split(Path.DirectorySeparatorChar)[0] != "..";
     }
 
@@ -126,10 +119,10 @@ internal sealed class Tree(TransferScheduler scheduler, TransferRequest request,
             entries.ForEach(entry => output(request.RemoteFile.ListOnly ? entry.Name : entry));
         }
 
-        // A second name shows only once the first has its file, so those wait, and go one by one.
-        var aliases = target is null ? [] : PossibleAliases(entries);
-        await scheduler.ForEachAsync(entries.Where(entry => !aliases.Contains(entry)), TakeAsync, cancel);
-        foreach (var entry in entries.Where(aliases.Contains))
+        var names = target is null ? null : new LocalNames(target, entries);
+        bool MustWait(RemoteEntry entry) => names?.MayClash(entry) == true || (entry.IsFolder && ancestors.Count >= ParallelLevels);
+        await scheduler.ForEachAsync(entries.Where(entry => !MustWait(entry)), TakeAsync, cancel);
+        foreach (var entry in entries.Where(MustWait))
         {
             await TakeAsync(entry, cancel);
         }
@@ -145,11 +138,7 @@ internal sealed class Tree(TransferScheduler scheduler, TransferRequest request,
             var url = TransferUrl.Parse(entry.Uri, root.Scheme, keepDots: true) with { UserInfo = root.UserInfo };
             return AttemptAsync(url, async () =>
             {
-                if (target is not null)
-                {
-                    RequireOwnName(entry, target, aliases.Contains(entry));
-                }
-
+                names?.RequireOwnName(entry);
                 if (entry.IsFolder)
                 {
                     await EnterAsync(entry, url, target, ancestors, cancel);
@@ -178,7 +167,7 @@ internal sealed class Tree(TransferScheduler scheduler, TransferRequest request,
             return;
         }
 
-        var entries = await ListAsync(url, create: false, cancel);
+        var entries = await ListAsync(url, create: false, gap => output(gap), cancel);
         await WalkAsync(entries, target is null ? null : MakeFolder(target), ancestors.Add(identity), cancel);
     }
 
@@ -187,7 +176,21 @@ internal sealed class Tree(TransferScheduler scheduler, TransferRequest request,
         RequireShallow(level);
         var items = Read(source);
         var links = await MakeRemoteFolderAsync(folder, mayBeUnreadable: items.Length > 0, cancel);
-        await scheduler.ForEachAsync(items, SendAsync, cancel);
+
+        // Many servers take names that differ in case for one. That shows only once the first has its file.
+        HashSet<string> seen = new(StringComparer.OrdinalIgnoreCase);
+        var byTwinship = items.ToLookup(item => !seen.Add(item.Name));
+        await scheduler.ForEachAsync(byTwinship[false], SendAsync, cancel);
+        foreach (var twin in byTwinship[true])
+        {
+            await AttemptAsync(UrlOf(twin), async () =>
+            {
+                await RequireOwnRemoteNameAsync(twin, folder, UrlOf(twin), cancel);
+                await SendAsync(twin, cancel);
+            });
+        }
+
+        TransferUrl UrlOf(FileSystemInfo item) => Listing.Child(folder, Uri.EscapeDataString(item.Name) + (item is DirectoryInfo ? "/" : ""));
 
         Task SendAsync(FileSystemInfo item, CancellationToken cancel)
         {
@@ -197,7 +200,7 @@ internal sealed class Tree(TransferScheduler scheduler, TransferRequest request,
                 return Task.CompletedTask;
             }
 
-            var url = Listing.Child(folder, Uri.EscapeDataString(item.Name) + (item is DirectoryInfo ? "/" : ""));
+            var url = UrlOf(item);
             return AttemptAsync(url, () => item switch
             {
                 _ when links.Contains(item.Name) =>
@@ -209,12 +212,32 @@ internal sealed class Tree(TransferScheduler scheduler, TransferRequest request,
         }
     }
 
+    private async Task RequireOwnRemoteNameAsync(FileSystemInfo item, TransferUrl folder, TransferUrl url, CancellationToken cancel)
+    {
+        try
+        {
+            var found = await scheduler.TransferAsync(Reading(url) with { HeadOnly = true }, items: null, log, cancel);
+            var isThere = item is DirectoryInfo || found!.Headers.ContainsKey("Content-Length");
+            if (!isThere || (await ListAsync(folder, create: false, onGap: null, cancel)).Exists(entry => entry.Name == item.Name))
+            {
+                return;
+            }
+        }
+        catch (TransferException missing) when (missing.Code is RemoteFileNotFound or RemoteAccessDenied or CouldNotReadFile)
+        {
+            return;
+        }
+
+        throw new TransferException(UploadFailed, $"'{item.FullName}' was not sent, because the server takes {url} for another file's name.");
+    }
+
     /// <summary>Gives the names of the links that are in it already.</summary>
     private async Task<HashSet<string>> MakeRemoteFolderAsync(TransferUrl folder, bool mayBeUnreadable, CancellationToken cancel)
     {
         try
         {
-            var entries = await ListAsync(folder, create: true, cancel);
+            void Warn(TransferException gap) => log.Warn($"{gap.Cause} The upload goes on, and may meet a link there.");
+            var entries = await ListAsync(folder, create: true, Warn, cancel);
             return entries.Where(entry => entry.IsLink).Select(entry => entry.Name).ToHashSet(StringComparer.OrdinalIgnoreCase);
         }
         catch (TransferException failure) when (mayBeUnreadable && failure.Code is RemoteAccessDenied or FtpCouldNotRetrieve or BadFileList)
@@ -225,22 +248,33 @@ internal sealed class Tree(TransferScheduler scheduler, TransferRequest request,
         }
     }
 
-    private async Task<List<RemoteEntry>> ListAsync(TransferUrl folder, bool create, CancellationToken cancel)
+    /// <summary>A request that only looks at a URL.</summary>
+    private TransferRequest Reading(TransferUrl url) => _each with
+    {
+        Uri = url.FullText,
+        Method = null,
+        Body = null,
+        Resume = false,
+        IfModifiedSince = null,
+        IfUnmodifiedSince = null,
+        Output = new(),
+        Limits = request.Limits with { MaximumSize = default },
+        RemoteFile = new(),
+    };
+
+    /// <param name="onGap">Is told of a listing that shows only a part of its folder, which is then given.</param>
+    private async Task<List<RemoteEntry>> ListAsync(TransferUrl folder, bool create, Action<TransferException>? onGap, CancellationToken cancel)
     {
         List<RemoteEntry> entries = [];
-        var listing = _each with
+        var listing = Reading(folder) with { RemoteFile = new() { CreateFolders = create } };
+        try
         {
-            Uri = folder.FullText,
-            Method = null,
-            Body = null,
-            Resume = false,
-            IfModifiedSince = null,
-            IfUnmodifiedSince = null,
-            Output = new(),
-            Limits = request.Limits with { MaximumSize = default },
-            RemoteFile = new() { CreateFolders = create },
-        };
-        await scheduler.TransferAsync(listing, entry => entries.AddEntry((RemoteEntry)entry), log, cancel);
+            await scheduler.TransferAsync(listing, entry => entries.AddEntry((RemoteEntry)entry), log, cancel);
+        }
+        catch (TransferException gap) when (gap.Code == BadFileList && entries.Count > 0 && onGap is not null)
+        {
+            onGap(gap);
+        }
 
         // A listing that was retried has given some of them twice.
         return [.. entries.DistinctBy(entry => entry.Uri).OrderBy(entry => entry.Name, StringComparer.Ordinal)];

@@ -24,7 +24,9 @@ internal sealed class MirroredDownload(TransferRunner runner, TransferRequest re
         // One sink serves every source of a pipe, because it knows what has been passed on.
         using var pipe =
             request.Output.Stream is not null || (request.Output.Path is { } path && FileKinds.IsDevice(path)) ? Sink.For(request, url) : null;
-        var isSegmented = request.Segments > 1;
+
+        // Each segment would run the quote commands, and a later one may remove the file.
+        var isSegmented = request is { Segments: > 1, RemoteFile.Quote: not [_, ..] };
         while (true)
         {
             // Whatever the source, the file has the name and the partial download of the first URL.
@@ -41,7 +43,7 @@ internal sealed class MirroredDownload(TransferRunner runner, TransferRequest re
                 log.Info($"The segments do not make one file, so it is fetched in one piece. {failure.Message}");
                 isSegmented = false;
             }
-            catch (TransferException failure) when (sources.Count > 1 && failure.Code != WriteError)
+            catch (TransferException failure) when (sources.Count > 1 && failure.Code != WriteError && !(sink ?? pipe!).IsCommitted)
             {
                 sources.RemoveAt(0);
                 pipe?.PrepareRetry();

@@ -14,6 +14,9 @@ internal abstract class Sink(TransferRequest request) : IDisposable
     /// <summary>Ctrl+C, which also ends the checking of a large file.</summary>
     public CancellationToken Stopped { get; set; }
 
+    /// <summary>The body is where it belongs, so no later failure is a reason to fetch it again.</summary>
+    public bool IsCommitted { get; set; }
+
     protected TransferRequest Request => request;
 
     protected Checksum? Checksum { get; } = request.Output.Checksum is { } text ? Checksum.Parse(text) : null;

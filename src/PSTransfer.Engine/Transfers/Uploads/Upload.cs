@@ -17,6 +17,9 @@ internal sealed record Upload(long? Length, Func<CancellationToken, IAsyncEnumer
     /// <summary>The file that it is the unchanged content of.</summary>
     public string? Path { get; init; }
 
+    /// <summary>Fails if not even its start can be read. For a protocol to ask before it empties the target.</summary>
+    public Func<CancellationToken, Task> RequireReadableAsync { get; init; } = _ => Task.CompletedTask;
+
     /// <summary>Whether a try has begun to send what <see cref="Skip"/> left.</summary>
     public bool WasBegun { get; private set; }
 
@@ -24,7 +27,8 @@ internal sealed record Upload(long? Length, Func<CancellationToken, IAsyncEnumer
     public static Upload Of(RequestBody body, TransferRequest request)
     {
         var upload = body.Parts is null ? OfSingle(body) : new Multipart(request.Http.FormEscape).Create(body, request.Headers);
-        return body.ConvertLineEnds ? UploadEncodings.WithCrLf(upload) : upload;
+        upload = body.ConvertLineEnds ? UploadEncodings.WithCrLf(upload) : upload;
+        return upload.Length is null ? Lookahead.Over(upload) : upload with { RequireReadableAsync = upload.ReadStartAsync };
     }
 
     public static Upload OfSingle(RequestBody body) => (body switch
@@ -158,6 +162,12 @@ internal sealed record Upload(long? Length, Func<CancellationToken, IAsyncEnumer
                 yield return chunk;
             }
         }
+    }
+
+    private async Task ReadStartAsync(CancellationToken cancel)
+    {
+        await using var chunks = (Path is null ? Read(cancel) : ReadFile(Path, 0, Math.Min(Length!.Value, 1), cancel)).GetAsyncEnumerator(cancel);
+        await chunks.MoveNextAsync();
     }
 
     private async IAsyncEnumerable<ReadOnlyMemory<byte>> ReadAfter(long count, [EnumeratorCancellation] CancellationToken cancel)
