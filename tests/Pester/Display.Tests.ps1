@@ -93,6 +93,13 @@ Describe 'Every property' {
     }
 }
 
+Describe 'A request' {
+    It 'takes $null as any PowerShell object does' {
+        $request = [PSTransfer.TransferRequest] @{ Mirror = $null; Route = @{ Proxy = $null } }
+        ($null -eq $request.Mirror), ('' -eq $request.Route.Proxy) | Should -Be $true, $true
+    }
+}
+
 Describe 'Content' {
     It 'is exact for the commands before and after one that formats it' {
         $result = [PSTransfer.TransferResult] @{ Content = $evil }

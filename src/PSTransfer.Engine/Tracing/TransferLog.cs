@@ -23,7 +23,7 @@ internal sealed record TransferLog
 
     public void Received(string line) => OnLine?.Invoke(TraceKind.Received, UrlText.Shown(line));
 
-    public void Warn(string message) => OnWarning?.Invoke(PrintableText.Lines(message));
+    public void Warn(string message) => OnWarning?.Invoke(UrlText.Shown(message));
 }
 
 /// <summary>curl marks these with *, &gt; and &lt;.</summary>

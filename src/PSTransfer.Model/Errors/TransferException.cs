@@ -4,7 +4,7 @@ namespace PSTransfer;
 public sealed class TransferException : Exception
 {
     public TransferException(TransferErrorCode code, string message, Exception? innerException = null)
-        : this(code, message.Split('\n'), innerException)
+        : this(code, [message], innerException)
     {
     }
 
@@ -33,7 +33,7 @@ public sealed class TransferException : Exception
     /// <summary>The message without its advice.</summary>
     internal string Cause => Lines[0];
 
-    /// <summary>Libraries quote a peer in their messages, and Get-Error shows the whole chain. A link that is not fit to show gets a stand-in.</summary>
+    /// <summary>Libraries quote a peer in their messages, and Get-Error shows the whole chain. An unfit link gets a stand-in.</summary>
     private static Exception? Printable(Exception? error)
     {
         if (error is null or TransferException)

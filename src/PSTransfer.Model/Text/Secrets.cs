@@ -58,7 +58,8 @@ internal static partial class Secrets
         authoriz | authentic | cookie | token | secret | pass(word|wd|phrase|code) | credential | signature | assertion | bearer | jwt | hmac
         | [cx]srf | saml(response|art) | sess(ion)?[-_]?id | [-_]key | [-_]auth
         | (api|app|access|auth|account|admin|client|licen[cs]e|master|private|session|shared|subscription|user)key
-        | (?<![a-z])(sig|key|o?auth[nz]?|pwd|[th]?otp|dpop|wsse|hdnts|appcheck)(?![a-z]) | (?<![a-z])(sign|pass|mfa|pat|sas|sid|session|ticket|crumb)\]?$
+        | (?<![a-z])(sig|key|o?auth[nz]?|pwd|[th]?otp|dpop|wsse|hdnts|appcheck)(?![a-z])
+        | (?<![a-z])(sign|pass|mfa|pat|sas|sid|session|ticket|crumb)\]?$
         | -api$ | ^cf-access- | ^x-amzn-oidc- | ^x-ms-client-principal$ | ^x-honeycomb-team$ | ^x-registry-config$ | ^x-requestdigest$
         | -protection-bypass$ | ^x-licen[cs]e$
         """, Listed | RegexOptions.IgnoreCase)]

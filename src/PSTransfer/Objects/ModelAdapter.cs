@@ -76,11 +76,23 @@ public sealed class ModelAdapter : PSPropertyAdapter
         !property.CanWrite ? null : (owner, value) =>
             property.SetValue(owner, Converted(value, property), BindingFlags.DoNotWrapExceptions, null, null, null));
 
-    // A list that may be unset is not the same as an empty one.
-    private static object? Converted(object? value, PropertyInfo property) =>
-        value is null && new NullabilityInfoContext().Create(property).WriteState == NullabilityState.Nullable
-            ? null
-            : Rehydration.Convert(value, property.PropertyType);
+    private static object? Converted(object? value, PropertyInfo property)
+    {
+        if (value is not null)
+        {
+            return Rehydration.Convert(value, property.PropertyType);
+        }
+
+        // PowerShell makes an empty string of $null, and a script may rely on that to say Proxy = $null.
+        var mayBeUnset = new NullabilityInfoContext().Create(property).WriteState == NullabilityState.Nullable;
+        var isOfRequest = property.DeclaringType == typeof(TransferRequest) || property.DeclaringType == typeof(RouteOptions);
+        if (property.PropertyType == typeof(string) && (isOfRequest || !mayBeUnset))
+        {
+            return "";
+        }
+
+        return mayBeUnset ? null : Rehydration.Convert(null, property.PropertyType);
+    }
 
     // Export-Csv calls ToString, which for a bare list gives the name of its type, and for a PSObject around it gives the items.
     private static object? ForScripts(Member member, object? value) =>

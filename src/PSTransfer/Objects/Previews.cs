@@ -33,7 +33,8 @@ public static class Previews
         }
 
         var text = Get<string>(message, nameof(MqttMessage.Content)) ?? "";
-        return PrintableText.Line(text[..Math.Min(text.Length, MostCharacters)].ReplaceLineEndings(" ")) + (text.Length > MostCharacters ? "…" : "");
+        var start = text[..Math.Min(text.Length, MostCharacters)].ReplaceLineEndings(" ");
+        return PrintableText.Line(start) + (text.Length > MostCharacters ? "…" : "");
     }
 
     /// <summary>An LDAP entry's values, a line each and without passwords.</summary>

@@ -47,7 +47,8 @@ public class ConversationTests
     [InlineData(2)]
     public async Task A_bind_response_that_comes_with_the_answer_to_StartTLS_is_no_login(int startTlsCode)
     {
-        static string Outcome(int id, int tag, int code) => Packet(0x30, Packet(2, $"{(char)id}"), Packet(tag, Packet(10, $"{(char)code}"), "\x04\0\x04\0"));
+        static string Outcome(int id, int tag, int code) =>
+            Packet(0x30, Packet(2, $"{(char)id}"), Packet(tag, Packet(10, $"{(char)code}"), "\x04\0\x04\0"));
         using var server = new PacketServer(Outcome(1, 0x78, startTlsCode) + Outcome(2, 0x61, 0) + Outcome(3, 0x65, 0));
         var failure = await Run.FailingAsync(Request("ldap", server, "/", "me:s3cret@") with { UseTls = StartTlsMode.IfOffered });
         Assert.Equal(TransferErrorCode.UnexpectedReply, failure.Code);

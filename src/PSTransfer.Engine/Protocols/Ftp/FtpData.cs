@@ -213,8 +213,8 @@ internal sealed class FtpData(Transfer transfer, FtpControl control) : IDisposab
     private TransferException Failure(Reply reply, TransferErrorCode code)
     {
         var advice = reply.Code == 522 && (transfer.Tls.Offer.IsManaged || transfer.Request.Tls.CipherSuite is not null)
-            ? "\n  A TLS session cannot be resumed under -CipherSuite, -RequireStaple, a list of curves or a version below TLS 1.2."
-            : "";
-        return new(reply.Code is 452 or 552 ? RemoteDiskFull : code, $"The transfer of {transfer.Url} was not completed: {reply}{advice}");
+            ? "  A TLS session cannot be resumed under -CipherSuite, -RequireStaple, a list of curves or a version below TLS 1.2."
+            : null;
+        return new(reply.Code is 452 or 552 ? RemoteDiskFull : code, [$"The transfer of {transfer.Url} was not completed: {reply}", advice]);
     }
 }

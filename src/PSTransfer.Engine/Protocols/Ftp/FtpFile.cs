@@ -92,8 +92,8 @@ internal sealed partial class FtpFile(Transfer transfer, FtpControl control, str
             control.IsInStep &= start == 0;
             var code = reply.Code == UnavailableCode ? RemoteFileNotFound : FtpCouldNotRetrieve;
             var mayBeFolder = code == RemoteFileNotFound && size is null && _request.Conventions.ConfirmsOutcome;
-            var advice = mayBeFolder ? "\n  If it is a folder, end the URL in a slash to list it, or add -Recurse." : "";
-            throw new TransferException(code, $"Cannot fetch {transfer.Url}: {reply}{advice}");
+            var advice = mayBeFolder ? "  If it is a folder, end the URL in a slash to list it, or add -Recurse." : null;
+            throw new TransferException(code, [$"Cannot fetch {transfer.Url}: {reply}", advice]);
         }
 
         if (TrustsSize && (size, start, blindRange) is (null, 0, null) && StatedSize().Match(reply.Lines[^1]) is { Success: true } stated)

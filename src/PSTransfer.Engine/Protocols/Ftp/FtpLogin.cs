@@ -146,8 +146,8 @@ internal sealed class FtpLogin(Transfer transfer)
         {
             var wantsTls = control.Session.TlsTarget is null
                 && Array.Exists(["TLS", "SSL", "encrypt", "secur"], word => reply.Lines[^1].Contains(word, StringComparison.OrdinalIgnoreCase));
-            var advice = reply.Code == 332 ? "\n  Give it with -FtpOption @{ Account = '…' }." : wantsTls ? "\n  Add -UseTls Required." : "";
-            throw new TransferException(LoginDenied, $"{transfer.Url.HostAndPort} refused the login of '{_login.User}': {reply}{advice}");
+            var advice = reply.Code == 332 ? "  Give it with -FtpOption @{ Account = '…' }." : wantsTls ? "  Add -UseTls Required." : null;
+            throw new TransferException(LoginDenied, [$"{transfer.Url.HostAndPort} refused the login of '{_login.User}': {reply}", advice]);
         }
     }
 

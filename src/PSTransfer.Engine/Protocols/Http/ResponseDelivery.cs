@@ -182,7 +182,7 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
 
     private string Excerpt() =>
         transfer.Result is { Size: > 0 and <= 400, Content: { } text } && !text.TrimStart().StartsWith('<') && !text.Contains('\uFFFD')
-            ? "\n  " + string.Join(' ', text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries))
+            ? $" It said: {string.Join(' ', text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries))}"
             : "";
 
     // Names that are not decoded are chosen as curl chooses them.

@@ -127,7 +127,8 @@ internal sealed class MqttChannel(Transfer transfer, Connection connection, Acti
     {
         if (_input.Buffered.IsEmpty && !await WaitForInputAsync(cancel))
         {
-            throw new TransferException(TransferErrorCode.PartialFile, $"{transfer.Url.HostAndPort} closed the connection in the middle of a message.");
+            throw new TransferException(
+                TransferErrorCode.PartialFile, $"{transfer.Url.HostAndPort} closed the connection in the middle of a message.");
         }
 
         if (isActivity)

@@ -243,7 +243,7 @@ internal sealed class Tree(TransferScheduler scheduler, TransferRequest request,
         catch (TransferException failure) when (mayBeUnreadable && failure.Code is RemoteAccessDenied or FtpCouldNotRetrieve or BadFileList)
         {
             // A drop box takes files and shows none.
-            log.Warn($"{failure.Message} The upload goes on, without a check for links there.");
+            log.Warn($"{failure.Cause} The upload goes on, without a check for links there.");
             return [];
         }
     }

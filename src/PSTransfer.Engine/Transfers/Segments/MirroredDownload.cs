@@ -47,7 +47,7 @@ internal sealed class MirroredDownload(TransferRunner runner, TransferRequest re
             {
                 sources.RemoveAt(0);
                 pipe?.PrepareRetry();
-                log.Warn($"{failure.Message}\nTrying the mirror {sources[0]}.");
+                log.Warn($"{failure.Cause} Trying the mirror {sources[0]}.");
             }
         }
     }
