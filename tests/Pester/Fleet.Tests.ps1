@@ -128,7 +128,9 @@ Describe 'A fleet' {
         $remedy = (Test-TlsEndpoint h3.test @routes -CaFile $ca).Findings[0].Remedy
 
         $remedy | Should -Not -Match '[hn][^3]\.test'
-        (Invoke-Remedy $remedy).Content | Should -Be ([TlsServer]::Greeting)
+        Push-Location $TestDrive
+        try { (Invoke-Remedy $remedy @{ '<fingerprint>' = $leaf.Sha256 }).Content | Should -Be ([TlsServer]::Greeting) }
+        finally { Pop-Location }
     }
 
     It 'scans through a single connection at a time' {

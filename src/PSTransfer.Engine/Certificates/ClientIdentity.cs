@@ -19,6 +19,9 @@ internal sealed record ClientIdentity(X509Certificate2 Certificate, IReadOnlyLis
     /// <summary>The system's stores lack one of the intermediates.</summary>
     public bool HasUnstoredIntermediate => _hasUnstoredIntermediate.Value;
 
+    /// <summary>The key, where it is of a kind that the certificate cannot hold.</summary>
+    public EdwardsKey? EdwardsKey { get; private init; }
+
     public IReadOnlyList<string> Warnings { get; private init; } = [];
 
     private bool IsKeyInTheClear { get; init; }
@@ -61,9 +64,13 @@ internal sealed record ClientIdentity(X509Certificate2 Certificate, IReadOnlyLis
             throw keys.Error("holds a certificate but no private key. Give the key as -KeyFile.");
         }
 
-        var certificate = KeyedCertificate.Pair(certificates, keys);
+        var (certificate, edwardsKey) = KeyedCertificate.Match(certificates, keys);
         var others = certificates.Certificates.Concat(keys.Certificates.Select(keys.Load)).Select(each => each.Certificate);
-        return Of(certificate, [.. others], key) with { IsKeyInTheClear = keys.PrivateKeys.Exists(each => each.IsInTheClear) };
+        return Of(certificate, [.. others], key) with
+        {
+            EdwardsKey = edwardsKey,
+            IsKeyInTheClear = keys.PrivateKeys.Exists(each => each.IsInTheClear),
+        };
     }
 
     private static ClientIdentity Of(X509Certificate2 certificate, List<X509Certificate2> others, string key) =>

@@ -9,7 +9,12 @@ internal static class KeyedCertificate
     // Each is tried with each certificate.
     private const int MaxKeys = 100;
 
-    public static X509Certificate2 Pair(CertificateFile certificates, CertificateFile keys)
+    public static X509Certificate2 Pair(CertificateFile certificates, CertificateFile keys) => Match(certificates, keys) is (var pair, null)
+        ? pair
+        : throw keys.Error("holds an Ed25519 or Ed448 key, which serves only for a client certificate. Use an RSA or EC key.");
+
+    /// <summary>The certificate holds its key, unless that is given beside it.</summary>
+    public static (X509Certificate2 Certificate, EdwardsKey? Key) Match(CertificateFile certificates, CertificateFile keys)
     {
         if (keys.PrivateKeys.Count > MaxKeys)
         {
@@ -24,9 +29,14 @@ internal static class KeyedCertificate
             // A renewal keeps the key, and the old certificate is often left in the file.
             foreach (var candidate in candidates.OrderBy(each => each.NotBefore > DateTime.Now).ThenByDescending(each => each.NotAfter))
             {
+                if (key is EdwardsKey edwards && edwards.BelongsTo(candidate.Certificate))
+                {
+                    return (new(candidate.Certificate), edwards);
+                }
+
                 if (TryPair(candidate.Certificate, key) is { } pair)
                 {
-                    return pair;
+                    return (pair, null);
                 }
             }
         }
@@ -39,7 +49,12 @@ internal static class KeyedCertificate
     {
         try
         {
-            return key is RSA rsa ? certificate.CopyWithPrivateKey(rsa) : certificate.CopyWithPrivateKey((ECDsa)key);
+            return key switch
+            {
+                RSA rsa => certificate.CopyWithPrivateKey(rsa),
+                ECDsa ec => certificate.CopyWithPrivateKey(ec),
+                _ => null,
+            };
         }
         catch (Exception mismatch) when (mismatch is ArgumentException or CryptographicException)
         {

@@ -22,10 +22,11 @@ internal sealed record TlsContext
         Trust = TrustPolicy.Load(options);
         Identity = ClientIdentity.Load(options);
 
+        // SslStream takes no Edwards key.
         // Schannel sends only the intermediates in Windows' stores, and SslStream would leave the others there for good.
-        if (OperatingSystem.IsWindows() && Identity is { HasUnstoredIntermediate: true })
+        if (Identity is { EdwardsKey: not null } || (OperatingSystem.IsWindows() && Identity is { HasUnstoredIntermediate: true }))
         {
-            Offer = Offer.Fallback ?? Offer;
+            Offer = Offer.ByBouncyCastle();
         }
 
         Warnings = [.. Trust.Warnings, .. Identity?.Warnings ?? [], .. Offer.Warnings];

@@ -1,4 +1,10 @@
 using System.Net.Security;
+using System.Security.Cryptography.X509Certificates;
+using Org.BouncyCastle.Crypto.Operators;
+using Org.BouncyCastle.Crypto.Parameters;
+using Org.BouncyCastle.Pkcs;
+using Org.BouncyCastle.Security;
+using Org.BouncyCastle.X509;
 using PSTransfer.Engine.Audit;
 using PSTransfer.Engine.Audit.Fleets;
 using PSTransfer.Engine.Tracing;
@@ -103,6 +109,39 @@ public class ApplianceTests
         Assert.True((await GetAsync(server, Options(), target => target with { Host = host })).IsVerified);
         Assert.True((await GetAsync(server, Options() with { ServerName = host })).IsVerified);
         Assert.All(server.Visits, visit => Assert.Equal(host, visit.ServerName));
+    }
+
+    [Theory]
+    [InlineData(TlsVersion.Tls12, false)]
+    [InlineData(TlsVersion.Tls13, false)]
+    [InlineData(TlsVersion.Tls13, true)]
+    public async Task An_Ed25519_key_signs_for_a_client(TlsVersion version, bool hasFallback)
+    {
+        var key = new Ed25519PrivateKeyParameters(new SecureRandom());
+        var info = SubjectPublicKeyInfoFactory.CreateSubjectPublicKeyInfo(key.GeneratePublicKey());
+        var issuer = new X509V3CertificateGenerator();
+        issuer.SetSerialNumber(Org.BouncyCastle.Math.BigInteger.One);
+        issuer.SetIssuerDN(new(Root.Certificate.Subject));
+        issuer.SetSubjectDN(new("CN=runbook"));
+        issuer.SetNotBefore(DateTime.UtcNow.AddDays(-1));
+        issuer.SetNotAfter(DateTime.UtcNow.AddDays(1));
+        issuer.SetSubjectPublicKeyInfo(info);
+        var certificate = issuer.Generate(new Asn1SignatureFactory("SHA256withECDSA", PrivateKeyFactory.CreateKey(Root.Key.ExportPkcs8PrivateKey())));
+        using var server = new TlsServer(Server(version) with { ClientIssuer = Root, RequiresClientCertificate = true });
+        var file = Path.GetTempFileName();
+        try
+        {
+            File.WriteAllBytes(file, PrivateKeyInfoFactory.CreatePrivateKeyInfo(key).GetEncoded());
+            var options = Options() with { Certificate = X509CertificateLoader.LoadCertificate(certificate.GetEncoded()), KeyFile = file };
+
+            await GetAsync(server, options, platform: new(IsOpenSsl: !hasFallback, HasTls13: true));
+        }
+        finally
+        {
+            File.Delete(file);
+        }
+
+        Assert.Equal(["CN=runbook"], Assert.Single(server.Visits).ClientChain);
     }
 
     private static TlsServerSpec With768Bits(TlsVersion version, params TlsCipherSuite[] suites) => Server(version) with

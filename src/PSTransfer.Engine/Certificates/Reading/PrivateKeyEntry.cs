@@ -8,7 +8,7 @@ internal sealed record PrivateKeyEntry(DerKind Kind, Func<byte[]> Decrypt)
 {
     public bool IsInTheClear { get; init; }
 
-    /// <summary>Gives an <see cref="RSA"/> or an <see cref="ECDsa"/>.</summary>
+    /// <summary>Gives an <see cref="RSA"/>, an <see cref="ECDsa"/> or an <see cref="EdwardsKey"/>.</summary>
     public AsymmetricAlgorithm Open(CertificateFile file)
     {
         try
@@ -44,11 +44,17 @@ internal sealed record PrivateKeyEntry(DerKind Kind, Func<byte[]> Decrypt)
 
         var info = new AsnReader(der, DerShape.Rules).ReadSequence();
         info.ReadInteger();
-        AsymmetricAlgorithm key = OidNames.Of(new Oid(info.ReadSequence().ReadObjectIdentifier(), null)) switch
+        var type = OidNames.Of(new Oid(info.ReadSequence().ReadObjectIdentifier(), null));
+        if (type is "Ed25519" or "Ed448")
+        {
+            return new EdwardsKey(der);
+        }
+
+        AsymmetricAlgorithm key = type switch
         {
             "RSA" => RSA.Create(),
             "EC" => ECDsa.Create(),
-            var other => throw file.Error($"holds a key of type {other}, which .NET cannot use for TLS. Use an RSA or EC key."),
+            _ => throw file.Error($"holds a key of type {type}, which cannot be used here. Use an RSA or EC key."),
         };
         key.ImportPkcs8PrivateKey(der, out _);
         return key;

@@ -42,7 +42,7 @@ internal static class ClientCertificateFault
     public static Finding OfRenegotiation(Handshake handshake) => Fault.Of(
         FindingCode.NoCommonProtocol,
         $"{handshake.Target.Host} asked for a second handshake, as IIS does to get a client certificate, and BouncyCastle cannot make one.",
-        "Leave out what needs BouncyCastle: -RequireStaple, -CipherSuite, curves or an old TLS version.",
+        "Leave out what needs BouncyCastle: -RequireStaple, -CipherSuite, curves, an old TLS version, or an Ed25519 or Ed448 client key.",
         @"On Windows, also import the client certificate's intermediates into Cert:\CurrentUser\CA.");
 
     private static string LikelyCause(ClientIdentity identity, TlsAlert? alert)

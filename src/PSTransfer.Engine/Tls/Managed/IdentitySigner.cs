@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using Org.BouncyCastle.Crypto.Parameters;
 using Org.BouncyCastle.Security;
 using Org.BouncyCastle.Tls;
 using Org.BouncyCastle.Tls.Crypto;
@@ -16,9 +17,14 @@ internal sealed class IdentitySigner(X509Certificate2 certificate) : TlsSigner
     public static TlsCredentials? For(ClientIdentity identity, CertificateRequest request, TlsClientContext context)
     {
         var isTls13 = TlsUtilities.IsTlsV13(context.ServerVersion);
-        var schemes = SchemesOf(identity.Certificate, isTls13);
+        var schemes = identity.EdwardsKey?.Private switch
+        {
+            null => SchemesOf(identity.Certificate, isTls13),
+            Ed25519PrivateKeyParameters => [SignatureScheme.ed25519],
+            _ => [SignatureScheme.ed448],
+        };
         var algorithm = request.SupportedSignatureAlgorithms?.FirstOrDefault(each => schemes.Contains(SignatureScheme.From(each)));
-        if (algorithm is null && TlsUtilities.IsTlsV12(context.ServerVersion))
+        if (algorithm is null && (TlsUtilities.IsTlsV12(context.ServerVersion) || identity.EdwardsKey is not null))
         {
             return null;
         }
@@ -26,6 +32,11 @@ internal sealed class IdentitySigner(X509Certificate2 certificate) : TlsSigner
         X509Certificate2[] chain = [identity.Certificate, .. identity.Intermediates];
         CertificateEntry[] entries = [.. chain.Select(each => new CertificateEntry(context.Crypto.CreateCertificate(each.RawData), null))];
         var sent = new Certificate(isTls13 ? request.GetCertificateRequestContext() : null, entries);
+        if (identity.EdwardsKey is { } edwards)
+        {
+            return new BcDefaultTlsCredentialedSigner(new(context), (BcTlsCrypto)context.Crypto, edwards.Private, sent, algorithm);
+        }
+
         using var rsa = identity.Certificate.GetRSAPrivateKey();
 
         // Before TLS 1.2, RSA signs an MD5 and a SHA-1 hash side by side, which .NET cannot do.

@@ -1,4 +1,4 @@
-using Org.BouncyCastle.Asn1;
+using System.Formats.Asn1;
 using Org.BouncyCastle.Crypto;
 using Org.BouncyCastle.Tls;
 using Org.BouncyCastle.Tls.Crypto;
@@ -36,15 +36,12 @@ internal abstract class UnjudgingClient(HandshakeFacts facts) : AbstractTlsClien
         public override TlsCertificate CreateCertificate(short type, byte[] encoding) => new SentCertificate(this, encoding);
     }
 
-    /// <summary>Keeps the bytes as they were sent, and leaves the extensions to our verifier.</summary>
-    private sealed class SentCertificate(BcTlsCrypto crypto, byte[] encoding) : BcTlsCertificate(crypto, encoding)
+    /// <summary>Shows the library only the key and the bytes as they were sent, and leaves all else to our verifier.</summary>
+    private sealed class SentCertificate(BcTlsCrypto crypto, byte[] encoding) : BcTlsRawKeyCertificate(crypto, KeyIn(encoding))
     {
         private readonly byte[] _encoding = encoding;
 
         public override byte[] GetEncoded() => _encoding;
-
-        // The library looks for a must-staple certificate's staple where only TLS 1.2 puts it.
-        public override byte[]? GetExtension(DerObjectIdentifier extensionOid) => null;
 
         // The key checks the handshake's signature before there is any verdict, so its size is bounded first.
         protected override AsymmetricKeyParameter GetPublicKey()
@@ -59,6 +56,16 @@ internal abstract class UnjudgingClient(HandshakeFacts facts) : AbstractTlsClien
             }
         }
 
-        protected override bool SupportsKeyUsage(int keyUsageBits) => true;
+        private static byte[] KeyIn(byte[] certificate)
+        {
+            try
+            {
+                return CertificateFacts.PublicKeyInfo(certificate);
+            }
+            catch (AsnContentException damage)
+            {
+                throw new TlsFatalAlert(AlertDescription.bad_certificate, damage);
+            }
+        }
     }
 }
