@@ -9,7 +9,7 @@ BeforeAll {
     $processes = [Collections.Generic.List[Diagnostics.Process]]::new()
     $root = [TestCertificate]::Root('Appliance Root')
     $ca = $root.Save("$folder/root.pem")
-    $site = Save-ServerCertificate $root.Issue(@{ RsaBits = 2048; Names = 'localhost', '*.corp.test' }) $folder
+    $site = Save-ServerCertificate $root.Issue(@{ RsaBits = 2048; Names = @('localhost', '*.corp.test') }) $folder
 
     function Start-OpenSsl([string[]] $Arguments) {
         $port = Get-FreePort
@@ -28,7 +28,7 @@ Describe 'openssl s_server' {
         $key, $certificate, $pfx = "$folder/$_.key", "$folder/$_.crt", "$folder/$_.pfx"
         openssl req -x509 -newkey $_ -nodes -subj /CN=runbook -keyout $key -out $certificate 2>$null
         openssl pkcs12 -export -in $certificate -inkey $key -passout pass: -out $pfx
-        $url = "https://localhost:$(Start-OpenSsl '-Verify', 1, '-verify_return_error', '-CAfile', $certificate)"
+        $url = "https://localhost:$(Start-OpenSsl '-Verify', 1, '-verify_return_error', '-CAfile', $certificate, '-client_sigalgs', $_)"
 
         (Invoke-Transfer $url -CaFile $ca -CertificateFile $certificate -KeyFile $key).Content | Should -Match 'Subject: CN ?= ?runbook'
         (Invoke-Transfer $url -CaFile $ca -CertificateFile $pfx -MaximumTlsVersion Tls12).Content | Should -Match 'Subject: CN ?= ?runbook'
@@ -36,7 +36,7 @@ Describe 'openssl s_server' {
     }
 
     It 'that prefers a group of 768 bits is reached by the remedy' {
-        openssl dhparam -dsaparam -out $folder/768.pem 768 2>$null
+        openssl dhparam -out $folder/768.pem 768 2>$null
         $port = Start-OpenSsl '-tls1_2', '-serverpref', '-cipher', 'DHE-RSA-AES128-SHA:AES128-SHA:@SECLEVEL=0', '-dhparam', "$folder/768.pem"
 
         $failure = Get-Failure { Invoke-Transfer https://localhost:$port -CaFile $ca }
@@ -65,6 +65,6 @@ Describe 'vsftpd' {
         $processes.Add($server.Process)
         $remedy = (Get-Failure { Invoke-Transfer "ftps://localhost:$($server.Port)/" }).Findings[0].Remedy
 
-        (Get-Failure { Invoke-Remedy $remedy }).Code | Should -Be PeerVerificationFailed
+        { Invoke-Remedy $remedy } | Should -Throw '*is signed by "Appliance Root"*'
     }
 }

@@ -20,7 +20,8 @@ public sealed class HelloServer(HelloServerSpec spec) : LoopbackServer
         var isSsl2 = head[0] >= 0x80;
         var body = new byte[isSsl2 ? (ReadUint16(head, 0) & 0x7FFF) - 3 : ReadUint16(head, 3)];
         await connection.ReadExactlyAsync(body, stopped);
-        var answer = Interlocked.Increment(ref _served) > spec.Patience ? [] : isSsl2 ? AnswerSsl2() : Answer(body);
+        var served = Interlocked.Increment(ref _served);
+        var answer = served <= spec.BusyFor || served > spec.Patience ? [] : isSsl2 ? AnswerSsl2() : Answer(body);
         if (answer is not null)
         {
             await connection.WriteAsync(answer, stopped);

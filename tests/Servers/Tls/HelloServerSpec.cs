@@ -39,6 +39,9 @@ public sealed record HelloServerSpec
     /// <summary>Hellos of these versions get no answer, as behind some firewalls.</summary>
     public int[] SilentVersions { get; init; } = [];
 
+    /// <summary>Hangs up on the first so many connections.</summary>
+    public int BusyFor { get; init; }
+
     /// <summary>Hangs up on every connection after so many, as a rate limit does.</summary>
     public int Patience { get; init; } = int.MaxValue;
 }

@@ -68,7 +68,9 @@ public class TargetRowTests
     {
         var rows = new TargetRows(_warnings.Add);
 
-        Assert.Equal(["https://a.test:8449/", "https://b.test/"], list.Split(" / ").Select(line => rows.Read(line)?.ToUrl().ToString()).OfType<string>());
+        var urls = list.Split(" / ").Select(line => rows.Read(line)?.ToUrl().ToString()).OfType<string>();
+
+        Assert.Equal(["https://a.test:8449/", "https://b.test/"], urls);
     }
 
     [Fact]

@@ -58,6 +58,14 @@ public class ApplianceTests
         Assert.NotEmpty(report.Chain);
     }
 
+    [Fact]
+    public async Task A_server_that_is_busy_when_a_scan_begins_is_not_said_to_lack_versions()
+    {
+        var (scan, _) = await Scanning.Scans.OfAsync(new HelloServerSpec { Versions = [0x0301, 0x0302, 0x0303], Suites = [0x002F], BusyFor = 9 });
+
+        Assert.Empty(new[] { TlsVersion.Tls10, TlsVersion.Tls11, TlsVersion.Tls12 }.Except(scan.Versions).Except(scan.UnknownVersions));
+    }
+
     [Theory]
     [InlineData(TlsVersion.Tls12, "-CipherSuite 'DEFAULT', '!DHE'")]
     [InlineData(TlsVersion.Tls10, "-MinimumTlsVersion Tls10 -CipherSuite 'DEFAULT', '!DHE'")]
@@ -69,7 +77,8 @@ public class ApplianceTests
 
         Assert.Contains("768 bits", failure.Message);
         Assert.EndsWith(remedy, failure.Message);
-        Assert.Equal($"{Rsa}", (await GetAsync(server, Options() with { MinimumTlsVersion = version, CipherSuite = ["DEFAULT", "!DHE"] })).CipherSuite);
+        var mended = Options() with { MinimumTlsVersion = version, CipherSuite = ["DEFAULT", "!DHE"] };
+        Assert.Equal($"{Rsa}", (await GetAsync(server, mended)).CipherSuite);
     }
 
     [Fact]

@@ -34,7 +34,7 @@ internal static partial class Columns
     /// <summary>It may also be another port, as "Admin Port" may.</summary>
     public static bool MentionsPort(string key) => PortAsAWord().IsMatch(key);
 
-    [GeneratedRegex("^(tcp|tls|ssl|https|host|server|service|remote|target|dest|destination|listen|listener|listening)?ports?(number|num|no|nr|tcp)?$")]
+    [GeneratedRegex("^(tcp|tls|ssl|https|host|server|service|remote|target|dest(ination)?|listen(er|ing)?)?ports?(number|num|no|nr|tcp)?$")]
     private static partial Regex Port();
 
     [GeneratedRegex("(?<!sup|re|trans|ex|im|pass|air|view)port(?!al|fol|abl|ion)|poort|puerto")]

@@ -86,7 +86,7 @@ internal sealed class TargetRow(string[] header, string[] values, bool hasDefaul
         if (portColumn > stray && values.Skip(stray + 1).All(value => value.Length == 0))
         {
             throw TargetRows.Mistake(
-                $"The row of {Shown} has no port, and ends with {values[stray]} under '{header[stray]}', as if a field were missing. Fill in its port.");
+                $"The row of {Shown} ends with {values[stray]} under '{header[stray]}', as if a field were missing. Fill in its port.");
         }
 
         if (portColumn >= 0 || !hasDefaultPort)

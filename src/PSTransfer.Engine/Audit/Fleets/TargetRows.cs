@@ -89,7 +89,8 @@ internal sealed class TargetRows(Action<string> warn, bool hasDefaultPort = fals
         var isCutShort = keys.Skip(values.Length).Any(Columns.IsKnown);
         if (isCutShort || values.Skip(keys.Length).Any(value => value.Length > 0))
         {
-            throw Mistake($"The row that starts with '{UrlText.WithoutSecrets(values[0])}' has {values.Length} of its header's {keys.Length} fields, "
+            throw Mistake(
+                $"The row that starts with '{UrlText.WithoutSecrets(values[0])}' has {values.Length} of its header's {keys.Length} fields, "
                 + "so its port is not certain. Put quotes around a field that has the separator in it, and read the file with "
                 + $"Import-Csv <file> -Delimiter {(missedSeparator == '\t' ? "\"`t\"" : $"'{missedSeparator}'")}");
         }

@@ -72,7 +72,8 @@ internal sealed class TlsScanner(ScanTarget target, Prober prober, Sightings see
         var features = new FeatureSurvey(prober, accepted);
         var tls13Groups = await features.Tls13GroupsAsync();
         var readable = features.Readable(tls13Groups);
-        var olderGroups = features.OlderGroupsAsync(seen.Chains.Select(facts => new CertificateInfo(facts.Chain[0])).Where(ServerIdentity.IsReadable));
+        var leaves = seen.Chains.Select(facts => new CertificateInfo(facts.Chain[0])).Where(ServerIdentity.IsReadable);
+        var olderGroups = features.OlderGroupsAsync(leaves);
         var (signatures, alpn) = (features.SignaturesAsync(readable), features.AlpnAsync(readable));
         var (compression, fallback, resumption) = (features.CompressesAsync(), features.RefusesFallbackAsync(), features.ResumptionAsync(readable));
         await Task.WhenAll(olderGroups, signatures, alpn, compression, fallback, resumption);

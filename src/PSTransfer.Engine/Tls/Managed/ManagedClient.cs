@@ -46,7 +46,8 @@ internal sealed class ManagedClient(Handshake handshake) : UnjudgingClient(hands
         }
     }
 
-    public override TlsDHGroupVerifier GetDHGroupVerifier() => new GroupSizeVerifier(handshake.Offer.IsLenient ? GroupSizes.Lenient : GroupSizes.Least);
+    public override TlsDHGroupVerifier GetDHGroupVerifier() =>
+        new GroupSizeVerifier(handshake.Offer.IsLenient ? GroupSizes.Lenient : GroupSizes.Least);
 
     public override TlsSrpIdentity GetSrpIdentity() => new BasicTlsSrpIdentity(Options.SrpUserName, Options.SrpPassword.Reveal());
 
