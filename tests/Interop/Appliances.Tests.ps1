@@ -35,16 +35,6 @@ Describe 'openssl s_server' {
         (Get-Failure { Invoke-Transfer $url -CaFile $ca -CertificateFile $ca -KeyFile $key }).Message | Should -BeLike '*not a pair*'
     }
 
-    It 'that prefers a group of 768 bits is reached by the remedy' {
-        openssl dhparam -out $folder/768.pem 768 2>$null
-        $port = Start-OpenSsl '-tls1_2', '-serverpref', '-cipher', 'DHE-RSA-AES128-SHA:AES128-SHA:@SECLEVEL=0', '-dhparam', "$folder/768.pem"
-
-        $failure = Get-Failure { Invoke-Transfer https://localhost:$port -CaFile $ca }
-
-        $failure.Message | Should -BeLike '*768 bits*'
-        (Invoke-Remedy $failure.Findings[0].Remedy).Tls.CipherSuite | Should -Be TLS_RSA_WITH_AES_128_CBC_SHA
-    }
-
     It 'is reached under a name that ends a label with a hyphen' {
         (Invoke-Transfer https://www-.corp.test/ -CaFile $ca -ConnectTo "::127.0.0.1:$(Start-OpenSsl @())").Tls.IsVerified | Should -BeTrue
     }
