@@ -106,10 +106,25 @@ Describe 'Invoke-Curl' {
             (Invoke-Curl -o /dev/null -w '%{header_json}' $url | ConvertFrom-Json).'content-length' | Should -Be 8
         }
 
+        It 'names a file after the last folder, the last redirect, or curl_response' {
+            Invoke-Curl -s --output-dir named --create-dirs --remote-name-all $url "$url/a/b/?q"
+            $moved = New-Server (New-Reply 302 '' 'Location: /c/d.txt'), (New-Reply 200 ok)
+            Invoke-Curl -sOJL --output-dir named "$moved/e"
+            Get-ChildItem named -Name | Should -Be b, curl_response, d.txt
+        }
+
         It 'makes the folders of -D and --etag-save, and takes % for standard error' {
             Invoke-Curl -s --out-null --create-dirs -D new/heads --etag-save newer/tag $url | Should -BeNullOrEmpty
             'new/heads', 'newer/tag' | Should -Exist
             "$(Invoke-Curl -s --out-null -D % $url 2>&1 | Where-Object { $_ -isnot [string] })" | Should -BeLike 'HTTP/1.1 200*'
+        }
+
+        It 'counts transfers, connections, retries and delivered bytes' {
+            Invoke-Curl -s --out-null --out-null $url $url -w '%{xfer_id} %{conn_id} %{size_delivered} %{proxy_used} %{tls_earlydata}\n' |
+                Should -Be '0 0 8 0 0', '1 0 8 0 0'
+            $proxy = New-Server (New-Reply 503 ''), (New-Reply 200 ok)
+            Invoke-Curl -s --out-null -x $proxy --retry 1 --retry-delay 0.01 $url -w '%{num_retries} %{proxy_used} %time{%Y}' |
+                Should -Be "1 1 $([datetime]::UtcNow.Year)"
         }
 
         It 'shows an international host as it was written, and sends it in ASCII' {
@@ -203,6 +218,11 @@ Describe 'Invoke-Curl' {
             $shown -match '> GET / HTTP/1.1|< HTTP/1.1 200' | Should -HaveCount 2
             "$shown" | Should -Not -Match 'bWU6cHc=|Invoke-Curl'
             $global:Error | Should -BeNullOrEmpty
+        }
+
+        It 'adds times and numbers for -vv, until a single -v' {
+            (Invoke-Curl -vv --out-null $url 2>&1) -match '^[\d:.]+ \[0-x\] > GET' | Should -HaveCount 1
+            (Invoke-Curl -vv -v --out-null $url 2>&1) -match '^> GET' | Should -HaveCount 1
         }
 
         It 'writes --trace and --trace-ascii' {

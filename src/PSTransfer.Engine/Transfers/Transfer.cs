@@ -196,6 +196,7 @@ internal sealed class Transfer : IDisposable
     public async Task<Connection> ConnectAsync(string[]? alpn = null, TransferUrl? through = null)
     {
         var tls = Scheme.StartsWithTls ? Tls : null;
+        Result.Wire.UsedProxy = _route.ProxyFor(Url) is not null;
         try
         {
             return await WithinConnectionTimeoutAsync(cancel => tls is null
@@ -234,7 +235,7 @@ internal sealed class Transfer : IDisposable
     public void Use(Connection connection, bool isReused)
     {
         (Result.RemoteEndPoint, Result.LocalEndPoint, Result.Tls) = (connection.RemoteEndPoint, connection.LocalEndPoint, connection.Tls?.Info);
-        Result.IsConnectionReused = isReused;
+        (Result.IsConnectionReused, Result.Wire.UsedProxy) = (isReused, _route.ProxyFor(Url) is not null);
         if (isReused)
         {
             Log.Info($"Reusing the connection to {connection.RemoteEndPoint}");
@@ -264,6 +265,7 @@ internal sealed class Transfer : IDisposable
 
         if (wire.Length > 0 && mayInclude && Request.Output.IncludeHeaders)
         {
+            Result.Wire.DeliveredBytes += wire.Length;
             await Sink.WriteAsync(Encoding.Latin1.GetBytes(wire), Cancel);
         }
     }
@@ -299,6 +301,8 @@ internal sealed class Transfer : IDisposable
                 rest = rest[piece.Length..];
             }
         }
+
+        Result.Wire.UploadEnded = Stopwatch.GetElapsedTime(_started);
     }
 
     public void Dispose() => Progress.Dispose();

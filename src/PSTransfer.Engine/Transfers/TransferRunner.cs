@@ -41,6 +41,11 @@ internal sealed class TransferRunner(SessionState? session = null)
         try
         {
             url = FirstUrl(request);
+            if (ExistingFile.Skip(request, url, log, cancel) is { } skipped)
+            {
+                return skipped;
+            }
+
             try
             {
                 return await RunOnceAsync(request, url, items, log, cancel);

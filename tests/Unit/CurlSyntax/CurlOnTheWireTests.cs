@@ -56,6 +56,18 @@ public sealed class CurlOnTheWireTests : IDisposable
         Assert.Equal(code, ((TransferException)failure)?.Code);
     }
 
+    [Theory]
+    [InlineData("", "http/1.1")]
+    [InlineData("--http2-prior-knowledge", null)]
+    public async Task Prior_knowledge_offers_only_Http2(string options, string? agreed)
+    {
+        using var server = new TlsServer(Dial.Server() with { Alpn = ["http/1.1"] });
+        var request = Request(server.Url, $"-k {options}");
+        TransferResult result = null;
+        await Record.ExceptionAsync(async () => result = await Run.Async(request));
+        Assert.Equal(agreed, result?.Tls.Alpn);
+    }
+
     [Fact]
     public async Task A_socket_gets_its_probe_count_and_type_of_service()
     {
@@ -64,6 +76,18 @@ public sealed class CurlOnTheWireTests : IDisposable
         using var socket = await dialer.ConnectAsync("h", [new IPEndPoint(IPAddress.Loopback, server.Port)], TestContext.Current.CancellationToken);
         Assert.Equal(4, socket.GetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveRetryCount));
         Assert.Equal(0xB8, socket.GetSocketOption(SocketOptionLevel.IP, SocketOptionName.TypeOfService));
+    }
+
+    [Fact]
+    public async Task An_existing_file_is_skipped_but_must_meet_its_checksum()
+    {
+        using var server = new ScriptedServer(ScriptedServer.Reply(200, "new"));
+        var path = _curl.Write("kept", "old");
+        var request = Request(server.Url, $"--skip-existing -o '{path}'");
+        Assert.Equal(path, (await Run.Async(request)).Path);
+        request.Output.Checksum = new('0', 64);
+        Assert.Equal(TransferErrorCode.ChecksumMismatch, (await Run.FailingAsync(request)).Code);
+        Assert.Equal(("old", 0), (File.ReadAllText(path), server.Requests.Length));
     }
 
     [Fact]
