@@ -96,7 +96,8 @@ internal sealed class CertificateFile
     {
         try
         {
-            _ = (certificate.Subject, certificate.Issuer, certificate.NotBefore, certificate.NotAfter, certificate.PublicKeyDer);
+            _ = (certificate.Subject, certificate.Issuer, certificate.PublicKeyDer);
+            _ = (certificate.Certificate.NotBefore, certificate.Certificate.NotAfter);
             return certificate;
         }
         catch (Exception error) when (Damage.IsSignOf(error))

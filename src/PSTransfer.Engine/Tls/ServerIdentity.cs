@@ -38,7 +38,7 @@ internal sealed record ServerIdentity(IReadOnlyList<CertificateInfo> Chain, Verd
     {
         try
         {
-            return certificate.NotAfter != default;
+            return certificate.Subject is not null;
         }
         catch (CryptographicException)
         {

@@ -41,6 +41,19 @@ internal static class CertificateFacts
         }
     }
 
+    /// <summary>A date that does not exist, such as one in month 13, shows as the start of 1970, and so as long past.</summary>
+    public static DateTime Date(Func<DateTime> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (CryptographicException)
+        {
+            return DateTime.UnixEpoch;
+        }
+    }
+
     /// <summary>As it stands in the certificate. .NET 8 would write it anew, with parameters that Ed25519 and RSA-PSS keys do not have.</summary>
     public static byte[] PublicKeyInfo(byte[] der)
     {

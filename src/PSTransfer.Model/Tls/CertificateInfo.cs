@@ -50,9 +50,17 @@ public sealed class CertificateInfo : ICertificateHolder
 
     public string[] IPAddresses { get => MadeUp<string[]>([]) ?? CertificateFacts.IPAddresses(Certificate); init => MakeUp(value); }
 
-    public DateTime NotBefore { get => MadeUp<DateTime?>(DateTime.UnixEpoch) ?? Certificate.NotBefore; init => MakeUp(value); }
+    public DateTime NotBefore
+    {
+        get => MadeUp<DateTime?>(DateTime.UnixEpoch) ?? CertificateFacts.Date(() => Certificate.NotBefore);
+        init => MakeUp(value);
+    }
 
-    public DateTime NotAfter { get => MadeUp<DateTime?>(DateTime.UnixEpoch) ?? Certificate.NotAfter; init => MakeUp(value); }
+    public DateTime NotAfter
+    {
+        get => MadeUp<DateTime?>(DateTime.UnixEpoch) ?? CertificateFacts.Date(() => Certificate.NotAfter);
+        init => MakeUp(value);
+    }
 
     public int DaysRemaining
     {
