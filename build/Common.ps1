@@ -45,6 +45,15 @@ function Install-NamedPackage([IO.FileInfo[]] $File) {
             throw "Could not install $($missing -join ', ')."
         }
     }
+
+    # Debian installs only one FTP server at a time. Those in an "# Unpacked:" line go to artifacts/unpacked instead.
+    $lines = @($File | ForEach-Object { Get-Content -LiteralPath $_.FullName }) -match '^# Unpacked: '
+    foreach ($package in $lines | ForEach-Object { -split $_.Split(':')[1] } | Where-Object { -not (Test-Path artifacts/unpacked/$_) }) {
+        sh build/unpack-package.sh $package artifacts/unpacked
+        if ($LASTEXITCODE) {
+            throw "Could not unpack $package. Run apt-get update, and try again."
+        }
+    }
 }
 
 # The Pester files below a folder that -Filter picks.

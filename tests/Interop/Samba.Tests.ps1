@@ -26,6 +26,8 @@ BeforeAll {
         '[sealed]', "path = $share", 'server smb encrypt = required'
         '[unsealed]', "path = $share", 'server smb encrypt = off'
         '[public]', "path = $share", 'guest ok = yes'
+        '[narrow]', "path = $share", 'read only = no', 'max connections = 2'
+        '[moving]', "path = $share/current", 'read only = no'
     )
     'secret', 'secret' | smbpasswd -c $folder/smb.conf -s -a root | Out-Null
     $root = [TestCertificate]::Root('Corp Root CA')
@@ -109,6 +111,34 @@ Describe 'Samba' {
         $null = Invoke-Transfer $url/files/new/copy/ @login -InFile $share/tree -Recurse
         $null = Invoke-Transfer $url/files/new/copy/ @login -OutFile $TestDrive/back -Recurse
         Get-Content -LiteralPath "$TestDrive/back/é #1.txt", $TestDrive/back/inner/two.txt | Should -Be one, two
+    }
+
+    It 'takes and gives every file of a tree, over fewer connections than were allowed' {
+        $null = 1..24 | ForEach-Object { New-Item $TestDrive/wide/$($_ % 4)/$_ -Value $_ -Force }
+        Invoke-Transfer $url/narrow/wide/ @login -InFile $TestDrive/wide -Recurse -ThrottleLimit 6 -ErrorAction Stop | Should -HaveCount 24
+        Invoke-Transfer $url/narrow/wide/ @login -OutFile $TestDrive/wide2 -Recurse -ThrottleLimit 6 -ErrorAction Stop | Should -HaveCount 24
+    }
+
+    It 'has a backup say which folders it could not see' {
+        $null = New-Item $share/gaps/unread/secret, $share/gaps/unentered/secret, $share/gaps/seen -Value text -Force
+        sh -c 'chmod 711 "$0/unread" && chmod 744 "$0/unentered"' $share/gaps
+        Invoke-Transfer $url/public/gaps/ -Recurse -OutFile $TestDrive/gaps -ErrorVariable errors -ErrorAction SilentlyContinue | Should -HaveCount 1
+        $errors.Exception.Message -replace '.*/gaps/(\w+).*', '$1' | Should -Be unentered, unread
+    }
+
+    It 'puts no file in the place of another whose name differs only in case' {
+        $null = 'Same', 'same' | ForEach-Object { New-Item $TestDrive/twins/$_ -Value $_ -Force }
+        $null = Invoke-Transfer $url/files/twins/ @login -InFile $TestDrive/twins -Recurse -ErrorVariable errors -ErrorAction SilentlyContinue
+        Get-Content $share/twins/* | Should -BeExactly Same
+        "$errors" | Should -BeLike '*for another file''s name*'
+    }
+
+    It 'stores in the folder that a share has now' {
+        $null = New-Item $share/current/v -Value old -Force
+        $null = Invoke-Transfer $url/moving/v @login
+        sh -c 'mv "$0/current" "$0/backup" && mkdir "$0/current"' $share
+        $null = Invoke-Transfer $url/moving/v @login -Body new
+        Get-Content $share/backup/v, $share/current/v | Should -Be old, new
     }
 
     It 'verifies smbs before any SMB is spoken' {

@@ -55,6 +55,34 @@ Describe 'With a known host' {
         (Get-FileHash -LiteralPath "$remote/$_ it's `$(id)!.bin").Hash | Should -Be ([TestData]::Sha256(30000000))
     }
 
+    It 'has a backup say which folders and files it could not see' {
+        $null = New-Item $remote/gaps/unread/secret, $remote/gaps/unentered/secret, $remote/gaps/private, $remote/gaps/seen -Value text -Force
+        sh -c 'cd "$0" && chmod 711 unread && chmod 744 unentered && chmod 600 private && ln -s nowhere dead' $remote/gaps
+        $quiet = @{ ErrorVariable = 'errors'; ErrorAction = 'SilentlyContinue'; WarningVariable = 'warnings'; WarningAction = 'SilentlyContinue' }
+        Invoke-Transfer $url/gaps/ -Recurse -OutFile $TestDrive/gaps @password @quiet | Should -HaveCount 1
+        $errors.Exception.Message -replace '.*/gaps/(\w+).*', '$1' | Should -Be private, unentered, unread
+        "$warnings" | Should -BeLike '*dead was passed over*'
+    }
+
+    It 'fetches by scp no file that a wildcard matches' {
+        (Get-Failure { Invoke-Transfer "$($url -replace '^sftp', 'scp')/hell*" @password }).Code | Should -Be RemoteFileNotFound
+    }
+
+    It 'serves a tree though it lets only one log in at a time, and stores in the home that has the name now' {
+        $narrow = Start-Sshd (New-Item $folder/narrow -ItemType Directory).FullName -MaxStartups 1
+        try {
+            $base = "sftp://tester@127.0.0.1:$($narrow.Port)/~"
+            $options = $login + @{ SshOption = @{ HostKeyFingerprint = $narrow.HostKeys.Values.Fingerprint } }
+            $null = Invoke-Transfer $base/tree/ -Recurse -InFile $remote/tree -ThrottleLimit 6 @options
+            Get-TreeContent "$($narrow.Home)/tree" | Should -BeExactly $tree
+
+            sh -c 'mv "$0" "$0.old" && mkdir "$0" && chown 54321 "$0"' $narrow.Home
+            $null = Invoke-Transfer $base/v -Body new @options
+            Get-Content "$($narrow.Home)/v" | Should -Be new
+        }
+        finally { Stop-Server $narrow.Process }
+    }
+
     It 'takes a tree down and up again on one session' {
         $results = Invoke-Transfer $url/tree -Recurse -OutFile $TestDrive/down @login
         Get-TreeContent $TestDrive/down | Should -BeExactly $tree

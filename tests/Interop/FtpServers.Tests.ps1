@@ -1,0 +1,134 @@
+# Packages: vsftpd openssl libhiredis0.14 libmemcached11 libmemcachedutil2 libpcre2-posix3 libsodium23
+# Unpacked: proftpd-core proftpd-mod-crypto pure-ftpd
+using namespace PSTransfer.TestServers
+
+BeforeAll {
+    . $PSScriptRoot/Support.ps1
+    . $PSScriptRoot/FileServers.ps1
+    $folder = New-ServerFolder
+    $root = [TestCertificate]::Root('Corp Root CA')
+    $certificate = Save-ServerCertificate $root.Issue() $folder
+    $ca = $root.Save("$folder/root.pem")
+    $unpacked = "$RepositoryRoot/artifacts/unpacked"
+    $uid, $gid = (id -u ftp), (id -g ftp)
+
+    # All serve $folder/ftp, and take three clients.
+    function Start-ProFtpd([string[]] $Setting) {
+        $port = Get-FreePort
+        Set-Content $folder/proftpd-users "ftp:$(openssl passwd -6 $FileServerPassword):${uid}:${gid}::$folder/ftp:/bin/sh"
+        chmod 600 $folder/proftpd-users
+        Set-Content $folder/proftpd-$port.conf @(
+            "ModulePath $unpacked/proftpd-mod-crypto/usr/lib/proftpd", 'LoadModule mod_tls.c', 'ServerType standalone', "Port $port"
+            'DefaultAddress 127.0.0.1', 'SocketBindTight on', 'UseIPv6 off', 'UseReverseDNS off', 'User nobody', 'Group nogroup', 'WtmpLog off'
+            "PidFile $folder/pid-$port", "ScoreboardFile $folder/scoreboard-$port", 'DelayTable none', 'MaxClientsPerUser 3', 'DefaultRoot ~'
+            "AuthUserFile $folder/proftpd-users", 'AuthOrder mod_auth_file.c', 'RequireValidShell off', 'UseFtpUsers off', 'AllowOverwrite on'
+            'TLSEngine on', 'TLSProtocol TLSv1.3', "TLSECCertificateFile $($certificate.Chain)", "TLSECCertificateKeyFile $($certificate.Key)"
+            $Setting
+        )
+        @{ Process = Start-Server $unpacked/proftpd-core/usr/sbin/proftpd '-n', '-c', $folder/proftpd-$port.conf $folder $port; Port = $port }
+    }
+
+    function Start-PureFtpd {
+        $port = Get-FreePort
+        Set-Content $folder/let-in '#!/bin/sh', "printf 'auth_ok:1\nuid:$uid\ngid:$gid\ndir:$folder/ftp/./\nend\n'"
+        chmod 755 $folder/let-in
+        $programs = "$unpacked/pure-ftpd/usr/sbin"
+        $script = "$programs/pure-authd -p authd.pid -s $folder/authd -r $folder/let-in & until [ -S authd ]; do sleep 0.05; done; " +
+            "exec $programs/pure-ftpd -S 127.0.0.1,$port -E -H -l extauth:$folder/authd -L 40:5 -c 3 -u 1 -g pure.pid -f none"
+        @{ Process = Start-Server sh '-c', $script $folder $port; Port = $port }
+    }
+
+    $servers = @{ vsftpd = Start-Vsftpd $folder $certificate Explicit 'max_clients=3' }
+    $servers.ProFTPD = Start-ProFtpd
+    $servers.'ProFTPD without MLSD' = Start-ProFtpd 'FactsAdvertise off'
+    $servers.'Pure-FTPd' = Start-PureFtpd
+    $pub = "$folder/ftp/pub"
+    $password = @{ Credential = [pscredential]::new('ftp', (ConvertTo-Secret $FileServerPassword)) }
+    $quiet = $password + @{ ErrorVariable = 'errors'; ErrorAction = 'SilentlyContinue' }
+    $login = $password + @{ ErrorAction = 'Stop' }
+
+    $null = New-AwkwardTree $pub/tree
+    foreach ($name in '~/in', '~root', '-l/in', 'a*', 'ab', '20200101 ab') { $null = New-Item "$pub/tree/$name" -Value $name -Force }
+    $tree = Get-TreeContent $pub/tree
+    $null = New-Item $pub/gaps/locked/secret, $pub/gaps/seen -Value text -Force
+    $null = New-Item $pub/gaps/empty, $pub/many -ItemType Directory
+    1..50 | ForEach-Object { [IO.File]::WriteAllText("$pub/many/$_", '') }
+    sh -c 'cd "$0" && printf one >"$(printf "y\377z")" && printf two >"$(printf "y\377\377z")" && chown -R ftp . && chmod 300 gaps/locked' $pub
+}
+
+AfterAll {
+    Stop-Server @($servers.Values.Process)
+    rm -rf $folder
+}
+
+Describe '<_>' -ForEach 'vsftpd', 'ProFTPD', 'ProFTPD without MLSD', 'Pure-FTPd' {
+    BeforeAll {
+        $url = "ftp://localhost:$($servers[$_].Port)/pub"
+        $own = $_ -replace '\W'
+    }
+
+    It 'has a backup say which folder it could not see' {
+        (Invoke-Transfer $url/gaps/ -Recurse -OutFile $TestDrive/gaps @quiet).Path | Should -BeLike '*seen'
+        $errors | Should -HaveCount 1
+        "$errors" | Should -BeLike '*/gaps/locked/*'
+        Get-Failure { Invoke-Transfer $url/gaps/locked/ -RemoteFileOption @{ ListOnly = $true } @password } | Should -Not -BeNullOrEmpty
+        Invoke-Transfer $url/gaps/empty/ -RemoteFileOption @{ ListOnly = $true } @login | Should -BeNullOrEmpty
+    }
+
+    It 'gives and takes every file of a tree, over fewer connections than were allowed' {
+        $null = Invoke-Transfer $url/tree/ -Recurse -OutFile $TestDrive/down -ThrottleLimit 8 @login
+        Get-TreeContent $TestDrive/down | Should -BeExactly $tree
+
+        # Pure-FTPd would store this one under another name.
+        Remove-Item -LiteralPath "$TestDrive/down/ a b "
+        $null = Invoke-Transfer $url/$own/ -Recurse -InFile $TestDrive/down -ThrottleLimit 8 @login
+        Get-TreeContent $pub/$own | Should -BeExactly (Get-TreeContent $TestDrive/down)
+    }
+
+    It 'gives the file that a name with byte 255 means' {
+        ("$url/y%FFz", "$url/y%FF%FFz" | Invoke-Transfer @login).Content | Should -Be one, two
+    }
+
+    It 'sets no date when asked for a missing file whose name starts with one' {
+        (Get-Failure { Invoke-Transfer $url/gaps/20200101%20seen -OutFile $TestDrive/none @password }).Code | Should -Be RemoteFileNotFound
+        (Get-Item $pub/gaps/seen).LastWriteTime.Year | Should -Not -Be 2020
+    }
+
+    It 'stores in the folder that has the name now' {
+        sh -c 'mkdir "$0" && echo old >"$0/v" && chown -R ftp "$0"' $pub/current
+        $null = Invoke-Transfer $url/current/v @login
+        sh -c 'mv "$0" "$1" && mkdir "$0" && chown ftp "$0"' $pub/current $pub/backup
+        (Invoke-Transfer $url/current/v -Body new @login).IsConnectionReused | Should -BeTrue
+        Get-Content $pub/backup/v, $pub/current/v | Should -Be old, new
+        rm -r $pub/backup $pub/current
+    }
+}
+
+Describe 'Pure-FTPd' {
+    It 'has a listing that it cuts short end in an error' {
+        Invoke-Transfer "ftp://localhost:$($servers.'Pure-FTPd'.Port)/pub/many/" -Recurse -OutFile $TestDrive/many @quiet | Should -Not -BeNullOrEmpty
+        "$errors" | Should -BeLike '*not whole: 226 Output truncated to 40 matches'
+    }
+}
+
+Describe 'A server that demands TLS session reuse' {
+    BeforeAll {
+        $servers.SecureProFTPD = Start-ProFtpd
+        $servers.SecureVsftpd = Start-Vsftpd $folder $certificate Explicit
+        $secure = $login + @{ CaFile = $ca }
+    }
+
+    It 'takes one upload after another over TLS 1.3: <Name>' -ForEach @(@{ Name = 'ProFTPD'; Logins = 3 }, @{ Name = 'Vsftpd'; Logins = 1 }) {
+        $url = "ftp://localhost:$($servers["Secure$Name"].Port)/pub/$Name.txt"
+        $results = 'one', 'two', 'three' | ForEach-Object { Invoke-Transfer $url -Body $_ @secure }
+        (Invoke-Transfer $url @secure).Content | Should -Be three
+        $results.Tls.Version | Should -Be Tls13, Tls13, Tls13
+        $results.LocalEndPoint.Port | Select-Object -Unique | Should -HaveCount $Logins
+    }
+
+    It 'keeps its file where the session cannot be resumed' {
+        $url = "ftp://localhost:$($servers.SecureVsftpd.Port)/pub/gaps/seen"
+        (Get-Failure { Invoke-Transfer $url -Body new -CipherSuite TLS_AES_128_GCM_SHA256 -CaFile $ca @password }).Message | Should -BeLike '*522*'
+        Get-Content $pub/gaps/seen | Should -Be text
+    }
+}
