@@ -32,7 +32,8 @@ internal sealed class FtpConversation(FtpServer server, Stream control, Cancella
         control = server.IsImplicit ? await SecureAsync(control, server.Certificate!) : control;
         await SayAsync(server.Replies.GetValueOrDefault("", "220-Welcome\r\n to the tests\r\n220 Ready"));
         var reader = new StreamReader(control, Encoding.Latin1);
-        while (await reader.ReadLineAsync(stopped) is { } line and not "QUIT")
+        string? line;
+        while ((line = await reader.ReadLineAsync(stopped)) is not (null or "QUIT"))
         {
             if (server.HangsUpNext)
             {
@@ -50,6 +51,8 @@ internal sealed class FtpConversation(FtpServer server, Stream control, Cancella
                 reader = new(control = await SecureAsync(control, server.Certificate!), Encoding.Latin1);
             }
         }
+
+        server.Farewell.TrySetResult(line);
     }
 
     private async Task<Stream> SecureAsync(Stream stream, TestCertificate certificate)

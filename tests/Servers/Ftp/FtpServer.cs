@@ -30,6 +30,9 @@ public sealed class FtpServer : LoopbackServer
     /// <summary>How each upload ended for the server, whether or not the client was still there to hear it.</summary>
     public Channel<string> UploadEndings { get; } = Channel.CreateUnbounded<string>();
 
+    /// <summary>How the first client left: with QUIT, or null if it just hung up.</summary>
+    public TaskCompletionSource<string?> Farewell { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
     /// <summary>Where each passive connection arrived.</summary>
     public ConcurrentQueue<string> DataAddresses { get; } = new();
 

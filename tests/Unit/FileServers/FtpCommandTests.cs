@@ -115,6 +115,25 @@ public sealed class FtpCommandTests : IDisposable
         Assert.Equal("0123456789", (await Run.Async(Download)).Content);
     }
 
+    [Fact]
+    public async Task Replies_are_dumped_with_the_line_ends_that_they_had()
+    {
+        using var headers = new MemoryStream();
+        _server.Replies["TYPE"] = "200-Bare\n200 OK";
+        await Run.Async(Download with { Output = new() { HeaderStream = headers } });
+        Assert.Contains("\r\n200-Bare\n200 OK\r\n213 10\r\n", System.Text.Encoding.Latin1.GetString(headers.ToArray()));
+    }
+
+    [Theory]
+    [InlineData("550 No", "QUIT")]
+    [InlineData("421 Timeout", null)]
+    public async Task A_server_that_has_ended_the_session_gets_no_goodbye(string reply, string farewell)
+    {
+        _server.Replies["CWD"] = reply;
+        await Run.FailingAsync(Download with { RemoteFile = new() { Quote = ["NOOP"] } });
+        Assert.Equal(farewell, await _server.Farewell.Task.WaitAsync(TimeSpan.FromMinutes(1)));
+    }
+
     [Theory]
     [InlineData("/20200101%20report.csv", FtpCwdMethod.MultiCwd, "MDTM ./20200101 report.csv")]
     [InlineData("/20200101120000.5%20a/b", FtpCwdMethod.NoCwd, "MDTM ./20200101120000.5 a/b")]

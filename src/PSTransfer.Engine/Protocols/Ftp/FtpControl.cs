@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
@@ -17,12 +18,13 @@ internal sealed partial class FtpControl(Transfer transfer, FtpSession session)
     private const int MostRepliesToAbort = 3;
     private const string TelnetEscape = "\u00ff", TelnetDataMark = "\u00ff\u00f2";
 
+    private readonly ConcurrentQueue<string> _heard = [];
     private bool _awaitsChange;
     private Task<Reply>? _aborted;
 
     public FtpSession Session => session;
 
-    public LineChannel Lines { get; } = new(session.Connection, transfer.Log);
+    public LineChannel Lines => field ??= new(session.Connection, transfer.Log) { OnLine = Hear };
 
     public bool HasAnswered { get; private set; }
 
@@ -78,7 +80,8 @@ internal sealed partial class FtpControl(Transfer transfer, FtpSession session)
             (reply.Code, PrintableText.Line(WireText.ToText(reply.Lines[^1][3..].Trim())));
 
         // As in curl, replies are the headers of --dump-header, and no part of --include.
-        var text = string.Concat(reply.Lines.Select(line => line + "\r\n"));
+        var text = string.Concat(_heard);
+        _heard.Clear();
         transfer.Result.Wire.HeaderBytes += text.Length;
         if (transfer.Request.Output.HeaderStream is { } headers)
         {
@@ -214,6 +217,12 @@ internal sealed partial class FtpControl(Transfer transfer, FtpSession session)
 
     [GeneratedRegex("^[0-9][^ ]{7,} ")]
     private static partial Regex StartsWithTime();
+
+    private ValueTask Hear(string line)
+    {
+        _heard.Enqueue(line);
+        return default;
+    }
 
     // After ABOR, only the 200 of a NOOP shows that no reply is still to come.
     private async Task CatchUpAsync()

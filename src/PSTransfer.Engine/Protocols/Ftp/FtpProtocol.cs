@@ -53,6 +53,11 @@ internal sealed class FtpProtocol(Transfer transfer) : IProtocol
                 transfer.Log.Info("The idle connection had been closed");
                 (control.IsInStep, transfer.Result.StatusCode) = (false, 0);
             }
+            catch (Exception error) when (EndsSession(error))
+            {
+                (session.IsBroken, control.IsInStep) = (true, false);
+                throw;
+            }
             finally
             {
                 var canReturn = session.EntryPath is not null;
@@ -64,6 +69,10 @@ internal sealed class FtpProtocol(Transfer transfer) : IProtocol
         // By now the connection is free for whatever the entries are piped into.
         EmitEntries();
     }
+
+    private static bool EndsSession(Exception error) => error is not TransferException failure || failure.Code
+        is TransferErrorCode.Timeout or TransferErrorCode.UnexpectedReply or TransferErrorCode.FtpUnexpected227Format
+        or TransferErrorCode.FtpPretFailed;
 
     private void EmitEntries() => Interlocked.Exchange(ref _emitEntries, null)?.Invoke();
 

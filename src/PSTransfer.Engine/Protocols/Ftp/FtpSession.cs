@@ -38,9 +38,12 @@ internal sealed class FtpSession(Connection connection) : IPooledConnection
     /// <summary>EPSV or EPRT has failed, so the older command is used.</summary>
     public bool LacksExtendedPorts { get; set; }
 
+    /// <summary>The server has gone, stalled or talked nonsense, so it is closed without a goodbye.</summary>
+    public bool IsBroken { get; set; }
+
     public bool IsMultiplexed => false;
 
-    public bool IsUsable => connection.IsQuiet && !IsOutOfTickets;
+    public bool IsUsable => connection.IsQuiet && !IsOutOfTickets && !IsBroken;
 
     public void Dispose()
     {
@@ -54,7 +57,7 @@ internal sealed class FtpSession(Connection connection) : IPooledConnection
         {
             try
             {
-                await connection.Stream.WriteAsync("QUIT\r\n"u8.ToArray()).AsTask().WaitAsync(TimeSpan.FromSeconds(1));
+                await (IsBroken ? default : connection.Stream.WriteAsync("QUIT\r\n"u8.ToArray())).AsTask().WaitAsync(TimeSpan.FromSeconds(1));
             }
             catch (Exception gone) when (NetworkErrors.IsNetworkError(gone) || gone is TimeoutException or NotSupportedException)
             {

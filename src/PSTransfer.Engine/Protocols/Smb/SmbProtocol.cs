@@ -106,7 +106,7 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
         }
         else if (!_request.HeadOnly)
         {
-            await ListAsync(file, namesFolder);
+            await ListAsync(file, path, namesFolder);
         }
 
         await file.CloseAsync();
@@ -122,12 +122,12 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
         }
     }
 
-    private async Task ListAsync(SmbFile folder, bool namesFolder)
+    private async Task ListAsync(SmbFile folder, string[] path, bool namesFolder)
     {
         if (transfer.WantsItems)
         {
             transfer.BeginItems();
-            await folder.ListAsync(entry => transfer.EmitEntry(entry));
+            await ReadEntriesAsync(folder, path, entry => transfer.EmitEntry(entry));
             return;
         }
 
@@ -138,8 +138,32 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
         }
 
         var (names, size) = (new List<string>(), 0L);
-        await folder.ListAsync(entry => names.AddEntry(WireText.FromText(entry.Name), size += entry.Name.Length));
+        await ReadEntriesAsync(folder, path, entry => names.AddEntry(WireText.FromText(entry.Name), size += entry.Name.Length));
         await transfer.DownloadLinesAsync(names);
+    }
+
+    private async Task ReadEntriesAsync(SmbFile folder, string[] path, Action<RemoteEntry> take)
+    {
+        var isEmpty = true;
+        await folder.ListAsync(entry =>
+        {
+            isEmpty = false;
+            take(entry);
+        });
+        if (!isEmpty)
+        {
+            return;
+        }
+
+        // Samba shows nothing of a folder that may be read but not entered. Only then is a name in it denied, and not just missing.
+        try
+        {
+            var attributes = (AccessMask)FileAccessMask.FILE_READ_ATTRIBUTES;
+            await (await OpenAsync([.. path, "any"], attributes, CreateDisposition.FILE_OPEN, options: 0)).CloseAsync();
+        }
+        catch (TransferException missing) when (missing.Code == TransferErrorCode.RemoteFileNotFound)
+        {
+        }
     }
 
     private async Task StoreAsync(string[] path, Upload upload)
