@@ -84,7 +84,7 @@ $FindingCases = [ordered]@{
             Connection = @{ CertificateFile = Save-Client ([TestCertificate]::SelfSigned(@{})) stranger.pem }; Curl = '--cert', 'stranger.pem'
         }
     }
-    NotTls                    = { @{ Port = (Start-BannerServer ([ScriptedServer]::Reply(200, [TlsServer]::Greeting, 'Connection: close'))).Port; Answers = @{} } }
+    NotTls                    = { @{ Port = (Start-BannerServer ([ScriptedServer]::Reply(200, [TlsServer]::Greeting, 'Connection: close'))).Port } }
     NoCommonProtocol          = { @{ Chain = $root.Issue(); Server = @{ MinimumVersion = 1; MaximumVersion = 1 }; Answers = @{} } }
     NoCommonCipher            = { @{ Chain = $root.Issue(); Server = @{ MaximumVersion = 3; CipherSuites = 'TLS_ECDHE_ECDSA_WITH_3DES_EDE_CBC_SHA' }; Answers = @{} } }
     Unreachable               = { @{ Port = [LoopbackServer]::FreePort() } }

@@ -70,7 +70,8 @@ internal static class Verifier
         var findings = CheckPins(leaf, policy).Prepend(malformed).ToList();
         if (policy.Options.RequireStaple)
         {
-            findings.Add(VerificationContext.Error(FindingCode.StapleMissing, null, "A staple is required, and none can vouch for such a certificate."));
+            findings.Add(
+                VerificationContext.Error(FindingCode.StapleMissing, null, "A staple is required, and none can vouch for such a certificate."));
         }
 
         return new(FindingList.Rank(findings), [], IsVerified: false);
