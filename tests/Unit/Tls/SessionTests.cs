@@ -61,6 +61,25 @@ public class SessionTests
     }
 
     [Theory]
+    [InlineData(TlsVersion.Tls12)]
+    [InlineData(TlsVersion.Tls13)]
+    public async Task A_session_made_with_a_client_certificate_is_not_resumed_by_a_call_without_it(TlsVersion version)
+    {
+        using var plain = new BannerServer("!");
+        using var server = new TlsFront(Leaf, plain.Port);
+        var anonymous = Options() with { MaximumTlsVersion = version };
+        TlsOptions Named(string name) => anonymous with { Certificate = Root.Issue(new() { Subject = name }).WithKey() };
+
+        foreach (var options in new[] { Named("Ann"), anonymous, Named("Bob") })
+        {
+            await using var stream = (await ConnectAsync(server, options, target => target with { AllowResume = true })).Stream;
+            await stream.ReadExactlyAsync(new byte[1]);
+        }
+
+        Assert.Equal(["CN=Ann", "", "CN=Bob"], server.Clients);
+    }
+
+    [Theory]
     [InlineData(false)]
     [InlineData(true)]
     public async Task Data_flows_both_ways_at_once(bool isManaged)
