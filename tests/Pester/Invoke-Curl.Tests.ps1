@@ -69,6 +69,17 @@ Describe 'Invoke-Curl' {
             $server.Requests[1] | Should -Not -Match 'X-From'
         }
 
+        It 'takes the netrc file that NETRC names' {
+            Set-Content logins 'default login me password pw'
+            Use-Environment @{ NETRC = "$TestDrive/logins" } { $null = Invoke-Curl -n $url }
+            $server.Requests | Should -Match 'Authorization: Basic bWU6cHc='
+        }
+
+        It 'takes an interface together with an address' {
+            $name = [Net.NetworkInformation.NetworkInterface]::GetAllNetworkInterfaces().Where{ $_.NetworkInterfaceType -eq 'Loopback' }[0].Name
+            $name, 'absent' | ForEach-Object { Invoke-Curl -s --out-null --interface "ifhost!$_!127.0.0.1" $url -w '%{exitcode}' } | Should -Be 0, 45
+        }
+
         It 'reads - from the pipeline' {
             $null = 'a', 'é' | Invoke-Curl --data-binary '@-' $url
             Get-SentBody | Should -Be "a`nÃ©`n"
@@ -122,7 +133,7 @@ Describe 'Invoke-Curl' {
         It 'counts transfers, connections, retries and delivered bytes' {
             Invoke-Curl -s --out-null --out-null $url $url -w '%{xfer_id} %{conn_id} %{size_delivered} %{proxy_used} %{tls_earlydata}\n' |
                 Should -Be '0 0 8 0 0', '1 0 8 0 0'
-            $proxy = New-Server (New-Reply 503 ''), (New-Reply 200 ok)
+            $proxy = New-Server (New-Reply 522 ''), (New-Reply 200 ok)
             Invoke-Curl -s --out-null -x $proxy --retry 1 --retry-delay 0.01 $url -w '%{num_retries} %{proxy_used} %time{%Y}' |
                 Should -Be "1 1 $([datetime]::UtcNow.Year)"
         }

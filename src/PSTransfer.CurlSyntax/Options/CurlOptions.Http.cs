@@ -26,7 +26,8 @@ internal static partial class CurlOptions
         Fails("-f --fail", HttpErrorAction.Fail),
         Fails("--fail-with-body", HttpErrorAction.FailWithBody),
         Switch("-L --location", (c, on) => Follow(c, on, resetsMethod: false))
-            .WrittenWhen(r => r.Redirect is { Follow: true, ResetMethod: false }) with { Property = "Redirect.Follow" },
+            .WrittenWhen(r => r.Redirect is { Follow: true, ResetMethod: false }) with
+        { Property = "Redirect.Follow" },
         Switch("--follow", (c, on) => Follow(c, on, resetsMethod: true)).WrittenWhen(r => r.Redirect is { Follow: true, ResetMethod: true }).Recent(),
         Switch("--location-trusted", TrustAllHosts) with
         {
