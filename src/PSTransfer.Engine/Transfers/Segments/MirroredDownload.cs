@@ -23,7 +23,7 @@ internal sealed class MirroredDownload(TransferRunner runner, TransferRequest re
 
         // One sink serves every source of a pipe, because it knows what has been passed on.
         using var pipe =
-            request.Output.Stream is not null || (request.Output.Path is { } path && FileKinds.IsDevice(path)) ? Sink.For(request, url) : null;
+            request.Output.Stream is not null || (request.Output is { Path: { } path, Root: null } && FileKinds.IsDevice(path)) ? Sink.For(request, url) : null;
 
         // Each segment would run the quote commands, and a later one may remove the file.
         var isSegmented = request is { Segments: > 1, RemoteFile.Quote: not [_, ..] };

@@ -24,7 +24,7 @@ internal abstract class Sink(TransferRequest request) : IDisposable
     /// <param name="items">Takes entries and messages, where the body would stay in memory.</param>
     public static Sink For(TransferRequest request, TransferUrl url, TransferOutput? items = null) => request.Output switch
     {
-        { Path: { } path } when FileKinds.IsDevice(path) => StreamSink.ToDevice(request, path),
+        { Path: { } path, Root: null } when FileKinds.IsDevice(path) => StreamSink.ToDevice(request, path),
         { Path: not null } or { Folder: not null } => new FileSink(request, url),
         { Stream: { } stream } => new StreamSink(request, stream),
         { Checksum: null } when items is not null => new ItemSink(request, items),
