@@ -90,6 +90,9 @@ internal sealed class CookieJar
         return unread;
     }
 
+    /// <summary>For a file that is to be saved over. Saved headers do not count as read, since only their cookies would be kept.</summary>
+    public static int CountUnreadInJar(string[] lines) => new CookieJar().Load([NetscapeCookies.Title, .. lines], skipSessionCookies: false);
+
     public string ToNetscape() => NetscapeCookies.Heading
         + string.Concat(All.Where(cookie => cookie.Domain is not null).Reverse().Select(cookie => NetscapeCookies.Format(cookie) + "\n"));
 

@@ -33,8 +33,7 @@ internal sealed class SessionState
             {
                 var cookies = Cookies ??= new();
                 Array.ForEach(options.CookieFile ?? [], path => Read("cookies", path, lines => cookies.Load(lines, options.JunkSessionCookies), log));
-                WriteLater("cookies", options.CookieJar, lines => new CookieJar().Load(lines, false), () =>
-                    Encoding.Latin1.GetBytes(cookies.ToNetscape()));
+                WriteLater("cookies", options.CookieJar, CookieJar.CountUnreadInJar, () => Encoding.Latin1.GetBytes(cookies.ToNetscape()));
             }
 
             if (options.UseHsts || options.HstsFile is not null)

@@ -17,6 +17,7 @@ public class NonAnswerTests : DownloadFixture
     [InlineData(301, "A: b")]
     [InlineData(302, "Location:")]
     [InlineData(304, "A: b")]
+    [InlineData(305, "Location: /proxy")]
     [InlineData(399, "A: b")]
     public async Task Never_replaces_a_file(int status, string header)
     {

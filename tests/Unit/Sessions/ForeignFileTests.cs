@@ -22,11 +22,12 @@ public sealed class ForeignFileTests : IDisposable
     [Theory]
     [InlineData("read jar")]
     [InlineData("written jar")]
+    [InlineData("written jar", "HTTP/1.1 200 OK\nDate: today\n\nA saved page\n")]
     [InlineData("HSTS")]
     [InlineData("Alt-Svc")]
-    public async Task A_file_of_another_kind_is_not_overwritten(string kind)
+    public async Task A_file_of_another_kind_is_not_overwritten(string kind, string content = Export)
     {
-        File.WriteAllText(_path, Export);
+        File.WriteAllText(_path, content);
         await CallAsync(kind switch
         {
             "read jar" => new() { CookieFile = [_path], CookieJar = _path },
@@ -34,7 +35,7 @@ public sealed class ForeignFileTests : IDisposable
             "HSTS" => new() { HstsFile = _path },
             _ => new() { AltSvcFile = _path },
         });
-        Assert.Equal(Export, File.ReadAllText(_path));
+        Assert.Equal(content, File.ReadAllText(_path));
         Assert.Contains(_warnings, warning => warning.Contains("left as it is"));
     }
 

@@ -12,7 +12,10 @@ internal static class Redirects
     public static bool TryFollow(Transfer transfer, HttpHop hop, HttpResponseHead head)
     {
         var (options, result, from) = (transfer.Request.Redirect, transfer.Result, transfer.Url);
-        if (head.Status is < 300 or >= 400 or 304 || head.Headers.All("Location").FirstOrDefault(value => value.Length > 0) is not { } location)
+
+        // The Location of a 305 names a proxy, not the resource.
+        if (head.Status is < 300 or >= 400 or 304 or 305
+            || head.Headers.All("Location").FirstOrDefault(value => value.Length > 0) is not { } location)
         {
             return false;
         }
