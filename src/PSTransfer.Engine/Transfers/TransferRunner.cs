@@ -155,7 +155,7 @@ internal sealed class TransferRunner(SessionState? session = null)
                 return Conclude(transfer, failure);
             }
 
-            var cause = failure?.Message ?? $"{url} answered {result.StatusCode}.";
+            var cause = failure?.Cause ?? $"{url} answered {result.StatusCode}.";
             log.Warn($"{cause} Retry {retries + 1} of {request.Retry.Count} in {Seconds.Describe(delay.TotalSeconds)}.");
             sink.PrepareRetry();
             await Task.Delay(delay, cancel);

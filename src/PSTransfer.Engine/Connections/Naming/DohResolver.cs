@@ -28,7 +28,7 @@ internal static class DohResolver
         }
         catch (TransferException failure)
         {
-            throw new IOException($"the DoH server failed. {failure.Message}");
+            throw new IOException($"the DoH server failed. {failure.Cause}");
         }
     }
 }
