@@ -112,9 +112,6 @@ internal sealed class Transfer : IDisposable
     /// <summary>Runs once the output has taken its name.</summary>
     public Action? AfterCommit { get; set; }
 
-    /// <summary>How many commands have, or may have, removed or renamed something. Another try would run them on what has taken its place.</summary>
-    public int Changes { get; set; }
-
     /// <summary>The output has been checked, for better or worse, so there is nothing left to try again.</summary>
     public bool IsConcluded { get; private set; }
 

@@ -51,7 +51,8 @@ internal sealed class TransferRunner(SessionState? session = null)
                 return await RunOnceAsync(request, url, items, log, cancel);
             }
             catch (TransferException failure)
-                when (failure is { Code: TransferErrorCode.ChecksumMismatch, Result.Wire.WasContinued: true } && !request.MustResume)
+                when (failure is { Code: TransferErrorCode.ChecksumMismatch, Result.Wire: { WasContinued: true, MayHaveActed: false } }
+                    && !request.MustResume)
             {
                 log.Warn($"What was there of {url} does not lead to its checksum, so it is fetched afresh.");
                 return await RunOnceAsync(request with { Resume = false }, url, items, log, cancel);
@@ -146,12 +147,6 @@ internal sealed class TransferRunner(SessionState? session = null)
             var failure = await transfer.RunAsync();
             if (transfer.IsConcluded || RetryPolicy.Delay(request.Retry, result, failure, Stopwatch.GetElapsedTime(started)) is not { } delay)
             {
-                return Conclude(transfer, failure);
-            }
-
-            if (transfer.Changes > 0)
-            {
-                log.Warn($"{url} is not tried again, because that would repeat a command that removes or renames.");
                 return Conclude(transfer, failure);
             }
 

@@ -19,7 +19,7 @@ internal sealed partial class FtpControl(Transfer transfer, FtpSession session)
     private const string TelnetEscape = "\u00ff", TelnetDataMark = "\u00ff\u00f2";
 
     private readonly ConcurrentQueue<string> _heard = [];
-    private bool _awaitsChange;
+    private bool _awaitsFirstChange;
     private Task<Reply>? _aborted;
 
     public FtpSession Session => session;
@@ -53,8 +53,9 @@ internal sealed partial class FtpControl(Transfer transfer, FtpSession session)
 
     public ValueTask SendAsync(string command, bool isSecret = false)
     {
-        (IsInStep, _awaitsChange) = (false, Destructive().IsMatch(command));
-        transfer.Changes += _awaitsChange ? 1 : 0;
+        // Another try would remove or rename whatever has taken the file's place.
+        (IsInStep, _awaitsFirstChange) = (false, !transfer.Result.Wire.MayHaveActed && Destructive().IsMatch(command));
+        transfer.Result.Wire.MayHaveActed |= _awaitsFirstChange;
         var wire = session.ReadsTelnet == true ? command.Replace(TelnetEscape, TelnetEscape + TelnetEscape) : command;
         return Lines.SendAsync(wire, transfer.Cancel, isSecret || HoldsSecret(command) ? $"{command.Split(' ')[0]} {Secrets.Mask}" : null);
     }
@@ -90,8 +91,8 @@ internal sealed partial class FtpControl(Transfer transfer, FtpSession session)
 
         if (reply.Code != ClosingCode)
         {
-            transfer.Changes -= _awaitsChange && reply.Code >= 400 ? 1 : 0;
-            (HasAnswered, IsInStep, _awaitsChange) = (true, reply.Code >= 200 && Lines.Stream.Buffered.Trim("\r\n"u8).IsEmpty, false);
+            transfer.Result.Wire.MayHaveActed &= !(_awaitsFirstChange && reply.Code >= 400);
+            (HasAnswered, IsInStep, _awaitsFirstChange) = (true, reply.Code >= 200 && Lines.Stream.Buffered.Trim("\r\n"u8).IsEmpty, false);
         }
 
         return reply;

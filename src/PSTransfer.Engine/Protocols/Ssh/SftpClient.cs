@@ -48,10 +48,11 @@ internal sealed class SftpClient(Transfer transfer, SftpChannel channel)
             transfer.Log.Sent($"{type} {WireText.ToText(string.Join(' ', fields.OfType<string>()))}");
         }
 
-        var change = type is SftpType.Remove or SftpType.RemoveFolder or SftpType.Rename ? 1 : 0;
-        transfer.Changes += change;
+        // Another try would remove or rename whatever has taken the file's place.
+        var (wire, hadActed) = (transfer.Result.Wire, transfer.Result.Wire.MayHaveActed);
+        wire.MayHaveActed |= type is SftpType.Remove or SftpType.RemoveFolder or SftpType.Rename;
         var reply = await channel.AskAsync(type, fields, transfer.Cancel);
-        transfer.Changes -= reply.Status == SftpStatus.Ok ? 0 : change;
+        wire.MayHaveActed &= hadActed || reply.Status == SftpStatus.Ok;
         transfer.Progress.NoteActivity();
         return reply;
     }
