@@ -20,8 +20,8 @@ internal static partial class CurlOptions
         Toggles("-R --remote-time", "Output.RemoteTime"),
         Always("--remove-on-error", "A failed download never leaves a file under the output's name."),
         Switch("--xattr", (c, on) => c.Operation.SaveAttributes = on).Noting("On Linux and macOS."),
-        Toggles("-i --show-headers", "Output.IncludeHeaders").Unwritten().Recent(),
-        Toggles("--include", "Output.IncludeHeaders").WrittenWhen(r => r is { HeadOnly: false, Output.IncludeHeaders: true })
+        Toggles("--show-headers", "Output.IncludeHeaders").Unwritten().Recent(),
+        Toggles("-i --include", "Output.IncludeHeaders").WrittenWhen(r => r is { HeadOnly: false, Output.IncludeHeaders: true })
             .Noting("The earlier name of `--show-headers`."),
         Value("-D --dump-header <file>", (c, name) => c.Operation.HeaderFile = NotEmpty(name)),
         Value("-w --write-out <format>", (c, text) =>
