@@ -11,8 +11,8 @@ internal static class ResponseHeadReader
     public const int MaximumHeadLength = 300 * 1024;
     public const int MostInterimAnswers = 100;
 
-    public static TransferException CutShort() =>
-        new(TransferErrorCode.PartialFile, "The server closed the connection in the middle of its headers.");
+    public static TransferException CutShort(string peer = "The server") =>
+        new(TransferErrorCode.PartialFile, $"{peer} closed the connection in the middle of its headers.");
 
     /// <summary>Null if the stream ends before its first byte.</summary>
     public static async ValueTask<HttpResponseHead?> ReadAsync(LineStream stream, bool allowHttp09, CancellationToken cancel)

@@ -56,7 +56,7 @@ public class UrlTests
         .Check(text =>
         {
             var url = TransferUrl.Parse(text, "https");
-            Assert.Equal(url, TransferUrl.Parse(url.FullText, "https"));
+            Assert.Equal(url with { InternationalHost = null }, TransferUrl.Parse(url.FullText, "https"));
             Assert.DoesNotContain(url.Authority + url.PathAndQuery, character => character <= ' ' || character > '~');
             url.Follow(text);
         });

@@ -101,7 +101,7 @@ internal sealed class Http1Connection(Connection connection) : HttpConnection
             await ReportAsync(head, transfer);
             if (head.IsCut && !transfer.Request.Http.AllowUncleanClose)
             {
-                throw ResponseHeadReader.CutShort();
+                throw ResponseHeadReader.CutShort(transfer.Url.HostAndPort);
             }
 
             if (!head.IsInterim)
