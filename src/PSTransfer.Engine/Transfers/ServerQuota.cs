@@ -19,6 +19,7 @@ internal sealed class ServerQuota
     private int _users;
     private int? _limit;
     private bool _hasServed;
+    private bool _hasOverlapped;
 
     /// <summary>Lends a connection from the pool. Give it back with <see cref="Release"/>.</summary>
     public async Task<Lease<T>> RentAsync<T>(Transfer transfer, string key, Func<Task<T>> open)
@@ -49,9 +50,9 @@ internal sealed class ServerQuota
                     transfer.Log.Info($"{transfer.Url.HostAndPort} takes no further connection, so this waits for its turn");
                     Change(() => _limit = Math.Min(_limit ?? others, others));
                 }
-                else if (_hasServed && pauses < MostPauses && (_limit is not null || transfer.Result.StatusCode is 421 or 530))
+                else if (_hasServed && pauses < MostPauses && (_hasOverlapped || transfer.Result.StatusCode is 421 or 530))
                 {
-                    // A connection that we have just closed may still count.
+                    // The others may have ended while this one was being refused, and one that has just been closed may still count.
                     await transfer.Progress.WithoutStallLimitAsync(new ValueTask(Task.Delay(FirstPauseMilliseconds << pauses++, transfer.Cancel)));
                 }
                 else
@@ -85,6 +86,7 @@ internal sealed class ServerQuota
     {
         var hasRoom = !(_users >= _limit);
         _users += hasRoom ? 1 : 0;
+        _hasOverlapped |= _users > 1;
         return hasRoom;
     }
 
