@@ -93,16 +93,25 @@ Describe 'Invoke-Curl and binary data' {
 
     It 'sends nothing for <_>' -ForEach @(
         'tar czf - crlf.txt | Invoke-Curl -s --data-binary "@-" $url'
-        'pack xzOf t.tgz | fetch -s -T - $url'
-        'tar xzOf t.tgz | Invoke-Curl -s -F "a=@-" $url'
-        'tar xzOf t.tgz | Send-It'
-        'function Expand-It { tar xzOf t.tgz }; Expand-It | fetch -s -T - $url'
+        'pack cf - crlf.txt | fetch -s -T - $url'
+        'tar czf - crlf.txt | Invoke-Curl -s -F "a=@-" $url'
+        'tar czf - crlf.txt | Send-It'
+        'function Compress-It { tar czf - crlf.txt }; Compress-It | fetch -s -T - $url'
         '$lines = tar cf - crlf.txt; $lines | Send-It'
         'Get-Content latin1.txt -Encoding latin1 | Send-It'
     ) {
         $url = Start-Serving crlf.txt
         Invoke-Line $_ | Should -BeLike 'curl: (26) *@file*'
         $LASTEXITCODE, $server.Requests.Count | Should -Be 26, 0
+    }
+
+    It "sends a program's text as lines, with a warning where their ends count: <_>" -ForEach @(
+        'pack xzOf t.tgz | Send-It'
+        'function Expand-It { tar xzOf t.tgz }; Expand-It | fetch -s --data-binary "@-" $url'
+    ) {
+        $url = Start-Serving crlf.txt
+        (Invoke-Line $_ 3>&1)[0] | Should -BeLike '*line feed*@file*'
+        $server.Requests | Should -BeLike "*`r`n`r`none`ntwo`n"
     }
 
     It "takes a program's lines where line ends do not count" {

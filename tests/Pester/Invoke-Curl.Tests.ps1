@@ -118,7 +118,9 @@ Describe 'Invoke-Curl' {
         }
 
         It 'names a file after the last folder, the last redirect, or curl_response' {
-            Invoke-Curl -s --output-dir named --create-dirs --remote-name-all $url "$url/a/b/?q"
+            $url, "$url/a/b/?q" | Invoke-Curl -s --output-dir named --create-dirs --url '@-'
+            Invoke-Curl -sO --output-dir named $url/unlisted/ 2>$null
+            $LASTEXITCODE | Should -Be 23
             $moved = New-Server (New-Reply 302 '' 'Location: /c/d.txt'), (New-Reply 200 ok)
             Invoke-Curl -sOJL --output-dir named "$moved/e"
             Get-ChildItem named -Name | Should -Be b, curl_response, d.txt

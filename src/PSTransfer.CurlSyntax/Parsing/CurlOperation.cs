@@ -54,7 +54,7 @@ internal sealed class CurlOperation(CurlContext context)
     public void AddListedUrl(string url)
     {
         var target = TargetAt(_urls++);
-        (target.Url, target.NoGlob, target.UseRemoteName) = (url, true, target.Output is null);
+        (target.Url, target.IsListed, target.UseRemoteName) = (url, true, target.Output is null);
     }
 
     public void DiscardOutput()
@@ -114,7 +114,8 @@ internal sealed class CurlTarget
 
     public bool IsDiscarded { get; set; }
 
-    public bool NoGlob { get; set; }
+    /// <summary>Its URL is a line of a file: no glob, and saved even if it has no file name.</summary>
+    public bool IsListed { get; set; }
 
     public string? Upload { get; set; }
 }

@@ -13,7 +13,7 @@ internal sealed record CurlTransfer(TransferRequest Request, CurlOperation Opera
 
     public static IEnumerable<CurlTransfer> Expand(CurlOperation operation, TransferRequest template, CurlTarget target, int urlNumber)
     {
-        IEnumerable<GlobMatch> Matches(string pattern) => operation.NoGlob || target.NoGlob ? [new(pattern, [])] : UrlGlob.Expand(pattern);
+        IEnumerable<GlobMatch> Matches(string pattern) => operation.NoGlob || target.IsListed ? [new(pattern, [])] : UrlGlob.Expand(pattern);
 
         var query = RequestBuilder.Query(operation);
         var isGlob = operation.Context.IsForLater && Matches(target.Url!).Skip(1).Any();
@@ -85,7 +85,8 @@ internal sealed record CurlTransfer(TransferRequest Request, CurlOperation Opera
         options = operation.SkipExisting ? options with { IfExists = ExistingFileAction.Skip } : options;
         if (target.UseRemoteName)
         {
-            return options with { Folder = folder ?? ".", DecodeFileName = false, DefaultFileName = LacksFileName(url.Url) ? DefaultName : null };
+            var fallback = target.IsListed && LacksFileName(url.Url) ? DefaultName : null;
+            return options with { Folder = folder ?? ".", DecodeFileName = false, DefaultFileName = fallback };
         }
 
         var name = isGlob ? UrlGlob.Expand(url.Url).First().Number(target.Output!, upload) : url.Fill(target.Output!, upload);

@@ -22,6 +22,11 @@ internal sealed class CurlPlumbing(CurlContext context, CurlStreams streams, Act
             return;
         }
 
+        if (request.RemoteName() == "" && !request.Output.UseServerFileName)
+        {
+            throw new TransferException(TransferErrorCode.WriteError, $"{request} has no file name to save under. Name one with -o.");
+        }
+
         if (request.Output is { DefaultFileName: { } name, UseServerFileName: false } && request.RemoteName() == name)
         {
             context.Warn($"{request} has no file name, so it is saved as '{name}'.");

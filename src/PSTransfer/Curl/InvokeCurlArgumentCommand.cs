@@ -169,7 +169,7 @@ public sealed class InvokeCurlArgumentCommand : AsyncCmdlet, IPipeline
             WarnOnce("Nothing was piped to Invoke-Curl, so its standard input is empty.");
         }
 
-        _input ??= new(InputObject ?? [], () => Upstream.Program(Processor, Call, InvokeCommand));
+        _input ??= new(InputObject ?? [], () => Upstream.Program(Processor, Call, InvokeCommand), WarnOnce);
         return _input.Read(keepsLineEnds);
     }
 

@@ -9,7 +9,7 @@ namespace PSTransfer.Curl;
 
 /// <summary>Makes bytes of what was piped, and refuses what PowerShell may have altered when it cut bytes into lines of text.</summary>
 /// <param name="findProgram">Names the program that the items came from, if they did.</param>
-internal sealed class StandardInput(object?[] items, Func<string?> findProgram)
+internal sealed class StandardInput(object?[] items, Func<string?> findProgram, Action<string> warn)
 {
     private const string WayOn = "Put the data in a file and name that: --data-binary '@file', -F 'name=@file' or -T file.";
 
@@ -23,7 +23,7 @@ internal sealed class StandardInput(object?[] items, Func<string?> findProgram)
         _isRead = true;
         if (!rest.IsEmpty && Unwrap(rest[0]) is string && findProgram() is { } program)
         {
-            RequireIntact(program, keepsLineEnds);
+            CheckProgramOutput(program, keepsLineEnds);
         }
 
         while (!rest.IsEmpty)
@@ -61,6 +61,8 @@ internal sealed class StandardInput(object?[] items, Func<string?> findProgram)
 
     // The replacement character stands where decoding lost a byte.
     private static bool IsDamaged(string text, bool keepsLineEnds) => text.Contains('\uFFFD') || (keepsLineEnds && text.Contains('\0'));
+
+    private static bool IsBinary(string line) => line.Any(each => each is '\uFFFD' or (< ' ' and not ('\t' or '\f' or '\e')));
 
     private static void Write(MemoryStream input, object? item, bool keepsLineEnds)
     {
@@ -129,16 +131,22 @@ internal sealed class StandardInput(object?[] items, Func<string?> findProgram)
         }
     }
 
-    private void RequireIntact(string program, bool keepsLineEnds)
+    private void CheckProgramOutput(string program, bool keepsLineEnds)
     {
-        if (keepsLineEnds)
-        {
-            throw Refusal($"PowerShell has cut the output of {program} into lines of text, from which its bytes cannot be told");
-        }
-
-        if (Console.OutputEncoding.CodePage != Encoding.UTF8.CodePage && !Array.TrueForAll(items, line => Ascii.IsValid($"{line}")))
+        var lines = Array.ConvertAll(items, line => $"{line}");
+        if (Console.OutputEncoding.CodePage != Encoding.UTF8.CodePage && !Array.TrueForAll(lines, line => Ascii.IsValid(line)))
         {
             throw Refusal($"PowerShell has read the output of {program} as {Console.OutputEncoding.WebName}, which alters its bytes");
+        }
+
+        if (keepsLineEnds && Array.Exists(lines, IsBinary))
+        {
+            throw Refusal($"The output of {program} is not text, and PowerShell has damaged it by cutting it into lines");
+        }
+
+        if (keepsLineEnds)
+        {
+            warn($"PowerShell has cut the output of {program} into lines, and each is sent with a line feed. For other line ends, name a file: '@file'.");
         }
     }
 }
