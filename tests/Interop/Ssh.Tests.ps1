@@ -38,7 +38,7 @@ Describe 'With a known host' {
         'SFTP/numbers|-o|got', 'SFTP/void|-O', 'SFTP/missing', 'SFTP/missing/', 'SFTP/sub', 'SFTP/', '-l|SFTP/', '-I|SFTP/numbers'
         '-r|10-19|SFTP/numbers|-o|got', '-r|-7|SFTP/numbers|-o|got', '-C|-|SFTP/numbers|-o|part', '-C|-|SFTP/part|-o|numbers', '--compressed-ssh|SFTP/link|-o|got'
         '-T|numbers|--create-file-mode|0600|SFTP/sub/', '-T|part|-a|SFTP/part', '-T|numbers|-C|-|SFTP/part', '-T|part|SFTP/a/b/', '-T|part|--ftp-create-dirs|SFTP/a/b/'
-        '-Q|rm HOME/link|-Q|mkdir "HOME/a b"|-Q|chmod 600 HOME/part|-Q|-rename HOME/sub/text HOME/moved|-Q|ln part HOME/second|SFTP/sub/text'
+        '-Q|rm HOME/link|-Q|mkdir "HOME/a b"|-Q|chmod 600 HOME/part|-Q|-rename HOME/sub/text HOME/moved|SFTP/sub/text'
         '-Q|rmdir HOME/sub|SFTP/part', '-Q|*rm HOME/missing|SFTP/sub/text', '-Q|bogus x|SFTP/part', '-u|tester:wrong|SFTP/part'
         '--hostpubsha256|ECDSA|SFTP/sub/text', '--hostpubsha256|STRANGER|SFTP/sub/text', '-u|tester:|--key|KEY|SFTP/sub/text'
         'SCP/numbers|-o|got|SCP/sub/text', 'SCP/missing', '-T|numbers|--create-file-mode|0600|SCP/sub/', '-T|part|SCP/a/b/c'
@@ -46,6 +46,12 @@ Describe 'With a known host' {
         $words = $_.Split('|') -creplace '^(SFTP|SCP)/', { "$($_.Groups[1].Value.ToLower())://127.0.0.1:$($sshd.Port)/~/work/" } -creplace 'HOME', "$remote/work" `
             -creplace '^KEY', $sshd.UserKey.Path -creplace '^ECDSA', $sshd.HostKeys.Ecdsa.Fingerprint.Substring(7) -creplace '^STRANGER', $stranger.Fingerprint.Substring(7)
         Assert-SameFilesAsCurl (@('-u', "tester:$FileServerPassword") + $words) $remote 54321
+    }
+
+    # Debian's curl makes the link too, but its libssh2 then reports an error.
+    It 'makes a link, given the target first' {
+        $null = Invoke-Transfer $url/hello -RemoteFileOption @{ Quote = "ln hello $remote/second" } @login
+        (Get-Item $remote/second).LinkTarget | Should -Be hello
     }
 
     It 'moves a large file both ways by <_>' -ForEach sftp, scp {
