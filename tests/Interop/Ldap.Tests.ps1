@@ -14,6 +14,13 @@ BeforeAll {
     $plain, $secure = (Get-FreePort), (Get-FreePort)
     $ldap, $ldaps = "ldap://localhost:$plain", "ldaps://localhost:$secure"
 
+    $limits = [ordered] @{
+        small = 'size=50 size.pr=100 size.prtotal=unlimited'; tiny = 'size=50 size.pr=3 size.prtotal=unlimited'
+        unpaged = 'size=unlimited size.prtotal=disabled'; capped = 'size=unlimited size.prtotal=150'
+        cut = 'size=50 size.prtotal=disabled'; short = 'size=50 size.prtotal=hard'; unchecked = 'size.unchecked=5'
+    }
+    function Get-Login([string] $Name) { @{ Credential = [pscredential]::new("cn=$Name,o=corp", $ann.Password); CaFile = $ca } }
+
     $null = New-Item $folder/data -ItemType Directory
     Set-Content $folder/slapd.conf @"
 include /etc/ldap/schema/core.schema
@@ -31,6 +38,7 @@ dbnosync
 suffix o=corp
 directory $folder/data
 sizelimit 600 size.prtotal=unlimited
+$($limits.Keys.ForEach{ "limits dn.exact=cn=$_,o=corp $($limits[$_])" } -join "`n")
 access to attrs=userPassword by * auth
 access to attrs=telephoneNumber by dn.exact=cn=ann,o=corp read
 access to * by * read
@@ -40,6 +48,7 @@ access to * by * read
         "dn: cn=ann,o=corp`nobjectClass: person`ncn: ann`ncn: Ann (B)`nsn:: TcO8bGxlcg==`n" +
             "description:: IGxlYWRpbmc=`ntelephoneNumber: 42`nuserPassword: p@ss`n"
         "dn: ou=many,o=corp`nobjectClass: organizationalUnit`nou: many`n"
+        $limits.Keys | ForEach-Object { "dn: cn=$_,o=corp`nobjectClass: person`ncn: $_`nsn: s`nuserPassword: p@ss`n" }
         1..1100 | ForEach-Object { "dn: cn=p$_,ou=many,o=corp`nobjectClass: person`ncn: p$_`nsn: s`n" }
     )
     /usr/sbin/slapadd -q -f $folder/slapd.conf -l $folder/data.ldif
@@ -76,6 +85,23 @@ Describe 'Invoke-Transfer' {
 
     It 'pages past the size limit of one search' {
         Invoke-Transfer "$ldap/ou=many,o=corp?cn?one" | Should -HaveCount 1100
+    }
+
+    It 'gives each entry once where pages are <_>' -ForEach small, tiny, unpaged, capped {
+        $login = Get-Login $_
+        $entries = Invoke-Transfer "$ldap/ou=many,o=corp?cn?one?(cn=p1*)" @login -ErrorAction Stop -WarningAction Stop
+        $entries.Attributes.cn | Sort-Object | Should -Be ((1..1100).ForEach{ "p$_" } -like 'p1*' | Sort-Object)
+    }
+
+    It 'warns once where no way of asking gives all, as for <_>' -ForEach cut, short {
+        $login = Get-Login $_
+        Invoke-Transfer "$ldap/ou=many,o=corp?cn?one" @login -WarningVariable warnings 3>$null | Should -HaveCount 50
+        $warnings | Should -HaveCount 1
+    }
+
+    It 'names a limit that is not one of paging' {
+        $login = Get-Login unchecked
+        (Get-Failure { Invoke-Transfer "$ldap/ou=many,o=corp?cn?one?(sn=s)" @login }).Message | Should -BeLike '*AdminLimitExceeded*indexed*'
     }
 
     It 'binds with SASL <_>' -ForEach SCRAM-SHA-256, DIGEST-MD5, CRAM-MD5, NTLM, PLAIN {

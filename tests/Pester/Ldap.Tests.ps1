@@ -47,10 +47,17 @@ Describe 'LDAP' {
     It 'asks for the next page, and warns of a size limit' {
         $cookie = Join-Ber 0xA0 (Join-Ber 0x30 (Join-Ber 4 '1.2.840.113556.1.4.319'),
             (Join-Ber 4 (Join-Ber 0x30 (Join-Ber 2 "`0"), (Join-Ber 4 'page2'))))
-        Start-Ldap $bound, ($ann + (Get-Outcome 2 0x65 0 $cookie)), ((Get-Entry 3 'cn=b') + (Get-Outcome 3 0x65 4))
+        Start-Ldap $bound, ($ann + (Get-Outcome 2 0x65 0 $cookie)), ((Get-Entry 3 'cn=b') + (Get-Outcome 3 0x65 4)),
+            ((Get-Entry 4 'cn=b') + (Get-Outcome 4 0x65 4))
         Invoke-Transfer "$url/o=x??one" -WarningVariable warning 3>$null | Should -HaveCount 2
         $server.Packets[2].EndsWith('page2') | Should -BeTrue
         $warning | Should -BeLike '*some are missing*'
+    }
+
+    It 'searches without pages when paging ends in <_>, and gives no entry twice' -ForEach 2, 12, 50, 53 {
+        Start-Ldap $bound, ((Get-Entry 2 cn=a) + (Get-Outcome 2 0x65 $_)), ((Get-Entry 3 cn=b) + (Get-Entry 3 cn=a) + (Get-Outcome 3 0x65 0))
+        (Invoke-Transfer "$url/o=x??one" -ErrorAction Stop -WarningAction Stop).DistinguishedName | Should -Be cn=a, cn=b
+        $server.Packets[1, 2].ForEach{ $_.Contains('1.2.840.113556.1.4.319') } | Should -Be $true, $false
     }
 
     It 'warns of a group whose members come in ranges, unless these are the last' {

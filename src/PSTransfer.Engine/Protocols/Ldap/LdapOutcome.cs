@@ -14,6 +14,7 @@ internal enum LdapCode
     StrongerAuthRequired = 8,
     Referral = 10,
     AdminLimitExceeded = 11,
+    UnavailableCriticalExtension = 12,
     ConfidentialityRequired = 13,
     SaslBindInProgress = 14,
     NoSuchObject = 32,

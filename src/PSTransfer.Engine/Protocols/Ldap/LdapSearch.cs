@@ -6,24 +6,61 @@ namespace PSTransfer.Engine.Protocols.Ldap;
 /// <summary>One search, whose entries are given as they arrive.</summary>
 internal sealed class LdapSearch(Transfer transfer, LdapUrl url)
 {
-    private const string PagedResults = "1.2.840.113556.1.4.319";
-    private const int PageSize = 500;
     private const int MostEmptyPages = 1000;
+    private const int MostCharactersOfNames = 16 * 1024 * 1024;
 
     private readonly byte[] _filter = LdapFilter.Encode(url.Filter);
+    private LdapOutcome _outcome = null!;
+    private bool _isFirstPage;
+    private bool _hasWarnedOfReference;
 
     private enum Aliases
     {
         NeverFollow,
     }
 
-    // Active Directory stops at 1000 entries unless it is asked a page at a time (RFC 2696). curl does not ask.
-    private bool IsPaged => transfer.Request.Conventions.ConfirmsOutcome && url.Scope != SearchScope.Base;
-
+    /// <summary>Where a server limits or refuses paging, the search starts again, and leaves out the entries that it has given.</summary>
     public async IAsyncEnumerable<FoundEntry> RunAsync(LdapChannel channel)
     {
+        // Active Directory stops at 1000 entries unless it is asked a page at a time. curl does not ask.
+        int? pageSize = transfer.Request.Conventions.ConfirmsOutcome && url.Scope != SearchScope.Base ? LdapPaging.FirstSize : LdapPaging.None;
+        HashSet<string> given = [];
+        var (characters, wasCut) = (0L, false);
+        while (pageSize is { } size)
+        {
+            List<string> names = [];
+            var received = 0L;
+            await foreach (var entry in ReadPagesAsync(channel, size))
+            {
+                received++;
+                if (given.Contains(entry.Name))
+                {
+                    continue;
+                }
+
+                if (size != LdapPaging.None && (characters += entry.Name.Length + 1) <= MostCharactersOfNames)
+                {
+                    names.Add(entry.Name);
+                }
+
+                yield return WarnOfRanges(entry);
+            }
+
+            wasCut |= _outcome.Code == LdapCode.SizeLimitExceeded;
+            pageSize = characters <= MostCharactersOfNames ? LdapPaging.SizeAfter(_outcome.Code, size, received, _isFirstPage) : null;
+            given.UnionWith(pageSize is null ? [] : names);
+        }
+
+        if (_outcome.Code != LdapCode.Success)
+        {
+            ReportShortfall(wasCut);
+        }
+    }
+
+    private async IAsyncEnumerable<FoundEntry> ReadPagesAsync(LdapChannel channel, int size)
+    {
         byte[] cookie = [];
-        var (emptyPages, hasWarned) = (0, false);
+        var (emptyPages, isPaged) = (0, size != LdapPaging.None);
         do
         {
             if (emptyPages++ == MostEmptyPages)
@@ -32,62 +69,30 @@ internal sealed class LdapSearch(Transfer transfer, LdapUrl url)
                     TransferErrorCode.TooLarge, $"{transfer.Url.HostAndPort} gave {MostEmptyPages} empty pages in a row, and still promises more.");
             }
 
-            transfer.Log.Sent($"Search {url.Scope} '{url.Base}' for {url.Filter}");
-            await channel.SendAsync(LdapOperation.Search, WriteRequest, IsPaged ? writer => WritePaging(writer, cookie) : null);
+            _isFirstPage = cookie.Length == 0;
+            transfer.Log.Sent($"Search {url.Scope} '{url.Base}' for {url.Filter}{(isPaged ? $", {size} at a time" : "")}");
+            await channel.SendAsync(LdapOperation.Search, WriteRequest, isPaged ? writer => LdapPaging.Write(writer, size, cookie) : null);
             LdapResponse response;
             while ((response = await channel.ReadAsync()).Operation != LdapOperation.SearchDone)
             {
                 if (response.Operation == LdapOperation.SearchEntry)
                 {
                     emptyPages = 0;
-                    yield return WarnOfRanges(FoundEntry.Read(response.Content));
+                    yield return FoundEntry.Read(response.Content);
                 }
                 else if (response.Operation == LdapOperation.SearchReference)
                 {
                     // Active Directory refers to several, so only the first is a warning.
-                    Action<string> tell = hasWarned ? transfer.Log.Info : transfer.Log.Warn;
+                    Action<string> tell = _hasWarnedOfReference ? transfer.Log.Info : transfer.Log.Warn;
                     tell($"More entries may be at {UrlText.WithoutSecrets(response.Content.ReadText())}, and references are not followed.");
-                    hasWarned = true;
+                    _hasWarnedOfReference = true;
                 }
             }
 
-            cookie = IsComplete(channel.Note(LdapOutcome.Read(response.Content))) && IsPaged ? CookieIn(response.Rest) : [];
+            _outcome = channel.Note(LdapOutcome.Read(response.Content));
+            cookie = isPaged && _outcome.Code == LdapCode.Success ? LdapPaging.CookieIn(response.Rest) : [];
         }
         while (cookie.Length > 0);
-    }
-
-    private static void WritePaging(AsnWriter writer, byte[] cookie)
-    {
-        var value = new AsnWriter(AsnEncodingRules.BER);
-        value.WriteSequence(page =>
-        {
-            page.WriteInteger(PageSize);
-            page.WriteOctetString(cookie);
-        });
-        writer.PushSequence(LdapChannel.Context(0));
-        writer.WriteSequence(control =>
-        {
-            control.WriteText(PagedResults);
-            control.WriteOctetString(value.Encode());
-        });
-        writer.PopSequence(LdapChannel.Context(0));
-    }
-
-    private static byte[] CookieIn(AsnReader rest)
-    {
-        for (var controls = rest.HasData ? rest.ReadSequence(LdapChannel.Context(0)) : rest; controls.HasData;)
-        {
-            var control = controls.ReadSequence();
-            if (control.ReadText() == PagedResults)
-            {
-                _ = control.PeekTag() == Asn1Tag.Boolean && control.ReadBoolean();
-                var page = new AsnReader(control.ReadOctetString(), AsnEncodingRules.BER).ReadSequence();
-                page.ReadInteger();
-                return page.ReadOctetString();
-            }
-        }
-
-        return [];
     }
 
     private void WriteRequest(AsnWriter writer)
@@ -118,19 +123,20 @@ internal sealed class LdapSearch(Transfer transfer, LdapUrl url)
         return entry;
     }
 
-    private bool IsComplete(LdapOutcome outcome)
+    private void ReportShortfall(bool wasCut)
     {
         var host = transfer.Url.HostAndPort;
-        if (outcome.Code is not (LdapCode.Success or LdapCode.SizeLimitExceeded))
+        if (!wasCut)
         {
-            throw new TransferException(TransferErrorCode.LdapSearchFailed, $"The search of '{url.Base}' on {host} failed: {outcome}");
+            var isLimit = _outcome.Code is LdapCode.AdminLimitExceeded or LdapCode.TimeLimitExceeded;
+            throw new TransferException(
+                TransferErrorCode.LdapSearchFailed,
+                [
+                    $"The search of '{url.Base}' on {host} failed: {_outcome}",
+                    isLimit ? "  Search under a deeper base or by an indexed attribute, or log in as someone with higher limits." : null,
+                ]);
         }
 
-        if (outcome.Code == LdapCode.SizeLimitExceeded)
-        {
-            transfer.Log.Warn($"{host} has more entries than its size limit lets it give, so some are missing. Narrow the search, or log in.");
-        }
-
-        return outcome.Code == LdapCode.Success;
+        transfer.Log.Warn($"{host} has more entries than its size limit lets it give, so some are missing. Narrow the search, or log in.");
     }
 }
