@@ -10,9 +10,9 @@ BeforeAll {
     $site = Save-ServerCertificate $root.Issue() $folder
     $ann, $bob = 'ann', 'bob' | ForEach-Object { [pscredential]::new($_, (ConvertTo-Secret 'p@ss "w')) }
     $port = @{}
-    'imap', 'imaps', 'pop3', 'pop3s', 'smtp', 'smtps', 'relay' | ForEach-Object { $port[$_] = Get-FreePort }
+    'imap', 'imaps', 'pop3', 'pop3s', 'smtp', 'smtps', 'relay', 'ascii' | ForEach-Object { $port[$_] = Get-FreePort }
 
-    function Get-Url([string] $Scheme, [string] $Path) { "$($Scheme -replace 'relay', 'smtp')://localhost:$($port[$Scheme])/$Path" }
+    function Get-Url([string] $Scheme, [string] $Path) { "$($Scheme -replace 'relay|ascii', 'smtp')://localhost:$($port[$Scheme])/$Path" }
     function Split-Line([string] $Line) {
         $scheme, $path, $rest = $Line.Replace('FOLDER', $folder).Replace('ANN', '-u|ann:p@ss "w').Split('|')
         @(Get-Url $scheme $path; '--cacert'; $ca; $rest)
@@ -38,7 +38,7 @@ BeforeAll {
     }
 
     chown -R nobody $folder/mail
-    Set-Content $folder/users 'ann:{PLAIN}p@ss "w', 'bob:{PLAIN}p@ss "w', 'empty:{PLAIN}token'
+    Set-Content $folder/users 'ann:{PLAIN}p@ss "w', 'bob:{PLAIN}p@ss "w', 'empty:{PLAIN}token', 'jürgen:{PLAIN}pä "ß'
     $services = foreach ($each in @('imap', 'imap'), @('pop3', 'pop3'), @('submission', 'smtp')) {
         $name, $scheme = $each
         "service $name-login {`nchroot =`nservice_count = 0"
@@ -57,6 +57,7 @@ disable_plaintext_auth = no
 auth_mechanisms = plain login cram-md5 digest-md5 scram-sha-1 scram-sha-256 apop xoauth2 oauthbearer
 auth_failure_delay = 0
 auth_verbose = yes
+auth_username_chars =
 mail_location = maildir:$folder/mail/%u
 mail_fsync = never
 mail_max_userip_connections = 0
@@ -81,6 +82,8 @@ $($services -join "`n")
 "@
     $relay = Start-Server /usr/bin/python3 '-m', 'aiosmtpd', '-n', '-u', '-l', "127.0.0.1:$($port.relay)", '-c',
         'aiosmtpd.handlers.Mailbox', "$folder/relayed" $folder $port.relay
+    $asciiRelay = Start-Server /usr/bin/python3 '-m', 'aiosmtpd', '-n', '-l', "127.0.0.1:$($port.ascii)", '-c',
+        'aiosmtpd.handlers.Mailbox', "$folder/relayed" $folder $port.ascii
     $dovecot = Start-Server dovecot '-F', '-c', "$folder/dovecot.conf" $folder @($port.Values)
 }
 
@@ -90,7 +93,7 @@ AfterAll {
         $null = $dovecot.WaitForExit(10000)
     }
 
-    Stop-Server $dovecot, $relay
+    Stop-Server $dovecot, $relay, $asciiRelay
     Remove-Item $folder -Recurse -Force
 }
 
@@ -169,6 +172,70 @@ Describe 'Invoke-Transfer' {
         (Invoke-Transfer (Get-Url imaps) -Session $session | Where-Object Name -EQ Entwürfe | Invoke-Transfer -Session $session).Subject |
             Should -Be ('Größe ' * 20 + 'x')
         Invoke-Transfer (Get-Url imaps 'Entwürfe?BODY "Grüße"') -Session $session | Should -HaveCount 1
+    }
+
+    It 'logs in to <Scheme> by <Way> with a name and password that are not ASCII' -ForEach @(
+        '+LOGIN', 'PLAIN', 'LOGIN', 'CRAM-MD5', '*' | ForEach-Object { @{ Scheme = 'imaps'; Way = $_ } }
+        @{ Scheme = 'pop3s'; Way = '+LOGIN' }
+    ) {
+        $login = @{ Credential = [pscredential]::new('jürgen', (ConvertTo-Secret 'pä "ß')); MailOption = @{ LoginOptions = "AUTH=$Way" } }
+        $trace = Invoke-Transfer (Get-Url $Scheme) -Method NOOP @login -CaFile $ca -ErrorAction Stop -Verbose 4>&1
+        "$trace" | Should -Not -Match 'pä'
+    }
+
+    Context 'in a mailbox whose name and mails are not ASCII' {
+        BeforeAll {
+            $as = @{ Session = New-TransferSession -Credential $bob -CaFile $ca; ErrorAction = 'Stop' }
+            $null = Invoke-Transfer (Get-Url imaps) -Method 'CREATE "Büro & 台北"' @as
+            $box = Get-Url imaps 'Büro & 台北'
+            'café "au" lait', 'tea', 'Café 日本' | ForEach-Object { $null = Invoke-Transfer $box -Body text -MailOption @{ Subject = $_ } @as }
+        }
+
+        It 'finds <Uids> by <Search>' -ForEach @(
+            @{ Search = 'SUBJECT café'; Uids = 1, 3 }, @{ Search = 'SUBJECT "é \"au\""'; Uids = 1 }
+            @{ Search = 'OR (SUBJECT 日本) (SUBJECT tea) NOT SUBJECT "ü"'; Uids = 2, 3 }, @{ Search = 'SUBJECT caf%E9'; Uids = 1, 3 }
+            @{ Search = 'CHARSET ISO-8859-1 SUBJECT caf%E9'; Uids = 1, 3 }, @{ Search = 'RETURN (ALL) ALL'; Uids = 1, 2, 3 }
+            @{ Search = 'return () SUBJECT café'; Uids = 1, 3 }, @{ Search = 'RETURN (MAX COUNT) CHARSET UTF-8 SUBJECT café'; Uids = 3 }
+            @{ Search = 'RETURN (PARTIAL 2:3) ALL'; Uids = 2, 3 }, @{ Search = 'RETURN (ALL) SUBJECT none'; Uids = $null }
+        ) {
+            Invoke-Transfer "${box}?$Search" @as | ForEach-Object Uid | Should -Be $Uids
+        }
+
+        It 'gives a count by the command that it advises' {
+            $advice = (Get-Failure { Invoke-Transfer "${box}?RETURN (COUNT) SUBJECT café" -Session $as.Session }).Message
+            (Invoke-Transfer $box -Method $advice.Split("'")[-2] @as).Content | Should -Match 'COUNT 2'
+        }
+
+        It 'prints the extended answer for Invoke-Curl' {
+            Invoke-Curl -s "$($box.Replace(' ', '%20'))?RETURN%20(ALL)%20SUBJECT%20caf%C3%A9" -u 'bob:p@ss "w' --cacert $ca | Should -Match 'ALL 1,3'
+        }
+
+        It 'takes an ampersand as it is written' {
+            $null = Invoke-Transfer (Get-Url imaps) -Method 'CREATE R&-D' @as
+            $null = Invoke-Transfer (Get-Url imaps 'R&D') -Body text -MailOption @{ Subject = 'plan' } @as
+            (Invoke-Transfer (Get-Url imaps 'R&D') @as).Subject | Should -Be plan
+        }
+    }
+
+    It 'sends a subject to a list of recipients, with an international domain as punycode' {
+        $to = '"Müller; Ann" <a@bücher.test>; b@corp.test, Doe, Jo <c@corp.test>;'
+        $null = Invoke-Transfer (Get-Url ascii) -Body text -MailOption @{ From = 'Jörg <j@bücher.test>'; To = $to; Subject = 'Größe' }
+        $mail = Receive-Relayed
+        $mail | Should -Match 'X-RcptTo: a@xn--bcher-kva.test, b@corp.test, c@corp.test\n'
+        $mail | Should -Match '(?s)\nTo: =\?utf-8.*<a@xn--bcher-kva.test>,\s+b@corp.test,\s+"Doe, Jo"\s+<c@corp.test>\nSubject: =\?utf-8'
+        $mail | Should -Not -Match '[^\x00-\x7f]'
+    }
+
+    It 'sends to an address that is not ASCII only where there is SMTPUTF8' {
+        $mail = @{ From = 'ops@corp.test'; To = 'jörg@corp.test; a@corp.test'; Subject = 'x' }
+        (Get-Failure { Invoke-Transfer (Get-Url ascii) -Body text -MailOption $mail }).Message | Should -BeLike '*SMTPUTF8*jörg@corp.test*'
+        Receive-Relayed | Should -BeNullOrEmpty
+        $null = Invoke-Transfer (Get-Url ascii) -Body text -MailOption ($mail + @{ AllowRefusedRecipients = $true }) -WarningVariable warning 3>$null
+        "$warning" | Should -BeLike '*SMTPUTF8*'
+        Receive-Relayed | Should -Match 'X-RcptTo: a@corp.test\n'
+        $trace = Invoke-Transfer (Get-Url relay) -Body text -MailOption $mail -ErrorAction Stop -Verbose 4>&1
+        "$trace" | Should -Match 'SMTPUTF8.*RCPT TO:<jörg@corp.test>'
+        Receive-Relayed | Should -Match '(?m)^To: jörg@corp.test, a@corp.test'
     }
 
     It 'deletes the chosen POP3 messages, though each has a session of its own' {

@@ -60,6 +60,45 @@ public class MailSyntaxTests
         Fuzzing.Text("Subject:", "From:", "To:", "Date:", "=?utf-8?b?", "?=", "\r\n", " ", "<", "a@b", "\xff", "\0", ":").Check(
         headers => Assert.Equal(3, new MailMessageEntry { Number = 3 }.With(headers).Number));
 
+    [Theory]
+    [InlineData("a@x; b@x,c ;", "a@x|b@x|c")]
+    [InlineData("\"B; \\\"A\\\", c\" <a@x>, \"b,c\"@x", "\"B; \\\"A\\\", c\" <a@x>|\"b,c\"@x")]
+    [InlineData("Smith, Ann <a@x>; Doe, J. <j@x>", "\"Smith, Ann\" <a@x>|\"Doe, J.\" <j@x>")]
+    [InlineData("root, <a@x> Bob <b@x>", "root|a@x|\"Bob\" <b@x>")]
+    [InlineData("a@x (Ann, sales), <@r,@s:b@x> (far)", "a@x|@r,@s:b@x")]
+    [InlineData("<a@x", "a@x")]
+    public void A_list_of_addresses_is_split(string text, string addresses) =>
+        Assert.Equal(addresses.Split('|'), MailAddress.ParseList(text).Select(address => address.InHeader));
+
+    [Fact]
+    public void An_address_keeps_its_parameters() =>
+        Assert.Equal("<a@x> NOTIFY=SUCCESS,FAILURE", Assert.Single(MailAddress.ParseList("<a@x> NOTIFY=SUCCESS,FAILURE")).InCommand);
+
+    [Fact]
+    public void No_display_name_adds_or_hides_a_recipient() => Fuzzing.Text("a", "@", ",", ";", "\"", "\\", "<", ">", "(", ")", " ").Check(name =>
+        Assert.Equal(["a@x", "b@x"], MailAddress.ParseList($"{new MailAddress("a@x", name).InHeader}; b@x").Select(each => each.Address)));
+
+    [Fact]
+    public void Any_text_survives_as_a_literal() => Fuzzing.Text("a", " ", "\"", "\\", "(", ")", "{1}", "\xa0").Check(text =>
+        Assert.Equal(["LOGIN", text + "é"], ImapSyntax.Parse(string.Join("\r\n", ImapCommand.Lines($"LOGIN {ImapSyntax.Quote(text + "é")}")))));
+
+    [Theory]
+    [InlineData("* SEARCH 3 1 (MODSEQ 9)", "1 3")]
+    [InlineData("* ESEARCH (TAG \"A1\") UID COUNT 4 ALL 4:2,7 MODSEQ 9", "2 3 4 7")]
+    [InlineData("* esearch UID partial (1:5 NIL)", "")]
+    public void A_search_response_names_messages(string response, string numbers) => Assert.Equal(numbers, string.Join(' ', Matches(response)));
+
+    [Fact]
+    public void Any_search_response_is_read_or_refused() => Fuzzing.Text(" ALL ", " PARTIAL ", "(", ")", "1", ":", ",", "*", ":4294967295")
+        .Check(text => Assert.DoesNotContain(0, Matches("* ESEARCH" + text)));
+
+    private static IEnumerable<long> Matches(string response)
+    {
+        var matches = new ImapMatches();
+        matches.Add(ImapSyntax.Parse(response));
+        return matches.InOrder;
+    }
+
     private static ImapUrl Url(string path) => new(TransferUrl.Parse("imap://host" + path, "imap"));
 
     // A byte at a time, as the pieces of an upload may end anywhere.

@@ -37,7 +37,7 @@ internal sealed partial class ImapProtocol
         else if (_url.Search is { } search)
         {
             await EnterAsync(ReadingMarksAsSeen);
-            await PrintAnswerAsync($"SEARCH {search}", kind => kind == "SEARCH");
+            await PrintAnswerAsync($"SEARCH {search}", kind => kind is "SEARCH" or "ESEARCH");
         }
         else
         {
@@ -55,14 +55,32 @@ internal sealed partial class ImapProtocol
         await PrintAnswerAsync(command, kind => printsAll || kind == verb || (verb, kind) is ("STORE", "FETCH"));
     }
 
-    private string? SelectCommand(bool mayChange) =>
-        _url.Mailbox is { } mailbox ? $"{(mayChange ? "SELECT" : "EXAMINE")} {ImapSyntax.AtomOrQuoted(mailbox)}" : null;
+    private static string? SelectCommand(string? mailbox, bool mayChange) =>
+        mailbox is null ? null : $"{(mayChange ? "SELECT" : "EXAMINE")} {ImapSyntax.AtomOrQuoted(mailbox)}";
+
+    /// <summary>Sends a command with each spelling of the mailbox until one is taken. Gives the first refusal if none is.</summary>
+    private async Task<string?> TrySpellingsAsync(Func<string, string> command, Func<Task<string?>> readRefusal)
+    {
+        string? first = null;
+        foreach (var spelling in _url.Spellings)
+        {
+            await SendAsync(command(spelling));
+            if (await readRefusal() is not { } refusal)
+            {
+                return null;
+            }
+
+            first ??= refusal;
+        }
+
+        return first;
+    }
 
     /// <summary>Opening the mailbox anew shows that its name still means the same one.</summary>
     private Task EnterAsync(bool mayChange)
     {
         var mustConfirm = Conventions.ConfirmsOutcome || _url["UIDVALIDITY"] is not null;
-        return mustConfirm || Session.Selection != SelectCommand(mayChange) ? SelectAsync(mayChange) : Task.CompletedTask;
+        return mustConfirm || Session.Selection != SelectCommand(_url.Mailbox, mayChange) ? SelectAsync(mayChange) : Task.CompletedTask;
     }
 
     /// <summary>Opens the URL's mailbox, if it has one, and gives its UIDVALIDITY and whether it is empty.</summary>
@@ -74,14 +92,14 @@ internal sealed partial class ImapProtocol
             return state;
         }
 
-        var command = SelectCommand(mayChange)!;
-        var refusal = await RunAsync(command, response => state = response.ToUpperInvariant().Split(' ', ']') switch
+        void Note(string response) => state = response.ToUpperInvariant().Split(' ', ']') switch
         {
             ["*", "OK", "[UIDVALIDITY", var validity, ..] => (validity, state.IsEmpty),
             ["*", var count, "EXISTS"] => (state.Validity, count == "0"),
             _ => state,
-        });
-        Session.Selection = refusal is null ? command : null;
+        };
+        var refusal = await TrySpellingsAsync(spelling => SelectCommand(spelling, mayChange)!, () => FinishAsync(Note));
+        Session.Selection = refusal is null ? SelectCommand(mailbox, mayChange) : null;
         var name = ImapUrl.DecodeName(mailbox);
         return refusal is not null ? throw Refusal(TransferErrorCode.LoginDenied, $"{Host} would not open the mailbox '{name}': {refusal}")
             : _url["UIDVALIDITY"] is { } wanted && (state.Validity ?? wanted) != wanted
@@ -105,8 +123,17 @@ internal sealed partial class ImapProtocol
         RequireAccepted(command, refusal);
     }
 
-    private void RequireAccepted(string command, string? refusal) =>
-        _ = refusal is null ? true : throw Refusal(TransferErrorCode.QuoteCommandFailed, $"{Host} refused {Shown(Masked(command))}: {refusal}");
+    private void RequireAccepted(string command, string? refusal)
+    {
+        if (refusal is not null)
+        {
+            var lacksCharset = refusal.Contains("[BADCHARSET", StringComparison.OrdinalIgnoreCase);
+            throw Refusal(
+                TransferErrorCode.QuoteCommandFailed,
+                $"{Host} refused {Shown(Masked(command))}: {refusal}",
+                lacksCharset ? "  Search for a part of the text that is ASCII, or list the mailbox and choose with Where-Object." : null);
+        }
+    }
 
     private async Task FetchAsync(string message)
     {
@@ -151,18 +178,20 @@ internal sealed partial class ImapProtocol
         var length = message.Length ?? throw Refusal(TransferErrorCode.UploadFailed, "IMAP cannot store a message whose length is unknown.");
         var flags = Enum.GetValues<MailMarks>().Where(flag => (Request.Mail.UploadFlags & flag) != 0).Select(flag => $"\\{flag}").ToArray();
         var flagList = flags is [] ? "" : $" ({string.Join(' ', flags)})";
-        await SendAsync($"APPEND {ImapSyntax.AtomOrQuoted(mailbox)}{flagList} {{{length}}}");
-        var isInvited = await ReadPromptAsync() is not null;
-        if (isInvited)
+        var refusal = await TrySpellingsAsync(
+            spelling => $"APPEND {ImapSyntax.AtomOrQuoted(spelling)}{flagList} {{{length}}}",
+            async () => await ReadPromptAsync() is null ? Refused ?? "it did not ask for it" : null);
+        if (refusal is null)
         {
             await Transfer.UploadAsync(message, piece => Channel.Stream.WriteAsync(piece, Transfer.Cancel), Transfer.Cancel);
             Transfer.Result.Wire.MayHaveActed = true;
             await Channel.SendAsync("", Transfer.Cancel);
+            refusal = await FinishAsync();
         }
 
-        if (!isInvited || await FinishAsync() is not null)
+        if (refusal is not null)
         {
-            throw Refusal(TransferErrorCode.UploadFailed, $"{Host} would not store the message in '{ImapUrl.DecodeName(mailbox)}': {Refused}");
+            throw Refusal(TransferErrorCode.UploadFailed, $"{Host} would not store the message in '{ImapUrl.DecodeName(mailbox)}': {refusal}");
         }
     }
 }

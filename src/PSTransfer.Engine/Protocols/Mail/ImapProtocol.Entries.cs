@@ -1,3 +1,6 @@
+using PSTransfer.Engine.Streams;
+using PSTransfer.Engine.Trust.Advice;
+
 namespace PSTransfer.Engine.Protocols.Mail;
 
 // Mailboxes and messages as objects.
@@ -5,13 +8,12 @@ internal sealed partial class ImapProtocol
 {
     // RFC 7162, section 4, asks for commands of at most 8192 bytes.
     private const int MessagesInOneCommand = 500;
-    private const int MostMatches = 1_000_000;
 
     private static string[] FlagsIn(object? list) => [.. (list as List<object?> ?? []).OfType<string>()];
 
     private static long NumberIn(object? item) => long.TryParse(item as string, out var number) ? number : 0;
 
-    private Task EmitMailboxesAsync() => RequireAsync("LIST \"\" *", "LIST", items =>
+    private Task EmitMailboxesAsync() => RequireAsync("LIST \"\" *", ["LIST"], items =>
     {
         if (items is [_, _, var flags, var separator, string name, ..])
         {
@@ -27,7 +29,7 @@ internal sealed partial class ImapProtocol
         var headers = Request.RemoteFile.ListOnly ? "" : $" BODY.PEEK[HEADER.FIELDS ({MessageSummary.Fields})]";
         foreach (var set in _url.Search is { } search ? await SearchAsync(search) : isEmpty ? [] : ["1:*"])
         {
-            await RequireAsync($"UID FETCH {set} (UID FLAGS RFC822.SIZE{headers})", "FETCH", items =>
+            await RequireAsync($"UID FETCH {set} (UID FLAGS RFC822.SIZE{headers})", ["FETCH"], items =>
             {
                 if (items is [_, var number, _, List<object?> fields] && ImapSyntax.Field(fields, "RFC822.SIZE") is { } size)
                 {
@@ -44,24 +46,25 @@ internal sealed partial class ImapProtocol
     /// <summary>The UIDs that match, in sets.</summary>
     private async Task<IEnumerable<string>> SearchAsync(string search)
     {
-        var uids = new SortedSet<long>();
-        var charset = System.Text.Ascii.IsValid(search) || search.StartsWith("CHARSET ", StringComparison.OrdinalIgnoreCase) ? "" : "CHARSET UTF-8 ";
-        await RequireAsync($"UID SEARCH {charset}{search}", "SEARCH", items =>
+        if (!ImapMatches.AreAskedBy(search))
         {
-            uids.UnionWith(items.Select(NumberIn).Where(uid => uid > 0));
-            if (uids.Count > MostMatches)
-            {
-                throw new TransferException(TransferErrorCode.TooLarge, $"The search matches more than {MostMatches} messages. Narrow it.");
-            }
-        });
-        return uids.Chunk(MessagesInOneCommand).Select(set => string.Join(',', set));
+            var command = RemedyCommand.Text($"SEARCH {WireText.ToText(search)}");
+            throw Refusal(
+                TransferErrorCode.InvalidUsage,
+                "The search's RETURN asks for no messages, so there are none to list.",
+                $"  Add ALL to it, or see the server's own answer with the mailbox's URL and -Method {command}");
+        }
+
+        var matches = new ImapMatches();
+        await RequireAsync($"UID SEARCH {search}", ["SEARCH", "ESEARCH"], matches.Add);
+        return matches.InOrder.Chunk(MessagesInOneCommand).Select(set => string.Join(',', set));
     }
 
-    private async Task RequireAsync(string command, string kind, Action<List<object?>> take)
+    private async Task RequireAsync(string command, string[] kinds, Action<List<object?>> take)
     {
         var refusal = await RunAsync(command, response =>
         {
-            if (ImapSyntax.KindOf(response) == kind)
+            if (kinds.Contains(ImapSyntax.KindOf(response)))
             {
                 take(ImapSyntax.Parse(response));
             }

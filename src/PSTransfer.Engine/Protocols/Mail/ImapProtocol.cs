@@ -104,7 +104,19 @@ internal sealed partial class ImapProtocol : MailProtocol
     /// <summary>Runs a command, shows each untagged response to <paramref name="take"/>, and gives the refusal, or null.</summary>
     private async Task<string?> RunAsync(string command, Action<string>? take = null)
     {
-        await SendAsync(command);
+        var lines = command == _custom && !Conventions.TranslatesMethod ? [command] : ImapCommand.Lines(command);
+        var isSecret = Masked(command) != command;
+        await SendAsync(lines[0]);
+        foreach (var line in lines[1..])
+        {
+            if (await ReadPromptAsync(take) is null)
+            {
+                return Refused ?? throw new TransferException(TransferErrorCode.UnexpectedReply, $"{Host} accepted a command before its end.");
+            }
+
+            await Channel.SendAsync(line, Transfer.Cancel, isSecret ? Secrets.Mask : null);
+        }
+
         return await FinishAsync(take);
     }
 

@@ -15,7 +15,11 @@ internal sealed partial class ImapUrl
     public ImapUrl(TransferUrl url)
     {
         var fields = url.Path[1..].Split(';').Select(field => field.EndsWith('/') ? field[..^1] : field).ToArray();
-        Mailbox = fields[0] == "" ? null : EncodeName(MailProtocol.Decode(fields[0]));
+        var written = MailProtocol.Decode(fields[0]);
+        string[] spellings = Ascii.IsValid(written)
+            ? [written, EncodeName(DecodeName(written))]
+            : [EncodeName(WireText.ToText(written)), written];
+        Spellings = written == "" ? [] : [.. spellings.Distinct()];
         foreach (var field in fields[1..])
         {
             if (field.Split('=', 2) is not [var name, var value] || !Names.Contains(name.ToUpperInvariant())
@@ -30,7 +34,10 @@ internal sealed partial class ImapUrl
         Search = Mailbox is not null && Message is null && url.Query is { Length: > 0 } query ? MailProtocol.Decode(query) : null;
     }
 
-    public string? Mailbox { get; }
+    public string? Mailbox => Spellings.FirstOrDefault();
+
+    /// <summary>The mailbox's name, the likelier first. One in ASCII may be encoded already or be R&amp;D, and some servers encode none.</summary>
+    public string[] Spellings { get; }
 
     public string? Search { get; }
 
@@ -52,9 +59,8 @@ internal sealed partial class ImapUrl
             : shifted.Value;
     });
 
-    // A name in ASCII is taken as the server spells it, as in curl.
-    private static string EncodeName(string wire) => Ascii.IsValid(wire) ? wire : NotAscii().Replace(
-        WireText.ToText(wire).Replace("&", "&-"),
+    public static string EncodeName(string text) => NotAscii().Replace(
+        text.Replace("&", "&-"),
         run => $"&{Convert.ToBase64String(Encoding.BigEndianUnicode.GetBytes(run.Value)).TrimEnd('=').Replace('/', ',')}-");
 
     [GeneratedRegex("&([A-Za-z0-9+,]*)-")]

@@ -24,7 +24,7 @@ internal static class MailContent
             return null;
         }
 
-        if (request.Conventions.SendsAnyBody)
+        if (request.Conventions.SendsAnyBody || request.Mail.Subject is not null)
         {
             return OfAny(body, transfer);
         }
@@ -48,7 +48,7 @@ internal static class MailContent
         }
 
         var headers = Array.FindAll(request.Headers, header => !header.IsSecret && !header.IsNamed("User-Agent"));
-        return body.Parts is null && headers.Length == 0
+        return body.Parts is null && headers.Length == 0 && request.Mail.Subject is null
             ? WithCrLf(WithoutByteOrderMark(body) ?? transfer.Upload!)
             : Compose(body, headers, request.Mail);
     }
@@ -72,18 +72,29 @@ internal static class MailContent
                 "Everyone would see a Bcc header. Put all recipients in -MailOption's To, and the visible ones in a To header.");
         }
 
+        if (options.Subject is not null && headers.Any(header => header.IsNamed("Subject") && header.Value != options.Subject))
+        {
+            throw new TransferException(TransferErrorCode.InvalidUsage, "-MailOption and -Headers give different subjects. Leave one out.");
+        }
+
         var type = Array.Find(headers, header => header.IsNamed("Content-Type"))?.Value;
-        var domain = options.From?.TrimEnd('>').Split('@') is [_, .., var last] && Ascii.IsValid(last) ? last : "localhost";
+        var domain = MailAddress.ParseList(options.From ?? "").FirstOrDefault()?.Wire.Split('@') is [_, .., var last] && Ascii.IsValid(last)
+            ? last
+            : "localhost";
         var lines = WithDefaults(
             Array.FindAll(headers, header => !header.IsNamed("Content-Type")),
-            new("From", options.From is "" ? null : options.From),
-            new("To", options.To is [_, ..] to ? string.Join(", ", to) : null),
+            new("From", AddressList([options.From ?? ""])),
+            new("To", AddressList(options.To ?? [])),
+            new("Subject", options.Subject),
             new("Date", DateUtils.FormatDate(DateTimeOffset.Now)),
             new("Message-ID", $"<{Guid.NewGuid():N}@{domain}>"),
             new("MIME-Version", "1.0"));
         var content = Encoded(new() { Content = body with { ContentType = type ?? (body.Parts is null ? PlainText : null) } });
         return Upload.Join([Upload.OfText(string.Concat(lines.Select(Format))), Multipart.CreateMail(content)]);
     }
+
+    private static string? AddressList(string[] given) =>
+        string.Join(", ", given.SelectMany(MailAddress.ParseList).Select(address => address.InHeader)) is [_, ..] list ? list : null;
 
     /// <summary>A form's text is shown as the mail's text, and its files are attached.</summary>
     private static FormPart Encoded(FormPart part) => part switch
@@ -117,6 +128,11 @@ internal static class MailContent
         try
         {
             var header = new Header(given.Name, WireText.RequireOneLine(given.Value!, $"The {given.Name} header"));
+            if (HasInternationalAddress(header.Id, given.Value!))
+            {
+                header.SetValue(new FormatOptions { International = true }, Encoding.UTF8, given.Value!);
+            }
+
             return $"{given.Name}:{Encoding.UTF8.GetString(header.RawValue).ReplaceLineEndings("\r\n")}";
         }
         catch (ArgumentException)
@@ -124,6 +140,11 @@ internal static class MailContent
             throw new TransferException(TransferErrorCode.BadArgument, $"'{PrintableText.Line(given.Name)}' is not a valid header name.");
         }
     }
+
+    // What stands before an @ has no spelling in ASCII (RFC 6532).
+    private static bool HasInternationalAddress(HeaderId id, string value) =>
+        id is HeaderId.From or HeaderId.Sender or HeaderId.ReplyTo or HeaderId.To or HeaderId.Cc
+        && MailAddress.ParseList(value).Any(address => !Ascii.IsValid(address.Wire));
 
     /// <summary>A mail as an editor or Out-File may have saved it, in UTF-8; null if it has no mark.</summary>
     private static Upload? WithoutByteOrderMark(RequestBody body)

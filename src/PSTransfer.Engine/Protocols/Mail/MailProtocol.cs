@@ -189,7 +189,7 @@ internal abstract partial class MailProtocol(Transfer transfer) : IProtocol, ISa
     }
 
     /// <summary>A failure after which the conversation is still in step.</summary>
-    protected TransferException Refusal(TransferErrorCode code, string message) => _refusal = new(code, message);
+    protected TransferException Refusal(TransferErrorCode code, string message, string? advice = null) => _refusal = new(code, [message, advice]);
 
     protected Task PrintAsync(string wire) => transfer.DownloadAsync(new MemoryStream(Encoding.Latin1.GetBytes(wire)), new(wire.Length));
 

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Net;
 using System.Text;
 using PSTransfer.Engine.Connections;
@@ -15,25 +14,31 @@ internal sealed class SmtpProtocol : MailProtocol
     private const int LongestCommand = 512;
 
     private readonly MailOptions _options;
+    private readonly MailAddress _sender;
+    private readonly MailAddress[] _recipients;
     private readonly Upload? _message;
 
     public SmtpProtocol(Transfer transfer)
         : base(transfer)
     {
         _options = Request.Mail;
-        Array.ForEach<string?>([_options.From, _options.AuthAddress, Custom, .. Recipients], text =>
+        Array.ForEach<string?>([_options.From, _options.AuthAddress, Custom, .. _options.To ?? []], text =>
             WireText.RequireOneLine(text ?? "", "An address or a command", TransferErrorCode.MalformedUrl));
 
+        _sender = One(_options.From ?? "", "From");
+        _recipients = [.. (_options.To ?? []).SelectMany(to => Custom is null ? MailAddress.ParseList(to) : [new(to)])];
         Identity = Decode(transfer.Url.Path[1..]) is { Length: > 0 } name ? name : Dns.GetHostName();
-        _message = Recipients.Length > 0 ? MailContent.Of(transfer) : null;
+        _message = _recipients.Length > 0 ? MailContent.Of(transfer) : null;
 
         // VRFY would succeed in its place, and nothing would be sent.
-        if (Conventions.RefusesUnusedOptions && Request is { Body: null, Mail.From: not null } && Custom is null && Recipients.Length > 0)
+        var isMeantAsMail = Custom is null && (_options.Subject is not null || (_options.From is not null && _recipients.Length > 0));
+        if (Conventions.RefusesUnusedOptions && isMeantAsMail && Request.Body is null)
         {
-            throw new TransferException(TransferErrorCode.InvalidUsage, "A mail needs -Body, -InFile or -Form. To check addresses, leave out From.");
+            throw new TransferException(
+                TransferErrorCode.InvalidUsage, "A mail needs -Body, -InFile or -Form. To check addresses, leave out From and Subject.");
         }
 
-        if (Conventions.RefusesUnusedOptions && Request.Body is not null && (Recipients.Length == 0 || Custom is not null))
+        if (Conventions.RefusesUnusedOptions && Request.Body is not null && (_recipients.Length == 0 || Custom is not null))
         {
             throw new TransferException(
                 TransferErrorCode.InvalidUsage,
@@ -46,8 +51,6 @@ internal sealed class SmtpProtocol : MailProtocol
     protected override string Identity { get; }
 
     protected override bool SurvivesRefusal => false;
-
-    private string[] Recipients => _options.To ?? [];
 
     public override bool CanStartWith(string mechanism, string message) =>
         _options.InitialResponse && $"AUTH {mechanism} {message}\r\n".Length <= LongestCommand;
@@ -88,20 +91,25 @@ internal sealed class SmtpProtocol : MailProtocol
 
     private static string TextOf(string line) => line[Math.Min(4, line.Length)..].Trim(' ');
 
-    /// <summary>As wire text, without brackets or display name, and with its domain in ASCII.</summary>
-    private static string Address(string text)
+    private static MailAddress One(string text, string option) => MailAddress.ParseList(text) switch
     {
-        var address = text.EndsWith('>') ? text[(text.LastIndexOf('<') + 1)..^1] : text.TrimStart('<');
-        var domain = address.LastIndexOf('@') + 1;
-        try
+        [] => new(""),
+        [var only] => only,
+        _ => throw new TransferException(
+            TransferErrorCode.InvalidUsage, $"{option} takes one address, and '{text}' is several. Put a name with a comma in double quotes."),
+    };
+
+    /// <summary>Why the address cannot be sent to this server, if it cannot (RFC 6531, section 3.2). curl sends it all the same.</summary>
+    private string? Obstacle(MailAddress address) =>
+        Conventions.RefusesUnusedOptions && !Ascii.IsValid(address.Wire) && !Session.Capabilities.Contains("SMTPUTF8")
+            ? $"{Host} does not offer SMTPUTF8, which the address {address.Address} needs because it is not ASCII."
+            : null;
+
+    private void RequireSendable(IEnumerable<MailAddress?> addresses)
+    {
+        if (addresses.OfType<MailAddress>().Select(Obstacle).FirstOrDefault(obstacle => obstacle is not null) is { } first)
         {
-            return WireText.FromText(domain == 0 || Ascii.IsValid(address.AsSpan(domain))
-                ? address
-                : address[..domain] + new IdnMapping().GetAscii(address, domain));
-        }
-        catch (ArgumentException)
-        {
-            return WireText.FromText(address);
+            throw Refusal(TransferErrorCode.SendError, first, "  Use an address that is ASCII before its @, or a server that offers SMTPUTF8.");
         }
     }
 
@@ -126,11 +134,12 @@ internal sealed class SmtpProtocol : MailProtocol
     private async Task RunCommandsAsync()
     {
         var verb = Custom is null ? null : WireText.FromText(Custom);
-        string[] commands = Recipients.Length == 0 ? [verb ?? "HELP"] :
+        RequireSendable(verb is null ? _recipients : []);
+        string[] commands = _recipients.Length == 0 ? [verb ?? "HELP"] :
         [
-            .. Recipients.Select(to => verb is null
-                ? $"VRFY {Address(to)}{Utf8Mark(!Ascii.IsValid(to))}"
-                : $"{verb} {WireText.FromText(to)}{Utf8Mark(verb == "EXPN")}"),
+            .. _recipients.Select(to => verb is null
+                ? $"VRFY {to.Wire}{Utf8Mark(!Ascii.IsValid(to.Address))}"
+                : $"{verb} {WireText.FromText(to.Address)}{Utf8Mark(verb == "EXPN")}"),
         ];
         var text = new StringBuilder();
         TransferException? failure = null;
@@ -139,7 +148,7 @@ internal sealed class SmtpProtocol : MailProtocol
         {
             // 553 lists the users that an ambiguous name could mean.
             var reply = await AskAsync(command, Masked(command));
-            if (reply.Code / 100 != 2 && !(reply.Code == 553 && Recipients.Length > 0))
+            if (reply.Code / 100 != 2 && !(reply.Code == 553 && _recipients.Length > 0))
             {
                 failure = Refusal(TransferErrorCode.UnexpectedReply, $"{Host} refused {Shown(Masked(command))}: {reply}");
                 break;
@@ -155,11 +164,13 @@ internal sealed class SmtpProtocol : MailProtocol
 
     private async Task SendAsync(Upload message)
     {
-        var auth = Session.IsLoggedIn ? _options.AuthAddress : null;
+        var auth = Session.IsLoggedIn && _options.AuthAddress is { } given ? One(given, "AuthAddress") : null;
+        var mayLeaveOut = _options.AllowRefusedRecipients && _recipients.Any(to => Obstacle(to) is null);
+        RequireSendable([_sender, auth, .. mayLeaveOut ? [] : _recipients]);
         var size = Session.Capabilities.Contains("SIZE") && message.Length > 0 ? $" SIZE={message.Length}" : "";
-        var utf8 = Utf8Mark(!Ascii.IsValid(string.Concat([_options.From, auth, .. Recipients])));
-        var from = await AskAsync($"MAIL FROM:<{Address(_options.From ?? "")}>{(auth is null ? "" : $" AUTH=<{Address(auth)}>")}{size}{utf8}");
-        Require(from, TransferErrorCode.SendError, $"the mail from <{_options.From}>");
+        var utf8 = Utf8Mark(!Ascii.IsValid(string.Concat([_sender.Address, auth?.Address, .. _recipients.Select(to => to.Address)])));
+        var from = await AskAsync($"MAIL FROM:{_sender.InCommand}{(auth is null ? "" : $" AUTH=<{auth.Wire}>")}{size}{utf8}");
+        Require(from, TransferErrorCode.SendError, $"the mail from <{_sender.Address}>");
         await NameRecipientsAsync();
         if (await AskAsync("DATA") is { Code: not 354 } refusal)
         {
@@ -177,16 +188,14 @@ internal sealed class SmtpProtocol : MailProtocol
     private async Task NameRecipientsAsync()
     {
         var refused = 0;
-        foreach (var to in Recipients)
+        foreach (var to in _recipients)
         {
-            var reply = await AskAsync($"RCPT TO:<{Address(to)}>");
-            if (reply.Code / 100 == 2)
+            if ((Obstacle(to) ?? await NameRecipientAsync(to)) is not { } message)
             {
                 continue;
             }
 
-            var message = $"{Host} refused the recipient {to}: {reply}";
-            if (++refused == Recipients.Length || !_options.AllowRefusedRecipients)
+            if (++refused == _recipients.Length || !_options.AllowRefusedRecipients)
             {
                 throw Refusal(TransferErrorCode.SendError, message);
             }
@@ -194,6 +203,10 @@ internal sealed class SmtpProtocol : MailProtocol
             Transfer.Log.Warn(message);
         }
     }
+
+    /// <summary>Gives the refusal, or null.</summary>
+    private async Task<string?> NameRecipientAsync(MailAddress to) =>
+        await AskAsync($"RCPT TO:{to.InCommand}") is { Code: < 200 or >= 300 } reply ? $"{Host} refused the recipient {to.Address}: {reply}" : null;
 
     private string Utf8Mark(bool isNeeded) => isNeeded && Session.Capabilities.Contains("SMTPUTF8") ? " SMTPUTF8" : "";
 

@@ -5,7 +5,11 @@ public sealed record MailOptions
 {
     public string? From { get; set; }
 
+    /// <summary>Each may list several, between commas or semicolons.</summary>
     public string[]? To { get; set; }
+
+    /// <summary>Makes the body the content of a mail with this subject.</summary>
+    public string? Subject { get; set; }
 
     /// <summary>The AUTH parameter of MAIL FROM.</summary>
     public string? AuthAddress { get; set; }
