@@ -106,7 +106,8 @@ Describe 'Invoke-Curl and binary data' {
     }
 
     It "sends a program's text as lines, with a warning where their ends count: <_>" -ForEach @(
-        'pack xzOf t.tgz | Send-It'
+        'tar xzOf t.tgz | Send-It'
+        'pack xzOf t.tgz | fetch -s --data-binary "@-" $url'
         'function Expand-It { tar xzOf t.tgz }; Expand-It | fetch -s --data-binary "@-" $url'
     ) {
         $url = Start-Serving crlf.txt

@@ -39,7 +39,7 @@ internal sealed class Transfer : IDisposable
 
     public TransferUrl FirstUrl { get; }
 
-    /// <summary>The first URL as HSTS left it, which is where the given credentials belong.</summary>
+    /// <summary>The URL before any redirect, as HSTS left it, which is where the given credentials belong.</summary>
     public TransferUrl Origin { get => field ?? FirstUrl; private set; }
 
     /// <summary>Where the transfer is now, after any redirects.</summary>
@@ -125,7 +125,6 @@ internal sealed class Transfer : IDisposable
         try
         {
             MoveTo(Url);
-            Origin = Url;
             Applicability.Require(Request, Scheme);
             await (ForwardingProxy is null ? Scheme : Schemes.Find("http")!).Protocol(this).RunAsync();
             return null;
@@ -178,6 +177,10 @@ internal sealed class Transfer : IDisposable
         if (Result.Redirects.Length > 0)
         {
             Result.Timing = new() { Redirect = Stopwatch.GetElapsedTime(_started) };
+        }
+        else
+        {
+            Origin = Url;
         }
     }
 

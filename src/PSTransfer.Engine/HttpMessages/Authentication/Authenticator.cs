@@ -37,6 +37,8 @@ internal sealed class Authenticator : IDisposable
 
     public bool IsProbing => _scheme?.IsProbing ?? false;
 
+    public bool UsesBasic => _chosen == AuthenticationSchemes.Basic;
+
     /// <summary>NTLM and Negotiate log in a connection, not a request, and only over HTTP/1.1.</summary>
     public bool UsesConnection => _scheme is ConnectionScheme;
 

@@ -21,7 +21,7 @@ internal sealed partial class FtpFile(Transfer transfer, FtpControl control, str
     private bool TrustsSize => !isText && !_request.Http.IgnoreContentLength;
 
     // A file's time also tells whether a broken download can be continued.
-    private bool DownloadNeedsTime => transfer.Sink is not StreamSink && _request is { Resume: true, ResumeFrom: null }
+    private bool DownloadNeedsTime => transfer.Sink is not StreamSink && _request is { Resume: true, MustResume: false }
         or { Retry: { Count: > 0, OnBrokenConnection: true } }
         or { Segments: > 1 }
         or { Output.RemoteTime: true }

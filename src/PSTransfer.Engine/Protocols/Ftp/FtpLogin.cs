@@ -117,8 +117,14 @@ internal sealed class FtpLogin(Transfer transfer)
 
     private async Task UpgradeAsync(FtpControl control)
     {
-        var reply = await control.AskAsync("AUTH TLS");
-        if (reply.Code == 234 || (await control.AskAsync("AUTH SSL")).Code is 234 or 334)
+        // In curl's order. Either name starts the same handshake, and servers older than RFC 4217 know only the first.
+        var reply = await control.AskAsync("AUTH SSL");
+        if (reply.Code is not (234 or 334))
+        {
+            reply = await control.AskAsync("AUTH TLS");
+        }
+
+        if (reply.Code is 234 or 334)
         {
             await control.Lines.UpgradeAsync(_ => SecureAsync(control.Session));
         }

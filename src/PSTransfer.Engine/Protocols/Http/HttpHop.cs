@@ -86,9 +86,11 @@ internal sealed class HttpHop : IDisposable
         var login = _transfer.FindLogin();
         if (previous?.IsSameOrigin(url) != true || login != Login)
         {
+            // Basic needs no challenge, so where every host is trusted with the login, one that was asked for goes on being sent.
+            var keepsBasic = request.Redirect.TrustAllHosts && login == Login && Server?.UsesBasic == true;
             Server?.Dispose();
             (Login, KnowsPlainHttp2, KnowsHttp10) = (login, false, false);
-            Server = new Authenticator(request.Authentication.Schemes, IdentityAt(url), _transfer.Log);
+            Server = new Authenticator(keepsBasic ? AuthenticationSchemes.Basic : request.Authentication.Schemes, IdentityAt(url), _transfer.Log);
         }
 
         var proxy = _transfer.ForwardingProxy;

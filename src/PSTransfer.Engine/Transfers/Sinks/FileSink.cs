@@ -214,6 +214,11 @@ internal sealed class FileSink : Sink
         {
             _partial.Describe(_address, _file.Validator, _file.TotalLength ?? _file.Offset + _file.Length, mustRecord: IsResuming);
         }
+        else if (HoldsPlainPrefix && IsResuming && Request.RequireResume)
+        {
+            // It is continued on the user's word, even from a file that has grown.
+            _partial.Describe(_address, validator: null, totalLength: null, mustRecord: true);
+        }
 
         return _partial;
     });
