@@ -151,7 +151,7 @@ Describe 'Redirects' {
 
     It 'leaves HTTPS only when allowed, and leaves the credentials behind' {
         $url = "$https/redirect/302?to=$http/echo"
-        (Get-Failure { Invoke-Transfer $url @trust }).Message | Should -Match AllowInsecureRedirect
+        (Get-Failure { Invoke-Transfer $url @trust }).Message | Should -Match 'with https.*Under -AllowInsecureRedirect, anyone'
         $headers = (Invoke-Transfer $url @trust -AllowInsecureRedirect -Token (ConvertTo-Secret t) -Headers @{ 'X-Api-Key' = 'k'; Cookie = 'c=1'; 'X-Plain' = 'p' }).Json.headers
         $headers.PSObject.Properties.Name | Where-Object { $_ -match '^(X-|Auth|Cookie)' } | Should -Be X-Plain
     }

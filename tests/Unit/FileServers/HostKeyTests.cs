@@ -61,6 +61,18 @@ public sealed class HostKeyTests : IDisposable
     }
 
     [Fact]
+    public void No_advice_for_a_changed_key_admits_it_without_its_owner()
+    {
+        File.WriteAllText(_file, $"files.corp.test {Other}");
+        var check = new HostKeyCheck(new() { Ssh = new() { KnownHostsFile = _file } }, TransferUrl.Parse("sftp://files.corp.test/", "sftp"));
+
+        var advice = check.Refusal([new(Blob)]).Message;
+
+        Assert.Contains("Invoke-Transfer 'sftp://files.corp.test/' -HostKeyFingerprint <fingerprint>", advice);
+        Assert.DoesNotMatch("ssh-keygen -R|SkipCertificateCheck|-HostKeyFingerprint '?SHA256", advice);
+    }
+
+    [Fact]
     public void No_line_breaks_the_reader() =>
         Fuzzing.Text("@revoked ", "|1|", "AAAA", "|", " ", "*", "!", ",", "\\", " " + Key, "ssh-rsa ", "////").Check(line =>
             Assert.All(KnownHosts.Parse([line], "file").Where(each => each.Covers("host")), each => Assert.Equal("ssh-ed25519", each.Key.Type)));

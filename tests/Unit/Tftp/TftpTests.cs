@@ -111,7 +111,8 @@ public sealed class TftpTests : IDisposable
     public async Task A_proxy_is_refused_by_name()
     {
         var proxy = $"socks5://127.0.0.1:{_server.Port}";
-        Assert.Contains($"the proxy {proxy}", (await Run.FailingAsync(Request with { Route = new() { Proxy = proxy, NoProxy = [] } })).Message);
+        var failure = await Run.FailingAsync(Request with { Route = new() { Proxy = proxy, NoProxy = [] } });
+        Assert.Contains($"the proxy {proxy}. If this server may be reached directly, add -NoProxy", failure.Message);
     }
 
     [Fact]

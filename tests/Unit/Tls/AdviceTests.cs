@@ -1,5 +1,6 @@
 using System.Net.Security;
 using PSTransfer.Engine.Trust;
+using PSTransfer.Tests.Transfers;
 using PSTransfer.TestServers;
 using static PSTransfer.Tests.Tls.Dial;
 
@@ -48,6 +49,18 @@ public class AdviceTests
         var failure = await FailAsync(server, Options(), target => target with { Remedy = new("postgresql://localhost", new()) });
 
         Assert.Contains("after agreeing to TLS: \"250 Added\"", failure.Message);
+    }
+
+    [Fact]
+    public async Task A_proxy_that_refuses_wins_no_advice_to_go_around_it()
+    {
+        using var proxy = new BannerServer("\u0005\u00FF");
+        var route = new RouteOptions { Proxy = $"socks5://127.0.0.1:{proxy.Port}", NoProxy = [] };
+
+        var failure = await Run.FailingAsync(Run.Request($"https://127.0.0.1:{proxy.Port}/") with { Route = route });
+
+        Assert.StartsWith("Check the proxy's", Assert.Single(failure.Findings).Remedy);
+        Assert.DoesNotContain("-NoProxy", failure.Message + failure.Findings[0].Remedy);
     }
 
     [Fact]

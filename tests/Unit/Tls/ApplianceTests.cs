@@ -48,7 +48,8 @@ public class ApplianceTests
     [Fact]
     public async Task A_server_that_hangs_up_on_a_newer_hello_is_scanned()
     {
-        using var server = new TlsServer(Server(TlsVersion.Tls10) with { NewestTolerated = 1 });
+        using var server = new TlsServer(
+            Server(TlsVersion.Tls10) with { NewestTolerated = 1, CipherSuites = [TlsCipherSuite.TLS_ECDHE_ECDSA_WITH_AES_128_CBC_SHA] });
         var survey = new Survey(new EndpointProbe(Options(), new() { Proxy = "" }, TransferLog.Silent), new(4), allAddresses: false);
 
         var report = Assert.Single(await survey.TestAsync(new EndpointAddress(server.Url).ToUrl(), scan: true, policy: null, default));

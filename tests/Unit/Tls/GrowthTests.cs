@@ -151,10 +151,21 @@ public class GrowthTests
 
     private static byte[] Odd(int length) => Repeat([0xFD], length);
 
-    private static byte[] Repeat(byte[] piece, int size) => [.. Enumerable.Repeat(piece, size / piece.Length).SelectMany(each => each)];
+    private static byte[] Repeat(byte[] piece, int size) =>
+        Encoding.Latin1.GetBytes(new StringBuilder().Insert(0, Encoding.Latin1.GetString(piece), size / piece.Length).ToString());
 
     private static byte[] Message(byte type, byte[] body) => [type, .. Vector(3, body)];
 
-    private static byte[] Records(byte[] messages, int size) =>
-        [.. messages.Chunk(size).SelectMany(piece => (byte[])[22, 3, 3, .. Vector(2, piece)])];
+    private static byte[] Records(byte[] messages, int size)
+    {
+        using var records = new MemoryStream();
+        for (var start = 0; start < messages.Length; start += size)
+        {
+            var length = Math.Min(size, messages.Length - start);
+            records.Write([22, 3, 3, (byte)(length >> 8), (byte)length]);
+            records.Write(messages, start, length);
+        }
+
+        return records.ToArray();
+    }
 }
