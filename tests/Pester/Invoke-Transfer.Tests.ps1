@@ -37,6 +37,13 @@ Describe 'Results' {
         $results.Json.target | Should -Be '/echo/a%20b', '/echo/b%20c', '/echo/c', '/echo/d'
     }
 
+    It 'passes over the comments of a list, piped or given' {
+        $lines = '# First', "`u{FEFF}$http/echo/a#part`u{A0}# why", "`u{FEFF}# Second", "$http/echo/b # why"
+        ($lines | Invoke-Transfer).Json.target | Should -Be '/echo/a', '/echo/b'
+        (Invoke-Transfer $lines).Json.target | Should -Be '/echo/a', '/echo/b'
+        (Get-Failure { Invoke-Transfer "$http/echo/a`u{FEFF}$http/echo/b" }).Message | Should -Match 'byte order mark'
+    }
+
     It 'says what is wrong with <Kind>, without showing its values' -ForEach @(
         @{ Kind = 'a row that has no URL'; Row = [pscustomobject]@{ Link = 'x'; Password = 'hunter2' }; Message = '*no Uri or Url, only: Link, Password.' }
         @{ Kind = 'a piped hashtable'; Row = @{ Uri = 'x' }; Message = '*Splat it*' }

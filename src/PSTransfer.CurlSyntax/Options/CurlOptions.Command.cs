@@ -84,7 +84,7 @@ internal static partial class CurlOptions
             return;
         }
 
-        foreach (var line in command.Context.ReadLines(text[1..]).Select(line => line.Trim()).Where(line => line is not ("" or ['#', ..])))
+        foreach (var line in command.Context.ReadSettings(text[1..]).Select(SavedText.WithoutComment).Where(line => line != ""))
         {
             command.Operation.AddListedUrl(line);
         }

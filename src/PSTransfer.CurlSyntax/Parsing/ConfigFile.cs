@@ -37,9 +37,15 @@ internal static class ConfigFile
 
         var depth = command.ConfigDepth < MaximumDepth ? command.ConfigDepth : throw Usage.Error($"files nest deeper than {MaximumDepth}");
         var (number, badLines) = (0, 0);
-        foreach (var line in command.Context.ReadLines(name).Select(line => line.TrimStart()))
+        using var lines = command.Context.ReadSettings(name).GetEnumerator();
+        string? NextLine()
         {
             number++;
+            return lines.MoveNext() ? SavedText.TrimStart(SavedText.Respace(lines.Current)) : null;
+        }
+
+        while (NextLine() is { } line)
+        {
             if (line is "" or ['#' or '/' or '*', ..])
             {
                 continue;
@@ -49,7 +55,7 @@ internal static class ConfigFile
             command.ConfigDepth = depth + 1;
             try
             {
-                Apply(command, line, place);
+                Apply(command, line, place, NextLine);
             }
             catch (TransferException failure) when (isDefault && ++badLines <= MostBadLines)
             {
@@ -64,39 +70,73 @@ internal static class ConfigFile
         command.ConfigDepth = depth;
     }
 
-    private static void Apply(CurlCommand command, string line, string place)
+    private static void Apply(CurlCommand command, string line, string place, Func<string?> nextLine)
     {
         var isDashed = line.Length <= MaximumLineLength ? line[0] == '-' : throw Usage.Error("the line is longer than 10 MB");
-        char[] separators = isDashed ? [' ', '\t', '\u00A0'] : [' ', '\t', '\u00A0', '=', ':'];
+        char[] separators = isDashed ? [' ', '\t'] : [' ', '\t', '=', ':'];
         var option = line.Split(separators, 2)[0];
-        var rest = line[option.Length..].TrimStart(separators);
-        var words = rest.Split([' ', '\t'], 2, StringSplitOptions.RemoveEmptyEntries);
-        var value = rest.StartsWith('"') ? Unquote(rest) : words.FirstOrDefault();
-        if (!rest.StartsWith('"') && words is [[not '#', ..], [not '#', ..]])
-        {
-            command.Context.Warn($"{place}: the value of '{option}' ends at the first space. Put it in double quotes to keep the rest.");
-        }
+        var rest = SavedText.Trim(SavedText.TrimStart(line[option.Length..]).TrimStart(separators));
+
+        // Lines that were copied from a shell command end in a backslash.
+        var goesOn = rest == "\\" || (rest == "" && option.EndsWith('\\'));
+        option = rest == "" ? option.TrimEnd('\\') : option;
+        void Warn(string fault) => command.Context.Warn($"{place}: the value of '{option}' {fault}");
 
         var isUsed = false;
         CurlParser.Apply(command, isDashed ? option : $"--{option}", () =>
         {
             isUsed = true;
-            return value;
+            return ValueIn(goesOn ? SavedText.Trim(nextLine() ?? "") : rest, Warn);
         });
-        if (!isUsed && value is [not '#', ..])
+        if (!isUsed && !goesOn && rest is [not '#', ..])
         {
-            throw Usage.Error($"'{option}' takes no value");
+            throw Usage.Error($"'{option}' takes no value, and a line takes one option");
         }
     }
 
-    private static string Unquote(string text)
+    private static string? ValueIn(string text, Action<string> warn)
+    {
+        if (text.StartsWith('"'))
+        {
+            return Unquote(text, warn);
+        }
+
+        var words = text.Split([' ', '\t'], 2, StringSplitOptions.RemoveEmptyEntries);
+        if (text is ['\u201C' or '\u201E' or '\u2018', ..])
+        {
+            warn("starts with a typographic quote, which counts as part of it. Use plain double quotes.");
+        }
+        else if (words is [[not '#', ..], var more] && SavedText.TrimStart(more) is [not '#', ..] and not "\\")
+        {
+            warn("ends at the first space. Put it in double quotes to keep the rest.");
+        }
+        else if (words is [var only] && only.IndexOf('\\') == only.Length - 1)
+        {
+            warn("ends in a backslash, which counts as part of it. A value cannot go on in the next line.");
+        }
+
+        return words.FirstOrDefault();
+    }
+
+    private static string Unquote(string text, Action<string> warn)
     {
         var value = new StringBuilder();
-        for (var at = 1; at < text.Length && text[at] != '"'; at++)
+        var at = 1;
+        for (; at < text.Length && text[at] != '"'; at++)
         {
-            value.Append(text[at] != '\\' || at + 1 == text.Length
+            if (text.AsSpan(at) is "\\")
+            {
+                throw Usage.Error("the line ends in a backslash within quotes, but a value cannot go on in the next line. Join the two");
+            }
+
+            value.Append(text[at] != '\\'
                 ? text[at]
                 : text[++at] switch { 't' => '\t', 'n' => '\n', 'r' => '\r', 'v' => '\v', var other => other });
+        }
+
+        if (text.AsSpan(at) is ['"', ' ', '-', ..])
+        {
+            warn("is followed by another option, which is passed over. Give each option a line.");
         }
 
         return value.ToString();

@@ -77,13 +77,12 @@ internal sealed record CurlContext
         int Within(long size) => size <= limit ? (int)size : throw new IOException($"It is larger than {limit >> 20} MiB.");
     }
 
-    /// <summary>Follows a byte order mark, which Windows tools write and curl itself would stumble on.</summary>
+    /// <summary>Takes what Windows tools and editors write, and curl itself would stumble on.</summary>
     public string ReadText(string name) => ReadLoosely(name, LargestText) switch
     {
         var bytes when (_textLength += bytes.Length) > LargestText =>
             throw new TransferException(TransferErrorCode.ReadError, $"cannot read '{name}': the command's text files pass {LargestText >> 20} MiB."),
-        var bytes and ([0xEF, 0xBB, 0xBF, ..] or [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..] or [0, 0, 0xFE, 0xFF, ..]) => BodyText.Decode(bytes),
-        var bytes => ArgumentBytes.Decode(bytes),
+        var bytes => SavedText.Decode(bytes),
     };
 
     /// <summary>When a file was last changed, if there is such a file.</summary>
@@ -104,6 +103,23 @@ internal sealed record CurlContext
         using var text = new StringReader(ReadText(name));
         while (text.ReadLine() is { } line)
         {
+            yield return line;
+        }
+    }
+
+    /// <summary>The lines of a file of options, headers or URLs.</summary>
+    public IEnumerable<string> ReadSettings(string name)
+    {
+        var (number, hasWarned) = (0, false);
+        foreach (var line in ReadLines(name))
+        {
+            number++;
+            if (!hasWarned && SavedText.HasLegacyLetters(line) && SavedText.TrimStart(line) is not ['#', ..])
+            {
+                Warn($"Line {number} of '{name}' is in a legacy code page, and its bytes are used as they are. If UTF-8 is meant, save it as that.");
+                hasWarned = true;
+            }
+
             yield return line;
         }
     }

@@ -78,7 +78,7 @@ internal sealed class FormField(string text, CurlContext context, bool isList = 
     private IEnumerable<string> ReadHeaderFile(string name)
     {
         // A carriage return ends a line only in a file that has no line feeds. Elsewhere curl drops it.
-        var content = context.ReadText(name);
+        var content = SavedText.PlainSpaces(context.ReadText(name));
         using var lines = new StringReader(content.Contains('\n') ? content.Replace("\r", "") : content);
         List<StringBuilder> headers = [];
         while (lines.ReadLine()?.TrimEnd() is { } line)

@@ -6,7 +6,7 @@ internal static class HeaderSyntax
     /// <summary>Reads one header, or with <c>@name</c> the lines of a file.</summary>
     public static IEnumerable<RequestHeader> Parse(string argument, CurlContext context)
     {
-        foreach (var line in (argument.StartsWith('@') ? context.ReadLines(argument[1..]) : [argument]).Where(line => line != ""))
+        foreach (var line in (argument.StartsWith('@') ? LinesOf(argument[1..], context) : [argument]).Where(line => line != ""))
         {
             if (line.Split(':', 2) is [not "" and var name, var value])
             {
@@ -28,4 +28,7 @@ internal static class HeaderSyntax
 
     public static RequestHeader[] WithDefault(this RequestHeader[] headers, RequestHeader header) =>
         Array.Exists(headers, given => given.IsNamed(header.Name)) ? headers : [.. headers, header];
+
+    private static IEnumerable<string> LinesOf(string file, CurlContext context) =>
+        context.ReadSettings(file).Select(line => SavedText.PlainSpaces(line).TrimEnd(' ', '\t')).Where(line => line is not ['#', ..]);
 }

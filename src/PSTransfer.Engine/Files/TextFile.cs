@@ -1,9 +1,6 @@
-using System.Text;
-using System.Text.Unicode;
-
 namespace PSTransfer.Engine.Files;
 
-/// <summary>Reads the small settings files that people edit, in whatever encoding and line ends they were saved with.</summary>
+/// <summary>Reads the small settings files that people edit, through <see cref="SavedText"/>.</summary>
 internal static class TextFile
 {
     private const int MaximumSize = 64 * 1024 * 1024;
@@ -12,7 +9,32 @@ internal static class TextFile
         Environment.GetEnvironmentVariable("HOME") is { Length: > 0 } home ? home : Environment.GetFolderPath(Environment.SpecialFolder.UserProfile);
 
     /// <summary>Null if there is no such file.</summary>
-    public static string[]? ReadLines(string path)
+    public static string[]? ReadLines(string path) => ReadBytes(path) is { } bytes ? DecodeLines(bytes) : null;
+
+    /// <summary>Keeps the bytes of a legacy code page, for what goes back to a server or into the file.</summary>
+    public static string[]? ReadExactLines(string path) => ReadBytes(path) is { } bytes ? SavedText.Lines(SavedText.Decode(bytes)) : null;
+
+    /// <summary>Takes lines in a legacy code page for Western ones, and says so.</summary>
+    public static string[] AsCharacters(string[] lines, string path, Action<string> warn)
+    {
+        if (FirstLegacyLine(lines) is { } number)
+        {
+            warn($"Line {number} of '{path}' is in a legacy code page, and was read as Windows-1252. Save the file as UTF-8.");
+        }
+
+        return Array.ConvertAll(lines, line => SavedText.AsCharacters(line));
+    }
+
+    public static string[] DecodeLines(byte[] bytes) =>
+        Array.ConvertAll(SavedText.Lines(SavedText.Decode(bytes)), line => SavedText.AsCharacters(line));
+
+    // A comment does not count, but a jar's #HttpOnly_ line is none.
+    private static int? FirstLegacyLine(string[] lines) =>
+        Array.FindIndex(lines, line => SavedText.HasLegacyLetters(line) && SavedText.TrimStart(line) is not ['#', ' ', ..]) is >= 0 and var index
+            ? index + 1
+            : null;
+
+    private static byte[]? ReadBytes(string path)
     {
         try
         {
@@ -24,7 +46,7 @@ internal static class TextFile
                 content.Write(buffer, 0, content.Length + count <= MaximumSize ? count : throw new IOException("it is larger than 64 MiB"));
             }
 
-            return DecodeLines(content.ToArray());
+            return content.ToArray();
         }
         catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {
@@ -35,18 +57,4 @@ internal static class TextFile
             throw FileErrors.CannotRead(path, error);
         }
     }
-
-    public static string Decode(byte[] bytes) => bytes switch
-    {
-        [not (0 or 0xFF), 0, ..] => Encoding.Unicode.GetString(bytes),
-        [0, not 0, ..] => Encoding.BigEndianUnicode.GetString(bytes),
-        [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..] or [0xEF, 0xBB, 0xBF, ..] or [0, 0, ..] => BodyText.Decode(bytes),
-        _ when Utf8.IsValid(bytes) => Encoding.UTF8.GetString(bytes),
-
-        // Line by line, so that one stray byte does not change the passwords on the others.
-        _ => string.Join('\n', Encoding.Latin1.GetString(bytes).Split('\n').Select(
-            line => Encoding.Latin1.GetBytes(line) is var raw && Utf8.IsValid(raw) ? Encoding.UTF8.GetString(raw) : line)),
-    };
-
-    public static string[] DecodeLines(byte[] bytes) => Decode(bytes).Split(["\r\n", "\n", "\r"], StringSplitOptions.None);
 }

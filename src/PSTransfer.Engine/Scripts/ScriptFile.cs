@@ -42,8 +42,7 @@ internal sealed record ScriptFile(string Path, string Text, ScriptFile.Language 
                     TransferErrorCode.TooLarge, $"'{path}' was not searched: it is not a plain file of at most {MaxBytes >> 20} MiB.");
             }
 
-            // Zero characters come of UTF-16 without a byte order mark.
-            var text = BodyText.Decode(File.ReadAllBytes(path)).Replace("\0", "").Replace("\r\n", "\n").Replace('\r', '\n');
+            var text = TextOf(File.ReadAllBytes(path));
             return new(path, text, ByName(path) ?? ByFirstLine(text) ?? Language.Shell);
         }
         catch (Exception error) when (FileErrors.IsFileError(error))
@@ -74,6 +73,9 @@ internal sealed record ScriptFile(string Path, string Text, ScriptFile.Language 
         }
     }
 
+    // Zero characters come of UTF-32 without a byte order mark.
+    private static string TextOf(byte[] content) => SavedText.PlainSpaces(string.Join('\n', TextFile.DecodeLines(content))).Replace("\0", "");
+
     private static bool IsScript(string path)
     {
         if (ByName(path) is not null || System.IO.Path.GetFileName(path).IndexOf('.', 1) >= 0 || FileKinds.IsDevice(path))
@@ -83,9 +85,9 @@ internal sealed record ScriptFile(string Path, string Text, ScriptFile.Language 
 
         try
         {
-            using var reader = new StreamReader(path);
-            var start = new char[100];
-            return ByFirstLine(new(start, 0, reader.Read(start))) is not null;
+            using var file = File.OpenRead(path);
+            var start = new byte[256];
+            return ByFirstLine(TextOf(start[..file.Read(start)])) is not null;
         }
         catch (Exception error) when (FileErrors.IsFileError(error))
         {

@@ -8,8 +8,8 @@ internal static class CacheFile
 {
     /// <summary>Gives the number of entries that <paramref name="read"/> refused.</summary>
     public static int Load(string[] lines, Func<string[], bool> read) => lines
-        .Select(line => line.Replace('\t', ' ').Trim())
-        .Where(line => line is [not '#', ..])
+        .Select(line => SavedText.WithoutComment(SavedText.PlainSpaces(line)).Replace('\t', ' '))
+        .Where(line => line.Length > 0)
         .Count(line => !read([.. HeaderParameters.Split(line, ' ').Select(field => field.Trim('"'))]));
 
     public static DateTimeOffset? ParseDate(string text) => text == "unlimited" ? DateTimeOffset.MaxValue : LenientDate.Parse(text);

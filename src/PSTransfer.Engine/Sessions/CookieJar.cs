@@ -70,7 +70,7 @@ internal sealed class CookieJar
     {
         var unread = 0;
         var isSavedHeaders = lines is not [NetscapeCookies.Title, ..] && lines.Any(line => line.StartsWith("HTTP/", StringComparison.Ordinal));
-        foreach (var line in lines.Select(line => WireText.FromText(line.TrimStart())))
+        foreach (var line in lines.Select(line => WireText.FromText(Tidy(line))))
         {
             var isHeader = line.StartsWith(SavedHeader, StringComparison.OrdinalIgnoreCase);
             var isComment = line is [] or ['#', ..] && !line.StartsWith(NetscapeCookies.HttpOnlyMark, StringComparison.Ordinal);
@@ -95,6 +95,9 @@ internal sealed class CookieJar
 
     public string ToNetscape() => NetscapeCookies.Heading
         + string.Concat(All.Where(cookie => cookie.Domain is not null).Reverse().Select(cookie => NetscapeCookies.Format(cookie) + "\n"));
+
+    // A last tab stands before an empty value.
+    private static string Tidy(string line) => SavedText.TrimStart(SavedText.Respace(line)).TrimEnd(' ', '\u00A0');
 
     // RFC 6265bis, section 5.7: plain HTTP may not put a cookie in a secure one's way.
     private static bool Shadows(Cookie cookie, Cookie secure) =>

@@ -17,7 +17,7 @@ internal sealed class Netrc
         foreach (var (line, number) in lines.Select((line, index) => (line, index + 1)))
         {
             isInMacro &= line.Trim().Length > 0;
-            foreach (var word in Words(isInMacro ? "" : line, $"Line {number} of '{source}'"))
+            foreach (var word in Words(isInMacro ? "" : line, $"Line {number} of '{source}'", () => keyword == "password"))
             {
                 if (keyword is not null)
                 {
@@ -45,14 +45,15 @@ internal sealed class Netrc
     {
         path ??= Environment.GetEnvironmentVariable("NETRC") is { Length: > 0 } named ? named : null;
         var lines = path is not null
-            ? TextFile.ReadLines(path)
-            : TextFile.ReadLines(Path.Combine(TextFile.Home, ".netrc")) ?? TextFile.ReadLines(Path.Combine(TextFile.Home, "_netrc")) ?? [];
+            ? TextFile.ReadExactLines(path)
+            : TextFile.ReadExactLines(Path.Combine(TextFile.Home, ".netrc")) ?? TextFile.ReadExactLines(Path.Combine(TextFile.Home, "_netrc")) ?? [];
         if (lines is null)
         {
             log.Warn($"There is no netrc file at '{path}'.");
         }
 
-        return new(lines ?? [], path ?? ".netrc");
+        path ??= ".netrc";
+        return new(TextFile.AsCharacters(lines ?? [], path, log.Warn), path);
     }
 
     /// <summary>The first entry for the host, else the default one. A known user name narrows the choice.</summary>
@@ -63,18 +64,23 @@ internal sealed class Netrc
         .Select(entry => new Login(entry.User ?? user ?? "", entry.Password ?? ""))
         .FirstOrDefault();
 
-    private static IEnumerable<string> Words(string line, string place)
+    private static IEnumerable<string> Words(string line, string place, Func<bool> isPasswordNext)
     {
+        line = SavedText.Trim(line);
         for (var index = 0; index < line.Length; index++)
         {
-            if (char.IsWhiteSpace(line[index]))
+            if (char.IsWhiteSpace(line[index]) || SavedText.IsBlank(line[index]))
             {
                 continue;
             }
 
             var word = new StringBuilder();
             var isQuoted = line[index] == '"';
-            for (index += isQuoted ? 1 : 0; index < line.Length && (isQuoted ? line[index] != '"' : line[index] is not (' ' or '\t')); index++)
+
+            // A password may have a no-break space in it, unless those are what parts the words.
+            var keepsOddSpaces = isPasswordNext() && (index == 0 || line[index - 1] is ' ' or '\t');
+            bool IsEnd(char next) => isQuoted ? next == '"' : keepsOddSpaces ? next is ' ' or '\t' : SavedText.IsBlank(next);
+            for (index += isQuoted ? 1 : 0; index < line.Length && !IsEnd(line[index]); index++)
             {
                 var isEscape = isQuoted && line[index] == '\\' && index + 1 < line.Length;
                 word.Append(isEscape ? line[++index] switch { 'n' => '\n', 'r' => '\r', 't' => '\t', var other => other } : line[index]);

@@ -79,7 +79,10 @@ internal sealed class SessionState
             return;
         }
 
-        if (TextFile.ReadLines(path) is { } lines && load(lines) is > 0 and var unread)
+        var lines = TextFile.ReadExactLines(path) ?? [];
+
+        // In a jar that a program wrote, bytes that are not UTF-8 are the server's own, and go back as they came.
+        if (load(NetscapeCookies.IsWrittenByProgram(lines) ? lines : TextFile.AsCharacters(lines, path, log.Warn)) is > 0 and var unread)
         {
             log.Warn($"{unread} of the lines in '{path}' could not be read as {kind}.");
         }

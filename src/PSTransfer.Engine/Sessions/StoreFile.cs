@@ -1,4 +1,3 @@
-using System.Text;
 using PSTransfer.Engine.Files;
 
 namespace PSTransfer.Engine.Sessions;
@@ -13,7 +12,7 @@ internal sealed record StoreFile(string Path, string Kind, Func<string[], int> C
     /// <summary>The lines to carry over. Where most are not entries, the file is something else, and is refused.</summary>
     private byte[] DamagedLines()
     {
-        if (FileKinds.IsDevice(Path) || TextFile.ReadLines(Path) is not { } lines || CountUnread(lines) == 0)
+        if (FileKinds.IsDevice(Path) || TextFile.ReadExactLines(Path) is not { } lines || CountUnread(lines) == 0)
         {
             return [];
         }
@@ -21,12 +20,12 @@ internal sealed record StoreFile(string Path, string Kind, Func<string[], int> C
         var damaged = Array.FindAll(lines, line => CountUnread([line]) > 0);
         var entries = lines.Count(IsMeantAsEntry) - damaged.Count(IsMeantAsEntry);
         return damaged.Length <= entries
-            ? Encoding.UTF8.GetBytes(string.Concat(damaged.Select(line => line + "\n")))
+            ? ArgumentBytes.Encode(string.Concat(damaged.Select(line => line + "\n")))
             : throw new TransferException(
                 TransferErrorCode.WriteError,
                 $"'{Path}' could not be read as {Kind}, so it is left as it is, and nothing is saved. Name another file, or delete this one.");
     }
 
     private static bool IsMeantAsEntry(string line) =>
-        line.TrimStart() is [not '#', ..] || line.StartsWith(NetscapeCookies.HttpOnlyMark, StringComparison.Ordinal);
+        SavedText.TrimStart(line) is [not '#', ..] || line.StartsWith(NetscapeCookies.HttpOnlyMark, StringComparison.Ordinal);
 }

@@ -6,7 +6,7 @@ namespace PSTransfer.Engine.Streams;
 /// <summary>Protocol text is held a byte to a character, so that what a peer sent goes back to it unchanged.</summary>
 internal static class WireText
 {
-    public static string FromText(string text) => Ascii.IsValid(text) ? text : Encoding.Latin1.GetString(Encoding.UTF8.GetBytes(text));
+    public static string FromText(string text) => Ascii.IsValid(text) ? text : Encoding.Latin1.GetString(ArgumentBytes.Encode(text));
 
     /// <summary>As UTF-8 where the bytes are that, else as Latin-1.</summary>
     public static string ToText(string wire)

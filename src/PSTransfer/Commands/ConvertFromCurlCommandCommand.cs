@@ -29,7 +29,7 @@ public sealed class ConvertFromCurlCommandCommand : AsyncCmdlet
 
     protected override void EndProcessing() => Attempt(null, () =>
     {
-        foreach (var command in Read(string.Join('\n', _lines).TrimStart('\uFEFF')))
+        foreach (var command in Read(string.Join('\n', _lines.Select(line => line.TrimStart(SavedText.Mark)))))
         {
             Attempt(null, () => Convert(command));
         }

@@ -113,12 +113,16 @@ public sealed class InvokeTransferCommand : RequestCmdlet
             AttemptUrl(request.Uri, () => SubmitRequest(request));
         }
 
-        // A blank line of a piped file is passed over; a blank argument is a mistake to report.
-        foreach (var text in Uri.Where(text => !MyInvocation.ExpectingInput || !string.IsNullOrWhiteSpace(text)))
+        foreach (var line in Uri.Where(line => !IsFiller(line)))
         {
             // People paste URLs with spaces in and around them.
-            var url = text.Trim().Replace(" ", "%20");
-            AttemptUrl(url, () => Submit(Template with { Uri = url, Mirror = Mirror?.Where(mirror => !string.IsNullOrWhiteSpace(mirror)).ToArray() }));
+            var url = SavedText.WithoutComment(line).Replace(" ", "%20");
+            var mirrors = Mirror?.Where(mirror => !string.IsNullOrWhiteSpace(mirror)).ToArray();
+            AttemptUrl(url, () =>
+            {
+                SavedText.RequireUnjoined(line);
+                Submit(Template with { Uri = url, Mirror = mirrors });
+            });
         }
 
         foreach (var source in Metalink)
@@ -173,6 +177,14 @@ public sealed class InvokeTransferCommand : RequestCmdlet
             ? request with { Headers = RequestHeaders.Replace([new("Content-Length", "0")], request.Headers) }
             : request;
     }
+
+    // A list may have comments, and a piped one blank lines. A blank argument is a mistake to report.
+    private bool IsFiller(string? line) => SavedText.Trim(line ?? "") switch
+    {
+        "" => MyInvocation.ExpectingInput,
+        ['#', ..] comment => (MyInvocation.ExpectingInput || Uri.Length > 1) && !comment.Contains(SavedText.Mark),
+        _ => false,
+    };
 
     // As Attempt, but the URL is stripped of its secrets only when there is an error to show it in.
     private void AttemptUrl(string url, Action work)

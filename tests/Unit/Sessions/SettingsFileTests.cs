@@ -21,7 +21,7 @@ public class SettingsFileTests
 
     [Fact]
     public void A_stray_byte_changes_only_its_own_line() =>
-        Assert.Equal("# é\npassword pä", Engine.Files.TextFile.Decode([.. "# "u8, 0xE9, .. "\npassword pä"u8]));
+        Assert.Equal(["# é", "password pä"], TextFile.DecodeLines([.. "# "u8, 0xE9, .. "\npassword pä"u8]));
 
     [Theory]
     [InlineData("host", null, "ann", "a \"b\"\tc")]

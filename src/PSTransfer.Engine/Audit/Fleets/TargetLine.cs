@@ -9,11 +9,11 @@ internal static class TargetLine
     private static readonly char[] Spaces = [' ', '\t'], Separators = [' ', '\t', ',', ';', '|'];
 
     /// <summary>Without what web pages and joined files leave in text.</summary>
-    public static string Tidy(string text) => text.Replace("\uFEFF", "").Replace("\u200B", "").Replace('\u00A0', ' ').Replace('\u202F', ' ').Trim();
+    public static string Tidy(string text) => SavedText.PlainSpaces(SavedText.RequireUnjoined(text)).Trim();
 
     public static EndpointAddress Parse(string line)
     {
-        var text = WithoutComment(Tidy(line));
+        var text = SavedText.WithoutComment(Tidy(line));
         var isUrl = UrlParser.SchemeLength(text) > 0;
 
         // A URL may have the other separators in its path or login.
@@ -43,7 +43,4 @@ internal static class TargetLine
         };
         return ushort.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out var port) && port > 0 ? port : null;
     }
-
-    public static string WithoutComment(string text) =>
-        text.Replace('\t', ' ').IndexOf(" #", StringComparison.Ordinal) is >= 0 and var start ? text[..start].TrimEnd() : text;
 }

@@ -26,7 +26,7 @@ internal sealed class TargetRows(Action<string> warn, bool hasDefaultPort = fals
             return null;
         }
 
-        text = _headerLine is null ? TargetLine.WithoutComment(text) : text;
+        text = _headerLine is null ? SavedText.WithoutComment(text) : text;
         var keys = SeparatorIn(text) is { } separator ? Array.ConvertAll(Split(text, separator), Columns.Key) : [];
         if (keys.Any(Columns.IsHost) && keys.All(key => key.Any(char.IsLetter)) && (_headerLine is null || keys.Count(Columns.IsKnown) > 1))
         {
@@ -100,10 +100,11 @@ internal sealed class TargetRows(Action<string> warn, bool hasDefaultPort = fals
 
     // Where the first column is something else, "#12" may be a ticket's number.
     private static bool IsCommentedOut(string[] keys, string[] values) =>
-        values is [['#', .. var rest], ..] && (Columns.IsHost(keys[0]) || rest is [] || !rest.All(char.IsAsciiDigit));
+        (values is [['#', .. var rest], ..] && (Columns.IsHost(keys[0]) || rest is [] || !rest.All(char.IsAsciiDigit)))
+        || (Columns.HostsAmong(keys) is [var host, ..] && values.ElementAtOrDefault(host) is ['#', ..]);
 
     private static bool LooksLikeHost(string text) =>
-        TargetLine.WithoutComment(text) is var host && !host.Contains(' ') && (host.Trim('.', ':').IndexOfAny(['.', ':']) >= 0 || host == "localhost");
+        SavedText.WithoutComment(text) is var host && !host.Contains(' ') && (host.Trim('.', ':').IndexOfAny(['.', ':']) >= 0 || host == "localhost");
 
     private static char? SeparatorIn(string header) => header.IndexOfAny(Separators) is >= 0 and var place ? header[place] : null;
 

@@ -1,5 +1,4 @@
 using System.Formats.Asn1;
-using System.Text;
 
 namespace PSTransfer.Engine.Certificates.Reading;
 
@@ -35,9 +34,9 @@ internal sealed class ContentReader(CertificateFile file, string? password, Roun
         }
     }
 
-    // All that matters is ASCII, so dropping zero bytes reads UTF-16 and UTF-32, marked or not, and files that mix them with UTF-8.
-    private static string TextOf(byte[] content) =>
-        Encoding.UTF8.GetString(content.AsSpan().Contains((byte)0) ? Array.FindAll(content, each => each != 0) : content);
+    // All that matters is ASCII, so dropping zero bytes and marks reads UTF-16 and UTF-32, even with DER in between.
+    private static string TextOf(byte[] content) => SavedText.PlainSpaces(SavedText.Decode(
+        content.AsSpan().Contains((byte)0) ? Array.FindAll(content, each => each is not (0 or 0xFE or 0xFF)) : content));
 
     private bool TryRead(byte[] content)
     {

@@ -6,7 +6,7 @@ internal static class ForeignContent
     /// <summary>Null for a file with nothing in it.</summary>
     public static string? Describe(byte[] content, string text)
     {
-        var start = text.AsSpan(0, Math.Min(text.Length, 2048)).Trim("\uFEFF\uFFFD \t\r\n").ToString();
+        var start = text.AsSpan(0, Math.Min(text.Length, 2048)).Trim().ToString();
         bool Has(string part) => start.Contains(part, StringComparison.OrdinalIgnoreCase);
         return content switch
         {
@@ -15,7 +15,7 @@ internal static class ForeignContent
             [0, 0, 0, 0, (byte)'C', (byte)'E', (byte)'R', (byte)'T', ..] =>
                 "a Windows serialized store (Export-Certificate -Type P7B writes PKCS#7 in its place)",
             [(byte)'P', (byte)'K', 3, 4, ..] or [0x1F, 0x8B, ..] => "a compressed archive",
-            _ when string.IsNullOrWhiteSpace(text.Trim('\uFEFF', '\uFFFD')) => null,
+            _ when string.IsNullOrWhiteSpace(text) => null,
             _ when Has("<!doctype html") || Has("<html") || Has("<head") || Has("<body") =>
                 "an HTML page, such as a sign-in or error page saved in place of a download",
             _ when start.StartsWith("MII", StringComparison.Ordinal) => throw new InvalidDataException("is base64 that is cut short or garbled"),

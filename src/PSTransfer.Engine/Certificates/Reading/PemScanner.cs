@@ -108,7 +108,7 @@ internal sealed class PemScanner(string text)
     private ReadOnlySpan<char> CommentBefore(Marker marker)
     {
         var before = text.AsSpan(0, marker.Start)[Math.Max(0, marker.Start - MaxCommentLength)..];
-        var line = before[(before.LastIndexOfAny('\n', '\r') + 1)..].TrimStart(" \t\uFEFF\uFFFD");
+        var line = before[(before.LastIndexOfAny('\n', '\r') + 1)..].TrimStart(" \t\uFFFD");
         var isComment = line is ['#' or ';', ..] or ['/', '/'] or ['/', '/', ' ', ..];
         return isComment && line.Length < MaxCommentLength ? line : [];
     }

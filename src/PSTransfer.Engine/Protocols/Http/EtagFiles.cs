@@ -28,8 +28,9 @@ internal static partial class EtagFiles
             return null;
         }
 
-        var lines = TextFile.ReadLines(path) ?? (options.EtagSaveFile is null ? throw FileErrors.CannotRead(path, new FileNotFoundException()) : []);
-        return string.Concat(lines).Trim() is { Length: > 0 } etag ? etag : "\"\"";
+        var lines = TextFile.ReadExactLines(path)
+            ?? (options.EtagSaveFile is null ? throw FileErrors.CannotRead(path, new FileNotFoundException()) : []);
+        return SavedText.Trim(string.Concat(lines)) is { Length: > 0 } etag ? etag : "\"\"";
     }
 
     public static void CreateFolder(TransferRequest request)

@@ -35,6 +35,8 @@ internal sealed class HostKeyCheck
     // As with ssh, a key that is known for the host vouches for it on a port that has no line of its own.
     private readonly List<KnownHost> _knownOnAnyPort;
 
+    private string? _damagedLine;
+
     public HostKeyCheck(TransferRequest request, TransferUrl url)
     {
         (_request, _url) = (request, url);
@@ -48,7 +50,7 @@ internal sealed class HostKeyCheck
         }
 
         _files = request.Ssh.KnownHostsFile is { } given ? [given] : [Path.Join(TextFile.Home, ".ssh", "known_hosts"), SystemFile];
-        var lines = _files.SelectMany(path => KnownHosts.Parse(Read(path), path)).ToList();
+        var lines = _files.SelectMany(path => KnownHosts.Parse(Read(path), path, NoteDamage)).ToList();
         _revoked = lines.FindAll(line => line.IsRevoked);
         _known = lines.FindAll(line => !line.IsRevoked && line.Covers(Name));
         _knownOnAnyPort = _known.Count > 0 ? _known : lines.FindAll(line => !line.IsRevoked && line.Covers(url.Host.ToLowerInvariant()));
@@ -134,10 +136,13 @@ internal sealed class HostKeyCheck
             ],
             _ => [$"The host key of {Name} is unknown: it is not in '{_files[0]}'.", $"The server showed {key}.", .. ask],
         };
-        return new(TransferErrorCode.PeerVerificationFailed, [lines[0], .. lines[1..].Select(line => "  " + line)]);
+        string[] damage = _damagedLine is null || IsPinned ? [] : [$"The key in {_damagedLine} is cut short or garbled. Copy that line again."];
+        return new(TransferErrorCode.PeerVerificationFailed, [lines[0], .. damage.Concat(lines[1..]).Select(line => "  " + line)]);
     }
 
     private static KnownHost? Find(List<KnownHost> lines, SshKey key) => lines.Find(line => line.Key.Fingerprint == key.Fingerprint);
+
+    private void NoteDamage(string hosts, string place) => _damagedLine ??= KnownHost.Covers(hosts, Name) ? place : null;
 
     // A mistyped name must not make a changed key look like an unknown one.
     private string[] Read(string path) => TextFile.ReadLines(path)

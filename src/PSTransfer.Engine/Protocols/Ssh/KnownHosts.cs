@@ -2,6 +2,7 @@ using System.Diagnostics.CodeAnalysis;
 using System.IO.Enumeration;
 using System.Security.Cryptography;
 using System.Text;
+using System.Text.RegularExpressions;
 
 namespace PSTransfer.Engine.Protocols.Ssh;
 
@@ -9,14 +10,16 @@ namespace PSTransfer.Engine.Protocols.Ssh;
 internal sealed record KnownHost(SshKey Key, bool IsRevoked, string Hosts, string Place)
 {
     /// <param name="name">A host, or <c>[host]:port</c>, in lower case.</param>
-    public bool Covers(string name)
+    public bool Covers(string name) => Covers(Hosts, name);
+
+    public static bool Covers(string hosts, string name)
     {
-        if (Hosts.Split('|') is ["", "1", var salt, var hash])
+        if (hosts.Split('|') is ["", "1", var salt, var hash])
         {
             return KnownHosts.Decode(salt) is { } key && Convert.ToBase64String(Hash(key, name)) == hash;
         }
 
-        var matching = Hosts.Split(',').Where(pattern => FileSystemName.MatchesSimpleExpression(pattern.TrimStart('!'), name)).ToList();
+        var matching = hosts.Split(',').Where(pattern => FileSystemName.MatchesSimpleExpression(pattern.TrimStart('!'), name)).ToList();
         return matching.Count > 0 && !matching.Exists(pattern => pattern.StartsWith('!'));
     }
 
@@ -24,19 +27,42 @@ internal sealed record KnownHost(SshKey Key, bool IsRevoked, string Hosts, strin
     private static byte[] Hash(byte[] salt, string name) => HMACSHA1.HashData(salt, Encoding.UTF8.GetBytes(name));
 }
 
-/// <summary>Reads OpenSSH's known_hosts format. Like ssh, it passes over a line that it cannot read.</summary>
-internal static class KnownHosts
+/// <summary>Reads OpenSSH's known_hosts format, also where a mail or an editor wrapped it. Like ssh, it passes over what it cannot read.</summary>
+internal static partial class KnownHosts
 {
-    public static IEnumerable<KnownHost> Parse(string[] lines, string path)
+    private const string Revoked = "@revoked", Authority = "@cert-authority";
+    private const int MostPieces = 64, LongestWrapped = 8192;
+
+    /// <param name="onDamage">Takes the hosts and the place of a line whose key is not whole.</param>
+    public static IEnumerable<KnownHost> Parse(string[] lines, string path, Action<string, string>? onDamage = null)
     {
+        lines = Array.ConvertAll(lines, line => SavedText.PlainSpaces(line).Trim().TrimEnd('\\'));
         for (var index = 0; index < lines.Length; index++)
         {
-            var words = lines[index].Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
-            var isRevoked = words is ["@revoked", ..];
-            if (words[(isRevoked ? 1 : 0)..] is [[not ('#' or '@'), ..] hosts, var type, var text, ..]
-                && Decode(text) is { } blob && new SshKey(blob) is var key && key.Type == type)
+            if (lines[index] is "" or ['#', ..])
             {
-                yield return new(key, isRevoked, hosts, $"line {index + 1} of '{path}'");
+                continue;
+            }
+
+            var (text, place) = (lines[index], $"line {index + 1} of '{path}'");
+            var alone = Read(text, place);
+            var entry = alone;
+            for (var pieces = 1; entry is not { Key.IsWhole: true } && pieces < MostPieces && GoesOn(text, lines, index + 1); pieces++)
+            {
+                text += text is Revoked or Authority ? $" {lines[++index]}" : lines[++index];
+
+                // The space that a line was wrapped at is lost.
+                entry = Read(TypeBeforeKey().Replace(text, " $0 ", count: 1), place);
+            }
+
+            if (onDamage is not null && entry is not { Key.IsWhole: true } && Words(text) is [var hosts, _, ..])
+            {
+                onDamage(hosts, place);
+            }
+
+            if ((entry ?? alone) is { } known)
+            {
+                yield return known;
             }
         }
     }
@@ -46,4 +72,36 @@ internal static class KnownHosts
         var bytes = new byte[base64.Length];
         return Convert.TryFromBase64String(base64, bytes, out var count) ? bytes[..count] : null;
     }
+
+    private static string[] Words(string line) => line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
+
+    private static KnownHost? Read(string line, string place)
+    {
+        var words = Words(line);
+        var isRevoked = words is [Revoked, ..];
+        return words[(isRevoked ? 1 : 0)..] is [[not ('#' or '@'), ..] hosts, var type, var text, ..]
+            && Decode(text) is { } blob && new SshKey(blob) is var key && key.Type == type
+                ? new(key, isRevoked, hosts, place)
+                : null;
+    }
+
+    private static bool GoesOn(string text, string[] lines, int next)
+    {
+        if (next == lines.Length || lines[next] is "" or ['#' or '@', ..] || text.Length + lines[next].Length > LongestWrapped)
+        {
+            return false;
+        }
+
+        var startsEntry = HostsThenType().IsMatch(lines[next]) || Read(lines[next], "") is not null;
+
+        // A key that is parted from its marker must not pass for a trusted one.
+        var awaitsKey = text is ['@', ..] && Words(text)[0] is Revoked or Authority && !text.Contains("AAAA", StringComparison.Ordinal);
+        return !startsEntry || awaitsKey || (text.EndsWith(',') && !text.Contains(' '));
+    }
+
+    [GeneratedRegex(@"(?:sk-)?(?:ssh-(?:rsa|dss|ed25519|ed448)|ecdsa-sha2-nistp\d{3})(?:@openssh\.com)?(?= ?AAAA)")]
+    private static partial Regex TypeBeforeKey();
+
+    [GeneratedRegex(@"^(?>\S+)(?>\s+)(?:sk|ssh|ecdsa)-")]
+    private static partial Regex HostsThenType();
 }

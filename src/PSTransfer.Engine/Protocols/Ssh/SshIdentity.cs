@@ -69,7 +69,7 @@ internal sealed class SshIdentity
     private static string Stamp(string path) => $"{path} {File.GetLastWriteTimeUtc(path).Ticks}";
 
     private static string? ReadText(string path) =>
-        TextFile.ReadLines(path) is { } lines ? string.Join('\n', lines.Select(line => line.Trim())).Trim() + "\n" : null;
+        TextFile.ReadLines(path) is { } lines ? SshKeyText.Restore(string.Join('\n', lines)) : null;
 
     private TransferException BadKey(string fault) => new(TransferErrorCode.LoginDenied, $"Cannot use the SSH key '{_keyFile}': {fault}.");
 
@@ -86,8 +86,7 @@ internal sealed class SshIdentity
         {
             // The library's parsers throw exceptions of every kind.
             fault = error is SshPassPhraseNullOrEmptyException ? "it is encrypted, and needs its passphrase in -CertificatePassword"
-                : text.StartsWith("ssh-", StringComparison.Ordinal) || text.StartsWith("ecdsa-", StringComparison.Ordinal)
-                    ? "it is a public key, and the private one is needed"
+                : SshKeyText.Fault(text) is { } inForm ? inForm
                 : _passphrase is null ? "it is not a private key in OpenSSH, PEM or PuTTY format"
                 : "the passphrase is wrong, or it is not a private key";
             return null;

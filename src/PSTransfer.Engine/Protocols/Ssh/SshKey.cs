@@ -20,6 +20,22 @@ internal sealed class SshKey(byte[] blob)
     [SuppressMessage("Security", "CA5351", Justification = "Only for curl's --hostpubmd5.")]
     public string Md5 => Convert.ToHexString(MD5.HashData(blob));
 
+    /// <summary>Whether it has all its fields, and nothing after them.</summary>
+    public bool IsWhole
+    {
+        get
+        {
+            var rest = blob.AsSpan();
+            var fields = 0;
+            for (; BinaryPrimitives.TryReadUInt32BigEndian(rest, out var length) && length <= rest.Length - 4; fields++)
+            {
+                rest = rest[(4 + (int)length)..];
+            }
+
+            return rest.IsEmpty && fields >= Type switch { "ssh-ed25519" or "ssh-ed448" => 2, "ssh-dss" => 5, _ => 3 };
+        }
+    }
+
     public static string FingerprintOf(ReadOnlySpan<byte> sha256) => "SHA256:" + Convert.ToBase64String(sha256).TrimEnd('=');
 
     /// <summary>The type of key that a signature algorithm uses.</summary>

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 using System.Xml;
 using System.Xml.Linq;
 using PSTransfer.Engine.Files;
@@ -25,7 +26,7 @@ internal static class Metalink
         try
         {
             // The text is decoded here, because a file saved anew often has an encoding other than the one it declares.
-            var text = TextFile.Decode(content).Trim();
+            var text = TextOf(content);
             using (var reader = XmlReader.Create(new StringReader(text)))
             {
                 while (reader.Read())
@@ -44,6 +45,14 @@ internal static class Metalink
         {
             throw new TransferException(TransferErrorCode.ReadError, $"'{source}' is not a usable Metalink file: {fault.Message.TrimEnd('.')}.");
         }
+    }
+
+    private static string TextOf(byte[] content)
+    {
+        var lines = SavedText.Lines(SavedText.Decode(content).Trim());
+        var declared = BodyText.EncodingOf(lines[0].Split("encoding", 2) is [_, var rest] ? "charset" + rest.Split(' ', '?')[0] : null);
+        var codePage = declared is UTF8Encoding or UnicodeEncoding or UTF32Encoding or ASCIIEncoding ? null : declared;
+        return string.Join('\n', lines.Select(line => SavedText.Respace(SavedText.Trim(SavedText.AsCharacters(line, codePage)))));
     }
 
     private static MetalinkFile ReadFile(XElement file)

@@ -2,9 +2,9 @@ using System.Buffers;
 using System.Text;
 using System.Text.Unicode;
 
-namespace PSTransfer.CurlSyntax;
+namespace PSTransfer;
 
-/// <summary>curl's arguments are bytes. Here they are UTF-8 text, in which a lone surrogate stands for each byte that is not.</summary>
+/// <summary>curl's arguments and files are bytes. Here they are UTF-8 text, in which a lone surrogate stands for each byte that is not.</summary>
 internal static class ArgumentBytes
 {
     private const char FirstStandIn = '\uDC00';
@@ -41,7 +41,10 @@ internal static class ArgumentBytes
                 return bytes[..length];
             }
 
-            bytes[length++] = (byte)text[read];
+            // No other surrogate may become a byte, or it could pass for a line break.
+            var isStandIn = text[read] - FirstStandIn is >= 0x80 and <= 0xFF;
+            bytes[length] = (byte)text[read];
+            length += isStandIn ? 1 : Rune.ReplacementChar.EncodeToUtf8(bytes.AsSpan(length));
             text = text[(read + 1)..];
         }
     }
