@@ -48,10 +48,12 @@ function Install-NamedPackage([IO.FileInfo[]] $File) {
 
     # Debian installs only one FTP server at a time. Those in an "# Unpacked:" line go to artifacts/unpacked instead.
     $lines = @($File | ForEach-Object { Get-Content -LiteralPath $_.FullName }) -match '^# Unpacked: '
-    foreach ($package in $lines | ForEach-Object { -split $_.Split(':')[1] } | Where-Object { -not (Test-Path artifacts/unpacked/$_) }) {
-        sh build/unpack-package.sh $package artifacts/unpacked
+    $wanted = @($lines | ForEach-Object { -split $_.Split(':')[1] } | Sort-Object -Unique)
+    if ($wanted | Where-Object { -not (Test-Path artifacts/unpacked/$_) }) {
+        # All at once, because a server and its modules must be of one version.
+        sh build/unpack-package.sh artifacts/unpacked @wanted
         if ($LASTEXITCODE) {
-            throw "Could not unpack $package. Run apt-get update, and try again."
+            throw "Could not unpack $($wanted -join ', ')."
         }
     }
 }
