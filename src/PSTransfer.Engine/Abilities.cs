@@ -60,10 +60,14 @@ internal enum Abilities
     /// <summary>Has ETags, and ranges in uploads.</summary>
     Http = 1 << 23,
 
+    /// <summary>Its files' names are bytes, which need not be UTF-8.</summary>
+    ByteNames = 1 << 24,
+
     Web = Upload | Range | Resume | TimeCondition | Login | Method | Headers | Query
-        | FileTimes | ConditionalUpload | AnswersUploads | Forms | Signs | Http,
+        | FileTimes | ConditionalUpload | AnswersUploads | Forms | Signs | Http | ByteNames,
     FileServer = Upload | Range | Resume | TimeCondition | Login | Folders | StoresFiles | FileTimes,
-    FtpServer = FileServer | Method | Quote | Ascii | ConditionalUpload,
+    FtpServer = FileServer | Method | Quote | Ascii | ConditionalUpload | ByteNames,
+    SshServer = Upload | Login | HostKey | StoresFiles | Modes | FileTimes | ByteNames,
     Mail = Login | Method | GuardsPassword | Messages,
     Mailer = Mail | Upload | Headers | Forms,
     WebSocket = Upload | Login | Headers | Messages | Query | AnswersUploads | Feed | Signs,

@@ -1,4 +1,4 @@
-# Packages: vsftpd openssl libhiredis0.14 libmemcached11 libmemcachedutil2 libpcre2-posix3 libsodium23
+# Packages: vsftpd openssl libcap2 libhiredis0.14 libidn2-0 libmemcached11 libmemcachedutil2 libncursesw6 libpcre2-posix3 libsodium23
 # Unpacked: proftpd-core proftpd-mod-crypto pure-ftpd
 using namespace PSTransfer.TestServers
 
@@ -89,6 +89,29 @@ Describe '<_>' -ForEach 'vsftpd', 'ProFTPD', 'ProFTPD without MLSD', 'Pure-FTPd'
         ("$url/y%FFz", "$url/y%FF%FFz" | Invoke-Transfer @login).Content | Should -Be one, two
     }
 
+    It 'takes byte 255 of a code page in a quote command' {
+        $option = @{ NameEncoding = 1251; Quote = "-RNFR $own-я", "-RNTO $own-яя" }
+        $null = Invoke-Transfer $url/$own-я -Body text -RemoteFileOption $option @login
+        (Invoke-Transfer $url/$own-%FF%FF @login).Content | Should -Be text
+    }
+
+    It 'continues a download and an upload, and joins no two files' {
+        $whole = [TestData]::Bytes(200000)
+        foreach ($start in $whole[0..49999], $whole[1..50000]) {
+            [IO.File]::WriteAllBytes("$TestDrive/whole", $whole)
+            [IO.File]::WriteAllBytes("$TestDrive/part", $start)
+            $null = Invoke-Transfer $url/$own.bin -InFile $TestDrive/part @login
+            $isStart = "$($start[0..9])" -eq "$($whole[0..9])"
+
+            # ProFTPD refuses APPE by default.
+            $sent = (Invoke-Transfer $url/$own.bin -InFile $TestDrive/whole -Resume @login 3>$null).UploadSize
+            $sent | Should -Be ($isStart -and $own -notlike 'ProFTPD*' ? 150000 : 200000)
+            $trace = Invoke-Transfer $url/$own.bin -OutFile $TestDrive/part -Resume -Verbose @login 4>&1
+            "$trace".Contains('REST 50000') | Should -Be $isStart
+            (Get-FileHash $pub/$own.bin, $TestDrive/part, $TestDrive/whole).Hash | Select-Object -Unique | Should -HaveCount 1
+        }
+    }
+
     It 'sets no date when asked for a missing file whose name starts with one' {
         (Get-Failure { Invoke-Transfer $url/gaps/20200101%20seen -OutFile $TestDrive/none @password }).Code | Should -Be RemoteFileNotFound
         (Get-Item $pub/gaps/seen).LastWriteTime.Year | Should -Not -Be 2020
@@ -101,6 +124,47 @@ Describe '<_>' -ForEach 'vsftpd', 'ProFTPD', 'ProFTPD without MLSD', 'Pure-FTPd'
         (Invoke-Transfer $url/current/v -Body new @login).IsConnectionReused | Should -BeTrue
         Get-Content $pub/backup/v, $pub/current/v | Should -Be old, new
         rm -r $pub/backup $pub/current
+    }
+}
+
+Describe 'vsftpd that tells the local time of <_>' -ForEach 'WEST+8', 'EAST-9' {
+    BeforeAll {
+        $zone, $env:TZ = $env:TZ, $_
+        try { $servers[$_] = Start-Vsftpd $folder $certificate Explicit 'use_localtime=YES' }
+        finally { $env:TZ = $zone }
+        $url = "ftp://localhost:$($servers[$_].Port)/pub/zoned"
+    }
+
+    It 'does not have a new version joined to the old one' {
+        Set-Content $TestDrive/zoned AAA -NoNewline
+        Set-Content $pub/zoned BBBBBBBB -NoNewline
+        chown ftp $pub/zoned
+        $told = [datetimeoffset] "$((Invoke-Transfer $url -OutFile $TestDrive/zoned -Resume @login).Headers['Last-Modified'])"
+        [Math]::Abs(($told - [datetimeoffset]::Now).TotalHours) | Should -BeGreaterThan 7
+        Get-Content $TestDrive/zoned | Should -Be BBBBBBBB
+
+        Set-Content $TestDrive/zoned CCCCCCCCCC -NoNewline
+        $null = Invoke-Transfer $url -InFile $TestDrive/zoned -Resume @login
+        Get-Content $pub/zoned | Should -Be CCCCCCCCCC
+    }
+
+    It 'has the same version continued' {
+        Set-Content $pub/zoned AAABB -NoNewline
+        Set-Content $TestDrive/zoned AAA -NoNewline
+        "$(Invoke-Transfer $url -OutFile $TestDrive/zoned -Resume -Verbose @login 4>&1)" | Should -BeLike '*REST 3*'
+        Add-Content $TestDrive/zoned C -NoNewline
+        (Invoke-Transfer $url -InFile $TestDrive/zoned -Resume @login).UploadSize | Should -Be 1
+        Get-Content $pub/zoned | Should -Be AAABBC
+    }
+}
+
+Describe 'vsftpd as a drop box' {
+    It 'takes one file after another under one login, though it refuses to list, describe or enter anything' {
+        $servers.DropBox = Start-Vsftpd $folder $certificate Explicit 'cmds_denied=CWD,LIST,NLST,SIZE,MDTM,RETR'
+        $options = $login + @{ CaFile = $ca; FtpOption = @{ CwdMethod = 'NoCwd' } }
+        $results = 1, 1, 2 | ForEach-Object { Invoke-Transfer "ftp://localhost:$($servers.DropBox.Port)/pub/dropped$_" -Body "n$_" -Resume @options }
+        Get-Content $pub/dropped1, $pub/dropped2 | Should -Be n1, n2
+        $results.LocalEndPoint.Port | Select-Object -Unique | Should -HaveCount 1
     }
 }
 

@@ -97,12 +97,15 @@ internal sealed class ConnectionPool
         }
     }
 
-    public void CloseIdle()
+    /// <summary>Tells whether there were any.</summary>
+    public bool CloseIdle(Predicate<string>? hasKey = null)
     {
         lock (_entries)
         {
-            _entries.ForEach(entry => entry.IsRetired |= entry.Users == 0);
+            var idle = _entries.FindAll(entry => entry.Users == 0 && hasKey?.Invoke(entry.Key) != false);
+            idle.ForEach(entry => entry.IsRetired = true);
             Sweep();
+            return idle.Count > 0;
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using PSTransfer.Engine.Connections;
 
 namespace PSTransfer.Engine.Transfers;
@@ -9,7 +10,7 @@ internal readonly record struct Lease<T>(T Connection, bool IsReused, bool IsFro
 /// One call's connections under one login. A server that serves some and turns another away has a limit, whatever words it uses,
 /// so that transfer waits for its turn. A login that has never worked is not tried again.
 /// </summary>
-internal sealed class ServerQuota
+internal sealed partial class ServerQuota
 {
     private const int MostPauses = 4;
     private const int FirstPauseMilliseconds = 100;
@@ -44,13 +45,18 @@ internal sealed class ServerQuota
                     throw;
                 }
 
+                if (SpeaksOfLimit(transfer.Result) && CloseOtherIdleLogins(transfer, key))
+                {
+                    Change(() => _hasServed = true);
+                }
+
                 await WaitAsync(transfer, () => _hasServed || _users == 0);
                 if (_hasServed && others > 0)
                 {
                     transfer.Log.Info($"{transfer.Url.HostAndPort} takes no further connection, so this waits for its turn");
                     Change(() => _limit = Math.Min(_limit ?? others, others));
                 }
-                else if (_hasServed && pauses < MostPauses && (_hasOverlapped || transfer.Result.StatusCode is 421 or 530))
+                else if (_hasServed && pauses < PausesAfter(error, transfer.Result))
                 {
                     // The others may have ended while this one was being refused, and one that has just been closed may still count.
                     await transfer.Progress.WithoutStallLimitAsync(new ValueTask(Task.Delay(FirstPauseMilliseconds << pauses++, transfer.Cancel)));
@@ -81,6 +87,29 @@ internal sealed class ServerQuota
 
     private static bool MayBeBusy(Exception error) =>
         error is TransferException { Code: not TransferErrorCode.PeerVerificationFailed } || NetworkErrors.IsNetworkError(error);
+
+    // Those that earlier calls left in the pool count against the server's limit too.
+    private static bool CloseOtherIdleLogins(Transfer transfer, string key)
+    {
+        var server = transfer.Connector.Route.KeyFor(transfer.Url) + "\n";
+        return ConnectionPool.Shared.CloseIdle(other => other != key && other.StartsWith(server, StringComparison.Ordinal));
+    }
+
+    private static bool SpeaksOfLimit(TransferResult result) => LimitWords().IsMatch(result.StatusDescription ?? "");
+
+    [GeneratedRegex(@"\b(?:max|too many|limit|already|busy|later)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex LimitWords();
+
+    private int PausesAfter(Exception error, TransferResult result)
+    {
+        // A password that has been changed, or was good only once, must not be sent until the account is locked.
+        if (error is TransferException { Code: TransferErrorCode.LoginDenied } && !SpeaksOfLimit(result))
+        {
+            return _hasOverlapped ? 1 : 0;
+        }
+
+        return _hasOverlapped || result.StatusCode is 421 or 530 ? MostPauses : 0;
+    }
 
     private bool TryEnter()
     {

@@ -6,6 +6,7 @@ using PSTransfer.Engine.Sessions;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Tls;
 using PSTransfer.Engine.Tracing;
+using PSTransfer.Engine.Transfers.Folders;
 using PSTransfer.Engine.Transfers.Resuming;
 using PSTransfer.Engine.Transfers.Segments;
 using PSTransfer.Engine.Transfers.Sinks;
@@ -19,6 +20,7 @@ internal sealed class TransferRunner(SessionState? session = null)
 {
     private readonly ConditionalWeakTable<TlsOptions, TlsContext> _tls = [];
     private readonly ConditionalWeakTable<RouteOptions, Route> _routes = [];
+    private readonly SavedNames _savedNames = new();
 
     public SessionState Session { get; } = session ?? new();
 
@@ -41,6 +43,7 @@ internal sealed class TransferRunner(SessionState? session = null)
         try
         {
             url = FirstUrl(request);
+            request = _savedNames.KeepApart(request, url, log);
             if (ExistingFile.Skip(request, url, log, cancel) is { } skipped)
             {
                 return skipped;
@@ -86,6 +89,8 @@ internal sealed class TransferRunner(SessionState? session = null)
     public static TransferUrl FirstUrl(TransferRequest request)
     {
         var url = TransferUrl.Parse(request.Uri, request.DefaultScheme, request.Http.PathAsIs);
+        var names = NameEncoding.For(request, url.Scheme);
+        url = names.IsUtf8 ? url : TransferUrl.Parse(names.EncodePathOf(request.Uri), request.DefaultScheme, request.Http.PathAsIs);
         var isComplete = request.Conventions.QueryCompletesUploadUrl && url.Query is not null;
         url = url.Scheme is "ipfs" or "ipns" ? IpfsGateway.Rewrite(url, request) : url;
         if (request.Query is { Length: > 0 } fields)
@@ -95,7 +100,7 @@ internal sealed class TransferRunner(SessionState? session = null)
 
         var isMessage = request.Conventions.SendsAnyBody && Schemes.Find(url.Scheme)?.Can(Abilities.Messages) == true;
         return request is { Recurse: false, Body: { IsUpload: true, Path: { } file } } && !isMessage && !isComplete && url.Path.EndsWith('/')
-            ? url with { Path = url.Path + Uri.EscapeDataString(Path.GetFileName(file)) }
+            ? url with { Path = url.Path + names.ToSegment(Path.GetFileName(file)) }
             : url;
     }
 

@@ -1,5 +1,6 @@
 using System.Collections;
 using System.Management.Automation;
+using System.Text;
 
 namespace PSTransfer.Hosting;
 
@@ -15,6 +16,10 @@ internal sealed class ToUrlAttribute : ArgumentTransformationAttribute
 
         // A failed cast makes the binder try the next parameter set, where a request is more than its URL.
         TransferRequest => throw new PSInvalidCastException("A request goes to -Request."),
+
+        // AbsoluteUri would make UTF-8 of characters that are yet to be put into the server's code page.
+        Uri { IsAbsoluteUri: true, Scheme: "ftp" or "ftps" or "sftp" or "scp" or "tftp" } uri when !Ascii.IsValid(uri.OriginalString) =>
+            uri.OriginalString,
         Uri uri => uri.IsAbsoluteUri ? uri.AbsoluteUri : uri.OriginalString,
         IList list => list.Cast<object?>().Select(Convert).ToArray(),
         IDictionary => throw new ArgumentTransformationMetadataException("A hashtable is not a URL. Splat it, or make it a [pscustomobject]."),

@@ -1,3 +1,5 @@
+using PSTransfer.Engine.Tracing;
+using PSTransfer.Engine.Transfers;
 using PSTransfer.Tests.Transfers;
 using PSTransfer.TestServers;
 
@@ -41,12 +43,41 @@ public sealed class FtpListingTests : IDisposable
     [InlineData("500 Unknown", "450 Permission denied", "FtpCouldNotRetrieve")]
     [InlineData("500 Unknown", "550 Permission denied", "FtpCouldNotRetrieve")]
     [InlineData("500 Unknown", "450 No files found", "")]
+    [InlineData("550 No files found.", "550 No files found.", "")]
+    [InlineData("500 Unknown", "450 .: No such file or directory", "")]
+    [InlineData("500 Unknown", "550 No such file or directory", "FtpCouldNotRetrieve")]
+    [InlineData("500 Unknown", "450 /empty: Busy", "FtpCouldNotRetrieve")]
+    [InlineData("500 Unknown", "550 empty: Permission denied", "FtpCouldNotRetrieve")]
     [InlineData("500 Unknown", null, "")]
     public async Task A_refusal_is_not_an_empty_folder(string mlsd, string list, string expected)
     {
         (_server.Listings["/top/"], _server.Replies["MLSD"]) = ("", mlsd);
         _server.Replies[list is null ? "SITE" : "LIST"] = list ?? "";
         Assert.Equal(expected, Jobs.Show(await Jobs.RunAsync(Listing)));
+    }
+
+    [Fact]
+    public async Task Names_come_from_another_listing_where_NLST_is_refused()
+    {
+        _server.Replies["NLST"] = "502 Not implemented";
+        Assert.Equal(["f"], await Jobs.RunAsync(Listing with { RemoteFile = new() { ListOnly = true } }));
+    }
+
+    [Theory]
+    [InlineData("530 Login incorrect.", 2)]
+    [InlineData("530 Sorry, the maximum number of clients (1) for this user are already connected.", 3)]
+    public async Task A_login_that_has_stopped_working_is_sent_again_only_to_a_busy_server(string refusal, int logins)
+    {
+        var runner = new TransferRunner();
+        var request = Run.Request($"{_server.Url}/top/f") with { RemoteFile = new() { Quote = ["NOOP"] } };
+        await runner.RunAsync(request, TransferLog.Silent, TestContext.Current.CancellationToken);
+
+        _server.Replies["PASS"] = refusal;
+        var log = new TransferLog { OnLine = (_, _) => _server.Replies["PASS"] = Sent() > 2 ? "530 Login incorrect." : refusal };
+        await Assert.ThrowsAsync<TransferException>(() => runner.RunAsync(request, log, TestContext.Current.CancellationToken));
+        Assert.Equal(logins, Sent());
+
+        int Sent() => _server.Commands.Count(command => command.StartsWith("USER", StringComparison.Ordinal));
     }
 
     [Fact]

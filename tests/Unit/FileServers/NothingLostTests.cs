@@ -146,7 +146,6 @@ public sealed class NothingLostTests : IDisposable
     [InlineData("smb", "f*")]
     [InlineData("smb", "%3C.txt")]
     [InlineData("smb", "sub/..%5Cf")]
-    [InlineData("scp", "caf%E9")]
     public async Task A_name_that_would_reach_another_file_is_refused(string scheme, string name)
     {
         Assert.Equal(MalformedUrl, (await Run.FailingAsync(Request(scheme, name) with { Body = new() { Bytes = [1], IsUpload = true } })).Code);

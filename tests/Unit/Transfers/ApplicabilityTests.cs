@@ -65,6 +65,7 @@ public class ApplicabilityTests
         ("RemoteFile.FileMode", "600", AllBut(Ftp + "smb smbs tftp"), Ssh + "file"),
         ("RemoteFile.ListOnly", true, AllBut("scp tftp"), AllBut(Files)),
         ("RemoteFile.Ascii", true, AllBut(Ssh + "smb smbs file"), Same),
+        ("RemoteFile.NameEncoding", "1251", All, Same),
         ("RemoteFile.Quote", new[] { "NOOP" }, Ftp + "sftp", Same),
         ("Ssh.HostKeyFingerprint", new[] { "SHA256:x" }, Ssh, Same),
         ("Ssh.HostKeyMd5", "00", Ssh, Same),

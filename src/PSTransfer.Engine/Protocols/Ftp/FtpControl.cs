@@ -146,7 +146,14 @@ internal sealed partial class FtpControl(Transfer transfer, FtpSession session)
             return true;
         }
 
-        return (await AskAsync($"CWD {session.EntryPath}")).Code / 100 == 2;
+        var reply = await AskAsync($"CWD {session.EntryPath}");
+        if (!ForbidsCommand(reply))
+        {
+            return reply.Code / 100 == 2;
+        }
+
+        // A drop box may allow no CWD at all, and would else get a new login for every file.
+        return await AskAsync("PWD") is { Code: 257 } place && FtpLogin.FolderIn(place.Lines[^1]) == session.EntryPath;
     }
 
     public async Task ChangeFolderAsync(string[] folders, bool create)
@@ -174,7 +181,9 @@ internal sealed partial class FtpControl(Transfer transfer, FtpSession session)
             session.Folders.Add(reply.Code / 100 == 2
                 ? folder
                 : throw Failure(
-                    RemoteAccessDenied, $"Cannot {(create ? "create" : "enter")} the folder '{WireText.ToText(folder)}' of {transfer.Url}", reply));
+                    RemoteAccessDenied,
+                    $"Cannot {(create ? "create" : "enter")} the folder '{transfer.Names().ToText(folder)}' of {transfer.Url}",
+                    reply));
         }
     }
 
@@ -198,7 +207,7 @@ internal sealed partial class FtpControl(Transfer transfer, FtpSession session)
         await CatchUpAsync();
         foreach (var (command, mayFail) in transfer.QuoteCommands(prefix))
         {
-            var reply = await AskAsync(WireText.FromText(command));
+            var reply = await AskAsync(transfer.Names().ToWire(command));
             reply = reply.Code < 200 ? await TakeAsync(ListenAsync()) : reply;
             if (reply.Code >= 400 && !mayFail)
             {
@@ -209,6 +218,9 @@ internal sealed partial class FtpControl(Transfer transfer, FtpSession session)
             session.Type = default;
         }
     }
+
+    private static bool ForbidsCommand(Reply reply) =>
+        reply.Code is 500 or 502 || (reply.Code == 550 && reply.Lines[^1].Contains("denied", StringComparison.OrdinalIgnoreCase));
 
     private static bool HoldsSecret(string command) =>
         command.StartsWith("PASS ", StringComparison.OrdinalIgnoreCase) || command.StartsWith("ACCT ", StringComparison.OrdinalIgnoreCase);

@@ -114,17 +114,17 @@ internal sealed partial class FtpFile(Transfer transfer, FtpControl control, str
         }
     }
 
-    private async Task StoreAsync(Upload upload)
+    private async Task StoreAsync(Upload upload, bool afresh = false)
     {
         using var data = new FtpData(transfer, control);
-        if (data.IsUntried && !_request.RemoteFile.Append)
+        if (data.IsUntried && !_request.RemoteFile.Append && !afresh)
         {
             await RehearseAsync();
         }
 
         await data.PrepareAsync($"STOR {name}");
-        await SetModeAsync();
-        var offset = await transfer.UploadOffsetAsync(upload, () => control.SizeAsync(name));
+        await (afresh ? Task.CompletedTask : SetModeAsync());
+        var offset = afresh ? 0 : await transfer.UploadOffsetAsync(upload, () => control.SizeAsync(name));
         if (offset > 0 && offset == upload.Length)
         {
             return;
@@ -135,6 +135,14 @@ internal sealed partial class FtpFile(Transfer transfer, FtpControl control, str
         var command = $"{(offset > 0 || _request.RemoteFile.Append ? "APPE" : "STOR")} {name}";
         if (await data.StartAsync(command) is var reply && !FtpData.IsStart(reply))
         {
+            // ProFTPD appends to nothing unless it is told to. What is there has been found to be the upload's start, so it can go.
+            if (offset > 0 && transfer.StoredLength is not null && !_request.RemoteFile.Append && reply.Code is 451 or (>= 500 and <= 550))
+            {
+                transfer.Log.Warn($"The server will not continue {transfer.Url}, so it is sent afresh: {reply}");
+                await StoreAsync(upload, afresh: true);
+                return;
+            }
+
             throw FtpControl.Failure(UploadFailed, $"Cannot store {transfer.Url}", reply);
         }
 

@@ -1,5 +1,4 @@
 using PSTransfer.Engine.Connections;
-using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Transfers.Folders;
 using static PSTransfer.TransferErrorCode;
@@ -22,7 +21,7 @@ internal sealed class FtpListing(Transfer transfer, FtpControl control)
             return;
         }
 
-        var fault = FaultOf(reply, isRefused);
+        var fault = FaultOf(command, reply, isRefused);
         if (fault is null && conventions.ConfirmsOutcome && transfer.Result.Size == 0 && command is "LIST" or "NLST")
         {
             fault = (await ReadEntriesAsync()).Fault;
@@ -39,9 +38,12 @@ internal sealed class FtpListing(Transfer transfer, FtpControl control)
     public async Task<Action> ReadAsync(bool namesOnly)
     {
         var answer = namesOnly ? await AskAsync("NLST", line => new() { Name = line }) : await ReadEntriesAsync();
-        if (namesOnly && answer is { Lines: [], Fault: null })
+
+        // NLST may be forbidden, and says nothing of why it shows nothing.
+        if (namesOnly && answer.Lines is [])
         {
-            answer = answer with { Fault = (await ReadEntriesAsync()).Fault };
+            var entries = await ReadEntriesAsync();
+            answer = answer.Fault is not null && answer.Refusal is not null ? entries : answer with { Fault = answer.Fault ?? entries.Fault };
         }
 
         return () => Emit(answer);
@@ -96,7 +98,8 @@ internal sealed class FtpListing(Transfer transfer, FtpControl control)
 
     private void Emit(Answer answer)
     {
-        static string? Text(string? wire) => wire is null ? null : WireText.ToText(wire);
+        var names = transfer.Names();
+        string? Text(string? wire) => wire is null ? null : names.ToText(wire);
         string? unread = null;
         foreach (var line in answer.Lines)
         {
@@ -133,7 +136,7 @@ internal sealed class FtpListing(Transfer transfer, FtpControl control)
         List<string> lines = [];
         var (reply, isRefused) = await RunAsync(
             command, async wire => lines = await ListingText.ReadLinesAsync(wire, parse, transfer.Progress.NoteActivity, transfer.Cancel));
-        return new(lines, parse, isRefused ? reply.Code : null, FaultOf(reply, isRefused));
+        return new(lines, parse, isRefused ? reply.Code : null, FaultOf(command, reply, isRefused));
     }
 
     /// <summary>Gives the last reply, and whether it came in place of any data.</summary>
@@ -152,11 +155,14 @@ internal sealed class FtpListing(Transfer transfer, FtpControl control)
         return FtpData.IsStart(reply) ? (await data.ReceiveAsync(read), false) : (reply, true);
     }
 
-    private TransferException? FaultOf(Reply reply, bool isRefused)
+    private TransferException? FaultOf(string command, Reply reply, bool isRefused)
     {
         if (isRefused)
         {
-            return ListingText.MeansEmpty(reply) ? null : FtpControl.Failure(FtpCouldNotRetrieve, $"Cannot list {transfer.Url}", reply);
+            // For curl, any 550 is a failure.
+            var isEmpty = ListingText.MeansEmpty(reply, hasPath: command.Contains(' '))
+                && (reply.Code != 550 || transfer.WantsItems || transfer.Request.Conventions.ConfirmsOutcome);
+            return isEmpty ? null : FtpControl.Failure(FtpCouldNotRetrieve, $"Cannot list {transfer.Url}", reply);
         }
 
         return ListingText.AdmissionIn(reply) is { } line

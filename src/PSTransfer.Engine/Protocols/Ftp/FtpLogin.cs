@@ -2,6 +2,7 @@ using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.HttpMessages.Authentication;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Folders;
 using static PSTransfer.TransferErrorCode;
 
 namespace PSTransfer.Engine.Protocols.Ftp;
@@ -19,11 +20,13 @@ internal sealed class FtpLogin(Transfer transfer)
         _options.ProtectControlOnly,
         _login.Key,
         new Login(_options.Account ?? "", _options.AlternativeToUser ?? "").Key,
-        AsksForFeatures);
+        AsksForFeatures,
+        transfer.Names().IsUtf8);
 
     private StartTlsMode Mode => transfer.Scheme.StartsWithTls || _options.ProtectControlOnly ? StartTlsMode.Required : transfer.StartTls;
 
-    private bool AsksForFeatures => transfer.WantsItems || transfer.Request.Conventions.ConfirmsOutcome;
+    private bool AsksForFeatures =>
+        transfer.WantsItems || transfer.Request.Conventions.ConfirmsOutcome || transfer.Request.RemoteFile.NameEncoding is not null;
 
     public async Task<FtpSession> OpenAsync()
     {
@@ -178,7 +181,7 @@ internal sealed class FtpLogin(Transfer transfer)
             session.HasMlsd = Has("MLST") || Has("MLSD");
             if (Has("UTF8"))
             {
-                await control.AskAsync("OPTS UTF8 ON");
+                await control.AskAsync(transfer.Names().IsUtf8 ? "OPTS UTF8 ON" : "OPTS UTF8 OFF");
             }
         }
     }

@@ -21,6 +21,8 @@ internal sealed class FtpProtocol(Transfer transfer) : IProtocol
     {
         var path = ReadPath();
         RefuseWhatCannotWork(path);
+        var commands = transfer.Names().ToWire(string.Concat([CustomCommand, .. _request.RemoteFile.Quote ?? []]));
+        WireText.RequireOneLine(commands, "A command");
         var login = new FtpLogin(transfer);
 
         // Commands of the user's own can change anything about a session, so theirs is shared with no one.
@@ -35,7 +37,7 @@ internal sealed class FtpProtocol(Transfer transfer) : IProtocol
             var hasSucceeded = false;
             try
             {
-                await control.LearnEscapingAsync(string.Concat([session.EntryPath, .. path.Folders, path.Name]));
+                await control.LearnEscapingAsync(string.Concat([session.EntryPath, .. path.Folders, path.Name, commands]));
                 if (isReused && !await TryReuseAsync(control, path, isFromOtherCall))
                 {
                     transfer.Log.Info("The login's folder is no longer there");
@@ -97,7 +99,6 @@ internal sealed class FtpProtocol(Transfer transfer) : IProtocol
 
     private void RefuseWhatCannotWork(FtpPath path)
     {
-        WireText.RequireOneLine(string.Concat([CustomCommand, .. _request.RemoteFile.Quote ?? []]), "A command");
         var route = transfer.Connector.Route;
         var (code, fault) = _request.Ftp switch
         {
@@ -127,7 +128,7 @@ internal sealed class FtpProtocol(Transfer transfer) : IProtocol
 
     private async Task ConverseAsync(FtpControl control, FtpPath path)
     {
-        transfer.Result.Wire.FtpEntryPath = control.Session.EntryPath is { } entry ? WireText.ToText(entry) : null;
+        transfer.Result.Wire.FtpEntryPath = control.Session.EntryPath is { } entry ? transfer.Names().ToText(entry) : null;
         await control.QuoteAsync(prefix: null);
         await control.ChangeFolderAsync(path.Folders, _request.RemoteFile.CreateFolders);
         var namesOnly = _request.RemoteFile.ListOnly || path.Type == 'D';
@@ -145,7 +146,7 @@ internal sealed class FtpProtocol(Transfer transfer) : IProtocol
             }
             else
             {
-                var command = CustomCommand is { } custom ? WireText.FromText(custom) : namesOnly ? "NLST" : "LIST";
+                var command = CustomCommand is { } custom ? transfer.Names().ToWire(custom) : namesOnly ? "NLST" : "LIST";
                 await listing.DownloadAsync(path is { IsFolder: true, Name.Length: > 0 } ? $"{command} {path.Name}" : command);
             }
         }

@@ -31,7 +31,13 @@ internal static partial class ListingText
     public static string? AdmissionIn(Reply reply) => reply.Lines.FirstOrDefault(line => Admission().IsMatch(Names().Replace(line, "")));
 
     /// <summary>Whether a refusal is only how the server speaks of an empty folder.</summary>
-    public static bool MeansEmpty(Reply reply) => reply.Code == 450 && NoFiles().IsMatch(reply.Lines[^1]);
+    /// <param name="hasPath">Without one, the folder has been entered, so what was not found can only be its entries.</param>
+    public static bool MeansEmpty(Reply reply, bool hasPath)
+    {
+        var words = Names().Replace(reply.Lines[^1], "");
+        var foundNothing = reply.Code == 450 && !hasPath && NotFound().IsMatch(words);
+        return reply.Code is 450 or 550 && (foundNothing || NoFiles().IsMatch(words)) && !Admission().IsMatch(words);
+    }
 
     private static List<string> Rejoin(List<string> pieces, Func<string, RemoteEntry?> parse)
     {
@@ -60,6 +66,9 @@ internal static partial class ListingText
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Admission();
 
-    [GeneratedRegex(@"\b(?:no files|no entries|empty)\b", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(@"\b(?:no (?:files|entries|members|data sets|matching files)|empty)\b", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex NoFiles();
+
+    [GeneratedRegex(@"\b(?:not found|no such file|no match)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex NotFound();
 }

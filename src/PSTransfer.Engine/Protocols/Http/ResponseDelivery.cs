@@ -2,6 +2,7 @@ using PSTransfer.Engine.HttpMessages;
 using PSTransfer.Engine.HttpMessages.Authentication;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Folders;
 
 namespace PSTransfer.Engine.Protocols.Http;
 
@@ -197,7 +198,7 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
             .Select(HeaderParameters.Pair)
             .ToLookup(pair => pair.Name, pair => pair.Value);
         return _request.Output.DecodeFileName && parameters["filename*"].FirstOrDefault()?.Split('\'', 3) is [_, _, var encoded]
-            ? Uri.UnescapeDataString(encoded)
+            ? NameEncoding.Usual.FromSegment(encoded)
             : parameters["filename"].FirstOrDefault() switch { ['\'', .. var name, '\''] => name, var name => name };
     }
 }

@@ -15,6 +15,8 @@ internal sealed class ScpProtocol(Transfer transfer) : IProtocol
     private readonly string _path = WireText.RequireOneLine(SshPath.Of(transfer.Url), "The URL's path", MalformedUrl);
     private readonly Upload? _upload = transfer.UploadToStore();
 
+    private string Name => _path[(_path.LastIndexOf('/') + 1)..];
+
     /// <summary>For the server's shell, in which a path must stay one word. Within quotes, csh still reads ! and fish a backslash.</summary>
     public static string Quote(string path) => path.All(each => char.IsAsciiLetterOrDigit(each) || "/._-:".Contains(each))
         ? path
@@ -22,20 +24,13 @@ internal sealed class ScpProtocol(Transfer transfer) : IProtocol
 
     public Task RunAsync()
     {
-        // SSH.NET sends a command as UTF-8, which would make it another name.
-        if (WireText.FromText(WireText.ToText(_path)) != _path)
-        {
-            throw new TransferException(MalformedUrl, $"The path of {transfer.Url} is not UTF-8, which scp:// needs. Use sftp://.");
-        }
-
         if (_upload is { Length: null })
         {
             throw new TransferException(UploadFailed, "SCP must know an upload's size beforehand. Use sftp://.");
         }
 
-        return SshSession.UseAsync(transfer, StartAsync, async (session, channel) =>
+        return SshSession.UseAsync(transfer, BeginAsync, async (session, program) =>
         {
-            var program = new RemoteScp(transfer, channel, _upload is null ? RemoteFileNotFound : UploadFailed);
             await (_upload is null ? FetchAsync(program) : StoreAsync(program, _upload));
 
             // A channel that is left open ends the session, and with it a file that was only looked at.
@@ -48,12 +43,39 @@ internal sealed class ScpProtocol(Transfer transfer) : IProtocol
 
     private static long? Number(string text) => long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number : null;
 
-    private async Task<SshChannel> StartAsync(SshSession session)
+    private async Task<RemoteScp> BeginAsync(SshSession session)
     {
-        var command = $"scp {(_upload is null ? "-pf" : "-t")} {Quote(WireText.ToText(_path))}";
-        transfer.Log.Sent(command);
-        return await session.StartAsync(command, isSubsystem: false)
+        // Given the whole path, scp would put the file inside a folder of that name. A colon marks an appliance's volume.
+        if (_upload is not null && transfer.Request.Conventions.ConfirmsOutcome && session.RunsPrograms && !_path.Contains(':'))
+        {
+            try
+            {
+                return await StartAsync(session, _path[..^Name.Length]);
+            }
+            catch (TransferException refusal)
+            {
+                // The account may be allowed only the command with the whole path.
+                transfer.Log.Info(refusal.Cause);
+                session.CloseChannel();
+            }
+        }
+
+        return await StartAsync(session, _path);
+    }
+
+    private async Task<RemoteScp> StartAsync(SshSession session, string target)
+    {
+        var command = $"scp {(_upload is null ? "-pf" : "-t")} {Quote(target)}";
+        transfer.Log.Sent(transfer.Names().ToText(command));
+        var channel = await session.StartAsync(command, isSubsystem: false)
             ?? throw new TransferException(SshError, $"{transfer.Url.HostAndPort} will not run scp. Try sftp://.");
+        var program = new RemoteScp(transfer, channel, _upload is null ? RemoteFileNotFound : UploadFailed);
+        if (_upload is not null)
+        {
+            await program.ConfirmAsync("");
+        }
+
+        return program;
     }
 
     private async Task FetchAsync(RemoteScp program)
@@ -82,8 +104,7 @@ internal sealed class ScpProtocol(Transfer transfer) : IProtocol
     private async Task StoreAsync(RemoteScp program, Upload upload)
     {
         var mode = Convert.ToString(transfer.NewFileMode() ?? SftpProtocol.UsualFileMode, 8).PadLeft(4, '0');
-        await program.ConfirmAsync("");
-        await program.ConfirmAsync($"C{mode} {upload.Length} {_path[(_path.LastIndexOf('/') + 1)..]}\n");
+        await program.ConfirmAsync($"C{mode} {upload.Length} {Name}\n");
         transfer.NoteAnswer();
         await transfer.UploadAsync(upload, chunk => program.Stream.WriteAsync(chunk, transfer.Cancel), transfer.Cancel);
         await program.ConfirmAsync("\0");
@@ -119,10 +140,18 @@ internal sealed class ScpProtocol(Transfer transfer) : IProtocol
 
             var line = (await Stream.ReadLineAsync(transfer.Cancel)).TrimEnd('\n');
             transfer.Log.Received(WireText.ToText(line));
-            return line is ['\x01' or '\x02', .. var reason]
-                ? throw new TransferException(
-                    code ?? refused, $"Cannot {(refused == UploadFailed ? "store" : "fetch")} {transfer.Url}: {new Reply(0, [reason])}")
-                : line;
+            if (line is not ['\x01' or '\x02', .. var reason])
+            {
+                return line;
+            }
+
+            var metFolder = refused == UploadFailed && reason.EndsWith("Is a directory", StringComparison.Ordinal);
+            throw new TransferException(
+                code ?? refused,
+                [
+                    $"Cannot {(refused == UploadFailed ? "store" : "fetch")} {transfer.Url}: {new Reply(0, [reason])}",
+                    metFolder ? "  To upload into a folder, see that it exists, and end its URL in a slash." : null,
+                ]);
         }
 
         public async Task ConfirmAsync(string wire, TransferErrorCode? code = null)

@@ -49,8 +49,6 @@ internal sealed class SftpCommands(Transfer transfer, SftpClient sftp)
 
     private static TransferException Invalid(string fault) => new(TransferErrorCode.QuoteCommandFailed, $"{fault}.");
 
-    private static string Path(string word) => SshPath.FromHome(WireText.FromText(word));
-
     private static uint Id(string text) =>
         uint.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var id)
             ? id
@@ -60,6 +58,8 @@ internal sealed class SftpCommands(Transfer transfer, SftpClient sftp)
         LenientDate.Parse(text)?.ToUnixTimeSeconds() is >= 0 and <= uint.MaxValue and var seconds
             ? (uint)seconds
             : throw Invalid($"'{text}' is not a date");
+
+    private string Path(string word) => SshPath.FromHome(transfer.Names().ToWire(word));
 
     private async Task<SftpPacket?> SendAsync(string command)
     {
@@ -94,7 +94,7 @@ internal sealed class SftpCommands(Transfer transfer, SftpClient sftp)
     {
         var line = $"257 \"{await sftp.NameAsync(SftpType.RealPath, ".")}\" is current directory.";
         transfer.Log.Received(WireText.ToText(line));
-        transfer.Result.StatusDescription = PrintableText.Line(WireText.ToText(line));
+        transfer.Result.StatusDescription = PrintableText.Line(transfer.Names().ToText(line));
         await StreamSink.WriteAsync(transfer.Request.Output.HeaderStream ?? Stream.Null, Encoding.Latin1.GetBytes(line + "\n"), transfer.Cancel);
         return null;
     }

@@ -19,6 +19,9 @@ internal sealed class SftpProtocol(Transfer transfer) : IProtocol
     {
         Applicability.Require(_request, transfer.Scheme, NamesFolder);
         transfer.RefuseUnused(transfer.QuoteCommands('+').Any() ? "A quote command that starts with +" : null);
+
+        // A later command that cannot be sent must not wait until the file has moved.
+        transfer.Names().ToWire(string.Concat(_request.RemoteFile.Quote ?? []));
         await SshSession.UseAsync(transfer, BeginAsync, (session, found) => ConverseAsync(new(transfer, session.Sftp!), found));
         EmitEntries();
     }
@@ -94,19 +97,20 @@ internal sealed class SftpProtocol(Transfer transfer) : IProtocol
     // Once the session is free for whatever they are piped into.
     private void EmitEntries()
     {
+        var names = transfer.Names();
         foreach (var (name, line, attributes, target) in Interlocked.Exchange(ref _entries, []).OrderBy(each => each.Name, StringComparer.Ordinal))
         {
             // Version 3 has the owners' names only in the line.
             var columns = WireText.ToText(line).Split(' ', 6, StringSplitOptions.RemoveEmptyEntries) is { Length: 6 } words ? words : null;
             var entry = new RemoteEntry
             {
-                Name = WireText.ToText(name),
+                Name = names.ToText(name),
                 Size = attributes.Size,
                 LastWriteTime = attributes.Modified?.LocalDateTime,
                 IsFolder = attributes.IsFolder,
                 IsLink = attributes.IsLink,
                 IsSpecial = attributes.IsSpecial,
-                LinkTarget = target is null ? null : WireText.ToText(target),
+                LinkTarget = target is null ? null : names.ToText(target),
                 Permissions = attributes.Mode is { } mode ? Listing.PermissionsOf((int)mode) : null,
                 Owner = columns?[2],
                 Group = columns?[3],

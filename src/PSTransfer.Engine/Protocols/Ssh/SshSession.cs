@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using System.Text;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Transfers.Folders;
@@ -40,6 +41,9 @@ internal sealed class SshSession : IPooledConnection
 
     /// <summary>Whether another call has had the session since this one last did.</summary>
     public bool IsFromOtherCall { get; private set; }
+
+    /// <summary>Whether the server is one that leaves SCP to a real scp program. An appliance's own may go by the exact command.</summary>
+    public bool RunsPrograms => _client.ConnectionInfo.ServerVersion?.Split('-', '_') is [_, _, "OpenSSH" or "dropbear", ..];
 
     public bool IsMultiplexed => false;
 
@@ -103,8 +107,10 @@ internal sealed class SshSession : IPooledConnection
     }
 
     /// <summary>Gives null if the server will not run it.</summary>
+    /// <param name="program">As wire text.</param>
     public async Task<SshChannel?> StartAsync(string program, bool isSubsystem)
     {
+        _client.ConnectionInfo.Encoding = Encoding.Latin1;
         var channel = _channel = new(SshNetInternals.SessionOf(_client) ?? throw new IOException("the SSH session ended"));
         return await Task.Factory.StartNew(() => channel.Start(program, isSubsystem), default, OwnThread, TaskScheduler.Default) ? channel : null;
     }

@@ -11,6 +11,8 @@ internal static class FileRequests
     public static Upload? UploadToStore(this Transfer transfer) =>
         transfer.Request is { Body.IsUpload: true } or { Conventions.SendsAnyBody: true } ? transfer.Upload : null;
 
+    public static NameEncoding Names(this Transfer transfer) => NameEncoding.For(transfer.Request, transfer.Url.Scheme);
+
     /// <summary>To be asked before anything on the server is changed.</summary>
     public static Task RequireReadableUploadAsync(this Transfer transfer) =>
         transfer.UploadToStore()?.RequireReadableAsync(transfer.Cancel) ?? Task.CompletedTask;

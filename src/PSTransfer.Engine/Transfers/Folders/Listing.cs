@@ -1,4 +1,3 @@
-using System.Text;
 using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Transfers.Folders;
@@ -20,7 +19,7 @@ internal static class Listing
             return;
         }
 
-        var segment = wireName is null ? Uri.EscapeDataString(entry.Name) : Escape(wireName);
+        var segment = wireName is null ? Uri.EscapeDataString(entry.Name) : NameEncoding.Escape(wireName);
         var url = Child(transfer.Url, entry.IsFolder ? segment + "/" : segment) with { UserInfo = transfer.Url.UserInfo?.Split(':')[0] };
         transfer.Emit(
             transfer.Request.RemoteFile.ListOnly ? entry.Name : entry with { Uri = url.FullText, Size = entry.IsFolder ? null : entry.Size });
@@ -55,7 +54,4 @@ internal static class Listing
 
     /// <summary>The nine letters that ls shows for a Unix mode.</summary>
     public static string PermissionsOf(int mode) => string.Concat("rwxrwxrwx".Select((letter, index) => (mode & (256 >> index)) != 0 ? letter : '-'));
-
-    private static string Escape(string wire) => string.Concat(Encoding.Latin1.GetBytes(wire).Select(
-        each => char.IsAsciiLetterOrDigit((char)each) || "-._~"u8.Contains(each) ? $"{(char)each}" : $"%{each:X2}"));
 }

@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using PSTransfer.Engine.Files;
 using PSTransfer.Engine.Tracing;
+using PSTransfer.Engine.Transfers.Sinks;
 using PSTransfer.Engine.Urls;
 using static PSTransfer.TransferErrorCode;
 
@@ -19,6 +20,7 @@ internal sealed class Tree(TransferScheduler scheduler, TransferRequest request,
 
     // An HTTP proxy that fetches FTP for us answers with a page, not with entries.
     private readonly TransferRequest _each = request with { Recurse = false, Query = null, Route = request.Route with { ProxyTunnel = true } };
+    private readonly NameEncoding _encoding = NameEncoding.For(request, root.Scheme);
 
     public async Task RunAsync(CancellationToken cancel)
     {
@@ -138,23 +140,27 @@ internal sealed class Tree(TransferScheduler scheduler, TransferRequest request,
             var url = TransferUrl.Parse(entry.Uri, root.Scheme, keepDots: true) with { UserInfo = root.UserInfo };
             return AttemptAsync(url, async () =>
             {
-                names?.RequireOwnName(entry);
+                var name = names?.OwnName(entry) ?? entry.Name;
+                if (name != entry.Name)
+                {
+                    log.Warn(SavedNames.TwinWarning(url, entry.Name, name));
+                }
+
                 if (entry.IsFolder)
                 {
-                    await EnterAsync(entry, url, target, ancestors, cancel);
+                    await EnterAsync(entry, url, target is null ? null : Path.Join(target, name), ancestors, cancel);
                 }
                 else if (target is not null)
                 {
-                    var file = request.Output with { Folder = target, DecodeFileName = true, UseServerFileName = false };
+                    var file = request.Output with { Folder = target, DecodeFileName = name == entry.Name, UseServerFileName = false };
                     await MoveAsync(_each with { Uri = url.FullText, Output = file }, cancel);
                 }
             });
         }
     }
 
-    private async Task EnterAsync(RemoteEntry folder, TransferUrl url, string? parent, ImmutableHashSet<string> ancestors, CancellationToken cancel)
+    private async Task EnterAsync(RemoteEntry folder, TransferUrl url, string? target, ImmutableHashSet<string> ancestors, CancellationToken cancel)
     {
-        var target = parent is null ? null : Path.Join(parent, folder.Name);
         if (target is not null && new DirectoryInfo(target).LinkTarget is not null)
         {
             throw new TransferException(WriteError, $"{folder.Uri} was not saved, because '{target}' is a link, which may lead out of the target.");
@@ -179,7 +185,7 @@ internal sealed class Tree(TransferScheduler scheduler, TransferRequest request,
 
         // Many servers take names that differ in case for one. That shows only once the first has its file.
         HashSet<string> seen = new(StringComparer.OrdinalIgnoreCase);
-        var byTwinship = items.ToLookup(item => !seen.Add(item.Name));
+        var byTwinship = items.Where(CanBeNamed).ToLookup(item => !seen.Add(item.Name));
         await scheduler.ForEachAsync(byTwinship[false], SendAsync, cancel);
         foreach (var twin in byTwinship[true])
         {
@@ -190,7 +196,22 @@ internal sealed class Tree(TransferScheduler scheduler, TransferRequest request,
             });
         }
 
-        TransferUrl UrlOf(FileSystemInfo item) => Listing.Child(folder, Uri.EscapeDataString(item.Name) + (item is DirectoryInfo ? "/" : ""));
+        TransferUrl UrlOf(FileSystemInfo item) => Listing.Child(folder, _encoding.ToSegment(item.Name) + (item is DirectoryInfo ? "/" : ""));
+
+        bool CanBeNamed(FileSystemInfo item)
+        {
+            try
+            {
+                _encoding.ToWire(item.Name);
+                return true;
+            }
+            catch (TransferException failure)
+            {
+                failure.Result = new() { Uri = folder.ToUri() };
+                output(failure);
+                return false;
+            }
+        }
 
         Task SendAsync(FileSystemInfo item, CancellationToken cancel)
         {
@@ -249,7 +270,7 @@ internal sealed class Tree(TransferScheduler scheduler, TransferRequest request,
     }
 
     /// <summary>A request that only looks at a URL.</summary>
-    private TransferRequest Reading(TransferUrl url) => _each with
+    private TransferRequest Reading(TransferUrl url, bool create = false) => _each with
     {
         Uri = url.FullText,
         Method = null,
@@ -259,25 +280,24 @@ internal sealed class Tree(TransferScheduler scheduler, TransferRequest request,
         IfUnmodifiedSince = null,
         Output = new(),
         Limits = request.Limits with { MaximumSize = default },
-        RemoteFile = new(),
+        RemoteFile = new() { CreateFolders = create, NameEncoding = request.RemoteFile.NameEncoding },
     };
 
     /// <param name="onGap">Is told of a listing that shows only a part of its folder, which is then given.</param>
     private async Task<List<RemoteEntry>> ListAsync(TransferUrl folder, bool create, Action<TransferException>? onGap, CancellationToken cancel)
     {
         List<RemoteEntry> entries = [];
-        var listing = Reading(folder) with { RemoteFile = new() { CreateFolders = create } };
         try
         {
-            await scheduler.TransferAsync(listing, entry => entries.AddEntry((RemoteEntry)entry), log, cancel);
+            await scheduler.TransferAsync(Reading(folder, create), entry => entries.AddEntry((RemoteEntry)entry), log, cancel);
         }
         catch (TransferException gap) when (gap.Code == BadFileList && entries.Count > 0 && onGap is not null)
         {
             onGap(gap);
         }
 
-        // A listing that was retried has given some of them twice.
-        return [.. entries.DistinctBy(entry => entry.Uri).OrderBy(entry => entry.Name, StringComparer.Ordinal)];
+        // A listing that was retried has given some of them twice. Of names that read alike, the longer is the one in UTF-8.
+        return [.. entries.DistinctBy(entry => entry.Uri).OrderBy(entry => entry.Name, StringComparer.Ordinal).ThenBy(entry => -entry.Uri.Length)];
     }
 
     private async Task MoveAsync(TransferRequest file, CancellationToken cancel) =>

@@ -28,7 +28,7 @@ internal sealed class ResumeCheck(TransferRunner runner, TransferRequest request
         IfModifiedSince = null,
         IfUnmodifiedSince = null,
         Output = new() { RemoteTime = true },
-        RemoteFile = new(),
+        RemoteFile = new() { NameEncoding = request.RemoteFile.NameEncoding },
         Http = request.Http with { OnError = HttpErrorAction.Fail, EtagCompareFile = null, EtagSaveFile = null },
         Limits = request.Limits with { MaximumSize = 0 },
         Conventions = request.Conventions with { RefusesUnusedOptions = false },
@@ -40,13 +40,16 @@ internal sealed class ResumeCheck(TransferRunner runner, TransferRequest request
     /// <summary>Has a download start afresh unless what it holds is proved. A strong ETag or a checksum is proof by itself.</summary>
     public async Task CheckDownloadAsync(FileSink? sink)
     {
-        if (request.MustResume || request.HeadOnly || request.Output.Checksum is not null || sink?.ResumePoint is not { HasStrongValidator: false } point)
+        if (request.MustResume || request.HeadOnly || request.Output.Checksum is not null
+            || sink?.ResumePoint is not { HasStrongValidator: false } point)
         {
             return;
         }
 
         var file = CanRead ? await CompareEndsAsync(sink, point) : null;
-        log.Info(file is null ? "What is there is not known to be of the remote file, so that is fetched afresh" : "What is there matches the remote file");
+        log.Info(file is null
+            ? "What is there is not known to be of the remote file, so that is fetched afresh"
+            : "What is there matches the remote file");
         sink.ContinueFrom(file);
     }
 
@@ -114,7 +117,10 @@ internal sealed class ResumeCheck(TransferRunner runner, TransferRequest request
     private async Task<long?> CompareUploadAsync(Upload upload)
     {
         using var comparing = new ComparingSink(
-            Reading, offset => new ChunkStream((upload with { }).Skip(offset).Read(cancel)), range: null, file => !(file.Offset + file.Length > upload.Length));
+            Reading,
+            offset => new ChunkStream((upload with { }).Skip(offset).Read(cancel)),
+            range: null,
+            file => !(file.Offset + file.Length > upload.Length));
         try
         {
             await runner.RunAsync(Reading, comparing, log, cancel);
@@ -135,16 +141,17 @@ internal sealed class ResumeCheck(TransferRunner runner, TransferRequest request
     private async Task<bool> IsUnlistedAsync()
     {
         var slash = url.Path.LastIndexOf('/') + 1;
-        var name = WireText.ToText(FileRequests.WirePath(url.Path[slash..]));
+        var name = NameEncoding.For(request, url.Scheme).FromSegment(url.Path[slash..]);
         var listing = Reading with
         {
             Uri = (url with { Path = url.Path[..slash] }).FullText,
-            RemoteFile = new() { CreateFolders = request.RemoteFile.CreateFolders },
+            RemoteFile = Reading.RemoteFile with { CreateFolders = request.RemoteFile.CreateFolders },
         };
         var isListed = false;
         try
         {
-            await runner.RunAsync(listing, entry => isListed |= name.Equals(((RemoteEntry)entry).Name, StringComparison.OrdinalIgnoreCase), log, cancel);
+            await runner.RunAsync(
+                listing, entry => isListed |= name.Equals(((RemoteEntry)entry).Name, StringComparison.OrdinalIgnoreCase), log, cancel);
             return !isListed;
         }
         catch (TransferException failure) when (IsUnreadable(failure))

@@ -10,7 +10,7 @@ internal static class ExistingFile
     public static TransferResult? Skip(TransferRequest request, TransferUrl url, TransferLog log, CancellationToken cancel)
     {
         var output = request.Output;
-        if (output.IfExists != ExistingFileAction.Skip || OutputTarget.PathFor(output, url) is not { } path || !Path.Exists(path))
+        if (output.IfExists != ExistingFileAction.Skip || OutputTarget.PathFor(request, url) is not { } path || !Path.Exists(path))
         {
             return null;
         }

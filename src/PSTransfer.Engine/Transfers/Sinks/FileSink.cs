@@ -20,7 +20,7 @@ internal sealed class FileSink : Sink
         : base(request)
     {
         (_options, _address) = (request.Output, url.Address);
-        _target = OutputTarget.For(_options, url);
+        _target = OutputTarget.For(request, url);
         if (IsResuming && request.ResumeFrom is null && _target.HasName)
         {
             _partial = FileErrors.Writing(_target.Path, () => PartialFile.Adopt(_target.Destination, _address));

@@ -1,4 +1,5 @@
 using PSTransfer.Engine.Files;
+using PSTransfer.Engine.Transfers.Folders;
 using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Transfers.Sinks;
@@ -12,27 +13,30 @@ internal sealed record OutputTarget(OutputOptions Options, string Path, string D
     public bool HasName => Path != Options.Folder;
 
     /// <summary>The name that a URL gives to a file in a folder.</summary>
-    public static string? NameFor(OutputOptions options, TransferUrl url)
+    public static string? NameFor(TransferRequest request, TransferUrl url)
     {
+        var options = request.Output;
         var path = options.DefaultFileName is null ? url.Path : url.Path.TrimEnd('/');
         var segment = path[(path.LastIndexOf('/') + 1)..];
-        return FileNames.Safe(options.DecodeFileName ? Uri.UnescapeDataString(segment) : segment) ?? FileNames.Safe(options.DefaultFileName);
+        var name = options.DecodeFileName ? NameEncoding.For(request, url.Scheme).FromSegment(segment) : segment;
+        return FileNames.Safe(name) ?? FileNames.Safe(options.DefaultFileName);
     }
 
     /// <summary>The file to save, as far as it is known before the server has answered.</summary>
-    public static string? PathFor(OutputOptions options, TransferUrl url) =>
-        options.Path ?? (options.Folder is { } folder && NameFor(options, url) is { } name ? System.IO.Path.Combine(folder, name) : null);
+    public static string? PathFor(TransferRequest request, TransferUrl url) =>
+        request.Output.Path
+        ?? (request.Output.Folder is { } folder && NameFor(request, url) is { } name ? System.IO.Path.Combine(folder, name) : null);
 
     /// <summary>Refuses, before anything is sent, a place that cannot be written.</summary>
-    public static OutputTarget For(OutputOptions options, TransferUrl url)
+    public static OutputTarget For(TransferRequest request, TransferUrl url)
     {
-        var name = NameFor(options, url);
+        var (options, name) = (request.Output, NameFor(request, url));
         if (options.Path is null && name is null && !options.UseServerFileName)
         {
             throw NoName(url.ToString());
         }
 
-        var path = PathFor(options, url) ?? options.Folder!;
+        var path = PathFor(request, url) ?? options.Folder!;
         var folder = options.Path is null ? options.Folder! : System.IO.Path.GetDirectoryName(path) ?? path;
         return FileErrors.Writing(path, () =>
         {

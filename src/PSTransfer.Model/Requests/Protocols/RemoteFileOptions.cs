@@ -17,6 +17,9 @@ public sealed record RemoteFileOptions
     /// <summary>Text mode, for FTP and TFTP.</summary>
     public bool Ascii { get; set; }
 
+    /// <summary>The code page of the server's names, by number or name, where they are not UTF-8.</summary>
+    public string? NameEncoding { get; set; }
+
     /// <summary>Commands to run before the transfer, or with a leading dash after it, like <c>curl --quote</c>.</summary>
     public string[]? Quote { get; set; }
 }
