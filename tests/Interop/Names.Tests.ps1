@@ -101,6 +101,15 @@ Describe 'A folder whose names are not UTF-8, over <_>' -ForEach 'ftp', 'sftp' {
         (Invoke-Transfer $url/$own/jp/ -Recurse -OutFile $TestDrive/down @coded).Path | Should -BeExactly "$TestDrive/down/表/ソ.txt"
     }
 
+    It 'has an upload and a download continued in the code page' {
+        $coded = $login + @{ RemoteFileOption = @{ NameEncoding = 1251 }; Resume = $true }
+        Set-Content $TestDrive/ч AAA -NoNewline
+        $null = Invoke-Transfer $url/$own/ -InFile $TestDrive/ч @coded
+        (Invoke-Transfer $url/$own/ч -Body AAABB @coded).UploadSize | Should -Be 2
+        $null = Invoke-Transfer $url/$own/ч -OutFile $TestDrive/ @coded
+        (Get-Remote "$own/\367"), (Get-Content $TestDrive/ч) | Should -Be AAABB, AAABB
+    }
+
     It 'has quote commands sent in the code page' {
         $quote = $own -eq 'ftp' ? '-RNFR до', '-RNTO яд' : "-rename $pub/sftp/до $pub/sftp/яд"
         $null = Invoke-Transfer $url/$own/до -Body moved -RemoteFileOption @{ NameEncoding = 1251; Quote = $quote } @login
@@ -116,5 +125,15 @@ Describe 'An SCP upload' {
         (Get-Failure { Invoke-Transfer $url/missing/file -Body new @login }).Code | Should -Be UploadFailed
         Get-Remote box/box | Should -Be old
         "$pub/missing" | Should -Not -Exist
+    }
+
+    It 'still reaches an account that may run only the command with the whole path' {
+        $key = New-SshKey $folder/confined
+        Set-Content $folder/only '#!/bin/sh', "[ `"`$SSH_ORIGINAL_COMMAND`" = 'scp -t $pub/box/only' ] && exec `$SSH_ORIGINAL_COMMAND"
+        Add-Content $folder/authorized_keys "command=`"sh $folder/only`" $($key.Public)"
+        Set-Remote box/other ''
+        $url = $sites.scp[0] -replace '//', '//tester@'
+        $null = Invoke-Transfer $url/box/only -Body new -KeyFile $key.Path -HostKeyFingerprint $ssh.HostKeyFingerprint -ErrorAction Stop
+        Get-Remote box/only | Should -Be new
     }
 }
