@@ -14,6 +14,7 @@ Dictionary<string, Target> targets = new()
     ["http"] = new HttpAnswers(),
     ["known-hosts"] = new KnownHostsFiles(),
     ["ldap"] = new Ldap(),
+    ["listing-streams"] = new ListingStreams(),
     ["listings"] = new Listings(),
     ["netrc"] = new NetrcFiles(),
     ["urls"] = new Urls(),
