@@ -100,6 +100,21 @@ Describe 'A request' {
     }
 }
 
+Describe 'A mocked failure' {
+    It 'keeps its lines' {
+        [PSTransfer.TransferException]::new('HttpError', "cause`n  advice").Message | Should -BeExactly "cause`n  advice"
+    }
+}
+
+Describe 'A URL that was masked in a CSV' {
+    It 'gives a warning when it is used' {
+        $row = [PSTransfer.TransferResult] @{ Uri = "http://127.0.0.1:$([PSTransfer.TestServers.LoopbackServer]::FreePort())/?sig=hunter2" } |
+            ConvertTo-Csv | ConvertFrom-Csv
+        Invoke-Transfer $row.Uri -WarningVariable warning -ErrorAction Ignore 3>$null
+        "$warning" | Should -BeLike '*Uri.AbsoluteUri*'
+    }
+}
+
 Describe 'Content' {
     It 'is exact for the commands before and after one that formats it' {
         $result = [PSTransfer.TransferResult] @{ Content = $evil }
@@ -110,10 +125,19 @@ Describe 'Content' {
         $seen.Where({ -not $_.Equals($evil) }) | Should -BeNullOrEmpty
     }
 
-    It 'is harmless as Json and within another object, and a calculated column can go into it' {
+    It 'is exact in a calculated property of <_>' -ForEach Format-Table, Format-List, Format-Wide {
+        $result = [PSTransfer.TransferResult] @{ Content = @{ a = "$evil`n" } | ConvertTo-Json }
+        $result | & $_ { $_.Json.a.Equals("$evil`n") ? 'same' : 'other' } | Out-String -Width 200 | Should -Match '(?m)same\s*$'
+    }
+
+    It 'is harmless beside a calculated property' {
+        $shown = [PSTransfer.TransferResult] @{ Content = $evil } | Format-List Content, @{ Name = 'Length'; Expression = { $_.Content.Length } }
+        $shown | Out-String | Should -Match "(?s)=1\+1\\x1b.*Length +: $($evil.Length)"
+    }
+
+    It 'is harmless as Json and within another object' {
         $result = [PSTransfer.TransferResult] @{ Content = @{ a = @{ b = $evil }; $evil = , $evil } | ConvertTo-Json }
         $result | Format-List * | Out-String | Should -Not -MatchExactly $steering
-        $result | Format-Table { $_.Json.a.b } | Out-String | Should -Match '=1\+1\\x1b'
         [pscustomobject] @{ Result = [PSTransfer.TransferResult] @{ Content = $evil } } | Out-String | Should -Match '=1\+1\\x1b'
     }
 }

@@ -51,7 +51,8 @@ internal sealed class LineChannel(Connection connection, TransferLog log)
     }
 
     /// <summary>Fails if a reply is here before its command has been sent, as someone on the way may have added it.</summary>
-    public async ValueTask RequireSilenceAsync(CancellationToken cancel)
+    /// <param name="mayRefuse">Lets a 4xx or 5xx reply through, for a caller that any such reply makes fail.</param>
+    public async ValueTask RequireSilenceAsync(CancellationToken cancel, bool mayRefuse = false)
     {
         while (await HasUnreadAsync(cancel))
         {
@@ -66,6 +67,7 @@ internal sealed class LineChannel(Connection connection, TransferLog log)
 
                 // An FTP or SMTP server may hang up with these words at any time, and they fail any command.
                 case [(byte)'4', (byte)'2', (byte)'1', ..]:
+                case [(byte)'4' or (byte)'5', ..] when mayRefuse:
                     return;
                 case var early:
                     var line = new Reply(0, [Encoding.Latin1.GetString(early).Split('\r', '\n')[0]]);

@@ -1,10 +1,19 @@
+using System.Runtime.CompilerServices;
+
 namespace PSTransfer;
 
 /// <summary>A failure that the module can name. Its message is fit to show, and holds no secret.</summary>
 public sealed class TransferException : Exception
 {
+    /// <summary>For a script's mock, whose line breaks are its own. The module's code gets the next constructor in its place.</summary>
+    [OverloadResolutionPriority(-1)]
     public TransferException(TransferErrorCode code, string message, Exception? innerException = null)
-        : this(code, [message], innerException)
+        : this(code, message.Replace("\r\n", "\n").Split('\n'), innerException)
+    {
+    }
+
+    internal TransferException(TransferErrorCode code, ReadOnlySpan<char> line, Exception? innerException = null)
+        : this(code, new[] { line.ToString() }, innerException)
     {
     }
 

@@ -67,7 +67,7 @@ internal static partial class Secrets
 
     [GeneratedRegex("""
         (idempoten(cy|ce|t)|dedup(lication)?|partition|routing|cache|surrogate|websocket)[-_]?keys? | idempotency[-_]?token
-        | keyword | author(?!iz) | authenticate$ | ^access-control-allow-credentials$
+        | keyword | author(?!iz) | authenticate$ | authentication-results | ^access-control-allow-credentials$
         """, Listed | RegexOptions.IgnoreCase)]
     private static partial Regex HarmlessWords();
 
@@ -75,6 +75,7 @@ internal static partial class Secrets
         id(?![a-z]) | idempoten | dedup | request | trace | span | correlation | baggage | tenant | organi[sz]ation | project | version | revision
         | commit | build | release | tag | match | range | hash | digest | checksum | md5 | sha(?![a-z]) | nonce | cursor | index | partition
         | routing | cache | surrogate | websocket | subject | ^(x-)?b3 | ^(accept|content-|user-agent|host$|location$|referer$|origin$)
+        | (name|action|operation|method|type|source|target|file|path|folder|title|label|description|mailer)$
         """, Listed | RegexOptions.IgnoreCase)]
     private static partial Regex NameOfIdentifier();
 

@@ -238,6 +238,11 @@ public sealed class InvokeTransferCommand : RequestCmdlet
     private void Launch(TransferRequest request, string? outFile)
     {
         request = WithOutput(request, outFile);
+        if (request.Uri.Contains($"={Secrets.Mask}", StringComparison.Ordinal))
+        {
+            WarnOnce($"A URL has {Secrets.Mask} for a value, as CSV and JSON mask it. Pipe the result itself, or save its Uri.AbsoluteUri.");
+        }
+
         if (Describe(request) is not { } change || ShouldProcess(request.ToString(), change))
         {
             Wait(() => _scheduler!.SubmitAsync(request, item => Post(() => Write(item, request)), _log!));

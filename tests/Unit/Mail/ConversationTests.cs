@@ -63,6 +63,13 @@ public class ConversationTests
         Assert.DoesNotContain(".", server.Lines);
     }
 
+    [Fact]
+    public async Task A_mail_may_be_refused_before_it_has_ended()
+    {
+        using var server = Serve("smtp", "DATA => 354 go|552 too large");
+        Assert.EndsWith("refused the mail: 552 too large", (await Run.FailingAsync(Request("smtp", server) with { Body = Mail })).Message);
+    }
+
     [Theory]
     [InlineData("imap", "/box;UID=1", "  _ banner _|* * *|* OK hi", @"(\S+) SELECT => $1 OK|* 2 EXISTS|* 2 FETCH (BODY[] {3}|old)")]
     [InlineData("pop3", "/1", "  _ banner _||+OK hi", "CAPA => +OK|.|")]

@@ -30,7 +30,8 @@ public class SecretsTests
     [InlineData("X-Request-Id X-Correlation-ID X-B3-TraceId traceparent X-Amzn-Trace-Id X-Tenant Idempotency-Key X-Idempotency-Key", Hex)]
     [InlineData("X-Api-Version If-None-Match Content-MD5 X-Checksum-Sha256 X-Git-Commit Sec-WebSocket-Key Accept X-Partition-Key", Random)]
     [InlineData("X-Corp X-Author X-Keywords X-Pass-Through X-Ticket-Id X-Design X-Compat", "0f8fad5b-d9cb-469f-a165-70867728950e")]
-    [InlineData("X-Corp Subject", "Basic training")]
+    [InlineData("SOAPAction X-File-Name X-Amz-Copy-Source X-Mailer", "GetCustomerOrderHistoryV2")]
+    [InlineData("X-Corp Subject Authentication-Results", "Basic training")]
     [InlineData("X-Corp", "NightlyExport-2024-01-Europe")]
     [InlineData("WWW-Authenticate", "Bearer realm=\"a\"")]
     public void An_ordinary_header_is_shown_and_goes_to_another_host(string names, string value) => Assert.All(names.Split(' '), name =>

@@ -52,7 +52,7 @@ internal sealed partial class PassivePort(Transfer transfer, FtpControl control)
                 when (!mustExtend && failure.Code is CouldNotConnect or TransferErrorCode.Timeout or ProxyHandshakeFailed)
             {
                 // Some firewalls open a port only for a PASV reply.
-                transfer.Log.Info($"{failure.Message} Trying PASV.");
+                transfer.Log.Info($"{failure.Cause} Trying PASV.");
             }
 
             control.Session.LacksExtendedPorts = true;

@@ -42,7 +42,7 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
             }
             catch (TransferException failure) when (alternative is not null && !transfer.Cancel.IsCancellationRequested)
             {
-                transfer.Log.Info($"The alternative service {alternative.HostAndPort} failed, so the origin is used. {failure.Message}");
+                transfer.Log.Info($"The alternative service {alternative.HostAndPort} failed, so the origin is used. {failure.Cause}");
                 transfer.Session.AltSvc!.Forget(transfer.Url);
                 continue;
             }
@@ -66,7 +66,7 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
             }
             catch (TransferException failure) when (failure.Code == TransferErrorCode.QuicConnectionFailed && _options.Version is HttpVersionChoice.Http3)
             {
-                transfer.Log.Info($"{failure.Message} Falling back to TCP");
+                transfer.Log.Info($"{failure.Cause} Falling back to TCP");
                 Release(keep: false);
                 _hasQuicFailed = true;
             }

@@ -179,7 +179,9 @@ internal sealed class SmtpProtocol : MailProtocol
 
         var stuffing = new DotStuffing();
         await Transfer.UploadAsync(message, piece => Channel.Stream.WriteAsync(stuffing.Escape(piece.Span), Transfer.Cancel), Transfer.Cancel);
-        await Channel.RequireSilenceAsync(Transfer.Cancel);
+
+        // A server may turn down a mail that is too large before its end.
+        await Channel.RequireSilenceAsync(Transfer.Cancel, mayRefuse: true);
         Transfer.Result.Wire.MayHaveActed = true;
         await Channel.Stream.WriteAsync(stuffing.End(), Transfer.Cancel);
         Require(await ReadAsync(), TransferErrorCode.UnexpectedReply, "the mail");

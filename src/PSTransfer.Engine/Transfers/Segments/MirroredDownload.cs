@@ -40,7 +40,7 @@ internal sealed class MirroredDownload(TransferRunner runner, TransferRequest re
             catch (TransferException failure)
                 when (isSegmented && (failure.Code == RangeError || (failure.Code == ChecksumMismatch && sources.Count > 1)))
             {
-                log.Info($"The segments do not make one file, so it is fetched in one piece. {failure.Message}");
+                log.Info($"The segments do not make one file, so it is fetched in one piece. {failure.Cause}");
                 isSegmented = false;
             }
             catch (TransferException failure) when (sources.Count > 1 && failure.Code != WriteError && !(sink ?? pipe!).IsCommitted)

@@ -111,7 +111,7 @@ internal sealed class SegmentedDownload(TransferRunner runner, IReadOnlyList<Tra
             }
             catch (TransferException failure) when (failure.Code != TransferErrorCode.WriteError)
             {
-                log.Info($"A segment failed. {failure.Message}");
+                log.Info($"A segment failed. {failure.Cause}");
                 _failure = failure;
                 return;
             }

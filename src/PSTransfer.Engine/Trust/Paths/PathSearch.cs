@@ -103,7 +103,7 @@ internal static class PathSearch
                 }
                 catch (TransferException failure)
                 {
-                    problem = $"Fetching its issuer from {url.AbsoluteUri} failed: {failure.Message}";
+                    problem = $"Fetching its issuer from {url.AbsoluteUri} failed: {failure.Cause}";
                 }
 
                 if (problem.Length == 0)

@@ -100,7 +100,7 @@ internal sealed class RevocationCheck(VerificationContext context, PathFinder fi
         }
         catch (TransferException failure)
         {
-            return RevocationStatus.Unknown($"asking {url.AbsoluteUri} failed ({failure.Message.TrimEnd('.')})");
+            return RevocationStatus.Unknown($"asking {url.AbsoluteUri} failed ({failure.Cause.TrimEnd('.')})");
         }
     }
 
