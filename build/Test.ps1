@@ -6,13 +6,20 @@ Clear-TestResult Unit, Pester
 $report = 'artifacts/results/Unit.xml'
 Remove-Item $report -ErrorAction Ignore
 $tests = 'artifacts/bin/PSTransfer.Tests/release/PSTransfer.Tests.dll'
-if ($Filter) {
-    dotnet $tests -noLogo -failSkips -xml $report -class "*$Filter*"
+$arguments = @($tests, '-noLogo', '-failSkips', '-xml', $report) + @(if ($Filter) { '-class', "*$Filter*" })
+
+# Side by side, because Pester uses one core.
+$log = 'artifacts/results/Unit.log'
+$xunit = Start-Process dotnet $arguments -RedirectStandardOutput $log -NoNewWindow -PassThru
+try {
+    Invoke-PesterSuite Pester (Get-TestFile tests/Pester)
+    $xunit.WaitForExit()
 }
-else {
-    dotnet $tests -noLogo -failSkips -xml $report
+finally {
+    $xunit.Kill($true)
 }
 
+Get-Content $log | Out-Host
 $unit = ([xml] (Get-Content $report -Raw)).SelectSingleNode('//assembly')
 if ($unit) {
     @{ Passed = [int] $unit.passed; Failed = $unit.total - $unit.passed + $unit.GetAttribute('errors') } |
@@ -22,5 +29,4 @@ elseif (-not $Filter) {
     throw 'xUnit ran no test.'
 }
 
-Invoke-PesterSuite Pester (Get-TestFile tests/Pester)
 Assert-TestResult Unit, Pester
