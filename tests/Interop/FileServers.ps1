@@ -28,8 +28,8 @@ function New-SshKey([string] $Path, [string] $Type = 'ed25519', [string] $Passph
 }
 
 # Serves $Folder/home to "tester", who exists only in the server's own mount namespace.
-# Port takes $FileServerPassword or UserKey, and InteractivePort only keyboard-interactive.
-function Start-Sshd([string] $Folder, [int] $MaxStartups = 100) {
+# Port takes $FileServerPassword or UserKey, and InteractivePort only keyboard-interactive. A Setting overrules those here.
+function Start-Sshd([string] $Folder, [int] $MaxStartups = 100, [string[]] $Setting, [string] $Sftp = 'internal-sftp') {
     $port, $interactivePort = (Get-FreePort), (Get-FreePort)
     $null = New-Item $Folder/home, $Folder/pam.d -ItemType Directory
     chown 54321 $Folder/home
@@ -40,9 +40,10 @@ function Start-Sshd([string] $Folder, [int] $MaxStartups = 100) {
     Set-Content $Folder/shadow "tester:$(openssl passwd -6 $FileServerPassword):19000::::::"
     Set-Content $Folder/pam.d/sshd 'auth required pam_unix.so nodelay', 'account required pam_permit.so', 'session required pam_permit.so'
     Set-Content $Folder/sshd_config @(
+        $Setting
         "ListenAddress 127.0.0.1:$port", "ListenAddress 127.0.0.1:$interactivePort", 'PidFile none', 'LogLevel VERBOSE', "MaxStartups $MaxStartups"
         $hostKeys.Values | ForEach-Object { "HostKey $($_.Path)" }
-        "AuthorizedKeysFile $Folder/authorized_keys", 'StrictModes no', 'AllowUsers tester', 'DisableForwarding yes', 'Subsystem sftp internal-sftp'
+        "AuthorizedKeysFile $Folder/authorized_keys", 'StrictModes no', 'AllowUsers tester', 'DisableForwarding yes', "Subsystem sftp $Sftp"
         'UsePAM yes', 'PasswordAuthentication yes', 'KbdInteractiveAuthentication no', 'RekeyLimit 512M'
         "Match LocalPort $interactivePort", 'KbdInteractiveAuthentication yes', 'AuthenticationMethods keyboard-interactive'
     )

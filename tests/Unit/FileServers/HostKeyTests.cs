@@ -72,6 +72,34 @@ public sealed class HostKeyTests : IDisposable
         Assert.DoesNotMatch("ssh-keygen -R|SkipCertificateCheck|-HostKeyFingerprint '?SHA256", advice);
     }
 
+    [Theory]
+    [InlineData("ssh-ed25519 255 BASE")]
+    [InlineData("ssh-ed25519 255 SHA256:BASE")]
+    [InlineData("ssh-rsa 2048 00:11:22:33:44:55:66:77:88:99:aa:bb:cc:dd:ee:ff;ssh-ed25519 256 BASE=")]
+    [InlineData("ssh-ed25519-FORURL")]
+    [InlineData("ssh-ed25519 255 DIGITS")]
+    [InlineData("256 MD5:DIGITS a;b (ED25519)")]
+    [InlineData("WHOLE root@files")]
+    public void A_fingerprint_of_PuTTY_or_WinSCP_admits_its_key_alone(string form)
+    {
+        string Spell(byte[] blob)
+        {
+            var key = new SshKey(blob);
+            var base64 = key.Fingerprint["SHA256:".Length..];
+            return form.Replace("DIGITS", string.Join(':', key.Md5.ToLowerInvariant().Chunk(2).Select(pair => new string(pair))))
+                .Replace("WHOLE", $"ssh-ed25519 {Convert.ToBase64String(blob)}")
+                .Replace("FORURL", base64.Replace('+', '-').Replace('/', '_')).Replace("BASE", base64);
+        }
+
+        Assert.Equal(HostKeyVerdict.Trusted, Judge(fingerprint: Spell(Blob)));
+        Assert.Equal(HostKeyVerdict.Mismatch, Judge(fingerprint: Spell([.. Blob, 2])));
+    }
+
+    [Fact]
+    public void Any_fingerprint_is_read_or_refused() =>
+        Fuzzing.Text("SHA256:", "MD5:", "ssh-rsa-", " ", ";", "=", "-", ":", "AAAA", "/", new string('a', 32), new string('Z', 43)).Check(text =>
+            Assert.All(HostKeyFingerprints.Parse(text), each => Assert.Matches("^(MD5:[0-9A-F]{32}|SHA256:[A-Za-z0-9+/]{43})$", each)));
+
     [Fact]
     public void No_line_breaks_the_reader() =>
         Fuzzing.Text("@revoked ", "|1|", "AAAA", "|", " ", "*", "!", ",", "\\", " " + Key, "ssh-rsa ", "////").Check(line =>

@@ -40,8 +40,8 @@ internal sealed class HostKeyCheck
     public HostKeyCheck(TransferRequest request, TransferUrl url)
     {
         (_request, _url) = (request, url);
-        _fingerprints = Array.ConvertAll(request.Ssh.HostKeyFingerprint ?? [], ParseFingerprint);
-        _md5 = request.Ssh.HostKeyMd5?.Trim().ToUpperInvariant().Replace("MD5:", "").Replace(":", "");
+        _fingerprints = [.. (request.Ssh.HostKeyFingerprint ?? []).SelectMany(HostKeyFingerprints.Parse)];
+        _md5 = request.Ssh.HostKeyMd5 is { } md5 ? HostKeyFingerprints.Md5In(md5) : null;
         if (request.Tls.SkipCertificateCheck && !IsPinned && TrustPolicy.IsVerificationRequired)
         {
             throw new TransferException(
@@ -71,20 +71,9 @@ internal sealed class HostKeyCheck
 
     private bool IsPinned => _fingerprints.Length > 0 || _md5 is not null;
 
-    private string Name => (_url.Port == SshPort ? _url.Host : $"[{_url.Host}]:{_url.Port}").ToLowerInvariant();
+    private bool ExpectsMd5 => _md5 is not null || _fingerprints.Any(HostKeyFingerprints.IsMd5);
 
-    /// <summary>Takes base64 with or without its prefix, a whole line of ssh-keygen -l, or hexadecimal digits.</summary>
-    public static string ParseFingerprint(string text)
-    {
-        var prefix = text.IndexOf("SHA256:", StringComparison.OrdinalIgnoreCase);
-        var word = text[(prefix < 0 ? 0 : prefix + "SHA256:".Length)..].Trim().Split(' ')[0].Replace(":", "").TrimEnd('=');
-        var hash = word.Length == 64 && word.All(char.IsAsciiHexDigit) ? Convert.FromHexString(word) : KnownHosts.Decode(word + "=");
-        return hash is { Length: 32 }
-            ? SshKey.FingerprintOf(hash)
-            : throw new TransferException(
-                TransferErrorCode.PeerVerificationFailed,
-                $"'{text}' is not a host key's SHA-256 fingerprint, which ssh-keygen -l shows as SHA256: and 43 characters.");
-    }
+    private string Name => (_url.Port == SshPort ? _url.Host : $"[{_url.Host}]:{_url.Port}").ToLowerInvariant();
 
     public bool KnowsType(string type) => _knownOnAnyPort.Exists(line => line.Key.Type == type);
 
@@ -92,7 +81,7 @@ internal sealed class HostKeyCheck
     public HostKeyVerdict Judge(SshKey key) => key switch
     {
         _ when Find(_revoked, key) is not null => HostKeyVerdict.Revoked,
-        _ when IsPinned => (_fingerprints.Length == 0 || _fingerprints.Contains(key.Fingerprint)) && (_md5 is null || _md5 == key.Md5)
+        _ when IsPinned => (_fingerprints.Length == 0 || HasGivenFingerprint(key)) && (_md5 is null || _md5 == key.Md5)
             ? HostKeyVerdict.Trusted
             : HostKeyVerdict.Mismatch,
         _ when Find(_knownOnAnyPort, key) is not null => HostKeyVerdict.Trusted,
@@ -123,7 +112,7 @@ internal sealed class HostKeyCheck
                 $"No host key of {Name} has the given fingerprint.",
                 .. _fingerprints.Select(each => $"Expected {each}"),
                 .. _md5 is null ? Array.Empty<string>() : [$"Expected MD5 {_md5}"],
-                .. shown.Select(each => $"Received {each}{(_md5 is null ? "" : $", MD5 {each.Md5}")}"),
+                .. shown.Select(each => $"Received {each}{(ExpectsMd5 ? $", MD5 {each.Md5}" : "")}"),
                 "Ask its owner whether the key has changed. If not, someone is posing as the server.",
             ],
             HostKeyVerdict.Changed =>
@@ -143,6 +132,9 @@ internal sealed class HostKeyCheck
     private static KnownHost? Find(List<KnownHost> lines, SshKey key) => lines.Find(line => line.Key.Fingerprint == key.Fingerprint);
 
     private void NoteDamage(string hosts, string place) => _damagedLine ??= KnownHost.Covers(hosts, Name) ? place : null;
+
+    private bool HasGivenFingerprint(SshKey key) =>
+        _fingerprints.Any(given => given == (HostKeyFingerprints.IsMd5(given) ? HostKeyFingerprints.Md5Prefix + key.Md5 : key.Fingerprint));
 
     // A mistyped name must not make a changed key look like an unknown one.
     private string[] Read(string path) => TextFile.ReadLines(path)

@@ -165,7 +165,7 @@ internal sealed class ScpProtocol(Transfer transfer) : IProtocol
         public TransferException Unexpected(string line)
         {
             var said = line.Length > 0 ? new Reply(0, [line]).ToString() : channel.Complaint.Trim();
-            return new(SshError, $"scp on {transfer.Url.HostAndPort} gave no proper answer: {(said.Length > 0 ? said : "it ended")}");
+            return SshSession.ProgramFailure(transfer, "scp", said.Length > 0 ? said : "it ended");
         }
     }
 }

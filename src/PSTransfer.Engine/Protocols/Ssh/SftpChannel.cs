@@ -10,6 +10,8 @@ namespace PSTransfer.Engine.Protocols.Ssh;
 /// </summary>
 internal sealed class SftpChannel(Stream stream)
 {
+    public const string PosixRename = "posix-rename@openssh.com";
+
     private const uint Version = 3;
     private const int LargestPacket = 1024 * 1024;
     private const int LargestChunk = 255 * 1024;
@@ -29,6 +31,8 @@ internal sealed class SftpChannel(Stream stream)
 
     public int MostRequests => Math.Min(64, BytesUnderWay / ChunkSize);
 
+    public bool HasPosixRename { get; private set; }
+
     public int OpenHandles { get; set; }
 
     public bool IsIdle => _isReady && _awaited.Count == 0 && OpenHandles == 0 && stream is not SshChannel { HasEnded: true };
@@ -45,7 +49,9 @@ internal sealed class SftpChannel(Stream stream)
         var hasLimits = false;
         while (hello.HasMore)
         {
-            hasLimits |= hello.ReadText() == LimitsExtension;
+            var extension = hello.ReadText();
+            hasLimits |= extension == LimitsExtension;
+            HasPosixRename |= extension == PosixRename;
         }
 
         if (hasLimits && await AskAsync(SftpType.Extended, [LimitsExtension], cancel) is { Type: SftpType.ExtendedReply } limits)

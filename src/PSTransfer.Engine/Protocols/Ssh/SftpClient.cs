@@ -50,7 +50,7 @@ internal sealed class SftpClient(Transfer transfer, SftpChannel channel)
 
         // Another try would remove or rename whatever has taken the file's place.
         var (wire, hadActed) = (transfer.Result.Wire, transfer.Result.Wire.MayHaveActed);
-        wire.MayHaveActed |= type is SftpType.Remove or SftpType.RemoveFolder or SftpType.Rename;
+        wire.MayHaveActed |= type is SftpType.Remove or SftpType.RemoveFolder or SftpType.Rename || fields is [SftpChannel.PosixRename, _, _];
         var reply = await channel.AskAsync(type, fields, transfer.Cancel);
         wire.MayHaveActed &= hadActed || reply.Status == SftpStatus.Ok;
         transfer.Progress.NoteActivity();
@@ -77,6 +77,12 @@ internal sealed class SftpClient(Transfer transfer, SftpChannel channel)
         channel.OpenHandles--;
         return await AskAsync(SftpType.Close, handle);
     }
+
+    /// <summary>Replaces the target in one step where the server can. SFTP's own rename refuses one that exists.</summary>
+    public async Task<SftpPacket> RenameAsync(string from, string to) =>
+        channel.HasPosixRename && await AskAsync(SftpType.Extended, SftpChannel.PosixRename, from, to) is { Status: not SftpStatus.Unsupported } reply
+            ? reply
+            : await AskAsync(SftpType.Rename, from, to);
 
     /// <summary>Makes a folder and its parents. A failure shows in what is tried next.</summary>
     public async Task CreateFoldersAsync(string folder)

@@ -42,7 +42,12 @@ internal sealed class SftpCommands(Transfer transfer, SftpClient sftp)
             }
             catch (TransferException failure)
             {
-                transfer.Log.Info(mayFail ? failure.Message : throw new TransferException(TransferErrorCode.QuoteCommandFailed, failure.Message));
+                if (!mayFail)
+                {
+                    throw new TransferException(TransferErrorCode.QuoteCommandFailed, [failure.Message, await AdviseAsync(Split(command))]);
+                }
+
+                transfer.Log.Info(failure.Message);
             }
         }
     }
@@ -70,7 +75,7 @@ internal sealed class SftpCommands(Transfer transfer, SftpClient sftp)
             ("rm", [var path]) => await sftp.AskAsync(SftpType.Remove, Path(path)),
             ("rmdir", [var path]) => await sftp.AskAsync(SftpType.RemoveFolder, Path(path)),
             ("mkdir", [var path]) => await sftp.MakeFolderAsync(Path(path)),
-            ("rename", [var from, var to]) => await sftp.AskAsync(SftpType.Rename, Path(from), Path(to)),
+            ("rename", [var from, var to]) => await sftp.RenameAsync(Path(from), Path(to)),
 
             // The target goes first, as OpenSSH and curl have it.
             ("ln" or "symlink", [var target, var link]) => await sftp.AskAsync(SftpType.Link, Path(target), Path(link)),
@@ -85,6 +90,12 @@ internal sealed class SftpCommands(Transfer transfer, SftpClient sftp)
                 + "The commands are atime, chgrp, chmod, chown, ln, mkdir, mtime, pwd, rename, rm, rmdir and symlink"),
         };
     }
+
+    private async Task<string?> AdviseAsync(List<string> failed) =>
+        failed is [var verb, var from, var to] && verb.Equals("rename", StringComparison.OrdinalIgnoreCase) && !sftp.Channel.HasPosixRename
+        && await sftp.StatAsync(Path(from)) is not null && await sftp.StatAsync(Path(to)) is { IsFolder: false }
+            ? $"  '{to}' exists, and this server cannot rename over a file. Remove it first with an rm command, or choose another name."
+            : null;
 
     // Owners and times are set in pairs, so the other half must be looked up.
     private async Task<SftpPacket> ChangeAsync(string path, Func<SftpAttributes, SftpAttributes> change) =>

@@ -39,6 +39,7 @@ internal enum SftpStatus : uint
     NoSuchFile,
     PermissionDenied,
     Failure,
+    Unsupported = 8,
     NoSuchPath = 10,
     FileExists = 11,
     NoSpace = 14,

@@ -61,7 +61,7 @@ internal sealed class SftpProtocol(Transfer transfer) : IProtocol
         {
             session.Sftp = new(await session.StartAsync("sftp", isSubsystem: true)
                 ?? throw new TransferException(TransferErrorCode.InvalidUsage, $"{transfer.Url.HostAndPort} offers no SFTP. Try scp://."));
-            await session.Sftp.StartAsync(transfer.Cancel);
+            await GreetAsync(session, session.Sftp);
             session.Home = await FindHomeAsync();
         }
         else if (session.IsFromOtherCall && (!_path.StartsWith('/') || _request.RemoteFile.Quote is [_, ..]) && await FindHomeAsync() != session.Home)
@@ -73,6 +73,23 @@ internal sealed class SftpProtocol(Transfer transfer) : IProtocol
         return await new SftpClient(transfer, session.Sftp).StatAsync(_path);
 
         Task<string?> FindHomeAsync() => new SftpClient(transfer, session.Sftp).NameAsync(SftpType.RealPath, ".");
+    }
+
+    private async Task GreetAsync(SshSession session, SftpChannel channel)
+    {
+        try
+        {
+            await channel.StartAsync(transfer.Cancel);
+        }
+        catch (IOException) when (!transfer.Cancel.IsCancellationRequested)
+        {
+            if (await session.AskWhyEndedAsync(transfer.Cancel) is [_, ..] complaint)
+            {
+                throw SshSession.ProgramFailure(transfer, "SFTP", complaint);
+            }
+
+            throw;
+        }
     }
 
     private async Task ListAsync(SftpClient sftp, SftpAttributes? found)

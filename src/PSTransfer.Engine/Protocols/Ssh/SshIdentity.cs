@@ -38,8 +38,12 @@ internal sealed class SshIdentity
 
     public string User => _login.User;
 
+    public string Password => _login.Password;
+
+    public bool HasKeyFile => _keyFile is not null;
+
     public string Key =>
-        $"{_login.Key} {new Login(string.Join('\n', KeyFiles.Select(Stamp).Prepend(_keyText ?? AgentSocket)), _passphrase ?? "").Key}";
+        $"{_login.Key} {new Login(string.Join('\n', KeyFiles.Select(Stamp).Prepend(_keyText + AgentSocket)), _passphrase ?? "").Key}";
 
     private static IEnumerable<string> UsualFiles => UsualKeys.Select(name => Path.Join(TextFile.Home, ".ssh", name)).Where(File.Exists);
 
@@ -47,22 +51,22 @@ internal sealed class SshIdentity
 
     private static string? AgentSocket => Environment.GetEnvironmentVariable("SSH_AUTH_SOCK") is { Length: > 0 } socket ? socket : null;
 
-    private PrivateKeyFile GivenKey => field ??= Open(_keyFile!, _keyText!, out var fault) ?? throw BadKey(fault);
+    public IPrivateKeySource[] Keys() => _keyFile is null ? FindKeys() : [GivenKey()];
 
-    public AuthenticationMethod[] Methods()
+    public TransferException Refusal(string reason, string[] serverLines, bool areTriesUsedUp)
     {
-        AuthenticationMethod[] byPassword =
-            _login.Password.Length == 0 ? [] : [new PasswordAuthenticationMethod(User, _login.Password), Interactive()];
-        return _keyFile is null
-            ? [.. byPassword, new FoundKeys(User, FindKeys)]
-            : [new PrivateKeyAuthenticationMethod(User, GivenKey), .. byPassword];
-    }
+        string? advice = null;
+        if (areTriesUsedUp)
+        {
+            advice = "There are more keys than the server allows tries. Name the right one with -KeyFile; for a key in the agent, its .pub file.";
+        }
+        else if (_keyFile is null && Password.Length == 0)
+        {
+            advice = "Give -Credential or -KeyFile, or add a key to the SSH agent.";
+        }
 
-    public TransferException Refusal(string reason)
-    {
-        var advice = _keyFile is null && _login.Password.Length == 0 ? "Give -Credential or -KeyFile, or add a key to the SSH agent." : null;
         var notes = _notes.Prepend(advice).OfType<string>().Select(note => $"  {note}");
-        return new(TransferErrorCode.LoginDenied, [$"{_transfer.Url.HostAndPort} refused the login of '{User}': {reason}", .. notes]);
+        return new(TransferErrorCode.LoginDenied, [$"{_transfer.Url.HostAndPort} refused the login of '{User}': {reason}", .. serverLines, .. notes]);
     }
 
     // Not the content, because a usual file that cannot be read must not stop a login by password.
@@ -93,36 +97,43 @@ internal sealed class SshIdentity
         }
     }
 
-    // The password answers the first hidden prompt alone: a later one asks for something else.
-    private KeyboardInteractiveAuthenticationMethod Interactive()
+    /// <summary>As with ssh, a public key stands for the private one in the agent.</summary>
+    private IPrivateKeySource GivenKey()
     {
-        var method = new KeyboardInteractiveAuthenticationMethod(User);
-        var hasAnswered = false;
-        method.AuthenticationPrompt += (_, asked) =>
+        if (Open(_keyFile!, _keyText!, out var fault) is { } key)
         {
-            foreach (var prompt in asked.Prompts)
-            {
-                prompt.Response = hasAnswered || prompt.IsEchoed ? "" : _login.Password;
-                hasAnswered |= !prompt.IsEchoed;
-            }
-        };
-        return method;
+            return key;
+        }
+
+        var blob = _keyText!.Split(' ', '\n') is [_, var base64, ..] ? KnownHosts.Decode(base64) : null;
+        return (blob is null ? [] : AgentKeys()).FirstOrDefault(held => held.HostKeyAlgorithms.Any(offer => offer.Data.SequenceEqual(blob!)))
+            ?? throw BadKey(fault);
     }
 
-    private IPrivateKeySource[] FindKeys()
+    private IPrivateKeySource[] AgentKeys()
     {
-        List<IPrivateKeySource> keys = [];
         try
         {
-            keys.AddRange(AgentSocket is { } socket ? new SshAgent(socket, AgentTimeout).RequestIdentities()
-                : OperatingSystem.IsWindows() && File.Exists(@"\\.\pipe\openssh-ssh-agent") ? new SshAgent(AgentTimeout).RequestIdentities()
-                : []);
+            var hasAgent = AgentSocket is not null || (OperatingSystem.IsWindows() && File.Exists(@"\\.\pipe\openssh-ssh-agent"));
+            if (!hasAgent)
+            {
+                return [];
+            }
+
+            var agent = AgentSocket is { } socket ? new SshAgent(socket, AgentTimeout) : new SshAgent(AgentTimeout);
+            agent.IncludeLegacySshRsa = true;
+            return [.. agent.RequestIdentities()];
         }
         catch (Exception error) when (error is SshAgentException or TimeoutException or CryptographicException || NetworkErrors.IsNetworkError(error))
         {
             _notes.Add($"The SSH agent gave no keys: {error.Message}");
+            return [];
         }
+    }
 
+    private IPrivateKeySource[] FindKeys()
+    {
+        List<IPrivateKeySource> keys = [.. AgentKeys()];
         foreach (var path in UsualFiles)
         {
             if (Open(path, ReadText(path) ?? "", out var fault) is { } key)
@@ -136,24 +147,5 @@ internal sealed class SshIdentity
         }
 
         return [.. keys];
-    }
-
-    /// <summary>Looks for keys only when their turn comes.</summary>
-    private sealed class FoundKeys(string user, Func<IPrivateKeySource[]> find) : AuthenticationMethod(user)
-    {
-        public override string Name => "publickey";
-
-        public override AuthenticationResult Authenticate(Session session)
-        {
-            if (find() is not [_, ..] keys)
-            {
-                return AuthenticationResult.Failure;
-            }
-
-            using var method = new PrivateKeyAuthenticationMethod(Username, keys);
-            var result = method.Authenticate(session);
-            AllowedAuthentications = method.AllowedAuthentications;
-            return result;
-        }
     }
 }

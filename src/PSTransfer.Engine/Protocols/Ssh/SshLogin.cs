@@ -1,12 +1,16 @@
 using PSTransfer.Engine.Transfers;
 using Renci.SshNet;
 using Renci.SshNet.Common;
+using Renci.SshNet.Compression;
 
 namespace PSTransfer.Engine.Protocols.Ssh;
 
 /// <summary>Opens an SSH session: connects, checks the host key, and only then logs in.</summary>
 internal sealed class SshLogin
 {
+    // A server may take more for an attack.
+    private const int MostConnectionsForTries = 3;
+
     private readonly Transfer _transfer;
     private readonly HostKeyCheck _check;
     private readonly SshIdentity _identity;
@@ -24,9 +28,12 @@ internal sealed class SshLogin
     {
         // A server has a key of each type, and a given fingerprint may be that of any.
         List<SshKey> refused = [];
+        var remarks = new ServerRemarks(_transfer.Log);
+        var (attempts, usedUp) = (new LoginAttempts(_identity, remarks), 0);
         while (true)
         {
-            var info = Describe(except: refused);
+            var info = Describe(attempts, except: refused);
+            info.AuthenticationBanner += (_, banner) => remarks.Add(banner.BannerMessage);
             var session = new SshSession(await _transfer.ConnectAsync(), info);
             var shown = refused.Count;
             try
@@ -48,23 +55,57 @@ internal sealed class SshLogin
                     throw;
                 }
 
-                if (refused.Count == shown || !_check.MayAcceptAnotherAfter(refused[^1]) || Describe(except: refused).HostKeyAlgorithms.Count == 0)
+                var mayShowAnotherKey = refused.Count > shown && _check.MayAcceptAnotherAfter(refused[^1])
+                    && info.HostKeyAlgorithms.Keys.Any(name => !IsOfAny(name, refused));
+                if (LoginAttempts.AreUsedUp(error) && ++usedUp < MostConnectionsForTries && attempts.HasUntried)
                 {
-                    throw error is SshAuthenticationException ? _identity.Refusal(error.Message)
-                        : refused.Count > 0 ? _check.Refusal(refused)
-                        : new TransferException(
-                            TransferErrorCode.InvalidUsage,
-                            $"No SSH session could be set up with {_transfer.Url.HostAndPort}: {error.Message}",
-                            SshSession.IsCut(error) ? new IOException(error.Message) : null);
+                    _transfer.Log.Info("The server allows no more tries on this connection, so the rest are made on another");
+                }
+                else if (error is SshAuthenticationException || (attempts.HasBegun && error is SshConnectionException && !SshSession.IsCut(error)))
+                {
+                    throw _identity.Refusal(attempts.Explain(error), remarks.Lines, LoginAttempts.AreUsedUp(error) && attempts.HasUntried);
+                }
+                else if (!mayShowAnotherKey)
+                {
+                    throw refused.Count > 0 && !attempts.HasBegun ? _check.Refusal(refused) : Failure(error, info, remarks.Lines, attempts.HasBegun);
                 }
             }
         }
     }
 
+    private static bool IsOfAny(string algorithm, List<SshKey> keys) => keys.Exists(key => key.Type == SshKey.TypeOf(algorithm));
+
+    /// <summary>Our side of what the library found nothing in common in. Its message has the server's side.</summary>
+    private static (string Setting, IEnumerable<string> Names)? Unmatched(string message, ConnectionInfo info) => message.Split(' ') switch
+    {
+        ["No", "matching", "key", ..] => ("KexAlgorithms", info.KeyExchangeAlgorithms.Keys),
+        ["No", "matching", "host", ..] => ("HostKeyAlgorithms", info.HostKeyAlgorithms.Keys),
+        ["No", "matching", _, "encryption", ..] => ("Ciphers", info.Encryptions.Keys),
+        ["No", "matching", _, "MAC", ..] => ("MACs", info.HmacAlgorithms.Keys),
+        ["No", "matching", _, "compression", ..] => ("Compression", info.CompressionAlgorithms.Keys),
+        _ => null,
+    };
+
     private static void Prefer<T>(IOrderedDictionary<string, T> algorithms, Func<string, bool> isPreferred)
     {
         var place = 0;
         algorithms.Keys.Where(isPreferred).ToList().ForEach(name => algorithms.SetPosition(name, place++));
+    }
+
+    private TransferException Failure(Exception error, ConnectionInfo info, string[] said, bool wasLoggingIn)
+    {
+        if (wasLoggingIn && said.Contains(ServerRemarks.ExpiryAdvice))
+        {
+            return _identity.Refusal("It closed the connection.", said, areTriesUsedUp: false);
+        }
+
+        string[] advice = Unmatched(error.Message, info) is var (setting, names)
+            ? [$"  PSTransfer offers {string.Join(", ", names)}.", $"  Ask the server's owner to allow one of these ({setting} in sshd_config)."]
+            : said;
+        return new(
+            TransferErrorCode.InvalidUsage,
+            [$"No SSH session could be set up with {_transfer.Url.HostAndPort}: {error.Message}", .. advice],
+            SshSession.IsCut(error) ? new IOException(error.Message) : null);
     }
 
     private bool Judge(SshKey key, SshSession session, List<SshKey> refused)
@@ -83,18 +124,21 @@ internal sealed class SshLogin
         return verdict is HostKeyVerdict.Trusted or HostKeyVerdict.Waived;
     }
 
-    private ConnectionInfo Describe(List<SshKey> except)
+    private ConnectionInfo Describe(LoginAttempts attempts, List<SshKey> except)
     {
         // Our own limits of time apply.
         var info =
-            new ConnectionInfo(_transfer.Url.Host, _transfer.Url.Port, _identity.User, _identity.Methods()) { Timeout = Timeout.InfiniteTimeSpan };
+            new ConnectionInfo(_transfer.Url.Host, _transfer.Url.Port, _identity.User, attempts.Methods()) { Timeout = Timeout.InfiniteTimeSpan };
         info.HostKeyAlgorithms.Keys
-            .Where(name => name.Contains("-cert-", StringComparison.Ordinal) || except.Exists(key => key.Type == SshKey.TypeOf(name)))
+            .Where(name => name.Contains("-cert-", StringComparison.Ordinal) || IsOfAny(name, except))
             .ToList().ForEach(name => info.HostKeyAlgorithms.Remove(name));
         Prefer(info.HostKeyAlgorithms, name => _check.KnowsType(SshKey.TypeOf(name)));
 
         // The system does AES-GCM in one pass, far faster than SSH.NET does the others.
         Prefer(info.Encryptions, name => name.Contains("-gcm", StringComparison.Ordinal) && System.Security.Cryptography.AesGcm.IsSupported);
+
+        // Each key exchange makes a new compressor, and the library's would wait for a login that is long past.
+        info.CompressionAlgorithms["zlib@openssh.com"] = () => info.IsAuthenticated ? new Zlib() : new ZlibOpenSsh();
         Prefer(info.CompressionAlgorithms, name => _transfer.Request.Ssh.Compress && name != "none");
         return info;
     }

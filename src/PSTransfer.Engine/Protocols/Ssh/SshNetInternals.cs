@@ -6,7 +6,7 @@ using Renci.SshNet;
 namespace PSTransfer.Engine.Protocols.Ssh;
 
 /// <summary>
-/// The two things that we need of SSH.NET and that it keeps internal: running on our socket, and a bare channel.
+/// What we need of SSH.NET and it keeps internal: running on our socket, a bare channel, and the server's answers to a login.
 /// Its version is pinned, and every SSH test goes through here.
 /// </summary>
 internal static class SshNetInternals
@@ -42,8 +42,15 @@ internal static class SshNetInternals
 
     public static void Subscribe(object target, string type, string name, Action<object?, EventArgs> handler)
     {
-        var raised = TypeOf(type).GetEvent(name)!;
-        raised.AddEventHandler(target, Delegate.CreateDelegate(raised.EventHandlerType!, handler.Target, handler.Method));
+        var raised = TypeOf(type).GetEvent(name, Members)!;
+        raised.AddMethod!.Invoke(target, [Delegate.CreateDelegate(raised.EventHandlerType!, handler.Target, handler.Method)]);
+    }
+
+    /// <summary>Passes on the text of SSH_MSG_USERAUTH_PASSWD_CHANGEREQ, which the public event leaves out.</summary>
+    public static void OnPasswordChangeRequest(Session session, Action<byte[]> take)
+    {
+        static object MessageOf(object owner) => owner.GetType().GetProperty("Message")!.GetValue(owner)!;
+        Subscribe(session, "Session", "UserAuthenticationPasswordChangeRequiredReceived", (_, asked) => take((byte[])MessageOf(MessageOf(asked))));
     }
 
     /// <summary>The bytes of a channel's data event, which are valid only while it lasts.</summary>

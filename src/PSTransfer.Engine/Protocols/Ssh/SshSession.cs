@@ -93,6 +93,18 @@ internal sealed class SshSession : IPooledConnection
         }
     }
 
+    /// <summary>OpenSSH lets in a user whose password has expired, and then complains in place of running the program.</summary>
+    public static TransferException ProgramFailure(Transfer transfer, string program, string said)
+    {
+        var hasExpired = ServerRemarks.TellsOfExpiry(said);
+        return new(
+            hasExpired ? TransferErrorCode.LoginDenied : TransferErrorCode.SshError,
+            [
+                $"{program} on {transfer.Url.HostAndPort} gave no proper answer: {ServerRemarks.OneLine(said)}",
+                hasExpired ? ServerRemarks.ExpiryAdvice : null,
+            ]);
+    }
+
     /// <summary>Whether the line failed, and not the server or its protocol.</summary>
     public static bool IsCut(Exception error) =>
         NetworkErrors.IsNetworkError(error)
@@ -113,6 +125,19 @@ internal sealed class SshSession : IPooledConnection
         _client.ConnectionInfo.Encoding = Encoding.Latin1;
         var channel = _channel = new(SshNetInternals.SessionOf(_client) ?? throw new IOException("the SSH session ended"));
         return await Task.Factory.StartNew(() => channel.Start(program, isSubsystem), default, OwnThread, TaskScheduler.Default) ? channel : null;
+    }
+
+    /// <summary>Why a subsystem ended at once; empty if the server does not say. OpenSSH passes on the complaint only of a command.</summary>
+    public async Task<string> AskWhyEndedAsync(CancellationToken cancel)
+    {
+        if (_channel is not { HasEnded: true, Complaint: "" } || !_client.IsConnected)
+        {
+            return _channel?.Complaint ?? "";
+        }
+
+        CloseChannel();
+        var command = await StartAsync("exit", isSubsystem: false);
+        return command is not null && await command.ReadAsync(new byte[1], cancel) == 0 ? command.Complaint : "";
     }
 
     public void CloseChannel() => Interlocked.Exchange(ref _channel, null)?.Dispose();
