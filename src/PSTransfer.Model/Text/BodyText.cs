@@ -9,9 +9,11 @@ internal static class BodyText
     private static readonly Encoding[] Marked =
         [Encoding.UTF8, Encoding.UTF32, Encoding.Unicode, Encoding.BigEndianUnicode, new UTF32Encoding(bigEndian: true, byteOrderMark: true)];
 
-    /// <summary>Decodes by byte order mark, else by the charset of a content type, else as UTF-8.</summary>
-    public static string Decode(ReadOnlySpan<byte> bytes, string? contentType = null)
+    /// <summary>Decodes by byte order mark, else by the charset of a content type, else by the document's own, else as UTF-8.</summary>
+    /// <param name="mostBytes">For a preview.</param>
+    public static string Decode(ReadOnlySpan<byte> document, string? contentType = null, int mostBytes = int.MaxValue)
     {
+        var bytes = document[..Math.Min(document.Length, mostBytes)];
         foreach (var encoding in Marked)
         {
             if (bytes.StartsWith(encoding.Preamble))
@@ -20,30 +22,16 @@ internal static class BodyText
             }
         }
 
-        return EncodingOf(contentType).GetString(bytes);
+        return (CharsetOf(contentType) ?? Charsets.DeclaredIn(document, contentType) ?? Encoding.UTF8).GetString(bytes);
     }
 
     public static bool IsText(ReadOnlySpan<byte> bytes) => Utf8.IsValid(bytes) && !bytes.ContainsAnyInRange((byte)0, (byte)8);
 
-    public static Encoding EncodingOf(string? contentType)
-    {
-        // Servers write this header too loosely for a strict parser.
-        var charset = contentType?.Split(';', ',')
-            .Select(parameter => parameter.Split('=', 2, StringSplitOptions.TrimEntries))
-            .FirstOrDefault(pair => pair.Length == 2 && pair[0].Equals("charset", StringComparison.OrdinalIgnoreCase))?[1]
-            .Trim('"', '\'').ToLowerInvariant().Replace("iso8859", "iso-8859");
-        if (string.IsNullOrEmpty(charset))
-        {
-            return Encoding.UTF8;
-        }
+    public static Encoding EncodingOf(string? contentType) => CharsetOf(contentType) ?? Encoding.UTF8;
 
-        try
-        {
-            return CodePagesEncodingProvider.Instance.GetEncoding(charset) ?? Encoding.GetEncoding(charset);
-        }
-        catch (Exception unknown) when (unknown is ArgumentException or NotSupportedException)
-        {
-            return Encoding.UTF8;
-        }
-    }
+    // Servers write this header too loosely for a strict parser.
+    private static Encoding? CharsetOf(string? contentType) => Charsets.Named(contentType?.Split(';', ',')
+        .Select(parameter => parameter.Split('=', 2, StringSplitOptions.TrimEntries))
+        .FirstOrDefault(pair => pair.Length == 2 && pair[0].Equals("charset", StringComparison.OrdinalIgnoreCase))?[1]
+        .Trim('"', '\''));
 }

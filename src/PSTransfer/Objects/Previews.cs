@@ -14,7 +14,7 @@ public static class Previews
         const int MostCharacters = 240, MostLines = 6;
         var type = Get<string>(result, nameof(TransferResult.ContentType));
         var start = Get<byte[]>(result, nameof(TransferResult.Bytes)) is { } bytes
-            ? BodyText.Decode(bytes.AsSpan(0, Math.Min(bytes.Length, (4 * MostCharacters) + 8)), type)
+            ? BodyText.Decode(bytes, type, mostBytes: (4 * MostCharacters) + 8)
             : Get<string>(result, nameof(TransferResult.Content)) ?? "";
         var lines = start[..Math.Min(start.Length, MostCharacters)].Replace('\t', ' ').ReplaceLineEndings("\n").TrimEnd().Split('\n');
         var isCut = start.Length > MostCharacters || lines.Length > MostLines;
