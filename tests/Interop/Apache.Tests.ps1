@@ -1,17 +1,23 @@
 # Packages: apache2-bin libapache2-mod-auth-gssapi krb5-kdc krb5-admin-server krb5-user gss-ntlmssp
+using namespace PSTransfer.TestServers
 
 BeforeAll {
     . $PSScriptRoot/Support.ps1
     $folder = New-ServerFolder
-    $port, $kdcPort = (Get-FreePort), (Get-FreePort)
+    $port, $kdcPort, $tlsPort = (Get-FreePort), (Get-FreePort), (Get-FreePort)
+    $root = [TestCertificate]::Root('Corp Root CA')
+    $site = Save-ServerCertificate $root.Issue() $folder
+    $trust = @{ CaFile = $root.Save("$folder/root.pem") }
     $url = "http://localhost:$port"
     $login = [pscredential]::new('ann', (ConvertTo-Secret 'p@ss'))
     $wrong = [pscredential]::new('ann', (ConvertTo-Secret 'wrong'))
 
-    foreach ($area in 'basic', 'digest', 'kerberos', 'ntlm') {
+    foreach ($area in 'basic', 'digest', 'kerberos', 'ntlm', 'tls', 'tls/mutual') {
         $null = New-Item $folder/www/$area/index.txt -Value $area -Force
     }
 
+    tar -czf $folder/www/tls/a.tar.gz -C $folder/www basic
+    [IO.File]::WriteAllText("$folder/www/tls/old.html", '<meta charset="iso-8859-1">café', [Text.Encoding]::Latin1)
     Set-Content $folder/basic "ann:$(openssl passwd -apr1 'p@ss')"
     Set-Content $folder/digest "ann:site:$([Convert]::ToHexString([Security.Cryptography.MD5]::HashData([Text.Encoding]::UTF8.GetBytes('ann:site:p@ss'))).ToLower())"
     Set-Content $folder/ntlm 'CORP:ann:p@ss'
@@ -32,7 +38,7 @@ CORP.TEST = {
     key_stash_file = $folder/stash
 }
 "@
-    $modules = -split 'mpm_event authn_core authn_file authz_core authz_user auth_basic auth_digest auth_gssapi headers dir'
+    $modules = -split 'mpm_event authn_core authn_file authz_core authz_user auth_basic auth_digest auth_gssapi headers dir mime ssl http2'
     Set-Content $folder/apache.conf @"
 $($modules.ForEach({ "LoadModule ${_}_module /usr/lib/apache2/modules/mod_$_.so`n" }))
 ServerName localhost
@@ -68,6 +74,23 @@ AuthDigestShmemSize 100000
     GssapiAllowedMech ntlmssp
     GssapiConnectionBound On
 </Location>
+TypesConfig /dev/null
+AddType text/html .html
+AddEncoding gzip .gz
+Listen 127.0.0.1:$tlsPort
+<VirtualHost 127.0.0.1:$tlsPort>
+    Protocols h2 http/1.1
+    SSLEngine on
+    SSLCertificateFile $($site.Chain)
+    SSLCertificateKeyFile $($site.Key)
+    SSLCACertificateFile $($trust.CaFile)
+    <Location /tls>
+        Require all granted
+    </Location>
+    <Location /tls/mutual>
+        SSLVerifyClient require
+    </Location>
+</VirtualHost>
 "@
 
     # The GSS-API library reads the process's native environment, which $env: does not reach, so Kerberos clients get a process of their own.
@@ -78,7 +101,7 @@ AuthDigestShmemSize 100000
         'addprinc -pw p@ss ann', 'addprinc -randkey HTTP/localhost', "ktadd -k $folder/http.keytab HTTP/localhost" | ForEach-Object { $null = /usr/sbin/kadmin.local -q $_ 2>&1 }
         chmod 644 $folder/http.keytab
         $processes.Add((Start-Server krb5kdc '-n' $folder $kdcPort))
-        $processes.Add((Start-Server setsid '--wait', apache2, '-DFOREGROUND', '-d', $folder, '-f', $folder/apache.conf $folder $port))
+        $processes.Add((Start-Server setsid '--wait', apache2, '-DFOREGROUND', '-d', $folder, '-f', $folder/apache.conf $folder $port, $tlsPort))
     }
 
     function Invoke-WithKerberos([string] $Command) {
@@ -115,6 +138,24 @@ Describe 'Apache' {
         (Invoke-Transfer $url/ntlm/index.txt -Credential $domainLogin -Authentication Ntlm).Headers.'X-User' | Should -Match ann
         (Get-Failure { Invoke-Transfer $url/ntlm/index.txt }).Result.StatusCode | Should -Be 401
         (Get-Failure { Invoke-Transfer $url/ntlm/index.txt -Credential ([pscredential]::new('CORP\ann', $wrong.Password)) -Authentication Ntlm }).Result.StatusCode | Should -Be 401
+    }
+
+    It 'gets HTTP/1.1 for a folder that needs a client certificate, over <_>' -ForEach 'Tls12', 'Tls13' {
+        $options = $trust + @{ Certificate = $root.Issue(@{ Subject = 'client' }).WithKey(); MaximumTlsVersion = $_; ErrorAction = 'Stop' }
+        $results = Invoke-Transfer https://localhost:$tlsPort/tls/, https://localhost:$tlsPort/tls/mutual/ @options
+        $results.HttpVersion | Should -Be '2.0', '1.1'
+        $results.Content | Should -Be tls, tls/mutual
+    }
+
+    It 'gives an archive that it labels as encoded, whole or in part' {
+        $archive = "https://localhost:$tlsPort/tls/a.tar.gz"
+        $result = Invoke-Transfer $archive @trust -OutFile $folder -Checksum (Get-FileHash $folder/www/tls/a.tar.gz).Hash
+        $result.Headers.'Content-Encoding' | Should -Be gzip
+        (Invoke-Transfer $archive @trust -Range 0-1).Bytes | Should -Be 0x1F, 0x8B
+    }
+
+    It 'gives a page that names its own charset' {
+        (Invoke-Transfer https://localhost:$tlsPort/tls/old.html @trust).Content | Should -BeLike '*café'
     }
 
     It 'takes Negotiate with a ticket or a password, and not without' {

@@ -11,6 +11,7 @@ BeforeAll {
     [IO.File]::WriteAllBytes("$folder/www/small.bin", [TestData]::Bytes(2000000))
     Set-Content $folder/www/page.txt ('compress me ' * 1000) -NoNewline
     zstd --quiet $folder/www/page.txt -o $folder/www/page.zst
+    tar -czf $folder/www/page.tar.gz -C $folder/www page.txt
 
     $port = Get-FreePort
     $url = "https://localhost:$port"
@@ -18,9 +19,13 @@ BeforeAll {
 server {
     listen 127.0.0.1:$port ssl http2; listen unix:$folder/nginx.sock;
     ssl_certificate $($site.Chain); ssl_certificate_key $($site.Key); ssl_protocols TLSv1.2 TLSv1.3;
-    root $folder/www; keepalive_requests 20; gzip on; gzip_types text/plain; default_type application/octet-stream; types { text/plain txt; }
+    root $folder/www; keepalive_requests 10; gzip on; gzip_types text/plain; default_type application/octet-stream; types { text/plain txt; }
     location /up/ { dav_methods PUT; create_full_put_path on; client_max_body_size 10m; }
     location = /page.zst { add_header Content-Encoding zstd; }
+    location = /page.tar.gz { add_header Content-Encoding gzip; gzip off; }
+    location = /twice.tar.gz { alias $folder/www/page.tar.gz; gzip_types *; }
+    location = /link { return 302 /small.bin; }
+    location = /whole.bin { if (`$http_range) { return 403; } alias $folder/www/small.bin; }
     location = /slow.bin { alias $folder/www/small.bin; limit_rate 200k; }
     location = /remember {
         add_header Set-Cookie 'id=42; Max-Age=600; HttpOnly'; add_header Strict-Transport-Security max-age=600; add_header Alt-Svc 'h2=":$port"; ma=600';
@@ -56,8 +61,18 @@ Describe 'nginx over HTTP/<_>' -ForEach 1.1, 2 {
     }
 
     It 'goes on when the server retires its connections' {
-        $results = 1..100 | ForEach-Object { "$url/page.txt?$_" } | Invoke-Transfer @options -ThrottleLimit 5
-        $results.Where({ $_.Size -eq 12000 }) | Should -HaveCount 100
+        $results = 1..200 | ForEach-Object { "$url/page.txt?$_" } | Invoke-Transfer @options -ThrottleLimit 100
+        $results.Where({ $_.Size -eq 12000 }) | Should -HaveCount 200
+    }
+
+    It 'gets each POST through meanwhile' {
+        1..200 | ForEach-Object { "$url/show?$_" } | Invoke-Transfer @options -ThrottleLimit 100 -Body sent | Should -HaveCount 200
+    }
+
+    It 'saves <_> as it was published' -ForEach 'page.tar.gz', 'twice.tar.gz' {
+        $result = Invoke-Transfer $url/$_ @options -OutFile $folder/$_
+        $result.Headers.'Content-Encoding' | Should -Be gzip
+        (Get-FileHash $result.Path).Hash | Should -Be (Get-FileHash $folder/www/page.tar.gz).Hash
     }
 
     It 'uploads' {
@@ -91,6 +106,14 @@ Describe 'nginx' {
         "$folder/resumed.bin" | Should -Not -Exist
         (Invoke-Transfer $url/slow.bin @trust -OutFile $folder/resumed.bin -Resume -Checksum ([TestData]::Sha256(2000000))).StatusCode | Should -Be 206
         Get-Item $folder/resumed.bin* | Should -HaveCount 1
+    }
+
+    It 'names a file by its redirect' {
+        (Invoke-Transfer $url/link @trust -OutFile $folder -OutputOption @{ UseServerFileName = $true }).Path | Should -Be $folder/small.bin
+    }
+
+    It 'gives a file whole where it forbids ranges' {
+        (Invoke-Transfer $url/whole.bin @trust -OutFile $folder/whole.bin -Segments 4).Size | Should -Be 2000000
     }
 
     It 'is reached through a Unix socket' {

@@ -82,7 +82,8 @@ Describe 'squid' {
     It 'says that it wants a login, though a tunnel made with one is open' {
         $failure = Get-Failure { Invoke-Transfer $server.Https @trust -Proxy "127.0.0.1:$guarded" }
         $failure.Code | Should -Be 56
-        $failure.Message | Should -Match '407.*wants a login'
+        $failure.Message | Should -Match '407.*wants a login.*Digest or Basic.*-ProxyCredential'
+        $failure.Result.ConnectStatusCode | Should -Be 407
     }
 
     It 'serves as an HTTPS proxy' {

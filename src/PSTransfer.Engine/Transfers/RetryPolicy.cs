@@ -12,7 +12,7 @@ internal static class RetryPolicy
     /// <summary>How long to wait before another try, or null if there should be none.</summary>
     public static TimeSpan? Delay(RetryOptions options, TransferResult result, TransferException? failure, TimeSpan elapsed)
     {
-        if (result.RetryCount >= options.Count || !IsWorthRetrying(options, result, failure))
+        if (result.RetryCount >= options.Count || IsUnsafe(options, result) || !IsWorthRetrying(options, result, failure))
         {
             return null;
         }
@@ -24,10 +24,15 @@ internal static class RetryPolicy
             : Seconds.ToDelay(asked ?? options.DelaySeconds ?? Math.Min(Math.Pow(2, result.RetryCount), LongestBackoffSeconds));
     }
 
+    /// <summary>Whether there would be another try, if only the request could be sent twice.</summary>
+    public static bool IsWithheld(RetryOptions options, TransferResult result, TransferException failure) =>
+        result.RetryCount < options.Count && IsUnsafe(options, result) && result.Wire.Method is not null && IsWorthRetrying(options, result, failure);
+
+    private static bool IsUnsafe(RetryOptions options, TransferResult result) => result.Wire.MayHaveActed && !options.OnAllErrors;
+
     private static bool IsWorthRetrying(RetryOptions options, TransferResult result, TransferException? failure) => failure?.Code switch
     {
         not null when options.OnAllErrors => true,
-        _ when result.Wire.MayHaveActed && !options.OnAllErrors => false,
         null or HttpError => result.HttpVersion is not null && result.StatusCode is 408 or 429 or 500 or 502 or 503 or 504 or 522 or 524,
 
         // A mail that was refused for good stays so.
@@ -38,9 +43,7 @@ internal static class RetryPolicy
         // Nothing has been asked yet when a proxy's, TLS's or SSH's handshake is cut.
         ProxyHandshakeFailed or TlsHandshakeFailed or InvalidUsage when IsCut(failure.GetBaseException()) => options.OnBrokenConnection,
 
-        PartialFile or EmptyReply or SendError or ReceiveError or Http2StreamError =>
-            options.OnBrokenConnection && (options.OnAnyMethod || result.Wire.Method is not ("POST" or "PATCH"))
-            && result.Wire.ConnectStatusCode < 300,
+        PartialFile or EmptyReply or SendError or ReceiveError or Http2StreamError => options.OnBrokenConnection && result.ConnectStatusCode < 300,
 
         // In FTP and SMTP, a reply in the 400s means "try again later".
         _ => result is { HttpVersion: null, StatusCode: >= 400 and < 500, EffectiveUri.Scheme: "ftp" or "ftps" or "smtp" or "smtps" },

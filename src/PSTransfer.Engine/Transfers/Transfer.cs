@@ -76,7 +76,7 @@ internal sealed class Transfer : IDisposable
         UserAgent = Request.FindHeader("User-Agent") is { } given ? given.Value : HttpRequestHead.DefaultUserAgent,
         OnTunnelReply = reply =>
         {
-            Result.Wire.ConnectStatusCode = reply.Status;
+            Result.ConnectStatusCode = reply.Status;
             Result.Wire.HeaderBytes += Request.Route.SuppressConnectHeaders ? reply.Raw.Length : 0;
 
             // In front of a mail or an FTP file, the proxy's answer would pass for its content.
@@ -133,6 +133,7 @@ internal sealed class Transfer : IDisposable
         {
             var failure = Progress.Explain(Url) ?? error as TransferException
                 ?? new(TransferErrorCode.ReceiveError, $"The connection to {Url.HostAndPort} broke: {NetworkErrors.Describe(error)}.", error);
+            failure = RetryPolicy.IsWithheld(Request.Retry, Result, failure) ? Repetition.Withheld(failure, "request") : failure;
             return IsConcluded && Sink.IsCommitted ? new(failure.Code, [.. failure.Lines, $"  {DescribeKept()}"], failure.InnerException) : failure;
         }
         finally

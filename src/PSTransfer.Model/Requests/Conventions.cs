@@ -29,6 +29,9 @@ internal sealed record Conventions
     /// <summary>Any HTTP status below 400 is a success. Otherwise one that brings something else than was asked for is an error.</summary>
     public bool AcceptsStatusesBelow400 { get; init; }
 
+    /// <summary>Decompressing undoes every Content-Encoding, or fails. Otherwise archives, ranges and unknown labels keep their bytes.</summary>
+    public bool DecodesEveryLabel { get; init; }
+
     /// <summary>An upload's URL is complete if it has a query. Otherwise a path that ends in a slash still gets the file's name.</summary>
     public bool QueryCompletesUploadUrl { get; init; }
 }

@@ -16,13 +16,16 @@ public sealed class TransferResult
 
     public string? StatusDescription { get; set => field = value is null ? null : PrintableText.Label(value); }
 
+    /// <summary>A proxy's last answer to CONNECT; 0 where this transfer asked for no tunnel.</summary>
+    public int ConnectStatusCode { get; set; }
+
     public Version? HttpVersion { get; set; }
 
     public HeaderDictionary Headers { get; set; } = [];
 
     public string? ContentType => Headers.GetValueOrDefault("Content-Type")?.LastOrDefault();
 
-    /// <summary>The body as text: decoded by its byte order mark, else its charset, else as UTF-8.</summary>
+    /// <summary>The body as text: decoded by its byte order mark, else the charset that its header or its own text names, else as UTF-8.</summary>
     public string? Content
     {
         get => field ??= Bytes is null ? null : BodyText.Decode(Bytes, ContentType);

@@ -16,9 +16,6 @@ internal sealed class WireFacts
 
     public string? Referer { get; set; }
 
-    /// <summary>The proxy's answer to CONNECT.</summary>
-    public int ConnectStatusCode { get; set; }
-
     /// <summary>The folder that an FTP login starts in.</summary>
     public string? FtpEntryPath { get; set; }
 

@@ -178,7 +178,7 @@ internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipelin
     private static TransferException? FailureOf(CurlTransfer transfer, object outcome) => outcome switch
     {
         // Under --fail, a refused tunnel counts as an HTTP error.
-        TransferException { Code: ReceiveError, Result.Wire.ConnectStatusCode: >= 400 } refusal
+        TransferException { Code: ReceiveError, Result.ConnectStatusCode: >= 400 } refusal
             when transfer.Request.Http.OnError == HttpErrorAction.Fail => new(HttpError, refusal.Lines) { Result = refusal.Result },
         _ => outcome as TransferException,
     };

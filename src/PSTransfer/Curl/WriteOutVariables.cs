@@ -67,7 +67,7 @@ internal sealed class WriteOutVariables(CurlTransfer transfer, TransferResult re
             ["filename_effective"] = transfer.IsDiscarded ? null : FileName(),
             ["ftp_entry_path"] = wire.FtpEntryPath,
             ["http_code"] = result.StatusCode,
-            ["http_connect"] = wire.ConnectStatusCode,
+            ["http_connect"] = result.ConnectStatusCode,
             ["http_version"] = result.HttpVersion switch { { Major: 1, Minor: 1 } => "1.1", { } version => $"{version.Major}", null => "0" },
             ["local_ip"] = AddressOf(result.LocalEndPoint),
             ["local_port"] = (result.LocalEndPoint as IPEndPoint)?.Port ?? 0,
@@ -137,7 +137,7 @@ internal sealed class WriteOutVariables(CurlTransfer transfer, TransferResult re
         || failure?.Code is not (UnsupportedProtocol or CouldNotResolveProxy or CouldNotResolveHost or CouldNotConnect);
 
     // Behind an HTTPS proxy, a server's handshake comes only after the proxy has answered CONNECT.
-    private bool IsProxyAtFault() => failure is { Findings.Length: > 0 } && result.Wire.ConnectStatusCode == 0
+    private bool IsProxyAtFault() => failure is { Findings.Length: > 0 } && result.ConnectStatusCode == 0
         && transfer.Request.Route.Proxy?.StartsWith("https:", StringComparison.OrdinalIgnoreCase) == true;
 
     /// <summary>Relative where the user's name was, with the last part as it turned out.</summary>

@@ -56,10 +56,31 @@ public class NonAnswerTests : DownloadFixture
     [InlineData(206, "Content-Range: bytes 0-3/9", "Range")]
     [InlineData(300, "A: b", "A")]
     [InlineData(304, "A: b", "If-None-Match")]
+    [InlineData(304, "A: b", "If-Modified-Since-Version")]
     public async Task What_a_script_reads_on_purpose_is_a_result(int status, string header, string asked)
     {
         using var server = new ScriptedServer(Reply(status, "text", header));
         Assert.Equal(status, (await Run.Async(Run.Request(server.Url) with { Headers = [new(asked, "x")] })).StatusCode);
+    }
+
+    [Theory]
+    [InlineData(304, "POST", "A")]
+    [InlineData(308, "PUT", "Content-Range")]
+    public async Task So_is_a_status_that_an_API_gives_its_own_meaning(int status, string method, string header)
+    {
+        using var server = new ScriptedServer(Reply(status, ""));
+        var request = Run.Request(server.Url) with { Method = method, Body = new() { Bytes = [1] }, Headers = [new(header, "bytes 0-0/9")] };
+        Assert.Equal(status, (await Run.Async(request)).StatusCode);
+    }
+
+    [Fact]
+    public async Task No_content_can_be_saved_again_and_again_where_nothing_is_lost()
+    {
+        using var server = new ScriptedServer(Reply(204, ""));
+        var request = Run.Request($"{server.Url}/new") with { Output = new() { Folder = Folder.FullName } };
+        await Run.Async(request);
+        Assert.Empty(File.ReadAllBytes((await Run.Async(request)).Path!));
+        await Run.FailingAsync(request with { Uri = $"{server.Url}/file" });
     }
 
     [Fact]

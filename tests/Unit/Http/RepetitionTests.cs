@@ -55,7 +55,8 @@ public class RepetitionTests
     public async Task A_POST_is_retried_only_if_it_was_turned_down(int first, int later, int tries)
     {
         using var server = new ScriptedServer(Reply(first, "", "Location: /next"), Reply(later, ""));
-        await Run.FailingAsync(Retrying(server.Url) with { Method = "POST" });
+        var failure = await Run.FailingAsync(Retrying(server.Url) with { Method = "POST" });
+        Assert.Equal(tries == 1, failure.Message.Contains("OnAnyMethod"));
         Assert.Equal(tries, server.Requests.Count(request => request.StartsWith("POST / ", StringComparison.Ordinal)));
     }
 

@@ -38,7 +38,6 @@ public class HttpAnswerTests
     [InlineData(Ok + "Content-Length: -1\r\n\r\n", 8)]
     [InlineData(Ok + "No colon\r\n\r\n", 8)]
     [InlineData(Ok + "Content-Encoding: gzip\r\nContent-Length: 5\r\n\r\nplain", 61)]
-    [InlineData(Ok + "Content-Encoding: lzma\r\nContent-Length: 5\r\n\r\nplain", 61)]
     [InlineData(Ok + "Content-Length: 300000000\r\n\r\n", 63)]
     public async Task Refuses(string reply, int code)
     {

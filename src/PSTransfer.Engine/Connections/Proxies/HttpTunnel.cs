@@ -33,7 +33,7 @@ internal sealed class HttpTunnel(Connector connector, Proxy proxy, TransferLog l
 
                 if (reply.Status != 407 || !authenticator.Answer(reply.Headers.All("Proxy-Authenticate")))
                 {
-                    var advice = reply.Status != 407 ? "" : proxy.Login is null ? " It wants a login." : " It did not accept the login.";
+                    var advice = reply.Status == 407 ? proxy.AdviceOn(reply, _options) : "";
                     throw new TransferException(
                         TransferErrorCode.ReceiveError, $"The proxy {proxy} refused a tunnel to {target.HostAndPort} with {reply.StatusText}.{advice}");
                 }

@@ -1,4 +1,5 @@
 using System.Net.Sockets;
+using PSTransfer.Engine.HttpMessages;
 using PSTransfer.Engine.HttpMessages.Authentication;
 using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Urls;
@@ -7,6 +8,10 @@ namespace PSTransfer.Engine.Connections.Proxies;
 
 internal sealed record Proxy(TransferUrl Url, Login? Login)
 {
+    // Those that need no Kerberos realm come first, and the one that shows the password last.
+    private static readonly AuthenticationSchemes[] PasswordSchemes =
+        [AuthenticationSchemes.Digest, AuthenticationSchemes.Ntlm, AuthenticationSchemes.Negotiate, AuthenticationSchemes.Basic];
+
     public bool IsSocks => Url.Scheme.StartsWith("socks", StringComparison.Ordinal);
 
     /// <summary>As in curl, <c>socks5://localhost/path</c> names a Unix socket.</summary>
@@ -36,6 +41,23 @@ internal sealed record Proxy(TransferUrl Url, Login? Login)
 
     public Authenticator CreateAuthenticator(RouteOptions options, TransferLog log) =>
         new(options.ProxyAuthentication, new Identity(Url.Host, Login) { ServiceName = options.ProxyServiceName }, log);
+
+    /// <summary>Sentences on a 407 that could not be met, with a space before them.</summary>
+    public string AdviceOn(HttpResponseHead refusal, RouteOptions options)
+    {
+        var offer = Challenge.Parse(refusal.Headers.All("Proxy-Authenticate"));
+        var allowed = options.ProxyAuthentication == AuthenticationSchemes.None ? AuthenticationSchemes.Basic : options.ProxyAuthentication;
+        var usable = Array.FindAll(PasswordSchemes, scheme => offer.Exists(challenge => HeaderList.Is(challenge.Scheme, $"{scheme}")));
+        var takes = Challenge.Describe(offer);
+        return usable switch
+        {
+            [] when offer is not [] => $" It wants a login.{takes} Give that as a header, by -RouteOption @{{ ProxyHeaders = … }}.",
+            _ when Login is null => $" It wants a login.{takes} Give -ProxyCredential.",
+            _ when offer is [] || usable.Any(scheme => allowed.HasFlag(scheme)) => $" It did not accept the login.{takes} Check -ProxyCredential.",
+            [AuthenticationSchemes.Basic] => $"{takes} That would show it the password, which ProxyAuthentication does not allow.",
+            _ => $"{takes} Allow that by -RouteOption @{{ ProxyAuthentication = '{usable[0]}' }}.",
+        };
+    }
 
     public override string ToString() => SocketPath is null ? $"{Url.Scheme}://{Url.HostAndPort}" : $"{Url.Scheme}://localhost{Url.Path}";
 }

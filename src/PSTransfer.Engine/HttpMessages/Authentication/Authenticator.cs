@@ -124,7 +124,7 @@ internal sealed class Authenticator : IDisposable
             (AuthenticationSchemes.Basic, { } login) =>
                 new FixedScheme($"Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes($"{login.User}:{login.Password}"))}"),
             (AuthenticationSchemes.Digest, { } login) => new DigestScheme(login),
-            (AuthenticationSchemes.Ntlm, { User.Length: > 0 } login) when !OperatingSystem.IsWindows() => new ManagedNtlmScheme(login),
+            (AuthenticationSchemes.Ntlm, { User.Length: > 0 } login) when !OperatingSystem.IsWindows() => new ManagedNtlmScheme(login, _identity),
             (AuthenticationSchemes.Ntlm, not null) => new SystemScheme("NTLM", _identity, complain),
             (AuthenticationSchemes.Negotiate, not null) => new SystemScheme("Negotiate", _identity, complain),
             _ => null,

@@ -1,81 +1,124 @@
 using System.Globalization;
+using System.Net;
 using System.Security.Cryptography;
 using System.Text;
+using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.HttpMessages.Authentication;
 
-/// <summary>AWS Signature Version 4, with curl's <c>provider1[:provider2[:region[:service]]]</c> for the clouds that copied it.</summary>
-internal sealed class AwsSigner
+/// <summary>AWS Signature Version 4, for one request.</summary>
+internal sealed class AwsSigner(AwsScope scope, Login key, TransferUrl url, string payloadHash)
 {
-    private readonly Login _key;
-    private readonly TransferUrl _url;
-    private readonly string _provider;
-    private readonly string _headerPrefix;
-    private readonly string _region;
-    private readonly string _service;
+    private const string TimeFormat = "yyyyMMdd'T'HHmmss'Z'";
 
-    public AwsSigner(string providers, Login key, TransferUrl url)
+    // A proxy, or HTTP/2, may change or drop these.
+    private static readonly string[] Unsigned =
+    [
+        "connection", "expect", "keep-alive", "proxy-authorization", "proxy-connection", "te", "trailer", "transfer-encoding", "upgrade",
+        "user-agent", "x-amzn-trace-id",
+    ];
+
+    public string? SessionToken { get; init; }
+
+    /// <summary>The URL to ask for. An object's key is sent as it is signed, since stores differ in how they read any other spelling.</summary>
+    public TransferUrl Url { get; } = scope.StoresObjects ? url with { Path = Escape(Unescape(url.Path.Replace("+", "%2B")), keep: '/') } : url;
+
+    public static string Hex(byte[] bytes) => Convert.ToHexString(bytes).ToLowerInvariant();
+
+    /// <summary>Signs a finished head: its Host, the user's headers as they will be sent, and those that this adds.</summary>
+    public void Sign(HttpRequestHead head, IEnumerable<RequestHeader> given, DateTimeOffset now)
     {
-        (_key, _url) = (key, url);
-        var fields = (providers.Length > 0 ? providers : "aws:amz").Split(':').Select(field => field.Length > 0 ? field : null).ToArray();
-        var labels = url.Host.Split('.')[..^1];
-        _provider = fields[0] ?? throw new TransferException(TransferErrorCode.BadArgument, "The first SigV4 provider cannot be empty.");
-        var second = (fields.ElementAtOrDefault(1) ?? _provider).ToLowerInvariant();
-        _headerPrefix = $"X-{char.ToUpperInvariant(second[0])}{second[1..]}";
-        _service = fields.ElementAtOrDefault(3) ?? labels.ElementAtOrDefault(0) ?? throw Missing("service");
-        _region = fields.ElementAtOrDefault(2) ?? labels.ElementAtOrDefault(1) ?? throw Missing("region");
-    }
+        var (headers, dateHeader) = (head.Headers, $"{scope.HeaderPrefix}-Date");
+        var time = TimeOf(headers[dateHeader] ?? headers["Date"]) ?? Format(now);
+        var added = new HeaderList();
+        AddMissing(dateHeader, headers["Date"] is null ? time : null);
+        AddMissing(scope.HashHeader, scope.NeedsHashHeader ? payloadHash : null);
+        AddMissing($"{scope.HeaderPrefix}-Security-Token", SessionToken);
 
-    /// <param name="given">The user's headers, which are the ones signed.</param>
-    /// <param name="payload">Null for content that is streamed.</param>
-    public void Sign(HttpRequestHead head, IEnumerable<RequestHeader> given, byte[]? payload, DateTimeOffset now)
-    {
-        var signed = given.Where(header => header.Value is not null && !header.IsNamed("Host")).ToList();
-        signed.Add(new("Host", head.Headers["Host"] ?? _url.Authority));
+        // As in curl, they follow Host.
+        var place = Math.Min(1, headers.Count);
+        headers.InsertRange(place, added);
+        var names = given.Select(header => header.Name).Concat(added.Select(header => header.Name)).Select(name => name.ToLowerInvariant())
+            .Where(name => headers[name] is not null).Append("host").Except(Unsigned).Order(StringComparer.Ordinal).ToList();
+        var lines = string.Concat(names.Select(name => $"{name}:{Join(headers, name) ?? url.Authority}\n"));
+        var request = string.Join('\n', head.Method, CanonicalPath(), CanonicalQuery(), lines, string.Join(';', names), payloadHash);
 
-        var time = head.Given($"{_headerPrefix}-Date")?.Value ?? head.Given("Date")?.Value
-            ?? AddSigned($"{_headerPrefix}-Date", now.UtcDateTime.ToString("yyyyMMdd'T'HHmmss'Z'", CultureInfo.InvariantCulture));
-        var hashHeader = $"{_headerPrefix.ToLowerInvariant()}-content-sha256";
-        var payloadHash = head.Given(hashHeader)?.Value ?? (HeaderList.Is(_provider, "aws") && HeaderList.Is(_service, "s3")
-            ? AddSigned(hashHeader, payload is null ? "UNSIGNED-PAYLOAD" : Hex(SHA256.HashData(payload)))
-            : Hex(SHA256.HashData(payload ?? [])));
+        var algorithm = $"{scope.Provider.ToUpperInvariant()}4-HMAC-SHA256";
+        string[] steps = [time[..Math.Min(8, time.Length)], scope.Region, scope.Service, $"{scope.Provider}4_request"];
+        var statement = string.Join('\n', algorithm, time, string.Join('/', steps), Hex(SHA256.HashData(Encoding.Latin1.GetBytes(request))));
+        var signature = steps.Append(statement).Aggregate(
+            Encoding.UTF8.GetBytes($"{scope.Provider.ToUpperInvariant()}4{key.Password}"),
+            (secret, step) => HMACSHA256.HashData(secret, Encoding.UTF8.GetBytes(step)));
+        var proof = $"Credential={key.User}/{string.Join('/', steps)}, SignedHeaders={string.Join(';', names)}, Signature={Hex(signature)}";
+        headers.Insert(place, Header("Authorization", $"{algorithm} {proof}"));
 
-        var headers = signed
-            .GroupBy(
-                header => header.Name.ToLowerInvariant(),
-                header => string.Join(' ', header.Value!.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries)))
-            .OrderBy(header => header.Key, StringComparer.Ordinal)
-            .ToList();
-        var names = string.Join(';', headers.Select(header => header.Key));
-        var lines = string.Concat(headers.Select(header => $"{header.Key}:{string.Join(',', header)}\n"));
-        var request = string.Join('\n', head.Method, _url.Path, CanonicalQuery(), lines, names, payloadHash);
-
-        var algorithm = $"{_provider.ToUpperInvariant()}4-HMAC-SHA256";
-        string[] scope = [time[..Math.Min(8, time.Length)], _region, _service, $"{_provider.ToLowerInvariant()}4_request"];
-        var statement = string.Join('\n', algorithm, time, string.Join('/', scope), Hex(SHA256.HashData(Encoding.UTF8.GetBytes(request))));
-        var signature = scope.Append(statement).Aggregate(
-            Encoding.UTF8.GetBytes($"{_provider.ToUpperInvariant()}4{_key.Password}"), (key, step) =>
-                HMACSHA256.HashData(key, Encoding.UTF8.GetBytes(step)));
-        var credential = $"{_key.User}/{string.Join('/', scope)}";
-        head.AddDefault("Authorization", $"{algorithm} Credential={credential}, SignedHeaders={names}, Signature={Hex(signature)}");
-
-        string AddSigned(string name, string value)
+        void AddMissing(string name, string? value)
         {
-            head.Add(name, value);
-            signed.Add(new(name, value));
-            return value;
+            if (value is not null && headers[name] is null)
+            {
+                added.Add(Header(name, value));
+            }
         }
     }
 
-    private static string Hex(byte[] bytes) => Convert.ToHexString(bytes).ToLowerInvariant();
+    private static (string, string) Header(string name, string value) =>
+        (WireText.RequireOneLine(name, "The SigV4 provider"), WireText.RequireOneLine(WireText.FromText(value), $"The {name} header"));
 
-    private static TransferException Missing(string part) =>
-        new(TransferErrorCode.MalformedUrl, $"The SigV4 {part} is neither given nor part of the host name. Write it as aws:amz:region:service.");
+    private static string Format(DateTimeOffset time) => time.UtcDateTime.ToString(TimeFormat, CultureInfo.InvariantCulture);
 
-    private string CanonicalQuery() => string.Join('&', (_url.Query ?? "")
+    private static string? TimeOf(string? header) => header?.Contains(' ') == true && LenientDate.Parse(header) is { } time ? Format(time) : header;
+
+    /// <summary>A header's canonical value. One of several lines is sent so too, since HTTP/2 would join them otherwise.</summary>
+    private static string? Join(HeaderList headers, string name)
+    {
+        var values = headers.All(name).Select(value => string.Join(' ', value.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries))).ToList();
+        if (values.Count > 1)
+        {
+            headers.RemoveAll(header => HeaderList.Is(header.Name, name));
+            headers.Add((name, string.Join(',', values)));
+        }
+
+        return values.Count == 0 ? null : string.Join(',', values);
+    }
+
+    // As in a form, a plus is a space.
+    private static byte[] Unescape(string text)
+    {
+        var bytes = Encoding.UTF8.GetBytes(text);
+        return WebUtility.UrlDecodeToBytes(bytes, 0, bytes.Length);
+    }
+
+    private static string Escape(byte[] bytes, char? keep = null) => string.Concat(bytes.Select(each => (char)each).Select(each =>
+        char.IsAsciiLetterOrDigit(each) || each is '-' or '.' or '_' or '~' || each == keep ? $"{each}" : $"%{(int)each:X2}"));
+
+    // Other services than S3 drop empty and dot segments, and encode the path as it was sent once more.
+    private string CanonicalPath()
+    {
+        if (scope.StoresObjects)
+        {
+            return Url.Path;
+        }
+
+        var segments = new Stack<string>();
+        foreach (var segment in url.Path.Split('/').Where(segment => segment is not ("" or ".")))
+        {
+            if (segment == "..")
+            {
+                segments.TryPop(out _);
+            }
+            else
+            {
+                segments.Push(Escape(Encoding.UTF8.GetBytes(segment)));
+            }
+        }
+
+        return $"/{string.Join('/', segments.Reverse())}{(segments.Count > 0 && url.Path.EndsWith('/') ? "/" : "")}";
+    }
+
+    private string CanonicalQuery() => string.Join('&', (url.Query ?? "")
         .Split('&', StringSplitOptions.RemoveEmptyEntries)
-        .Select(field => Array.ConvertAll(field.Split('=', 2), part => Uri.EscapeDataString(Uri.UnescapeDataString(part))))
+        .Select(field => Array.ConvertAll(field.Split('=', 2), part => Escape(Unescape(part))))
         .Select(pair => (Name: pair[0], Value: pair.ElementAtOrDefault(1) ?? ""))
         .OrderBy(pair => pair.Name, StringComparer.Ordinal)
         .ThenBy(pair => pair.Value, StringComparer.Ordinal)

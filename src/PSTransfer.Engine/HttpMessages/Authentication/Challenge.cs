@@ -10,6 +10,10 @@ internal sealed record Challenge(string Scheme)
 
     public Dictionary<string, string> Parameters { get; } = [];
 
+    /// <summary>A sentence that names the schemes on offer, with a space before it; empty if there are none.</summary>
+    public static string Describe(List<Challenge> offer) =>
+        offer is [] ? "" : $" It takes {string.Join(" or ", offer.Select(challenge => challenge.Scheme).Distinct())} authentication.";
+
     public static List<Challenge> Parse(IEnumerable<string> headers)
     {
         var challenges = new List<Challenge>();

@@ -1,5 +1,3 @@
-using System.Security.Authentication.ExtendedProtection;
-
 namespace PSTransfer.Engine.HttpMessages.Authentication;
 
 /// <summary>Who we can say we are, to one host.</summary>
@@ -11,8 +9,12 @@ internal sealed record Identity(string Host, Login? Login)
 
     public bool AllowDelegation { get; init; }
 
-    /// <summary>The server's TLS certificate, in the form to which Extended Protection ties a Windows login.</summary>
-    public Func<ChannelBinding?>? ChannelBinding { get; init; }
+    /// <summary>That of the connection in use, if it has TLS.</summary>
+    public Func<CertificateInfo?>? ServerCertificate { get; init; }
+
+    public string ServicePrincipal => $"{ServiceName ?? "HTTP"}/{Host}";
+
+    public EndpointBinding? CreateBinding() => ServerCertificate?.Invoke() is { } leaf ? new(leaf) : null;
 
     public override string ToString() => Host;
 }

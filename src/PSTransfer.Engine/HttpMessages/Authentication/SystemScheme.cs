@@ -8,13 +8,18 @@ namespace PSTransfer.Engine.HttpMessages.Authentication;
 internal sealed class SystemScheme(string package, Identity identity, Action<string> complain) : ConnectionScheme(package), IDisposable
 {
     private NegotiateAuthentication? _context;
+    private EndpointBinding? _binding;
     private bool _startedWithNtlm;
 
     protected override bool IsComplete => _context?.IsAuthenticated ?? false;
 
     protected override bool ExpectsReply => _startedWithNtlm;
 
-    public void Dispose() => _context?.Dispose();
+    public void Dispose()
+    {
+        _context?.Dispose();
+        _binding?.Dispose();
+    }
 
     protected override string? Step(string? message)
     {
@@ -24,9 +29,9 @@ internal sealed class SystemScheme(string package, Identity identity, Action<str
             {
                 Package = Name,
                 Credential = CredentialOf(identity.Login!),
-                TargetName = $"{identity.ServiceName ?? "HTTP"}/{identity.Host}",
+                TargetName = identity.ServicePrincipal,
                 AllowedImpersonationLevel = identity.AllowDelegation ? TokenImpersonationLevel.Delegation : TokenImpersonationLevel.None,
-                Binding = identity.ChannelBinding?.Invoke(),
+                Binding = _binding = identity.CreateBinding(),
             });
             var next = _context.GetOutgoingBlob(message, out var status);
             if (status is NegotiateAuthenticationStatusCode.Completed or NegotiateAuthenticationStatusCode.ContinueNeeded)

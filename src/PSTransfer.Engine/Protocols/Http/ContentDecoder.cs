@@ -6,7 +6,7 @@ using PSTransfer.Engine.Streams;
 namespace PSTransfer.Engine.Protocols.Http;
 
 /// <summary>Undoes a response's content and transfer codings, as it streams.</summary>
-internal sealed class ContentDecoder(ResponseBody body, string[] codings, TransferRequest request) : AsyncStream
+internal sealed class ContentDecoder(Stream body, string[] codings, TransferRequest request) : AsyncStream
 {
     public const string Offer = "deflate, gzip, br, zstd";
 
@@ -22,22 +22,30 @@ internal sealed class ContentDecoder(ResponseBody body, string[] codings, Transf
 
     public long EncodedLength => _encoded.Count;
 
-    /// <summary>Null where there is nothing to decode.</summary>
-    public static ContentDecoder? For(ResponseBody body, HttpResponseHead head, TransferRequest request)
+    /// <summary>The content codings that are there to undo, the innermost first. Servers put charsets and the like in this header too.</summary>
+    public static string[] ContentCodings(HttpResponseHead head, TransferRequest request)
     {
-        string[] codings =
-        [
-            .. request.Http is { Decompress: true, Raw: false } ? head.Headers.Items("Content-Encoding") : [],
-            .. request.Http is { TransferEncoding: true, Raw: false } ? head.Headers.Items("Transfer-Encoding") : [],
-        ];
-        codings = Array.FindAll(codings, coding => coding is not ("identity" or "none" or "chunked"));
+        var labels = request.Http is { Decompress: true, Raw: false } ? head.Headers.Items("Content-Encoding") : [];
+        return request.Conventions.DecodesEveryLabel
+            ? Array.FindAll(labels, IsCoding)
+            : Array.FindAll(labels, label => label is "gzip" or "x-gzip" or "deflate" or "br" or "zstd");
+    }
+
+    /// <summary>Null where there is nothing to decode.</summary>
+    public static ContentDecoder? For(Stream body, string[] contentCodings, HttpResponseHead head, TransferRequest request)
+    {
+        var asksForTransferCodings = request.Http is { TransferEncoding: true, Raw: false };
+        string[] codings = asksForTransferCodings ? [.. contentCodings, .. head.Headers.Items("Transfer-Encoding").Where(IsCoding)] : contentCodings;
         if (codings.Length > MostCodings)
         {
             throw new TransferException(TransferErrorCode.BadContentEncoding, $"The body has more than {MostCodings} encodings.");
         }
 
-        return codings.Length == 0 || body.ExpectedLength == 0 ? null : new(body, codings, request);
+        return codings.Length == 0 || body is ResponseBody { ExpectedLength: 0 } ? null : new(body, codings, request);
     }
+
+    [SuppressMessage("Performance", "CA1859", Justification = "Naming the library's type would load it for every body, not only for zstd.")]
+    public static Stream OpenZstd(Stream source) => new ZstdSharp.DecompressionStream(source, leaveOpen: false);
 
     public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
     {
@@ -65,8 +73,7 @@ internal sealed class ContentDecoder(ResponseBody body, string[] codings, Transf
         base.Dispose(disposing);
     }
 
-    [SuppressMessage("Performance", "CA1859", Justification = "Naming the library's type would load it for every body, not only for zstd.")]
-    private static Stream OpenZstd(Stream source) => new ZstdSharp.DecompressionStream(source, leaveOpen: false);
+    private static bool IsCoding(string label) => label is not ("identity" or "none" or "chunked");
 
     // RFC 9110 says that deflate has a zlib header (RFC 1950), and some servers leave it out.
     private static bool HasZlibHeader(ReadOnlySpan<byte> start) =>

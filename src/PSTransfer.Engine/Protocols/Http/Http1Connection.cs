@@ -45,7 +45,7 @@ internal sealed class Http1Connection(Connection connection) : HttpConnection
         }
 
         await ((Task)reading).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        if (reading is not { IsCompletedSuccessfully: true, Result: { Status: < 300, KeepsConnection: true } })
+        if (reading is not { IsCompletedSuccessfully: true, Result.Status: < 300 })
         {
             await stopSending.CancelAsync();
             await sending;

@@ -6,6 +6,7 @@ namespace PSTransfer.Engine.Protocols.Http;
 internal sealed class Http2Connection : MultiplexedConnection
 {
     private int _timesAsked;
+    private LingeringStream? _stream;
 
     public Http2Connection(Connection connection)
         : base(HttpVersion.Version20)
@@ -16,12 +17,13 @@ internal sealed class Http2Connection : MultiplexedConnection
         Handler.ConnectCallback = (_, _) =>
             Interlocked.Increment(ref _timesAsked) == 1
                 ? ValueTask.FromResult(connection.Stream)
-                : throw new UnansweredException { WasNeverSent = true };
+                : throw new UnansweredException { WasUnprocessed = true };
+        Handler.PlaintextStreamFilter = (context, _) => new(_stream = new(context.PlaintextStream, () => IsBusy));
     }
 
     public override Connection Connection { get; }
 
-    public override bool IsUsable => _timesAsked <= 1;
+    public override bool IsUsable => _timesAsked <= 1 && !HasRefused && _stream?.HasEnded != true;
 
     public override void Dispose()
     {

@@ -38,7 +38,7 @@ internal sealed class Http3Connection : MultiplexedConnection
 
     public override Connection? Connection => null;
 
-    public override bool IsUsable => _refusal is null;
+    public override bool IsUsable => _refusal is null && !HasRefused;
 
     /// <summary>Why this transfer cannot use HTTP/3; null if it can.</summary>
     [SuppressMessage("Usage", "CA2252", Justification = "QUIC is a preview API in .NET 8 and unchanged since; this only asks whether it is there.")]

@@ -8,6 +8,10 @@ namespace PSTransfer.Engine.Protocols.Http;
 internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
 {
     private const int MostDeadConnections = 5;
+    private const int MostFruitlessConnections = 10;
+
+    // How long a server that has ended its answer, and said that it will close, may take nothing more of an upload.
+    private static readonly TimeSpan UploadPatience = TimeSpan.FromSeconds(2);
 
     // Servers commonly close after five idle seconds, and a request that cannot be repeated must not meet that moment.
     private static readonly TimeSpan LongestSafeIdle = TimeSpan.FromSeconds(4);
@@ -18,13 +22,15 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
     private bool _hasServed;
     private bool _isClean;
     private bool _hasQuicFailed;
+    private bool _hasFallenBack;
 
     public HttpConnection? Connection { get; private set; }
 
     private bool MayRepeat => Repetition.IsAllowed(hop.Method, transfer.Request.Retry);
 
     private bool NeedsHttp1 =>
-        _options.Version is HttpVersionChoice.Http10 or HttpVersionChoice.Http11
+        _hasFallenBack
+        || _options.Version is HttpVersionChoice.Http10 or HttpVersionChoice.Http11
         || _options is { RequestTarget: not null } or { Raw: true } or { TransferEncoding: true }
         || hop.Proxy is not null
         || hop.Server.UsesConnection
@@ -32,7 +38,9 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
 
     public async Task<HttpResponse> SendAsync()
     {
-        for (var dead = 0; ; dead++)
+        var signer = await RequestSigning.PrepareAsync(transfer, hop.Login);
+        List<(HttpConnection, bool)>? dead = null;
+        while (true)
         {
             var alternative = transfer.Session.AltSvc?.Find(transfer.Url, allowHttp2: !NeedsHttp1);
             HttpConnection connection;
@@ -47,7 +55,7 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
                 continue;
             }
 
-            var request = new RequestComposer(transfer, hop, connection).Compose(alternative);
+            var request = new RequestComposer(transfer, hop, connection, signer).Compose(alternative);
             try
             {
                 _isClean = false;
@@ -57,10 +65,10 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
             }
             catch (UnansweredException silence) when (!transfer.Cancel.IsCancellationRequested)
             {
-                var mayBeStale = ((_hasServed && MayRepeat) || silence.WasNeverSent) && dead < MostDeadConnections;
-                var failure = mayBeStale ? null : connection.Connection?.Explain(silence.InnerException) ?? Describe(silence);
-                Release(keep: false);
-                transfer.Log.Info(failure is null ? "The connection had been closed, so another is used" : throw failure);
+                var anotherMayAnswer = _hasServed || !connection.IsFruitless || silence.RequiresHttp1;
+                var failure = silence.WasUnprocessed || (MayRepeat && anotherMayAnswer) ? null : Explain(connection, silence);
+                Release(keep: silence is { RequiresHttp1: true, WasUnprocessed: true });
+                await PrepareRepeatAsync(connection, failure is null ? silence : throw failure, dead ??= []);
                 hop.Server.Restart();
                 hop.ProxyAuthenticator?.Restart();
             }
@@ -76,6 +84,11 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
     /// <summary>Reads past what is left of an exchange, or closes the connection.</summary>
     public async ValueTask EndExchangeAsync(HttpResponse response, bool isLast)
     {
+        if (isLast && response is { Head.Status: < 300, Sending: { } sending })
+        {
+            await FinishUploadAsync(response, sending);
+        }
+
         // Nobody waits for an unwanted body just to save a connection that may not be needed again.
         _isClean = response.KeepsConnection
             && (response.Body.IsComplete || (!isLast && !Connection!.IsMultiplexed && await response.Body.TryDrainAsync(transfer.Cancel)))
@@ -100,7 +113,7 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
         var (wire, before) = (transfer.Result.Wire, connection.Connection?.Counters);
         if (_hasServed && !connection.IsUsable)
         {
-            throw new UnansweredException { WasNeverSent = true };
+            throw new UnansweredException { WasUnprocessed = true };
         }
 
         var earlier = wire.MayHaveActed;
@@ -112,10 +125,10 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
             return response;
         }
         catch (UnansweredException silence) when (
-            silence.WasNeverSent || (_hasServed && connection.Connection?.ClosedBefore(before, silence.InnerException) == true))
+            silence.WasUnprocessed || (_hasServed && connection.Connection?.ClosedBefore(before, silence.InnerException) == true))
         {
             wire.MayHaveActed = earlier;
-            throw new UnansweredException(silence.InnerException) { WasNeverSent = true };
+            throw new UnansweredException(silence.InnerException) { WasUnprocessed = true };
         }
         catch (TransferException failure) when (failure.Code == TransferErrorCode.QuicConnectionFailed)
         {
@@ -124,12 +137,57 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
         }
     }
 
-    private TransferException Describe(UnansweredException silence)
+    /// <summary>Gets ready to send a request again on another connection, or gives up.</summary>
+    /// <param name="dead">The connections that have left it unanswered so far.</param>
+    private async Task PrepareRepeatAsync(
+        HttpConnection connection, UnansweredException silence, List<(HttpConnection Connection, bool HasDisowned)> dead)
     {
+        dead.Add((connection, connection.IsMultiplexed && silence.WasUnprocessed));
+        if (dead.Count(each => !each.HasDisowned) > MostDeadConnections)
+        {
+            throw Explain(connection, silence);
+        }
+
+        // A server that takes a few requests on each connection may put this one off many times, and is still getting on.
+        var fruitless = dead.Count(each => each is { HasDisowned: true, Connection.IsFruitless: true });
+
+        // The handler hides a GOAWAY's reason, which may be that the server wants HTTP/1.1.
+        _hasFallenBack |= silence.RequiresHttp1 || fruitless >= MostFruitlessConnections;
+        transfer.Log.Info(_hasFallenBack
+            ? "The server does not take this request in HTTP/2 or 3, so HTTP/1.1 is used"
+            : "The connection had been closed, so another is used");
+        await Task.Delay(TimeSpan.FromMilliseconds(_hasFallenBack ? 0 : fruitless * 5), transfer.Cancel);
+    }
+
+    /// <summary>A server may say that it succeeded before it has the whole upload, and still read on.</summary>
+    private async Task FinishUploadAsync(HttpResponse response, Task<bool> sending)
+    {
+        var result = transfer.Result;
+        for (var before = -1L; !sending.IsCompleted && (response.KeepsConnection || result.UploadSize != before);)
+        {
+            before = result.UploadSize;
+            await ((Task)sending.WaitAsync(UploadPatience, transfer.Cancel)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            transfer.Cancel.ThrowIfCancellationRequested();
+        }
+
+        var isWhole = (sending.IsCompleted && await sending) || result.UploadSize >= transfer.Upload?.Length;
+        if (!isWhole)
+        {
+            transfer.Log.Warn($"{transfer.Url} answered {response.Head.StatusText} without taking the whole upload.");
+        }
+    }
+
+    private TransferException Explain(HttpConnection connection, UnansweredException silence)
+    {
+        if (connection.Connection?.Explain(silence.InnerException) is { } refusal)
+        {
+            return refusal;
+        }
+
         TransferException failure = silence.InnerException is { } cause && NetworkErrors.CodeOf(cause) is not null
             ? new(TransferErrorCode.ReceiveError, $"{transfer.Url.HostAndPort} gave no answer: {NetworkErrors.Describe(cause)}.", cause)
-            : new(TransferErrorCode.EmptyReply, $"{transfer.Url.HostAndPort} closed the connection without an answer.");
-        return MayRepeat || silence.WasNeverSent ? failure : Repetition.Withheld(failure, hop.Method);
+            : new(TransferErrorCode.EmptyReply, $"{transfer.Url.HostAndPort} closed the connection without an answer.", silence.InnerException);
+        return MayRepeat || silence.WasUnprocessed ? failure : Repetition.Withheld(failure, hop.Method);
     }
 
     private async ValueTask<HttpConnection> HoldAsync(TransferUrl? alternative)

@@ -15,6 +15,9 @@ internal abstract class HttpConnection : IPooledConnection
 
     public abstract bool IsUsable { get; }
 
+    /// <summary>Whether it has neither answered anybody, nor has a request that it still may answer.</summary>
+    public virtual bool IsFruitless => true;
+
     /// <summary>Whether NTLM or Negotiate has logged this connection in.</summary>
     public bool IsLoggedIn { get; set; }
 
@@ -51,5 +54,8 @@ internal sealed record HttpResponse(HttpResponseHead Head, ResponseBody Body, bo
 /// <summary>On a pooled connection this usually means that the server had closed it, and a new one will do.</summary>
 internal sealed class UnansweredException(Exception? cause = null) : IOException("The connection ended without an answer.", cause)
 {
-    public bool WasNeverSent { get; init; }
+    /// <summary>Whether the server provably did not process the request.</summary>
+    public bool WasUnprocessed { get; init; }
+
+    public bool RequiresHttp1 { get; init; }
 }

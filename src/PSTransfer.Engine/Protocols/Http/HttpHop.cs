@@ -1,5 +1,3 @@
-using System.Net.Security;
-using System.Security.Authentication.ExtendedProtection;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Connections.Proxies;
 using PSTransfer.Engine.HttpMessages;
@@ -158,10 +156,10 @@ internal sealed class HttpHop : IDisposable
         var options = _transfer.Request.Authentication;
         return new(url.Host, options.AwsSigV4 is null ? Login : null)
         {
-            Token = _transfer.IsAtTrustedOrigin ? _transfer.Request.Token.Reveal() : null,
+            Token = _transfer.IsAtTrustedOrigin && (options.AwsSigV4 is null || Login is null) ? _transfer.Request.Token.Reveal() : null,
             ServiceName = options.ServiceName,
             AllowDelegation = options.AllowDelegation,
-            ChannelBinding = () => (Connection?.Stream as SslStream)?.TransportContext.GetChannelBinding(ChannelBindingKind.Endpoint),
+            ServerCertificate = () => Connection?.Tls?.Info.Chain.FirstOrDefault(),
         };
     }
 }

@@ -19,6 +19,8 @@ internal abstract class MultiplexedConnection : HttpConnection
 
     private readonly Version _version;
     private readonly HttpMessageInvoker _client;
+    private int _underWay;
+    private bool _hasAnswered;
 
     protected MultiplexedConnection(Version version)
     {
@@ -27,6 +29,14 @@ internal abstract class MultiplexedConnection : HttpConnection
     }
 
     public override bool IsMultiplexed => true;
+
+    public override bool IsFruitless => !IsBusy && !_hasAnswered;
+
+    /// <summary>Whether any request waits for its answer, or has one that is still being read.</summary>
+    protected bool IsBusy => _underWay > 0;
+
+    /// <summary>The handler has given up on a refused stream, so another connection should get its turn.</summary>
+    protected bool HasRefused { get; private set; }
 
     [SuppressMessage("Usage", "CA2262", Justification = "The limit is in KiB, and the same as for HTTP/1.")]
     protected SocketsHttpHandler Handler { get; } = new()
@@ -53,21 +63,28 @@ internal abstract class MultiplexedConnection : HttpConnection
     public override async Task<HttpResponse> SendAsync(HttpRequest request, Transfer transfer)
     {
         request.Head.Trace(transfer.Log, _version.ToString(1));
-        HttpResponseMessage message;
+        var sent = ToMessage(request, transfer);
+        HttpResponseMessage? message = null;
+        Interlocked.Increment(ref _underWay);
         try
         {
-            message = await _client.SendAsync(ToMessage(request, transfer), transfer.Cancel);
+            message = await _client.SendAsync(sent, transfer.Cancel);
+            _hasAnswered = true;
         }
         catch (HttpRequestException error)
         {
-            throw Explain(error);
+            throw RefusalIn(error) ?? Explain(error);
+        }
+        finally
+        {
+            Interlocked.Add(ref _underWay, message is null ? -1 : 0);
         }
 
         var head = ToHead(message);
         var length = request.Head.Method == "HEAD" ? 0 : head.ContentLength;
         var body = new Body(this, message, await message.Content.ReadAsStreamAsync(transfer.Cancel), length);
         await ReportAsync(head, transfer);
-        return new(head, body, KeepsConnection: true);
+        return new(head, body, KeepsConnection: true) { Sending = head.Status < 300 ? (sent.Content as UploadContent)?.Sending : null };
     }
 
     public override void Dispose() => _client.Dispose();
@@ -78,6 +95,27 @@ internal abstract class MultiplexedConnection : HttpConnection
     private static ConcurrentQueue<string> NamesReceivedFor(HttpRequestMessage request) =>
         request.Options.TryGetValue(ArrivalOrder, out var names) ? names : [];
 
+    private static bool IsOfStream(HttpProtocolException fault) => fault.Message.Contains("reset the stream", StringComparison.Ordinal);
+
+    // RFC 9113, section 7, and RFC 9114, section 8.1.
+    private UnansweredException? RefusalIn(Exception? error)
+    {
+        const long RefusedStream = 0x7, Http11Required = 0xD, RequestRejected = 0x10B;
+        switch (error)
+        {
+            case HttpProtocolException { ErrorCode: RefusedStream or RequestRejected } fault when IsOfStream(fault):
+                HasRefused = true;
+                return new(fault) { WasUnprocessed = true };
+            case HttpProtocolException { ErrorCode: Http11Required } fault:
+                return new(fault) { WasUnprocessed = IsOfStream(fault), RequiresHttp1 = true };
+            case HttpRequestException { HttpRequestError: HttpRequestError.VersionNegotiationError, InnerException: HttpRequestException }:
+                // The handler's word for H3_VERSION_FALLBACK.
+                return new(error) { WasUnprocessed = true, RequiresHttp1 = true };
+            default:
+                return error is null ? null : RefusalIn(error.InnerException);
+        }
+    }
+
     private Exception Explain(Exception error)
     {
         for (var cause = error; cause is not null; cause = cause.InnerException)
@@ -87,7 +125,7 @@ internal abstract class MultiplexedConnection : HttpConnection
                 case TransferException or UnansweredException:
                     return cause;
                 case HttpProtocolException { ErrorCode: > 0 } fault:
-                    return fault.Message.Contains("reset the stream", StringComparison.Ordinal)
+                    return IsOfStream(fault)
                         ? new(StreamError, $"The server cut its answer short, with stream error {fault.ErrorCode}.", fault)
                         : new TransferException(ConnectionError, $"The HTTP/{_version.Major} connection failed with error {fault.ErrorCode}.", fault);
                 case HttpRequestException { InnerException: null } refusal
@@ -153,16 +191,34 @@ internal abstract class MultiplexedConnection : HttpConnection
 
     private sealed class UploadContent(Upload upload, Transfer transfer) : HttpContent
     {
+        private Task? _writing;
+
+        /// <summary>The handler gives an answer as soon as it begins, and goes on sending meanwhile.</summary>
+        public Task<bool>? Sending => _writing is null ? null : IsSentWholeAsync(_writing);
+
         protected override Task SerializeToStreamAsync(Stream stream, TransportContext? context) =>
             SerializeToStreamAsync(stream, context, transfer.Cancel);
 
         protected override Task SerializeToStreamAsync(Stream stream, TransportContext? context, CancellationToken cancellationToken) =>
-            transfer.UploadAsync(upload, data => stream.WriteAsync(data, cancellationToken), cancellationToken);
+            _writing = transfer.UploadAsync(upload, data => stream.WriteAsync(data, cancellationToken), cancellationToken);
 
         protected override bool TryComputeLength(out long length)
         {
             length = 0;
             return false;
+        }
+
+        private static async Task<bool> IsSentWholeAsync(Task writing)
+        {
+            try
+            {
+                await writing;
+                return true;
+            }
+            catch (Exception error) when (error is not TransferException)
+            {
+                return false;
+            }
         }
     }
 
@@ -171,6 +227,7 @@ internal abstract class MultiplexedConnection : HttpConnection
     {
         private long _read;
         private bool _hasEnded;
+        private bool _isDisposed;
 
         public override long? ExpectedLength => length;
 
@@ -197,6 +254,8 @@ internal abstract class MultiplexedConnection : HttpConnection
 
         protected override void Dispose(bool disposing)
         {
+            Interlocked.Add(ref owner._underWay, _isDisposed ? 0 : -1);
+            _isDisposed = true;
             message.Dispose();
             base.Dispose(disposing);
         }

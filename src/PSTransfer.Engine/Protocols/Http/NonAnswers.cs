@@ -7,8 +7,6 @@ namespace PSTransfer.Engine.Protocols.Http;
 /// <summary>Final answers below 400 that bring something else than was asked for.</summary>
 internal sealed class NonAnswers(Transfer transfer, HttpHop hop, HttpResponseHead head)
 {
-    private static readonly string[] Conditions = ["If-None-Match", "If-Modified-Since"];
-
     private readonly TransferRequest _request = transfer.Request;
 
     /// <summary>Why the answer is a failure; null if it is none.</summary>
@@ -17,15 +15,24 @@ internal sealed class NonAnswers(Transfer transfer, HttpHop hop, HttpResponseHea
         101 when SavesFile || hop.Sent["Upgrade"] is null => "It switched to another protocol.",
         206 when hop.Sent["Range"] is null && IsPart => "It sent a part, though all was asked for.",
         304 when _request.Body is { IsUpload: true } => "It stored nothing.",
-        304 => Conditions.Any(name => hop.Sent[name] is not null) ? null : "No condition was sent that it could refer to.",
+
+        // To a command, some APIs answer 304 for "that is so already".
+        304 => IsConditional || hop.Method is not ("GET" or "HEAD") ? null : "No condition was sent that it could refer to.",
+
+        // Resumable uploads, such as Google's, take each part but the last with a 308.
+        308 when hop.Sent["Content-Range"] is not null && head.Headers["Location"] is null && !SavesFile => null,
         >= 300 and < 400 when !IsReadOnPurpose => Redirection,
         _ when WouldEmptyFile && hop.Method == "GET" => "It has no content to replace the file with.",
         _ => null,
     };
 
-    /// <summary>Whether an answer that has no content by definition would replace a file.</summary>
+    /// <summary>Whether an answer that has no content by definition would replace a file that has some.</summary>
     public bool WouldEmptyFile => Applies && head.Status is 204 or 205 && SavesFile && !_request.Output.IncludeHeaders
-        && (_request.Output.Path is not { } path || File.Exists(path));
+        && (_request.Output is { Path: null, UseServerFileName: true, IfExists: ExistingFileAction.Replace }
+            || (OutputTarget.PathFor(_request, transfer.FirstUrl) is { } path && new FileInfo(path) is { Exists: true, Length: > 0 }));
+
+    private bool IsConditional => hop.Sent.Exists(header =>
+        header.Name.StartsWith("If-", StringComparison.OrdinalIgnoreCase) && !HeaderList.Is(header.Name, "If-Range"));
 
     private bool Applies => _request is { Http.OnError: not HttpErrorAction.Ignore, Conventions.AcceptsStatusesBelow400: false };
 

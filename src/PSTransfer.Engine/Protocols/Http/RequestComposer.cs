@@ -12,12 +12,12 @@ namespace PSTransfer.Engine.Protocols.Http;
 internal sealed record HttpRequest(TransferUrl Url, HttpRequestHead Head, Upload? Content);
 
 /// <summary>Writes one request, with curl's headers in curl's order.</summary>
-internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnection connection)
+internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnection connection, AwsSigner? signer)
 {
     private const int SmallestBodyWorthAskingFor = 1024 * 1024;
 
     private readonly TransferRequest _request = transfer.Request;
-    private readonly TransferUrl _url = transfer.Url;
+    private readonly TransferUrl _url = signer?.Url ?? transfer.Url;
 
     // A peer that answers in HTTP/1.0 is asked so, unless a login needs HTTP/1.1 to keep the connection open.
     private bool IsHttp10 => _request.Http.Version == HttpVersionChoice.Http10
@@ -33,11 +33,6 @@ internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnec
         head.Add("Host", head.Given("Host") is { } host ? host.Value : _url.Scheme == "ftp" ? _url.HostAndPort : _url.Authority);
         head.AddDefault("Proxy-Authorization", hop.ProxyAuthenticator?.Authorize(hop.Method, _url.PathAndQuery));
         head.AddDefault("Authorization", hop.Server.Authorize(hop.Method, _request.Http.RequestTarget ?? _url.PathAndQuery));
-        if (_request.Authentication.AwsSigV4 is { } providers && hop.Login is { } key && head.Given("Authorization") is null)
-        {
-            new AwsSigner(providers, key, _url).Sign(head, given, transfer.Upload is null ? [] : transfer.Upload.Bytes, DateTimeOffset.UtcNow);
-        }
-
         var content = AddRange(head);
         head.AddDefault("User-Agent", HttpRequestHead.DefaultUserAgent);
         head.AddDefault("Accept", "*/*");
@@ -60,6 +55,7 @@ internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnec
             DescribeContent(head, content, isMultipart);
         }
 
+        signer?.Sign(head, given.Except(_request.Route.ProxyHeaders), DateTimeOffset.UtcNow);
         (transfer.Result.Wire.Method, transfer.Result.Wire.Referer) = (hop.Method, head.Headers["Referer"]);
         hop.Sent = head.Headers;
         return new(_url, head, hop.IsProbe ? null : content);

@@ -3,6 +3,7 @@ using PSTransfer.Engine.HttpMessages.Authentication;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Transfers.Folders;
+using PSTransfer.Engine.Transfers.Sinks;
 
 namespace PSTransfer.Engine.Protocols.Http;
 
@@ -25,9 +26,23 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
     private bool LacksClientCertificate =>
         transfer.Result.Tls is { IsClientCertificateRequested: true } && _request.Tls is { Certificate: null, CertificateFile: null };
 
+    // The range was our own idea, and the whole file may still be had. The first segment has nothing to lose by a passing fault.
+    private bool RefusesRange => hop is { Resume: { } point, Method: "GET" } && !_request.MustResume
+        && (_head.Status is 400 or 403 or 405 or 406 or 412 or 501 || (_head.Status == 500 && point.Offset == 0));
+
+    // A range counts encoded bytes, which cannot be decoded alone.
+    private bool IsByteRange => _head.Status == 206 && hop.Sent["Range"]?.StartsWith("bytes", StringComparison.OrdinalIgnoreCase) == true;
+
     /// <summary>False if what the sink holds is not the start of this file, so that it must be asked for again, whole.</summary>
     public async Task<bool> TryDeliverAsync()
     {
+        if (RefusesRange)
+        {
+            transfer.Log.Info($"The range was refused with {_head.StatusText}, so the whole file is asked for");
+            hop.Resume = null;
+            return false;
+        }
+
         var isError = _head.Status >= 400 && !(_head.Status == 416 && hop.Resume is not null);
         if (isError && _request.Http.OnError == HttpErrorAction.Fail)
         {
@@ -85,7 +100,11 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
         {
             416 when isStrict || (total == point.Offset && point.IsOf(point.Validator, total)) => (point.Offset, false),
             416 => null,
-            206 when point.End is not null && (total is null || _head.Headers["Content-Encoding"] is not null) => null,
+            206 when point.End is not null && total is null => null,
+
+            // What the sink holds, or would get of the whole, is decoded.
+            206 when !isStrict && ContentDecoder.ContentCodings(_head, _request) is [var inner, .. var outer]
+                && (point.End is not null || outer is not [] || !IsOwnPacking(inner)) => null,
             _ when first == point.Offset => isStrict || point.IsOf(Validator, total) ? (point.Offset, true) : null,
             _ when isStrict && _head.ContentLength == point.Offset => (point.Offset, false),
             _ when isStrict => throw new TransferException(
@@ -98,18 +117,19 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
     private async Task DownloadAsync(ResponseBody body, long offset, bool isError)
     {
         var isPart = _head.Status == 206 && hop.Resume is not null;
-        using var decoder = ContentDecoder.For(body, _head, _request);
+        var (content, codings) = await ChooseCodingsAsync(body);
+        using var decoder = ContentDecoder.For(content, codings, _head, _request);
         var file = new RemoteFile(decoder is null ? body.ExpectedLength : null)
         {
             Offset = offset,
             TotalLength = isPart ? _head.ContentRange.Total : null,
-            Name = _request.Output.UseServerFileName ? SuggestedName() ?? RedirectedName() : null,
+            Name = ServerName(),
             Modified = _request.Output.RemoteTime ? _head.LastModified : null,
             Validator = decoder is null && hop.Method == "GET" && (_head.Status == 200 || isPart || offset > 0) ? Validator : null,
         };
         try
         {
-            await transfer.DownloadAsync((Stream?)decoder ?? body, file);
+            await transfer.DownloadAsync(decoder ?? content, file);
         }
         finally
         {
@@ -136,6 +156,28 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
         }
     }
 
+    /// <summary>The content codings to undo, and the body, which may have been looked into for that.</summary>
+    private async ValueTask<(Stream Content, string[] Codings)> ChooseCodingsAsync(ResponseBody body)
+    {
+        var codings = IsByteRange && !_request.Conventions.DecodesEveryLabel ? [] : ContentDecoder.ContentCodings(_head, _request);
+        if (codings is not [var inner, .. var outer] || !IsOwnPacking(inner))
+        {
+            return (body, codings);
+        }
+
+        var content = new LineStream(body);
+        return (content, outer is [] && await PackedFiles.IsPackedTwiceAsync(content, inner, transfer.Cancel) ? codings : outer);
+    }
+
+    private bool IsOwnPacking(string coding)
+    {
+        var output = _request.Output;
+        var saved = output.Path ?? (output.Folder is null ? null : ServerName() ?? OutputTarget.NameFor(_request, transfer.FirstUrl));
+        string?[] remoteNames = [SuggestedName(), transfer.Url.Path, transfer.FirstUrl.Path];
+        return _head.Status < 300 && !_request.Conventions.DecodesEveryLabel
+            && remoteNames.OfType<string>().Any(remote => PackedFiles.IsPackedWith(coding, _head, remote, saved, output.Checksum is not null));
+    }
+
     private async Task KeepErrorBodyAsync()
     {
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(transfer.Cancel);
@@ -143,7 +185,7 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
         using var kept = new MemoryStream();
         try
         {
-            using var decoder = ContentDecoder.For(response.Body, _head, _request);
+            using var decoder = ContentDecoder.For(response.Body, ContentDecoder.ContentCodings(_head, _request), _head, _request);
             var buffer = new byte[4096];
             while (kept.Length < LargestErrorBody && await ((Stream?)decoder ?? response.Body).ReadAsync(buffer, patience.Token) is > 0 and var count)
             {
@@ -164,6 +206,7 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
         {
             _ when fault is not null => $" {fault} -SkipHttpErrorCheck takes the answer as it is.{Excerpt()}",
             401 when hop.SentLogin => $" It refused the login.{Offer()}{Excerpt()}",
+            407 when hop.Proxy is { } proxy => proxy.AdviceOn(_head, _request.Route) + Excerpt(),
             401 or 407 when Offer() is { Length: > 0 } offer => offer + Excerpt(),
             400 or 403 or 495 or 496 when LacksClientCertificate =>
                 " The server asked for a client certificate, and none was given: see -CertificateFile.",
@@ -174,21 +217,32 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
         return new(TransferErrorCode.HttpError, $"{transfer.Url} answered {_head.StatusText}.{advice}");
     }
 
-    private string Offer()
-    {
-        var challenges = Challenge.Parse(_head.Headers.All(_head.Status == 401 ? "WWW-Authenticate" : "Proxy-Authenticate"));
-        var schemes = string.Join(" or ", challenges.Select(challenge => challenge.Scheme).Distinct());
-        return schemes == "" ? "" : $" It takes {schemes} authentication.";
-    }
+    private string Offer() => Challenge.Describe(Challenge.Parse(_head.Headers.All(_head.Status == 401 ? "WWW-Authenticate" : "Proxy-Authenticate")));
 
     private string Excerpt() =>
         transfer.Result is { Size: > 0 and <= 400, Content: { } text } && !text.TrimStart().StartsWith('<') && !text.Contains('\uFFFD')
             ? $" It said: {string.Join(' ', text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries))}"
             : "";
 
-    // Names that are not decoded are chosen as curl chooses them.
-    private string? RedirectedName() =>
-        transfer.Result.Redirects.Length > 0 && !_request.Output.DecodeFileName ? transfer.Url.Path.Split('/')[^1] : null;
+    private string? ServerName() => _request.Output.UseServerFileName ? SuggestedName() ?? RedirectedName() : null;
+
+    private string? RedirectedName()
+    {
+        if (transfer.Result.Redirects.Length == 0)
+        {
+            return null;
+        }
+
+        // Names that are not decoded are chosen as curl chooses them.
+        if (!_request.Output.DecodeFileName)
+        {
+            return transfer.Url.Path.Split('/')[^1];
+        }
+
+        // A name that the user wrote is not the server's choice, and a store's key without an extension is no better than it.
+        var (asked, found) = (OutputTarget.NameFor(_request, transfer.FirstUrl), OutputTarget.NameFor(_request, transfer.Url));
+        return found == asked || (Path.HasExtension(asked) && !Path.HasExtension(found)) ? null : found;
+    }
 
     // RFC 6266. A backslash in a name is a Windows path far more often than an escape.
     private string? SuggestedName()

@@ -20,8 +20,9 @@ internal sealed class WebSocketUpgrade(Transfer transfer) : IDisposable
     {
         while (true)
         {
+            var signer = await RequestSigning.PrepareAsync(transfer, _hop.Login);
             _http ??= await ConnectAsync();
-            var request = new RequestComposer(transfer, _hop, _http).Compose(null);
+            var request = new RequestComposer(transfer, _hop, _http, signer).Compose(null);
             request.Head.AddDefault("Upgrade", "websocket");
             request.Head.AddDefault("Connection", "Upgrade");
             request.Head.AddDefault("Sec-WebSocket-Version", "13");
