@@ -63,10 +63,13 @@ internal enum Abilities
     /// <summary>Its files' names are bytes, which need not be UTF-8.</summary>
     ByteNames = 1 << 24,
 
+    /// <summary>Cannot ask for a range's end, and so ends one by hanging up.</summary>
+    OpenEndedRanges = 1 << 25,
+
     Web = Upload | Range | Resume | TimeCondition | Login | Method | Headers | Query
         | FileTimes | ConditionalUpload | AnswersUploads | Forms | Signs | Http | ByteNames,
     FileServer = Upload | Range | Resume | TimeCondition | Login | Folders | StoresFiles | FileTimes,
-    FtpServer = FileServer | Method | Quote | Ascii | ConditionalUpload | ByteNames,
+    FtpServer = FileServer | Method | Quote | Ascii | ConditionalUpload | ByteNames | OpenEndedRanges,
     SshServer = Upload | Login | HostKey | StoresFiles | Modes | FileTimes | ByteNames,
     Mail = Login | Method | GuardsPassword | Messages,
     Mailer = Mail | Upload | Headers | Forms,

@@ -71,7 +71,7 @@ Describe 'Invoke-Curl beside curl' {
         '-Z|--parallel-max|1|nope://x|URL|http://[x|-g|-w|%{urlnum} %{ExitCode}\n'
         'URL|--next'
         'URL|-I|-d|a'
-        'URL|--limit-rate|1.5M'
+        'URL|--limit-rate|1.5X'
         'URL|--no-url'
         'http://named.test/|-x|URL|-U|m%65:pw|--proxy-header|X-P: 1'
     ) {

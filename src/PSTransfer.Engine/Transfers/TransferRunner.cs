@@ -142,21 +142,33 @@ internal sealed class TransferRunner(SessionState? session = null)
         var route = _routes.GetValue(request.Route, options => new Route(options, request.Tls, RunAloneAsync));
         var upload = request.Body is null ? null : Upload.Of(request.Body, request);
         var started = Stopwatch.GetTimestamp();
-        for (var retries = 0; ; retries++)
+        for (var retries = 0; ;)
         {
             var check = new ResumeCheck(this, request, url, log, cancel);
             await check.CheckDownloadAsync(sink.Resumable);
             var stored = await check.CheckUploadAsync(upload);
             var result = new TransferResult { Uri = url.ToUri(), RetryCount = retries };
             using var transfer = new Transfer(this, request, url, route, sink, result, log, cancel) { Upload = upload, StoredLength = stored };
-            var failure = await transfer.RunAsync();
+            TransferException? failure;
+            try
+            {
+                failure = await transfer.RunAsync();
+            }
+            catch (DifferenceException) when (sink.Resumable is { } file)
+            {
+                log.Info("What is there is not of the remote file, so that is fetched afresh");
+                file.PrepareRetry();
+                file.ContinueFrom(matched: null);
+                continue;
+            }
+
             if (transfer.IsConcluded || RetryPolicy.Delay(request.Retry, result, failure, Stopwatch.GetElapsedTime(started)) is not { } delay)
             {
                 return Conclude(transfer, failure);
             }
 
             var cause = failure?.Cause ?? $"{url} answered {result.StatusCode}.";
-            log.Warn($"{cause} Retry {retries + 1} of {request.Retry.Count} in {Seconds.Describe(delay.TotalSeconds)}.");
+            log.Warn($"{cause} Retry {++retries} of {request.Retry.Count} in {Seconds.Describe(delay.TotalSeconds)}.");
             sink.PrepareRetry();
             await Task.Delay(delay, cancel);
         }

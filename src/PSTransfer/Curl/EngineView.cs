@@ -25,7 +25,7 @@ internal static class EngineView
     /// <summary>What -O takes from the URL. Null without -O.</summary>
     public static string? RemoteName(this TransferRequest request) =>
         request.Output is { Path: null, Folder: not null } && request.ParseUrl(request.Uri) is { } url
-            ? OutputTarget.NameFor(request, url)
+            ? OutputTarget.NameFor(request, url) ?? ""
             : null;
 
     /// <summary>curl has no Auto, so a request that would insist on TLS by itself has to say so.</summary>

@@ -159,7 +159,7 @@ public sealed class FtpTests : IDisposable
     [InlineData("same", true)]
     [InlineData("changed", false)]
     [InlineData("changed, with no times", false)]
-    [InlineData("no REST", false)]
+    [InlineData("no REST", true)]
     public async Task Resuming_ends_in_the_right_bytes(string change, bool triesToContinue)
     {
         var request = Download with { Output = new() { Path = OutFile }, Resume = true };
@@ -173,7 +173,7 @@ public sealed class FtpTests : IDisposable
         _server.Replies[change switch { "no REST" => "REST", "changed, with no times" => "MDTM", _ => "SITE" }] = "500 Unknown";
         await Run.Async(request);
         Assert.Equal(_server.Files["/a/file"].Bytes, File.ReadAllBytes(OutFile));
-        Assert.Equal(triesToContinue, _server.Commands.Contains("REST 100000"));
+        Assert.Equal(triesToContinue, _server.Commands.Contains($"REST {100_000 - (32 * 1024)}"));
     }
 
     [Fact]

@@ -50,17 +50,20 @@ public sealed class ResumeProofTests : IDisposable
     }
 
     [Theory]
-    [InlineData(Protocol.Http)]
-    [InlineData(Protocol.Ftp)]
-    [InlineData(Protocol.Sftp)]
-    public async Task A_cut_download_is_not_continued_from_another_file_of_the_same_size_and_time(Protocol protocol)
+    [InlineData(Protocol.Http, true)]
+    [InlineData(Protocol.Sftp, true)]
+    [InlineData(Protocol.Http, false)]
+    [InlineData(Protocol.Ftp, false)]
+    [InlineData(Protocol.Sftp, false)]
+    public async Task A_cut_download_is_not_continued_from_another_file_of_the_same_size_and_time(Protocol protocol, bool differsAtStart)
     {
         using var trial = new Trial(protocol, Work.Download, Size);
         (trial.Proxy.Fault, trial.Proxy.AfterBytes) = (FileFault.Cut, 200_000);
         trial.Request = trial.Request with { Resume = true };
         await trial.FailAsync();
         trial.Proxy.AfterBytes = long.MaxValue;
-        trial.Site.Put(trial.Content = Changed(trial.Content, at: 0), TestData.Modified);
+        var last = (int)new FileInfo(trial.Local + ".pstransfer-partial").Length - 1;
+        trial.Site.Put(trial.Content = Changed(trial.Content, differsAtStart ? 0 : last), TestData.Modified);
         await trial.SucceedAsync();
     }
 

@@ -51,6 +51,4 @@ internal sealed class ComparingSink(TransferRequest request, Func<long, Stream> 
             throw new DifferenceException();
         }
     }
-
-    internal sealed class DifferenceException : Exception;
 }

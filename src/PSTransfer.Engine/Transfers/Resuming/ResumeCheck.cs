@@ -46,6 +46,13 @@ internal sealed class ResumeCheck(TransferRunner runner, TransferRequest request
             return;
         }
 
+        if (point.Validator is not null && Schemes.Find(url.Scheme)?.Can(Abilities.OpenEndedRanges) == true)
+        {
+            // A short read would cost a login, and all that the server sends before it notices.
+            await sink.RepeatEndAsync(RecordedWindow);
+            return;
+        }
+
         var file = CanRead ? await CompareEndsAsync(sink, point) : null;
         log.Info(file is null
             ? "What is there is not known to be of the remote file, so that is fetched afresh"
@@ -96,7 +103,7 @@ internal sealed class ResumeCheck(TransferRunner runner, TransferRequest request
             {
                 await runner.RunAsync(Reading, comparing, log with { OnProgress = null }, cancel);
             }
-            catch (Exception error) when (error is ComparingSink.DifferenceException || IsForTheUser(error))
+            catch (Exception error) when (error is DifferenceException || IsForTheUser(error))
             {
                 return null;
             }
@@ -126,7 +133,7 @@ internal sealed class ResumeCheck(TransferRunner runner, TransferRequest request
             await runner.RunAsync(Reading, comparing, log, cancel);
             return comparing.Position;
         }
-        catch (ComparingSink.DifferenceException)
+        catch (DifferenceException)
         {
             return null;
         }

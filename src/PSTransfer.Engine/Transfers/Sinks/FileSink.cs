@@ -1,5 +1,6 @@
 using PSTransfer.Engine.Files;
 using PSTransfer.Engine.Streams;
+using PSTransfer.Engine.Transfers.Resuming;
 using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Transfers.Sinks;
@@ -15,6 +16,7 @@ internal sealed class FileSink : Sink
     private RemoteFile? _file;
     private RemoteFile? _matched;
     private bool _isStale;
+    private Overlap? _overlap;
 
     public FileSink(TransferRequest request, TransferUrl url)
         : base(request)
@@ -36,8 +38,9 @@ internal sealed class FileSink : Sink
                 return base.ResumePoint;
             }
 
-            return _partial?.ResumePoint
+            var point = _partial?.ResumePoint
                 ?? (Existing is { } file ? new(file.Length) { Validator = _matched?.Validator, TotalLength = _matched?.TotalLength } : null);
+            return _overlap is null ? point : point! with { Offset = point.Offset - _overlap.Length };
         }
     }
 
@@ -67,6 +70,16 @@ internal sealed class FileSink : Sink
         return _partial is null ? kept : new BoundedStream(kept, kept.Length - offset);
     });
 
+    /// <summary>Has the next try start so many bytes early, and fail unless they are those that are here.</summary>
+    public async Task RepeatEndAsync(int most)
+    {
+        var end = ResumePoint!.Offset;
+        var bytes = new byte[Math.Min(most, end)];
+        using var kept = ReadKept(end - bytes.Length);
+        await kept.ReadExactlyAsync(bytes, Stopped);
+        _overlap = new(bytes);
+    }
+
     /// <param name="matched">The remote file that the kept bytes are of, or null to forget them.</param>
     public void ContinueFrom(RemoteFile? matched)
     {
@@ -80,7 +93,8 @@ internal sealed class FileSink : Sink
     public override void Open(RemoteFile file)
     {
         _target = _target.WithServerName(file.Name);
-        _file = file;
+        _overlap = file.Offset > 0 ? _overlap : null;
+        _file = _overlap is null ? file : file with { Offset = file.Offset + _overlap.Length, Length = file.Length - _overlap.Length };
         if (file.Offset == 0)
         {
             DropPartial();
@@ -103,7 +117,7 @@ internal sealed class FileSink : Sink
         {
             // Until now, another try would have kept the heads of this one, as a redirect's are kept.
             _preamble.SetLength(0);
-            Write(data.Span);
+            Write(_overlap is null ? data.Span : _overlap.Skip(data.Span));
         }
 
         return default;
@@ -120,7 +134,7 @@ internal sealed class FileSink : Sink
 
     public override void PrepareRetry()
     {
-        _file = null;
+        (_file, _overlap) = (null, null);
         if (_partial?.ResumePoint is null || !(IsResuming || Request.Retry.OnBrokenConnection))
         {
             DropPartial();
