@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Unicode;
@@ -10,6 +11,8 @@ namespace PSTransfer;
 /// </summary>
 internal static class JoinedEncodings
 {
+    private static readonly SearchValues<byte> Separators = SearchValues.Create("\n ./:="u8);
+
     public static string Decode(ReadOnlySpan<byte> bytes)
     {
         if (bytes is [0xFF, 0xFE, 0, 0, ..] or [0, 0, 0xFE, 0xFF, ..])
@@ -50,7 +53,7 @@ internal static class JoinedEncodings
         var end = rest.IndexOfAny<byte>(0, 0xFF, 0xFE);
         var run = end < 0 ? rest : rest[..end];
         var isWhole = end < 0 || (rest[end] != 0 && run is [.., (byte)'\n']);
-        return isWhole && BodyText.IsText(run) && run.ContainsAny("\n ./:="u8);
+        return isWhole && BodyText.IsText(run) && run.ContainsAny(Separators);
     }
 
     private static int NarrowLength(ReadOnlySpan<byte> rest)

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 using System.Text.Unicode;
 
@@ -12,6 +13,8 @@ internal static class SavedText
     private const string OddSpaces = "\u00A0\u2002\u2003\u2007\u2009\u202F\uDCA0";
     private const string Invisibles = "\u00AD\u200B\u200E\u200F\u202A\u202C\u2060\uFEFF";
     private const string Blanks = " \t" + OddSpaces + Invisibles;
+
+    private static readonly SearchValues<char> AnyBlank = SearchValues.Create(Blanks);
 
     public static Encoding WesternCodePage => CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
 
@@ -63,7 +66,7 @@ internal static class SavedText
 
     /// <summary>A line whose first word ends in a no-break space has them for all its spaces. In any other line, one may be meant.</summary>
     public static string Respace(string line) =>
-        TrimStart(line).AsSpan() is var words && words.IndexOfAny(Blanks) is >= 0 and var end && words[end] is not (' ' or '\t')
+        TrimStart(line).AsSpan() is var words && words.IndexOfAny(AnyBlank) is >= 0 and var end && words[end] is not (' ' or '\t')
             ? PlainSpaces(line)
             : line;
 

@@ -96,7 +96,7 @@ public sealed class ModelAdapter : PSPropertyAdapter
 
     // Export-Csv calls ToString, which for a bare list gives the name of its type, and for a PSObject around it gives the items.
     private static object? ForScripts(Member member, object? value) =>
-        member.Type.IsArray && value is IList and not byte[] ? new PSObject(value) : value;
+        member.Type.IsArray && value is (IList and not byte[]) ? new PSObject(value) : value;
 
     private sealed record Member(string Name, Type Type, bool IsListed, Func<object, object?> Get, Action<object, object?>? Set);
 }

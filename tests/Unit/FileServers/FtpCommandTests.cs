@@ -127,7 +127,7 @@ public sealed class FtpCommandTests : IDisposable
     [Theory]
     [InlineData("550 No", "QUIT")]
     [InlineData("421 Timeout", null)]
-    public async Task A_server_that_has_ended_the_session_gets_no_goodbye(string reply, string farewell)
+    public async Task A_server_that_has_ended_the_session_gets_no_goodbye(string reply, string? farewell)
     {
         _server.Replies["CWD"] = reply;
         await Run.FailingAsync(Download with { RemoteFile = new() { Quote = ["NOOP"] } });

@@ -49,7 +49,7 @@ public sealed class FtpListingTests : IDisposable
     [InlineData("500 Unknown", "450 /empty: Busy", "FtpCouldNotRetrieve")]
     [InlineData("500 Unknown", "550 empty: Permission denied", "FtpCouldNotRetrieve")]
     [InlineData("500 Unknown", null, "")]
-    public async Task A_refusal_is_not_an_empty_folder(string mlsd, string list, string expected)
+    public async Task A_refusal_is_not_an_empty_folder(string mlsd, string? list, string expected)
     {
         (_server.Listings["/top/"], _server.Replies["MLSD"]) = ("", mlsd);
         _server.Replies[list is null ? "SITE" : "LIST"] = list ?? "";

@@ -18,7 +18,7 @@ public sealed class NameEncodingTests
     [InlineData("ftp://h/%E4", "932", "/%E4", "ä")]
     [InlineData("ftp://h/ä", "utf8", "/%c3%a4", "ä")]
     [InlineData("smb://h/s/я", "1251", "/s/%d1%8f", "я")]
-    public void Characters_are_encoded_and_escapes_are_bytes(string uri, string encoding, string path, string saved)
+    public void Characters_are_encoded_and_escapes_are_bytes(string uri, string? encoding, string path, string saved)
     {
         var request = Request(uri, encoding) with { DefaultScheme = "http" };
         var url = TransferRunner.FirstUrl(request);
@@ -47,7 +47,7 @@ public sealed class NameEncodingTests
     [Theory]
     [InlineData(null, "OPTS UTF8 ON")]
     [InlineData("1251", "OPTS UTF8 OFF")]
-    public async Task An_FTP_server_is_told_which_names_to_use_and_no_login_serves_both(string encoding, string expected)
+    public async Task An_FTP_server_is_told_which_names_to_use_and_no_login_serves_both(string? encoding, string expected)
     {
         using var server = new FtpServer();
         server.Replies["FEAT"] = "211-Features\r\n UTF8\r\n MLST type*;\r\n211 End";

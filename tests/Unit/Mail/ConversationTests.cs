@@ -136,7 +136,7 @@ public class ConversationTests
     [InlineData("imap", "/box", "COPY 1 other", @"\S+ COPY => <close>", 1)]
     [InlineData("imap", "/box", "COPY 1 other", @"\S+ SELECT => <close>", 2)]
     [InlineData("pop3", "/1", "DELE", "DELE => <close>", 1)]
-    public async Task What_may_have_taken_effect_is_not_tried_again(string scheme, string path, string method, string rule, int tries)
+    public async Task What_may_have_taken_effect_is_not_tried_again(string scheme, string path, string? method, string rule, int tries)
     {
         using var server = Serve(scheme, rule);
         await Run.FailingAsync(Request(scheme, server, path) with

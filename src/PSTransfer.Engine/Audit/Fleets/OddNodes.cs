@@ -1,5 +1,4 @@
 using PSTransfer.Engine.Audit.Scanning;
-using PSTransfer.Engine.Trust;
 using PSTransfer.Engine.Trust.Advice;
 
 namespace PSTransfer.Engine.Audit.Fleets;

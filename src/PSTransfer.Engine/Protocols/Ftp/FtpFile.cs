@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
-using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Transfers.Folders;
 using PSTransfer.Engine.Transfers.Sinks;

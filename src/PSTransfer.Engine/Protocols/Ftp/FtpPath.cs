@@ -12,7 +12,7 @@ internal sealed record FtpPath(string[] Folders, string Name, bool IsFolder, cha
     private const string TypeSuffix = ";type=";
 
     /// <summary>Whether LIST would read the name as options, as a pattern or as several names.</summary>
-    public bool MisleadsList => Name.StartsWith('-') || Name.AsSpan().IndexOfAny(" *?[{\\") >= 0;
+    public bool MisleadsList => Name.StartsWith('-') || Name.Any(" *?[{\\".Contains);
 
     public static FtpPath Parse(string urlPath, FtpCwdMethod method)
     {

@@ -57,7 +57,10 @@ internal sealed class FtpSession(Connection connection) : IPooledConnection
         {
             try
             {
-                await (IsBroken ? default : connection.Stream.WriteAsync("QUIT\r\n"u8.ToArray())).AsTask().WaitAsync(TimeSpan.FromSeconds(1));
+                if (!IsBroken)
+                {
+                    await connection.Stream.WriteAsync("QUIT\r\n"u8.ToArray()).AsTask().WaitAsync(TimeSpan.FromSeconds(1));
+                }
             }
             catch (Exception gone) when (NetworkErrors.IsNetworkError(gone) || gone is TimeoutException or NotSupportedException)
             {

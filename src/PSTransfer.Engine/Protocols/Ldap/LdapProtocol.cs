@@ -3,7 +3,6 @@ using System.Text;
 using PSTransfer.Engine.Protocols.Shared;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
-using PSTransfer.Engine.Transfers.Folders;
 
 namespace PSTransfer.Engine.Protocols.Ldap;
 

@@ -6,7 +6,6 @@ using MQTTnet.Protocol;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Protocols.Shared;
 using PSTransfer.Engine.Transfers;
-using PSTransfer.Engine.Transfers.Folders;
 using PSTransfer.Engine.Transfers.Uploads;
 using static MQTTnet.Protocol.MqttQualityOfServiceLevel;
 

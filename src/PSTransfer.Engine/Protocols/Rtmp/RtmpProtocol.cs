@@ -1,7 +1,6 @@
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
-using PSTransfer.Engine.Transfers.Folders;
 
 namespace PSTransfer.Engine.Protocols.Rtmp;
 

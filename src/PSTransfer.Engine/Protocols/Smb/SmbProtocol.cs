@@ -65,10 +65,10 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
         }
 
         // A colon selects a stream of another file, and the rest are wildcards or a separator (MS-FSCC, section 2.1.5).
-        if (text.AsSpan().IndexOfAny(":*?<>\"\\") is >= 0 and var place)
+        if (text.FirstOrDefault(":*?<>\"\\".Contains) is not '\0' and var special)
         {
             throw new TransferException(
-                TransferErrorCode.MalformedUrl, $"{transfer.Url} has '{text[place]}' in a name, which means something else to an SMB server.");
+                TransferErrorCode.MalformedUrl, $"{transfer.Url} has '{special}' in a name, which means something else to an SMB server.");
         }
 
         return text.Split('/', StringSplitOptions.RemoveEmptyEntries) is [var share, .. var path]

@@ -30,7 +30,7 @@ internal sealed class Lookahead(Upload source)
         }
     }
 
-    private Task BeginAsync(CancellationToken cancel)
+    private Task<bool> BeginAsync(CancellationToken cancel)
     {
         if (_begun is null)
         {
