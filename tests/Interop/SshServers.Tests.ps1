@@ -164,4 +164,18 @@ Describe 'A server with no algorithm in common' {
         $login = $password + $sshd.Trust
         (Get-Failure { Invoke-Transfer "$($sshd.Url)/hello" @login }).Message | Should -BeLike "*$Theirs*PSTransfer offers*$Ours*$Setting in*"
     }
+
+    It 'has both sides named for a key exchange that sshd lacks too' {
+        $port, $hostKey = (Get-FreePort), (New-SshKey $folder/curve448-host)
+        Set-Content $folder/curve448.py @"
+import asyncio, asyncssh
+async def serve():
+    await asyncssh.listen('127.0.0.1', $port, server_host_keys=['$($hostKey.Path)'], kex_algs=['curve448-sha512'])
+    await asyncio.Future()
+asyncio.run(serve())
+"@
+        $servers.Add((Start-Server /usr/bin/python3 $folder/curve448.py $folder $port))
+        (Get-Failure { Invoke-Transfer "sftp://127.0.0.1:$port/hello" @password }).Message |
+            Should -BeLike '*curve448-sha512*PSTransfer offers*curve25519-sha256*KexAlgorithms in*'
+    }
 }

@@ -25,7 +25,7 @@ internal static class SshNetInternals
         {
             "CreateSession" => Activator.CreateInstance(typeof(Session), Members, null, [info, factory, noSockets], null),
             "CreateConnector" => connector,
-            _ => method.Invoke(stock, arguments),
+            _ => method.Invoke(stock, BindingFlags.DoNotWrapExceptions, null, arguments, null),
         });
         return (SshClient)Activator.CreateInstance(typeof(SshClient), Members, null, [info, true, factory], null)!;
     }
