@@ -62,7 +62,7 @@ Describe 'New-CaBundle' {
                     $chain | ConvertTo-Csv | ConvertFrom-Csv | New-CaBundle -OutFile $OutFile
                 }).AddParameters(@("$RepositoryRoot/PSTransfer.psd1", $server.Url, "$PWD/ca.pem"))
             $shell.Invoke() | Should -BeNullOrEmpty
-            $shell.Streams.Error -like '*not verified*-Fingerprint*' | Should -HaveCount 7
+            $shell.Streams.Error -like "*not verified:`n  *`nNothing was written*-Fingerprint*" | Should -HaveCount 7
             'ca.pem' | Should -Not -Exist
             $shell.Dispose()
         }

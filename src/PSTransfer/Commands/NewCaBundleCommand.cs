@@ -218,10 +218,9 @@ public sealed class NewCaBundleCommand : ConnectionCmdlet
         var facts = $"Anyone on the network path could have sent this, as the server is not verified:{Describe(unconfirmed)}\n";
         if (Force || !Ask(facts + "Has its owner confirmed each SHA-256 fingerprint?"))
         {
-            throw new TransferException(
-                TransferErrorCode.PeerVerificationFailed,
-                facts + "Nothing was written. Ask its owner for the SHA-256 fingerprint and give it as -Fingerprint."
-                    + (Force ? $" {TrustPolicy.RequireVariable} is set, so -Force does not take its place." : ""));
+            var advice = "Nothing was written. Ask its owner for the SHA-256 fingerprint and give it as -Fingerprint."
+                + (Force ? $" {TrustPolicy.RequireVariable} is set, so -Force does not take its place." : "");
+            throw new TransferException(TransferErrorCode.PeerVerificationFailed, (facts + advice).Split('\n'));
         }
     }
 
