@@ -133,6 +133,22 @@ public sealed class SavedFileTests : IDisposable
     }
 
     [Theory]
+    [InlineData("my key 1", "")]
+    [InlineData("", "Key-Derivation: Argon2id\nArgon2-Memory: 8192\nArgon2-Salt: 00ff\n")]
+    public void A_PuTTY_key_gets_its_lines_back(string comment, string derivation)
+    {
+        var key = $"PuTTY-User-Key-File-3: ssh-rsa\nEncryption: none\nComment: {comment}\nPublic-Lines: 2\n{new string('A', 64)}\nAA+=\n"
+            + $"{derivation}Private-Lines: 1\n1A==\nPrivate-MAC: 00ff\n";
+        string[] stored =
+        [
+            key, key.Replace('\n', ' '), key.Replace("\n", "  "), key.Replace("\n", @"\n").Replace("+", @"\u002B"),
+            $"\"{key.Replace("\n", @"\r\n")}\"", Convert.ToBase64String(Encoding.ASCII.GetBytes(key)),
+        ];
+        Assert.All(stored, text => Assert.Equal(key, SshKeyText.Restore(text)));
+        Assert.Contains("lost its line breaks", SshKeyText.Fault(SshKeyText.Restore(key.Replace("\n", ""))));
+    }
+
+    [Theory]
     [InlineData("")]
     [InlineData("@revoked ")]
     public void A_known_host_is_read_wherever_its_line_was_wrapped(string marker)

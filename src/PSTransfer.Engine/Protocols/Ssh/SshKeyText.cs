@@ -13,8 +13,7 @@ internal static partial class SshKeyText
     {
         if (text.Contains(Putty, StringComparison.Ordinal))
         {
-            var unescaped = text.Trim().Contains('\n') ? text : LooseBase64.Unescape(text.Trim().Trim('"').Replace(@"\r\n", @"\n"));
-            return TrimLines(unescaped);
+            return RestorePutty(text);
         }
 
         var plain = SavedText.PlainSpaces(text);
@@ -34,6 +33,25 @@ internal static partial class SshKeyText
 
     private static string TrimLines(string text) => string.Join('\n', SavedText.Lines(text).Select(SavedText.Trim)).Trim() + "\n";
 
+    private static string RestorePutty(string text)
+    {
+        var lines = text.Trim().Contains('\n') ? text : string.Join('\n', PuttyLines(text.Trim().Trim('"')));
+
+        // The library wants the space even before an empty comment.
+        return TrimLines(lines).Replace("\nComment:\n", "\nComment: \n");
+    }
+
+    // Each line is unescaped by itself, since padding before a line break would pass for quoted-printable.
+    private static IEnumerable<string> PuttyLines(string oneLine) => oneLine.Contains(@"\n", StringComparison.Ordinal)
+        ? oneLine.Split([@"\r\n", @"\n"], StringSplitOptions.None).Select(LooseBase64.Unescape)
+        : SpaceBeforePuttyField().Split(oneLine).SelectMany(LinesOfPuttyField);
+
+    private static string[] LinesOfPuttyField(string field) => field.Split(' ', StringSplitOptions.RemoveEmptyEntries) switch
+    {
+        [("Public-Lines:" or "Private-Lines:") and var name, var count, .. var base64] => [$"{name} {count}", .. base64],
+        _ => [field],
+    };
+
     // ssh.com's format has headers of its own, and is left as it is.
     private static PemBlock? KeyBlock(string text) => PemScanner.Scan(text).Find(block =>
         block.Label.EndsWith("PRIVATE KEY", StringComparison.Ordinal) && !block.Label.StartsWith("SSH2", StringComparison.Ordinal));
@@ -52,12 +70,23 @@ internal static partial class SshKeyText
     }
 
     // Of the whole file, as Kubernetes keeps it, or of the key without its markers.
-    private static string? OfBase64(byte[] decoded) =>
-        decoded.AsSpan().StartsWith("openssh-key-v1"u8) ? Pem("OPENSSH PRIVATE KEY", decoded) : Rewrap(SavedText.Decode(decoded));
+    private static string? OfBase64(byte[] decoded)
+    {
+        if (decoded.AsSpan().StartsWith("openssh-key-v1"u8))
+        {
+            return Pem("OPENSSH PRIVATE KEY", decoded);
+        }
+
+        var file = SavedText.Decode(decoded);
+        return file.Contains(Putty, StringComparison.Ordinal) ? RestorePutty(file) : Rewrap(file);
+    }
 
     private static string Pem(string label, byte[] key, string headers = "") =>
         PemEncoding.WriteString(label, key).Insert($"-----BEGIN {label}-----\n".Length, headers) + "\n";
 
     [GeneratedRegex("DEK-Info: (?:AES[A-Z0-9-]{1,16},[0-9A-Fa-f]{32}|DES[A-Z0-9-]{1,16},[0-9A-Fa-f]{16})")]
     private static partial Regex DekInfo();
+
+    [GeneratedRegex("(?<!Comment:) (?=(?:Encryption|Comment|Public-Lines|Key-Derivation|Argon2-[A-Za-z]{1,16}|Private-Lines|Private-MAC): )")]
+    private static partial Regex SpaceBeforePuttyField();
 }
