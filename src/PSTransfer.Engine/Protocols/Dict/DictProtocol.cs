@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text;
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.HttpMessages;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
@@ -22,14 +21,18 @@ internal sealed class DictProtocol(Transfer transfer) : IProtocol
             return;
         }
 
-        var channel = new LineChannel(connection, transfer.Log);
-        await channel.SendAsync($"CLIENT {HttpRequestHead.DefaultUserAgent}", transfer.Cancel);
-        await channel.SendAsync(
-            command, transfer.Cancel, command.StartsWith("AUTH ", StringComparison.OrdinalIgnoreCase) ? $"AUTH {Secrets.Mask}" : null);
-        await channel.SendAsync("QUIT", transfer.Cancel);
-        await channel.Stream.FillAsync(transfer.Cancel);
+        string[] lines = [$"CLIENT {HttpRequestHead.DefaultUserAgent}", command, "QUIT"];
+        foreach (var line in lines)
+        {
+            transfer.Log.Sent(line.StartsWith("AUTH ", StringComparison.OrdinalIgnoreCase) ? $"AUTH {Secrets.Mask}" : WireText.ToText(line));
+        }
+
+        // In one piece, because a server may answer what it reads first, and hang up.
+        var stream = new LineStream(connection.Stream);
+        await stream.WriteAsync(Encoding.Latin1.GetBytes(string.Join("\r\n", lines) + "\r\n"), transfer.Cancel);
+        await stream.FillAsync(transfer.Cancel);
         transfer.NoteAnswer();
-        await transfer.DownloadAsync(new ChunkStream(ReadLinesAsync(channel.Stream)), new(Length: null));
+        await transfer.DownloadAsync(new ChunkStream(ReadLinesAsync(stream)), new(Length: null));
     }
 
     private async IAsyncEnumerable<ReadOnlyMemory<byte>> ReadLinesAsync(LineStream stream)
