@@ -16,7 +16,10 @@ Dictionary<string, Target> targets = new()
     ["ldap"] = new Ldap(),
     ["listing-streams"] = new ListingStreams(),
     ["listings"] = new Listings(),
+    ["mail-texts"] = new MailTexts(),
+    ["masked-texts"] = new Masking(),
     ["netrc"] = new NetrcFiles(),
+    ["saved-texts"] = new SavedTexts(),
     ["urls"] = new Urls(),
 };
 
