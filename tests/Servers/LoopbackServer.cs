@@ -6,6 +6,11 @@ namespace PSTransfer.TestServers;
 /// <summary>Listens on a free loopback port, and serves each connection until it is disposed.</summary>
 public abstract class LoopbackServer : IDisposable
 {
+    // Below the ports that systems choose by themselves, so that no other socket takes one before its server has started.
+    private const int FirstFreePort = 20_000, FreePortCount = 12_000;
+
+    private static int _portsGiven = Random.Shared.Next(FreePortCount);
+
     private readonly TcpListener _listener;
     private readonly CancellationTokenSource _stopped = new();
     private int _connections;
@@ -24,12 +29,23 @@ public abstract class LoopbackServer : IDisposable
 
     public int ConnectionCount => _connections;
 
-    /// <summary>A port on which nothing listens.</summary>
+    /// <summary>A port on which nothing listens, and that no earlier call has given.</summary>
     public static int FreePort()
     {
-        using var listener = new TcpListener(IPAddress.Loopback, 0);
-        listener.Start();
-        return ((IPEndPoint)listener.LocalEndpoint).Port;
+        for (var tries = 1; ; tries++)
+        {
+            var port = FirstFreePort + (Interlocked.Increment(ref _portsGiven) % FreePortCount);
+            try
+            {
+                using var listener = new TcpListener(IPAddress.Loopback, port);
+                listener.Start();
+                return port;
+            }
+            catch (SocketException) when (tries < FreePortCount)
+            {
+                // Another program has it.
+            }
+        }
     }
 
     public void Dispose()
