@@ -34,6 +34,12 @@ internal sealed class HeaderList : List<(string Name, string Value)>
     public HeaderDictionary ByName()
     {
         var byName = new HeaderDictionary();
+        if (this.All(header => byName.TryAdd(header.Name, [WireText.ToText(header.Value)])))
+        {
+            return byName;
+        }
+
+        // Only repeated names need grouping, which costs more.
         foreach (var values in this.ToLookup(header => header.Name, header => WireText.ToText(header.Value), byName.Comparer))
         {
             byName[values.Key] = [.. values];

@@ -84,7 +84,7 @@ internal static class Applicability
             If((request.UserName is not null || request.Token is not null) && !scheme.Can(Login), "A login"),
             If(request.Token is not null && !scheme.Authentication.HasFlag(AuthenticationSchemes.Bearer), "-Token"),
             If(request.UserName == "" && !scheme.Authentication.HasFlag(AuthenticationSchemes.Negotiate), "The current user's own login"),
-            If(!isOffered && scheme.Can(Login), $"{schemes} authentication"),
+            isOffered || !scheme.Can(Login) ? null : $"{schemes} authentication",
             If(request.Authentication.AwsSigV4 is not null && !scheme.Can(Signs), "AwsSigV4"),
         ];
     }

@@ -26,7 +26,7 @@ internal sealed class TransferRunner(SessionState? session = null)
 
     public KeptConnections Kept { get; } = new();
 
-    public ConcurrentDictionary<string, ServerQuota> Quotas { get; } = new();
+    public ConcurrentDictionary<string, ServerQuota> Quotas => LazyInitializer.EnsureInitialized(ref field);
 
     /// <summary>Runs a transfer that shares nothing with any call.</summary>
     public static Task<TransferResult> RunAloneAsync(TransferRequest request, TransferLog log, CancellationToken cancel) =>

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.ComponentModel;
 using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
@@ -11,9 +12,17 @@ namespace PSTransfer;
 [TypeConverter(typeof(ToMaskedText))]
 internal sealed class SecretUri(string url) : Uri(url, UriKind.Absolute), ISpanFormattable
 {
+    private static readonly SearchValues<char> Notable = SearchValues.Create("@?#&;%");
+
     public static Uri? Guard(Uri? uri)
     {
         if (uri is not { IsAbsoluteUri: true, OriginalString: var url })
+        {
+            return uri;
+        }
+
+        // Nothing else can begin a login, a field or an escape.
+        if (url.AsSpan().IndexOfAny(Notable) < 0 && url.AsSpan().IndexOfAnyExceptInRange('!', '~') < 0)
         {
             return uri;
         }

@@ -9,7 +9,7 @@ namespace PSTransfer.Engine.Transfers.Sinks;
 /// <summary>Keeps apart the downloads of one call whose names differ in bytes and read alike, as one name does in UTF-8 and in Latin-1.</summary>
 internal sealed class SavedNames
 {
-    private readonly ConcurrentDictionary<string, string> _wireNameByPath = new();
+    private ConcurrentDictionary<string, string> WireNameByPath => LazyInitializer.EnsureInitialized(ref field);
 
     public static string TwinWarning(object url, string name, string escaped) =>
         $"{url} is saved as '{escaped}', because another name reads as '{name}' too.";
@@ -38,6 +38,6 @@ internal sealed class SavedNames
         log.Warn(TwinWarning(url, name, escaped));
         return undecoded;
 
-        bool TryTake(string file) => _wireNameByPath.GetOrAdd(Path.Join(folder, file), wireName) == wireName;
+        bool TryTake(string file) => WireNameByPath.GetOrAdd(Path.Join(folder, file), wireName) == wireName;
     }
 }
