@@ -4,6 +4,7 @@ $ErrorActionPreference = 'Stop'
 $ProgressPreference = 'SilentlyContinue'
 . $PSScriptRoot/../tests/Interop/Support.ps1
 Get-ChildItem env: | Where-Object Name -Match '_proxy$' | Remove-Item
+$env:PSTRANSFER_TRUST_FILE = Join-Path ([IO.Path]::GetTempPath()) "pstransfer-$(New-Guid)" trust.json
 
 # Runs both sides in turn, after one round that is not counted, and prints their medians and the ratio.
 # A side's time is the number that it gives, or else how long it takes.

@@ -18,6 +18,7 @@ $root = [PSTransfer.TestServers.TestCertificate]::Root('Corp Root CA')
 $server = [PSTransfer.TestServers.TlsServer]::Serve($root.Intermediate('Corp Issuing CA').Issue().Chain)
 $folder = [IO.Directory]::CreateTempSubdirectory('pstransfer-demo').FullName
 $env:no_proxy = 'localhost'
+$env:PSTRANSFER_TRUST_FILE = Join-Path $folder trust.json
 Push-Location $folder
 try {
     $url, $sha256 = $server.Url, $root.Sha256

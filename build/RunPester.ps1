@@ -16,6 +16,9 @@ Get-ChildItem env: |
     Where-Object Name -Match '_proxy$|^CURL_CA_BUNDLE$|^SSL_CERT_(FILE|DIR)$|^PSTRANSFER_REQUIRE_VERIFICATION$' |
     Remove-Item
 
+# Stored trust is read from a file that does not exist, never from the user's own. A test that stores some names its own file.
+$env:PSTRANSFER_TRUST_FILE = Join-Path ([IO.Path]::GetTempPath()) "pstransfer-$(New-Guid)" trust.json
+
 Write-Host "PowerShell $($PSVersionTable.PSVersion) on .NET $([Environment]::Version)"
 $run = Invoke-Pester -Configuration @{ Run = @{ Path = $Path; PassThru = $true } }
 @{
