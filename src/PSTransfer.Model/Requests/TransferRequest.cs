@@ -98,6 +98,12 @@ public sealed record TransferRequest
     /// <summary>IPFS_PATH as a full path, where it was relative to the caller's folder.</summary>
     internal string? IpfsFolder { get; set; }
 
+    /// <summary>Null where no listing has shown the URL's folder.</summary>
+    internal Listed? Listed { get; set; }
+
+    /// <summary>The copy is to be on its disk before it counts as made, because its source will be removed.</summary>
+    internal bool MustFlush { get; set; }
+
     internal bool MustResume => RequireResume || ResumeFrom > 0;
 
     internal RequestHeader? FindHeader(string name) => Array.Find(Headers, header => header.IsNamed(name));

@@ -32,5 +32,8 @@ public sealed record RemoteEntry
     /// <summary>The same for every name of one folder, which shows up a loop on a server that hides its links.</summary>
     internal string? Identity { get; set; }
 
+    /// <summary>Set where the time is only that of a clock in an unknown zone, cut to a minute or a day, as in FTP's LIST.</summary>
+    internal bool HasRoughTime { get; set; }
+
     public override string ToString() => PrintableText.Line(Uri);
 }

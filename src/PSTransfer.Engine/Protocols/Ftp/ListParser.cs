@@ -83,6 +83,7 @@ internal static partial class ListParser
             Name = names[0],
             Size = kind is "-" or "l" ? Number(fields["size"].Value) : null,
             LastWriteTime = UnixTime(fields["time"].Value, now)?.LocalDateTime,
+            HasRoughTime = true,
             IsFolder = kind == "d",
             IsLink = kind == "l",
             LinkTarget = names.ElementAtOrDefault(1),
@@ -98,6 +99,7 @@ internal static partial class ListParser
         Name = fields["name"].Value,
         Size = Number(fields["size"].Value.Replace(",", "")),
         LastWriteTime = Time($"{fields["date"].Value} {fields["time"].Value.Replace(" ", "")}", DosTimes)?.LocalDateTime,
+        HasRoughTime = true,
         IsFolder = fields["kind"].Value is "DIR" or "JUNCTION" or "SYMLINKD",
         IsLink = fields["kind"].Value is not ("" or "DIR"),
     };

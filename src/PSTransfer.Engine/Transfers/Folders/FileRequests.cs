@@ -13,6 +13,9 @@ internal static class FileRequests
 
     public static NameEncoding Names(this Transfer transfer) => NameEncoding.For(transfer.Request, transfer.Url.Scheme);
 
+    /// <summary>What a listing has told of the URL. A try that failed may have changed that.</summary>
+    public static Listed? Listed(this Transfer transfer) => transfer.Result.RetryCount == 0 ? transfer.Request.Listed : null;
+
     /// <summary>To be asked before anything on the server is changed.</summary>
     public static Task RequireReadableUploadAsync(this Transfer transfer) =>
         transfer.UploadToStore()?.RequireReadableAsync(transfer.Cancel) ?? Task.CompletedTask;

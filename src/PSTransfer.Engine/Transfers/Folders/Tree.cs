@@ -153,7 +153,7 @@ internal sealed class Tree(TransferScheduler scheduler, TransferRequest request,
                 else if (target is not null)
                 {
                     var file = request.Output with { Folder = target, DecodeFileName = name == entry.Name, UseServerFileName = false };
-                    await MoveAsync(_each with { Uri = url.FullText, Output = file }, cancel);
+                    await MoveAsync(_each with { Uri = url.FullText, Output = file, Listed = new(entry) }, cancel);
                 }
             });
         }
@@ -173,7 +173,7 @@ internal sealed class Tree(TransferScheduler scheduler, TransferRequest request,
             return;
         }
 
-        var entries = await ListAsync(url, create: false, gap => output(gap), cancel);
+        var entries = await ListAsync(url, create: false, gap => output(gap), cancel, new(folder));
         await WalkAsync(entries, target is null ? null : MakeFolder(target), ancestors.Add(identity), cancel);
     }
 
@@ -284,12 +284,13 @@ internal sealed class Tree(TransferScheduler scheduler, TransferRequest request,
     };
 
     /// <param name="onGap">Is told of a listing that shows only a part of its folder, which is then given.</param>
-    private async Task<List<RemoteEntry>> ListAsync(TransferUrl folder, bool create, Action<TransferException>? onGap, CancellationToken cancel)
+    private async Task<List<RemoteEntry>> ListAsync(
+        TransferUrl folder, bool create, Action<TransferException>? onGap, CancellationToken cancel, Listed? listed = null)
     {
         List<RemoteEntry> entries = [];
         try
         {
-            await scheduler.TransferAsync(Reading(folder, create), entry => entries.AddEntry((RemoteEntry)entry), log, cancel);
+            await scheduler.TransferAsync(Reading(folder, create) with { Listed = listed }, entry => entries.AddEntry((RemoteEntry)entry), log, cancel);
         }
         catch (TransferException gap) when (gap.Code == BadFileList && entries.Count > 0 && onGap is not null)
         {
