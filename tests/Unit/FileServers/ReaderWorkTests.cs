@@ -148,20 +148,13 @@ public sealed class ReaderWorkTests
 
     private static T Done<T>(Task<T> task) => task.IsCompleted ? task.GetAwaiter().GetResult() : throw new InvalidOperationException("It waited.");
 
-    private static long Allocated(Action work)
-    {
-        var before = GC.GetAllocatedBytesForCurrentThread();
-        work();
-        return GC.GetAllocatedBytesForCurrentThread() - before;
-    }
-
     private static void AssertRefusedUnread(Func<object> read) =>
-        Assert.InRange(Allocated(() => Assert.Throws<TransferException>(() => SmbChannel.Parse(read))), 0, 500_000);
+        Allocation.AssertAtMost(500_000, () => Assert.Throws<TransferException>(() => SmbChannel.Parse(read)));
 
     private static void AssertLinear(int most, Func<int, byte[]> make, Action<byte[]> read)
     {
         var (tenth, whole) = (make(most / 10), make(most));
-        var (little, much) = (Allocated(() => read(tenth)), Allocated(() => read(whole)));
-        Assert.InRange(much, 0, Math.Min((20 * little) + (4 * whole.Length), (100L * whole.Length) + 100_000));
+        var little = Allocation.Of(() => read(tenth));
+        Allocation.AssertAtMost(Math.Min((20 * little) + (4 * whole.Length), (100L * whole.Length) + 100_000), () => read(whole));
     }
 }

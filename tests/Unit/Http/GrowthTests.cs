@@ -51,8 +51,8 @@ public class GrowthTests
     public void Allocation_grows_no_faster_than_the_input(string name)
     {
         var (limit, unit, read) = Cases[name];
-        var tenth = Allocated(Fill(unit, limit / 10), read);
-        Assert.InRange(Allocated(Fill(unit, limit), read), 0, (20 * tenth) + 4096);
+        var (tenth, whole) = (Fill(unit, limit / 10), Fill(unit, limit));
+        Allocation.AssertAtMost((20 * Allocation.Of(() => read(tenth))) + 4096, () => read(whole));
     }
 
     [Fact]
@@ -87,13 +87,6 @@ public class GrowthTests
 
         using var server = new ScriptedServer(Reply(200, Encoding.Latin1.GetString(packed.ToArray()), "Content-Encoding: deflate, gzip"));
         Assert.Equal(TransferErrorCode.BadContentEncoding, (await Run.FailingAsync(Run.Request(server.Url))).Code);
-    }
-
-    private static long Allocated(string input, Action<string> read)
-    {
-        var before = GC.GetAllocatedBytesForCurrentThread();
-        read(input);
-        return GC.GetAllocatedBytesForCurrentThread() - before;
     }
 
     /// <summary>Repeats a unit, with another number for its # each time.</summary>

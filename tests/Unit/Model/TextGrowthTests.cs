@@ -46,9 +46,9 @@ public class TextGrowthTests
     [InlineData("amf", "\0\0\x05")]
     public void Allocation_grows_no_faster_than_the_input(string reader, params string[] pieces) => Assert.All(pieces, piece =>
     {
-        Allocated(Readers[reader], piece, 100);
-        var tenth = Allocated(Readers[reader], piece, Line / 10);
-        Assert.InRange(Allocated(Readers[reader], piece, Line), 0, Math.Min((20 * tenth) + Line, 1000L * Line));
+        Reading(Readers[reader], piece, 100)();
+        var tenth = Allocation.Of(Reading(Readers[reader], piece, Line / 10));
+        Allocation.AssertAtMost(Math.Min((20 * tenth) + Line, 1000L * Line), Reading(Readers[reader], piece, Line));
     });
 
     // Looking for the end anew at each of them would take quadratic time.
@@ -83,11 +83,9 @@ public class TextGrowthTests
         Assert.Equal(sent, await Announced.ReadAsync(sent.Length, room => peer.ReadAtLeastAsync(room, 1)));
     }
 
-    private static long Allocated(Action<string> read, string piece, int length)
+    private static Action Reading(Action<string> read, string piece, int length)
     {
         var text = string.Concat(Enumerable.Repeat(piece, length / piece.Length));
-        var before = GC.GetAllocatedBytesForCurrentThread();
-        Assert.True(Record.Exception(() => read(text)) is null or TransferException);
-        return GC.GetAllocatedBytesForCurrentThread() - before;
+        return () => Assert.True(Record.Exception(() => read(text)) is null or TransferException);
     }
 }

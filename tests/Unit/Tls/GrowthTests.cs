@@ -112,16 +112,9 @@ public class GrowthTests
 
     internal static void AssertLinear<T>(int limit, Func<int, T> inputOf, Action<T> read)
     {
-        long Cost(int size)
-        {
-            var input = inputOf(size);
-            var before = GC.GetAllocatedBytesForCurrentThread();
-            read(input);
-            return GC.GetAllocatedBytesForCurrentThread() - before;
-        }
-
-        Cost(limit / 10);
-        Assert.InRange(Cost(limit), 0, (20 * Cost(limit / 10)) + 10_000);
+        var (tenth, whole) = (inputOf(limit / 10), inputOf(limit));
+        read(tenth);
+        Allocation.AssertAtMost((20 * Allocation.Of(() => read(tenth))) + 10_000, () => read(whole));
     }
 
     private static async Task<TransferException> FailAsync(

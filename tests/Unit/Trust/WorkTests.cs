@@ -75,7 +75,7 @@ public sealed class WorkTests : Scene
     public void Repeated_text_is_read_in_proportion(string unit) => Assert.All(["", "#"], start => Assert.All([2, 20], lines =>
     {
         var content = Encoding.ASCII.GetBytes(Repeat(start + Repeat(unit, 10_000 / unit.Length) + "\n", lines));
-        Assert.InRange(Allocated(() => Assert.True(Record.Exception(() => Parse(content)) is null or TransferException)), 0, 100L * content.Length);
+        Assert.InRange(Allocation.Of(() => Assert.True(Record.Exception(() => Parse(content)) is null or TransferException)), 0, 100L * content.Length);
     }));
 
     [Fact]
@@ -169,19 +169,12 @@ public sealed class WorkTests : Scene
 
     private static CertificateFile Parse(byte[] content) => CertificateFile.Parse(content, "file", TransferErrorCode.BadCaFile);
 
-    private static long Allocated(Action work)
-    {
-        var before = GC.GetAllocatedBytesForCurrentThread();
-        work();
-        return GC.GetAllocatedBytesForCurrentThread() - before;
-    }
-
     /// <summary>Ten times the input may cost twenty times as much, where a square would cost a hundred.</summary>
     private static void AssertInProportion(int size, Func<int, Action> prepare)
     {
         // The first run pays for what is set up once.
         prepare(size / 10 + 1)();
-        var tenth = Allocated(prepare(size / 10));
-        Assert.InRange(Allocated(prepare(size)), 0, 20 * tenth);
+        var tenth = Allocation.Of(prepare(size / 10));
+        Assert.InRange(Allocation.Of(prepare(size)), 0, 20 * tenth);
     }
 }
