@@ -8,6 +8,12 @@ internal static partial class CurlOptions
 {
     private const string NoEngines = "There are no OpenSSL engines or PKCS#11 devices.";
 
+    private static string[] StoreLocations =>
+    [
+        "CurrentUser", "LocalMachine", "CurrentService", "Services", "Users", "CurrentUserGroupPolicy", "LocalMachineGroupPolicy",
+        "LocalMachineEnterprise",
+    ];
+
     private static CurlOption[] Tls() =>
     [
         .. TlsPeer("--", "Tls"),
@@ -53,8 +59,8 @@ internal static partial class CurlOptions
             Sets($"{prefix}crlfile <file>", $"{tls}.CrlFile", Last),
             Sets($"{prefix}pinnedpubkey <hashes>", $"{tls}.PinnedPublicKey", Last with { Format = pins => [string.Join(';', (string[])pins)] }),
             Value($"{Short("E")}cert <certificate[:password]>", (c, text) => SetCertificate(Of(c.Request), text))
-                .Writing(r => [Of(r).CertificateFile?.Replace(@"\", @"\\").Replace(":", @"\:")])
-                .Noting("A file: not a store path or a `pkcs11:` URI. A drive letter is known on every system."),
+                .Writing(r => [Of(r).CertificateFile?.Replace(@"\", @"\\").Replace(":", @"\:") ?? StorePathOf(Of(r).CertificateThumbprint)])
+                .Noting(@"A file, or `CurrentUser\MY\thumbprint` or the like under `LocalMachine`. Both are known on every system. Not a `pkcs11:` URI."),
             Value($"{prefix}cert-type <type>", (_, type) => Expect(type, "PEM", "DER", "P12"))
                 .Noting("The type is told from the content. Not `ENG`."),
             Sets($"{prefix}key <key>", $"{tls}.KeyFile", Name),
@@ -74,6 +80,17 @@ internal static partial class CurlOptions
     private static void Expect(string text, params string[] choices) =>
         Choice([.. choices.Select(choice => (choice, (object?)null))]).Parse(text, null);
 
+    private static bool IsStorePath(string text) =>
+        text.Split('\\') is [var location, _, { Length: 40 or 64 } thumbprint] && thumbprint.All(char.IsAsciiHexDigit)
+        && StoreLocations.Contains(location, StringComparer.OrdinalIgnoreCase);
+
+    private static string? StorePathOf(string? thumbprint) => thumbprint?.Split('\\', '/') switch
+    {
+        null => null,
+        [.., var location, var store, var digits] => $@"{location}\{store}\{string.Concat(digits.Where(char.IsAsciiHexDigit))}",
+        _ => $@"CurrentUser\MY\{string.Concat(thumbprint.Where(char.IsAsciiHexDigit))}",
+    };
+
     private static void SetCertificate(TlsOptions tls, string text)
     {
         var (name, at) = (new StringBuilder(), 0);
@@ -83,9 +100,9 @@ internal static partial class CurlOptions
             name.Append(text[text.AsSpan(at) is ['\\', '\\' or ':', ..] ? ++at : at]);
         }
 
-        tls.CertificateFile = text.StartsWith("pkcs11:", StringComparison.OrdinalIgnoreCase)
-            ? throw Usage.Error(NoEngines)
-            : NotEmpty(name.ToString());
+        var place = text.StartsWith("pkcs11:", StringComparison.OrdinalIgnoreCase) ? throw Usage.Error(NoEngines) : NotEmpty(name.ToString());
+        var isStored = IsStorePath(place);
+        (tls.CertificateFile, tls.CertificateThumbprint) = (isStored ? null : place, isStored ? place : null);
         tls.CertificatePassword = at + 1 < text.Length ? Secrets.Conceal(text[(at + 1)..]) : tls.CertificatePassword;
     }
 }

@@ -55,6 +55,7 @@ internal static class CurlWriter
     private static TransferRequest InCurlsTerms(TransferRequest request)
     {
         request = request with { Uri = CurlTransfer.WithQuery(request.Uri, request.Query ?? ""), Query = null };
+        request.Route = WithUsersOwnLogin(request.Route);
         if (!CurlSchemes.IsHttp(request))
         {
             return request.Body is { Parts: null } content && !CurlSchemes.TakesData(request)
@@ -71,6 +72,17 @@ internal static class CurlWriter
             ? request
             : request with { Headers = request.Headers.WithDefault(new("Content-Type", body.ContentType)) };
     }
+
+    // curl takes an empty login for the current user's.
+    private static RouteOptions WithUsersOwnLogin(RouteOptions route) => route is not { ProxyUseDefaultCredentials: true, ProxyUserName: null }
+        ? route
+        : route with
+        {
+            ProxyUseDefaultCredentials = false,
+            ProxyUserName = "",
+            ProxyPassword = Secrets.Conceal(""),
+            ProxyAuthentication = AuthenticationSchemes.Negotiate | AuthenticationSchemes.Ntlm,
+        };
 
     private static IEnumerable<string> Body(RequestBody body, Action<string> warn) => body switch
     {

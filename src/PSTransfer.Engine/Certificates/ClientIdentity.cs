@@ -28,6 +28,10 @@ internal sealed record ClientIdentity(X509Certificate2 Certificate, IReadOnlyLis
 
     public static ClientIdentity? Load(TlsOptions options) => options switch
     {
+        { CertificateThumbprint: { } thumbprint, Certificate: null, CertificateFile: null } =>
+            Load(options with { Certificate = StoredCertificates.Find(thumbprint), CertificateThumbprint = null }),
+        { CertificateThumbprint: not null } => throw new TransferException(
+            ErrorCode, "-CertificateThumbprint names the client certificate, and so does -Certificate or -CertificateFile. Give one of them."),
         { Certificate: null, CertificateFile: null, KeyFile: null } => null,
         { Certificate: not null, CertificateFile: not null } =>
             throw new TransferException(ErrorCode, "-Certificate and -CertificateFile both name the client certificate. Give one of them."),

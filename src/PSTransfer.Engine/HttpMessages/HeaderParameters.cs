@@ -8,27 +8,34 @@ internal static class HeaderParameters
     /// <summary>Splits at a separator outside quotes, and drops empty items.</summary>
     public static IEnumerable<string> Split(string text, char separator)
     {
-        var (start, isQuoted) = (0, false);
-        for (var index = 0; index <= text.Length; index++)
+        for (var start = 0; start < text.Length;)
         {
-            if (index == text.Length || (text[index] == separator && !isQuoted))
+            var end = EndOfItem(text, start, separator);
+            if (text[start..end].Trim(' ', '\t') is { Length: > 0 } item)
             {
-                if (text[start..index].Trim(' ', '\t') is { Length: > 0 } item)
-                {
-                    yield return item;
-                }
+                yield return item;
+            }
 
-                start = index + 1;
-            }
-            else if (text[index] == '"')
-            {
-                isQuoted = !isQuoted;
-            }
-            else if (isQuoted && text[index] == '\\' && index + 1 < text.Length)
-            {
-                index++;
-            }
+            start = end + 1;
         }
+    }
+
+    /// <summary>Where the next separator outside quotes is, or else the text's end.</summary>
+    public static int EndOfItem(string text, int start, char separator)
+    {
+        var isQuoted = false;
+        for (var index = start; index < text.Length; index++)
+        {
+            if (text[index] == separator && !isQuoted)
+            {
+                return index;
+            }
+
+            isQuoted ^= text[index] == '"';
+            index += isQuoted && text[index] == '\\' ? 1 : 0;
+        }
+
+        return text.Length;
     }
 
     /// <summary>The name in lower case, and the value without its quotes.</summary>

@@ -69,7 +69,7 @@ internal sealed class Transfer : IDisposable
     public KeptConnections Kept => _runner.Kept;
 
     /// <summary>A given server name stands for the first host, not for one that a redirect leads to.</summary>
-    public TlsContext Tls => _runner.LoadTls(Request.Tls.ServerName is null || Url.IsSameHost(FirstUrl.Host) ? Request.Tls : TlsElsewhere, Log);
+    public TlsContext Tls => _runner.LoadTls(Request.Tls.ServerName is null || Url.IsSameHost(Origin.Host) ? Request.Tls : TlsElsewhere, Log);
 
     public Connector Connector => field ??= new Connector(_route, Log)
     {
@@ -178,6 +178,11 @@ internal sealed class Transfer : IDisposable
         if (Result.Redirects.Length > 0)
         {
             Result.Timing = new() { Redirect = Stopwatch.GetElapsedTime(_started) };
+        }
+        else if (Request.Redirect.Origin is { } text)
+        {
+            var given = TransferUrl.Parse(text, Request.DefaultScheme);
+            Origin = Session.Hsts?.Upgrade(given, TransferLog.Silent) ?? given;
         }
         else
         {

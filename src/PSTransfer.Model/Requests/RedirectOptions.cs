@@ -29,4 +29,7 @@ public sealed record RedirectOptions
 
     /// <summary>The schemes that a redirect may lead to.</summary>
     public string[] Schemes { get; set; } = ["http", "https", "ftp", "ftps"];
+
+    /// <summary>The URL that the credentials were given for, where the request is for another one, as if a redirect had led there.</summary>
+    internal string? Origin { get; set; }
 }

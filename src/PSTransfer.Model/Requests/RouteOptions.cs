@@ -31,6 +31,9 @@ public sealed record RouteOptions
 
     public SecureString? ProxyPassword { get; set; }
 
+    /// <summary>Logs in to the proxy as the current user, by Negotiate or NTLM, unless it has another login.</summary>
+    public bool ProxyUseDefaultCredentials { get; set; }
+
     public AuthenticationSchemes ProxyAuthentication { get; set; }
 
     public string? ProxyServiceName { get; set; }

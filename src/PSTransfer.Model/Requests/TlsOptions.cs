@@ -33,6 +33,9 @@ public sealed record TlsOptions
 
     public string? CertificateFile { get; set; }
 
+    /// <summary>Of a certificate in the personal stores, or after its store, as in <c>LocalMachine\My\</c>.</summary>
+    public string? CertificateThumbprint { get; set; }
+
     public string? KeyFile { get; set; }
 
     public SecureString? CertificatePassword { get; set; }

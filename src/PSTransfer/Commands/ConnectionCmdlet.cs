@@ -26,6 +26,10 @@ public abstract class ConnectionCmdlet : TrustCmdlet
 
     [Parameter]
     [ValidateNotNullOrEmpty]
+    public string? CertificateThumbprint { get; set; }
+
+    [Parameter]
+    [ValidateNotNullOrEmpty]
     public string? KeyFile { get; set; }
 
     [Parameter]
@@ -65,6 +69,9 @@ public abstract class ConnectionCmdlet : TrustCmdlet
     public PSCredential? ProxyCredential { get; set; }
 
     [Parameter]
+    public SwitchParameter ProxyUseDefaultCredentials { get; set; }
+
+    [Parameter]
     [ValidateNotNull]
     [ToOptions<TlsOptions>]
     public TlsOptions? ProxyTls { get; set; }
@@ -94,6 +101,7 @@ public abstract class ConnectionCmdlet : TrustCmdlet
             SkipCertificateCheck = Given(nameof(SkipCertificateCheck)) ? SkipCertificateCheck : options.SkipCertificateCheck,
             Certificate = Certificate ?? options.Certificate,
             CertificateFile = CertificateFile ?? options.CertificateFile,
+            CertificateThumbprint = CertificateThumbprint ?? options.CertificateThumbprint,
             KeyFile = KeyFile ?? options.KeyFile,
             CertificatePassword = CertificatePassword ?? options.CertificatePassword,
             MinimumTlsVersion = MinimumTlsVersion ?? options.MinimumTlsVersion,
@@ -110,7 +118,14 @@ public abstract class ConnectionCmdlet : TrustCmdlet
             throw new TransferException(TransferErrorCode.InvalidUsage, "-Proxy and -NoProxy contradict each other. Give one of them.");
         }
 
+        if (ProxyUseDefaultCredentials && ProxyCredential?.UserName is not null)
+        {
+            throw new TransferException(
+                TransferErrorCode.InvalidUsage, "-ProxyCredential and -ProxyUseDefaultCredentials contradict each other. Give one of them.");
+        }
+
         options = OptionObjects.Merge(options, RouteOption);
+        options = ProxyUseDefaultCredentials ? options with { ProxyUserName = null, ProxyPassword = null } : options;
         return options with
         {
             Resolve = Resolve ?? options.Resolve,
@@ -118,6 +133,7 @@ public abstract class ConnectionCmdlet : TrustCmdlet
             Proxy = NoProxy ? "" : Proxy ?? options.Proxy,
             ProxyUserName = ProxyCredential?.UserName ?? options.ProxyUserName,
             ProxyPassword = ProxyCredential?.Password ?? options.ProxyPassword,
+            ProxyUseDefaultCredentials = Given(nameof(ProxyUseDefaultCredentials)) ? ProxyUseDefaultCredentials : options.ProxyUseDefaultCredentials,
             ProxyTls = OptionObjects.Merge(options.ProxyTls, ProxyTls),
             ConnectionTimeoutSeconds = Given(nameof(ConnectionTimeoutSeconds))
                 ? ConnectionTimeoutSeconds

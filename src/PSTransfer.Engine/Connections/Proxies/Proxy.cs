@@ -9,15 +9,18 @@ namespace PSTransfer.Engine.Connections.Proxies;
 internal sealed record Proxy(TransferUrl Url, Login? Login)
 {
     // Those that need no Kerberos realm come first, and the one that shows the password last.
-    private static readonly AuthenticationSchemes[] PasswordSchemes =
+    public static readonly AuthenticationSchemes[] PasswordSchemes =
         [AuthenticationSchemes.Digest, AuthenticationSchemes.Ntlm, AuthenticationSchemes.Negotiate, AuthenticationSchemes.Basic];
+
+    /// <summary>The schemes that suit its login, where the route names none.</summary>
+    public AuthenticationSchemes Authentication { get; init; }
 
     public bool IsSocks => Url.Scheme.StartsWith("socks", StringComparison.Ordinal);
 
     /// <summary>As in curl, <c>socks5://localhost/path</c> names a Unix socket.</summary>
     public UnixDomainSocketEndPoint? UnixSocket => SocketPath is { } path ? Route.UnixSocketAt(path) : null;
 
-    public string Key => $"{this} {Login?.Key}";
+    public string Key => $"{this} {Login?.Key} {Authentication}";
 
     private string? SocketPath => IsSocks && Url.IsSameHost("localhost") && Url.Path != "/" ? Uri.UnescapeDataString(Url.Path) : null;
 
@@ -39,20 +42,25 @@ internal sealed record Proxy(TransferUrl Url, Login? Login)
                 TransferErrorCode.CouldNotConnect, $"The proxy scheme '{url.Scheme}' is not one of http, https, socks4, socks4a, socks5 and socks5h.");
     }
 
+    /// <summary>SOCKS has no such login.</summary>
+    public Proxy AsCurrentUser() =>
+        IsSocks ? this : this with { Login = new("", ""), Authentication = AuthenticationSchemes.Negotiate | AuthenticationSchemes.Ntlm };
+
     public Authenticator CreateAuthenticator(RouteOptions options, TransferLog log) =>
-        new(options.ProxyAuthentication, new Identity(Url.Host, Login) { ServiceName = options.ProxyServiceName }, log);
+        new(SchemesUnder(options), new Identity(Url.Host, Login) { ServiceName = options.ProxyServiceName }, log);
 
     /// <summary>Sentences on a 407 that could not be met, with a space before them.</summary>
     public string AdviceOn(HttpResponseHead refusal, RouteOptions options)
     {
         var offer = Challenge.Parse(refusal.Headers.All("Proxy-Authenticate"));
-        var allowed = options.ProxyAuthentication == AuthenticationSchemes.None ? AuthenticationSchemes.Basic : options.ProxyAuthentication;
+        var allowed = SchemesUnder(options);
         var usable = Array.FindAll(PasswordSchemes, scheme => offer.Exists(challenge => HeaderList.Is(challenge.Scheme, $"{scheme}")));
         var takes = Challenge.Describe(offer);
         return usable switch
         {
             [] when offer is not [] => $" It wants a login.{takes} Give that as a header, by -RouteOption @{{ ProxyHeaders = … }}.",
             _ when Login is null => $" It wants a login.{takes} Give -ProxyCredential.",
+            _ when Login.User is "" => $" The current user could not log in to it.{takes} Give -ProxyCredential.",
             _ when offer is [] || usable.Any(scheme => allowed.HasFlag(scheme)) => $" It did not accept the login.{takes} Check -ProxyCredential.",
             [AuthenticationSchemes.Basic] => $"{takes} That would show it the password, which ProxyAuthentication does not allow.",
             _ => $"{takes} Allow that by -RouteOption @{{ ProxyAuthentication = '{usable[0]}' }}.",
@@ -60,4 +68,11 @@ internal sealed record Proxy(TransferUrl Url, Login? Login)
     }
 
     public override string ToString() => SocketPath is null ? $"{Url.Scheme}://{Url.HostAndPort}" : $"{Url.Scheme}://localhost{Url.Path}";
+
+    private AuthenticationSchemes SchemesUnder(RouteOptions options) => (options.ProxyAuthentication, Authentication) switch
+    {
+        (AuthenticationSchemes.None, AuthenticationSchemes.None) => AuthenticationSchemes.Basic,
+        (var given, AuthenticationSchemes.None) => given,
+        var (given, own) => (given & own) == AuthenticationSchemes.None ? own : given & own,
+    };
 }

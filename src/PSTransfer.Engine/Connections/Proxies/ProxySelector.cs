@@ -9,12 +9,13 @@ internal sealed class ProxySelector(RouteOptions options)
 {
     private readonly NoProxyList _exempt = new(options.NoProxy ?? [Variable("no_proxy") ?? ""]);
     private readonly ConcurrentDictionary<string, Proxy?> _byScheme = new();
+    private readonly SystemProxy? _system = options is { UseSystemProxy: true, Proxy: null } ? SystemProxy.Current : null;
 
     public bool IsExempt(TransferUrl url) => _exempt.Covers(url);
 
     public Proxy? For(TransferUrl url) => options.Proxy is ""
         ? null
-        : _byScheme.GetOrAdd(url.Scheme, scheme => Create(options.Proxy ?? FromVariables(scheme))) ?? Create(FromSystem(url));
+        : _byScheme.GetOrAdd(url.Scheme, scheme => Create(options.Proxy ?? FromVariables(scheme))) ?? FromSystem(url);
 
     private static string? Variable(string name, bool upperCaseToo = true) =>
         Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value
@@ -26,19 +27,22 @@ internal sealed class ProxySelector(RouteOptions options)
         Variable(scheme + "_proxy", upperCaseToo: scheme != "http" || options.UseSystemProxy)
         ?? (scheme is "ws" or "wss" ? FromVariables(scheme.Replace("ws", "http", StringComparison.Ordinal)) : Variable("all_proxy"));
 
-    // On Linux the system's settings are the variables, of which .NET keeps a stale copy.
-    private string? FromSystem(TransferUrl url) =>
-        options.UseSystemProxy && !OperatingSystem.IsLinux() && url.Scheme is "http" or "https" or "ws" or "wss"
-        && (url with { Scheme = url.Scheme.Replace("ws", "http", StringComparison.Ordinal) }).ToUri() is { } uri
-        && !HttpClient.DefaultProxy.IsBypassed(uri) && HttpClient.DefaultProxy.GetProxy(uri) is { } proxy && proxy != uri
-            ? $"{proxy.Scheme}://{proxy.Host}:{proxy.Port}"
+    private Proxy? FromSystem(TransferUrl url) =>
+        _system is not null && url.Scheme is "http" or "https" or "ws" or "wss"
+        && (url with { Scheme = url.Scheme.Replace("ws", "http", StringComparison.Ordinal) }).ToUri() is { } uri && _system.For(uri) is { } proxy
+            ? WithGivenLogin(proxy)
             : null;
 
-    private Proxy? Create(string? text)
+    private Proxy? Create(string? text) => (text is null ? null : Proxy.Parse(text)) switch
     {
-        var proxy = text is null ? null : Proxy.Parse(text);
-        return proxy is { Login: null } && options.ProxyUserName is { } user
-            ? proxy with { Login = new Login(user, options.ProxyPassword.Reveal() ?? "") }
-            : proxy;
-    }
+        { Login: null } anonymous => WithGivenLogin(anonymous),
+        var proxy => proxy,
+    };
+
+    private Proxy WithGivenLogin(Proxy proxy) => options switch
+    {
+        { ProxyUserName: { } user } => new(proxy.Url, new Login(user, options.ProxyPassword.Reveal() ?? "")),
+        { ProxyUseDefaultCredentials: true } => proxy.AsCurrentUser(),
+        _ => proxy,
+    };
 }

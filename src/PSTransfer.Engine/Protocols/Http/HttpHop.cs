@@ -69,7 +69,7 @@ internal sealed class HttpHop : IDisposable
     public CookieJar? Cookies => _transfer.Session.Cookies ?? _redirectCookies;
 
     /// <summary>A given Host header stays with the first host.</summary>
-    public bool UsesGivenHost => _transfer.Url.IsSameHost(_transfer.FirstUrl.Host);
+    public bool UsesGivenHost => _transfer.Url.IsSameHost(_transfer.Origin.Host);
 
     /// <summary>The URL whose cookies these are: as in curl, a given Host header decides.</summary>
     public TransferUrl CookieUrl =>

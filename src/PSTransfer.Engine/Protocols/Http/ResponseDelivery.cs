@@ -24,7 +24,8 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
     };
 
     private bool LacksClientCertificate =>
-        transfer.Result.Tls is { IsClientCertificateRequested: true } && _request.Tls is { Certificate: null, CertificateFile: null };
+        transfer.Result.Tls is { IsClientCertificateRequested: true }
+        && _request.Tls is { Certificate: null, CertificateFile: null, CertificateThumbprint: null };
 
     // The range was our own idea, and the whole file may still be had. The first segment has nothing to lose by a passing fault.
     private bool RefusesRange => hop is { Resume: { } point, Method: "GET" } && !_request.MustResume

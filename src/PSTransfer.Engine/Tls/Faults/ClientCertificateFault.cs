@@ -19,7 +19,7 @@ internal static class ClientCertificateFault
         var wanted = issuers.Count > 0
             ? $" It takes certificates from {string.Join(", ", issuers.Take(MaximumIssuersShown).Select(name => $"\"{name}\""))}{more}."
             : "";
-        var anonymous = handshake.Context.Options with { Certificate = null, KeyFile = null, CertificatePassword = null };
+        var anonymous = handshake.Context.Options with { Certificate = null, CertificateThumbprint = null, KeyFile = null, CertificatePassword = null };
         var command = Fault.Command(handshake, anonymous with { CertificateFile = RemedyCommand.FilePlaceholder });
         if (handshake.Context.Identity is not { } identity)
         {

@@ -16,7 +16,8 @@ internal static class RemedyCommand
     [
         "CaFile", "CaPath", "CaCertificate", "UseSystemStore", "CrlFile", "Revocation", "RequireStaple", "FetchIntermediate", "PinnedPublicKey",
         "AllowFinding", "SkipCertificateCheck", "Certificate", "CertificateFile", "KeyFile", "CertificatePassword", "MinimumTlsVersion",
-        "MaximumTlsVersion", "CipherSuite", "ServerName", "Resolve", "ConnectTo", "Proxy", "ProxyTls",
+        "MaximumTlsVersion", "CipherSuite", "ServerName", "Resolve", "ConnectTo", "Proxy", "ProxyTls", "CertificateThumbprint",
+        "ProxyUseDefaultCredentials",
     ];
 
     // Proxy headers often carry credentials, and the rest have no bearing on which certificate is met.
