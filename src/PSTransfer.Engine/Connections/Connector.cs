@@ -78,7 +78,7 @@ internal sealed class Connector(Route route, TransferLog log)
         });
 
     public TlsTarget TargetOf(TransferUrl url) =>
-        new(url.Host, new RemedyTarget(url.ToString(), route.Options), PkiFetcher.Create(route.Options, route.RunSideTransfer, log));
+        new(url.Host, new(url.ToString(), route.Options), PkiFetcher.Create(route.Options, route.RunSideTransfer, log)) { Port = url.Port };
 
     /// <summary>Adds a layer and counts its time. If that fails, the connection is closed.</summary>
     private static async Task<Connection> LayerAsync(Connection connection, Func<Task> layer)

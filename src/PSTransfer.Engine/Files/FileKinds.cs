@@ -40,7 +40,7 @@ internal static class FileKinds
         ? Stream.Null
         : new FileStream(path, OperatingSystem.IsWindows() ? FileMode.Open : FileMode.Append, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
 
-    private static bool IsNull(string path) =>
+    public static bool IsNull(string path) =>
         OperatingSystem.IsWindows() ? Path.GetFileName(path).Equals("NUL", StringComparison.OrdinalIgnoreCase) : path == "/dev/null";
 
     private static int[]? StatusOf(string path)

@@ -45,7 +45,7 @@ internal static class UnixOwnership
     private static int Descriptor(SafeFileHandle file) => (int)file.DangerousGetHandle();
 
     [DllImport("libc", EntryPoint = "geteuid")]
-    private static extern int CurrentUser();
+    public static extern int CurrentUser();
 
     [DllImport("libc", EntryPoint = "fchown")]
     private static extern int ChangeOwner(int file, int user, int group);

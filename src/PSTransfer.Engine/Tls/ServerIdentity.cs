@@ -28,7 +28,7 @@ internal sealed record ServerIdentity(IReadOnlyList<CertificateInfo> Chain, Verd
             return Refusal(FindingCode.Malformed, message, "The server's owner must install the certificate again.");
         }
 
-        var peer = new Peer(chain) { HostName = context.NameOf(target), Staple = staple, Target = target.Remedy };
+        var peer = new Peer(chain) { HostName = context.NameOf(target), Port = target.Port, Staple = staple, Target = target.Remedy };
         var verdict = await Verifier.VerifyAsync(peer, context.Trust, target.Fetch, cancel);
         bool IsVouchedFor(CertificateInfo each) => verdict.IsVerified && verdict.Path.Any(link => link.Der.AsSpan().SequenceEqual(each.Der));
         return new([.. chain.Select(each => IsVouchedFor(each) ? new CertificateInfo(each.Der) { Source = source } : each)], verdict);
@@ -46,7 +46,14 @@ internal sealed record ServerIdentity(IReadOnlyList<CertificateInfo> Chain, Verd
         }
     }
 
-    public TlsInfo AddTo(TlsInfo agreed) => agreed with { Chain = [.. Chain], Findings = [.. Findings], IsVerified = Verdict.IsVerified };
+    public TlsInfo AddTo(TlsInfo agreed) => agreed with
+    {
+        Chain = [.. Chain],
+        Findings = [.. Findings],
+        IsVerified = Verdict.IsVerified,
+        IsPinned = Verdict.IsPinned,
+        TrustEntry = Verdict.Entry?.ToInfo(),
+    };
 
     public void Tell(TransferLog log, TlsContext context)
     {
@@ -68,7 +75,12 @@ internal sealed record ServerIdentity(IReadOnlyList<CertificateInfo> Chain, Verd
             log.Info($"{finding.Severity} {finding.Code}: {finding.Message}");
         }
 
-        log.Info(Verdict.IsVerified ? $"Certificate verified against {context.Trust.Source}" : "Certificate NOT verified");
+        log.Info(Verdict switch
+        {
+            { IsVerified: true } => $"Certificate verified against {Verdict.Entry?.ToString() ?? context.Trust.Source}",
+            { IsPinned: true } => $"Public key matches {Verdict.Entry?.ToString() ?? "the given pin"}",
+            _ => "Certificate NOT verified",
+        });
     }
 
     // Only TLS-SRP may do without a certificate. As in curl, that passes only where no check was wanted.

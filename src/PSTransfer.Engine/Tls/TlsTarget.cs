@@ -6,6 +6,9 @@ namespace PSTransfer.Engine.Tls;
 /// <param name="Host">A name in ASCII, or an address without brackets.</param>
 internal sealed record TlsTarget(string Host, RemedyTarget Remedy, Fetch Fetch)
 {
+    /// <summary>That of the URL, wherever the route leads.</summary>
+    public int Port { get; init; }
+
     public string[] Alpn { get; init; } = [];
 
     /// <summary>Lets SslStream resume an earlier session. The peer is judged all the same.</summary>

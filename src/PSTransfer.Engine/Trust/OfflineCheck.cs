@@ -21,7 +21,7 @@ internal static class OfflineCheck
             Findings = [.. verdict.Findings],
             Chain = [.. chain],
             DaysRemaining = end - (peer.Time ?? DateTimeOffset.UtcNow) is { } left ? (int)Math.Floor(left.TotalDays) : null,
-            TrustSource = policy.Source,
+            TrustSource = verdict.Entry?.ToString() ?? policy.Source,
         };
     }
 

@@ -13,6 +13,9 @@ internal sealed record Peer(IReadOnlyList<CertificateInfo> Chain)
     /// <summary>The name or address that the leaf must cover. Without one, names are not checked.</summary>
     public string? HostName { get; init; }
 
+    /// <summary>The port of the URL, which a stored pin is for. A file has none.</summary>
+    public int? Port { get; init; }
+
     /// <summary>The OCSP response that came with the handshake.</summary>
     public byte[]? Staple { get; init; }
 

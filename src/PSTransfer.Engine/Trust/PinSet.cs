@@ -32,7 +32,7 @@ internal static class PinSet
     private static IEnumerable<string> Split(string list) =>
         list.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).Select(Normalize);
 
-    private static string Normalize(string pin)
+    public static string Normalize(string pin)
     {
         var hash = new byte[SHA256.HashSizeInBytes];
         return pin.StartsWith(Prefix, StringComparison.OrdinalIgnoreCase)

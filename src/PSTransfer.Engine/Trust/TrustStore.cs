@@ -1,6 +1,7 @@
 using PSTransfer.Engine.Certificates;
 using PSTransfer.Engine.Trust.Parsing;
 using PSTransfer.Engine.Trust.Paths;
+using PSTransfer.Engine.Trust.Stored;
 
 namespace PSTransfer.Engine.Trust;
 
@@ -52,6 +53,10 @@ internal sealed class TrustStore
         var parts = IsGiven(options) ? Given(options) : Variables();
         return new(options.UseSystemStore || parts.Count == 0 ? [.. parts, .. SystemParts()] : parts);
     }
+
+    public TrustStore With(TrustEntry[] anchors) => anchors is [var first, ..]
+        ? new([.. _parts, new($"the stored trust ('{first.Path}')", nameof(StoredTrust), new([.. anchors.Select(entry => entry.Anchor!)]))])
+        : this;
 
     public IEnumerable<ParsedCertificate> Named(DistinguishedName subject) => _parts.SelectMany(part => part.Pool?.Named(subject) ?? []);
 

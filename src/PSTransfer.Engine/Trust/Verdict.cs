@@ -1,3 +1,5 @@
+using PSTransfer.Engine.Trust.Stored;
+
 namespace PSTransfer.Engine.Trust;
 
 /// <param name="Findings">The root cause first. Faults that were waived or skipped are warnings.</param>
@@ -7,6 +9,12 @@ internal sealed record Verdict(IReadOnlyList<Finding> Findings, IReadOnlyList<Ce
 {
     /// <summary>Whether the transfer may go on.</summary>
     public bool IsAccepted => Findings.All(finding => finding.Severity != FindingSeverity.Error);
+
+    /// <summary>It is accepted, and has the key of a given or stored pin.</summary>
+    public bool IsPinned { get; init; }
+
+    /// <summary>The stored pin or CA that vouched.</summary>
+    public TrustEntry? Entry { get; init; }
 
     /// <summary>Set where the root cause's code does not tell it: whatever is wrong with a required staple is curl's 91.</summary>
     public TransferErrorCode? ErrorCode { get; init; }

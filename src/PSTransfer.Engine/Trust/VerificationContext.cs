@@ -45,7 +45,7 @@ internal sealed class VerificationContext(Peer peer, ParsedCertificate leaf, Tru
         Fault(code, certificate, predicate) with { Severity = FindingSeverity.Warning };
 
     /// <summary>Whether a finding stands in the way, skipping aside.</summary>
-    public bool Blocks(Finding finding) => finding.Severity == FindingSeverity.Error && !policy.Waives(finding.Code);
+    public bool Blocks(Finding finding) => finding.Severity == FindingSeverity.Error && !policy.Excuses(finding.Code);
 
     public bool TrySpendComparisons(long count)
     {

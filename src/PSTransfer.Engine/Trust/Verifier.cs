@@ -2,6 +2,7 @@ using PSTransfer.Engine.Trust.Advice;
 using PSTransfer.Engine.Trust.Parsing;
 using PSTransfer.Engine.Trust.Paths;
 using PSTransfer.Engine.Trust.Revocation;
+using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Trust;
 
@@ -11,22 +12,34 @@ internal static class Verifier
     public static async Task<Verdict> VerifyAsync(Peer peer, TrustPolicy policy, Fetch fetch, CancellationToken cancel)
     {
         var leaf = peer.Chain.ElementAtOrDefault(peer.LeafIndex);
+        policy = policy.For(peer);
+        Verdict verdict;
         try
         {
-            return await JudgeAsync(new(peer, new(leaf ?? throw new FormatException("none was sent")), policy, fetch, cancel));
+            verdict = await JudgeAsync(new(peer, new(leaf ?? throw new FormatException("none was sent")), policy, fetch, cancel));
         }
         catch (Exception error) when (Der.IsMalformed(error))
         {
-            return Unreadable(leaf, policy, error);
+            verdict = Unreadable(peer, policy, error);
         }
+
+        return policy.Pins.Count + policy.StoredAnchors.Length > 0 && verdict.IsAccepted ? WithVoucher(verdict, policy) : verdict;
     }
+
+    private static Verdict WithVoucher(Verdict accepted, TrustPolicy policy) => accepted with
+    {
+        IsPinned = policy.Pins.Count > 0,
+        Entry = policy.VouchingPin ?? (accepted is { IsVerified: true, Path: [.., var top] }
+            ? Array.Find(policy.StoredAnchors, entry => entry.Fingerprint == top.Sha256Fingerprint)
+            : null),
+    };
 
     private static async Task<Verdict> JudgeAsync(VerificationContext context)
     {
         var policy = context.Policy;
         var (path, pathFindings, finder) = await PathSearch.RunAsync(context);
         List<Finding> findings =
-            [.. pathFindings, .. HostNameCheck.Run(context), .. ChainWarnings.Find(context, path), .. CheckPins(context.Leaf.Info, policy)];
+            [.. pathFindings, .. HostNameCheck.Run(context), .. ChainWarnings.Find(context, path), .. CheckPins(context.Peer, policy)];
         var staple = policy.Options.RequireStaple ? StapleCheck.Run(context, path.IssuerOfLeaf ?? finder.SignerOf(context.Leaf)) : null;
         if (staple is not null)
         {
@@ -40,9 +53,13 @@ internal static class Verifier
             return new([], path.Infos, IsVerified: policy.Verifies(path.Top));
         }
 
+        // Where a stored key has changed, that is the cause, and not what the pin used to excuse.
+        var hasKeyChanged = policy.StoredPins.Length > 0 && findings.Exists(finding => finding.Code == FindingCode.PinMismatch);
+
         // As in curl, a pin and a required staple are not part of the check that can be skipped.
-        bool Stands(Finding finding) =>
-            context.Blocks(finding) && (!policy.Options.SkipCertificateCheck || finding == staple || finding.Code == FindingCode.PinMismatch);
+        bool Stands(Finding finding) => context.Blocks(finding)
+            && !(hasKeyChanged && policy.IsHarmlessWhenPinned(finding.Code))
+            && (!policy.Options.SkipCertificateCheck || finding == staple || finding.Code == FindingCode.PinMismatch);
 
         var remedies = new Remedies(context, path, findings, staple);
         var final = findings.Select(finding => finding with
@@ -59,7 +76,7 @@ internal static class Verifier
         };
     }
 
-    private static Verdict Unreadable(CertificateInfo? leaf, TrustPolicy policy, Exception error)
+    private static Verdict Unreadable(Peer peer, TrustPolicy policy, Exception error)
     {
         var reason = PrintableText.Line(error.Message).TrimEnd('.');
         var malformed = VerificationContext.Error(FindingCode.Malformed, null, $"The certificate cannot be read: {reason}.") with
@@ -67,7 +84,7 @@ internal static class Verifier
             Severity = policy.Options.SkipCertificateCheck ? FindingSeverity.Warning : FindingSeverity.Error,
             Remedy = Remedies.Reissue,
         };
-        var findings = CheckPins(leaf, policy).Prepend(malformed).ToList();
+        var findings = CheckPins(peer, policy).Prepend(malformed).ToList();
         if (policy.Options.RequireStaple)
         {
             findings.Add(
@@ -77,14 +94,21 @@ internal static class Verifier
         return new(FindingList.Rank(findings), [], IsVerified: false);
     }
 
-    private static IEnumerable<Finding> CheckPins(CertificateInfo? leaf, TrustPolicy policy)
+    private static IEnumerable<Finding> CheckPins(Peer peer, TrustPolicy policy)
     {
-        if (policy.Pins.Count > 0 && (PinSet.Of(leaf) ?? "unreadable") is var actual && !policy.Pins.Contains(actual))
+        var leaf = peer.Chain.ElementAtOrDefault(peer.LeafIndex);
+        var actual = policy.Pins.Count == 0 ? null : PinSet.Of(leaf) ?? "unreadable";
+        if (actual is null || policy.Pins.Contains(actual))
         {
-            var pinned = policy.Pins.Count == 1 ? $"not the pinned {policy.Pins[0]}" : $"none of the {policy.Pins.Count} pinned keys";
-            var parsed = leaf is null ? null : ParsedCertificate.TryParse(leaf);
-            var owner = parsed?.Subject.ToString() ?? "the peer";
-            yield return VerificationContext.Error(FindingCode.PinMismatch, parsed, $"The public key of {owner} is {actual}, which is {pinned}.");
+            yield break;
         }
+
+        var parsed = leaf is null ? null : ParsedCertificate.TryParse(leaf);
+        var pinned = policy.Pins.Count == 1 ? $"not the pinned {policy.Pins[0]}" : $"none of the {policy.Pins.Count} pinned keys";
+        var message = policy.StoredPins is [.., var stored]
+            ? $"The key of {TransferUrl.Bracketed(stored.Host)}:{stored.Port} has changed since it was trusted on {stored.Day}. "
+                + $"Its certificate's SHA-256 fingerprint was {stored.Fingerprint} and is now {leaf?.Sha256Fingerprint}."
+            : $"The public key of {parsed?.Subject.ToString() ?? "the peer"} is {actual}, which is {pinned}.";
+        yield return VerificationContext.Error(FindingCode.PinMismatch, parsed, message);
     }
 }

@@ -60,6 +60,9 @@ public sealed class TransferResult
 
     public TlsInfo? Tls { get; set; }
 
+    /// <summary>The stored pin, CA or host key that vouched for the server, if one did.</summary>
+    public TransferTrustInfo? TrustEntry { get => field ?? Tls?.TrustEntry; set; }
+
     internal WireFacts Wire { get; } = new();
 
     /// <summary>Get-Error shows a failure's result as text, so that text must be fit for a terminal.</summary>

@@ -10,8 +10,14 @@ public sealed record TlsInfo
 
     public string? Alpn { get; init; }
 
-    /// <summary>False when the check was skipped or failed.</summary>
+    /// <summary>A trusted CA vouches for the peer, with nothing waived, skipped or excused by a pin.</summary>
     public bool IsVerified { get; init; }
+
+    /// <summary>The peer was accepted, and has the key of a given or stored pin.</summary>
+    public bool IsPinned { get; init; }
+
+    /// <summary>The stored pin or CA that vouched for the peer, if one did.</summary>
+    public TransferTrustInfo? TrustEntry { get; init; }
 
     /// <summary>The certificates as the peer sent them.</summary>
     public CertificateInfo[] Chain { get; init; } = [];

@@ -1,6 +1,7 @@
 using System.Management.Automation;
 using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Trust.Stored;
 
 namespace PSTransfer.Hosting;
 
@@ -54,14 +55,18 @@ public abstract class AsyncCmdlet : PSCmdlet, IDisposable
     /// <summary>Runs work to its end and gives its result, or throws its exception.</summary>
     private protected T Run<T>(Func<CancellationToken, Task<T>> work)
     {
+        TrustFileLocation.ResolveWith(ResolvePath);
         var task = Task.Run(() => work(StopToken));
         Wait(() => _work = task);
         return task.Result;
     }
 
     /// <summary>The scheduler for this call's transfers.</summary>
-    private protected TransferScheduler Schedule(TransferRunner runner, int limit, int limitPerHost = 0) =>
-        _scheduler = new(runner, limit, limitPerHost, StopToken);
+    private protected TransferScheduler Schedule(TransferRunner runner, int limit, int limitPerHost = 0)
+    {
+        TrustFileLocation.ResolveWith(ResolvePath);
+        return _scheduler = new(runner, limit, limitPerHost, StopToken);
+    }
 
     /// <summary>Runs what engine work posts until a task has ended, and throws that task's exception.</summary>
     private protected void Wait(Func<Task> start)

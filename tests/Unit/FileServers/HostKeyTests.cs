@@ -68,7 +68,7 @@ public sealed class HostKeyTests : IDisposable
 
         var advice = check.Refusal([new(Blob)]).Message;
 
-        Assert.Contains("Invoke-Transfer 'sftp://files.corp.test/' -HostKeyFingerprint <fingerprint>", advice);
+        Assert.EndsWith("run your command again with:\n  -HostKeyFingerprint <fingerprint>", advice);
         Assert.DoesNotMatch("ssh-keygen -R|SkipCertificateCheck|-HostKeyFingerprint '?SHA256", advice);
     }
 

@@ -1,6 +1,7 @@
 using PSTransfer.Engine.Files;
 using PSTransfer.Engine.Trust;
 using PSTransfer.Engine.Trust.Advice;
+using PSTransfer.Engine.Trust.Stored;
 using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Protocols.Ssh;
@@ -19,7 +20,7 @@ internal enum HostKeyVerdict
     Mismatch,
 }
 
-/// <summary>Judges a host key by the given fingerprints, else by known_hosts.</summary>
+/// <summary>Judges a host key by the given fingerprints, else by the stored trust, else by known_hosts.</summary>
 internal sealed class HostKeyCheck
 {
     private const int SshPort = 22;
@@ -29,6 +30,7 @@ internal sealed class HostKeyCheck
     private readonly string[] _files;
     private readonly string[] _fingerprints;
     private readonly string? _md5;
+    private readonly TrustEntry[] _stored;
     private readonly List<KnownHost> _revoked;
     private readonly List<KnownHost> _known;
 
@@ -49,6 +51,7 @@ internal sealed class HostKeyCheck
                 $"{TrustPolicy.RequireVariable} is set, so -SkipCertificateCheck is not allowed. Leave it out to see the host key and a safe fix.");
         }
 
+        _stored = ReadsStoredTrust ? StoredTrust.Load().For(TransferTrustKind.HostKey, url.Host, url.Port) : [];
         _files = request.Ssh.KnownHostsFile is { } given ? [given] : [Path.Join(TextFile.Home, ".ssh", "known_hosts"), SystemFile];
         var lines = _files.SelectMany(path => KnownHosts.Parse(Read(path), path, NoteDamage)).ToList();
         _revoked = lines.FindAll(line => line.IsRevoked);
@@ -61,6 +64,7 @@ internal sealed class HostKeyCheck
         '|',
         string.Join(',', _fingerprints),
         _md5,
+        string.Join(',', _stored.Select(entry => entry.Fingerprint)),
         _request.Tls.SkipCertificateCheck,
         _known.Count,
         string.Join(',', _knownOnAnyPort.Concat(_revoked).Select(line => $"{line.IsRevoked}{line.Key.Fingerprint}")));
@@ -71,11 +75,16 @@ internal sealed class HostKeyCheck
 
     private bool IsPinned => _fingerprints.Length > 0 || _md5 is not null;
 
+    private bool ReadsStoredTrust => !IsPinned && _request.Ssh.KnownHostsFile is null;
+
     private bool ExpectsMd5 => _md5 is not null || _fingerprints.Any(HostKeyFingerprints.IsMd5);
 
     private string Name => (_url.Port == SshPort ? _url.Host : $"[{_url.Host}]:{_url.Port}").ToLowerInvariant();
 
-    public bool KnowsType(string type) => _knownOnAnyPort.Exists(line => line.Key.Type == type);
+    public bool KnowsType(string type) =>
+        _stored.Length > 0 ? Array.Exists(_stored, entry => entry.Subject == type) : _knownOnAnyPort.Exists(line => line.Key.Type == type);
+
+    public TrustEntry? StoredEntry(string? fingerprint) => Array.Find(_stored, entry => entry.Fingerprint == fingerprint);
 
     // A key of a new type counts as a change too, or an impostor would simply choose that type.
     public HostKeyVerdict Judge(SshKey key) => key switch
@@ -84,6 +93,7 @@ internal sealed class HostKeyCheck
         _ when IsPinned => (_fingerprints.Length == 0 || HasGivenFingerprint(key)) && (_md5 is null || _md5 == key.Md5)
             ? HostKeyVerdict.Trusted
             : HostKeyVerdict.Mismatch,
+        _ when _stored.Length > 0 => StoredEntry(key.Fingerprint) is null ? HostKeyVerdict.Changed : HostKeyVerdict.Trusted,
         _ when Find(_knownOnAnyPort, key) is not null => HostKeyVerdict.Trusted,
         _ when _known.Count > 0 => HostKeyVerdict.Changed,
         _ => _request.Tls.SkipCertificateCheck ? HostKeyVerdict.Waived : HostKeyVerdict.Unknown,
@@ -93,16 +103,11 @@ internal sealed class HostKeyCheck
 
     public string WaiverWarning(SshKey key) =>
         $"The host key of {Name} is unknown and was not checked, so anyone can pose as the server. It showed {key}. "
-        + "Once its owner confirms that, give it as -HostKeyFingerprint in place of -SkipCertificateCheck.";
+        + "Leave out -SkipCertificateCheck to see a safe fix.";
 
     public TransferException Refusal(List<SshKey> shown)
     {
         var key = shown[^1];
-        var identity = new TlsOptions { KeyFile = _request.Tls.KeyFile, CertificatePassword = _request.Tls.CertificatePassword };
-        var url = (_url with { UserInfo = _url.UserInfo?.Split(':')[0], Query = null, Fragment = null }).FullText;
-        var retry = $"Invoke-Transfer {RemedyCommand.Text(url)} -HostKeyFingerprint <fingerprint>"
-            + RemedyCommand.Arguments(identity) + RemedyCommand.Arguments(_request.Route);
-        string[] ask = ["Ask its owner for the fingerprint (ssh-keygen -lf on the server's key), then:", retry];
         string[] lines = Judge(key) switch
         {
             HostKeyVerdict.Revoked =>
@@ -118,18 +123,32 @@ internal sealed class HostKeyCheck
             HostKeyVerdict.Changed =>
             [
                 $"The host key of {Name} has changed. It may have been reinstalled, or someone is posing as it.",
-                .. _known.Select(line => $"Expected {line.Key}, by {line.Place}"),
+                .. _stored.Length > 0
+                    ? _stored.Select(entry => $"Expected {entry.Fingerprint} ({entry.Subject}), trusted on {entry.Day} in '{entry.Path}'")
+                    : _known.Select(line => $"Expected {line.Key}, by {line.Place}"),
                 $"Received {key}",
-                .. ask,
                 "Keep the old key on record until its owner has confirmed the new one.",
+                .. Remedy(),
             ],
-            _ => [$"The host key of {Name} is unknown: it is not in '{_files[0]}'.", $"The server showed {key}.", .. ask],
+            _ => [$"The host key of {Name} is unknown: it is not in '{_files[0]}'.", $"The server showed {key}.", .. Remedy()],
         };
         string[] damage = _damagedLine is null || IsPinned ? [] : [$"The key in {_damagedLine} is cut short or garbled. Copy that line again."];
-        return new(TransferErrorCode.PeerVerificationFailed, [lines[0], .. damage.Concat(lines[1..]).Select(line => "  " + line)]);
+        return new(
+            TransferErrorCode.PeerVerificationFailed,
+            [lines[0], .. damage.Concat(lines[1..]).Select(line => "  " + line)],
+            _fingerprints is [HostKeysShown.NoKey] && Judge(key) == HostKeyVerdict.Mismatch ? new HostKeysShown(_url, shown) : null);
     }
 
     private static KnownHost? Find(List<KnownHost> lines, SshKey key) => lines.Find(line => line.Key.Fingerprint == key.Fingerprint);
+
+    private string[] Remedy()
+    {
+        const string Ask = "Ask its owner for the fingerprint (ssh-keygen -lf on the server's key), then";
+        var reach = RemedyCommand.Reach(new(_url.ToString(), _request.Route), new());
+        return ReadsStoredTrust
+            ? [$"{Ask} run this once, and your command again:", $"Add-TransferTrust {reach} -Fingerprint <fingerprint>"]
+            : [$"{Ask} run your command again with:", "-HostKeyFingerprint <fingerprint>"];
+    }
 
     private void NoteDamage(string hosts, string place) => _damagedLine ??= KnownHost.Covers(hosts, Name) ? place : null;
 
