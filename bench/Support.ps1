@@ -30,7 +30,11 @@ function Compare-Speed([string] $Work, [string] $Peer, [scriptblock] $Ours, [scr
     }
 
     $ourMedian, $theirMedian = 'Ours', 'Theirs' | ForEach-Object { ($times[$_] | Sort-Object)[[Math]::Floor($Rounds / 2)] }
-    Write-Host ('| {0} | {1:0.000} s | {2} {3:0.000} s | {4:0.00} |' -f $Work, $ourMedian, $Peer, $theirMedian, ($ourMedian / $theirMedian))
+    Write-Comparison $Work $ourMedian $Peer $theirMedian
+}
+
+function Write-Comparison([string] $Work, [double] $Ours, [string] $Peer, [double] $Theirs) {
+    Write-Host ('| {0} | {1:0.000} s | {2} {3:0.000} s | {4:0.00} |' -f $Work, $Ours, $Peer, $Theirs, ($Ours / $Theirs))
 }
 
 # The number that a command gives in a new PowerShell, which has not imported the module.

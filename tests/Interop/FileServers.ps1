@@ -1,6 +1,7 @@
 # Starts vsftpd and sshd on loopback, for Interop and the benchmarks. Dot-source Support.ps1 first. Neither changes the machine.
 
 $FileServerPassword = 'open-sesame'
+$FileServerAddress = '127.0.0.1'
 
 # Serves $Folder/ftp, in which pub can be written, to "ftp" with $FileServerPassword. Explicit also takes plain FTP.
 function Start-Vsftpd([string] $Folder, [hashtable] $Certificate, [ValidateSet('Explicit', 'Implicit')] [string] $Tls, [string[]] $Setting) {
@@ -9,7 +10,7 @@ function Start-Vsftpd([string] $Folder, [hashtable] $Certificate, [ValidateSet('
     chown ftp $Folder/ftp/pub
     Set-Content $Folder/ftp-passwords $FileServerPassword
     Set-Content $Folder/vsftpd-$port.conf @(
-        'listen=YES', 'listen_address=127.0.0.1', "listen_port=$port", 'background=NO', 'seccomp_sandbox=NO', 'isolate=NO', 'isolate_network=NO'
+        'listen=YES', "listen_address=$FileServerAddress", "listen_port=$port", 'background=NO', 'seccomp_sandbox=NO', 'isolate=NO', 'isolate_network=NO'
         "secure_chroot_dir=$Folder/empty", "anon_root=$Folder/ftp", 'anonymous_enable=YES', 'anon_world_readable_only=NO'
         'secure_email_list_enable=YES', "email_password_file=$Folder/ftp-passwords", 'delay_failed_login=0', 'anon_umask=022'
         'write_enable=YES', 'anon_upload_enable=YES', 'anon_mkdir_write_enable=YES', 'anon_other_write_enable=YES'
@@ -41,7 +42,8 @@ function Start-Sshd([string] $Folder, [int] $MaxStartups = 100, [string[]] $Sett
     Set-Content $Folder/pam.d/sshd 'auth required pam_unix.so nodelay', 'account required pam_permit.so', 'session required pam_permit.so'
     Set-Content $Folder/sshd_config @(
         $Setting
-        "ListenAddress 127.0.0.1:$port", "ListenAddress 127.0.0.1:$interactivePort", 'PidFile none', 'LogLevel VERBOSE', "MaxStartups $MaxStartups"
+        "ListenAddress ${FileServerAddress}:$port", "ListenAddress ${FileServerAddress}:$interactivePort"
+        'PidFile none', 'LogLevel VERBOSE', "MaxStartups $MaxStartups"
         $hostKeys.Values | ForEach-Object { "HostKey $($_.Path)" }
         "AuthorizedKeysFile $Folder/authorized_keys", 'StrictModes no', 'AllowUsers tester', 'DisableForwarding yes', "Subsystem sftp $Sftp"
         'UsePAM yes', 'PasswordAuthentication yes', 'KbdInteractiveAuthentication no', 'RekeyLimit 512M'
