@@ -21,6 +21,15 @@ public sealed class SmbServer : LoopbackServer
     /// <summary>By path with slashes. A folder's content is null.</summary>
     public ConcurrentDictionary<string, byte[]?> Files { get; } = new() { [""] = null };
 
+    /// <summary>Such as "Create name".</summary>
+    public RequestLog Requests { get; } = new();
+
+    /// <summary>The most that one answer grants.</summary>
+    public ushort Grant { get; set; } = 2;
+
+    /// <summary>How many files one connection may have open.</summary>
+    public int MostHandles { get; set; } = int.MaxValue;
+
     /// <summary>Hangs up on a read that starts here or later.</summary>
     public long CutAt { get; set; } = long.MaxValue;
 
@@ -39,23 +48,39 @@ public sealed class SmbServer : LoopbackServer
     protected override async Task ServeAsync(NetworkStream connection, CancellationToken stopped)
     {
         var prefix = new byte[4];
+        var (credits, handles) = (1, 0);
+        using var writing = new SemaphoreSlim(1);
         for (var hasChallenged = false; ;)
         {
             await connection.ReadExactlyAsync(prefix, stopped);
             var message = new byte[BinaryPrimitives.ReadInt32BigEndian(prefix)];
             await connection.ReadExactlyAsync(message, stopped);
             var request = SMB2Command.ReadRequest(message, 0);
-            if (request is ReadRequest read && (long)read.Offset >= CutAt)
+            var isOverdrawn = Interlocked.Add(ref credits, -Math.Max(1, (int)request.Header.CreditCharge)) < 0;
+            if (isOverdrawn || (request is ReadRequest read && (long)read.Offset >= CutAt))
             {
                 return;
             }
 
-            var response = request is SessionSetupRequest && !hasChallenged ? Challenge() : Answer(request);
+            var response = request switch
+            {
+                SessionSetupRequest when !hasChallenged => Challenge(),
+                CreateRequest when handles >= MostHandles => new ErrorResponse(request.CommandName, NTStatus.STATUS_INSUFFICIENT_RESOURCES),
+                _ => Answer(request),
+            };
+            handles += response switch { CreateResponse => 1, CloseResponse => -1, _ => 0 };
             LoginMode = (request as SessionSetupRequest)?.SecurityMode ?? LoginMode;
             hasChallenged |= request is SessionSetupRequest;
-            (response.Header.MessageID, response.Header.Credits) = (request.MessageID, Math.Min(request.Header.Credits, (ushort)2));
-            BinaryPrimitives.WriteInt32BigEndian(prefix, response.Length);
-            await connection.WriteAsync((byte[])[.. prefix, .. response.GetBytes()], stopped);
+            (response.Header.MessageID, response.Header.Credits) = (request.MessageID, Math.Min(request.Header.Credits, Grant));
+            await Requests.AnswerAsync($"{request.CommandName} {NameIn(request)}", async () =>
+            {
+                byte[] frame = [0, 0, 0, 0, .. response.GetBytes()];
+                BinaryPrimitives.WriteInt32BigEndian(frame, response.Length);
+                await writing.WaitAsync(stopped);
+                Interlocked.Add(ref credits, response.Header.Credits);
+                await connection.WriteAsync(frame, stopped);
+                writing.Release();
+            });
         }
     }
 
@@ -68,6 +93,15 @@ public sealed class SmbServer : LoopbackServer
     private static string ParentOf(string path) => path[..Math.Max(0, path.LastIndexOf('/'))];
 
     private static FileAttributes AttributesOf(byte[]? content) => content is null ? FileAttributes.Directory : FileAttributes.Normal;
+
+    private string? NameIn(SMB2Command request) => request switch
+    {
+        CreateRequest create => create.Name,
+        ReadRequest read => _handles[read.FileId.Volatile],
+        WriteRequest write => _handles[write.FileId.Volatile],
+        CloseRequest close => _handles[close.FileId.Volatile],
+        _ => null,
+    };
 
     private SMB2Command Answer(SMB2Command request) => request switch
     {
@@ -92,6 +126,7 @@ public sealed class SmbServer : LoopbackServer
             new ReadResponse { Data = Files[_handles[read.FileId.Volatile]]!.AsSpan((int)read.Offset, (int)read.ReadLength).ToArray() },
         WriteRequest write => Write(write),
         QueryDirectoryRequest query => List(query),
+        FlushRequest => new FlushResponse(),
         CloseRequest => new CloseResponse(),
         _ => new ErrorResponse(request.CommandName, NTStatus.STATUS_BAD_NETWORK_NAME),
     };

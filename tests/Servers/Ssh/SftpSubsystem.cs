@@ -7,23 +7,47 @@ namespace PSTransfer.TestServers;
 internal sealed class SftpSubsystem(SshServer server, Stream stream)
 {
     private const byte Init = 1, Open = 3, Close = 4, Read = 5, Write = 6, OpenFolder = 11, ReadFolder = 12, Remove = 13, RealPath = 16, Stat = 17;
+    private const byte LinkStat = 7;
     private const byte Version = 2, Status = 101, Handle = 102, Data = 103, Name = 104, Attributes = 105;
     private const int Ok = 0, End = 1, NoSuchFile = 2, Failure = 4, Creating = 8, Truncating = 16;
 
+    private static readonly Dictionary<byte, string> Verbs = new()
+    {
+        [Open] = nameof(Open),
+        [Close] = nameof(Close),
+        [Read] = nameof(Read),
+        [Write] = nameof(Write),
+        [ReadFolder] = "List",
+        [RealPath] = nameof(RealPath),
+        [Stat] = nameof(Stat),
+        [LinkStat] = nameof(Stat),
+    };
+
     private bool _hasListed;
+    private int _handles;
 
     public async Task RunAsync(CancellationToken stopped)
     {
         var length = new byte[4];
+        using var writing = new SemaphoreSlim(1);
         while (true)
         {
             await stream.ReadExactlyAsync(length, stopped);
             var packet = new byte[Number(length)];
             await stream.ReadExactlyAsync(packet, stopped);
             var (type, fields) = packet[0] == Init ? (Version, []) : Answer(packet[0], packet[5..]);
-            await stream.WriteAsync(Text([type, .. packet[1..5], .. fields]), stopped);
+            _handles += type == Handle ? 1 : packet[0] == Close ? -1 : 0;
+            var request = Verbs.TryGetValue(packet[0], out var verb) ? $"{verb} {NameIn(packet[5..])}" : $"{packet[0]}";
+            await server.Requests.AnswerAsync(request, async () =>
+            {
+                await writing.WaitAsync(stopped);
+                await stream.WriteAsync(Text([type, .. packet[1..5], .. fields]), stopped);
+                writing.Release();
+            });
         }
     }
+
+    private static string NameIn(byte[] fields) => Encoding.UTF8.GetString(fields, 4, Number(fields)).Replace("./", "").TrimStart('/');
 
     private static int Number(ReadOnlySpan<byte> bytes) => BinaryPrimitives.ReadInt32BigEndian(bytes);
 
@@ -48,13 +72,17 @@ internal sealed class SftpSubsystem(SshServer server, Stream stream)
 
     private (byte, byte[]) Answer(byte type, byte[] fields)
     {
-        var name = Encoding.UTF8.GetString(fields, 4, Number(fields)).Replace("./", "").TrimStart('/');
+        var name = NameIn(fields);
         var rest = fields[(4 + Number(fields))..];
         var file = server.Files.GetValueOrDefault(name);
         var offset = type is Read or Write ? Number(rest.AsSpan(4)) : 0;
         var wanted = type is Read ? Math.Min(server.LargestRead, Number(rest.AsSpan(8))) : 0;
         switch (type)
         {
+            case Open when _handles >= server.MostHandles:
+                return (Status, Numbers(Failure));
+            case LinkStat when server.Links.Contains(name):
+                return (Attributes, Numbers(4, 0xA1FF));
             case Open when (Number(rest) & Truncating) != 0 || ((Number(rest) & Creating) != 0 && file is null):
                 (server.Files[name], server.Modified) = ([], DateTimeOffset.UtcNow);
                 return (Handle, Text(name));
@@ -81,7 +109,7 @@ internal sealed class SftpSubsystem(SshServer server, Stream stream)
                 {
                     Open when file is not null => (Handle, Text(name)),
                     RealPath => (Name, [.. Numbers(1), .. Text(server.Home), .. Text(""), .. Numbers(0)]),
-                    Stat when file is not null => (Attributes, Describe(file)),
+                    Stat or LinkStat when file is not null => (Attributes, Describe(file)),
                     Read when offset < file!.Length => (Data, Text(file[offset..Math.Min(file.Length, offset + wanted)])),
                     Read or ReadFolder => (Status, Numbers(End)),
                     _ => (Status, Numbers(type == Close || (type == Remove && server.Files.TryRemove(name, out _)) ? Ok : NoSuchFile)),

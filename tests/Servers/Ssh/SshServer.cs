@@ -29,6 +29,15 @@ public sealed class SshServer : LoopbackServer
 
     public ConcurrentQueue<string> Commands { get; } = new();
 
+    /// <summary>Of SFTP, such as "Open name".</summary>
+    public RequestLog Requests { get; } = new();
+
+    /// <summary>How many files one session may have open.</summary>
+    public int MostHandles { get; set; } = int.MaxValue;
+
+    /// <summary>Names that are links to the files which <see cref="Files"/> has under them.</summary>
+    public HashSet<string> Links { get; } = [];
+
     /// <summary>What any command prints, as Latin-1, before it ends.</summary>
     public string CommandOutput { get; set; } = "";
 

@@ -81,7 +81,7 @@ public sealed class ReaderWorkTests
         bytes =>
         {
             var channel = new SftpChannel(new MemoryStream(bytes));
-            Assert.True(channel.StartAsync(default).IsCompletedSuccessfully && channel.IsIdle);
+            Assert.True(channel.StartAsync(default).IsCompletedSuccessfully && channel.IsUsable);
         });
 
     [Fact]

@@ -1,30 +1,42 @@
+using System.Buffers;
 using System.Buffers.Binary;
 using System.Security.Cryptography;
 using PSTransfer.Engine.Connections;
+using PSTransfer.Engine.Protocols.Shared;
+using PSTransfer.Engine.Transfers;
 using SMBLibrary;
 using SMBLibrary.SMB2;
 
 namespace PSTransfer.Engine.Protocols.Smb;
 
 /// <summary>
-/// Carries SMBLibrary's messages over one of our connections, several at a time, within the server's credits.
+/// Carries SMBLibrary's messages over one of our connections, many at a time and for many transfers, within the server's credits.
 /// The library's own client opens its own socket and blocks, so it could have neither routes, TLS nor Ctrl+C.
 /// </summary>
-internal sealed class SmbChannel(Connection connection) : IPooledConnection
+internal sealed class SmbChannel : IPooledConnection
 {
-    public const int BytesPerCredit = 64 * 1024;
-    private const int LargestPayload = 1024 * 1024, LargestMessage = LargestPayload + 4096, WantedCredits = 128;
+    public const int LargestPayload = 1024 * 1024;
+    private const int BytesPerCredit = 64 * 1024, LargestMessage = LargestPayload + 4096, WantedCredits = 256;
 
-    /// <summary>By message ID; null until the answer has come.</summary>
-    private readonly Dictionary<ulong, SMB2Command?> _awaited = [];
+    // The ID of what a server says unasked.
+    private const ulong Notice = ulong.MaxValue;
+
+    private readonly Multiplexer<SMB2Command> _requests;
+
+    // For the IDs, the credits and the cipher's nonce.
+    private readonly object _gate = new();
     private ulong _nextId;
     private int _credits = 1;
 
-    public Connection Connection => connection;
+    public SmbChannel(Connection connection) =>
+        (Connection, _requests) = (connection, new(connection.Stream, ReadReplyAsync, TransferErrorCode.UnexpectedReply));
 
+    public Connection Connection { get; }
+
+    // The pool lends it to one call, whose quota shares it out.
     public bool IsMultiplexed => false;
 
-    public bool IsUsable => connection.IsQuiet;
+    public bool IsUsable => _requests.IsUsable(() => Connection.IsQuiet);
 
     public NegotiateResponse? Terms { get; set; }
 
@@ -37,14 +49,14 @@ internal sealed class SmbChannel(Connection connection) : IPooledConnection
     /// <summary>The running hash of the messages before the session has a key (MS-SMB2, section 3.2.5.2).</summary>
     public byte[] Transcript { get; private set; } = new byte[SHA512.HashSizeInBytes];
 
-    /// <summary>How many bytes the next request may move. Zero while earlier ones hold the credits.</summary>
-    public int Room
+    /// <summary>How many bytes the next request may move.</summary>
+    private int Room
     {
         get
         {
-            var allowed = Math.Min(Terms!.MaxTransactSize, Math.Min(Terms.MaxReadSize, Terms.MaxWriteSize));
+            var allowed = Terms is null ? 1 : Math.Min(Terms.MaxTransactSize, Math.Min(Terms.MaxReadSize, Terms.MaxWriteSize));
             var largest = (int)Math.Clamp(allowed, 1, ChargesBySize ? LargestPayload : BytesPerCredit);
-            return _awaited.Count > 0 && _credits * BytesPerCredit < largest ? 0 : Math.Min(largest, Math.Max(1, _credits) * BytesPerCredit);
+            return Math.Min(largest, Math.Max(1, _credits) * BytesPerCredit);
         }
     }
 
@@ -90,58 +102,75 @@ internal sealed class SmbChannel(Connection connection) : IPooledConnection
         return SMB2Command.ReadResponse(message, 0);
     }
 
-    public async Task<SMB2Command> AskAsync(SMB2Command request, CancellationToken cancel)
-    {
-        await SendAsync(request, payload: 0, cancel);
-        return await ReceiveAsync(request, cancel);
-    }
+    public async Task<SMB2Command> AskAsync(SMB2Command request, Transfer transfer) =>
+        await (await SendAsync(_ => request, wanted: 0, transfer.Progress)).Reply.WaitAsync(transfer.Cancel);
 
-    /// <param name="payload">The bytes that it sends or asks for, at most <see cref="Room"/>.</param>
-    public ValueTask SendAsync(SMB2Command request, int payload, CancellationToken cancel)
+    /// <summary>Waits for a credit, and not for the reply.</summary>
+    /// <param name="compose">Is told how many of the wanted bytes the request may send or ask for.</param>
+    /// <param name="progress">Null for a request that is to be made whatever becomes of its transfer.</param>
+    public async ValueTask<(Task<SMB2Command> Reply, int Count)> SendAsync(
+        Func<int, SMB2Command> compose, long wanted, ProgressMonitor? progress)
     {
-        var (header, charge) = (request.Header, Math.Max(1, (payload + BytesPerCredit - 1) / BytesPerCredit));
-        (header.MessageID, header.SessionID, header.TreeID) = (_nextId, SessionId, TreeId);
-        (_nextId, _credits) = (_nextId + (ulong)charge, _credits - charge);
-        (header.CreditCharge, header.Credits) = ((ushort)(ChargesBySize ? charge : 0), (ushort)(_credits < WantedCredits ? charge + 32 : charge));
-        _awaited[header.MessageID] = null;
-
-        var message = Protection?.Protect(request) ?? request.GetBytes();
-        Record(header, message);
-        byte[] frame = [0, 0, 0, 0, .. message];
-        BinaryPrimitives.WriteInt32BigEndian(frame, message.Length);
-        return connection.Stream.WriteAsync(frame, cancel);
-    }
-
-    public async Task<SMB2Command> ReceiveAsync(SMB2Command request, CancellationToken cancel)
-    {
-        while (_awaited[request.MessageID] is null)
+        var cancel = progress?.Token ?? default;
+        while (true)
         {
-            var received = await ReadFrameAsync(cancel);
-            var message = Parse(() => Protection?.Verify(received) ?? received);
-            var response = SMB2Header.IsValidSMB2Header(message) ? Parse(() => ReadResponse(message)) : throw NotSmb2();
-            _credits = Math.Min(_credits + response.Header.Credits, short.MaxValue);
-            Record(response.Header, message);
-            if (response.Header.Status != NTStatus.STATUS_PENDING && _awaited.ContainsKey(response.MessageID))
+            cancel.ThrowIfCancellationRequested();
+            Task? granting;
+            lock (_gate)
             {
-                _awaited[response.MessageID] = response;
+                granting = _credits > 0 ? null : _requests.NextMessage;
+                if (granting is null)
+                {
+                    var count = (int)Math.Min(wanted, Room);
+                    return (Send(compose(count), count, progress), count);
+                }
             }
-        }
 
-        _awaited.Remove(request.MessageID, out var answer);
-        return answer!;
+            await granting.WaitAsync(cancel);
+            progress?.NoteActivity();
+        }
     }
 
-    public void Dispose() => connection.Dispose();
+    public void Dispose() => Connection.Dispose();
 
     private static TransferException NotSmb2() =>
         new(TransferErrorCode.UnexpectedReply, "The server's answer is not SMB 2 or 3. SMB 1 is not supported.");
 
-    private async Task<byte[]> ReadFrameAsync(CancellationToken cancel)
+    private Task<SMB2Command> Send(SMB2Command request, int payload, ProgressMonitor? progress)
+    {
+        var (header, charge) = (request.Header, Math.Max(1, (payload + BytesPerCredit - 1) / BytesPerCredit));
+        (header.MessageID, header.SessionID, header.TreeID) = (_nextId, SessionId, TreeId);
+        (_nextId, _credits) = (_nextId + (ulong)charge, _credits - charge);
+        (header.CreditCharge, header.Credits) = ((ushort)(ChargesBySize ? charge : 0), (ushort)(charge + Math.Max(0, WantedCredits - _credits)));
+
+        var message = Protection?.Protect(request) ?? request.GetBytes();
+        Record(header, message);
+        var frame = new ArraySegment<byte>(ArrayPool<byte>.Shared.Rent(4 + message.Length), 0, 4 + message.Length);
+        BinaryPrimitives.WriteInt32BigEndian(frame, message.Length);
+        message.CopyTo(frame.AsSpan(4));
+        return _requests.Send(header.MessageID, frame, progress);
+    }
+
+    private async ValueTask<(ulong, SMB2Command?)> ReadReplyAsync()
+    {
+        var received = await ReadFrameAsync();
+        var message = Parse(() => Protection?.Verify(received) ?? received);
+        var response = SMB2Header.IsValidSMB2Header(message) ? Parse(() => ReadResponse(message)) : throw NotSmb2();
+        lock (_gate)
+        {
+            _credits = Math.Min(_credits + response.Header.Credits, short.MaxValue);
+            Record(response.Header, message);
+        }
+
+        return (response.MessageID, response.Header.Status == NTStatus.STATUS_PENDING || response.MessageID == Notice ? null : response);
+    }
+
+    private async Task<byte[]> ReadFrameAsync()
     {
         var prefix = new byte[4];
-        await connection.Stream.ReadExactlyAsync(prefix, cancel);
+        await Connection.Stream.ReadExactlyAsync(prefix);
         var message = BinaryPrimitives.ReadUInt32BigEndian(prefix) is <= LargestMessage and var length ? new byte[length] : throw NotSmb2();
-        await connection.Stream.ReadExactlyAsync(message, cancel);
+        await Connection.Stream.ReadExactlyAsync(message);
         return message;
     }
 

@@ -9,11 +9,13 @@ using FileAttributes = SMBLibrary.FileAttributes;
 namespace PSTransfer.Engine.Protocols.Smb;
 
 /// <summary>An open file or folder. Reads and writes overlap, so that a distant server's delay is not paid for each one.</summary>
-internal sealed class SmbFile(Transfer transfer, SmbChannel channel, CreateResponse opened)
+internal sealed class SmbFile(Transfer transfer, SmbChannel channel, CreateResponse opened) : IDisposable
 {
-    private const int MostInFlight = 8;
+    private const int MostRequests = 128, MostBytes = 8 * 1024 * 1024;
     private const int NameLengthPlace = 60, NamePlace = 104;
     private const uint NameSurrogateBit = 0x2000_0000;
+
+    private bool _isClosed;
 
     public bool IsFolder => opened.FileAttributes.HasFlag(FileAttributes.Directory);
 
@@ -25,27 +27,20 @@ internal sealed class SmbFile(Transfer transfer, SmbChannel channel, CreateRespo
 
     public async IAsyncEnumerable<ReadOnlyMemory<byte>> ReadAsync(long offset, long length)
     {
-        var inFlight = new Queue<ReadRequest>();
-        for (var end = offset + length; offset < end || inFlight.Count > 0;)
+        Queue<(Task<SMB2Command> Reply, int Count)> inFlight = [];
+        for (var (asked, end) = (offset, offset + length); offset < end;)
         {
-            while (inFlight.Count < MostInFlight && (int)Math.Min(channel.Room, end - offset) is > 0 and var count)
+            while (asked < end && HasRoom(inFlight.Count, asked - offset))
             {
-                var request = new ReadRequest
-                {
-                    FileId = opened.FileId,
-                    Offset = (ulong)offset,
-                    ReadLength = (uint)count,
-                    MinimumCount = (uint)count,
-                };
-                await channel.SendAsync(request, count, transfer.Cancel);
-                inFlight.Enqueue(request);
-                offset += count;
+                var sent = await channel.SendAsync(count => ReadAt(asked, count), end - asked, transfer.Progress);
+                inFlight.Enqueue(sent);
+                asked += sent.Count;
             }
 
-            var oldest = inFlight.Dequeue();
-            var data = (await channel.ReceiveAsync(oldest, transfer.Cancel))
-                .Require<ReadResponse>($"read {transfer.Url}", TransferErrorCode.ReceiveError).Data;
-            yield return data.Length == oldest.ReadLength
+            var (reply, wanted) = inFlight.Dequeue();
+            var data = (await reply.WaitAsync(transfer.Cancel)).Require<ReadResponse>($"read {transfer.Url}", TransferErrorCode.ReceiveError).Data;
+            offset += wanted;
+            yield return data.Length == wanted
                 ? data
                 : throw new TransferException(TransferErrorCode.PartialFile, $"{transfer.Url} has become shorter.");
         }
@@ -53,29 +48,46 @@ internal sealed class SmbFile(Transfer transfer, SmbChannel channel, CreateRespo
 
     public async Task WriteAsync(Upload upload, long offset)
     {
-        var inFlight = new Queue<WriteRequest>();
+        Queue<(Task<SMB2Command> Reply, int Count)> inFlight = [];
+        var confirmed = offset;
         await transfer.UploadAsync(upload, SendAsync, transfer.Cancel);
         while (inFlight.Count > 0)
         {
-            await ConfirmAsync(inFlight.Dequeue());
+            await ConfirmAsync();
+        }
+
+        if (transfer.Request.MustFlush)
+        {
+            (await channel.AskAsync(new FlushRequest { FileId = opened.FileId }, transfer))
+                .Require<FlushResponse>($"write {transfer.Url}", TransferErrorCode.UploadFailed);
         }
 
         async ValueTask SendAsync(ReadOnlyMemory<byte> data)
         {
             while (!data.IsEmpty)
             {
-                while (inFlight.Count == MostInFlight || channel.Room == 0)
+                while (!HasRoom(inFlight.Count, offset - confirmed))
                 {
-                    await ConfirmAsync(inFlight.Dequeue());
+                    await ConfirmAsync();
                 }
 
-                var count = Math.Min(data.Length, channel.Room);
-                var request = new WriteRequest { FileId = opened.FileId, Offset = (ulong)offset, Data = data[..count].ToArray() };
-                await channel.SendAsync(request, count, transfer.Cancel);
-                inFlight.Enqueue(request);
-                offset += count;
-                data = data[count..];
+                var sent = await channel.SendAsync(
+                    count => new WriteRequest { FileId = opened.FileId, Offset = (ulong)offset, Data = data[..count].ToArray() },
+                    data.Length,
+                    transfer.Progress);
+                inFlight.Enqueue(sent);
+                offset += sent.Count;
+                data = data[sent.Count..];
             }
+        }
+
+        async Task ConfirmAsync()
+        {
+            var (reply, count) = inFlight.Dequeue();
+            var written = (await reply.WaitAsync(transfer.Cancel)).Require<WriteResponse>($"write {transfer.Url}", TransferErrorCode.UploadFailed);
+            confirmed += written.Count == count
+                ? count
+                : throw new TransferException(TransferErrorCode.UploadFailed, $"The server stored only a part of {transfer.Url}.");
         }
     }
 
@@ -84,14 +96,8 @@ internal sealed class SmbFile(Transfer transfer, SmbChannel channel, CreateRespo
         var (count, size) = (0, 0L);
         while (true)
         {
-            var request = new QueryDirectoryRequest
-            {
-                FileId = opened.FileId,
-                FileName = "*",
-                FileInformationClass = FileInformationClass.FileIdBothDirectoryInformation,
-                OutputBufferLength = (uint)Math.Min(channel.Room, SmbChannel.BytesPerCredit),
-            };
-            var response = await channel.AskAsync(request, transfer.Cancel);
+            var (reply, _) = await channel.SendAsync(NextPage, SmbChannel.LargestPayload, transfer.Progress);
+            var response = await reply.WaitAsync(transfer.Cancel);
             if (response.Header.Status == NTStatus.STATUS_NO_MORE_FILES || (response.Header.Status == NTStatus.STATUS_NO_SUCH_FILE && count == 0))
             {
                 return;
@@ -111,8 +117,22 @@ internal sealed class SmbFile(Transfer transfer, SmbChannel channel, CreateRespo
     }
 
     // A server may report a failed write only now.
-    public async Task CloseAsync() => (await channel.AskAsync(new CloseRequest { FileId = opened.FileId }, transfer.Cancel))
-        .Require<CloseResponse>($"close {transfer.Url}", TransferErrorCode.ReceiveError);
+    public async Task CloseAsync()
+    {
+        var (reply, _) = await channel.SendAsync(_ => new CloseRequest { FileId = opened.FileId }, wanted: 0, transfer.Progress);
+        _isClosed = true;
+        (await reply.WaitAsync(transfer.Cancel)).Require<CloseResponse>($"close {transfer.Url}", TransferErrorCode.ReceiveError);
+    }
+
+    /// <summary>Closes it without waiting. The connection may outlive this transfer, and an open file would lock out the next try.</summary>
+    public void Dispose()
+    {
+        if (!_isClosed)
+        {
+            _isClosed = true;
+            _ = channel.SendAsync(_ => new CloseRequest { FileId = opened.FileId }, wanted: 0, progress: null).AsTask();
+        }
+    }
 
     // The library's own loop would follow an offset backwards for ever, and allocates whatever a name's length claims.
     internal static IEnumerable<RemoteEntry> EntriesIn(byte[] page)
@@ -144,12 +164,16 @@ internal sealed class SmbFile(Transfer transfer, SmbChannel channel, CreateRespo
         while (item.NextEntryOffset != 0);
     }
 
-    private async Task ConfirmAsync(WriteRequest request)
+    private static bool HasRoom(int requests, long bytes) => requests < MostRequests && bytes < MostBytes;
+
+    private ReadRequest ReadAt(long offset, int count) =>
+        new() { FileId = opened.FileId, Offset = (ulong)offset, ReadLength = (uint)count, MinimumCount = (uint)count };
+
+    private QueryDirectoryRequest NextPage(int room) => new()
     {
-        var response = await channel.ReceiveAsync(request, transfer.Cancel);
-        if (response.Require<WriteResponse>($"write {transfer.Url}", TransferErrorCode.UploadFailed).Count != request.Data.Length)
-        {
-            throw new TransferException(TransferErrorCode.UploadFailed, $"The server stored only a part of {transfer.Url}.");
-        }
-    }
+        FileId = opened.FileId,
+        FileName = "*",
+        FileInformationClass = FileInformationClass.FileIdBothDirectoryInformation,
+        OutputBufferLength = (uint)room,
+    };
 }

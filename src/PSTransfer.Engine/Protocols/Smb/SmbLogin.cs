@@ -37,7 +37,7 @@ internal sealed class SmbLogin(Transfer transfer, SmbChannel channel, Login? log
     {
         try
         {
-            await channel.AskAsync(new TreeDisconnectRequest(), transfer.Cancel);
+            await channel.AskAsync(new TreeDisconnectRequest(), transfer);
             channel.TreeId = 0;
             await ConnectShareAsync(share);
             return true;
@@ -52,7 +52,7 @@ internal sealed class SmbLogin(Transfer transfer, SmbChannel channel, Login? log
     private async Task ConnectShareAsync(string share)
     {
         var path = $@"\\{transfer.Url.Host}\{share}";
-        var tree = await channel.AskAsync(new TreeConnectRequest { Path = path }, transfer.Cancel);
+        var tree = await channel.AskAsync(new TreeConnectRequest { Path = path }, transfer);
         var asGuest = login is not null && channel.Protection is null ? $" as the guest that the server took '{login.User}' for" : "";
         channel.TreeId = login is null && tree.Header.Status == NTStatus.STATUS_ACCESS_DENIED
             ? throw new TransferException(TransferErrorCode.LoginDenied, $"{path} needs a login: give -Credential.")
@@ -70,7 +70,7 @@ internal sealed class SmbLogin(Transfer transfer, SmbChannel channel, Login? log
             var token = SmbChannel.Parse(() => ntlm.InitializeSecurityContext(challenge))
                 ?? throw new TransferException(
                     TransferErrorCode.LoginDenied, $"Cannot {attempt}: the server does not offer NTLM, and Kerberos is not supported.");
-            var response = await channel.AskAsync(new SessionSetupRequest { SecurityMode = mode, SecurityBuffer = token }, transfer.Cancel);
+            var response = await channel.AskAsync(new SessionSetupRequest { SecurityMode = mode, SecurityBuffer = token }, transfer);
             channel.SessionId = response.Header.SessionID;
             if (round == MostRounds || response is not SessionSetupResponse { Header.Status: NTStatus.STATUS_MORE_PROCESSING_REQUIRED } more)
             {

@@ -36,7 +36,7 @@ internal sealed class SmbNegotiation(Transfer transfer, SmbChannel channel)
     {
         try
         {
-            var response = await channel.AskAsync(_offer, transfer.Cancel);
+            var response = await channel.AskAsync(_offer, transfer);
             return response.Require<NegotiateResponse>($"agree on SMB 2 or 3 with {transfer.Url.HostAndPort}", TransferErrorCode.CouldNotConnect);
         }
         catch (IOException error) when (!transfer.Cancel.IsCancellationRequested)
@@ -65,7 +65,7 @@ internal sealed class SmbNegotiation(Transfer transfer, SmbChannel channel)
         SMB2Command response;
         try
         {
-            response = await channel.AskAsync(request, transfer.Cancel);
+            response = await channel.AskAsync(request, transfer);
         }
         catch (IOException error) when (!transfer.Cancel.IsCancellationRequested)
         {

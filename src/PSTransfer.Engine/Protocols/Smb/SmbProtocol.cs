@@ -14,6 +14,7 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
     private const int LongestPath = 16 * 1024;
 
     private readonly TransferRequest _request = transfer.Request;
+    private ServerQuota _quota = null!;
     private SmbChannel _channel = null!;
 
     public async Task RunAsync()
@@ -21,11 +22,11 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
         var (share, path) = SplitUrl();
         var login = transfer.FindLogin() is { User.Length: > 0 } found ? found : null;
         var key = transfer.ConnectionKey(transfer.Scheme.StartsWithTls, login?.Key, share);
-        var quota = transfer.QuotaFor(key);
+        _quota = transfer.QuotaFor(key);
         await transfer.RequireReadableUploadAsync();
         for (var isDone = false; !isDone;)
         {
-            (_channel, var isReused, var isFromOtherCall) = await quota.RentAsync(transfer, key, () => ConnectAsync(login, share));
+            (_channel, var isReused, var isFromOtherCall) = await _quota.RentAsync(transfer, key, () => ConnectAsync(login, share), canShare: true);
             try
             {
                 if (isFromOtherCall && !await new SmbLogin(transfer, _channel, login).TryReconnectAsync(share))
@@ -33,6 +34,7 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
                     continue;
                 }
 
+                _quota.Offer(_channel);
                 if (isReused)
                 {
                     transfer.Use(_channel.Connection, isReused);
@@ -47,9 +49,13 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
                 await (transfer.UploadToStore() is { } upload ? StoreAsync(path, upload) : FetchAsync(path));
                 isDone = true;
             }
+            catch (CrowdedException)
+            {
+                transfer.Log.Info("This needs a connection of its own");
+            }
             finally
             {
-                quota.Release(_channel, keep: isDone);
+                _quota.Release(_channel, keep: isDone);
             }
         }
     }
@@ -97,7 +103,8 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
     {
         var namesFolder = path is [] || transfer.Url.Path.EndsWith('/');
         await CreateFoldersAsync(path, namesFolder ? path.Length : 0);
-        var file = await OpenAsync(path, AccessMask.GENERIC_READ, CreateDisposition.FILE_OPEN, namesFolder ? CreateOptions.FILE_DIRECTORY_FILE : 0);
+        var options = namesFolder ? CreateOptions.FILE_DIRECTORY_FILE : 0;
+        using var file = await OpenAsync(path, AccessMask.GENERIC_READ, CreateDisposition.FILE_OPEN, options);
         transfer.NoteAnswer();
         Applicability.Require(_request, transfer.Scheme, file.IsFolder);
         if (!file.IsFolder)
@@ -109,7 +116,8 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
             await ListAsync(file, path, namesFolder);
         }
 
-        await file.CloseAsync();
+        // A tree goes on with the connection, and a script may go on by other means.
+        await (transfer.Listed() is null ? file.CloseAsync() : Task.CompletedTask);
     }
 
     private async Task DownloadAsync(SmbFile file)
@@ -176,14 +184,18 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
         await CreateFoldersAsync(path, path.Length - 1);
         var continues = _request.Resume || _request.ResumeFrom > 0;
         var disposition = continues || _request.RemoteFile.Append ? CreateDisposition.FILE_OPEN_IF : CreateDisposition.FILE_OVERWRITE_IF;
-        var file = await OpenAsync(path, AccessMask.GENERIC_WRITE, disposition, CreateOptions.FILE_NON_DIRECTORY_FILE);
+        using var file = await OpenAsync(path, AccessMask.GENERIC_WRITE, disposition, CreateOptions.FILE_NON_DIRECTORY_FILE);
         transfer.NoteAnswer();
         var skipped = await transfer.UploadOffsetAsync(upload, () => Task.FromResult<long?>(file.Size));
         if (continues && skipped == 0 && file.Size > 0)
         {
             // What is there is the start of another version.
             await file.CloseAsync();
-            file = await OpenAsync(path, AccessMask.GENERIC_WRITE, CreateDisposition.FILE_OVERWRITE_IF, CreateOptions.FILE_NON_DIRECTORY_FILE);
+            using var emptied =
+                await OpenAsync(path, AccessMask.GENERIC_WRITE, CreateDisposition.FILE_OVERWRITE_IF, CreateOptions.FILE_NON_DIRECTORY_FILE);
+            await emptied.WriteAsync(upload.Skip(0), offset: 0);
+            await emptied.CloseAsync();
+            return;
         }
 
         if (skipped > file.Size)
@@ -198,11 +210,11 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
 
     private async Task CreateFoldersAsync(string[] path, int count)
     {
-        for (var depth = 1; _request.RemoteFile.CreateFolders && depth <= count; depth++)
+        // A listing has shown all but the last name to be there.
+        for (var depth = transfer.Listed() is null ? 1 : Math.Max(1, path.Length); _request.RemoteFile.CreateFolders && depth <= count; depth++)
         {
-            var folder = await OpenAsync(
+            using var folder = await OpenAsync(
                 path[..depth], (AccessMask)FileAccessMask.FILE_READ_ATTRIBUTES, CreateDisposition.FILE_OPEN_IF, CreateOptions.FILE_DIRECTORY_FILE);
-            await folder.CloseAsync();
         }
     }
 
@@ -218,7 +230,12 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
             ImpersonationLevel = ImpersonationLevel.Impersonation,
         };
         transfer.Log.Sent($"CREATE \\{request.Name} {disposition}");
-        var response = await _channel.AskAsync(request, transfer.Cancel);
+        var response = await _channel.AskAsync(request, transfer);
+        if (response.IsOutOfHandles())
+        {
+            _quota.RequireOwn(_channel);
+        }
+
         var otherwise = disposition == CreateDisposition.FILE_OPEN ? TransferErrorCode.RemoteFileNotFound : TransferErrorCode.UploadFailed;
         return new(transfer, _channel, response.Require<CreateResponse>($"open {transfer.Url}", otherwise));
     }

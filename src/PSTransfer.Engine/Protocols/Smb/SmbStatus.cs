@@ -6,6 +6,11 @@ namespace PSTransfer.Engine.Protocols.Smb;
 /// <summary>Turns a server's refusals into failures with curl's numbers.</summary>
 internal static class SmbStatus
 {
+    private const uint TooManyOpenedFiles = 0xC000_011F, InsufficientServerResources = 0xC000_0205;
+
+    public static bool IsOutOfHandles(this SMB2Command response) =>
+        response.Header.Status == STATUS_INSUFFICIENT_RESOURCES || (uint)response.Header.Status is TooManyOpenedFiles or InsufficientServerResources;
+
     /// <param name="attempt">What was asked, as in "Cannot open X".</param>
     /// <param name="otherwise">For a status that has no number of its own.</param>
     public static T Require<T>(this SMB2Command response, string attempt, TransferErrorCode otherwise)

@@ -29,7 +29,7 @@ internal sealed class ScpProtocol(Transfer transfer) : IProtocol
             throw new TransferException(UploadFailed, "SCP must know an upload's size beforehand. Use sftp://.");
         }
 
-        return SshSession.UseAsync(transfer, BeginAsync, async (session, program) =>
+        return new SshRental(transfer).UseAsync(lease => BeginAsync(lease.Connection), async (session, program) =>
         {
             await (_upload is null ? FetchAsync(program) : StoreAsync(program, _upload));
 

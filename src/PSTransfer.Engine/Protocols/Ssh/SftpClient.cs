@@ -10,11 +10,15 @@ namespace PSTransfer.Engine.Protocols.Ssh;
 internal sealed record SftpName(string Name, string Line, SftpAttributes Attributes, string? LinkTarget = null);
 
 /// <summary>One transfer's operations on an SFTP channel. Paths and handles are wire text.</summary>
-internal sealed class SftpClient(Transfer transfer, SftpChannel channel)
+/// <param name="requireOwnSession">Has the transfer start again if it shares its session.</param>
+internal sealed class SftpClient(Transfer transfer, SftpChannel channel, Action requireOwnSession) : IDisposable
 {
     public const uint ForReading = 1, ForWriting = 2, Appending = 4, Creating = 8, Truncating = 16;
 
+    private const int MostPagesUnderWay = 32;
     private const string FullDiskAdvice = " That is all that most servers say of a full disk or quota.";
+
+    private int _openHandles;
 
     public SftpChannel Channel => channel;
 
@@ -41,41 +45,52 @@ internal sealed class SftpClient(Transfer transfer, SftpChannel channel)
         throw new TransferException(code, $"{what}: {reason.TrimEnd('.')}.{(status == SftpStatus.Failure ? vagueAdvice : "")}");
     }
 
+    /// <summary>Gives the reply, for which the next request need not wait. A server takes the requests for one file in order.</summary>
+    public Task<SftpPacket> Send(SftpType type, params object[] fields)
+    {
+        transfer.Cancel.ThrowIfCancellationRequested();
+        return channel.Send(type, fields, transfer.Progress);
+    }
+
     public async Task<SftpPacket> AskAsync(SftpType type, params object[] fields)
     {
-        if (type is not (SftpType.Close or SftpType.ReadFolder))
-        {
-            transfer.Log.Sent($"{type} {WireText.ToText(string.Join(' ', fields.OfType<string>()))}");
-        }
+        transfer.Log.Sent($"{type} {WireText.ToText(string.Join(' ', fields.OfType<string>()))}");
 
         // Another try would remove or rename whatever has taken the file's place.
         var (wire, hadActed) = (transfer.Result.Wire, transfer.Result.Wire.MayHaveActed);
         wire.MayHaveActed |= type is SftpType.Remove or SftpType.RemoveFolder or SftpType.Rename || fields is [SftpChannel.PosixRename, _, _];
-        var reply = await channel.AskAsync(type, fields, transfer.Cancel);
+        var reply = await Send(type, fields).WaitAsync(transfer.Cancel);
         wire.MayHaveActed &= hadActed || reply.Status == SftpStatus.Ok;
-        transfer.Progress.NoteActivity();
         return reply;
     }
 
     /// <summary>Null if the server will not say.</summary>
-    public async Task<SftpAttributes?> StatAsync(string path) =>
-        await AskAsync(SftpType.Stat, path) is { Type: SftpType.Attributes } reply ? reply.ReadAttributes() : null;
+    public async Task<SftpAttributes?> StatAsync(string path, bool followsLink = true) =>
+        await AskAsync(followsLink ? SftpType.Stat : SftpType.LinkStat, path) is { Type: SftpType.Attributes } reply ? reply.ReadAttributes() : null;
 
     /// <summary>The one name that RealPath or ReadLink answers with.</summary>
-    public async Task<string?> NameAsync(SftpType type, string path) =>
-        await AskAsync(type, path) is { Type: SftpType.Name } reply && reply.ReadNumber() > 0 ? reply.ReadText() : null;
+    public async Task<string?> NameAsync(SftpType type, string path) => (await AskAsync(type, path)).ReadSoleName();
 
     public async Task<string> OpenAsync(SftpType type, string what, params object[] fields)
     {
-        var handle = Require(await AskAsync(type, fields), SftpType.Handle, what).ReadText();
-        channel.OpenHandles++;
+        // A server that has no handle left has no word for that.
+        var reply = await AskAsync(type, fields);
+        if (reply.Status is { } status && (status == SftpStatus.Failure || !Enum.IsDefined(status)))
+        {
+            requireOwnSession();
+        }
+
+        var handle = Require(reply, SftpType.Handle, what).ReadText();
+        _openHandles++;
         return handle;
     }
 
-    public async Task<SftpPacket> CloseAsync(string handle)
+    /// <summary>Gives the reply, which matters only for a file that was written.</summary>
+    public Task<SftpPacket> Close(string handle)
     {
-        channel.OpenHandles--;
-        return await AskAsync(SftpType.Close, handle);
+        var reply = Send(SftpType.Close, handle);
+        _openHandles--;
+        return reply;
     }
 
     /// <summary>Replaces the target in one step where the server can. SFTP's own rename refuses one that exists.</summary>
@@ -101,20 +116,17 @@ internal sealed class SftpClient(Transfer transfer, SftpChannel channel)
     {
         var what = $"Cannot list {transfer.Url}";
         var handle = await OpenAsync(SftpType.OpenFolder, what, folder);
-        List<SftpName> names = [];
-        var size = 0L;
-        while (await AskAsync(SftpType.ReadFolder, handle) is { Status: not SftpStatus.End } reply)
+        var (names, size) = await ReadNamesAsync(handle, what);
+        _ = Close(handle);
+        foreach (var links in Enumerable.Range(0, names.Count).Where(index => names[index].Attributes.IsLink).Chunk(channel.MostRequests))
         {
-            var count = Require(reply, SftpType.Name, what).ReadNumber();
-            for (var left = count > 0 ? count : throw SftpPacket.Malformed(); left > 0; left--)
+            var targets = await Task.WhenAll(links.Select(index => NameAsync(SftpType.ReadLink, $"{folder.TrimEnd('/')}/{names[index].Name}")));
+            foreach (var (index, target) in links.Zip(targets))
             {
-                var name = new SftpName(reply.ReadText(), reply.ReadText(), reply.ReadAttributes());
-                var target = name.Attributes.IsLink ? await NameAsync(SftpType.ReadLink, $"{folder.TrimEnd('/')}/{name.Name}") : null;
-                names.AddEntry(name with { LinkTarget = target }, size += name.Name.Length + name.Line.Length + (target?.Length ?? 0));
+                Listing.RequireRoom(index, size += target?.Length ?? 0);
+                names[index] = names[index] with { LinkTarget = target };
             }
         }
-
-        await CloseAsync(handle);
 
         // OpenSSH leaves out what it cannot stat. In a folder that may be read but not entered, that is everything.
         if (names.Count == 0 && await AskAsync(SftpType.Stat, $"{folder.TrimEnd('/')}/.") is { Status: SftpStatus.PermissionDenied } refusal)
@@ -125,31 +137,77 @@ internal sealed class SftpClient(Transfer transfer, SftpChannel channel)
         return names;
     }
 
-    /// <summary>Keeps many writes under way, as each would otherwise cost a round trip.</summary>
+    /// <summary>Writes a file and closes it. Many requests are under way, as each would otherwise cost a round trip.</summary>
     public async Task WriteAsync(string handle, long offset, Upload upload, string what)
     {
-        Queue<uint> unconfirmed = [];
+        Queue<Task<SftpPacket>> unconfirmed = [];
         async ValueTask ConfirmAsync(int leaving)
         {
-            while (unconfirmed.Count > leaving)
+            while (unconfirmed.Count > leaving || (unconfirmed.TryPeek(out var oldest) && oldest.IsCompleted))
             {
-                Require(await channel.ReceiveAsync(unconfirmed.Dequeue(), transfer.Cancel), SftpType.Status, what, FullDiskAdvice);
-                transfer.Progress.NoteActivity();
+                Require(await unconfirmed.Dequeue().WaitAsync(transfer.Cancel), SftpType.Status, what, FullDiskAdvice);
             }
         }
 
         async ValueTask SendAsync(ReadOnlyMemory<byte> data)
         {
-            for (var start = 0; start < data.Length; start += channel.ChunkSize)
+            while (!data.IsEmpty)
             {
-                var chunk = data[start..Math.Min(data.Length, start + channel.ChunkSize)];
+                var chunk = data[..Math.Min(data.Length, channel.ChunkSize)];
                 await ConfirmAsync(leaving: channel.MostRequests - 1);
-                unconfirmed.Enqueue(await channel.SendAsync(SftpType.Write, [handle, offset, chunk], transfer.Cancel));
+                unconfirmed.Enqueue(Send(SftpType.Write, handle, offset, chunk));
                 offset += chunk.Length;
+                data = data[chunk.Length..];
             }
         }
 
+        // An upload that breaks off is not closed, since some servers take that for the sign that it is whole.
         await transfer.UploadAsync(upload, SendAsync, transfer.Cancel);
+        var flushing = transfer.Request.MustFlush && channel.HasFsync ? Send(SftpType.Extended, SftpChannel.Fsync, handle) : null;
+        var closing = Close(handle);
         await ConfirmAsync(leaving: 0);
+        if (flushing is not null && await flushing.WaitAsync(transfer.Cancel) is { Status: not SftpStatus.Unsupported } flushed)
+        {
+            Require(flushed, SftpType.Status, what, FullDiskAdvice);
+        }
+
+        Require(await closing.WaitAsync(transfer.Cancel), SftpType.Status, what);
+    }
+
+    public void Dispose()
+    {
+        if (_openHandles > 0)
+        {
+            channel.IsSpoilt = true;
+        }
+    }
+
+    /// <summary>Asks for more pages in each round trip, the longer the listing turns out to be.</summary>
+    private async Task<(List<SftpName> Names, long Size)> ReadNamesAsync(string handle, string what)
+    {
+        List<SftpName> names = [];
+        var (size, hasEnded) = (0L, false);
+        for (var depth = 2; !hasEnded; depth = Math.Min(depth * 4, MostPagesUnderWay))
+        {
+            foreach (var page in Enumerable.Range(0, depth).Select(_ => Send(SftpType.ReadFolder, handle)).ToList())
+            {
+                // A server that works on several at once may put the last names after the end. Another may refuse to be asked again.
+                var reply = await page.WaitAsync(transfer.Cancel);
+                hasEnded |= reply.Status == SftpStatus.End;
+                if (hasEnded && reply.Status is not null)
+                {
+                    continue;
+                }
+
+                var count = Require(reply, SftpType.Name, what).ReadNumber();
+                for (var left = count > 0 ? count : throw SftpPacket.Malformed(); left > 0; left--)
+                {
+                    var name = new SftpName(reply.ReadText(), reply.ReadText(), reply.ReadAttributes());
+                    names.AddEntry(name, size += name.Name.Length + name.Line.Length);
+                }
+            }
+        }
+
+        return (names, size);
     }
 }

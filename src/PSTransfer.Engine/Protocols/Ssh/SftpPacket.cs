@@ -12,6 +12,7 @@ internal enum SftpType : byte
     Close = 4,
     Read = 5,
     Write = 6,
+    LinkStat = 7,
     SetStat = 9,
     OpenFolder = 11,
     ReadFolder = 12,
@@ -75,6 +76,13 @@ internal sealed record SftpAttributes
         (Owners is null ? 0 : HasOwners) | (Mode is null ? 0 : HasMode) | (Times is null ? 0 : HasTimes),
         .. new[] { Owners?.User, Owners?.Group, Mode, Times?.Accessed, Times?.Modified }.OfType<object>(),
     ];
+
+    public static SftpAttributes Of(RemoteEntry entry) => new()
+    {
+        Size = entry.Size,
+        Mode = entry.IsFolder ? Folder : Regular,
+        Times = entry.LastWriteTime is { } time ? (0, (uint)new DateTimeOffset(time.ToUniversalTime()).ToUnixTimeSeconds()) : null,
+    };
 }
 
 /// <summary>A packet from the server, read field by field. Strings are wire text.</summary>
@@ -103,6 +111,9 @@ internal sealed class SftpPacket(byte[] buffer, int length)
     public ReadOnlyMemory<byte> ReadBytes() => Take(ReadNumber());
 
     public string ReadText() => Encoding.Latin1.GetString(ReadBytes().Span);
+
+    /// <summary>The one name that RealPath or ReadLink answers with. Null for a refusal.</summary>
+    public string? ReadSoleName() => Type == SftpType.Name && ReadNumber() > 0 ? ReadText() : null;
 
     public SftpAttributes ReadAttributes()
     {

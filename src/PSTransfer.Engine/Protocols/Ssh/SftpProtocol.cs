@@ -11,6 +11,7 @@ internal sealed class SftpProtocol(Transfer transfer) : IProtocol
 
     private readonly TransferRequest _request = transfer.Request;
     private readonly string _path = SshPath.Of(transfer.Url);
+    private readonly SshRental _rental = new(transfer, canShare: true);
     private List<SftpName> _entries = [];
 
     private bool NamesFolder => _path.EndsWith('/');
@@ -22,9 +23,15 @@ internal sealed class SftpProtocol(Transfer transfer) : IProtocol
 
         // A later command that cannot be sent must not wait until the file has moved.
         transfer.Names().ToWire(string.Concat(_request.RemoteFile.Quote ?? []));
-        await SshSession.UseAsync(transfer, BeginAsync, (session, found) => ConverseAsync(new(transfer, session.Sftp!), found));
+        await _rental.UseAsync(BeginAsync, async (session, found) =>
+        {
+            using var sftp = ClientOf(session);
+            await ConverseAsync(sftp, found);
+        });
         EmitEntries();
     }
+
+    private SftpClient ClientOf(SshSession session) => new(transfer, session.Sftp!, () => _rental.Quota.RequireOwn(session));
 
     /// <param name="found">What was at the path before any quote command.</param>
     private async Task ConverseAsync(SftpClient sftp, SftpAttributes? found)
@@ -37,15 +44,17 @@ internal sealed class SftpProtocol(Transfer transfer) : IProtocol
         }
 
         var upload = transfer.UploadToStore();
-        if (found is null && _request.RemoteFile.CreateFolders && (upload is not null || NamesFolder))
+        var isNewFolder = false;
+        if (found is null && _request.RemoteFile.CreateFolders && (NamesFolder || (upload is not null && transfer.Listed() is null)))
         {
-            await sftp.CreateFoldersAsync(_path[..(_path.LastIndexOf('/') + 1)]);
+            isNewFolder = NamesFolder && await sftp.MakeFolderAsync(_path.TrimEnd('/')) is { Status: SftpStatus.Ok };
+            await (isNewFolder ? Task.CompletedTask : sftp.CreateFoldersAsync(_path[..(_path.LastIndexOf('/') + 1)]));
         }
 
         transfer.NoteAnswer();
         if (upload is null && (NamesFolder || (found?.IsFolder == true && transfer.WantsItems)))
         {
-            await ListAsync(sftp, found);
+            await ListAsync(sftp, found, isNewFolder);
         }
         else if (transfer.IsWanted(found?.Modified))
         {
@@ -55,24 +64,49 @@ internal sealed class SftpProtocol(Transfer transfer) : IProtocol
         await transfer.RunLaterCommandsAsync(EmitEntries, commands.RunAsync);
     }
 
-    private async Task<SftpAttributes?> BeginAsync(SshSession session)
+    private async Task<SftpAttributes?> BeginAsync(Lease<SshSession> lease)
     {
+        var session = lease.Connection;
         if (session.Sftp is null)
         {
             session.Sftp = new(await session.StartAsync("sftp", isSubsystem: true)
                 ?? throw new TransferException(TransferErrorCode.InvalidUsage, $"{transfer.Url.HostAndPort} offers no SFTP. Try scp://."));
             await GreetAsync(session, session.Sftp);
-            session.Home = await FindHomeAsync();
+            session.Sftp.Explore();
         }
-        else if (session.IsFromOtherCall && (!_path.StartsWith('/') || _request.RemoteFile.Quote is [_, ..]) && await FindHomeAsync() != session.Home)
+        else if (lease.IsFromOtherCall)
         {
-            // As for any session that has died, another is taken.
+            session.Sftp.CheckHome();
+        }
+
+        _rental.Quota.Offer(session);
+        var found = await FindAsync(session);
+
+        // As for any session that has died, another is taken.
+        if (!await session.Sftp.IsAtHome.WaitAsync(transfer.Cancel))
+        {
             throw new IOException("its home folder has been moved");
         }
 
-        return await new SftpClient(transfer, session.Sftp).StatAsync(_path);
+        // Opening a pipe waits for its other end, and most servers do nothing else meanwhile.
+        if (found?.IsSpecial == true)
+        {
+            _rental.Quota.RequireOwn(session);
+        }
 
-        Task<string?> FindHomeAsync() => new SftpClient(transfer, session.Sftp).NameAsync(SftpType.RealPath, ".");
+        return found;
+    }
+
+    private async Task<SftpAttributes?> FindAsync(SshSession session)
+    {
+        if (transfer.ListedForWholeFile() is { } listed)
+        {
+            return listed.Entry is { } entry ? SftpAttributes.Of(entry) : null;
+        }
+
+        using var sftp = ClientOf(session);
+        var isPlainListing = NamesFolder && _request is { HeadOnly: false, RemoteFile: { CreateFolders: false, Quote: not [_, ..] } };
+        return isPlainListing ? null : await sftp.StatAsync(_path);
     }
 
     private async Task GreetAsync(SshSession session, SftpChannel channel)
@@ -92,14 +126,14 @@ internal sealed class SftpProtocol(Transfer transfer) : IProtocol
         }
     }
 
-    private async Task ListAsync(SftpClient sftp, SftpAttributes? found)
+    private async Task ListAsync(SftpClient sftp, SftpAttributes? found, bool isNew)
     {
         if (_request.HeadOnly && found is not null)
         {
             return;
         }
 
-        var names = await sftp.ListAsync(_path);
+        var names = isNew && transfer.WantsItems ? [] : await sftp.ListAsync(_path);
         if (transfer.WantsItems)
         {
             transfer.BeginItems();
@@ -150,14 +184,46 @@ internal sealed class SftpProtocol(Transfer transfer) : IProtocol
             throw new TransferException(TransferErrorCode.SshError, $"{what}: it is a folder. End the URL in a slash to list it, or add -Recurse.");
         }
 
+        // A small file shows by itself whether its listing still holds. For another, that is asked while it is being opened.
+        var isListed = transfer.ListedForWholeFile()?.Entry is not null;
+        var asking = isListed && found?.Size is not <= SftpReadStream.FirstWindow ? sftp.StatAsync(_path, followsLink: false) : null;
         var handle = await sftp.OpenAsync(SftpType.Open, what, [_path, SftpClient.ForReading, .. new SftpAttributes().Fields]);
+        var content = isListed && asking is null ? await TryReadExactlyAsync(sftp, handle, (int)found!.Size!, what) : null;
+        if (isListed && content is null)
+        {
+            found = await (asking ?? sftp.StatAsync(_path, followsLink: false));
+            if (found is { IsLink: true } or { IsFolder: true } or { IsSpecial: true })
+            {
+                throw new TransferException(TransferErrorCode.SshError, $"{what}: since it was listed, something else has taken the file's place.");
+            }
+
+            transfer.Describe(found?.Size, found?.Modified);
+        }
 
         // Files such as those of /proc claim to be empty.
         var (file, start) = transfer.PlanDownload(found?.Size > 0 ? found.Size : null, found?.Modified);
         var mayGoOn = _request.Range is null && !(start + file.Length < found?.Size);
         await transfer.DownloadAsync(
-            _request.HeadOnly ? Stream.Null : new SftpReadStream(sftp.Channel, handle, start, file.Length, mayGoOn, what), file);
-        await sftp.CloseAsync(handle);
+            content ?? (_request.HeadOnly ? Stream.Null : new SftpReadStream(sftp, handle, start, file.Length, mayGoOn, what)), file);
+
+        // A tree goes on with the session, and a script may go on by other means.
+        var closing = sftp.Close(handle);
+        await (isListed ? Task.CompletedTask : closing.WaitAsync(transfer.Cancel));
+    }
+
+    /// <summary>The whole file, or null if it has another size.</summary>
+    private async Task<MemoryStream?> TryReadExactlyAsync(SftpClient sftp, string handle, int size, string what)
+    {
+        var buffer = new byte[size + 1];
+        await using var file = new SftpReadStream(sftp, handle, start: 0, size, mayGoOn: true, what);
+        try
+        {
+            return await file.ReadAtLeastAsync(buffer, size + 1, throwOnEndOfStream: false, transfer.Cancel) == size ? new(buffer, 0, size) : null;
+        }
+        catch (EndOfStreamException)
+        {
+            return null;
+        }
     }
 
     private async Task StoreAsync(SftpClient sftp, Upload upload, SftpAttributes? found)
@@ -171,6 +237,5 @@ internal sealed class SftpProtocol(Transfer transfer) : IProtocol
 
         // Some servers pass over the flag for appending, and go by the offset.
         await sftp.WriteAsync(handle, _request.RemoteFile.Append ? found?.Size ?? skipped : skipped, upload.Skip(skipped), what);
-        SftpClient.Require(await sftp.CloseAsync(handle), SftpType.Status, what);
     }
 }

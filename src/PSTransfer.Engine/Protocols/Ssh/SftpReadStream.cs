@@ -6,16 +6,19 @@ namespace PSTransfer.Engine.Protocols.Ssh;
 /// <summary>Reads an open file, with many requests under way. It ends early, like a cut connection, if the file is shorter than promised.</summary>
 /// <param name="length">Null to read until the server says that the file has ended.</param>
 /// <param name="mayGoOn">The length reaches the stated end of the file, which may have grown or been replaced since.</param>
-internal sealed class SftpReadStream(SftpChannel channel, string handle, long start, long? length, bool mayGoOn, string what) : AsyncStream
+internal sealed class SftpReadStream(SftpClient sftp, string handle, long start, long? length, bool mayGoOn, string what) : AsyncStream
 {
-    private readonly LinkedList<(uint Id, long Offset, int Length)> _asked = [];
+    /// <summary>A file up to this size comes in one round trip.</summary>
+    public const int FirstWindow = 256 * 1024;
+
+    private readonly LinkedList<(Task<SftpPacket> Reply, long Offset, int Length)> _asked = [];
     private long _end = start + length ?? long.MaxValue;
     private long _next = start;
     private long _received;
-    private int _chunkSize = channel.ChunkSize;
+    private int _chunkSize = sftp.Channel.ChunkSize;
 
     // It grows with each reply, so that a small file or a slow line is not asked for megabytes at once.
-    private int _depth = 2;
+    private int _depth = length is null ? 2 : Math.Min((FirstWindow / sftp.Channel.ChunkSize) + 2, sftp.Channel.MostRequests);
     private bool _hasEnded;
     private byte[]? _rented;
     private ReadOnlyMemory<byte> _unread;
@@ -27,7 +30,7 @@ internal sealed class SftpReadStream(SftpChannel channel, string handle, long st
             // One byte past the end shows whether it is the end.
             while (!_hasEnded && (_next < _end || (mayGoOn && _next == _end)) && _asked.Count < _depth)
             {
-                _asked.AddLast(await AskAsync(_next, (int)Math.Clamp(_end - _next, 1, _chunkSize), cancellationToken));
+                _asked.AddLast(Ask(_next, (int)Math.Clamp(_end - _next, 1, _chunkSize)));
                 _next += _asked.Last!.Value.Length;
             }
 
@@ -45,8 +48,7 @@ internal sealed class SftpReadStream(SftpChannel channel, string handle, long st
         return count;
     }
 
-    private async ValueTask<(uint, long, int)> AskAsync(long offset, int count, CancellationToken cancel) =>
-        (await channel.SendAsync(SftpType.Read, [handle, offset, (uint)count], cancel), offset, count);
+    private (Task<SftpPacket>, long, int) Ask(long offset, int count) => (sftp.Send(SftpType.Read, handle, offset, (uint)count), offset, count);
 
     private async ValueTask ReceiveAsync(CancellationToken cancel)
     {
@@ -58,7 +60,7 @@ internal sealed class SftpReadStream(SftpChannel channel, string handle, long st
 
         var asked = _asked.First!.Value;
         _asked.RemoveFirst();
-        var reply = await channel.ReceiveAsync(asked.Id, cancel);
+        var reply = await asked.Reply.WaitAsync(cancel);
         _hasEnded |= reply.Status == SftpStatus.End;
         if (_hasEnded)
         {
@@ -67,7 +69,7 @@ internal sealed class SftpReadStream(SftpChannel channel, string handle, long st
 
         (_unread, _rented) = (SftpClient.Require(reply, SftpType.Data, what).ReadBytes(), reply.Buffer);
         (_received, _end) = (_received + _unread.Length, asked.Offset < _end ? _end : long.MaxValue);
-        _depth = Math.Min(_depth + 2, channel.MostRequests);
+        _depth = Math.Min(_depth + 2, sftp.Channel.MostRequests);
         if (_unread.IsEmpty || _unread.Length > asked.Length)
         {
             throw SftpPacket.Malformed();
@@ -77,7 +79,7 @@ internal sealed class SftpReadStream(SftpChannel channel, string handle, long st
         if (_unread.Length < asked.Length)
         {
             _chunkSize = Math.Min(_chunkSize, Math.Max(_unread.Length, 4096));
-            _asked.AddFirst(await AskAsync(asked.Offset + _unread.Length, asked.Length - _unread.Length, cancel));
+            _asked.AddFirst(Ask(asked.Offset + _unread.Length, asked.Length - _unread.Length));
         }
     }
 }

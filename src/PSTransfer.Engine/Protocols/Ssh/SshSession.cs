@@ -3,7 +3,6 @@ using System.Net.Sockets;
 using System.Text;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Transfers;
-using PSTransfer.Engine.Transfers.Folders;
 using Renci.SshNet;
 using Renci.SshNet.Common;
 using Renci.SshNet.Messages.Transport;
@@ -36,62 +35,12 @@ internal sealed class SshSession : IPooledConnection
 
     public SftpChannel? Sftp { get; set; }
 
-    /// <summary>Where the SFTP server started. It stays in that folder, whatever becomes of the name.</summary>
-    public string? Home { get; set; }
-
-    /// <summary>Whether another call has had the session since this one last did.</summary>
-    public bool IsFromOtherCall { get; private set; }
-
     /// <summary>Whether the server is one that leaves SCP to a real scp program. An appliance's own may go by the exact command.</summary>
     public bool RunsPrograms => _client.ConnectionInfo.ServerVersion?.Split('-', '_') is [_, _, "OpenSSH" or "dropbear", ..];
 
     public bool IsMultiplexed => false;
 
-    public bool IsUsable => _isClosed == 0 && _client.IsConnected && (Sftp?.IsIdle ?? _channel is null);
-
-    /// <summary>Lends a logged-in session to some work. If a pooled one turns out to be dead, another is taken.</summary>
-    /// <param name="begin">Changes nothing on the server, and has had an answer by its end.</param>
-    public static async Task UseAsync<T>(Transfer transfer, Func<SshSession, Task<T>> begin, Func<SshSession, T, Task> work)
-    {
-        var login = new SshLogin(transfer);
-        var quota = transfer.QuotaFor(login.Key);
-        await transfer.RequireReadableUploadAsync();
-        while (true)
-        {
-            var (session, isReused, isFromOtherCall) = await quota.RentAsync(transfer, login.Key, login.OpenAsync);
-            session.IsFromOtherCall = isFromOtherCall;
-            var hasBegun = false;
-            try
-            {
-                await using var closeOnCancel = transfer.Cancel.Register(session.Dispose);
-                transfer.Use(session.Connection, isReused);
-                if (session.Warning is { } warning)
-                {
-                    transfer.Log.Warn(warning);
-                }
-
-                var start = await begin(session);
-                hasBegun = true;
-                await work(session, start);
-                return;
-            }
-            catch (Exception error) when (error is SshException or InvalidOperationException || NetworkErrors.IsNetworkError(error))
-            {
-                session.Dispose();
-                if (hasBegun || !isReused || transfer.Cancel.IsCancellationRequested)
-                {
-                    throw IsCut(error)
-                        ? new IOException(error.Message, error)
-                        : new TransferException(
-                            TransferErrorCode.SshError, $"The SSH session with {transfer.Url.HostAndPort} failed: {error.Message}");
-                }
-            }
-            finally
-            {
-                quota.Release(session, keep: session.IsUsable);
-            }
-        }
-    }
+    public bool IsUsable => _isClosed == 0 && _client.IsConnected && (Sftp?.IsUsable ?? _channel is null);
 
     /// <summary>OpenSSH lets in a user whose password has expired, and then complains in place of running the program.</summary>
     public static TransferException ProgramFailure(Transfer transfer, string program, string said)

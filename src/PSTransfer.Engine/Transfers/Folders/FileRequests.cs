@@ -16,6 +16,15 @@ internal static class FileRequests
     /// <summary>What a listing has told of the URL. A try that failed may have changed that.</summary>
     public static Listed? Listed(this Transfer transfer) => transfer.Result.RetryCount == 0 ? transfer.Request.Listed : null;
 
+    /// <summary>The same, for a transfer of a whole file. One that starts at a place in the file needs its present size.</summary>
+    public static Listed? ListedForWholeFile(this Transfer transfer)
+    {
+        var request = transfer.Request;
+        var continues = transfer.Upload is null ? transfer.Sink.ResumePoint is not null : request.Resume || transfer.StoredLength is not null;
+        var isPlain = request is { HeadOnly: false, Range: null, ResumeFrom: null, RemoteFile: { Append: false, Quote: not [_, ..] } };
+        return isPlain && !continues ? transfer.Listed() : null;
+    }
+
     /// <summary>To be asked before anything on the server is changed.</summary>
     public static Task RequireReadableUploadAsync(this Transfer transfer) =>
         transfer.UploadToStore()?.RequireReadableAsync(transfer.Cancel) ?? Task.CompletedTask;
