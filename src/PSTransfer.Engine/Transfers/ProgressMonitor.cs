@@ -17,7 +17,9 @@ internal sealed class ProgressMonitor : IDisposable
     private readonly CancellationToken _stopped;
     private readonly CancellationTokenSource _ended;
     private readonly Timer? _watch;
+    private readonly long _started = Now;
     private string? _fault;
+    private bool _hasBodyBegun;
     private long _lastActivity = Now;
     private int _excused;
     private long _moved;
@@ -31,7 +33,7 @@ internal sealed class ProgressMonitor : IDisposable
         _ended = CancellationTokenSource.CreateLinkedTokenSource(stopped);
         _ended.CancelAfter(Seconds.ToLimit(limits.TimeoutSeconds));
         Token = _ended.Token;
-        if (limits.StallSeconds > 0 || limits.MinimumBytesPerSecond > 0)
+        if (limits.StallSeconds > 0 || limits.AnswerSeconds > 0 || limits.MinimumBytesPerSecond > 0)
         {
             _watch = new Timer(_ => Watch(), null, dueTime: 200, period: 200);
         }
@@ -41,9 +43,15 @@ internal sealed class ProgressMonitor : IDisposable
 
     private static long Now => Environment.TickCount64;
 
+    private bool AwaitsAnswer => _limits.AnswerSeconds is not null && !_hasBodyBegun;
+
     public void NoteActivity() => _lastActivity = Now;
 
-    public void Begin(bool isUpload, long offset, long? total) => _phase = (isUpload, Now, _moved, offset, total);
+    public void Begin(bool isUpload, long offset, long? total)
+    {
+        _phase = (isUpload, Now, _moved, offset, total);
+        _hasBodyBegun |= !isUpload;
+    }
 
     /// <summary>Under a rate limit, pieces are small enough to flow evenly.</summary>
     public int ChunkSize =>
@@ -95,9 +103,13 @@ internal sealed class ProgressMonitor : IDisposable
     public TransferException? Explain(TransferUrl url)
     {
         _stopped.ThrowIfCancellationRequested();
-        return Token.IsCancellationRequested
-            ? new(TransferErrorCode.Timeout, $"{url} timed out: {_fault ?? $"it took more than {Seconds.Describe(_limits.TimeoutSeconds)}"}.")
-            : null;
+        if (!Token.IsCancellationRequested)
+        {
+            return null;
+        }
+
+        var fault = _fault ?? $"it took more than {Seconds.Describe(_limits.TimeoutSeconds)}";
+        return new(TransferErrorCode.Timeout, $"{url} timed out: {fault}.", AwaitsAnswer ? new TimeoutException() : null);
     }
 
     public void Dispose()
@@ -109,7 +121,12 @@ internal sealed class ProgressMonitor : IDisposable
     private void Watch()
     {
         var now = Now;
-        if (_limits.StallSeconds > 0 && _excused == 0 && now - _lastActivity > _limits.StallSeconds * 1000)
+        if (AwaitsAnswer && _limits.AnswerSeconds is > 0 and var patience && now - _started > patience * 1000)
+        {
+            End($"there was no answer within {Seconds.Describe(patience)}");
+        }
+
+        if (!AwaitsAnswer && _limits.StallSeconds > 0 && _excused == 0 && now - _lastActivity > _limits.StallSeconds * 1000)
         {
             End($"it stalled, with nothing moving for {Seconds.Describe(_limits.StallSeconds)} (-OperationTimeoutSeconds)");
         }

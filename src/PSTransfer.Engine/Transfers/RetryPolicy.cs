@@ -12,6 +12,11 @@ internal static class RetryPolicy
     /// <summary>How long to wait before another try, or null if there should be none.</summary>
     public static TimeSpan? Delay(RetryOptions options, TransferResult result, TransferException? failure, TimeSpan elapsed)
     {
+        if (options.Rule is { } rule)
+        {
+            return failure?.Code is null or HttpError ? rule(result) : null;
+        }
+
         if (result.RetryCount >= options.Count || IsUnsafe(options, result) || !IsWorthRetrying(options, result, failure))
         {
             return null;

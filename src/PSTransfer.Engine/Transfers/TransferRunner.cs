@@ -168,7 +168,12 @@ internal sealed class TransferRunner(SessionState? session = null)
             }
 
             var cause = failure?.Cause ?? $"{url} answered {result.StatusCode}.";
-            log.Warn($"{cause} Retry {++retries} of {request.Retry.Count} in {Seconds.Describe(delay.TotalSeconds)}.");
+            retries++;
+            if (request.Retry.Rule is null)
+            {
+                log.Warn($"{cause} Retry {retries} of {request.Retry.Count} in {Seconds.Describe(delay.TotalSeconds)}.");
+            }
+
             sink.PrepareRetry();
             await Task.Delay(delay, cancel);
         }

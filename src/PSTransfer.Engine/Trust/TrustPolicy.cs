@@ -11,6 +11,8 @@ namespace PSTransfer.Engine.Trust;
 internal sealed class TrustPolicy
 {
     public const string RequireVariable = "PSTRANSFER_REQUIRE_VERIFICATION";
+    public const string SkipWarning =
+        "The certificate check is skipped, so anyone can pose as the server. Leave out -SkipCertificateCheck to see a safe fix.";
 
     private readonly FindingCode[] _waivers;
     private readonly List<ParsedCertificate> _unverified;
@@ -72,7 +74,7 @@ internal sealed class TrustPolicy
     private string? RelaxationWarning => (Options.SkipCertificateCheck, Pins.Count > 0) switch
     {
         (true, true) => "The certificate check is skipped. Only the pinned key vouches for the server.",
-        (true, false) => "The certificate check is skipped, so anyone can pose as the server. Leave out -SkipCertificateCheck to see a safe fix.",
+        (true, false) => SkipWarning,
         (false, false) when _waivers.Where(AdmitsAnyone).ToList() is { Count: > 0 } open =>
             $"-AllowFinding {string.Join(", ", open)} lets anyone pose as the server. Add -PinnedPublicKey to make it safe.",
         _ => null,

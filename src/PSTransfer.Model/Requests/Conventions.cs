@@ -34,4 +34,16 @@ internal sealed record Conventions
 
     /// <summary>An upload's URL is complete if it has a query. Otherwise a path that ends in a slash still gets the file's name.</summary>
     public bool QueryCompletesUploadUrl { get; init; }
+
+    /// <summary>A redirect that may not be followed is the final answer. Otherwise it is a failure.</summary>
+    public bool DeliversUnfollowedRedirects { get; init; }
+
+    /// <summary>A 300 turns a POST into a GET, as a 302 does.</summary>
+    public bool GetsAfterMultipleChoices { get; init; }
+
+    /// <summary>A given Authorization header follows no redirect, even within its origin.</summary>
+    public bool RedirectDropsAuthorization { get; init; }
+
+    /// <summary>The server's name for a file is the end of the URL that redirects led to. Otherwise Content-Disposition comes first.</summary>
+    public bool NamesFileAfterLastUrl { get; init; }
 }

@@ -1,3 +1,5 @@
+using System.Net;
+
 namespace PSTransfer;
 
 public sealed record HttpOptions
@@ -36,6 +38,9 @@ public sealed record HttpOptions
     /// <summary>Cookies for the first host, as <c>a=1; b=2</c>, beside those of the session.</summary>
     [Unlisted]
     internal string? Cookie { get; set; }
+
+    /// <summary>Keeps and gives cookies by .NET's rules, in place of a session.</summary>
+    internal CookieContainer? CookieContainer { get; init; }
 
     public string? EtagCompareFile { get; set; }
 

@@ -21,6 +21,9 @@ public sealed record LimitOptions
     /// <summary>The schemes that may be used at all; unset, every one.</summary>
     public string[]? Schemes { get; set; }
 
+    /// <summary>For all that comes before the answer's body. Where it is set, <see cref="StallSeconds"/> is for the body alone.</summary>
+    internal double? AnswerSeconds { get; init; }
+
     /// <summary>Whether the user chose <see cref="StallSeconds"/>. Only then does it end a quiet subscription.</summary>
     internal bool IsStallChosen
     {

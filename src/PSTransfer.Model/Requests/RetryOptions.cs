@@ -19,4 +19,7 @@ public sealed record RetryOptions
     public bool OnConnectionRefused { get; set; }
 
     public bool OnAllErrors { get; set; }
+
+    /// <summary>Takes the place of all the above, and of the warning. It is asked after each answer, and gives the wait, or null to stop.</summary>
+    internal Func<TransferResult, TimeSpan?>? Rule { get; init; }
 }

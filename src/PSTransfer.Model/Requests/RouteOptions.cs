@@ -1,3 +1,4 @@
+using System.Net;
 using System.Net.Sockets;
 using System.Security;
 
@@ -89,6 +90,9 @@ public sealed record RouteOptions
 
     /// <summary>IPv4's type of service, or IPv6's traffic class.</summary>
     public byte TypeOfService { get; set; }
+
+    /// <summary>Chooses the proxy and its login, in place of the variables and the system.</summary>
+    internal IWebProxy? WebProxy { get; init; }
 
     internal RouteOptions WithPaths(PathResolver resolve) => this with
     {

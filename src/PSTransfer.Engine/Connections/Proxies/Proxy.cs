@@ -8,10 +8,6 @@ namespace PSTransfer.Engine.Connections.Proxies;
 
 internal sealed record Proxy(TransferUrl Url, Login? Login)
 {
-    // Those that need no Kerberos realm come first, and the one that shows the password last.
-    public static readonly AuthenticationSchemes[] PasswordSchemes =
-        [AuthenticationSchemes.Digest, AuthenticationSchemes.Ntlm, AuthenticationSchemes.Negotiate, AuthenticationSchemes.Basic];
-
     /// <summary>The schemes that suit its login, where the route names none.</summary>
     public AuthenticationSchemes Authentication { get; init; }
 
@@ -54,7 +50,7 @@ internal sealed record Proxy(TransferUrl Url, Login? Login)
     {
         var offer = Challenge.Parse(refusal.Headers.All("Proxy-Authenticate"));
         var allowed = SchemesUnder(options);
-        var usable = Array.FindAll(PasswordSchemes, scheme => offer.Exists(challenge => HeaderList.Is(challenge.Scheme, $"{scheme}")));
+        var usable = Array.FindAll(Login.PasswordSchemes, scheme => offer.Exists(challenge => HeaderList.Is(challenge.Scheme, $"{scheme}")));
         var takes = Challenge.Describe(offer);
         return usable switch
         {

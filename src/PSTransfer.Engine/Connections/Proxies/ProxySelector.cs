@@ -9,13 +9,21 @@ internal sealed class ProxySelector(RouteOptions options)
 {
     private readonly NoProxyList _exempt = new(options.NoProxy ?? [Variable("no_proxy") ?? ""]);
     private readonly ConcurrentDictionary<string, Proxy?> _byScheme = new();
-    private readonly SystemProxy? _system = options is { UseSystemProxy: true, Proxy: null } ? SystemProxy.Current : null;
+    private readonly SystemProxy? _system = options switch
+    {
+        { WebProxy: { } given } => new(given),
+        { UseSystemProxy: true, Proxy: null } => SystemProxy.Current,
+        _ => null,
+    };
 
     public bool IsExempt(TransferUrl url) => _exempt.Covers(url);
 
-    public Proxy? For(TransferUrl url) => options.Proxy is ""
-        ? null
-        : _byScheme.GetOrAdd(url.Scheme, scheme => Create(options.Proxy ?? FromVariables(scheme))) ?? FromSystem(url);
+    public Proxy? For(TransferUrl url) => options switch
+    {
+        { Proxy: "" } => null,
+        { Proxy: null, WebProxy: not null } => FromSystem(url),
+        _ => _byScheme.GetOrAdd(url.Scheme, scheme => Create(options.Proxy ?? FromVariables(scheme))) ?? FromSystem(url),
+    };
 
     private static string? Variable(string name, bool upperCaseToo = true) =>
         Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value

@@ -23,18 +23,13 @@ internal sealed class SystemProxy(IWebProxy settings)
 
     private Proxy At(Uri address)
     {
-        var proxy = Proxy.Parse($"{address.Scheme}://{address.Host}:{address.Port}");
-        var logins = Proxy.PasswordSchemes
-            .Select(scheme => (Scheme: scheme, Credential: settings.Credentials?.GetCredential(address, $"{scheme}")))
-            .Where(each => each.Credential is not null).ToList();
-        if (logins is not [(_, { } credential), ..])
+        // .NET leaves names to a SOCKS 5 proxy.
+        var proxy = Proxy.Parse($"{(address.Scheme == "socks5" ? "socks5h" : address.Scheme)}://{address.Host}:{address.Port}");
+        return Login.From(settings.Credentials, address) switch
         {
-            return proxy;
-        }
-
-        // A cache of credentials may hold one for some schemes alone.
-        var schemes = logins.Where(each => each.Credential == credential).Aggregate(AuthenticationSchemes.None, (all, each) => all | each.Scheme);
-        var user = credential.Domain is "" ? credential.UserName : $@"{credential.Domain}\{credential.UserName}";
-        return user is "" ? proxy.AsCurrentUser() : proxy with { Login = new Login(user, credential.Password), Authentication = schemes };
+            (null, _) => proxy,
+            ({ User: "" }, _) => proxy.AsCurrentUser(),
+            var (login, schemes) => proxy with { Login = login, Authentication = schemes },
+        };
     }
 }

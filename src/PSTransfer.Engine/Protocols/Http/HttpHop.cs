@@ -66,7 +66,10 @@ internal sealed class HttpHop : IDisposable
         _transfer is { Request.Http.Version: HttpVersionChoice.Http2, Url.Scheme: "http", Upload: null }
         && Method is "GET" or "HEAD" && Proxy is null && !KnowsPlainHttp2;
 
-    public CookieJar? Cookies => _transfer.Session.Cookies ?? _redirectCookies;
+    /// <summary>The kept cookies that go to the present URL; null if there are none.</summary>
+    public string? CookieHeader => _transfer.Request.Http.CookieContainer is { } container
+        ? container.HeaderFor(_transfer.Url)
+        : Cookies?.HeaderFor(CookieUrl);
 
     /// <summary>A given Host header stays with the first host.</summary>
     public bool UsesGivenHost => _transfer.Url.IsSameHost(_transfer.Origin.Host);
@@ -76,6 +79,8 @@ internal sealed class HttpHop : IDisposable
         UsesGivenHost && _transfer.Request.FindHeader("Host")?.Value is { Length: > 0 } host
             ? _transfer.Url with { Host = ColonFields.Split(host.Trim(), 2)[0].Trim('[', ']') }
             : _transfer.Url;
+
+    private CookieJar? Cookies => _transfer.Session.Cookies ?? _redirectCookies;
 
     /// <summary>Takes up the transfer's present URL. A login in progress goes on only at the same origin.</summary>
     public void Arrive(TransferUrl? previous = null)
@@ -143,6 +148,7 @@ internal sealed class HttpHop : IDisposable
         }
 
         Cookies?.Receive(CookieUrl, headers, _transfer.Log);
+        _transfer.Request.Http.CookieContainer?.Receive(_transfer.Url, headers, _transfer.Log);
     }
 
     public void Dispose()

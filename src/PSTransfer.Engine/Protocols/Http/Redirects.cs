@@ -37,7 +37,11 @@ internal static class Redirects
             return false;
         }
 
-        RequireAllowed(transfer, to);
+        if (Refusal(transfer, to) is { } refusal)
+        {
+            return transfer.Request.Conventions.DeliversUnfollowedRedirects ? false : throw refusal;
+        }
+
         transfer.Log.Info($"Following the redirect to {to}");
         result.Wire.RedirectUrl = null;
         result.Redirects = [.. result.Redirects, new() { StatusCode = head.Status, Uri = from.ToUri(), Location = to.ToUri() }];
@@ -48,29 +52,31 @@ internal static class Redirects
         return true;
     }
 
-    private static void RequireAllowed(Transfer transfer, TransferUrl to)
+    private static TransferException? Refusal(Transfer transfer, TransferUrl to)
     {
         var (options, from) = (transfer.Request.Redirect, transfer.Url);
         if (options.Maximum >= 0 && transfer.Result.Redirects.Length >= options.Maximum)
         {
-            throw new TransferException(
+            return new(
                 TransferErrorCode.TooManyRedirects, $"{transfer.FirstUrl} has more than {options.Maximum} redirects. The next one leads to {to}.");
         }
 
         if (!options.Schemes.Contains(to.Scheme, StringComparer.OrdinalIgnoreCase))
         {
-            throw new TransferException(
+            return new(
                 TransferErrorCode.UnsupportedProtocol, $"{from} redirects to {to}, and redirects to {to.Scheme} URLs are not allowed.");
         }
 
         var upgraded = transfer.Session.Hsts?.Upgrade(to, TransferLog.Silent) ?? to;
         if (!options.AllowInsecure && transfer.Scheme.StartsWithTls && Schemes.Find(upgraded.Scheme) is { StartsWithTls: false })
         {
-            throw new TransferException(
+            return new(
                 TransferErrorCode.UnsupportedProtocol,
                 $"{from} redirects to {to}, which is not encrypted. Try that URL with https, or ask its owner to mend the redirect. "
                 + "Under -AllowInsecureRedirect, anyone on the way could read the request and change the answer.");
         }
+
+        return null;
     }
 
     // RFC 9110, section 15.4: a 303 is fetched with GET, and by custom so is a 301 or 302 after POST.
@@ -79,7 +85,8 @@ internal static class Redirects
         var options = transfer.Request.Redirect;
         var sendsData = transfer.Upload is not null && !transfer.Request.Body!.IsUpload;
         var isPost = options.KeepMethod || options.ResetMethod ? sendsData : hop.Method == "POST";
-        if (isPost ? status is 301 or 302 or 303 && !options.KeepPostOn.Contains(status) : status == 303 && hop.Method != "HEAD")
+        var endsPost = status is 301 or 302 or 303 || (status == 300 && transfer.Request.Conventions.GetsAfterMultipleChoices);
+        if (isPost ? endsPost && !options.KeepPostOn.Contains(status) : status == 303 && hop.Method != "HEAD")
         {
             transfer.Upload = null;
             hop.Method = options is { KeepMethod: true, ResetMethod: false } ? transfer.Request.Method ?? "GET" : "GET";

@@ -23,6 +23,8 @@ internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnec
     private bool IsHttp10 => _request.Http.Version == HttpVersionChoice.Http10
         || ((connection.SpeaksHttp10 || hop.KnowsHttp10) && !hop.Server.UsesConnection && hop.ProxyAuthenticator?.UsesConnection != true);
 
+    private bool DropsAuthorization => _request.Conventions.RedirectDropsAuthorization && transfer.Result.Redirects.Length > 0;
+
     public HttpRequest Compose(TransferUrl? alternative)
     {
         var given = GivenHeaders();
@@ -70,6 +72,8 @@ internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnec
             var name when HeaderList.Is(name, "Host") => hop.UsesGivenHost,
             var name when HeaderList.Is(name, "Referer") => hop.Referer is null,
             var name when HeaderList.Is(name, "Expect") => !hop.ExpectFailed,
+            var name when HeaderList.Is(name, "Authorization") && DropsAuthorization => false,
+            var name when HeaderList.Is(name, "Transfer-Encoding") => transfer.Upload is not null || _request.Body is null,
             var name when HeaderList.Is(name, "Proxy-Authorization") && hop.Proxy is not null => true,
             var name => transfer.IsAtTrustedOrigin || !header.IsSecret,
         }),
@@ -142,7 +146,7 @@ internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnec
     /// <summary>Tells whether it took in the given Cookie headers. RFC 6265, section 5.4 allows only one line.</summary>
     private bool AddCookies(HttpRequestHead head, RequestHeader[] given)
     {
-        var kept = hop.Cookies?.HeaderFor(hop.CookieUrl);
+        var kept = hop.CookieHeader;
         var isAtGivenHost = transfer.IsAtTrustedOrigin || (hop.UsesGivenHost && !transfer.IsDowngraded);
         var literal = _request.Http.Cookie is { } text && head.Given("Cookie") is null && isAtGivenHost ? WireText.FromText(text) : null;
         var joins = kept is not null;

@@ -225,7 +225,12 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
             ? $" It said: {string.Join(' ', text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries))}"
             : "";
 
-    private string? ServerName() => _request.Output.UseServerFileName ? SuggestedName() ?? RedirectedName() : null;
+    private string? ServerName() => _request switch
+    {
+        { Output.UseServerFileName: false } => null,
+        { Conventions.NamesFileAfterLastUrl: true } => OutputTarget.NameFor(_request, transfer.Url),
+        _ => SuggestedName() ?? RedirectedName(),
+    };
 
     private string? RedirectedName()
     {
