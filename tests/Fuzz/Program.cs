@@ -10,6 +10,7 @@ Dictionary<string, Target> targets = new()
     ["curl-lines"] = new CurlLines(),
     ["curl-values"] = new CurlValues(),
     ["globs"] = new Globs(),
+    ["wildcards"] = new Wildcards(),
     ["handshakes"] = new Handshakes(),
     ["http"] = new HttpAnswers(),
     ["known-hosts"] = new KnownHostsFiles(),

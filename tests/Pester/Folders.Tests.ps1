@@ -112,7 +112,7 @@ Describe 'Folders' {
 
     It 'are left alone under -WhatIf' {
         Invoke-Transfer $url -Recurse -OutFile $work/out -WhatIf
-        $server.ConnectionCount, (Test-Path $work/out) | Should -Be 0, $false
+        @($server.Commands -like 'RETR*').Count, (Test-Path $work/out) | Should -Be 0, $false
     }
 
     It 'refuse <Name> by name' -ForEach @(

@@ -10,7 +10,7 @@ internal static class FileKinds
     private const int TypeBits = 0xF000, Regular = 0x8000, Folder = 0x4000;
 
     // .NET has no public way to tell a file's type or identity. These are places in its native shim's FileStatus, in units of 32 bits.
-    private const int StatusLength = 64, ModePlace = 1, UserPlace = 2, GroupPlace = 3, InodePlace = 26;
+    private const int StatusLength = 64, ModePlace = 1, UserPlace = 2, GroupPlace = 3, ChangePlace = 14, InodePlace = 26;
 
     /// <summary>Whether a path is a device or a pipe, such as /dev/null, which is written in place and never replaced.</summary>
     public static bool IsDevice(string path) =>
@@ -30,6 +30,19 @@ internal static class FileKinds
         var held = new int[StatusLength];
         return OperatingSystem.IsWindows() || FStat(file, held) != 0
             || (StatusOf(path) is { } named && held.AsSpan(InodePlace, 2).SequenceEqual(named.AsSpan(InodePlace, 2)));
+    }
+
+    /// <summary>In UTC. Unlike its time of writing, this also moves when an older file is put in a file's place.</summary>
+    public static DateTime LastChangeOf(string path)
+    {
+        if (OperatingSystem.IsWindows() || StatusOf(path) is not { } status)
+        {
+            var file = new FileInfo(path);
+            return file.CreationTimeUtc > file.LastWriteTimeUtc ? file.CreationTimeUtc : file.LastWriteTimeUtc;
+        }
+
+        var change = MemoryMarshal.Cast<int, long>(status.AsSpan(ChangePlace, 4));
+        return DateTime.UnixEpoch.AddSeconds(change[0]).AddTicks(change[1] / TimeSpan.NanosecondsPerTick);
     }
 
     [UnsupportedOSPlatform("windows")]

@@ -15,6 +15,9 @@ internal sealed record TransferLog
 
     public Action<TransferProgress>? OnProgress { get; init; }
 
+    /// <summary>Is asked, with a target and an action, before each change that a job would make. Null allows them all.</summary>
+    public Func<string, string, Task<bool>>? OnChange { get; init; }
+
     public bool IsTracing => OnLine is not null;
 
     public void Info(string text) => OnLine?.Invoke(TraceKind.Info, UrlText.Shown(text));

@@ -1,3 +1,4 @@
+using PSTransfer.Engine.Transfers.Jobs;
 using PSTransfer.Engine.Urls;
 using static PSTransfer.Engine.Abilities;
 
@@ -57,7 +58,7 @@ internal static class Applicability
 
     private static bool HasTimeCondition(TransferRequest request) => (request.IfModifiedSince ?? request.IfUnmodifiedSince) is not null;
 
-    private static bool HasFile(TransferRequest request) => (request.Output.Path ?? request.Output.Folder) is not null;
+    private static bool HasJobs(Scheme scheme) => scheme.Can(Abilities.Folders);
 
     private static string?[] OfAnyRequest(TransferRequest request, Scheme scheme) =>
     [
@@ -65,10 +66,11 @@ internal static class Applicability
         If(request.Range is not null && !scheme.Can(Abilities.Range), "-Range"),
         If(request.Resume && !scheme.Can(Resume), "-Resume"),
         If(HasTimeCondition(request) && !scheme.Can(TimeCondition), "-IfModifiedSince"),
-        If(request.Method is not (null or "GET" or "HEAD" or "PUT") && !scheme.Can(Method), "-Method"),
+        If(request.Method is not (null or "GET" or "HEAD" or "PUT") && !scheme.Can(Method) && !(request.IsDelete() && HasJobs(scheme)), "-Method"),
         If(request.HeadOnly && scheme.Can(Feed), "-Method HEAD"),
         If(request.Query is { Length: > 0 } && !scheme.Can(Query), "A dictionary as -Body"),
         If(request.Recurse && !scheme.Can(Abilities.Folders), "-Recurse"),
+        HasJobs(scheme) ? null : request.JobOption(),
         If(request.RemoteFile.Quote is [_, ..] && !scheme.Can(Quote), "Quote"),
         If(request.RemoteFile.Ascii && scheme.Can(StoresFiles) && !scheme.Can(Ascii), "Ascii"),
         If(request.RemoteFile.FileMode is not null && !scheme.Can(Modes) && (scheme.Can(StoresFiles) || request.Body is not null), "FileMode"),
@@ -107,7 +109,7 @@ internal static class Applicability
     [
         If(request.Method == "PUT" && !(scheme.Can(Query) && scheme.Can(Method)), "-Method PUT without -InFile or -Body"),
         If(request.RemoteFile.Append && scheme.Can(StoresFiles), "Append without an upload"),
-        If(request.Output.RemoteTime && HasFile(request) && !scheme.Can(FileTimes), "RemoteTime"),
+        If(request.Output.RemoteTime && request.HasOutFile() && !scheme.Can(FileTimes), "RemoteTime"),
         If(isFolder == true && (request.Range is not null || request.Resume), "-Range or -Resume for a listing"),
         If(isFolder == true && HasTimeCondition(request), "-IfModifiedSince for a listing"),
         If(request.RemoteFile.ListOnly && scheme.Can(StoresFiles) && isFolder == false, "ListOnly for a file"),
@@ -116,7 +118,8 @@ internal static class Applicability
     private static string?[] OfUpload(TransferRequest request, Scheme scheme)
     {
         var (output, remote, isAnswered) = (request.Output, request.RemoteFile, scheme.Can(AnswersUploads));
-        var isAnswerSaved = isAnswered && HasFile(request);
+        var isAnswerSaved = isAnswered && request.HasOutFile();
+        var isManaged = HasJobs(scheme) && request.IsManagedUpload();
         return
         [
             If(request.Body!.Parts is not null && !scheme.Can(Forms), "-Form"),
@@ -124,9 +127,9 @@ internal static class Applicability
             If(request.Range is not null && !scheme.Can(Http), "-Range for an upload"),
             If(HasTimeCondition(request) && !scheme.Can(ConditionalUpload), "A time condition for an upload"),
             If(output.Checksum is not null && !isAnswered, "-Checksum for an upload"),
-            If(HasFile(request) && !isAnswered, "-OutFile for an upload"),
-            If(output.IfExists is not (null or ExistingFileAction.Replace) && !isAnswerSaved, "IfExists for an upload"),
-            If(output.RemoteTime && !(isAnswerSaved && scheme.Can(FileTimes)), "RemoteTime for an upload"),
+            If(request.HasOutFile() && !isAnswered, "-OutFile for an upload"),
+            If(output.IfExists is not (null or ExistingFileAction.Replace) && !isAnswerSaved && !isManaged, "IfExists for an upload"),
+            If(output.RemoteTime && !(isAnswerSaved && scheme.Can(FileTimes)) && !isManaged, "RemoteTime for an upload"),
             If(remote.Append && !scheme.Can(Abilities.Folders), "Append"),
             If(remote.CreateFolders && scheme.Can(StoresFiles) && !scheme.Can(Abilities.Folders), "CreateFolders"),
             If(remote.ListOnly && scheme.Can(StoresFiles), "ListOnly for an upload"),

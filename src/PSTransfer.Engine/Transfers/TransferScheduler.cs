@@ -2,8 +2,7 @@ using System.Diagnostics;
 using System.Diagnostics.CodeAnalysis;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Tracing;
-using PSTransfer.Engine.Transfers.Folders;
-using PSTransfer.Engine.Transfers.Segments;
+using PSTransfer.Engine.Transfers.Jobs;
 
 namespace PSTransfer.Engine.Transfers;
 
@@ -18,6 +17,8 @@ internal sealed class TransferScheduler(TransferRunner runner, int limit, int li
     private readonly List<Task> _jobs = [];
 
     public bool IsAborted { get; private set; }
+
+    public CallMemory Memory => LazyInitializer.EnsureInitialized(ref field);
 
     /// <summary>Starts a request. The task ends when there is room for another, which keeps an endless input from piling up.</summary>
     public Task SubmitAsync(TransferRequest request, TransferOutput output, TransferLog log)
@@ -104,9 +105,10 @@ internal sealed class TransferScheduler(TransferRunner runner, int limit, int li
     {
         try
         {
-            if (request.Recurse && !MirroredDownload.IsAskedFor(request))
+            if (request.IsJob())
             {
-                await new Tree(this, request, TransferRunner.FirstUrl(request), output, log).RunAsync(_ended.Token);
+                using var job = new FileJob(this, request, output, log, _ended.Token);
+                await job.RunAsync();
             }
             else if (await TransferAsync(request, output, log, _ended.Token) is { } result)
             {
@@ -116,7 +118,7 @@ internal sealed class TransferScheduler(TransferRunner runner, int limit, int li
         catch (TransferException failure)
         {
             failure.Result ??= new();
-            output(failure);
+            output(JobRules.WithWildcardAdvice(failure, request));
         }
         catch (OperationCanceledException) when (IsAborted)
         {

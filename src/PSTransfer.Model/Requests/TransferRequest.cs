@@ -57,6 +57,24 @@ public sealed record TransferRequest
     /// <summary>Downloads, uploads or lists a whole tree.</summary>
     public bool Recurse { get; set; }
 
+    /// <summary>Wildcards for the files to list, copy, move or delete.</summary>
+    public string[]? Include { get; set; }
+
+    /// <summary>Wildcards for the files to leave alone, and the folders not to enter.</summary>
+    public string[]? Exclude { get; set; }
+
+    /// <summary>Copies only what is missing, or differs in size or time.</summary>
+    public bool Update { get; set; }
+
+    /// <summary>Removes from the target folder what the source no longer has.</summary>
+    public bool Prune { get; set; }
+
+    /// <summary>Deletes each file once its copy is whole and has its name.</summary>
+    public bool RemoveSource { get; set; }
+
+    /// <summary>A new path for the remote file, from the folder of its URL. Any copy is made first.</summary>
+    public string? MoveTo { get; set; }
+
     public AuthenticationOptions Authentication { get; set; } = new();
 
     public OutputOptions Output { get; set; } = new();
@@ -97,6 +115,11 @@ public sealed record TransferRequest
 
     /// <summary>IPFS_PATH as a full path, where it was relative to the caller's folder.</summary>
     internal string? IpfsFolder { get; set; }
+
+    internal FileOperation? Operation { get; set; }
+
+    /// <summary>The source is one item of a list, such as a folder's entries. A folder then stands for itself, not for the files in it.</summary>
+    internal bool IsOneOfMany { get; set; }
 
     /// <summary>Null where no listing has shown the URL's folder.</summary>
     internal Listed? Listed { get; set; }

@@ -4,7 +4,9 @@ using PSTransfer.Completers;
 using PSTransfer.CurlSyntax;
 using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Jobs;
 using PSTransfer.Engine.Transfers.Segments;
+using PSTransfer.Engine.Transfers.Uploads;
 using PSTransfer.Hosting;
 
 namespace PSTransfer.Commands;
@@ -17,8 +19,11 @@ public sealed class InvokeTransferCommand : RequestCmdlet
     private TransferScheduler? _scheduler;
     private TransferLog? _log;
     private ProgressBar? _progress;
+    private bool _isUriPiped;
+    private bool _isOutFileShared;
 
     [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true, ParameterSetName = nameof(Uri))]
+    [Parameter(Mandatory = true, Position = 0, ParameterSetName = nameof(InputObject))]
     [Alias("Url")]
     [AllowEmptyString]
     [ToUrl]
@@ -29,6 +34,9 @@ public sealed class InvokeTransferCommand : RequestCmdlet
 
     [Parameter(Mandatory = true, ParameterSetName = nameof(Metalink))]
     public string[] Metalink { get; set; } = [];
+
+    [Parameter(Mandatory = true, ValueFromPipeline = true, ParameterSetName = nameof(InputObject))]
+    public FileSystemInfo? InputObject { get; set; }
 
     [Parameter]
     [Alias("CustomMethod")]
@@ -75,6 +83,29 @@ public sealed class InvokeTransferCommand : RequestCmdlet
     public SwitchParameter Recurse { get; set; }
 
     [Parameter]
+    [ValidateNotNullOrEmpty]
+    [SupportsWildcards]
+    public string[]? Include { get; set; }
+
+    [Parameter]
+    [ValidateNotNullOrEmpty]
+    [SupportsWildcards]
+    public string[]? Exclude { get; set; }
+
+    [Parameter]
+    public SwitchParameter Update { get; set; }
+
+    [Parameter]
+    public SwitchParameter Prune { get; set; }
+
+    [Parameter]
+    public SwitchParameter RemoveSource { get; set; }
+
+    [Parameter]
+    [ValidateNotNullOrEmpty]
+    public string? MoveTo { get; set; }
+
+    [Parameter]
     public SwitchParameter Glob { get; set; }
 
     [Parameter]
@@ -103,7 +134,9 @@ public sealed class InvokeTransferCommand : RequestCmdlet
         _runner = new(Session?.State);
         _scheduler = Schedule(_runner, ThrottleLimit);
         _progress = new(WriteProgress);
-        _log = CreateLog() with { OnProgress = progress => Post(() => _progress.Update(progress)) };
+        _log = CreateLog() with { OnProgress = progress => Post(() => _progress.Update(progress)), OnChange = AskAsync };
+        _isUriPiped = MyInvocation.ExpectingInput && !Given(nameof(Uri));
+        _isOutFileShared = Given(nameof(OutFile)) && (_isUriPiped || Uri.Length > 1 || (Glob && !OutFile!.Contains('#')));
     }
 
     protected override void ProcessRecord()
@@ -121,7 +154,7 @@ public sealed class InvokeTransferCommand : RequestCmdlet
             AttemptUrl(url, () =>
             {
                 SavedText.RequireUnjoined(line);
-                Submit(Template with { Uri = url, Mirror = mirrors });
+                Submit(WithPipedItem(Template with { Uri = url, Mirror = mirrors }));
             });
         }
 
@@ -131,7 +164,7 @@ public sealed class InvokeTransferCommand : RequestCmdlet
         }
 
         // Binding a piped object to one set leaves the other's last value in place.
-        (Request, Uri) = ([], []);
+        (Request, Uri, InputObject) = ([], _isUriPiped ? [] : Uri, null);
     }
 
     protected override void EndProcessing()
@@ -148,6 +181,9 @@ public sealed class InvokeTransferCommand : RequestCmdlet
     private protected override TransferRequest Overlay(TransferRequest request)
     {
         Refuse(new[] { Body, Form, InFile }.Count(source => source is not null) > 1, "Give only one of -Body, -Form and -InFile.");
+        Refuse(InputObject is not null && (Body ?? Form ?? (object?)InFile) is not null, "Piped files are the body. Leave out -Body, -Form and -InFile.");
+        Refuse(InputObject is not null && _isUriPiped, "Piped files need -Uri, the folder to upload to.");
+        Refuse(Prune && _isOutFileShared, "-Prune takes one source for each -OutFile, or each source would remove the files of the others.");
         Refuse(Mirror is not null && (Uri.Length > 1 || Glob), "-Mirror gives other URLs of one file, so it takes one -Uri.");
         Refuse(Form is not null && !RequestBodies.SuitsForm(ContentType), $"-Form is sent as multipart, not as {ContentType}. -Body sends other types.");
         Refuse(Resume && Range is not null, "-Resume and -Range both say where to start. Give one of them.");
@@ -160,6 +196,12 @@ public sealed class InvokeTransferCommand : RequestCmdlet
             Headers = RequestHeaders.Replace(request.Headers, RequestHeaders.Optional("Content-Type", ContentType is not null, ContentType)),
             Range = Range ?? request.Range,
             Recurse = Recurse || request.Recurse,
+            Include = Include ?? request.Include,
+            Exclude = Exclude ?? request.Exclude,
+            Update = Update || request.Update,
+            Prune = Prune || request.Prune,
+            RemoveSource = RemoveSource || request.RemoveSource,
+            MoveTo = MoveTo ?? request.MoveTo,
             Segments = Given(nameof(Segments)) ? Segments : request.Segments,
             Resume = Resume || request.Resume,
             IfModifiedSince = IfModifiedSince ?? request.IfModifiedSince,
@@ -170,7 +212,7 @@ public sealed class InvokeTransferCommand : RequestCmdlet
                 ? request.Redirect with { Follow = false }
                 : request.Redirect,
         };
-        request = new RequestBodies(this, request).Apply(Body, Form, InFile);
+        request = new RequestBodies(this, request).Apply(Body, Form, InFile ?? InputObject?.FullName);
 
         // RFC 9110, section 8.6. Without it, IIS and others answer 411.
         return Method is not null && request is { Body: null, Method: "POST" or "PUT" or "PATCH" }
@@ -200,6 +242,18 @@ public sealed class InvokeTransferCommand : RequestCmdlet
     }
 
     private TransferRequest Prepare(TransferRequest request) => Overlay(request).WithPaths(ResolvePath);
+
+    private TransferRequest WithPipedItem(TransferRequest request) => InputObject is null
+        ? request with { IsOneOfMany = _isUriPiped && request.Body is null }
+        : request with { IsOneOfMany = true, Body = request.Body! with { Path = InputObject.FullName } };
+
+    // ShouldProcess works only on the pipeline's thread.
+    private Task<bool> AskAsync(string target, string action)
+    {
+        var answer = new TaskCompletionSource<bool>(TaskCreationOptions.RunContinuationsAsynchronously);
+        Post(() => answer.SetResult(ShouldProcess(target, action)));
+        return answer.Task;
+    }
 
     private void Submit(TransferRequest request)
     {
@@ -243,7 +297,7 @@ public sealed class InvokeTransferCommand : RequestCmdlet
             WarnOnce($"A URL has {Secrets.Mask} for a value, as CSV and JSON mask it. Pipe the result itself, or save its Uri.AbsoluteUri.");
         }
 
-        if (Describe(request) is not { } change || ShouldProcess(request.ToString(), change))
+        if (request.IsJob() || Describe(request) is not { } change || ShouldProcess(request.ToString(), change))
         {
             Wait(() => _scheduler!.SubmitAsync(request, item => Post(() => Write(item, request)), _log!));
         }
@@ -253,8 +307,8 @@ public sealed class InvokeTransferCommand : RequestCmdlet
     {
         if (item is TransferException failure)
         {
-            // A tree's failures are about its files.
-            var target = request.Recurse ? failure.Result?.Uri?.ToString() : null;
+            // A job's failures are about its files.
+            var target = request.IsJob() ? failure.Result?.Uri?.ToString() : null;
             _progress!.NoteFinished();
             WriteError(ErrorRecords.From(failure, target ?? request.ToString()));
             return;
@@ -263,7 +317,14 @@ public sealed class InvokeTransferCommand : RequestCmdlet
         if (item is TransferResult result)
         {
             _progress!.NoteFinished();
-            Files.NoteWritten(result, WarnOnce);
+            if (request.Body is not { } body || request.HasOutFile())
+            {
+                Files.NoteWritten(result, WarnOnce);
+            }
+            else
+            {
+                result.NoteUpload(body.IsUpload ? body.Path : null);
+            }
         }
 
         WriteObject(item);

@@ -10,6 +10,7 @@ namespace PSTransfer.TestServers;
 internal sealed class FtpConversation(FtpServer server, Stream control, CancellationToken stopped)
 {
     private string _folder = "/";
+    private string _renamed = "";
     private int _offset;
     private bool _protectsData;
     private List<TcpListener> _passive = [];
@@ -87,6 +88,20 @@ internal sealed class FtpConversation(FtpServer server, Stream control, Cancella
             case "MKD":
                 server.Put(folder, "");
                 return "257 Made";
+            case "DELE" when server.Files.TryRemove(path, out _):
+            case "RMD" when server.Files.Keys.Count(key => key.StartsWith(folder, StringComparison.Ordinal)) == 1 && server.Files.TryRemove(folder, out _):
+                return "250 Gone";
+            case "RNFR" when file is not null:
+                _renamed = path;
+                return "350 To what?";
+            case "RNTO" when file is null || server.RenamesOverFiles:
+                server.Files[path] = server.Files[_renamed];
+                server.Files.TryRemove(_renamed, out _);
+                return "250 Renamed";
+            case "MFMT" when argument.Split(' ', 2) is [var stamp, var name] && server.Files.TryGetValue(_folder + name, out var stamped):
+                var time = DateTimeOffset.ParseExact(stamp, "yyyyMMddHHmmss", CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal);
+                server.Files[_folder + name] = stamped with { Modified = time };
+                return "213 Set";
             case "REST":
                 _offset = int.Parse(argument, CultureInfo.InvariantCulture);
                 return "350 OK";
@@ -122,7 +137,15 @@ internal sealed class FtpConversation(FtpServer server, Stream control, Cancella
         let name = each.Key[_folder.Length..].TrimEnd('/')
         where !name.Contains('/')
         let facts = $"type={(each.Key.EndsWith('/') ? "dir" : "file")};size={each.Value.Bytes.Length};modify={each.Value.Modified:yyyyMMddHHmmss}; "
-        select $"{(verb == "MLSD" ? facts : "")}{name}\r\n");
+        select $"{(verb == "MLSD" ? facts : verb == "LIST" ? Columns(each.Key, each.Value) : "")}{name}\r\n");
+
+    // As ls shows it, with the year in place of the minute for what is old.
+    private string Columns(string path, FtpServerFile file)
+    {
+        var time = file.Modified.UtcDateTime + server.ListingZone;
+        var date = time.ToString(time > DateTime.UtcNow.AddDays(-180) ? "MMM dd HH:mm" : "MMM dd yyyy", CultureInfo.InvariantCulture);
+        return $"{(path.EndsWith('/') ? 'd' : '-')}rw-r--r-- 1 ftp ftp {file.Bytes.Length} {date} ";
+    }
 
     private int Listen()
     {

@@ -67,6 +67,14 @@ public sealed class FtpServer : LoopbackServer
     /// <summary>The next download ends after so many bytes.</summary>
     public int? CutAfter { get; set; }
 
+    public bool RenamesOverFiles { get; set; } = true;
+
+    /// <summary>Is added to the times of LIST, and not to those of MDTM.</summary>
+    public TimeSpan ListingZone { get; set; }
+
+    /// <summary>Is added to the time that an upload gets.</summary>
+    public TimeSpan ClockError { get; set; }
+
     public string StartReply { get; set; } = "150 Opening";
 
     public string FinalReply { get; set; } = "226 Done";
@@ -106,7 +114,7 @@ public sealed class FtpServer : LoopbackServer
         {
             if (_claims[path] == conversation)
             {
-                Put(path, bytes, DateTimeOffset.UtcNow);
+                Put(path, bytes, DateTimeOffset.UtcNow + ClockError);
             }
         }
     }

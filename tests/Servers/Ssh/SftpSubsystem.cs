@@ -7,7 +7,7 @@ namespace PSTransfer.TestServers;
 internal sealed class SftpSubsystem(SshServer server, Stream stream)
 {
     private const byte Init = 1, Open = 3, Close = 4, Read = 5, Write = 6, OpenFolder = 11, ReadFolder = 12, Remove = 13, RealPath = 16, Stat = 17;
-    private const byte LinkStat = 7;
+    private const byte LinkStat = 7, SetStat = 9, Rename = 18, Extended = 200;
     private const byte Version = 2, Status = 101, Handle = 102, Data = 103, Name = 104, Attributes = 105;
     private const int Ok = 0, End = 1, NoSuchFile = 2, Failure = 4, Creating = 8, Truncating = 16;
 
@@ -26,6 +26,8 @@ internal sealed class SftpSubsystem(SshServer server, Stream stream)
     private bool _hasListed;
     private int _handles;
 
+    private byte[] Extensions => server.HasPosixRename ? [.. Text("posix-rename@openssh.com"), .. Text("1")] : [];
+
     public async Task RunAsync(CancellationToken stopped)
     {
         var length = new byte[4];
@@ -35,7 +37,7 @@ internal sealed class SftpSubsystem(SshServer server, Stream stream)
             await stream.ReadExactlyAsync(length, stopped);
             var packet = new byte[Number(length)];
             await stream.ReadExactlyAsync(packet, stopped);
-            var (type, fields) = packet[0] == Init ? (Version, []) : Answer(packet[0], packet[5..]);
+            var (type, fields) = packet[0] == Init ? (Version, Extensions) : Answer(packet[0], packet[5..]);
             _handles += type == Handle ? 1 : packet[0] == Close ? -1 : 0;
             var request = Verbs.TryGetValue(packet[0], out var verb) ? $"{verb} {NameIn(packet[5..])}" : $"{packet[0]}";
             await server.Requests.AnswerAsync(request, async () =>
@@ -70,6 +72,17 @@ internal sealed class SftpSubsystem(SshServer server, Stream stream)
         return changed;
     }
 
+    private int Move(string from, string to)
+    {
+        if (!server.Files.TryGetValue(from, out var file))
+        {
+            return NoSuchFile;
+        }
+
+        server.Files[to] = file;
+        return server.Files.TryRemove(from, out _) ? Ok : Failure;
+    }
+
     private (byte, byte[]) Answer(byte type, byte[] fields)
     {
         var name = NameIn(fields);
@@ -81,6 +94,12 @@ internal sealed class SftpSubsystem(SshServer server, Stream stream)
         {
             case Open when _handles >= server.MostHandles:
                 return (Status, Numbers(Failure));
+            case Rename:
+                return (Status, Numbers(!server.Files.ContainsKey(NameIn(rest)) ? Move(name, NameIn(rest)) : Failure));
+            case Extended when server.HasPosixRename:
+                return (Status, Numbers(Move(NameIn(rest), NameIn(rest[(4 + Number(rest))..]))));
+            case SetStat:
+                return (Status, Numbers(Ok));
             case LinkStat when server.Links.Contains(name):
                 return (Attributes, Numbers(4, 0xA1FF));
             case Open when (Number(rest) & Truncating) != 0 || ((Number(rest) & Creating) != 0 && file is null):
@@ -99,7 +118,7 @@ internal sealed class SftpSubsystem(SshServer server, Stream stream)
                 byte[] entry = [.. Text(endless), .. Text($"-rw-r--r-- 1 me us 1 Feb 29 2024 {endless}"), .. Describe([])];
                 var count = 200_000 / entry.Length;
                 return (Name, [.. Numbers(count), .. Enumerable.Repeat(entry, count).SelectMany(bytes => bytes)]);
-            case ReadFolder when !_hasListed:
+            case ReadFolder when !_hasListed && !server.Files.IsEmpty:
                 _hasListed = true;
                 var entries = server.Files.SelectMany(each =>
                     Text(each.Key).Concat(Text($"-rw-r--r-- 1 me us 1 Feb 29 2024 {each.Key}")).Concat(Describe(each.Value)));

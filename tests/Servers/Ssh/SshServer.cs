@@ -41,6 +41,8 @@ public sealed class SshServer : LoopbackServer
     /// <summary>What any command prints, as Latin-1, before it ends.</summary>
     public string CommandOutput { get; set; } = "";
 
+    public bool HasPosixRename { get; set; }
+
     /// <summary>The most that one SFTP read gives.</summary>
     public int LargestRead { get; set; } = int.MaxValue;
 

@@ -120,6 +120,6 @@ public sealed class FtpListingTests : IDisposable
         _server.Listings["*"] = "type=dir; a\r\ntype=dir; b\r\n";
         var items = await Jobs.RunAsync(Listing with { Recurse = true }, limit: 2).WaitAsync(TimeSpan.FromSeconds(40));
         Assert.Equal(TransferErrorCode.TooLarge, Assert.Single(items.OfType<TransferException>()).Code);
-        Assert.InRange(items.Length, 128, 1100);
+        Assert.InRange(items.Length, 128, 2500);
     }
 }

@@ -31,7 +31,7 @@ public class ApplicabilityTests
     private static readonly (string Option, object Value, string Download, string Upload)[] Rules =
     [
         ("Query", "a=1", Web + Sockets + "rtsp rtmp rtmps", Same),
-        ("Method", "DELETE", Web + Ftp + Mailers + "pop3 pop3s rtsp", Same),
+        ("Method", "DELETE", Web + Folders + Mailers + "pop3 pop3s rtsp", Same),
         ("Method", "PUT", Web + "rtsp", All),
         ("Method", "GET", All, AllBut(Files)),
         ("HeadOnly", true, AllBut(Sockets + "mqtt mqtts"), Same),
@@ -40,6 +40,12 @@ public class ApplicabilityTests
         ("IfModifiedSince", TestData.Modified, Web + Folders, Web + Ftp + "sftp"),
         ("IfUnmodifiedSince", TestData.Modified, Web + Folders, Web + Ftp + "sftp"),
         ("Recurse", true, Folders, Same),
+        ("Include", new[] { "*" }, Folders, Same),
+        ("Exclude", new[] { "*" }, Folders, Same),
+        ("Update", true, Folders, Same),
+        ("Prune", true, Folders, Same),
+        ("RemoveSource", true, Folders, Same),
+        ("MoveTo", "done/", Folders, Same),
         ("UserName", "ann", AllBut(Anonymous), Same),
         ("UserName", "", Challenged, Same),
         ("Token", new SecureString(), Challenged, Same),
@@ -53,14 +59,15 @@ public class ApplicabilityTests
         ("Output.Path", "file", All, Answering),
         ("Output.Folder", "folder", All, Answering),
         ("Output.Checksum", "sha256:00", All, Answering),
-        ("Output.IfExists", ExistingFileAction.Fail, All, ""),
+        ("Output.IfExists", ExistingFileAction.Fail, All, Folders),
         ("Output.IfExists", ExistingFileAction.Replace, All, Same),
-        ("Output.RemoteTime", true, All, ""),
+        ("Output.RemoteTime", true, All, Folders),
         ("Output", new OutputOptions { Path = "file", IfExists = ExistingFileAction.Number }, All, Answering),
         ("Output", new OutputOptions { Path = "file", RemoteTime = true }, Web + Folders + "scp", Web),
         ("Http.EtagCompareFile", "etag", Web, Same),
         ("Http.EtagSaveFile", "etag", Web, Same),
         ("RemoteFile.Append", true, AllBut(Files), Folders),
+        ("RemoteFile.Atomic", true, All, Folders),
         ("RemoteFile.CreateFolders", true, All, AllBut("scp tftp")),
         ("RemoteFile.FileMode", "600", AllBut(Ftp + "smb smbs tftp"), Ssh + "file"),
         ("RemoteFile.ListOnly", true, AllBut("scp tftp"), AllBut(Files)),
@@ -110,8 +117,7 @@ public class ApplicabilityTests
     }
 
     [Theory]
-    [InlineData("Output.IfExists", ExistingFileAction.Fail)]
-    [InlineData("Output.RemoteTime", true)]
+    [InlineData("Output.Checksum", "sha256:0000000000000000000000000000000000000000000000000000000000000000")]
     [InlineData("Method", "GET")]
     public async Task A_refused_upload_replaces_nothing(string option, object value)
     {

@@ -132,7 +132,11 @@ internal sealed class FtpProtocol(Transfer transfer) : IProtocol
         await control.QuoteAsync(prefix: null);
         await control.ChangeFolderAsync(path.Folders, _request.RemoteFile.CreateFolders);
         var namesOnly = _request.RemoteFile.ListOnly || path.Type == 'D';
-        if (_upload is not null || !(path.IsFolder || namesOnly))
+        if (_request.Operation is { } operation)
+        {
+            await new FtpOperations(transfer, control, path, operation).RunAsync();
+        }
+        else if (_upload is not null || !(path.IsFolder || namesOnly))
         {
             await new FtpFile(transfer, control, path.Name, IsText(path)).RunAsync(_upload);
         }

@@ -14,6 +14,12 @@ internal sealed class FileProtocol(Transfer transfer) : IProtocol
     public Task RunAsync()
     {
         var path = transfer.Url.ToLocalPath();
+        if (_request.Operation is { } operation)
+        {
+            Operate(operation, path);
+            return Task.CompletedTask;
+        }
+
         Applicability.Require(_request, transfer.Scheme, Directory.Exists(path));
         var upload = transfer.UploadToStore();
         if (_request.RemoteFile.CreateFolders && (upload is not null || Path.EndsInDirectorySeparator(path)))
@@ -36,18 +42,6 @@ internal sealed class FileProtocol(Transfer transfer) : IProtocol
         }
     }
 
-    private static RemoteEntry EntryOf(FileSystemInfo item) => new()
-    {
-        Name = item.Name,
-        Size = item is FileInfo { Exists: true } file ? file.Length : null,
-        LastWriteTime = item.LastWriteTime,
-        IsFolder = item is DirectoryInfo,
-        IsLink = item.LinkTarget is not null,
-        LinkTarget = item.LinkTarget,
-        Permissions = OperatingSystem.IsWindows() ? null : Listing.PermissionsOf((int)item.UnixFileMode),
-        IsSpecial = FileKinds.IsSpecial(item.FullName),
-    };
-
     /// <summary>Makes an empty file with the permissions that were asked for, which its content then inherits.</summary>
     private static bool Reserve(string path, int? mode)
     {
@@ -61,10 +55,19 @@ internal sealed class FileProtocol(Transfer transfer) : IProtocol
         return true;
     }
 
+    private void Operate(FileOperation operation, string path)
+    {
+        var newPath = operation is FileOperation.Rename rename ? (transfer.Url with { Path = rename.UrlPath }).ToLocalPath() : null;
+        var entry = LocalFiles.Run(operation, path, newPath);
+        if (operation is FileOperation.Describe)
+        {
+            transfer.EmitDescription(entry);
+        }
+    }
+
     private async Task ListAsync(string path)
     {
-        var entries = Reading(Path.Join(path, "*"), () => new DirectoryInfo(path).EnumerateFileSystemInfos().Select(EntryOf).ToList());
-        entries.Sort((one, other) => string.CompareOrdinal(one.Name, other.Name));
+        var entries = LocalFiles.List(path, TransferErrorCode.CouldNotReadFile);
         transfer.NoteAnswer();
         if (_request.HeadOnly)
         {

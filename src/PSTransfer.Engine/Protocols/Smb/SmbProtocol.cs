@@ -19,7 +19,7 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
 
     public async Task RunAsync()
     {
-        var (share, path) = SplitUrl();
+        var (share, path) = Split(transfer.Url.Path);
         var login = transfer.FindLogin() is { User.Length: > 0 } found ? found : null;
         var key = transfer.ConnectionKey(transfer.Scheme.StartsWithTls, login?.Key, share);
         _quota = transfer.QuotaFor(key);
@@ -46,7 +46,7 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
                         $"{transfer.Url.Host} took '{login.User}' for a guest, so the connection is neither signed nor encrypted by SMB.");
                 }
 
-                await (transfer.UploadToStore() is { } upload ? StoreAsync(path, upload) : FetchAsync(path));
+                await ActAsync(share, path);
                 isDone = true;
             }
             catch (CrowdedException)
@@ -60,10 +60,24 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
         }
     }
 
-    private (string Share, string[] Path) SplitUrl()
+    private Task ActAsync(string share, string[] path)
+    {
+        if (_request.Operation is { } operation)
+        {
+            return new SmbOperations(transfer, _channel, _quota, path, operation).RunAsync(PathInShare);
+        }
+
+        return transfer.UploadToStore() is { } upload ? StoreAsync(path, upload) : FetchAsync(path);
+
+        string[] PathInShare(string urlPath) => Split(urlPath) is var other && other.Share.Equals(share, StringComparison.OrdinalIgnoreCase)
+            ? other.Path
+            : throw new TransferException(TransferErrorCode.BadArgument, $"{transfer.Url} cannot be moved to another share.");
+    }
+
+    private (string Share, string[] Path) Split(string urlPath)
     {
         // A bare backslash separates folders. An escaped one is part of a name.
-        var escaped = transfer.Url.Path.Replace('\\', '/');
+        var escaped = urlPath.Replace('\\', '/');
         var text = WireText.RequireOneLine(Uri.UnescapeDataString(escaped), "The SMB path", TransferErrorCode.MalformedUrl);
         if (text.Length > LongestPath)
         {

@@ -36,6 +36,12 @@ internal sealed class SftpProtocol(Transfer transfer) : IProtocol
     /// <param name="found">What was at the path before any quote command.</param>
     private async Task ConverseAsync(SftpClient sftp, SftpAttributes? found)
     {
+        if (_request.Operation is { } operation)
+        {
+            await new SftpOperations(transfer, sftp, _path, operation).RunAsync();
+            return;
+        }
+
         var commands = new SftpCommands(transfer, sftp);
         if (transfer.QuoteCommands(prefix: null).Any())
         {
@@ -106,7 +112,7 @@ internal sealed class SftpProtocol(Transfer transfer) : IProtocol
 
         using var sftp = ClientOf(session);
         var isPlainListing = NamesFolder && _request is { HeadOnly: false, RemoteFile: { CreateFolders: false, Quote: not [_, ..] } };
-        return isPlainListing ? null : await sftp.StatAsync(_path);
+        return isPlainListing || _request.Operation is FileOperation.Describe or FileOperation.SetTime ? null : await sftp.StatAsync(_path);
     }
 
     private async Task GreetAsync(SshSession session, SftpChannel channel)

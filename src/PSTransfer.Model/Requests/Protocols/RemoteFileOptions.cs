@@ -6,6 +6,9 @@ public sealed record RemoteFileOptions
     /// <summary>An upload is added to the end of the remote file.</summary>
     public bool Append { get; set; }
 
+    /// <summary>An upload gets its name only when it is whole, so one that is cut leaves the old file.</summary>
+    public bool Atomic { get; set; }
+
     public bool CreateFolders { get; set; }
 
     /// <summary>The permissions of an uploaded file, in octal.</summary>

@@ -1,0 +1,68 @@
+using System.Collections.Concurrent;
+using PSTransfer.Engine.Files;
+
+namespace PSTransfer.Engine.Transfers.Jobs;
+
+/// <summary>Notes what the target has and the source lacks, and removes it at the end, if every listing on both sides was whole.</summary>
+internal sealed class Pruning(FileJob job)
+{
+    private readonly TreeRemoval _removal = new(job);
+    private readonly ConcurrentQueue<TreeRemoval.Item> _extras = [];
+
+    /// <summary>To be called before anything is copied into the folder.</summary>
+    public async Task PlanAsync(TreeFolder source, TargetFolder target)
+    {
+        if (!source.IsWhole || !target.IsListed || target.Entries.Count == 0)
+        {
+            return;
+        }
+
+        // Whatever the source has counts, even what is not copied: links, and names that are refused or saved as others.
+        var names = source.Entries.SelectMany(NamesOf).ToLookup(FilePlace.Loosen);
+        var present = target.Entries.Select(entry => entry.Name).ToHashSet();
+        List<RemoteEntry> extras = [];
+        foreach (var entry in target.Entries)
+        {
+            if (!await MayStandForAsync(entry, names[FilePlace.Loosen(entry.Name)]))
+            {
+                extras.Add(entry);
+            }
+        }
+
+        var folder = source with { Place = target.Place, Ancestors = [], Entries = extras };
+        (await _removal.PlanAsync(folder)).ForEach(_extras.Enqueue);
+
+        // A name in another case or form is another file only if the target says so.
+        async Task<bool> MayStandForAsync(RemoteEntry entry, IEnumerable<string> alike)
+        {
+            foreach (var name in alike.OrderBy(name => name != entry.Name))
+            {
+                if (name == entry.Name || (!present.Contains(name) && await MayExistAsync(target.Place, name)))
+                {
+                    return true;
+                }
+            }
+
+            return false;
+        }
+    }
+
+    public Task RunAsync(FilePlace target) => job.HasGap
+        ? throw new TransferException(TransferErrorCode.BadFileList, $"Nothing was pruned from {target}, because not every folder was listed whole.")
+        : job.ForEachAsync(_extras, _removal.TryRemoveAsync);
+
+    private static IEnumerable<string> NamesOf(RemoteEntry entry) =>
+        new[] { entry.Name, FileNames.Safe(entry.Name), entry.Uri.TrimEnd('/').Split('/')[^1] }.OfType<string>().Where(name => name != "").Distinct();
+
+    private static async Task<bool> MayExistAsync(FilePlace folder, string name)
+    {
+        try
+        {
+            return await folder.Child(name).DescribeAsync() is not null;
+        }
+        catch (TransferException failure) when (!FileJob.IsFatal(failure))
+        {
+            return true;
+        }
+    }
+}

@@ -1,0 +1,229 @@
+using System.Collections.Concurrent;
+using PSTransfer.Engine.Tracing;
+using PSTransfer.Engine.Transfers;
+using PSTransfer.TestServers;
+using PSTransfer.Tests.Transfers;
+
+namespace PSTransfer.Tests.FileServers;
+
+/// <summary>Jobs against servers with poor clocks and poor listings, and against files that change under them.</summary>
+public sealed class JobTests : IDisposable
+{
+    private static readonly DateTimeOffset Lately = new(DateTime.UtcNow.Date.AddDays(-3).AddSeconds(36_010), TimeSpan.Zero);
+
+    private readonly FtpServer _server = new();
+    private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory();
+
+    private TransferRequest Remote => Run.Request($"{_server.Url}/top/") with { Recurse = true, Conventions = Hosting.TransferDefaults.Conventions };
+
+    private TransferRequest Down => Remote with { Output = new() { Folder = _folder.FullName } };
+
+    private TransferRequest Up => Remote with { Body = new() { Path = _folder.FullName, IsUpload = true } };
+
+    public void Dispose()
+    {
+        _server.Dispose();
+        _folder.Delete(recursive: true);
+    }
+
+    [Theory]
+    [InlineData(true, 0)]
+    [InlineData(false, 110)]
+    public async Task An_update_of_ten_thousand_unchanged_files_costs_listings(bool hasMlsd, int mostTimesAsked)
+    {
+        ListsOnly(!hasMlsd);
+        foreach (var number in Enumerable.Range(0, 10_000))
+        {
+            Put($"{number % 5}/{number}", "", Lately);
+            Write($"{number % 5}/{number}", "", Lately);
+        }
+
+        foreach (var request in new[] { Down, Up })
+        {
+            _server.Commands.Clear();
+            Assert.Empty(await Jobs.RunAsync(request with { Update = true, Prune = true }));
+            Assert.Equal((6, 0), (Count("MLSD", "LIST"), Count("RETR", "STOR", "SIZE", "MFMT", "DELE", "MKD")));
+            Assert.InRange(Count("MDTM"), 0, mostTimesAsked);
+        }
+    }
+
+    [Theory]
+    [InlineData(0, 3)]
+    [InlineData(-8, 3)]
+    [InlineData(13, 400)]
+    public async Task A_listing_by_minutes_or_days_in_another_zone_hides_no_change(int zone, int daysOld)
+    {
+        ListsOnly(true);
+        _server.ListingZone = TimeSpan.FromHours(zone);
+        var time = Lately.AddDays(-daysOld);
+        Put("a", "one", time);
+        Put("b", "one", time);
+        Assert.Equal("a|b", await MovedAsync(Down));
+        Assert.Equal("", await MovedAsync(Down) + await MovedAsync(Up));
+
+        Put("a", "two", time.AddSeconds(30));
+        Assert.Equal("a", await MovedAsync(Down));
+        Write("b", "two", time.AddSeconds(30));
+        Assert.Equal("b", await MovedAsync(Up));
+        Assert.Equal("", await MovedAsync(Down) + await MovedAsync(Up));
+    }
+
+    [Fact]
+    public async Task A_server_without_exact_times_is_updated_by_its_listing()
+    {
+        ListsOnly(true);
+        _server.Replies["MDTM"] = _server.Replies["MFMT"] = "502 No";
+        Put("a", "one", Lately);
+        Assert.Equal("a", await MovedAsync(Down));
+        Assert.Equal("", await MovedAsync(Down));
+        Put("a", "two", Lately.AddMinutes(1));
+        Assert.Equal("a", await MovedAsync(Down));
+    }
+
+    [Theory]
+    [InlineData("500 Unknown", 0)]
+    [InlineData("213 Done, it says", 0)]
+    [InlineData("500 Unknown", 5)]
+    [InlineData("500 Unknown", -5)]
+    public async Task A_target_that_keeps_no_times_gets_each_version_once(string reply, int clockError)
+    {
+        (_server.Replies["MFMT"], _server.ClockError) = (reply, TimeSpan.FromHours(clockError));
+        Write("a", "one", Lately);
+        Write("b", "one", Lately);
+        Assert.Equal("a|b", await MovedAsync(Up));
+        Assert.Equal("", await MovedAsync(Up));
+
+        Write("b", "two", Lately.AddYears(-1));
+        Assert.Equal(("b", "two"), (await MovedAsync(Up), _server.Text("/top/b")));
+        Assert.Equal(("", 3), (await MovedAsync(Up), Count("STOR")));
+    }
+
+    [Fact]
+    public async Task A_time_that_FAT_has_rounded_is_no_change_and_hides_none()
+    {
+        Put("a", "one", Lately.AddSeconds(1));
+        Put("b", "two", Lately.AddSeconds(1));
+        Write("a", "one", Lately.AddSeconds(2));
+        Write("b", "one", Lately);
+        Assert.Equal("b", await MovedAsync(Down));
+    }
+
+    [Theory]
+    [InlineData("type=file; a\r\nnonsense\r\n", "226 Done")]
+    [InlineData("type=file; a\r\n", "226 Output truncated")]
+    [InlineData("type=file; a\r\n", "426 Broken")]
+    [InlineData("type=dir; locked\r\n", "226 Done")]
+    public async Task Nothing_is_pruned_after_a_listing_that_was_not_whole(string listing, string ending)
+    {
+        Put("a", "", Lately);
+        Write("extra", "", Lately);
+        (_server.Listings["/top/"], _server.FinalReply) = (listing, ending);
+        Assert.NotEmpty((await Jobs.RunAsync(Down with { Prune = true })).OfType<TransferException>());
+        Assert.True(File.Exists(Local("extra")));
+    }
+
+    [Fact]
+    public async Task A_listed_name_that_is_a_path_is_not_deleted()
+    {
+        Put("a", "", Lately);
+        _server.Listings["/top/"] = "type=file; ../secret\r\n";
+        Assert.Equal("WriteError", Jobs.Show(await Jobs.RunAsync(Remote with { Method = "DELETE" })));
+        Assert.Equal(0, Count("DELE", "RMD"));
+    }
+
+    [Theory]
+    [InlineData(true, "one more", 0)]
+    [InlineData(true, "two", 5)]
+    [InlineData(false, "one more", 0)]
+    [InlineData(false, "two", 5)]
+    public async Task A_source_that_changes_during_its_copy_is_kept(bool isUpload, string text, int secondsLater)
+    {
+        Action<string, string, DateTimeOffset> change = isUpload ? Write : Put;
+        change("a", "one", Lately);
+        var log = new TransferLog { OnData = (_, data) => ChangeOn(data.Span.SequenceEqual("one"u8)) };
+        ConcurrentQueue<object> items = [];
+        var scheduler = new TransferScheduler(new(), 1, 0, TestContext.Current.CancellationToken);
+        await scheduler.SubmitAsync((isUpload ? Up : Down) with { RemoveSource = true }, items.Enqueue, log);
+
+        Assert.Contains("changed while", Assert.Single(items.OfType<TransferException>()).Message);
+        Assert.Equal(text, isUpload ? File.ReadAllText(Local("a")) : _server.Text("/top/a"));
+
+        void ChangeOn(bool isContent)
+        {
+            if (isContent)
+            {
+                change("a", text, Lately.AddSeconds(secondsLater));
+            }
+        }
+    }
+
+    [Fact]
+    public async Task A_delete_that_fails_is_an_error_beside_the_copy()
+    {
+        Put("a", "one", Lately);
+        _server.Replies["DELE"] = "550 Permission denied";
+        Assert.True(await Jobs.RunAsync(Down with { RemoveSource = true }) is [TransferResult, TransferException]);
+    }
+
+    [Fact]
+    public async Task A_file_that_only_looks_copied_is_copied_before_it_is_removed()
+    {
+        Put("same", "one", Lately);
+        Write("same", "one", Lately);
+        Put("other", "two", Lately);
+        Write("other", "one", Lately);
+        Assert.Equal("other", await MovedAsync(Down with { RemoveSource = true }));
+        Assert.Equal(("two", 2), (File.ReadAllText(Local("other")), _server.Files.Count));
+    }
+
+    [Fact]
+    public async Task An_old_file_gets_its_name_back_if_the_new_one_cannot_have_it()
+    {
+        Put("a", "old", Lately);
+        Write("a", "new", Lately);
+        _server.RenamesOverFiles = false;
+        var log = new TransferLog
+        {
+            OnLine = (_, line) =>
+            {
+                // The third rename is the new file's second try.
+                if (line.StartsWith("RNFR", StringComparison.Ordinal) && !_server.Replies.TryRemove("RNTO", out var _) && Count("RNTO") == 2)
+                {
+                    _server.Replies["RNTO"] = "553 No";
+                }
+            },
+        };
+        ConcurrentQueue<object> items = [];
+        var scheduler = new TransferScheduler(new(), 1, 0, TestContext.Current.CancellationToken);
+        await scheduler.SubmitAsync(Up with { RemoteFile = new() { Atomic = true } }, items.Enqueue, log);
+        Assert.Equal(("RemoteAccessDenied", "old", 3), (Jobs.Show([.. items]), _server.Text("/top/a"), _server.Files.Count));
+    }
+
+    private static async Task<string> MovedAsync(TransferRequest request)
+    {
+        var items = await Jobs.RunAsync(request with { Update = true });
+        return string.Join('|', items.Select(item => item is TransferResult result ? Path.GetFileName(result.Path) : $"{item}").Order());
+    }
+
+    private int Count(params string[] verbs) => _server.Commands.Count(command => verbs.Contains(command.Split(' ')[0]));
+
+    private void ListsOnly(bool lacksMlsd)
+    {
+        if (lacksMlsd)
+        {
+            _server.Replies["FEAT"] = "500 Unknown";
+        }
+    }
+
+    private string Local(string name) => Path.Join(_folder.FullName, name);
+
+    private void Put(string name, string text, DateTimeOffset modified) => _server.Put($"/top/{name}", [.. text.Select(each => (byte)each)], modified);
+
+    private void Write(string name, string text, DateTimeOffset modified)
+    {
+        Directory.CreateDirectory(Path.GetDirectoryName(Local(name))!);
+        using var file = new FileStream(Local(name), FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
+        file.Write([.. text.Select(each => (byte)each)]);
+        File.SetLastWriteTimeUtc(file.SafeFileHandle, modified.UtcDateTime);
+    }
+}
