@@ -12,16 +12,19 @@
     CompatiblePSEditions = 'Core'
 
     CmdletsToExport      = @(
+        'Add-TransferTrust'
         'ConvertFrom-CurlCommand'
         'ConvertTo-CurlCommand'
         'Export-TlsReport'
         'Find-InsecureTransfer'
         'Get-CaBundle'
         'Get-ServerCertificate'
+        'Get-TransferTrust'
         'Invoke-Transfer'
         'New-CaBundle'
         'New-DevCertificate'
         'New-TransferSession'
+        'Remove-TransferTrust'
         'Test-CertificateChain'
         'Test-TlsEndpoint'
     )

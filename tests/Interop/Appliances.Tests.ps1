@@ -55,6 +55,7 @@ Describe 'vsftpd' {
         $processes.Add($server.Process)
         $remedy = (Get-Failure { Invoke-Transfer "ftps://localhost:$($server.Port)/" }).Findings[0].Remedy
 
-        { Invoke-Remedy $remedy } | Should -Throw '*is signed by "Appliance Root"*'
+        $start = $remedy -replace ".*'(.+)' at the start of its URL, and give a transfer -UseTls Required.", '$1'
+        (Get-Failure { Invoke-Transfer $start/ -UseTls Required }).Message | Should -BeLike '*is signed by "Appliance Root"*'
     }
 }

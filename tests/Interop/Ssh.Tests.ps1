@@ -218,9 +218,10 @@ Describe 'The host key' {
 
     It 'is accepted by the remedy, with the fingerprint of any of its types' {
         Set-Content $known ''
-        $remedy = (Get-Failure { Invoke-Transfer $url/hello -KeyFile $sshd.UserKey.Path }).Message.Split("`n")[-1]
+        $call = @{ Uri = "$url/hello"; KeyFile = $sshd.UserKey.Path; SshOption = @{ KnownHostsFile = $known } }
+        $remedy = (Get-Failure { Invoke-Transfer @call }).Message.Split("`n")[-1]
         foreach ($key in $sshd.HostKeys.Values) {
-            (& ([scriptblock]::Create($remedy.Replace('<fingerprint>', $key.Fingerprint)))).Content | Should -Be hello
+            (Invoke-Expression "Invoke-Transfer @call $($remedy.Replace('<fingerprint>', $key.Fingerprint))").Content | Should -Be hello
         }
     }
 

@@ -80,7 +80,7 @@ Describe 'Handshakes with openssl s_server' {
         $failure.Findings.Code | Should -Be $Code
         (Test-TlsEndpoint $url -CaFile $ca).Findings.Code | Should -Be $Code
         (Get-ServerCertificate $url).Pem | Should -Be $leaf.Pem
-        (Invoke-Remedy $failure.Findings[0].Remedy).Tls.IsVerified | Should -BeTrue
+        (Invoke-Remedy $failure.Findings[0].Remedy -Again @{ Uri = $url; CaFile = $ca }).Tls.IsVerified | Should -BeTrue
     }
 
     It 'offers only the curves that are named, under <_>' -ForEach '-tls1_2', '-tls1_3' {
@@ -105,7 +105,7 @@ Describe 'Handshakes with gnutls-serv' {
 
         Test-Curl $url | Should -BeFalse
         $failure.Message | Should -Match 'outdated settings.*renegotiation'
-        (Invoke-Remedy $failure.Findings[0].Remedy).Tls.IsVerified | Should -BeTrue
+        (Invoke-Remedy $failure.Findings[0].Remedy -Again @{ Uri = $url; CaFile = $ca }).Tls.IsVerified | Should -BeTrue
     }
 
     It 'logs in with TLS-SRP, and takes a server without a certificate only unchecked' {

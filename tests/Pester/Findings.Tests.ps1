@@ -42,10 +42,21 @@ Describe 'The finding' {
         }
 
         if ($case.Answers) {
-            (Invoke-Remedy $errors[0].Exception.Findings[0].Remedy $case.Answers).Content | Should -Be ([TlsServer]::Greeting)
+            (Invoke-Remedy $errors[0].Exception.Findings[0].Remedy $case.Answers ($connection + @{ Uri = $case.Url })).Content | Should -Be ([TlsServer]::Greeting)
         }
         else {
-            $report.Findings[0].Remedy | Should -Not -Match 'Invoke-Transfer'
+            $report.Findings[0].Remedy | Should -Not -Match 'your command'
+        }
+    }
+}
+
+Describe 'A call that gives no CA' {
+    It 'is mended by Add-TransferTrust alone for <_>' -ForEach SelfSigned, UntrustedRoot, UnknownIssuer, Expired, NotACertificateAuthority, WeakSignature {
+        $case = Start-FindingCase $_
+        Use-TrustFile -Others @{ CURL_CA_BUNDLE = "$PWD/root.pem" } {
+            $failure = Get-Failure { Invoke-Transfer $case.Url }
+            $failure.Message | Should -Match 'run this once, and your command again:\n  Add-TransferTrust [^\n]+$'
+            (Invoke-Remedy $failure.Message $case.Answers @{ Uri = $case.Url }).Content | Should -Be ([TlsServer]::Greeting)
         }
     }
 }
@@ -65,7 +76,8 @@ Describe 'An appliance with an old protocol and a self-signed certificate for an
         $failure = Get-Failure { Invoke-Transfer $server.Url }
 
         $failure.Findings.Code | Should -Be NoCommonProtocol, SelfSigned, NameMismatch
-        (Invoke-Remedy ($failure.Message -replace '(?m)^ +') @{ '<fingerprint>' = $leaf.Sha256 }).Content | Should -Be ([TlsServer]::Greeting)
+        Use-TrustFile { (Invoke-Remedy $failure.Message @{ '<fingerprint>' = $leaf.Sha256 } @{ Uri = $server.Url }).Content } |
+            Should -Be ([TlsServer]::Greeting)
     }
 }
 
@@ -82,10 +94,11 @@ Describe 'A server with only a post-quantum key exchange' {
     It 'is reached, by the remedy where the system has no such curve' {
         $root = [TestCertificate]::Root('Future Root')
         $server = Start-TlsServer @{ Chain = $root.Issue(); Group = 0x11EC }
+        $call = @{ Uri = $server.Url; CaFile = $root.Save("$PWD/future.pem") }
 
-        $result = Invoke-Transfer $server.Url -CaFile $root.Save("$PWD/future.pem") -ErrorAction SilentlyContinue -ErrorVariable errors
+        $result = Invoke-Transfer @call -ErrorAction SilentlyContinue -ErrorVariable errors
 
-        ($result ?? (Invoke-Remedy $errors[0].Exception.Findings[0].Remedy)).Content | Should -Be ([TlsServer]::Greeting)
+        ($result ?? (Invoke-Remedy $errors[0].Exception.Findings[0].Remedy -Again $call)).Content | Should -Be ([TlsServer]::Greeting)
     }
 }
 

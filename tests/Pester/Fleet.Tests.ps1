@@ -129,7 +129,7 @@ Describe 'A fleet' {
 
         $remedy | Should -Not -Match '[hn][^3]\.test'
         Push-Location $TestDrive
-        try { (Invoke-Remedy $remedy @{ '<fingerprint>' = $leaf.Sha256 }).Content | Should -Be ([TlsServer]::Greeting) }
+        try { (Invoke-Remedy $remedy @{ '<fingerprint>' = $leaf.Sha256 } ($routes + @{ Uri = 'h3.test'; CaFile = $ca })).Content | Should -Be ([TlsServer]::Greeting) }
         finally { Pop-Location }
     }
 

@@ -8,6 +8,16 @@ $hasGreeting = { $output[-1].Content | Should -BeLike 'Hello*' }
 $sendsItsRoot = { Add-Route intranet.corp.test (Use-Server ([TlsServer]::Serve($leaf.Chain))).Port; $answer = $root.Sha256 }
 $hasRootInBundle = { (Get-CaBundle ca.pem).Sha256Fingerprint | Should -Be (Get-CaBundle corp.pem).Sha256Fingerprint }
 $trustsCorpByDefault = { $env:CURL_CA_BUNDLE = Convert-Path corp.pem }
+$hasAppliance = {
+    $appliance = [TestCertificate]::SelfSigned(@{ Subject = 'factory' })
+    Add-Route ilo1 (Use-Server ([TlsServer]::Serve($appliance))).Port
+    $sha256 = $appliance.Sha256
+}
+$hasStoredTrust = {
+    . $hasAppliance
+    $null = Add-TransferTrust ilo1 -Fingerprint $sha256 -ConnectTo $routes[0]
+    $null = Add-TransferTrust -CaFile corp.pem -HostName *.corp.test
+}
 $hasFtpServer = {
     $ftp = Use-Server ([FtpServer]@{ Certificate = $leaf })
     $ftps = Use-Server ([FtpServer]@{ Certificate = $leaf; IsImplicit = $true })
@@ -21,6 +31,21 @@ $hasFtpServer = {
 }
 
 @{
+    'Add-TransferTrust: Trust an appliance' = @{ Given = $hasAppliance; Then = $hasGreeting }
+    'Add-TransferTrust: Trust a private CA for one domain' = @{ Then = $hasGreeting }
+    'Add-TransferTrust: Trust an SSH server' = @{
+        Given = { $ssh = Use-Server ([SshServer]::new()); Add-Route files.corp.test $ssh.Port; $hostKey = $ssh.Fingerprint }
+        Then  = { $output.Port, $output.Fingerprint | Should -Be 22, $hostKey }
+    }
+    "Add-TransferTrust: Keep a runbook's trust in its repository" = @{
+        Given = { . $hasAppliance; Set-Content appliances.csv 'Uri,Fingerprint', "ilo1,$sha256" }
+        Then  = { (Get-Content trust.json -Raw | ConvertFrom-Json).entries.host | Should -Be ilo1 }
+    }
+    'Get-TransferTrust: See every entry in full' = @{ Given = $hasStoredTrust; Then = { $output | Out-String | Should -Match 'PublicKeyPin : sha256//' } }
+    'Get-TransferTrust: See what is trusted for a server' = @{ Given = $hasStoredTrust; Then = { $output.HostName | Should -Be *.corp.test } }
+    'Remove-TransferTrust: Stop trusting a server' = @{ Given = $hasStoredTrust; Then = { (Get-TransferTrust).Kind | Should -Be Anchor } }
+    'Remove-TransferTrust: Remove every CA' = @{ Given = $hasStoredTrust; Then = { (Get-TransferTrust).Kind | Should -Be Pin } }
+
     'ConvertFrom-CurlCommand: Send a pasted command and get an object back' = @{
         Then = { $output.Json.method, $output.Json.headers.Accept, $output.Json.body | Should -Be POST, application/json, name=Ada }
     }
@@ -145,7 +170,7 @@ $hasFtpServer = {
 
     'Test-TlsEndpoint: Find out why a server is not trusted' = @{
         Given = $sendsItsRoot
-        Then  = { $output.Findings[0].Code | Should -Be UntrustedRoot; $output.Findings[0].Remedy | Should -BeLike '*New-CaBundle*' }
+        Then  = { $output.Findings[0].Code | Should -Be UntrustedRoot; $output.Findings[0].Remedy | Should -BeLike '*Add-TransferTrust*' }
     }
     'Test-TlsEndpoint: Test a condition' = @{ Then = { $output | Should -Be 'The certificate is good.' } }
     'Test-TlsEndpoint: See which of many certificates expires first' = @{ Then = { $output.DaysRemaining | Should -Be 45, 45 } }
@@ -155,7 +180,7 @@ $hasFtpServer = {
     'Test-TlsEndpoint: Find the node that a renewal missed' = @{ Then = { "$($output.IPAddress) $($output.IsValid)" | Should -Be '127.0.0.1 True' } }
 
     'about_PSTransfer: $reply.StatusCode' = @{ Then = { $output[0], $output[1].target | Should -Be 200, '/echo?name=web01' } }
-    'about_PSTransfer: New-CaBundle -Uri' = @{
+    'about_PSTransfer: Add-TransferTrust https' = @{
         Given = { . $sendsItsRoot; $fingerprint = $root.Sha256 }
         Then  = { $output[0].IsValid | Should -BeFalse; . $hasGreeting }
     }

@@ -78,6 +78,7 @@ Describe 'The help' {
         $me = $login = $viewer = Get-Credential
         $token = ConvertTo-Secret token
         $environment = @{ CURL_HOME = "$PWD"; CURL_CA_BUNDLE = $null; HOME = "$PWD"; USERPROFILE = "$PWD"; SSH_AUTH_SOCK = $null }
+        $environment.PSTRANSFER_TRUST_FILE = Join-Path $PWD own-trust.json
     }
 
     AfterEach {

@@ -14,13 +14,6 @@ BeforeAll {
     . $PSScriptRoot/FindingCases.ps1
     Push-Location $TestDrive
 
-    # As a terminal takes a paste: line by line, whether or not the one before has failed.
-    function Invoke-Paste([string] $Text) {
-        foreach ($line in $Text -split '\n *' -cmatch '^[A-Z][a-z]+-[A-Z]\w+ ') {
-            try { Invoke-Expression $line 2>$null 3>$null } catch { Write-Verbose "$_" }
-        }
-    }
-
     # Whoever is not the server can bring about these two only with a certificate that is not good either.
     $FindingCases.MissingIntermediate = {
         $stranger = $pki.Issue([TestCertificate]::Root('Stranger'), @{ Subject = 'Absent Issuer'; IsAuthority = $true })
@@ -41,12 +34,20 @@ AfterAll {
 Describe 'An impostor' {
     It 'is not let in by the remedy for <_>, pasted as it is or with the true fingerprint' -ForEach $codes {
         $case = Start-FindingCase $_
-        $connection = $case.Connection
-        $failure = Get-Failure { Invoke-Transfer $case.Url @connection }
         $trueFingerprint = (Get-CaBundle root.pem).Sha256Fingerprint
+        $call = $case.Connection + @{ Uri = $case.Url }
+        $plainCall = $call.Clone()
+        $plainCall.Remove('CaFile')
 
-        Invoke-Paste $failure.Message | Should -BeNullOrEmpty
-        Invoke-Paste $failure.Message.Replace('<fingerprint>', $trueFingerprint) | Should -BeNullOrEmpty
+        Use-TrustFile -Others @{ CURL_CA_BUNDLE = "$PWD/root.pem" } {
+            foreach ($each in $call, $plainCall) {
+                $failure = Get-Failure { Invoke-Transfer @each }
+                foreach ($answers in @{}, @{ '<fingerprint>' = $trueFingerprint }) {
+                    Invoke-Remedy $failure.Message $answers $each -PastErrors | Where-Object { $_ -is [PSTransfer.TransferResult] } |
+                        Should -BeNullOrEmpty
+                }
+            }
+        }
     }
 }
 

@@ -106,10 +106,9 @@ Describe 'STARTTLS' {
     }
 
     It 'has a remedy that works for a protocol without transfers' {
-        $report = Test-TlsEndpoint "localhost:$((Start-Peer $postgres).Port)" -StartTls PostgreSql
-        Push-Location $TestDrive
-        try { (Invoke-Remedy $report.Findings[0].Remedy @{ '<fingerprint>' = $root.Sha256 }).IsValid | Should -BeTrue }
-        finally { Pop-Location }
+        $call = @{ Uri = "localhost:$((Start-Peer $postgres).Port)"; StartTls = 'PostgreSql' }
+        $remedy = (Test-TlsEndpoint @call).Findings[0].Remedy
+        Use-TrustFile { (Invoke-Remedy $remedy @{ '<fingerprint>' = $root.Sha256 } $call Test-TlsEndpoint).IsValid } | Should -BeTrue
     }
 
     It 'is suggested where the port is known for it' {

@@ -18,12 +18,29 @@ function Stop-TlsServer {
     $TlsServers | ForEach-Object Dispose
 }
 
-# Runs the commands in a remedy as a user who pastes them would, and gives what the last one writes.
-function Invoke-Remedy([string] $Remedy, [hashtable] $Answers = @{}) {
-    $commands = @($Remedy -split "`n" -cmatch '^(\$\w+ = )?\(?[A-Z][a-z]+-[A-Z]\w+ ')
-    $commands | Should -Not -BeNullOrEmpty -Because "the remedy should have a command: $Remedy"
-    $script = $commands -join "`n"
-    $Answers.Keys | ForEach-Object { $script = $script.Replace($_, $Answers[$_]) }
+# Follows a remedy as a user who pastes it would, and gives what the last command writes.
+# $Again holds the parameters of the user's own $Command, which is run again, changed as the remedy says.
+function Invoke-Remedy([string] $Remedy, [hashtable] $Answers = @{}, [hashtable] $Again, [string] $Command = 'Invoke-Transfer', [switch] $PastErrors) {
+    $Answers.Keys | ForEach-Object { $Remedy = $Remedy.Replace($_, $Answers[$_]) }
+    $lines = $Remedy -split '\n *'
+    $steps = @($lines -cmatch '^(\$\w+ = )?\(?[A-Z][a-z]+-[A-Z]\w+ ')
+    if ($Again -and $Remedy -match 'your command again(?<Dropped>.*)') {
+        $kept = $Again.Clone()
+        [regex]::Matches($Matches.Dropped, '(?<= -)\w+').Value | Where-Object { $_ } | ForEach-Object { $kept.Remove($_) }
+        $steps += "$Command @kept $($lines -cmatch '^-[A-Z]')"
+    }
+
+    # A terminal takes a paste line by line, whether or not the one before has failed.
+    if ($PastErrors) {
+        return $steps | ForEach-Object { try { Invoke-Expression $_ 2>$null 3>$null } catch { Write-Verbose "$_" } }
+    }
+
+    $steps | Should -Not -BeNullOrEmpty -Because "the remedy should have a command: $Remedy"
     $ErrorActionPreference = 'Stop'
-    Invoke-Expression $script 3>$null | Select-Object -Last 1
+    Invoke-Expression ($steps -join "`n") 3>$null | Select-Object -Last 1
+}
+
+# Runs a script with a trust file of its own.
+function Use-TrustFile([scriptblock] $WithTrust, [hashtable] $Others = @{}) {
+    Use-Environment ($Others + @{ PSTRANSFER_TRUST_FILE = Join-Path $TestDrive (New-Guid) trust.json }) $WithTrust
 }

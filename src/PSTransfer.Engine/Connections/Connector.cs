@@ -61,7 +61,7 @@ internal sealed class Connector(Route route, TransferLog log)
             : await DialAsync(proxy.Url, null, TransferErrorCode.CouldNotResolveProxy, cancel);
         return proxy.Url.Scheme != "https" ? connection : await LayerAsync(connection, async () =>
         {
-            var remedy = new RemedyTarget(url.ToString(), route.Options, IsProxy: true) { ProxyUrl = proxy.ToString(), OriginTls = route.OriginTls };
+            var remedy = new RemedyTarget(url.ToString(), route.Options, IsProxy: true) { ProxyUrl = proxy.ToString() };
             var target = TargetOf(proxy.Url) with { Remedy = remedy, Alpn = ["http/1.1"] };
             route.ProxyTls.Warnings.ToList().ForEach(log.Warn);
             connection.ProxyTls = await TlsClient.ConnectAsync(connection.Stream, target, route.ProxyTls, log, cancel);

@@ -37,13 +37,13 @@ internal sealed record Peer(IReadOnlyList<CertificateInfo> Chain)
     public string PasswordArgument { get; init; } = "";
 }
 
-/// <summary>The request that the commands in a remedy repeat.</summary>
+/// <summary>How the commands in a remedy reach the peer again.</summary>
 /// <param name="Url">What the user asked for, also when the peer is the proxy.</param>
 internal sealed record RemedyTarget(string Url, RouteOptions Route, bool IsProxy = false)
 {
     /// <summary>When the peer is the proxy: its URL, where the route does not name it.</summary>
     public string? ProxyUrl { get; init; }
 
-    /// <summary>When the peer is the proxy: the options for the server behind it.</summary>
-    public TlsOptions OriginTls { get; init; } = new();
+    /// <summary>The user's own options, where the peer is judged under ones that are already mended.</summary>
+    public TlsOptions? Asked { get; init; }
 }

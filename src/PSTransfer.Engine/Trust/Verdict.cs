@@ -16,6 +16,9 @@ internal sealed record Verdict(IReadOnlyList<Finding> Findings, IReadOnlyList<Ce
     /// <summary>The stored pin or CA that vouched.</summary>
     public TrustEntry? Entry { get; init; }
 
+    /// <summary>The lines in which the remedies end, if they offer a way on.</summary>
+    public string? Steps { get; init; }
+
     /// <summary>Set where the root cause's code does not tell it: whatever is wrong with a required staple is curl's 91.</summary>
     public TransferErrorCode? ErrorCode { get; init; }
 

@@ -73,6 +73,7 @@ internal static class Verifier
         return new(FindingList.Rank(final), path.Infos, isVerified)
         {
             ErrorCode = isStapleTheCause ? TransferErrorCode.InvalidCertificateStatus : null,
+            Steps = remedies.OfferedSteps,
         };
     }
 

@@ -11,12 +11,12 @@ public sealed class RemoveTransferTrustCommand : AsyncCmdlet
 {
     private readonly List<PSObject> _piped = [];
 
-    [Parameter(Mandatory = true, Position = 0, ParameterSetName = nameof(Uri))]
+    [Parameter(Position = 0, ParameterSetName = nameof(Uri))]
+    [ValidateNotNullOrEmpty]
     [Alias("Url", "HostName")]
     public object[]? Uri { get; set; }
 
     [Parameter(ParameterSetName = nameof(Uri))]
-    [Parameter(Mandatory = true, ParameterSetName = nameof(Fingerprint))]
     [ValidateNotNullOrEmpty]
     public string[]? Fingerprint { get; set; }
 
@@ -28,6 +28,11 @@ public sealed class RemoveTransferTrustCommand : AsyncCmdlet
     // All go in one step, however many come down the pipeline.
     protected override void EndProcessing() => Attempt(null, () =>
     {
+        if (ParameterSetName == nameof(Uri) && (Uri ?? Fingerprint) is null && !MyInvocation.ExpectingInput)
+        {
+            throw new TransferException(TransferErrorCode.InvalidUsage, "Give a host or -Fingerprint, or pipe in entries of Get-TransferTrust.");
+        }
+
         var file = Run(_ => Task.FromResult(TrustFile.Locate()));
         var stored = Run(_ => Task.FromResult(StoredTrust.Load(file.Path))).Entries;
         var fingerprints = Fingerprint?.Select(TrustQuery.ByFingerprint).ToList();
@@ -39,9 +44,9 @@ public sealed class RemoveTransferTrustCommand : AsyncCmdlet
             Attempt(item, () => picked.AddRange(Pick(item, candidates)));
         }
 
-        if (ParameterSetName == nameof(Fingerprint))
+        if (Uri is null && Fingerprint is not null)
         {
-            picked.AddRange(candidates.Length > 0 ? candidates : throw NotStored($"with the fingerprint {string.Join(" or ", Fingerprint!)}"));
+            picked.AddRange(candidates.Length > 0 ? candidates : throw NotStored($"with the fingerprint {string.Join(" or ", Fingerprint)}"));
         }
 
         var doomed = picked.DistinctBy(entry => entry.Identity)

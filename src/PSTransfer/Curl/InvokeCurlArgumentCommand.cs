@@ -137,7 +137,7 @@ public sealed class InvokeCurlArgumentCommand : AsyncCmdlet, IPipeline
 
     private void WriteFailure(TransferException failure, ByteSink? redirected, LineSplitter errorLines)
     {
-        var text = $"curl: ({(int)failure.Code}) {failure.Message}";
+        var text = $"curl: ({(int)failure.Code}) {string.Join('\n', CurlAdvice.Translate(failure.Lines))}";
         if (redirected is not null)
         {
             CurlStreams.Write(redirected, text + "\n");

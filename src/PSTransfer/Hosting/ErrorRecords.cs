@@ -1,12 +1,21 @@
 using System.Management.Automation;
+using PSTransfer.Objects;
 using static PSTransfer.TransferErrorCode;
 
 namespace PSTransfer.Hosting;
 
 internal static class ErrorRecords
 {
-    public static ErrorRecord From(TransferException failure, object? target) =>
-        new(failure, failure.Code.ToString(), CategoryOf(failure.Code), target);
+    public static ErrorRecord From(TransferException failure, object? target)
+    {
+        var record = new ErrorRecord(failure, failure.Code.ToString(), CategoryOf(failure.Code), target);
+        if (failure.Message.Contains('\n'))
+        {
+            PSObject.AsPSObject(record).TypeNames.Insert(0, ErrorText.TypeName);
+        }
+
+        return record;
+    }
 
     private static ErrorCategory CategoryOf(TransferErrorCode code) => code switch
     {

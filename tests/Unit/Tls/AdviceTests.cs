@@ -30,15 +30,13 @@ public class AdviceTests
     }
 
     [Fact]
-    public async Task The_command_for_an_explicit_TLS_port_keeps_the_port_and_the_trust()
+    public async Task The_remedy_for_an_explicit_TLS_port_keeps_the_port()
     {
         using var server = new BannerServer("220 Ready\r\n");
-        var pinned = new TlsOptions { PinnedPublicKey = [Leaf.Pin] };
 
-        var failure = await FailAsync(server, pinned, target => target with { Remedy = new("ftps://localhost/file", new()) });
+        var failure = await FailAsync(server, new(), target => target with { Remedy = new("ftps://localhost/file", new()) });
 
-        Assert.Contains("Invoke-Transfer 'ftp://localhost:990/file'", failure.Message);
-        Assert.Contains($"-PinnedPublicKey '{Leaf.Pin}'", failure.Message);
+        Assert.Contains("again with 'ftp://localhost:990' at the start of its URL", failure.Message);
     }
 
     [Fact]
@@ -79,7 +77,6 @@ public class AdviceTests
 
         var failure = await FailAsync(server, new() { SrpUserName = "me", SrpPassword = password, SkipCertificateCheck = true });
 
-        Assert.Contains("Invoke-Transfer", failure.Findings[0].Remedy);
-        Assert.DoesNotContain("-SkipCertificateCheck", failure.Findings[0].Remedy);
+        Assert.Matches("(in place of|without) -SkipCertificateCheck and the option SrpUserName", failure.Findings[0].Remedy);
     }
 }

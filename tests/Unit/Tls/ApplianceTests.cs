@@ -42,7 +42,7 @@ public class ApplianceTests
         var failure = await FailAsync(server, Options());
 
         Assert.Contains("on the way", failure.Message);
-        Assert.DoesNotContain("Invoke-Transfer", failure.Message);
+        Assert.DoesNotContain("your command", failure.Message);
     }
 
     [Fact]
@@ -91,7 +91,7 @@ public class ApplianceTests
 
         Assert.Equal([NoCommonCipher], failure.Errors());
         Assert.Contains("768 bits", failure.Message);
-        Assert.DoesNotContain("Invoke-Transfer", failure.Message);
+        Assert.DoesNotContain("your command", failure.Message);
     }
 
     [Theory]

@@ -19,9 +19,9 @@ internal sealed partial record Advice(Finding Finding, string[] Lines)
         return advice;
     }
 
-    /// <summary>A command is left whole, to be pasted.</summary>
+    /// <summary>A command, or the arguments to add to one, is left whole, to be pasted.</summary>
     public static bool IsCommand(string line) => Command().IsMatch(line);
 
-    [GeneratedRegex(@"^(\$\w+ = )?\(?[A-Z][a-z]+-[A-Z]\w+ ")]
+    [GeneratedRegex(@"^(\$\w+ = )?\(?[A-Z][a-z]+-[A-Z]\w+ |^-[A-Z].*[^.:]$")]
     private static partial Regex Command();
 }

@@ -97,7 +97,11 @@ internal sealed class CertificateOffer
         }
 
         var isVouchedFor = wanted.Length > 0 || given!.Exists(each => each.Sha256Fingerprint == Leaf.Sha256Fingerprint && !each.IsFromUnverifiedServer);
-        return await PinAsync() with { Unconfirmed = isVouchedFor ? [] : Facts(Leaf) };
+        var pin = await PinAsync();
+
+        // The nodes behind one name may each have a key of their own.
+        bool IsStillWanted(TrustEntry old) => old.Pin != PinSet.Of(Leaf) && Array.Exists(wanted, one => one.Text == old.Fingerprint || one.Text == old.Pin);
+        return pin with { Unconfirmed = isVouchedFor ? [] : Facts(Leaf), Replaced = [.. pin.Replaced.Where(old => !IsStillWanted(old))] };
     }
 
     // An anchor outlasts renewals, so it is the choice wherever it is enough.

@@ -25,7 +25,7 @@ internal static class HostKeyOffer
         return new([new(TransferTrustKind.HostKey, host, port, key.Fingerprint, key.Type)])
         {
             Unconfirmed = wanted.Length > 0 || IsKnown(key) ? [] : [$"{shown.Url.HostAndPort} showed the host key {key}."],
-            Replaced = IsKnown(key) ? [] : known,
+            Replaced = IsKnown(key) ? [] : Array.FindAll(known, entry => !wanted.Contains(entry.Fingerprint)),
             HasKeyChanged = known.Length > 0 && !shown.Keys.Exists(IsKnown),
         };
     }

@@ -20,22 +20,20 @@ internal static class ClientCertificateFault
             ? $" It takes certificates from {string.Join(", ", issuers.Take(MaximumIssuersShown).Select(name => $"\"{name}\""))}{more}."
             : "";
         var anonymous = handshake.Context.Options with { Certificate = null, CertificateThumbprint = null, KeyFile = null, CertificatePassword = null };
-        var command = Fault.Command(handshake, anonymous with { CertificateFile = RemedyCommand.FilePlaceholder });
+        string[] Retry(string advice) => Fault.Retry(handshake, advice, anonymous with { CertificateFile = RemedyCommand.FilePlaceholder });
         if (handshake.Context.Identity is not { } identity)
         {
             return Fault.Of(
                 FindingCode.ClientCertificateRequired,
                 $"{host} requires a client certificate, and none was given ({how}).{wanted}",
-                "Ask its owner for one. Give it as a PFX or PEM file, and add -KeyFile or -CertificatePassword if need be:",
-                command);
+                Retry("Ask its owner for one, as a PFX or PEM file. It may need -KeyFile or -CertificatePassword too."));
         }
 
         var certificate = new CertificateInfo(identity.Certificate);
         var finding = Fault.Of(
             FindingCode.ClientCertificateRejected,
             $"{host} rejected the client certificate \"{certificate.Name}\" ({how}).{LikelyCause(identity, alert)}{wanted}",
-            "Get a current certificate from a CA that the server trusts, and put its intermediates in the same file:",
-            command);
+            Retry("Get a current certificate from a CA that the server trusts, and put its intermediates in the same file."));
         return finding with { Certificate = certificate };
     }
 

@@ -25,13 +25,11 @@ internal sealed record Diagnosis(IReadOnlyList<Finding> Findings, ServerIdentity
         var server = witness.Facts.Chain.Count > 0 ? witness.ServerIdentity : null;
         if (server is { IsAccepted: false } && negotiation.Mended is { } mended)
         {
-            // An old appliance has an old protocol and a bad certificate at once. Judged under the mended options, it gets one command for both.
+            // An old appliance has an old protocol and a bad certificate at once. Judged under the mended options, it gets one remedy for both.
             var context = TlsContext.Load(mended, failed.Context.Platform);
-            server = await ServerIdentity.OfAsync(witness.Facts.Chain, witness.Facts.Staple, failed.Target, context, cancel);
-            var retry = fault.Remedy.Split('\n')[^1];
-            var whole = server.Findings.Select(finding => finding.Remedy.Split('\n')[^1])
-                .FirstOrDefault(line => line.Split(' ')[0] is "Invoke-Transfer" or "Test-TlsEndpoint");
-            fault = fault with { Remedy = fault.Remedy.Replace(retry, whole ?? retry) };
+            var target = failed.Target with { Remedy = failed.Target.Remedy with { Asked = failed.Context.Options } };
+            server = await ServerIdentity.OfAsync(witness.Facts.Chain, witness.Facts.Staple, target, context, cancel);
+            fault = server.Verdict.Steps is { } steps ? fault with { Remedy = $"{fault.Remedy.Split('\n')[0]}\n{steps}" } : fault;
         }
 
         return new([fault, .. server?.Findings ?? []], server);

@@ -12,6 +12,7 @@ internal static class Fault
         Remedy = string.Join('\n', remedy.Select(PrintableText.Line)),
     };
 
-    /// <summary>The transfer as it would be with other options.</summary>
-    public static string Command(Handshake handshake, TlsOptions options) => RemedyCommand.Retry(handshake.Target.Remedy, options);
+    /// <summary>The advice, and then what to change in the user's command for it to have these options.</summary>
+    public static string[] Retry(Handshake handshake, string advice, TlsOptions options) =>
+        [advice, .. Amendment.Lines(handshake.Target.Remedy, handshake.Context.Options, options)];
 }

@@ -11,7 +11,7 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look, int? u
 {
     private const string Update = "Ask its owner to update it. Until then, and for this server alone,";
 
-    /// <summary>The options in the remedy's command, once <see cref="Describe"/> has written one.</summary>
+    /// <summary>The options that the remedy leads to, once <see cref="Describe"/> has written one.</summary>
     public TlsOptions? Mended { get; private set; }
 
     private string Host => failed.Target.Host;
@@ -48,8 +48,7 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look, int? u
         TlsAlert.NoApplicationProtocol => Fault.Of(
             NoCommonProtocol,
             $"{Host} speaks none of the application protocols offered: {string.Join(", ", failed.Alpn)} ({Evidence}).",
-            "Check the port number and the scheme. To offer none:",
-            Retry(Options with { NoAlpn = true })),
+            Retry("Check the port number and the scheme. Failing that, offer none.", Options with { NoAlpn = true })),
         TlsAlert.UnknownPskIdentity or TlsAlert.BadRecordMac or TlsAlert.DecryptError when Options.SrpUserName is { } user => Fault.Of(
             ClientCertificateRejected,
             $"{Host} refused the TLS-SRP login of \"{user}\" ({Evidence}).",
@@ -65,8 +64,7 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look, int? u
         _ when unfitGroupBits is not null && look is null => Fault.Of(
             NoCommonCipher,
             $"{Host} uses {Group}.",
-            "Ask its owner to update it. Test-TlsEndpoint shows what else it has. If it has other suites, leave DHE out:",
-            Retry(WithoutDhe(Options))),
+            Retry("Ask its owner to update it. Test-TlsEndpoint shows what else it has. If it has other suites, leave DHE out.", WithoutDhe(Options))),
         _ => Chosen is { Version: { } version, CipherSuite: { } suite } ? Mismatch(version, suite) : Refusal(),
     };
 
@@ -77,7 +75,7 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look, int? u
         : CipherSuites.Default.Contains(suite) ? [CipherSuites.NameOf(suite)]
         : ["DEFAULT", CipherSuites.NameOf(suite)];
 
-    private string Retry(TlsOptions options) => Fault.Command(failed, Mended = options);
+    private string[] Retry(string advice, TlsOptions options) => Fault.Retry(failed, advice, Mended = options);
 
     private Finding UnknownName() => Fault.Of(
         NameMismatch,
@@ -119,31 +117,31 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look, int? u
         var groupNote = avoidsDhe ? $" Its DHE suites use {Group}." : "";
         allowing = avoidsDhe ? WithoutDhe(allowing) : allowing;
         Finding Of(FindingCode code, string message, string advice, TlsOptions options) => CipherSuites.Usable.Contains(suite)
-            ? Fault.Of(code, message + groupNote, advice, Retry(options))
+            ? Fault.Of(code, message + groupNote, Retry(advice, options))
             : Fault.Of(code, message, "That suite is broken, and cannot be used. The server's owner must enable a modern one.");
 
         if (NewestHello is { } newest)
         {
             var message = $"{Host} does not answer a hello that offers more than {TlsOffer.NameOf(newest)} ({Evidence}). It speaks {choice}.";
-            return Of(NoCommonProtocol, message, $"{Update} offer no more than that. Its certificate is still checked:", allowing);
+            return Of(NoCommonProtocol, message, $"{Update} offer no more than that. Its certificate is still checked.", allowing);
         }
 
         // A server that has a newer version than ours may have ours too, and then it was the suites that it refused.
         if (version < minimum || (version > maximum && !IsOfferRefused))
         {
-            var advice = version < TlsVersion.Tls12 ? $"{Update} allow {TlsOffer.NameOf(version)}:" : $"Allow {TlsOffer.NameOf(version)}:";
+            var advice = version < TlsVersion.Tls12 ? $"{Update} allow {TlsOffer.NameOf(version)}." : $"Allow {TlsOffer.NameOf(version)}.";
             return Of(NoCommonProtocol, $"{Host} does not speak {failed.Offer.VersionText} ({Evidence}). It speaks {choice}.", advice, allowing);
         }
 
         if (avoidsDhe)
         {
-            return Of(NoCommonCipher, $"{Host} prefers DHE, and also accepts {choice}.", $"{Update} leave DHE out:", allowing);
+            return Of(NoCommonCipher, $"{Host} prefers DHE, and also accepts {choice}.", $"{Update} leave DHE out.", allowing);
         }
 
         if (failed.Facts.Version is null && (!wasOffered || version > maximum || (Options.Curve ?? Options.SignatureAlgorithm) is not null))
         {
             var message = $"{Host} accepts none of the {Offered} offered ({Evidence}). It accepts {choice}.";
-            return Of(NoCommonCipher, message, CipherSuites.IsCommon(suite) ? "Offer what it accepts:" : $"{Update} offer that suite:", allowing);
+            return Of(NoCommonCipher, message, CipherSuites.IsCommon(suite) ? "Offer what it accepts." : $"{Update} offer that suite.", allowing);
         }
 
         // We offered that version and suite, so it was something else that only the second hello allowed.
@@ -155,12 +153,12 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look, int? u
             (true, < TlsVersion.Tls13) => Of(
                 NoCommonCipher,
                 $"{Host} uses {choice} with outdated settings ({(unfitGroupBits is null ? Evidence : Group)}).",
-                $"{Update} put up with them. Its certificate is still checked:",
+                $"{Update} put up with them. Its certificate is still checked.",
                 Options with { CipherSuite = [.. Options.CipherSuite ?? ["DEFAULT"], "@SECLEVEL=1"] }),
             (true, _) when IsOfferRefused => Of(
                 NoCommonCipher,
                 $"{Host} accepts none of this system's curves ({Evidence}).",
-                "Offer more of them:",
+                "Offer more of them.",
                 Options with { Curve = ["X25519MLKEM768", "X25519", "X448", "P-256", "P-384", "P-521"] }),
             _ => Breakdown(),
         };
@@ -178,8 +176,7 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look, int? u
             TlsAlert.ProtocolVersion when failed.Offer.Maximum < failed.Offer.Fallback?.Maximum => Fault.Of(
                 NoCommonProtocol,
                 $"{Host} does not speak {failed.Offer.VersionText} ({Evidence}), and this system's library has no TLS 1.3.",
-                "If it has an older version, allow that with -MinimumTlsVersion. To offer TLS 1.3:",
-                Retry(Options with { MinimumTlsVersion = TlsVersion.Tls13 })),
+                Retry("If it has an older version, allow that with -MinimumTlsVersion. Else offer TLS 1.3.", Options with { MinimumTlsVersion = TlsVersion.Tls13 })),
             TlsAlert.ProtocolVersion when !isNarrowedBySuites => Fault.Of(
                 NoCommonProtocol,
                 $"{Host} does not speak {failed.Offer.VersionText} ({Evidence}).",

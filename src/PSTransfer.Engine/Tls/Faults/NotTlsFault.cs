@@ -75,9 +75,8 @@ internal static class NotTlsFault
         }
 
         var url = TransferUrl.Parse(target.Url, scheme);
-        var upgraded = target with { Url = (url with { Scheme = scheme, ExplicitPort = url.Port }).ToString() };
-        var command = RemedyCommand.Retry(upgraded, handshake.Context.Options);
-        return [$"{advice}:", command.Contains(Required, StringComparison.Ordinal) ? command : $"{command} {Required}"];
+        var start = RemedyCommand.Text($"{scheme}://{url.HostAndPort}");
+        return [$"{advice}: run your command again with {start} at the start of its URL, and give a transfer {Required}."];
     }
 
     private static string HttpRemedy(TlsTarget target) => target.Remedy.IsProxy

@@ -2,11 +2,12 @@ using System.Collections;
 using System.Globalization;
 using System.Security;
 using System.Security.Cryptography.X509Certificates;
+using System.Text.RegularExpressions;
 
 namespace PSTransfer.Engine.Trust.Advice;
 
-/// <summary>Writes a call with the options that differ from their defaults, for the user to paste. It asks for each secret.</summary>
-internal static class RemedyCommand
+/// <summary>Writes the arguments for the options that differ from their defaults, for the user to paste. It asks for each secret.</summary>
+internal static partial class RemedyCommand
 {
     /// <summary>Stands for a path that only the user knows. It is left unquoted, so that the command does not run as it is.</summary>
     public const string FilePlaceholder = "<file>";
@@ -28,11 +29,6 @@ internal static class RemedyCommand
         nameof(RouteOptions.SuppressConnectHeaders), nameof(RouteOptions.KeepAliveCount), nameof(RouteOptions.TypeOfService),
     ];
 
-    /// <summary>The transfer again, with these options for the peer that failed.</summary>
-    public static string Retry(RemedyTarget target, TlsOptions tls) => $"{CommandFor(target.Url)} {Url(target.Url)}" + (target.IsProxy
-        ? Arguments(target.OriginTls) + Arguments(target.Route with { ProxyTls = tls })
-        : Arguments(tls) + Arguments(target.Route)) + KeepTls(target.Url, target.IsProxy ? target.OriginTls : tls);
-
     /// <summary>The URL and arguments by which another cmdlet meets the same certificate.</summary>
     public static string Reach(RemedyTarget target, TlsOptions tls)
     {
@@ -53,14 +49,35 @@ internal static class RemedyCommand
         return target.IsProxy
             ? Url(target.ProxyUrl ?? target.Route.Proxy ?? "") + Arguments(handshake)
                 + Arguments(new RouteOptions { Resolve = target.Route.Resolve, Proxy = "" })
-            : Url(Uri.TryCreate(target.Url, UriKind.Absolute, out var url) ? url.GetLeftPart(UriPartial.Authority) : target.Url)
-                + Arguments(handshake) + Arguments(target.Route);
+            : Origin(target.Url) + Arguments(handshake) + Arguments(target.Route) + ProxyLogin(target.Route);
     }
 
     /// <param name="options">A <see cref="TlsOptions"/> or a <see cref="RouteOptions"/>.</param>
-    public static string Arguments(object options)
+    public static string Arguments(object options) => Arguments(Changes(options), options);
+
+    /// <summary>The parameters to leave out of a call that has the old options, and the arguments to add, for it to have the new.</summary>
+    public static (string[] Dropped, string Added) Difference(object old, object mended)
     {
-        var changes = Changes(options);
+        static (string, string) Spelling((string Name, object Value) change) => (change.Name, Value(change.Name, change.Value, inTable: false));
+        var (before, after) = (Changes(old), Changes(mended));
+        var dropped = before.ExceptBy(after.Select(Spelling), Spelling)
+            .Select(change => Parameters.Contains(change.Name) ? $"-{change.Name}" : $"the option {change.Name}");
+        return ([.. dropped], Arguments([.. after.ExceptBy(before.Select(Spelling), Spelling)], mended));
+    }
+
+    public static string Text(string text) => PowerShellLiteral.Quote(PrintableText.Line(text));
+
+    // What a mask hides only the user can fill in.
+    private static string Url(string url) => UrlText.WithoutSecrets(url) is var shown && shown.Contains(Secrets.Mask) ? "<url>" : Text(shown);
+
+    private static string Origin(string url) => Text(UrlText.WithoutSecrets(Authority().Match(url).Value));
+
+    // A login in the proxy's URL is not shown, so it is asked for.
+    private static string ProxyLogin(RouteOptions route) =>
+        route is { ProxyUserName: null, Proxy: { } proxy } && proxy.Contains('@') ? " -ProxyCredential (Get-Credential)" : "";
+
+    private static string Arguments(List<(string Name, object Value)> changes, object options)
+    {
         var rare = changes.FindAll(change => !Parameters.Contains(change.Name));
         var arguments = changes.Except(rare).Select(change => change switch
         {
@@ -70,20 +87,6 @@ internal static class RemedyCommand
         });
         return string.Concat(arguments) + (rare.Count == 0 ? "" : $" -{(options is TlsOptions ? "TlsOption" : "RouteOption")} {Table(rare)}");
     }
-
-    public static string Text(string text) => PowerShellLiteral.Quote(PrintableText.Line(text));
-
-    // Databases, XMPP and RDP can be tested, and have no transfer.
-    private static string CommandFor(string url) =>
-        url.Split("://") is [var scheme, _, ..] && Schemes.Find(scheme) is null ? "Test-TlsEndpoint" : "Invoke-Transfer";
-
-    // The call that failed may have demanded STARTTLS in a way that is not repeated here, such as by a login.
-    private static string KeepTls(string url, TlsOptions tls) =>
-        !tls.AsksForTls && Schemes.Find(url.Split("://")[0]) is { StartsWithTls: false } scheme && scheme.Can(Abilities.StartTls)
-            ? " -UseTls Required"
-            : "";
-
-    private static string Url(string url) => Text(UrlText.WithoutSecrets(url));
 
     private static List<(string Name, object Value)> Changes(object options)
     {
@@ -112,4 +115,7 @@ internal static class RemedyCommand
         IEnumerable items => string.Join(", ", items.Cast<object>().Select(item => Value(name, item, inTable))),
         _ => Convert.ToString(value, CultureInfo.InvariantCulture)!,
     };
+
+    [GeneratedRegex("^(?:[^/]*//)?[^/?#]*")]
+    private static partial Regex Authority();
 }
