@@ -1,13 +1,10 @@
-using System.Security.Cryptography;
 using System.Text;
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Files;
 using PSTransfer.Engine.HttpMessages.Authentication;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
 using Renci.SshNet;
 using Renci.SshNet.Common;
-using SshNet.Agent;
 
 namespace PSTransfer.Engine.Protocols.Ssh;
 
@@ -17,7 +14,6 @@ internal sealed class SshIdentity
     private const string CertificateSuffix = "-cert.pub";
 
     private static readonly string[] UsualKeys = ["id_ed25519", "id_ecdsa", "id_rsa"];
-    private static readonly TimeSpan AgentTimeout = TimeSpan.FromSeconds(60);
 
     private readonly Transfer _transfer;
     private readonly Login _login;
@@ -43,13 +39,11 @@ internal sealed class SshIdentity
     public bool HasKeyFile => _keyFile is not null;
 
     public string Key =>
-        $"{_login.Key} {new Login(string.Join('\n', KeyFiles.Select(Stamp).Prepend(_keyText + AgentSocket)), _passphrase ?? "").Key}";
+        $"{_login.Key} {new Login(string.Join('\n', KeyFiles.Select(Stamp).Prepend(_keyText + KeyAgent.NamedAddress)), _passphrase ?? "").Key}";
 
     private static IEnumerable<string> UsualFiles => UsualKeys.Select(name => Path.Join(TextFile.Home, ".ssh", name)).Where(File.Exists);
 
     private IEnumerable<string> KeyFiles => (_keyFile is null ? UsualFiles : [_keyFile]).SelectMany(path => new[] { path, path + CertificateSuffix });
-
-    private static string? AgentSocket => Environment.GetEnvironmentVariable("SSH_AUTH_SOCK") is { Length: > 0 } socket ? socket : null;
 
     public IPrivateKeySource[] Keys() => _keyFile is null ? FindKeys() : [GivenKey()];
 
@@ -75,7 +69,8 @@ internal sealed class SshIdentity
     private static string? ReadText(string path) =>
         TextFile.ReadLines(path) is { } lines ? SshKeyText.Restore(string.Join('\n', lines)) : null;
 
-    private TransferException BadKey(string fault) => new(TransferErrorCode.LoginDenied, $"Cannot use the SSH key '{_keyFile}': {fault}.");
+    private TransferException BadKey(string fault) =>
+        new(TransferErrorCode.LoginDenied, [$"Cannot use the SSH key '{_keyFile}': {fault}.", .. _notes.Select(note => $"  {note}")]);
 
     /// <summary>As with ssh, a certificate beside the key goes with it.</summary>
     private PrivateKeyFile? Open(string path, string text, out string fault)
@@ -112,23 +107,19 @@ internal sealed class SshIdentity
 
     private IPrivateKeySource[] AgentKeys()
     {
-        try
+        if (KeyAgent.Find() is not { } agent)
         {
-            var hasAgent = AgentSocket is not null || (OperatingSystem.IsWindows() && File.Exists(@"\\.\pipe\openssh-ssh-agent"));
-            if (!hasAgent)
-            {
-                return [];
-            }
-
-            var agent = AgentSocket is { } socket ? new SshAgent(socket, AgentTimeout) : new SshAgent(AgentTimeout);
-            agent.IncludeLegacySshRsa = true;
-            return [.. agent.RequestIdentities()];
-        }
-        catch (Exception error) when (error is SshAgentException or TimeoutException or CryptographicException || NetworkErrors.IsNetworkError(error))
-        {
-            _notes.Add($"The SSH agent gave no keys: {error.Message}");
             return [];
         }
+
+        var keys = agent.Keys(_transfer.Request.Route.ConnectionTimeoutSeconds, out var fault, _transfer.Cancel);
+        if (fault is not null)
+        {
+            _notes.Add($"The SSH agent at '{agent.Address}' gave no keys: {fault}.");
+            _transfer.Log.Info(_notes[^1]);
+        }
+
+        return keys;
     }
 
     private IPrivateKeySource[] FindKeys()
