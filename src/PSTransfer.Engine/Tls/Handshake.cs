@@ -18,7 +18,7 @@ internal sealed class Handshake(TlsTarget target, TlsContext context, TransferLo
 
     public TransferLog Log => log;
 
-    public TlsOffer Offer { get; init; } = SystemTls.CanName(context.NameOf(target)) ? context.Offer : context.Offer.ByBouncyCastle();
+    public TlsOffer Offer { get; init; } = context.OfferTo(target);
 
     /// <summary>Finishes even with a peer that is refused. Only the cmdlets that send no request may ask for this.</summary>
     public bool IsInspection { get; init; }
@@ -32,6 +32,8 @@ internal sealed class Handshake(TlsTarget target, TlsContext context, TransferLo
     public ClientIdentity? Identity => IsAnonymous ? null : context.Identity;
 
     public HandshakeFacts Facts { get; } = new();
+
+    public ResumableSession? Resumable { get; set; }
 
     public ServerIdentity? ServerIdentity { get; private set; }
 

@@ -22,8 +22,8 @@ internal static class TlsClient
     }
 
     /// <summary>
-    /// Where the system's library finds nothing in common with a server, such as one that has only TLS 1.3 or an Ed25519 key, lets BouncyCastle try.
-    /// That is no downgrade: it offers what the same options allow.
+    /// Where the first offer has nothing in common with a server, such as one that has only TLS 1.3 or an Ed25519 key, makes the wider one.
+    /// That is no downgrade: it is what the same options allow.
     /// </summary>
     /// <param name="connect">Opens a new connection, and makes a handshake on it.</param>
     public static async Task<T> WithFallbackAsync<T>(TlsContext context, TransferLog log, Func<TlsContext, Task<T>> connect)
@@ -36,7 +36,7 @@ internal static class TlsClient
             && failure.GetBaseException() is not InvalidDataException
             && failure.Findings is [{ Code: FindingCode.NoCommonProtocol or FindingCode.NoCommonCipher or FindingCode.NotTls }, ..])
         {
-            log.Info("Connecting again, as BouncyCastle can offer more than this system's library");
+            log.Info("Connecting again, as BouncyCastle can offer more");
             return await connect(fallback);
         }
     }

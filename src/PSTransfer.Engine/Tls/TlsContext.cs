@@ -22,11 +22,14 @@ internal sealed record TlsContext
         Trust = TrustPolicy.Load(options);
         Identity = ClientIdentity.Load(options);
 
-        // SslStream takes no Edwards key.
-        // Schannel sends only the intermediates in Windows' stores, and SslStream would leave the others there for good.
-        if (Identity is { EdwardsKey: not null } || (OperatingSystem.IsWindows() && Identity is { HasUnstoredIntermediate: true }))
+        if (Identity is { EdwardsKey: not null })
         {
-            Offer = Offer.ByBouncyCastle();
+            Offer = Offer.ByBouncyCastle("an Ed25519 or Ed448 client key");
+        }
+        else if (OperatingSystem.IsWindows() && Identity is { HasUnstoredIntermediate: true })
+        {
+            // Schannel sends only the intermediates in Windows' stores, and SslStream would leave the others there for good.
+            Offer = Offer.ByBouncyCastle(@"a client certificate whose intermediates are not in Cert:\CurrentUser\CA");
         }
 
         Warnings = [.. Trust.Warnings, .. Identity?.Warnings ?? [], .. Offer.Warnings];
@@ -41,7 +44,7 @@ internal sealed record TlsContext
 
     public ClientIdentity? Identity { get; }
 
-    public TlsOffer Offer { get; private init; }
+    public TlsOffer Offer { get; init; }
 
     public IReadOnlyList<string> Warnings { get; }
 
@@ -54,6 +57,9 @@ internal sealed record TlsContext
     public TlsContext? Fallback => Offer.Fallback is { } offer ? this with { Offer = offer } : null;
 
     public static TlsContext Load(TlsOptions options, TlsPlatform? platform = null) => new(options, platform ?? TlsPlatform.Current);
+
+    public TlsOffer OfferTo(TlsTarget target) =>
+        SystemTls.CanName(NameOf(target)) ? Offer : Offer.ByBouncyCastle("a host that is no valid international name");
 
     /// <summary>The name or address that the certificate must cover.</summary>
     public string NameOf(TlsTarget target) => _serverName ?? target.Host;

@@ -13,6 +13,9 @@ internal sealed class TlsSession(Stream stream, Handshake handshake)
 
     public TlsInfo Info { get; } = handshake.Info;
 
+    /// <summary>For <see cref="TlsTarget.Resumes"/>. SslStream keeps its sessions to itself.</summary>
+    public ResumableSession? Resumable => handshake.Resumable;
+
     /// <summary>Once a read has given nothing: whether the connection just ended, which anyone on the way can bring about.</summary>
     public bool EndedWithoutNotice => handshake.Facts.HasHungUp;
 

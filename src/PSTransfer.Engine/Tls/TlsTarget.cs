@@ -1,3 +1,4 @@
+using PSTransfer.Engine.Tls.Managed;
 using PSTransfer.Engine.Trust;
 
 namespace PSTransfer.Engine.Tls;
@@ -16,6 +17,9 @@ internal sealed record TlsTarget(string Host, RemedyTarget Remedy, Fetch Fetch)
 
     /// <summary>The server name for SslStream to send, under which it keeps the session. The certificate is not judged by it.</summary>
     public string? SessionName { get; init; }
+
+    /// <summary>The session for BouncyCastle to resume. The peer is judged all the same.</summary>
+    public ResumableSession? Resumes { get; init; }
 
     /// <summary>Opens another plain stream to the same peer, to learn what it would accept after it has refused our offer.</summary>
     public Func<CancellationToken, Task<Stream>>? Redial { get; init; }

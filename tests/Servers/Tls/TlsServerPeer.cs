@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using System.Text;
@@ -14,6 +15,8 @@ namespace PSTransfer.TestServers;
 /// <summary>Makes BouncyCastle's server follow a spec.</summary>
 internal sealed class TlsServerPeer(TlsServerSpec spec, TlsVisit visit, Action hangUp) : AbstractTlsServer(new BcTlsCrypto())
 {
+    private static readonly ConcurrentDictionary<string, TlsSession> Sessions = [];
+
     public bool HasRefused { get; private set; }
 
     private AsymmetricAlgorithm Key => (spec.KeyOf ?? spec.Chain[0]).Key;
@@ -26,6 +29,23 @@ internal sealed class TlsServerPeer(TlsServerSpec spec, TlsVisit visit, Action h
         visit.ServerName = TlsExtensionsUtilities.GetServerNameExtensionClient(clientExtensions) is [var name]
             ? Encoding.ASCII.GetString(name.NameData)
             : null;
+    }
+
+    public override byte[]? GetNewSessionID() => spec.Resumes ? RandomNumberGenerator.GetBytes(32) : null;
+
+    public override TlsSession? GetSessionToResume(byte[] sessionID)
+    {
+        var session = spec.Resumes ? Sessions.GetValueOrDefault(Convert.ToHexString(sessionID)) : null;
+        visit.IsResumed = session is not null;
+        return session;
+    }
+
+    public override void NotifyHandshakeComplete()
+    {
+        if (m_context.ResumableSession is { } session)
+        {
+            Sessions[Convert.ToHexString(session.SessionID)] = session;
+        }
     }
 
     public override TlsCredentials GetCredentials()

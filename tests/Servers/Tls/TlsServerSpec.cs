@@ -23,6 +23,9 @@ public sealed record TlsServerSpec
 
     public bool PrefersOwnOrder { get; init; }
 
+    /// <summary>By session ID, up to TLS 1.2.</summary>
+    public bool Resumes { get; init; }
+
     /// <summary>The one key exchange group that it has, by its number on the wire.</summary>
     public int? Group { get; init; }
 

@@ -8,6 +8,8 @@ public sealed class TlsVisit
     /// <summary>The subjects of the client's certificates.</summary>
     public string[] ClientChain { get; internal set; } = [];
 
+    public bool IsResumed { get; internal set; }
+
     public bool IsHandshakeFinished { get; internal set; }
 
     /// <summary>All that came after the handshake, up to the end of a request's head.</summary>

@@ -26,6 +26,32 @@ public class SessionTests
     }
 
     [Fact]
+    public async Task A_session_of_BouncyCastle_is_judged_again_by_the_chain_and_staple_that_began_it()
+    {
+        var leaf = Root.Issue();
+        var options = Options() with { RequireStaple = true };
+        using var server = new TlsServer(
+            Server(TlsVersion.Tls12) with { Chain = [leaf], Staple = new TestOcspResponse(leaf).Encode(), Resumes = true });
+        var first = await ConnectAsync(server, options);
+        await first.Stream.WriteAsync("GET / HTTP/1.0\r\n\r\n"u8.ToArray());
+        await first.Stream.CopyToAsync(Stream.Null);
+        await first.Stream.DisposeAsync();
+        TlsTarget Resuming(TlsTarget target) => target with { Resumes = first.Resumable };
+
+        var resumed = await GetAsync(server, options, Resuming);
+        var refusal = await FailAsync(server, options with { PinnedPublicKey = [Leaf.Pin] }, Resuming);
+
+        Assert.True(resumed.IsVerified);
+        Assert.Equal(leaf.Certificate.RawData, resumed.Chain[0].Der);
+        Assert.Equal([FindingCode.PinMismatch], refusal.Errors());
+        Assert.Equal([(false, true), (true, true), (true, false)], server.Visits.Select(visit => (visit.IsResumed, visit.IsHandshakeFinished)));
+
+        // A server that does not know the session gains nothing by it.
+        using var impostor = new TlsServer(Server(TlsVersion.Tls12) with { Chain = [TestCertificate.SelfSigned(new())] });
+        Assert.Contains(FindingCode.SelfSigned, (await FailAsync(impostor, options, Resuming)).Errors());
+    }
+
+    [Fact]
     public async Task SslStream_fetches_nothing()
     {
         using var pki = new PkiServer();

@@ -1,6 +1,7 @@
 using System.Net.Sockets;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Streams;
+using PSTransfer.Engine.Tls;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Transfers.Uploads;
 using static PSTransfer.TransferErrorCode;
@@ -164,8 +165,9 @@ internal sealed class FtpData(Transfer transfer, FtpControl control) : IDisposab
             control.HasLentSession = true;
             _connection.Stream = transfer.Upload is null ? _connection.Stream : _tickets = new(_connection.Stream);
             var target = control.Session.TlsTarget! with { Fetch = transfer.Connector.TargetOf(transfer.Url).Fetch };
+            var tls = transfer.Tls with { Offer = control.Session.TlsOffer! };
             await transfer.Connector.WithinTimeoutAsync(
-                transfer.Url, within => transfer.Connector.StartTlsAsync(_connection, target, transfer.Tls, within), cancel);
+                transfer.Url, within => transfer.Connector.StartTlsAsync(_connection, target, tls, within), cancel);
             _tickets?.EndHandshake();
         }
     }
@@ -212,9 +214,11 @@ internal sealed class FtpData(Transfer transfer, FtpControl control) : IDisposab
 
     private TransferException Failure(Reply reply, TransferErrorCode code)
     {
-        var advice = reply.Code == 522 && (transfer.Tls.Offer.IsManaged || transfer.Request.Tls.CipherSuite is not null)
-            ? "  A TLS session cannot be resumed under -CipherSuite, -RequireStaple, a list of curves or a version below TLS 1.2."
-            : null;
+        // These are the codes by which servers refuse a session that is not resumed.
+        var advice = reply.Code is 425 or 450 or 522 && control is { HasLentSession: true, Session: { WorkedActively: null } session }
+            && Resumption.WhyNot(session.TlsOffer!, transfer.Request.Tls, session.Connection.Tls!) is { } cause
+                ? $"  {cause} If the server demands resumption, one of the two must change."
+                : null;
         return new(reply.Code is 452 or 552 ? RemoteDiskFull : code, [$"The transfer of {transfer.Url} was not completed: {reply}", advice]);
     }
 }

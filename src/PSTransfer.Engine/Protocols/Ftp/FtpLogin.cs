@@ -1,6 +1,7 @@
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.HttpMessages.Authentication;
 using PSTransfer.Engine.Streams;
+using PSTransfer.Engine.Tls;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Transfers.Folders;
 using static PSTransfer.TransferErrorCode;
@@ -28,39 +29,17 @@ internal sealed class FtpLogin(Transfer transfer)
     private bool AsksForFeatures =>
         transfer.WantsItems || transfer.Request.Conventions.ConfirmsOutcome || transfer.Request.RemoteFile.NameEncoding is not null;
 
-    public async Task<FtpSession> OpenAsync()
+    public Task<FtpSession> OpenAsync()
     {
         WireText.RequireOneLine($"{_login.User}{_login.Password}{_options.Account}{_options.AlternativeToUser}", "The login", MalformedUrl);
-        var session = new FtpSession(await ConnectAsync());
-        try
+        if (Mode == StartTlsMode.Never)
         {
-            transfer.Use(session.Connection, isReused: false);
-            if (transfer.Scheme.StartsWithTls)
-            {
-                await SecureAsync(session);
-            }
-
-            var control = new FtpControl(transfer, session);
-            var isLoggedIn = await GreetAsync(control);
-            if (!transfer.Scheme.StartsWithTls && Mode != StartTlsMode.Never)
-            {
-                await UpgradeAsync(control);
-            }
-
-            if (!isLoggedIn)
-            {
-                await LogInAsync(control);
-            }
-
-            await SettleAsync(control);
-            return session;
+            return OpenWithAsync(tls: null);
         }
-        catch
-        {
-            session.Connection.Dispose();
-            session.Dispose();
-            throw;
-        }
+
+        // Many servers take only data connections that resume the control connection's session.
+        var first = _options.ProtectControlOnly ? transfer.Tls : Resumption.Prefer(transfer.Tls, transfer.Connector.TargetOf(transfer.Url));
+        return TlsClient.WithFallbackAsync(first, transfer.Log, OpenWithAsync);
     }
 
     /// <summary>The folder in a 257 reply, in which a quote is doubled.</summary>
@@ -86,6 +65,40 @@ internal sealed class FtpLogin(Transfer transfer)
         return isOs400 && (await control.AskAsync("SITE NAMEFMT 1")).Code == 250 ? await AskAsync() : path;
     }
 
+    private async Task<FtpSession> OpenWithAsync(TlsContext? tls)
+    {
+        var session = new FtpSession(await ConnectAsync());
+        try
+        {
+            transfer.Use(session.Connection, isReused: false);
+            if (transfer.Scheme.StartsWithTls)
+            {
+                await SecureAsync(session, tls!);
+            }
+
+            var control = new FtpControl(transfer, session);
+            var isLoggedIn = await GreetAsync(control);
+            if (!transfer.Scheme.StartsWithTls && tls is not null)
+            {
+                await UpgradeAsync(control, tls);
+            }
+
+            if (!isLoggedIn)
+            {
+                await LogInAsync(control);
+            }
+
+            await SettleAsync(control);
+            return session;
+        }
+        catch
+        {
+            session.Connection.Dispose();
+            session.Dispose();
+            throw;
+        }
+    }
+
     private async Task<Connection> ConnectAsync()
     {
         try
@@ -98,14 +111,14 @@ internal sealed class FtpLogin(Transfer transfer)
         }
     }
 
-    private async Task SecureAsync(FtpSession session)
+    private async Task SecureAsync(FtpSession session, TlsContext tls)
     {
         var target = transfer.Connector.TargetOf(transfer.Url);
-        session.TlsTarget = target with { AllowResume = true, SessionName = TlsSessionNames.Take(transfer.Tls.SniOf(target)) };
-        await transfer.WithinConnectionTimeoutAsync(cancel =>
-            transfer.Connector.StartTlsAsync(session.Connection, session.TlsTarget, transfer.Tls, cancel));
+        session.TlsTarget = target with { AllowResume = true, SessionName = TlsSessionNames.Take(tls.SniOf(target)) };
+        await transfer.WithinConnectionTimeoutAsync(cancel => transfer.Connector.StartTlsAsync(session.Connection, session.TlsTarget, tls, cancel));
+        (session.TlsTarget, session.TlsOffer) = (session.TlsTarget with { Resumes = session.Connection.Tls!.Resumable }, tls.OfferTo(target));
         (transfer.Result.Tls, transfer.Result.Timing) =
-            (session.Connection.Tls!.Info, transfer.Result.Timing with { Tls = session.Connection.Timing.Tls });
+            (session.Connection.Tls.Info, transfer.Result.Timing with { Tls = session.Connection.Timing.Tls });
     }
 
     /// <summary>Tells whether the server needs no login. Said in the clear, that does not count where TLS is to follow.</summary>
@@ -118,7 +131,7 @@ internal sealed class FtpLogin(Transfer transfer)
             : throw FtpControl.Failure(UnexpectedReply, $"{transfer.Url.HostAndPort} did not greet as an FTP server does", reply);
     }
 
-    private async Task UpgradeAsync(FtpControl control)
+    private async Task UpgradeAsync(FtpControl control, TlsContext tls)
     {
         // In curl's order. Either name starts the same handshake, and servers older than RFC 4217 know only the first.
         var reply = await control.AskAsync("AUTH SSL");
@@ -129,7 +142,7 @@ internal sealed class FtpLogin(Transfer transfer)
 
         if (reply.Code is 234 or 334)
         {
-            await control.Lines.UpgradeAsync(_ => SecureAsync(control.Session));
+            await control.Lines.UpgradeAsync(_ => SecureAsync(control.Session, tls));
         }
         else if (Mode == StartTlsMode.Required)
         {

@@ -1,5 +1,6 @@
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Tls;
+using PSTransfer.Engine.Tls.Offers;
 
 namespace PSTransfer.Engine.Protocols.Ftp;
 
@@ -10,6 +11,9 @@ internal sealed class FtpSession(Connection connection) : IPooledConnection
 
     /// <summary>For the control connection and every data connection, so that they share one TLS session.</summary>
     public TlsTarget? TlsTarget { get; set; }
+
+    /// <summary>Likewise. It may be narrower than the call's.</summary>
+    public TlsOffer? TlsOffer { get; set; }
 
     public bool ProtectsData { get; set; }
 

@@ -33,7 +33,26 @@ internal sealed class ManagedClient(Handshake handshake) : UnjudgingClient(hands
 
     public override bool IsFallback() => handshake.SignalsDowngrade;
 
-    public override void NotifyHandshakeComplete() => Facts.Alpn = m_context.SecurityParameters.ApplicationProtocol?.GetUtf8Decoding();
+    public override Org.BouncyCastle.Tls.TlsSession? GetSessionToResume() => handshake.Target.Resumes?.Keys;
+
+    // Without the extended master secret, the attack on resumption ends in a renegotiation (RFC 7627 section 1), which we refuse.
+    public override bool AllowLegacyResumption() => true;
+
+    // Our Finished is still behind the gate when a session is resumed.
+    public override void NotifyHandshakeComplete()
+    {
+        Facts.Alpn = m_context.SecurityParameters.ApplicationProtocol?.GetUtf8Decoding();
+        if (m_context.SecurityParameters.IsResumedSession)
+        {
+            (Facts.Chain, Facts.Staple) = (handshake.Target.Resumes!.Chain, handshake.Target.Resumes.Staple);
+            handshake.Log.Info("The TLS session was resumed");
+        }
+
+        if (Facts.Version < TlsVersion.Tls13 && m_context.ResumableSession is { } session)
+        {
+            handshake.Resumable = new(session, Facts.Chain, Facts.Staple);
+        }
+    }
 
     public override void NotifyAlertRaised(short alertLevel, short alertDescription, string message, Exception cause) =>
         Facts.WasDeniedRenegotiation |= alertDescription == AlertDescription.no_renegotiation;

@@ -20,10 +20,12 @@ internal sealed record TlsOffer(TlsVersion Minimum, TlsVersion Maximum, IReadOnl
     /// <summary>Puts up with 1024-bit Diffie-Hellman groups, handshakes signed with SHA-1, and servers that lack secure renegotiation.</summary>
     public bool IsLenient { get; init; }
 
-    /// <summary>Only BouncyCastle can make this handshake here.</summary>
-    public bool IsManaged { get; init; }
+    /// <summary>What only BouncyCastle can do here, in words for the user. Null where the system's library makes the handshake.</summary>
+    public string? ManagedFor { get; init; }
 
-    /// <summary>Where the system's library may offer less than the options allow: all of it, by BouncyCastle.</summary>
+    public bool IsManaged => ManagedFor is not null;
+
+    /// <summary>Where this may offer less than the options allow: all of it, by BouncyCastle.</summary>
     public TlsOffer? Fallback { get; init; }
 
     public IReadOnlyList<string> Warnings { get; init; } = [];
@@ -32,7 +34,7 @@ internal sealed record TlsOffer(TlsVersion Minimum, TlsVersion Maximum, IReadOnl
     public static TlsOffer Everything => new(Ssl3, Tls13, [.. CipherSuites.Usable.Where(suite => !CipherSuites.IsSrp(suite)), .. CipherSuites.Rc4])
     {
         IsLenient = true,
-        IsManaged = true,
+        ManagedFor = "every version and suite",
     };
 
     public string Key =>
@@ -71,7 +73,7 @@ internal sealed record TlsOffer(TlsVersion Minimum, TlsVersion Maximum, IReadOnl
         ? Usual
         : Build(options, platform);
 
-    public TlsOffer ByBouncyCastle() => Fallback ?? this with { IsManaged = true };
+    public TlsOffer ByBouncyCastle(string need) => IsManaged ? this : (Fallback ?? this) with { ManagedFor = need };
 
     private static TlsOffer Build(TlsOptions options, TlsPlatform platform)
     {
@@ -102,19 +104,26 @@ internal sealed record TlsOffer(TlsVersion Minimum, TlsVersion Maximum, IReadOnl
         var groups = options.Curve is { Length: > 0 } curves ? Curves.Parse(curves) : [];
         var isLenient = minimum < Tls12 || list is { IsLenient: true };
         var signatures = options.SignatureAlgorithm is { Length: > 0 } names ? SignatureSchemes.Parse(names, allowsSha1: isLenient) : [];
-        var isManaged = isLenient || isSrp || options.RequireStaple || groups.Length > 0 || signatures.Length > 0
-            || (minimum == Tls13 && !platform.HasTls13)
-            || (list is not null && (!platform.IsOpenSsl || list.HasRareSuite));
+        var managedFor = options switch
+        {
+            _ when isSrp => "TLS-SRP",
+            { RequireStaple: true } => "-RequireStaple",
+            _ when groups.Length > 0 => "a list of curves",
+            _ when signatures.Length > 0 => "a list of signature algorithms",
+            _ when minimum < Tls12 => "versions below TLS 1.2",
+            _ when list is not null && (list.IsLenient || list.HasRareSuite || !platform.IsOpenSsl) => "-CipherSuite",
+            _ when minimum == Tls13 && !platform.HasTls13 => "a system whose library lacks TLS 1.3",
+            _ => null,
+        };
         var offer = new TlsOffer(minimum, maximum, suites)
         {
             Groups = groups,
             Signatures = signatures,
             IsLenient = isLenient,
-            IsManaged = isManaged,
+            ManagedFor = managedFor,
             Warnings = list?.Warnings ?? [],
         };
-        return isManaged || platform.IsOpenSsl
-            ? offer
-            : offer with { Maximum = platform.HasTls13 ? maximum : Tls12, Fallback = offer with { IsManaged = true } };
+        var fallback = offer.ByBouncyCastle("a server that the system's library cannot talk to");
+        return offer.IsManaged || platform.IsOpenSsl ? offer : offer with { Maximum = platform.HasTls13 ? maximum : Tls12, Fallback = fallback };
     }
 }
