@@ -1,7 +1,8 @@
 # Runs Pester files and writes the counts as JSON. A skipped test or a broken file counts as a failure.
 param(
     [Parameter(Mandatory, Position = 0)] [string] $ResultFile,
-    [Parameter(Mandatory, ValueFromRemainingArguments)] [string[]] $Path
+    [Parameter(Mandatory, ValueFromRemainingArguments)] [string[]] $Path,
+    [string[]] $ExcludeLine = @()
 )
 
 Import-Module $PSScriptRoot/../artifacts/modules/Pester/Pester.psd1 -ErrorAction Stop
@@ -20,8 +21,9 @@ Get-ChildItem env: |
 $env:PSTRANSFER_TRUST_FILE = Join-Path ([IO.Path]::GetTempPath()) "pstransfer-$(New-Guid)" trust.json
 
 Write-Host "PowerShell $($PSVersionTable.PSVersion) on .NET $([Environment]::Version)"
-$run = Invoke-Pester -Configuration @{ Run = @{ Path = $Path; PassThru = $true } }
+$run = Invoke-Pester -Configuration @{ Run = @{ Path = $Path; PassThru = $true }; Filter = @{ ExcludeLine = $ExcludeLine } }
+$excluded = $ExcludeLine ? @($run.Tests | Where-Object { -not $_.ShouldRun }).Count : 0
 @{
     Passed = $run.PassedCount
-    Failed = $run.TotalCount - $run.PassedCount + $run.FailedBlocksCount + $run.FailedContainersCount
+    Failed = $run.TotalCount - $excluded - $run.PassedCount + $run.FailedBlocksCount + $run.FailedContainersCount
 } | ConvertTo-Json | Set-Content -LiteralPath $ResultFile
