@@ -47,7 +47,9 @@ internal abstract class MultiplexedConnection : HttpConnection
         ActivityHeadersPropagator = null,
         PooledConnectionIdleTimeout = Timeout.InfiniteTimeSpan,
         MaxResponseHeadersLength = ResponseHeadReader.MaximumHeadLength / 1024,
-        InitialHttp2StreamWindowSize = 1024 * 1024,
+
+        // The handler widens a window only after round trips that it has filled. This one fills a long line from the start.
+        InitialHttp2StreamWindowSize = 4 * 1024 * 1024,
         RequestHeaderEncodingSelector = (_, _) => Encoding.Latin1,
         ResponseHeaderEncodingSelector = (name, request) =>
         {
