@@ -18,7 +18,7 @@ internal static class CurlDefaults
     {
         DefaultScheme = "http",
         RequireResume = true,
-        Conventions = new() { AcceptsStatusesBelow400 = true, DecodesEveryLabel = true, QueryCompletesUploadUrl = true },
+        Conventions = new() { AcceptsStatusesBelow400 = true, DecodesEveryLabel = true, QueryCompletesUploadUrl = true, TakesOneStepAtATime = true },
         Http = { OnError = HttpErrorAction.Ignore, Decompress = false, AllowUncleanClose = true },
         Redirect = { Follow = false, AllowInsecure = true, KeepMethod = true, KeepCookies = false },
         Retry = { OnBrokenConnection = false, OnAnyMethod = true },

@@ -17,6 +17,9 @@ internal sealed record Conventions
     /// <summary>Spends more commands on showing that all was sent or received, and fails where the ending leaves doubt.</summary>
     public bool ConfirmsOutcome { get; init; }
 
+    /// <summary>No FTP command is sent while a data connection is being made, and no handshake begins before its command is accepted.</summary>
+    public bool TakesOneStepAtATime { get; init; }
+
     /// <summary>A failure has the code that names its cause. Otherwise it has the broader one that scripts for curl expect.</summary>
     public bool NamesCauses { get; init; }
 

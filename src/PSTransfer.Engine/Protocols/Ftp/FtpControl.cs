@@ -137,12 +137,10 @@ internal sealed partial class FtpControl(Transfer transfer, FtpSession session)
     /// </summary>
     public async Task<bool> TryReturnAsync(string[] folders)
     {
-        var isBelowEntry = session.EntryPath is ['/', ..] && folders is [[not ('/' or '~'), ..], ..];
-        var shared = folders[..(isBelowEntry ? folders.AsSpan().CommonPrefixLength([.. session.Folders]) : 0)];
+        var shared = folders[..(IsBelowEntry(folders) ? folders.AsSpan().CommonPrefixLength([.. session.Folders]) : 0)];
         session.Folders.Clear();
-        if (shared.Length > 0 && (await AskAsync($"CWD {session.EntryPath!.TrimEnd('/')}/{string.Join('/', shared)}")).Code / 100 == 2)
+        if (shared.Length > 0 && await TryJumpAsync(shared))
         {
-            session.Folders.AddRange(shared);
             return true;
         }
 
@@ -154,6 +152,16 @@ internal sealed partial class FtpControl(Transfer transfer, FtpSession session)
 
         // A drop box may allow no CWD at all, and would else get a new login for every file.
         return await AskAsync("PWD") is { Code: 257 } place && FtpLogin.FolderIn(place.Lines[^1]) == session.EntryPath;
+    }
+
+    /// <summary>Goes to a folder that is known to exist by one command, where that saves any. What it leaves undone is done step by step.</summary>
+    public async Task TakeShortcutAsync(string[] folders)
+    {
+        var steps = folders.AsSpan().StartsWith([.. session.Folders]) ? folders.Length - session.Folders.Count : folders.Length + 1;
+        if (steps > 1 && (IsBelowEntry(folders) || folders is ["/", ..]))
+        {
+            await TryJumpAsync(folders);
+        }
     }
 
     public async Task ChangeFolderAsync(string[] folders, bool create)
@@ -230,6 +238,21 @@ internal sealed partial class FtpControl(Transfer transfer, FtpSession session)
 
     [GeneratedRegex("^[0-9][^ ]{7,} ")]
     private static partial Regex StartsWithTime();
+
+    private bool IsBelowEntry(string[] folders) => session.EntryPath is ['/', ..] && folders is [[not ('/' or '~'), ..], ..];
+
+    private async Task<bool> TryJumpAsync(string[] folders)
+    {
+        var path = folders is ["/", .. var below] ? $"/{string.Join('/', below)}" : $"{session.EntryPath!.TrimEnd('/')}/{string.Join('/', folders)}";
+        if ((await AskAsync($"CWD {path}")).Code / 100 != 2)
+        {
+            return false;
+        }
+
+        session.Folders.Clear();
+        session.Folders.AddRange(folders);
+        return true;
+    }
 
     private ValueTask Hear(string line)
     {

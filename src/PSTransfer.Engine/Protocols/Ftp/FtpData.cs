@@ -29,32 +29,40 @@ internal sealed class FtpData(Transfer transfer, FtpControl control) : IDisposab
     public static bool IsStart(Reply reply) => reply.Code is 125 or 150;
 
     /// <summary>Makes ready for a command, without sending it.</summary>
-    public async Task PrepareAsync(string command)
+    /// <param name="setUp">The commands that go between the port and that one.</param>
+    public async Task PrepareAsync(string command, Func<Task>? setUp = null)
     {
+        var commands = new Lazy<Task>(setUp ?? (() => Task.CompletedTask));
         if (IsActive)
         {
             await (_active = new(transfer, control)).OfferAsync();
         }
         else
         {
-            _connection = await new PassivePort(transfer, control).ConnectAsync(command);
+            var meanwhile = transfer.Request.Conventions.TakesOneStepAtATime ? null : commands;
+            _connection = await new PassivePort(transfer, control).ConnectAsync(command, meanwhile);
         }
+
+        await commands.Value;
     }
 
     /// <summary>Sends the command and gives its first reply. If that <see cref="IsStart"/>, the connection is open and verified.</summary>
-    public async Task<Reply> StartAsync(string command)
+    /// <param name="expectsStart">The handshake need not wait for the reply. A refusal then costs the session.</param>
+    public async Task<Reply> StartAsync(string command, bool expectsStart = false)
     {
         await control.SendAsync(command);
         var replying = control.ListenAsync();
 
         // Some servers reply before they connect or shake hands, and some after.
-        var opening = OpenAsync(replying);
-        if (await Task.WhenAny(replying, opening) == opening)
+        var isEager = expectsStart && control.Session.ProtectsData && !transfer.Request.Conventions.TakesOneStepAtATime;
+        var opening = OpenAsync(isEager ? null : replying);
+        if (await Task.WhenAny(replying, opening) == opening && !(isEager && await IsRefusedAsync(opening, replying)))
         {
             await opening;
         }
 
         var reply = await control.TakeAsync(replying);
+        control.IsInStep &= !isEager;
         if (IsStart(reply))
         {
             _ending = control.ListenAsync();
@@ -149,7 +157,12 @@ internal sealed class FtpData(Transfer transfer, FtpControl control) : IDisposab
         _active?.Dispose();
     }
 
-    private async Task OpenAsync(Task<Reply> replying)
+    // A server that refuses a command hangs up on its handshake, and the reply has the reason.
+    private static async Task<bool> IsRefusedAsync(Task opening, Task<Reply> replying) =>
+        opening.IsFaulted && await Task.WhenAny(replying, Task.Delay(Moment)) == replying && !IsStart(await replying);
+
+    /// <param name="replying">The reply that the handshake is to wait for, if any.</param>
+    private async Task OpenAsync(Task<Reply>? replying)
     {
         var cancel = _abandoned.Token;
         _connection ??= await _active!.AcceptAsync(cancel);
@@ -160,7 +173,7 @@ internal sealed class FtpData(Transfer transfer, FtpControl control) : IDisposab
         }
 
         // A handshake for a command that is refused would use up the session's ticket.
-        if (await Task.WhenAny(replying, Task.Delay(Moment, cancel)) != replying || IsStart(await replying))
+        if (replying is null || await Task.WhenAny(replying, Task.Delay(Moment, cancel)) != replying || IsStart(await replying))
         {
             control.HasLentSession = true;
             _connection.Stream = transfer.Upload is null ? _connection.Stream : _tickets = new(_connection.Stream);

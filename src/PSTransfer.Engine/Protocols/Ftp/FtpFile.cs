@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
+using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Transfers.Folders;
 using PSTransfer.Engine.Transfers.Sinks;
@@ -29,6 +30,12 @@ internal sealed partial class FtpFile(Transfer transfer, FtpControl control, str
     public async Task RunAsync(Upload? upload)
     {
         var hasCondition = (_request.IfModifiedSince ?? _request.IfUnmodifiedSince) is not null;
+        if (upload is null && !hasCondition && TrustsSize && transfer.ListedForWholeFile()?.Entry is { Size: not null } entry)
+        {
+            await FetchListedAsync(entry);
+            return;
+        }
+
         var modified = hasCondition || (upload is null && (_request.HeadOnly || DownloadNeedsTime)) ? await control.ModifiedAsync(name) : null;
         if (transfer.IsWanted(modified))
         {
@@ -63,8 +70,7 @@ internal sealed partial class FtpFile(Transfer transfer, FtpControl control, str
     private async Task FetchAsync(DateTimeOffset? modified)
     {
         using var data = new FtpData(transfer, control);
-        await data.PrepareAsync($"RETR {name}");
-        await SetModeAsync();
+        await data.PrepareAsync($"RETR {name}", SetModeAsync);
         var size = TrustsSize ? await control.SizeAsync(name) : null;
         transfer.Describe(size, modified);
 
@@ -85,19 +91,16 @@ internal sealed partial class FtpFile(Transfer transfer, FtpControl control, str
                 : throw FtpControl.Failure(FtpCouldNotUseRest, $"The server cannot start {transfer.Url} at byte {start}", refusal);
         }
 
-        if (await data.StartAsync($"RETR {name}") is var reply && !FtpData.IsStart(reply))
+        if (await data.StartAsync($"RETR {name}", expectsStart: size is not null) is var reply && !FtpData.IsStart(reply))
         {
             // A refused RETR may leave the offset in place for the next one.
             control.IsInStep &= start == 0;
-            var code = reply.Code == UnavailableCode ? RemoteFileNotFound : FtpCouldNotRetrieve;
-            var mayBeFolder = code == RemoteFileNotFound && size is null && _request.Conventions.ConfirmsOutcome;
-            var advice = mayBeFolder ? "  If it is a folder, end the URL in a slash to list it, or add -Recurse." : null;
-            throw new TransferException(code, [$"Cannot fetch {transfer.Url}: {reply}", advice]);
+            throw Refusal(reply, mayBeFolder: size is null && _request.Conventions.ConfirmsOutcome);
         }
 
-        if (TrustsSize && (size, start, blindRange) is (null, 0, null) && StatedSize().Match(reply.Lines[^1]) is { Success: true } stated)
+        if (TrustsSize && (size, start, blindRange) is (null, 0, null))
         {
-            file = file with { Length = long.Parse(stated.Groups[1].ValueSpan, CultureInfo.InvariantCulture) };
+            file = file with { Length = SizeIn(reply) };
         }
 
         Task ReadAsync(Stream wire) => transfer.DownloadAsync(isText ? FtpText.FromWire(wire) : wire, file);
@@ -105,24 +108,66 @@ internal sealed partial class FtpFile(Transfer transfer, FtpControl control, str
         await (isPart && (blindRange?.Length ?? file.Length) is { } length
             ? data.ReceivePartAsync(ReadAsync, length, mayEndEarly: blindRange is not null)
             : data.ReceiveAsync(ReadAsync, hasLength: file.Length is not null));
-        if (transfer.Result.Size < file.Offset + file.Length)
+        RequireReceived(file.Offset + file.Length);
+    }
+
+    /// <summary>The file may have changed since it was listed, but most servers state its present size as they start.</summary>
+    private async Task FetchListedAsync(RemoteEntry entry)
+    {
+        using var data = new FtpData(transfer, control);
+        DateTimeOffset? modified = entry.HasRoughTime ? null : entry.LastWriteTime?.ToUniversalTime();
+        long? size = null;
+        await data.PrepareAsync($"RETR {name}", async () =>
+        {
+            await SetModeAsync();
+            modified ??= DownloadNeedsTime ? await control.ModifiedAsync(name) : null;
+            size = control.Session.OmitsSizes ? await control.SizeAsync(name) : null;
+        });
+        var reply = await data.StartAsync($"RETR {name}", expectsStart: true);
+        if (!FtpData.IsStart(reply))
+        {
+            throw Refusal(reply, mayBeFolder: false);
+        }
+
+        size ??= SizeIn(reply);
+        control.Session.OmitsSizes |= size is null && entry.Size > 0;
+        transfer.Describe(size ?? entry.Size, modified);
+        var (file, _) = transfer.PlanDownload(size, modified);
+        await data.ReceiveAsync(wire => transfer.DownloadAsync(wire, file), hasLength: true);
+        if (size is null && transfer.Result.Size != entry.Size)
+        {
+            size = await SizeAfterwardsAsync() ?? entry.Size;
+            transfer.Describe(size, modified);
+        }
+
+        RequireReceived(size);
+    }
+
+    private TransferException Refusal(Reply reply, bool mayBeFolder)
+    {
+        var code = reply.Code == UnavailableCode ? RemoteFileNotFound : FtpCouldNotRetrieve;
+        var advice = code == RemoteFileNotFound && mayBeFolder ? "  If it is a folder, end the URL in a slash to list it, or add -Recurse." : null;
+        return new(code, [$"Cannot fetch {transfer.Url}: {reply}", advice]);
+    }
+
+    private void RequireReceived(long? expected)
+    {
+        if (transfer.Result.Size < expected)
         {
             throw new TransferException(
-                TransferErrorCode.PartialFile,
-                $"The download of {transfer.Url} ended after {transfer.Result.Size} of {file.Offset + file.Length} bytes.");
+                TransferErrorCode.PartialFile, $"The download of {transfer.Url} ended after {transfer.Result.Size} of {expected} bytes.");
         }
     }
 
     private async Task StoreAsync(Upload upload, bool afresh = false)
     {
         using var data = new FtpData(transfer, control);
-        if (data.IsUntried && !_request.RemoteFile.Append && !afresh)
+        if (data.IsUntried && !_request.RemoteFile.Append && !afresh && transfer.Listed() is not { Entry: null })
         {
             await RehearseAsync();
         }
 
-        await data.PrepareAsync($"STOR {name}");
-        await (afresh ? Task.CompletedTask : SetModeAsync());
+        await data.PrepareAsync($"STOR {name}", afresh ? null : SetModeAsync);
         var offset = afresh ? 0 : await transfer.UploadOffsetAsync(upload, () => control.SizeAsync(name));
         if (offset > 0 && offset == upload.Length)
         {
@@ -132,7 +177,7 @@ internal sealed partial class FtpFile(Transfer transfer, FtpControl control, str
         var checksSize = TrustsSize && _request.Conventions.ConfirmsOutcome;
         var kept = checksSize && _request.RemoteFile.Append ? await control.SizeAsync(name) ?? 0 : offset;
         var command = $"{(offset > 0 || _request.RemoteFile.Append ? "APPE" : "STOR")} {name}";
-        if (await data.StartAsync(command) is var reply && !FtpData.IsStart(reply))
+        if (await data.StartAsync(command, expectsStart: offset == 0) is var reply && !FtpData.IsStart(reply))
         {
             // ProFTPD appends to nothing unless it is told to. What is there has been found to be the upload's start, so it can go.
             if (offset > 0 && transfer.StoredLength is not null && !_request.RemoteFile.Append && reply.Code is 451 or (>= 500 and <= 550))
@@ -166,14 +211,24 @@ internal sealed partial class FtpFile(Transfer transfer, FtpControl control, str
     // The end of the data connection is the end of the file, so a server confirms an upload that was cut on the way.
     private async Task RequireStoredAsync(long expected)
     {
-        var confirmation = (transfer.Result.StatusCode, transfer.Result.StatusDescription);
-        var stored = await control.SizeAsync(name);
-        (transfer.Result.StatusCode, transfer.Result.StatusDescription) = confirmation;
+        var stored = await SizeAfterwardsAsync();
         if (stored < expected)
         {
             throw new TransferException(TransferErrorCode.PartialFile, $"The server has only {stored} of the {expected} bytes of {transfer.Url}.");
         }
     }
+
+    // The result keeps the reply that ended the transfer.
+    private async Task<long?> SizeAfterwardsAsync()
+    {
+        var confirmation = (transfer.Result.StatusCode, transfer.Result.StatusDescription);
+        var size = await control.SizeAsync(name);
+        (transfer.Result.StatusCode, transfer.Result.StatusDescription) = confirmation;
+        return size;
+    }
+
+    private static long? SizeIn(Reply start) =>
+        StatedSize().Match(start.Lines[^1]) is { Success: true } stated ? long.Parse(stated.Groups[1].ValueSpan, CultureInfo.InvariantCulture) : null;
 
     [GeneratedRegex(@"\(([0-9]{1,18}) bytes\)\.?$")]
     private static partial Regex StatedSize();

@@ -143,14 +143,15 @@ internal sealed class FtpListing(Transfer transfer, FtpControl control)
     private async Task<(Reply Reply, bool IsRefused)> RunAsync(string command, Func<Stream, Task> read)
     {
         using var data = new FtpData(transfer, control);
-        await data.PrepareAsync(command);
-        await control.SetTypeAsync('A');
-        if (!_hasQuoted)
+        await data.PrepareAsync(command, async () =>
         {
-            _hasQuoted = true;
-            await control.QuoteAsync('+');
-        }
-
+            await control.SetTypeAsync('A');
+            if (!_hasQuoted)
+            {
+                _hasQuoted = true;
+                await control.QuoteAsync('+');
+            }
+        });
         var reply = await data.StartAsync(command);
         return FtpData.IsStart(reply) ? (await data.ReceiveAsync(read), false) : (reply, true);
     }

@@ -42,6 +42,28 @@ internal sealed class FtpLogin(Transfer transfer)
         return TlsClient.WithFallbackAsync(first, transfer.Log, OpenWithAsync);
     }
 
+    /// <summary>Learns how the server lists and settles how it reads names, unless the session has done so.</summary>
+    public async Task LearnFeaturesAsync(FtpControl control)
+    {
+        var session = control.Session;
+        if (!AsksForFeatures || session.KnowsFeatures)
+        {
+            return;
+        }
+
+        if (await control.AskAsync("FEAT") is { Code: 211 } features)
+        {
+            bool Has(string feature) => features.Lines.Any(line => line.TrimStart().StartsWith(feature, StringComparison.OrdinalIgnoreCase));
+            session.HasMlsd = Has("MLST") || Has("MLSD");
+            if (Has("UTF8"))
+            {
+                await control.AskAsync(transfer.Names().IsUtf8 ? "OPTS UTF8 ON" : "OPTS UTF8 OFF");
+            }
+        }
+
+        session.KnowsFeatures = true;
+    }
+
     /// <summary>The folder in a 257 reply, in which a quote is doubled.</summary>
     internal static string? FolderIn(string reply)
     {
@@ -188,14 +210,5 @@ internal sealed class FtpLogin(Transfer transfer)
         }
 
         session.EntryPath = await EntryPathAsync(control);
-        if (AsksForFeatures && await control.AskAsync("FEAT") is { Code: 211 } features)
-        {
-            bool Has(string feature) => features.Lines.Any(line => line.TrimStart().StartsWith(feature, StringComparison.OrdinalIgnoreCase));
-            session.HasMlsd = Has("MLST") || Has("MLSD");
-            if (Has("UTF8"))
-            {
-                await control.AskAsync(transfer.Names().IsUtf8 ? "OPTS UTF8 ON" : "OPTS UTF8 OFF");
-            }
-        }
     }
 }

@@ -1,3 +1,4 @@
+using System.Text;
 using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Streams;
 using PSTransfer.Engine.Transfers;
@@ -37,7 +38,9 @@ internal sealed class FtpProtocol(Transfer transfer) : IProtocol
             var hasSucceeded = false;
             try
             {
-                await control.LearnEscapingAsync(string.Concat([session.EntryPath, .. path.Folders, path.Name, commands]));
+                var names = string.Concat([session.EntryPath, .. path.Folders, path.Name, commands]);
+                await (isPrivate || NeedsFeatures(path, names) ? login.LearnFeaturesAsync(control) : Task.CompletedTask);
+                await control.LearnEscapingAsync(names);
                 if (isReused && !await TryReuseAsync(control, path, isFromOtherCall))
                 {
                     transfer.Log.Info("The login's folder is no longer there");
@@ -76,6 +79,10 @@ internal sealed class FtpProtocol(Transfer transfer) : IProtocol
         is TransferErrorCode.Timeout or TransferErrorCode.UnexpectedReply or TransferErrorCode.FtpUnexpected227Format
         or TransferErrorCode.FtpPretFailed;
 
+    // Moving a file whose path is ASCII needs none.
+    private bool NeedsFeatures(FtpPath path, string names) =>
+        path.IsFolder || path.Type == 'D' || _request.RemoteFile.ListOnly || _request.Operation is FileOperation.Rename || !Ascii.IsValid(names);
+
     private void EmitEntries() => Interlocked.Exchange(ref _emitEntries, null)?.Invoke();
 
     private async Task<bool> TryReuseAsync(FtpControl control, FtpPath path, bool isFromOtherCall)
@@ -83,8 +90,9 @@ internal sealed class FtpProtocol(Transfer transfer) : IProtocol
         transfer.Use(control.Session.Connection, isReused: true);
         control.Session.Type = isFromOtherCall ? default : control.Session.Type;
 
-        // Even within a call, a pipeline may have moved folders since its last URL.
-        return !(isFromOtherCall || _request.Conventions.ConfirmsOutcome) || await control.TryReturnAsync(path.Folders);
+        // Even within a call, a pipeline may have moved folders since its last URL. A tree is one URL.
+        var isInDoubt = isFromOtherCall || (_request.Conventions.ConfirmsOutcome && transfer.Listed() is null);
+        return !isInDoubt || await control.TryReturnAsync(path.Folders);
     }
 
     private FtpPath ReadPath()
@@ -130,6 +138,11 @@ internal sealed class FtpProtocol(Transfer transfer) : IProtocol
     {
         transfer.Result.Wire.FtpEntryPath = control.Session.EntryPath is { } entry ? transfer.Names().ToText(entry) : null;
         await control.QuoteAsync(prefix: null);
+        if (transfer.Listed() is { } listed)
+        {
+            await control.TakeShortcutAsync(path is { IsFolder: true, Folders: [.. var parent, _] } && listed.Entry is null ? parent : path.Folders);
+        }
+
         await control.ChangeFolderAsync(path.Folders, _request.RemoteFile.CreateFolders);
         var namesOnly = _request.RemoteFile.ListOnly || path.Type == 'D';
         if (_request.Operation is { } operation)

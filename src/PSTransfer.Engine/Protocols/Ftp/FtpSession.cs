@@ -25,6 +25,11 @@ internal sealed class FtpSession(Connection connection) : IPooledConnection
 
     public char Type { get; set; }
 
+    public bool KnowsFeatures { get; set; }
+
+    /// <summary>The server has started a download without stating its size, so that must be asked.</summary>
+    public bool OmitsSizes { get; set; }
+
     public bool HasMlsd { get; set; }
 
     /// <summary>Whether <c>LIST -a</c> shows the entry ".". Null until that is seen.</summary>

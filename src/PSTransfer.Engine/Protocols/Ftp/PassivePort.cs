@@ -28,7 +28,8 @@ internal sealed partial class PassivePort(Transfer transfer, FtpControl control)
             : null;
     }
 
-    public async Task<Connection> ConnectAsync(string command)
+    /// <param name="meanwhile">Commands that need not wait for the connection. They are run once a port is known.</param>
+    public async Task<Connection> ConnectAsync(string command, Lazy<Task>? meanwhile)
     {
         if (transfer.Request.Ftp.SendPret)
         {
@@ -40,19 +41,21 @@ internal sealed partial class PassivePort(Transfer transfer, FtpControl control)
         if (mustExtend || !(transfer.Request.Ftp.NoEpsv || control.Session.LacksExtendedPorts))
         {
             var extended = await control.AskAsync("EPSV");
-            try
+            if (extended.Code == 229 || mustExtend)
             {
-                if (extended.Code == 229 || mustExtend)
+                var port = ParseExtended(extended.Lines[^1]) ?? throw FtpControl.Failure(FtpUnexpectedPasvReply, "EPSV gave no port", extended);
+                var dialing = DialAsync(null, port);
+                await RunBesideAsync(dialing, meanwhile);
+                try
                 {
-                    var port = ParseExtended(extended.Lines[^1]) ?? throw FtpControl.Failure(FtpUnexpectedPasvReply, "EPSV gave no port", extended);
-                    return await DialAsync(null, port);
+                    return await dialing;
                 }
-            }
-            catch (TransferException failure)
-                when (!mustExtend && failure.Code is CouldNotConnect or TransferErrorCode.Timeout or ProxyHandshakeFailed)
-            {
-                // Some firewalls open a port only for a PASV reply.
-                transfer.Log.Info($"{failure.Cause} Trying PASV.");
+                catch (TransferException failure)
+                    when (!mustExtend && failure.Code is CouldNotConnect or TransferErrorCode.Timeout or ProxyHandshakeFailed)
+                {
+                    // Some firewalls open a port only for a PASV reply.
+                    transfer.Log.Info($"{failure.Cause} Trying PASV.");
+                }
             }
 
             control.Session.LacksExtendedPorts = true;
@@ -63,7 +66,23 @@ internal sealed partial class PassivePort(Transfer transfer, FtpControl control)
             : ParseClassic(reply.Lines[^1]) ?? throw FtpControl.Failure(FtpUnexpected227Format, "PASV gave no address and port", reply);
 
         // Following the address would let a server point us at any host, and behind NAT it is often wrong.
-        return await DialAsync(transfer.Request.Ftp.UsePasvAddress ? offered.Address : null, offered.Port);
+        var connecting = DialAsync(transfer.Request.Ftp.UsePasvAddress ? offered.Address : null, offered.Port);
+        await RunBesideAsync(connecting, meanwhile);
+        return await connecting;
+    }
+
+    private static async Task RunBesideAsync(Task<Connection> dialing, Lazy<Task>? commands)
+    {
+        try
+        {
+            await (commands?.Value ?? Task.CompletedTask);
+        }
+        catch
+        {
+            _ = dialing.ContinueWith(
+                late => late.Result.Dispose(), CancellationToken.None, TaskContinuationOptions.OnlyOnRanToCompletion, TaskScheduler.Default);
+            throw;
+        }
     }
 
     [GeneratedRegex(@"\(([^0-9])\1\1([0-9]{1,5})\1\)")]
