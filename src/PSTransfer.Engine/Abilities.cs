@@ -66,11 +66,15 @@ internal enum Abilities
     /// <summary>Cannot ask for a range's end, and so ends one by hanging up.</summary>
     OpenEndedRanges = 1 << 25,
 
+    /// <summary>Carries many transfers of a call on one connection, by its quota.</summary>
+    SharesConnections = 1 << 26,
+
     Web = Upload | Range | Resume | TimeCondition | Login | Method | Headers | Query
         | FileTimes | ConditionalUpload | AnswersUploads | Forms | Signs | Http | ByteNames,
     FileServer = Upload | Range | Resume | TimeCondition | Login | Folders | StoresFiles | FileTimes,
     FtpServer = FileServer | Method | Quote | Ascii | ConditionalUpload | ByteNames | OpenEndedRanges,
     SshServer = Upload | Login | HostKey | StoresFiles | Modes | FileTimes | ByteNames,
+    SmbServer = FileServer | SharesConnections,
     Mail = Login | Method | GuardsPassword | Messages,
     Mailer = Mail | Upload | Headers | Forms,
     WebSocket = Upload | Login | Headers | Messages | Query | AnswersUploads | Feed | Signs,

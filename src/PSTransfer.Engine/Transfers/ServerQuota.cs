@@ -13,9 +13,10 @@ internal readonly record struct Lease<T>(T Connection, bool IsReused, bool IsFro
 /// </summary>
 internal sealed partial class ServerQuota
 {
+    public const int MostSharers = 32;
+
     private const int MostPauses = 4;
     private const int FirstPauseMilliseconds = 100;
-    private const int MostSharers = 16;
 
     // From here on a login costs little beside the transfer, which gains a window and a core of its own.
     private const long BulkSize = 16 * 1024 * 1024;
@@ -44,7 +45,7 @@ internal sealed partial class ServerQuota
             await WaitAsync(transfer, () =>
             {
                 shares &= !_hasStoppedSharing;
-                return shares ? (joined = TryJoin()) is not null || TryPromise() : TryEnter();
+                return shares ? (joined = TryJoin()) is not null || TryPromise(transfer) : TryEnter(transfer);
             });
             if (joined is not null)
             {
@@ -190,9 +191,9 @@ internal sealed partial class ServerQuota
         return _hasOverlapped || result.StatusCode is 421 or 530 ? MostPauses : 0;
     }
 
-    private bool TryEnter()
+    private bool TryEnter(Transfer transfer)
     {
-        var hasRoom = !(_users >= _limit);
+        var hasRoom = !(_users >= _limit) && !(_users >= transfer.Request.MostConnections);
         _users += hasRoom ? 1 : 0;
         _hasOverlapped |= _users > 1;
         return hasRoom;
@@ -206,9 +207,9 @@ internal sealed partial class ServerQuota
         return connection;
     }
 
-    private bool TryPromise()
+    private bool TryPromise(Transfer transfer)
     {
-        var isOurTurn = (_promised == 0 || _isPromiseBroken) && TryEnter();
+        var isOurTurn = (_promised == 0 || _isPromiseBroken) && TryEnter(transfer);
         _promised += isOurTurn ? 1 : 0;
         return isOurTurn;
     }

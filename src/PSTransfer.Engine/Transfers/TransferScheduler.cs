@@ -6,12 +6,18 @@ using PSTransfer.Engine.Transfers.Jobs;
 
 namespace PSTransfer.Engine.Transfers;
 
-/// <summary>Runs the requests of one call, with at most so many transfers at once, whether they are URLs or the files of a tree.</summary>
+/// <summary>
+/// Runs the requests of one call, with at most so many transfers at once, whether they are URLs or the files of a tree.
+/// A tree's small files are all round trips, so where they share a connection, more go at once and the limit is on the connections.
+/// </summary>
 /// <param name="limitPerHost">Zero sets none.</param>
 [SuppressMessage("Design", "CA1001", Justification = "Neither holds a handle or a timer, and cancelled work may still be leaving them.")]
 internal sealed class TransferScheduler(TransferRunner runner, int limit, int limitPerHost, CancellationToken stopped)
 {
+    private const int SmallFileSize = 256 * 1024, SmallFilesInPlaceOfOne = 4;
+
     private readonly SemaphoreSlim _slots = new(limit);
+    private readonly SemaphoreSlim _smallSlots = new(WidthFor(limit));
     private readonly KeyedSemaphore? _hostSlots = limitPerHost > 0 ? new(limitPerHost) : null;
     private readonly CancellationTokenSource _ended = CancellationTokenSource.CreateLinkedTokenSource(stopped);
     private readonly List<Task> _jobs = [];
@@ -50,9 +56,11 @@ internal sealed class TransferScheduler(TransferRunner runner, int limit, int li
         _ended.Cancel();
     }
 
-    /// <summary>Works on the parts of a job, in order, as many at once as may transfer. The first exception ends them all.</summary>
+    /// <summary>Works on the parts of a job, in order, as many at once as could transfer. The first exception ends them all.</summary>
     public Task ForEachAsync<T>(IEnumerable<T> parts, Func<T, CancellationToken, Task> work, CancellationToken cancel) => Parallel.ForEachAsync(
-        parts, new ParallelOptions { MaxDegreeOfParallelism = limit, CancellationToken = cancel }, (part, ended) => new(work(part, ended)));
+        parts,
+        new ParallelOptions { MaxDegreeOfParallelism = WidthFor(limit), CancellationToken = cancel },
+        (part, ended) => new(work(part, ended)));
 
     /// <summary>Runs one transfer in its turn. It has no result if it answered with items.</summary>
     public async Task<TransferResult?> TransferAsync(TransferRequest request, TransferOutput? items, TransferLog log, CancellationToken cancel)
@@ -61,7 +69,11 @@ internal sealed class TransferScheduler(TransferRunner runner, int limit, int li
 
         // The host's limit comes first, so that those who wait for a busy host take no place from other hosts.
         using var hostSlot = _hostSlots is null ? null : await _hostSlots.EnterAsync(TransferRunner.FirstUrl(request).HostAndPort, cancel);
-        await _slots.WaitAsync(cancel);
+        var sharesConnection = limit > 1 && request.Listed is not null
+            && Schemes.Find(TransferRunner.FirstUrl(request).Scheme)?.Can(Abilities.SharesConnections) == true;
+        request = sharesConnection ? request with { MostConnections = limit } : request;
+        var slots = sharesConnection && IsSmall(request) ? _smallSlots : _slots;
+        await slots.WaitAsync(cancel);
         var queued = Stopwatch.GetElapsedTime(submitted);
         TransferProgress? last = null;
         try
@@ -78,13 +90,25 @@ internal sealed class TransferScheduler(TransferRunner runner, int limit, int li
         }
         finally
         {
-            _slots.Release();
+            slots.Release();
             if (last is not null)
             {
                 log.OnProgress!(last with { HasEnded = true });
             }
         }
     }
+
+    // One at a time keeps its order.
+    private static int WidthFor(int limit) =>
+        limit is 1 or >= ServerQuota.MostSharers ? limit : Math.Min(limit * SmallFilesInPlaceOfOne, ServerQuota.MostSharers);
+
+    // A rate limit is for each transfer, so more at once would raise the sum.
+    private static bool IsSmall(TransferRequest request) => request switch
+    {
+        { Limits.MaximumBytesPerSecond: > 0 } => false,
+        { Body.Path: { } path } => new FileInfo(path) is { Exists: true, Length: <= SmallFileSize },
+        _ => request.Listed is { Entry: { IsFolder: false, Size: <= SmallFileSize } },
+    };
 
     // A plain HTTP request never blocks, so it can begin on the caller's thread. That saves a small one half its time.
     private Task Start(TransferRequest request, Func<Task> job)

@@ -124,6 +124,9 @@ public sealed record TransferRequest
     /// <summary>Null where no listing has shown the URL's folder.</summary>
     internal Listed? Listed { get; set; }
 
+    /// <summary>How many connections of its call may be in use under one login when this one opens another. Null for any number.</summary>
+    internal int? MostConnections { get; set; }
+
     /// <summary>The copy is to be on its disk before it counts as made, because its source will be removed.</summary>
     internal bool MustFlush { get; set; }
 

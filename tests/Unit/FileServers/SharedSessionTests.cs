@@ -137,6 +137,23 @@ public abstract class SharedSessionTests : IDisposable
         Assert.Equal(2, Server.ConnectionCount);
     }
 
+    [Theory]
+    [InlineData(int.MaxValue)]
+    [InlineData(1)]
+    public async Task The_small_files_of_a_tree_go_many_at_once_on_no_more_connections_than_the_limit(int handles)
+    {
+        const int Limit = 2;
+        var folder = Directory.CreateTempSubdirectory();
+        Enumerable.Range(0, Many).ToList().ForEach(number => Files[$"f{number}"] = Small);
+        MostHandles = handles;
+        var opened = handles == 1 ? 2 : Many;
+        Requests.Hold = request => request is ['R', 'e', 'a', 'd', ' ', ..] ? Requests.Seen($"{Open} f", opened) : Task.CompletedTask;
+        var items = await Jobs.RunAsync(Request("") with { Recurse = true, Output = new() { Folder = folder.FullName } }, Limit);
+        Assert.Equal(Enumerable.Repeat(Small, Many), items.Select(item => File.ReadAllBytes(Assert.IsType<TransferResult>(item).Path)));
+        folder.Delete(recursive: true);
+        Assert.InRange(Server.ConnectionCount, 1, handles == 1 ? Limit : 1);
+    }
+
     protected abstract TransferRequest Request(string name);
 
     protected TransferRequest Listed(string name, int size) =>

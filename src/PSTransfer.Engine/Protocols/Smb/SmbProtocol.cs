@@ -26,6 +26,7 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
         await transfer.RequireReadableUploadAsync();
         for (var isDone = false; !isDone;)
         {
+            var isCrowded = false;
             (_channel, var isReused, var isFromOtherCall) = await _quota.RentAsync(transfer, key, () => ConnectAsync(login, share), canShare: true);
             try
             {
@@ -51,11 +52,12 @@ internal sealed class SmbProtocol(Transfer transfer) : IProtocol
             }
             catch (CrowdedException)
             {
+                isCrowded = true;
                 transfer.Log.Info("This needs a connection of its own");
             }
             finally
             {
-                _quota.Release(_channel, keep: isDone);
+                _quota.Release(_channel, keep: isDone || isCrowded);
             }
         }
     }
