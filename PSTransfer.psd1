@@ -15,6 +15,7 @@
         'Add-TransferTrust'
         'ConvertFrom-CurlCommand'
         'ConvertTo-CurlCommand'
+        'Export-CertificateFile'
         'Export-TlsReport'
         'Find-InsecureTransfer'
         'Get-CaBundle'

@@ -21,8 +21,8 @@ function Save-Client([TestCertificate] $Certificate, [string] $Name) {
     $Name
 }
 
-# No transfer gives these. Their endpoints are in the tests of scans, policies, STARTTLS and fleets.
-$AuditFindings = 'StartTlsRefused', 'PolicyNotMet', 'CertificateDiffers', 'PolicyAdvice' + [PSTransfer.FindingCode].GetEnumValues().Where({ $_ -ge 'WeakProtocol' })
+# No transfer gives these. Their endpoints are in the tests of chain files, scans, policies, STARTTLS and fleets.
+$AuditFindings = 'KeyMismatch', 'StartTlsRefused', 'PolicyNotMet', 'CertificateDiffers', 'PolicyAdvice' + [PSTransfer.FindingCode].GetEnumValues().Where({ $_ -ge 'WeakProtocol' })
 
 $FindingCases = [ordered]@{
     Expired                   = { Get-CaseTrustingLeaf $root.Issue(@{ NotAfter = Get-Day -3 }) }

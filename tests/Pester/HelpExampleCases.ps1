@@ -57,6 +57,16 @@ $hasFtpServer = {
         Then = { $output | Should -BeLike '*ada:secret*'; $output | Should -Not -BeLike "*'*" }
     }
 
+    'Export-CertificateFile: Make a PFX, and split it again' = @{
+        Given = { $answer = 'secret' }
+        Then  = { Test-CertificateChain site.crt -KeyFile site.key -CaFile $site.CaFile -Quiet | Should -BeTrue }
+    }
+    'Export-CertificateFile: Mend a chain file' = @{
+        Given = { Set-Content server.pem $root.Pem, $leaf.Pem }
+        Then  = { (Get-CaBundle server.pem).Pem | Should -Be $leaf.Pem, $root.Pem }
+    }
+    'Export-CertificateFile: Save what a server sends' = @{ Then = { (Get-CaBundle intranet.pem)[0].Pem | Should -Be $leaf.Pem } }
+
     'Export-TlsReport: Report on a list of hosts' = @{ Then = { 'tls.html' | Should -FileContentMatch 'intranet\.corp\.test' } }
     'Export-TlsReport: Check in one place, and report in another' = @{ Then = { $output.FullName | Should -FileContentMatch '<title>Data centre' } }
 
@@ -145,6 +155,7 @@ $hasFtpServer = {
                 ForEach-Object { Test-CertificateChain app.pfx -CaFile $output.CaFile -HostName $_ -Quiet | Should -BeTrue }
         }
     }
+    'New-DevCertificate: A CA that is safe to hand to a team' = @{ Then = { $output.PermittedNames | Should -Be 127.0.0.1/32, dev.test } }
     'New-DevCertificate: A client certificate' = @{
         Then = {
             Test-CertificateChain deploy-bot-client.pem -CaFile $output.CaFile -Purpose Client -Quiet | Should -BeTrue

@@ -84,6 +84,24 @@ Describe 'New-DevCertificate' {
         Get-ChildItem | Should -BeNullOrEmpty
     }
 
+    It 'holds a limited CA to its limits' {
+        $null = New-DevCertificate a.corp.test -PermittedName '*.Corp.test', 10.0.0.0/8 -CaFolder ca
+        (New-DevCertificate 10.1.2.3 -CaFolder ca).PermittedNames | Should -Be 10.0.0.0/8, corp.test
+        New-DevCertificate corp.test -PermittedName 10.0.0.0/8, .corp.test -CaFolder ca | Should -Not -BeNullOrEmpty
+        foreach ($name in 'localhost', 'xcorp.test', '11.0.0.1', '::1') {
+            (Get-Failure { New-DevCertificate $name -CaFolder ca -WhatIf }).Message | Should -BeLike "'$name' is outside*10.0.0.0/8, corp.test*"
+        }
+
+        (Get-Failure { New-DevCertificate b.corp.test -PermittedName corp.test -CaFolder ca }).Message | Should -BeLike '*is limited to*new -CaFolder*'
+        $null = New-DevCertificate -CaFolder open
+        (Get-Failure { New-DevCertificate b.corp.test -PermittedName corp.test -CaFolder open }).Message | Should -BeLike '*has no limits*'
+    }
+
+    It 'makes nothing for the limit <_>' -ForEach 'other.test', '10.0.0.1/8', '10.0.0.0/33', '*', 'https://corp.test' {
+        (Get-Failure { New-DevCertificate a.corp.test -PermittedName $_ -CaFolder ca }).Code | Should -Be InvalidUsage
+        Get-ChildItem | Should -BeNullOrEmpty
+    }
+
     It 'makes nothing under -WhatIf' {
         New-DevCertificate -CaFolder ca -WhatIf
         Get-ChildItem | Should -BeNullOrEmpty

@@ -51,12 +51,25 @@ Describe 'Test-CertificateChain' {
         $report = Test-CertificateChain backwards.pem -CaFile root.pem, other.pem
         $report.Chain[0].Name | Should -Be localhost
         $report.Findings.Code | Should -Be ChainOutOfOrder, UnusedCertificate
+
+        $null = Invoke-Expression ($report.Findings[0].Remedy -split "`n")[-1] 3>$null
+        (Test-CertificateChain backwards.pem -CaFile root.pem, other.pem).Findings.Code | Should -Be UnusedCertificate
     }
 
     It 'takes each piped file as a chain, and piped certificates as one' {
         Get-Item chain.pem, leaf.pem | Test-CertificateChain -CaFile root.pem -Quiet | Should -Be $true, $false
         Get-CaBundle chain.pem | Test-CertificateChain -CaFile root.pem -Quiet | Should -Be $true
         $leaf.Certificate, $ca.Certificate | Test-CertificateChain -CaCertificate $root.Certificate -Quiet | Should -Be $true
+    }
+
+    It "checks that -KeyFile is the leaf's key" {
+        Set-Content leaf.key $leaf.KeyPem
+        Set-Content ca.key $ca.KeyPem
+        Test-CertificateChain chain.pem -CaFile root.pem -KeyFile leaf.key -Quiet | Should -BeTrue
+        $report = Test-CertificateChain chain.pem -CaFile root.pem -KeyFile ca.key
+        $report.IsValid, $report.Findings.Code | Should -Be $false, KeyMismatch
+        $report.Findings[0].Message | Should -BeLike '*that of "Corp Issuing CA"*'
+        (Get-Failure { Test-CertificateChain chain.pem -KeyFile leaf.pem }).Message | Should -BeLike '*no private key*'
     }
 
     It 'goes on after a file that cannot be read' {

@@ -43,6 +43,14 @@ internal sealed class CertificateFile
     public static CertificateFile Parse(byte[] content, string source, TransferErrorCode errorCode, SecureString? password = null) =>
         new CertificateFile(source, errorCode).Fill(content, password.Reveal(), new(Rounds.Most));
 
+    /// <summary>For certificates that came as objects.</summary>
+    public static CertificateFile Of(IEnumerable<CertificateInfo> certificates, string source, TransferErrorCode errorCode)
+    {
+        var file = new CertificateFile(source, errorCode);
+        file.Certificates.AddRange(certificates);
+        return file;
+    }
+
     /// <summary>For what a peer can choose. Nothing is decrypted, as that could be made to take long.</summary>
     public static CertificateFile ParsePublic(byte[] content, string source, TransferErrorCode errorCode) =>
         new CertificateFile(source, errorCode).Fill(content, password: null, new(limit: 0));

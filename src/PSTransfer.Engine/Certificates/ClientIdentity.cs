@@ -14,7 +14,7 @@ internal sealed record ClientIdentity(X509Certificate2 Certificate, IReadOnlyLis
     // Keyed, so that a pool key in a trace or a dump gives no way to test guesses at the password.
     private static readonly byte[] HashKey = RandomNumberGenerator.GetBytes(32);
 
-    private readonly Lazy<bool> _hasUnstoredIntermediate = new(() => Intermediates.Except(StoredIssuers(Certificate)).Any());
+    private readonly Lazy<bool> _hasUnstoredIntermediate = new(() => Intermediates.Except(StoredIssuers.Of(Certificate)).Any());
 
     /// <summary>The system's stores lack one of the intermediates.</summary>
     public bool HasUnstoredIntermediate => _hasUnstoredIntermediate.Value;
@@ -42,7 +42,7 @@ internal sealed record ClientIdentity(X509Certificate2 Certificate, IReadOnlyLis
     };
 
     private static ClientIdentity FromObject(X509Certificate2 certificate) => certificate.HasPrivateKey
-        ? Cached(Hash(certificate.RawData), key => Of(new(certificate), StoredIssuers(certificate), key))
+        ? Cached(Hash(certificate.RawData), key => Of(new(certificate), StoredIssuers.Of(certificate), key))
         : throw new TransferException(
             ErrorCode, $"The client certificate \"{new CertificateInfo(certificate).Name}\" has no private key. Give it as -KeyFile.");
 
@@ -95,16 +95,6 @@ internal sealed record ClientIdentity(X509Certificate2 Certificate, IReadOnlyLis
         }
 
         return chain[1..];
-    }
-
-    private static List<X509Certificate2> StoredIssuers(X509Certificate2 certificate)
-    {
-        using var chain = new X509Chain { ChainPolicy = { DisableCertificateDownloads = true, RevocationMode = X509RevocationMode.NoCheck } };
-
-        // Without its key, as each copy that the chain makes would hold on to the key's file.
-        using var bare = new X509Certificate2(certificate.RawData);
-        chain.Build(bare);
-        return [.. chain.ChainElements.Skip(1).Select(element => element.Certificate)];
     }
 
     private static ClientIdentity Cached(string key, Func<string, ClientIdentity> load) => Cache.Get(key, () => load(key));

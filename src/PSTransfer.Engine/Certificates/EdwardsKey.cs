@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using Org.BouncyCastle.Asn1.Pkcs;
 using Org.BouncyCastle.Crypto;
 using Org.BouncyCastle.Crypto.Parameters;
 using Org.BouncyCastle.Security;
@@ -11,6 +12,13 @@ namespace PSTransfer.Engine.Certificates;
 internal sealed class EdwardsKey(byte[] pkcs8) : AsymmetricAlgorithm
 {
     public AsymmetricKeyParameter Private { get; } = PrivateKeyFactory.CreateKey(pkcs8);
+
+    /// <summary>In the first version of PKCS#8, without the public key, since OpenSSL 3.0 reads no other.</summary>
+    public override byte[] ExportPkcs8PrivateKey()
+    {
+        var info = PrivateKeyInfo.GetInstance(pkcs8);
+        return new PrivateKeyInfo(info.PrivateKeyAlgorithm, info.ParsePrivateKey()).GetDerEncoded();
+    }
 
     public bool BelongsTo(X509Certificate2 certificate)
     {

@@ -1,14 +1,12 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using PSTransfer.Engine.Certificates.Reading;
 
 namespace PSTransfer.Engine.Certificates;
 
 /// <summary>A certificate paired with its private key, which may stand anywhere in the same file or in another.</summary>
 internal static class KeyedCertificate
 {
-    // Each is tried with each certificate.
-    private const int MaxKeys = 100;
-
     public static X509Certificate2 Pair(CertificateFile certificates, CertificateFile keys) => Match(certificates, keys) is (var pair, null)
         ? pair
         : throw keys.Error("holds an Ed25519 or Ed448 key, which serves only for a client certificate. Use an RSA or EC key.");
@@ -16,18 +14,11 @@ internal static class KeyedCertificate
     /// <summary>The certificate holds its key, unless that is given beside it.</summary>
     public static (X509Certificate2 Certificate, EdwardsKey? Key) Match(CertificateFile certificates, CertificateFile keys)
     {
-        if (keys.PrivateKeys.Count > MaxKeys)
-        {
-            throw keys.Error($"holds more than {MaxKeys} private keys, which is the limit. Put the one to use in a file of its own.");
-        }
-
         var candidates = certificates.RequireCertificates().Select(certificates.Load).ToList();
-        foreach (var entry in keys.RequirePrivateKeys())
+        foreach (var opened in PrivateKey.In(keys))
         {
-            using var key = entry.Open(keys);
-
-            // A renewal keeps the key, and the old certificate is often left in the file.
-            foreach (var candidate in candidates.OrderBy(each => each.NotBefore > DateTime.Now).ThenByDescending(each => each.NotAfter))
+            using var key = opened.Value;
+            foreach (var candidate in NewestFirst(candidates))
             {
                 if (key is EdwardsKey edwards && edwards.BelongsTo(candidate.Certificate))
                 {
@@ -44,6 +35,26 @@ internal static class KeyedCertificate
         var leaf = candidates.Find(each => !each.IsCertificateAuthority) ?? candidates[0];
         throw keys.Error($"holds a private key that does not match the certificate \"{leaf.Name}\" in '{certificates.Source}'. They are not a pair.");
     }
+
+    /// <summary>A renewal keeps the key, and the old certificate is often left in the file. One that is not valid yet comes last.</summary>
+    public static IEnumerable<CertificateInfo> NewestFirst(IEnumerable<CertificateInfo> certificates) =>
+        certificates.OrderBy(each => each.NotBefore > DateTime.Now).ThenByDescending(each => each.NotAfter);
+
+    /// <summary>The key that a certificate object holds. Windows gives up most keys only inside a PKCS#12 file.</summary>
+    public static PrivateKeyEntry KeyOf(X509Certificate2 certificate) => new(DerKind.Pkcs8Key, () =>
+    {
+        try
+        {
+            var password = RandomNumberGenerator.GetHexString(32);
+            var store = certificate.Export(X509ContentType.Pkcs12, password);
+            return CertificateFile.Parse(store, "", TransferErrorCode.ReadError, Secrets.Conceal(password)).PrivateKeys.Single().Decrypt();
+        }
+        catch (Exception error) when (error is CryptographicException or InvalidOperationException)
+        {
+            throw new LockedException("has a private key that cannot be exported. -NoKey writes the certificates alone.");
+        }
+    })
+    { IsInTheClear = true };
 
     public static X509Certificate2? TryPair(X509Certificate2 certificate, AsymmetricAlgorithm key)
     {

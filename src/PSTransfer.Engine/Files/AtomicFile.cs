@@ -28,16 +28,28 @@ internal static class AtomicFile
     /// <summary>Takes the place of whatever has this name, so a link that someone else put there leads nowhere.</summary>
     public static void WriteOver(string target, ReadOnlySpan<byte> content, bool isPrivate = false)
     {
+        var temporary = WriteBeside(target, content, isPrivate);
+        try
+        {
+            Replace(temporary, target);
+        }
+        catch
+        {
+            Discard(temporary);
+            throw;
+        }
+    }
+
+    /// <summary>Makes the file that is to take a target's place, and gives its temporary name.</summary>
+    public static string WriteBeside(string target, ReadOnlySpan<byte> content, bool isPrivate)
+    {
         var temporary = Path.Combine(Path.GetDirectoryName(target)!, $".{Path.GetRandomFileName()}.tmp");
         try
         {
-            using (var file = FilePermissions.CreateNew(temporary, isPrivate ? null : target, FileShare.None))
-            {
-                file.Write(content);
-                FilePermissions.Inherit(file.SafeFileHandle, target, isPrivate);
-            }
-
-            Replace(temporary, target);
+            using var file = FilePermissions.CreateNew(temporary, isPrivate ? null : target, FileShare.None);
+            file.Write(content);
+            FilePermissions.Inherit(file.SafeFileHandle, target, isPrivate);
+            return temporary;
         }
         catch
         {

@@ -9,7 +9,7 @@ internal static class FindingList
     private static readonly FindingCode[] ByCause =
     [
         Unreachable, NotTls, StartTlsRefused, NoCommonProtocol, NoCommonCipher,
-        Malformed, BadSignature, Revoked, SelfSigned, UntrustedRoot, MissingIntermediate, UnknownIssuer,
+        Malformed, KeyMismatch, BadSignature, Revoked, SelfSigned, UntrustedRoot, MissingIntermediate, UnknownIssuer,
         NotACertificateAuthority, PathTooLong, NameConstraintViolation, PolicyViolation, UnknownCriticalExtension,
         Expired, NotYetValid, NameMismatch, WrongPurpose, WeakKey, WeakSignature,
         RevocationUnknown, StapleMissing, PinMismatch, ClientCertificateRejected, ClientCertificateRequired, PolicyNotMet,

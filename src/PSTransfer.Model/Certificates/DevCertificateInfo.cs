@@ -17,5 +17,8 @@ public sealed class DevCertificateInfo
 
     public CertificateInfo? CaCertificate { get; init; }
 
+    /// <summary>The domains and networks that the CA is limited to. None means any.</summary>
+    public string[] PermittedNames { get; init; } = [];
+
     public override string ToString() => CertificateFile;
 }

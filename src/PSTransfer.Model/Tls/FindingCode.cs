@@ -44,6 +44,9 @@ public enum FindingCode
     /// <summary>The endpoint breaks a rule of the policy that it was tested against.</summary>
     PolicyNotMet = 29,
 
+    /// <summary>The private key that was given is not the leaf's.</summary>
+    KeyMismatch = 30,
+
     ExpiresSoon = 100,
     ChainOutOfOrder = 101,
     UnusedCertificate = 102,

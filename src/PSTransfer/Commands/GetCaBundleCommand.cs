@@ -1,7 +1,8 @@
 using System.Management.Automation;
 using System.Security;
-using PSTransfer.Engine.Certificates;
+using System.Security.Cryptography.X509Certificates;
 using PSTransfer.Engine.Trust;
+using PSTransfer.Hosting;
 
 namespace PSTransfer.Commands;
 
@@ -9,8 +10,27 @@ namespace PSTransfer.Commands;
 [OutputType(typeof(CertificateInfo))]
 public sealed class GetCaBundleCommand : PathCmdlet
 {
+    private const TransferErrorCode ErrorCode = TransferErrorCode.BadCaFile;
+
+    [Parameter(ParameterSetName = nameof(InputObject), Mandatory = true, ValueFromPipeline = true)]
+    [ToCertificate]
+    public X509Certificate2[]? InputObject { get; set; }
+
     [Parameter]
     public SecureString? Password { get; set; }
+
+    private CertificateSources Sources => new(this, ResolvePath, ErrorCode);
+
+    protected override void ProcessRecord()
+    {
+        if (ParameterSetName == nameof(InputObject))
+        {
+            List(InputObject!.SelectMany(certificate => Sources.Of(PSObject.AsPSObject(certificate))));
+            return;
+        }
+
+        base.ProcessRecord();
+    }
 
     private protected override void ProcessDefault()
     {
@@ -22,9 +42,24 @@ public sealed class GetCaBundleCommand : PathCmdlet
         WriteObject(TrustStore.Default().Certificates, enumerateCollection: true);
     }
 
-    private protected override void ProcessPath(string path)
+    private protected override void ProcessPattern(string path)
     {
-        var files = Run(_ => Task.FromResult(CertificateFolder.ReadFileOrFolder(path, TransferErrorCode.BadCaFile, Password)));
+        if (Sources.IsInStore(path))
+        {
+            List(Sources.At(path, isLiteral: ParameterSetName == nameof(LiteralPath)));
+            return;
+        }
+
+        base.ProcessPattern(path);
+    }
+
+    private protected override void ProcessPath(string path) => List(new CertificateSource(path));
+
+    private void List(IEnumerable<CertificateSource> sources) => sources.ToList().ForEach(source => Attempt(source.Name, () => List(source)));
+
+    private void List(CertificateSource source)
+    {
+        var (path, files) = (source.Name, Run(_ => Task.FromResult(source.ReadFileOrFolder(ErrorCode, Password))));
         var certificates = files.SelectMany(file => file.Certificates.Select(file.Load)).ToList();
         if (files.Sum(file => file.Distrusted.Count) is > 0 and var count)
         {

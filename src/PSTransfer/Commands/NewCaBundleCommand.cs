@@ -1,12 +1,9 @@
 using System.Management.Automation;
 using System.Security;
-using System.Text;
 using PSTransfer.Engine.Audit;
-using PSTransfer.Engine.Certificates;
 using PSTransfer.Engine.Certificates.Bundles;
 using PSTransfer.Engine.Trust;
 using PSTransfer.Hosting;
-using PSTransfer.Objects;
 using static PSTransfer.Engine.Certificates.Bundles.BundleSelection;
 
 namespace PSTransfer.Commands;
@@ -128,12 +125,10 @@ public sealed class NewCaBundleCommand : ConnectionCmdlet
 
     private void Gather(BundleSelection selection)
     {
-        foreach (var path in (Path ?? []).SelectMany(path => this.Expand(path, ResolvePath)).Concat((LiteralPath ?? []).Select(ResolvePath)))
-        {
-            AddFiles(selection, path);
-        }
-
-        _objects.ForEach(each => AddObject(selection, each));
+        var finder = new CertificateSources(this, ResolvePath, ErrorCode);
+        List<CertificateSource> sources = [.. finder.At(Path, LiteralPath), .. _objects.SelectMany(finder.Of)];
+        _files.AddRange(Run(_ => Task.FromResult(sources.SelectMany(source => source.ReadFileOrFolder(ErrorCode, Password)).ToList())));
+        _files.ForEach(selection.Add);
         if (IncludeSystemStore)
         {
             selection.Add(TrustStore.System().Certificates, Origin.SystemStore);
@@ -145,36 +140,6 @@ public sealed class NewCaBundleCommand : ConnectionCmdlet
             var route = Overlay(new RouteOptions()).WithPaths(ResolvePath);
             var log = CreateLog();
             selection.Add(Run(cancel => EndpointProbe.GetChainAsync(uri, tls, route, log, cancel)), Origin.Server);
-        }
-    }
-
-    private void AddFiles(BundleSelection selection, string path)
-    {
-        foreach (var file in Run(_ => Task.FromResult(CertificateFolder.ReadFileOrFolder(path, ErrorCode, Password))))
-        {
-            _files.Add(file);
-            selection.Add(file);
-        }
-    }
-
-    private void AddObject(BundleSelection selection, PSObject input)
-    {
-        switch (input.BaseObject)
-        {
-            case string text when text.Contains("-----BEGIN", StringComparison.Ordinal):
-                var file = Engine.Certificates.CertificateFile.Parse(Encoding.UTF8.GetBytes(text), "-InputObject", ErrorCode);
-                file.RequireCertificates().ToList().ForEach(each => file.Load(each));
-                _files.Add(file);
-                selection.Add(file);
-                break;
-            case string or FileSystemInfo or CaBundleInfo or PathInfo:
-                AddFiles(selection, ResolvePath((input.BaseObject as FileSystemInfo)?.FullName ?? input.BaseObject.ToString()!));
-                break;
-            default:
-                var certificate = Rehydration.ToCertificate(input)
-                    ?? throw new TransferException(TransferErrorCode.InvalidUsage, $"A {input.TypeNames[0]} is not a certificate, a file or PEM text.");
-                selection.Add([certificate], Origin.Local);
-                break;
         }
     }
 

@@ -26,6 +26,10 @@ public sealed class NewDevCertificateCommand : AsyncCmdlet
     public string? CaFolder { get; set; }
 
     [Parameter]
+    [ValidateNotNullOrEmpty]
+    public string[]? PermittedName { get; set; }
+
+    [Parameter]
     public SecureString? Password { get; set; }
 
     [Parameter]
@@ -49,6 +53,7 @@ public sealed class NewDevCertificateCommand : AsyncCmdlet
             Days = Days,
             KeyAlgorithm = KeyAlgorithm,
             Password = Password,
+            Limits = PermittedName is null ? null : NameLimits.Parse(PermittedName),
         };
         certificate.Check(mayReplace: Force);
         if (ShouldProcess(path, $"Issue a certificate for {string.Join(", ", names)} from the CA in '{certificate.CaFolder}'"))

@@ -25,12 +25,16 @@ public abstract class PathCmdlet : AsyncCmdlet
 
         foreach (var path in paths)
         {
-            IReadOnlyList<string> matches = [];
-            Attempt(path, () => matches = LiteralPath is null ? this.Expand(path, ResolvePath) : [ResolvePath(path)]);
-            foreach (var match in matches)
-            {
-                Attempt(match, () => ProcessPath(match));
-            }
+            Attempt(path, () => ProcessPattern(path));
+        }
+    }
+
+    /// <summary>Runs for each path as it was given.</summary>
+    private protected virtual void ProcessPattern(string path)
+    {
+        foreach (var match in LiteralPath is null ? this.Expand(path, ResolvePath) : [ResolvePath(path)])
+        {
+            Attempt(match, () => ProcessPath(match));
         }
     }
 

@@ -6,7 +6,6 @@ using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Trust;
 using PSTransfer.Engine.Trust.Advice;
 using PSTransfer.Hosting;
-using PSTransfer.Objects;
 
 namespace PSTransfer.Commands;
 
@@ -15,6 +14,7 @@ namespace PSTransfer.Commands;
 public sealed class TestCertificateChainCommand : TrustCmdlet
 {
     private const TransferErrorCode ErrorCode = TransferErrorCode.ReadError;
+    private const string PipedCall = "<certificates> | Test-CertificateChain";
 
     private readonly List<CertificateInfo> _piped = [];
     private Shared? _shared;
@@ -36,6 +36,10 @@ public sealed class TestCertificateChainCommand : TrustCmdlet
 
     [Parameter]
     [ValidateNotNullOrEmpty]
+    public string? KeyFile { get; set; }
+
+    [Parameter]
+    [ValidateNotNullOrEmpty]
     public string? HostName { get; set; }
 
     [Parameter]
@@ -50,44 +54,41 @@ public sealed class TestCertificateChainCommand : TrustCmdlet
     [Parameter]
     public SwitchParameter Quiet { get; set; }
 
+    private CertificateSources Sources => new(this, ResolvePath, ErrorCode);
+
     protected override void ProcessRecord()
     {
-        Array.ForEach(Path, pattern => Attempt(pattern, () => this.Expand(pattern, ResolvePath).ToList().ForEach(TestFile)));
-        Array.ForEach(LiteralPath, path => Attempt(path, () => TestFile(ResolvePath(path))));
-        Array.ForEach(InputObject, input => Attempt(input, () => Take(input)));
+        Array.ForEach(Path, pattern => Attempt(pattern, () => Take(Sources.At(pattern))));
+        Array.ForEach(LiteralPath, path => Attempt(path, () => Take(Sources.At(path, isLiteral: true))));
+        Array.ForEach(InputObject, input => Attempt(input, () => Take(Sources.Of(input))));
     }
 
     protected override void EndProcessing()
     {
         if (_piped.Count > 0)
         {
-            Attempt(_piped, () => Test(_piped, "<certificates> | Test-CertificateChain"));
+            Attempt(_piped, () => Test(_piped, PipedCall));
         }
     }
 
-    // Each file is a chain of its own; certificate objects together make one.
-    private void Take(PSObject input)
+    // Each file, and each certificate that a Cert: path names, is a chain of its own; certificate objects together make one.
+    private void Take(IReadOnlyList<CertificateSource> sources)
     {
-        if (input.BaseObject is string or FileInfo or PathInfo)
+        _piped.AddRange(sources.Where(source => source.IsLoose).SelectMany(source => source.AtHand!.Certificates));
+        foreach (var source in sources.Where(source => !source.IsLoose))
         {
-            TestFile(ResolvePath((input.BaseObject as FileInfo)?.FullName ?? input.BaseObject.ToString()!));
-            return;
+            var call = source.AtHand is null || source.IsInStore ? $"Test-CertificateChain {RemedyCommand.Text(source.Name)}" : PipedCall;
+            Attempt(source.Name, () => Test(Run(_ => Task.FromResult(source.ReadFile(ErrorCode, Password).RequireCertificates())), call));
         }
-
-        _piped.Add(Rehydration.ToCertificate(input)
-            ?? throw new TransferException(TransferErrorCode.InvalidUsage, $"A {input.TypeNames[0]} is neither a certificate nor a file."));
     }
-
-    private void TestFile(string path) => Attempt(path, () => Test(
-        Run(_ => Task.FromResult(CertificateFile.Read(path, ErrorCode, Password).RequireCertificates())),
-        $"Test-CertificateChain {RemedyCommand.Text(path)}"));
 
     private void Test(IReadOnlyList<CertificateInfo> chain, string call)
     {
-        var (policy, template) = _shared ??= LoadShared();
+        var (policy, template, keys) = _shared ??= LoadShared();
         var peer = template with { Chain = chain, OfflineCommand = call + template.OfflineCommand };
         var fetch = PkiFetcher.Create(new RouteOptions(), TransferRunner.RunAloneAsync, CreateLog());
         var report = Run(cancel => OfflineCheck.RunAsync(peer, policy, fetch, cancel));
+        report = keys is null ? report : KeyPairCheck.Apply(report, keys, policy);
         WriteObject(Quiet ? report.IsValid : report);
     }
 
@@ -97,15 +98,19 @@ public sealed class TestCertificateChainCommand : TrustCmdlet
         var policy = Run(_ => Task.FromResult(TrustPolicy.Load(options)));
         policy.Warnings.ToList().ForEach(WarnOnce);
 
-        var paths = (IntermediateFile ?? []).SelectMany(pattern => this.Expand(pattern, ResolvePath)).ToList();
-        var files = paths.SelectMany(path => CertificateFolder.ReadFileOrFolder(path, ErrorCode, Password));
+        var files = Sources.At(IntermediateFile, literalPaths: null).SelectMany(source => source.ReadFileOrFolder(ErrorCode, Password));
         var intermediates = Run(_ => Task.FromResult(files.SelectMany(file => file.Certificates).ToList()));
         var template = new Peer([]) { HostName = HostName, Purpose = Purpose, Time = At, Intermediates = intermediates };
-        return new(policy, template with { OfflineCommand = OwnArguments(), PasswordArgument = PasswordArgument() });
+        return new(policy, template with { OfflineCommand = OwnArguments(), PasswordArgument = PasswordArgument() }, ReadKeys());
     }
+
+    private List<PrivateKey>? ReadKeys() => KeyFile is not null && ResolvePath(KeyFile) is var path
+        ? Run(_ => Task.FromResult(PrivateKey.In(CertificateFile.Read(path, ErrorCode, Password)).ToList()))
+        : null;
 
     private string OwnArguments() => string.Concat(
         IntermediateFile is null ? "" : $" -IntermediateFile {string.Join(", ", IntermediateFile.Select(RemedyCommand.Text))}",
+        KeyFile is null ? "" : $" -KeyFile {RemedyCommand.Text(KeyFile)}",
         HostName is null ? "" : $" -HostName {RemedyCommand.Text(HostName)}",
         Purpose == CertificatePurpose.Server ? "" : $" -Purpose {Purpose}",
         At is null ? "" : $" -At '{At:o}'",
@@ -114,5 +119,5 @@ public sealed class TestCertificateChainCommand : TrustCmdlet
     private string PasswordArgument() => Password is null ? "" : " -Password (Read-Host 'Password' -AsSecureString)";
 
     /// <summary>What every chain of one call has in common.</summary>
-    private sealed record Shared(TrustPolicy Policy, Peer Template);
+    private sealed record Shared(TrustPolicy Policy, Peer Template, List<PrivateKey>? Keys);
 }

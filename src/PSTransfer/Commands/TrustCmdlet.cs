@@ -41,7 +41,7 @@ public abstract class TrustCmdlet : AsyncCmdlet
     public FindingCode[]? AllowFinding { get; set; }
 
     /// <summary>The options with the given parameters laid over them. Paths are left as they were written.</summary>
-    private protected virtual TlsOptions Overlay(TlsOptions options) => options with
+    private protected virtual TlsOptions Overlay(TlsOptions options) => WithStoresRead(options with
     {
         CaFile = CaFile ?? options.CaFile,
         CaPath = CaPath ?? options.CaPath,
@@ -52,7 +52,21 @@ public abstract class TrustCmdlet : AsyncCmdlet
         FetchIntermediate = Given(nameof(FetchIntermediate)) ? FetchIntermediate : options.FetchIntermediate,
         PinnedPublicKey = PinnedPublicKey ?? options.PinnedPublicKey,
         AllowFinding = AllowFinding ?? options.AllowFinding,
-    };
+    });
 
     private protected bool Given(string parameter) => MyInvocation.BoundParameters.ContainsKey(parameter);
+
+    // The engine reads only files, so what lies on the Cert: drive goes to it as objects.
+    private TlsOptions WithStoresRead(TlsOptions options)
+    {
+        var finder = new CertificateSources(this, ResolvePath, TransferErrorCode.BadCaFile);
+        IEnumerable<X509Certificate2> Read(string path) => finder.At(path).Select(source => source.AtHand!.Certificates[0].Certificate);
+        string[] stored = [.. (options.CaFile ?? []).Concat(options.CaPath ?? []).Where(finder.IsInStore)];
+        return stored is [] ? options : options with
+        {
+            CaFile = options.CaFile?.Except(stored).ToArray(),
+            CaPath = options.CaPath?.Except(stored).ToArray(),
+            CaCertificate = [.. options.CaCertificate ?? [], .. stored.SelectMany(Read)],
+        };
+    }
 }

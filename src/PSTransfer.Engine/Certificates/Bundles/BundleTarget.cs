@@ -38,9 +38,11 @@ internal sealed class BundleTarget
                 throw file.Error("holds something other than trusted certificates, which -Append would lose. Write to another file.");
             }
         }
-        else if (Format != CaBundleFormat.HashedDirectory)
+        else if (Format != CaBundleFormat.HashedDirectory && Losses.OfKeys(path, [password, null], isKept: _ => false) is { } loss)
         {
-            SpareKeys(path, password);
+            // A bundle can be made again, and a key cannot. One of ours opens without the password that it was last sealed with.
+            throw new TransferException(
+                TransferErrorCode.WriteError, $"Cannot write '{path}': it {loss}, which would be lost. Write to another file, or remove this one.");
         }
 
         TakesPassword |= IsKeyStore;
@@ -78,39 +80,6 @@ internal sealed class BundleTarget
         }
 
         return new() { Path = _path, Format = Format, Certificates = [.. choice.Kept], LeftOut = [.. choice.LeftOut], Environment = Variables() };
-    }
-
-    // A bundle can be made again, and a key cannot.
-    private static void SpareKeys(string path, SecureString? password)
-    {
-        if (!File.Exists(path) || FileKinds.IsDevice(path) || new FileInfo(AtomicFile.FollowLinks(path)) is not { Exists: true, Length: > 0 })
-        {
-            return;
-        }
-
-        var content = CertificateFile.ReadBytes(path, TransferErrorCode.WriteError);
-
-        // A bundle of ours opens without the password that it was last sealed with.
-        var fault = KeyIn(content, password) is null ? null : KeyIn(content, password: null);
-        if (fault is not null)
-        {
-            throw new TransferException(
-                TransferErrorCode.WriteError, $"Cannot write '{path}': it {fault}, which would be lost. Write to another file, or remove this one.");
-        }
-    }
-
-    private static string? KeyIn(byte[] content, SecureString? password)
-    {
-        try
-        {
-            var hasKey = content.AsSpan().IndexOf("PRIVATE KEY-----"u8) >= 0 || content.AsSpan().StartsWith("PuTTY-User-Key-File"u8)
-                || CertificateFile.Parse(content, "", ErrorCode, password).PrivateKeys.Count > 0;
-            return hasKey ? "holds a private key" : null;
-        }
-        catch (TransferException failure)
-        {
-            return failure.InnerException is LockedException ? "is locked, and may hold a private key" : null;
-        }
     }
 
     private byte[] Encode(List<CertificateInfo> certificates)

@@ -15,8 +15,8 @@ internal static class JavaTrustStore
     public static byte[] Pkcs12(IEnumerable<CertificateInfo> certificates, string password)
     {
         Asn1Encodable[] bags = [.. certificates.Select(Bag)];
-        var safes = new DerSequence(Data(new DerSequence(bags).GetEncoded())).GetEncoded(Asn1Encodable.Der);
-        return new Pfx(Data(safes), Pkcs12Mac.Create(safes, password)).GetEncoded(Asn1Encodable.Der);
+        var safes = new DerSequence(KeyEncoding.Data(new DerSequence(bags).GetEncoded())).GetEncoded(Asn1Encodable.Der);
+        return new Pfx(KeyEncoding.Data(safes), Pkcs12Mac.Create(safes, password)).GetEncoded(Asn1Encodable.Der);
     }
 
     public static byte[] Jks(IEnumerable<CertificateInfo> certificates, string password, byte[]? existing, string path)
@@ -49,11 +49,8 @@ internal static class JavaTrustStore
     private static string Alias(CertificateInfo certificate) =>
         $"{BundleEncoding.PlainName(certificate)} {certificate.Sha256Fingerprint.Replace(":", "")[..16]}".ToLowerInvariant();
 
-    private static ContentInfo Data(byte[] content) => new(PkcsObjectIdentifiers.Data, new DerOctetString(content));
-
-    private static SafeBag Bag(CertificateInfo certificate) => new(
-        PkcsObjectIdentifiers.CertBag,
-        new CertBag(PkcsObjectIdentifiers.X509Certificate, new DerOctetString(certificate.Der)),
+    private static SafeBag Bag(CertificateInfo certificate) => KeyEncoding.Bag(
+        certificate,
         new DerSet(
             new AttributePkcs(PkcsObjectIdentifiers.Pkcs9AtFriendlyName, new DerSet(new DerBmpString(Alias(certificate)))),
             new AttributePkcs(TrustedKeyUsage, new DerSet(AnyUsage))));

@@ -44,7 +44,7 @@ internal sealed class DevAuthority : IDisposable
 
     public static string KeyFileIn(string folder) => Path.Combine(folder, "ca.key");
 
-    public static DevAuthority Open(string folder, DevKeyAlgorithm algorithm)
+    public static DevAuthority Open(string folder, DevKeyAlgorithm algorithm, NameLimits? limits)
     {
         try
         {
@@ -54,7 +54,7 @@ internal sealed class DevAuthority : IDisposable
                     ? Directory.CreateDirectory(folder)
                     : Directory.CreateDirectory(folder, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
                 using var turn = TakeTurn(folder);
-                CreateIfAbsent(folder, algorithm);
+                CreateIfAbsent(folder, algorithm, limits);
             }
         }
         catch (Exception error) when (FileErrors.IsFileError(error))
@@ -112,7 +112,7 @@ internal sealed class DevAuthority : IDisposable
         }
     }
 
-    private static void CreateIfAbsent(string folder, DevKeyAlgorithm algorithm)
+    private static void CreateIfAbsent(string folder, DevKeyAlgorithm algorithm, NameLimits? limits)
     {
         if (File.Exists(CaFileIn(folder)))
         {
@@ -129,8 +129,13 @@ internal sealed class DevAuthority : IDisposable
         var request = NewRequest($"PSTransfer development CA {RandomNumberGenerator.GetHexString(8)}", key);
         request.CertificateExtensions.Add(new X509BasicConstraintsExtension(true, hasPathLengthConstraint: true, 0, critical: true));
         request.CertificateExtensions.Add(new X509KeyUsageExtension(X509KeyUsageFlags.KeyCertSign | X509KeyUsageFlags.CrlSign, critical: true));
+        if (limits is not null)
+        {
+            request.CertificateExtensions.Add(limits.ToExtension());
+        }
+
         using var root = request.CreateSelfSigned(Start, Start.AddYears(10));
-        AtomicFile.Write(KeyFileIn(folder), Encoding.ASCII.GetBytes(key.ExportPkcs8PrivateKeyPem() + "\n"), isPrivate: true);
+        AtomicFile.Write(KeyFileIn(folder), KeyEncoding.Pem(key, password: null), isPrivate: true);
         AtomicFile.Write(CaFileIn(folder), Encoding.ASCII.GetBytes(root.ExportCertificatePem() + "\n"));
     }
 }

@@ -1,5 +1,3 @@
-using System.Globalization;
-using System.Net;
 using System.Security;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
@@ -7,7 +5,6 @@ using System.Text;
 using PSTransfer.Engine.Certificates.Bundles;
 using PSTransfer.Engine.Certificates.Reading;
 using PSTransfer.Engine.Files;
-using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Certificates.Development;
 
@@ -20,6 +17,9 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
 
     public SecureString? Password { get; init; }
 
+    /// <summary>What the CA may vouch for. A new one gets these limits, and an existing one must have them.</summary>
+    public NameLimits? Limits { get; init; }
+
     public string KeyPath => IsPkcs12 ? Path : System.IO.Path.ChangeExtension(Path, ".key");
 
     private CaBundleFormat? Format => BundleFormats.OfName(Path);
@@ -29,7 +29,9 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
     /// <summary>Finds what would go wrong before anything is made.</summary>
     public void Check(bool mayReplace)
     {
-        _ = AlternativeNames();
+        var caFile = DevAuthority.CaFileIn(CaFolder);
+        var root = File.Exists(caFile) ? CertificateFile.Read(caFile, TransferErrorCode.BadCaFile) : null;
+        _ = DevNames.Of(Names, Purpose, root?.Certificates is [var only] ? LimitsOf(root.Load(only)) : Limits ?? new());
         SpareTheAuthority();
         if (!IsPkcs12 && Path.Equals(KeyPath, StringComparison.OrdinalIgnoreCase))
         {
@@ -67,10 +69,11 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
 
     public DevCertificateInfo Issue()
     {
-        using var authority = DevAuthority.Open(CaFolder, KeyAlgorithm);
+        using var authority = DevAuthority.Open(CaFolder, KeyAlgorithm, Limits);
         SpareTheAuthority();
+        var limits = LimitsOf(authority.Certificate);
         using var key = DevAuthority.NewKey(KeyAlgorithm, rsaBits: 2048);
-        using var certificate = authority.Sign(Request(key), Days);
+        using var certificate = authority.Sign(Request(key, DevNames.Of(Names, Purpose, limits)), Days);
         var info = new CertificateInfo(certificate.RawData) { Source = Path };
         if (IsPkcs12)
         {
@@ -79,10 +82,8 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
         }
         else
         {
-            var keyPem = Password is not { Length: > 0 }
-                ? key.ExportPkcs8PrivateKeyPem()
-                : key.ExportEncryptedPkcs8PrivateKeyPem(Password.Reveal(), new(PbeEncryptionAlgorithm.Aes256Cbc, HashAlgorithmName.SHA256, 100_000));
-            WritePair(Format == CaBundleFormat.Der ? info.Der : Encoding.ASCII.GetBytes(info.Pem), Encoding.ASCII.GetBytes(keyPem + "\n"));
+            var content = Format == CaBundleFormat.Der ? info.Der : Encoding.ASCII.GetBytes(info.Pem);
+            FileSet.Write([new(Path, content), new(KeyPath, KeyEncoding.Pem(key, Password.Reveal()), IsPrivate: true)]);
         }
 
         return new()
@@ -93,6 +94,7 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
             Purpose = Purpose,
             Certificate = info,
             CaCertificate = authority.Certificate,
+            PermittedNames = limits.Names,
         };
     }
 
@@ -102,20 +104,12 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
             && CertificateFile.ReadBytes(one, TransferErrorCode.WriteError)
                 .SequenceEqual(CertificateFile.ReadBytes(other, TransferErrorCode.BadCaFile)));
 
-    private static string? HostName(string name)
+    private NameLimits LimitsOf(CertificateInfo authority)
     {
-        try
-        {
-            var wildcard = name.StartsWith("*.", StringComparison.Ordinal) ? "*." : "";
-            var host = new IdnMapping().GetAscii(name[wildcard.Length..].TrimEnd('.')).ToLowerInvariant();
-            var isHost = host.All(each => char.IsAsciiLetterOrDigit(each) || each is '.' or '-' or '_')
-                && !host.Split('.')[^1].All(char.IsAsciiDigit);
-            return isHost ? wildcard + host : null;
-        }
-        catch (ArgumentException)
-        {
-            return null;
-        }
+        var limits = NameLimits.Of(authority);
+        var own = limits.Names is [] ? "has no limits" : $"is limited to {string.Join(", ", limits.Names)}";
+        return Limits is null || Limits.Names.SequenceEqual(limits.Names) ? limits : throw new TransferException(
+            TransferErrorCode.InvalidUsage, $"The CA in '{CaFolder}' {own}, and -PermittedName cannot change that. Give a new -CaFolder.");
     }
 
     private bool HoldsKeyOfOldCertificate()
@@ -133,22 +127,6 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
         }
     }
 
-    // The key goes last, since a certificate can be put back.
-    private void WritePair(byte[] certificate, byte[] key)
-    {
-        var old = FileKinds.IsDevice(Path) || !File.Exists(Path) ? null : CertificateFile.ReadBytes(Path, TransferErrorCode.WriteError);
-        AtomicFile.Write(Path, certificate);
-        try
-        {
-            AtomicFile.Write(KeyPath, key, isPrivate: true);
-        }
-        catch (TransferException) when (old is not null)
-        {
-            AtomicFile.Write(Path, old);
-            throw;
-        }
-    }
-
     private void SpareTheAuthority()
     {
         string[] own = [DevAuthority.CaFileIn(CaFolder), DevAuthority.KeyFileIn(CaFolder)];
@@ -158,63 +136,21 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
         }
     }
 
-    private CertificateRequest Request(AsymmetricAlgorithm key)
+    private CertificateRequest Request(AsymmetricAlgorithm key, DevNames names)
     {
         Oid server = new("1.3.6.1.5.5.7.3.1"), client = new("1.3.6.1.5.5.7.3.2");
         OidCollection purposes =
             Purpose switch { CertificatePurpose.Server => [server], CertificatePurpose.Client => [client], _ => [server, client] };
         var usage = X509KeyUsageFlags.DigitalSignature | (key is RSA ? X509KeyUsageFlags.KeyEncipherment : 0);
-        var request = DevAuthority.NewRequest(Names[0], key);
+        var request = DevAuthority.NewRequest(names.CommonName, key);
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForEndEntity(critical: true));
         request.CertificateExtensions.Add(new X509KeyUsageExtension(usage, critical: true));
         request.CertificateExtensions.Add(new X509EnhancedKeyUsageExtension(purposes, critical: false));
-        if (AlternativeNames() is { } names)
+        if (names.Alternatives is not null)
         {
-            request.CertificateExtensions.Add(names);
+            request.CertificateExtensions.Add(names.Alternatives);
         }
 
         return request;
-    }
-
-    private X509Extension? AlternativeNames()
-    {
-        var builder = new SubjectAlternativeNameBuilder();
-        foreach (var name in Names.Distinct(StringComparer.OrdinalIgnoreCase))
-        {
-            if (IPAddress.TryParse(name, out var address) && (name.Contains(':') ? !name.Contains("]:") : address.ToString() == name))
-            {
-                builder.AddIpAddress(address);
-            }
-            else if (HostName(name) is { } host)
-            {
-                if (host is ['*', '.', .. var parent] && PublicSuffixes.Default.IsRegistry(parent))
-                {
-                    throw new TransferException(
-                        TransferErrorCode.InvalidUsage, $"Clients accept no wildcard as wide as '{name}'. Put a label before it: *.dev.{parent}");
-                }
-
-                builder.AddDnsName(host);
-            }
-            else if (Purpose == CertificatePurpose.Client && name.Contains('@') && Ascii.IsValid(name))
-            {
-                builder.AddEmailAddress(name);
-            }
-            else
-            {
-                // A client may go by any name, as its common name alone.
-                if (name.Length > DevAuthority.MaxCommonName)
-                {
-                    throw new TransferException(
-                        TransferErrorCode.InvalidUsage, $"'{name}' is not a host name, and has more than {DevAuthority.MaxCommonName} characters.");
-                }
-
-                return Purpose == CertificatePurpose.Client && Names.Length == 1
-                    ? null
-                    : throw new TransferException(
-                        TransferErrorCode.InvalidUsage, $"'{name}' is not a host name or an IP address. Leave out any scheme and port.");
-            }
-        }
-
-        return builder.Build();
     }
 }

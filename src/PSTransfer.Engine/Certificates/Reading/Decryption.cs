@@ -62,9 +62,7 @@ internal static partial class Decryption
         }
 
         rounds.Spend(CountOf(DerInteger.GetInstance(Asn1Sequence.GetInstance(derivation.Parameters)[1])));
-        var characters = scheme.Algorithm.Id.StartsWith("1.2.840.113549.1.12.", StringComparison.Ordinal)
-            ? (password ?? "").ToCharArray()
-            : AsUtf8(password);
+        var characters = CharactersFor(scheme, password);
 
         // PKCS#12 has two spellings of the empty password.
         foreach (var isTerminated in characters.Length == 0 ? [true, false] : new[] { false })
@@ -86,6 +84,10 @@ internal static partial class Decryption
 
         throw LockedException.By(password);
     }
+
+    /// <summary>PKCS#12's own schemes take a password as UTF-16, and the others as UTF-8.</summary>
+    public static char[] CharactersFor(AlgorithmIdentifier scheme, string? password) =>
+        scheme.Algorithm.Id.StartsWith("1.2.840.113549.1.12.", StringComparison.Ordinal) ? (password ?? "").ToCharArray() : AsUtf8(password);
 
     public static int CountOf(DerInteger rounds) => rounds.TryGetIntValueExact(out var count) ? count : int.MaxValue;
 

@@ -106,7 +106,7 @@ internal sealed class Remedies(VerificationContext context, CertificatePath path
         RevocationUnknown => Waive("Get a current CRL from its CA, and give that with -CrlFile.", RevocationUnknown),
         PinMismatch when Policy.StoredPins.Length > 0 => ForChangedKey(),
         PinMismatch => new("Ask its owner whether the key has changed. Add the new pin only once they confirm it."),
-        ChainOutOfOrder => new(SendWholeChain),
+        ChainOutOfOrder => new($"{SendWholeChain} {Reordering.For(context.Peer, finding.Certificate?.Source)}"),
         UnusedCertificate => new("Take it out of the chain."),
         CommonNameOnly => new("Its owner should have it reissued with subject alternative names."),
         _ => new(Reissue),
@@ -152,7 +152,8 @@ internal sealed class Remedies(VerificationContext context, CertificatePath path
         var (call, shower) = (context.Peer.Target, certificate.Info.Source) switch
         {
             ({ } target, _) => ($"New-CaBundle -Uri {RemedyCommand.Reach(target, Options)}", "server"),
-            (_, { } source) when File.Exists(source) => ($"New-CaBundle -Path {RemedyCommand.Text(source)}{context.Peer.PasswordArgument}", "file"),
+            (_, { } source) when File.Exists(source) || source.StartsWith(@"Cert:\", StringComparison.Ordinal) =>
+                ($"New-CaBundle -Path {RemedyCommand.Text(source)}{context.Peer.PasswordArgument}", "file"),
             _ => ("<certificates> | New-CaBundle", "chain"),
         };
         var whose = certificate == Leaf ? "the certificate's" : certificate.IsRoot ? "the root's" : "the intermediate's";
