@@ -24,16 +24,16 @@ try {
     $url, $sha256 = $server.Url, $root.Sha256
     Write-Host "A server with a private CA is listening at `$url = $url"
     Write-Host "Its owner has told us the root's fingerprint, `$sha256 = $sha256"
+    Write-Host 'Trust is stored in a temporary file here, and not in your own.'
 
     $codes = @(
         Show-Step 'The transfer fails. The error says why, and what to do.' { Invoke-Transfer $url }
         Show-Step 'Look at the endpoint, without sending it a request.' { Test-TlsEndpoint $url }
-        Show-Step 'Build a bundle. The fingerprint proves that this is the right root.' {
-            Get-ServerCertificate $url -Chain | Where-Object IsSelfSigned | New-CaBundle -OutFile ca.pem -Fingerprint $sha256
-        }
-        Show-Step 'The transfer succeeds, verified.' { Invoke-Transfer $url -CaFile ca.pem }
+        Show-Step 'Trust the root for this host, once. The fingerprint proves that it is the right one.' { Add-TransferTrust $url -Fingerprint $sha256 }
+        Show-Step 'The same command now succeeds, verified.' { Invoke-Transfer $url }
+        Show-Step 'Other tools take a bundle.' { New-CaBundle -Uri $url -Fingerprint $sha256 -IncludeSystemStore -OutFile ca.pem -WarningAction Ignore }
     )
-    if ("$codes" -ne 'PeerVerificationFailed' -or -not (Invoke-Transfer $url -CaFile ca.pem).Tls.IsVerified) {
+    if ("$codes" -ne 'PeerVerificationFailed' -or -not (Invoke-Transfer $url).Tls.IsVerified) {
         throw 'The story did not go as told.'
     }
 }

@@ -50,6 +50,12 @@ Describe 'A remedy' {
         Use-TrustFile { (Invoke-Expression ($lines -join "`n").Replace('<fingerprint>', $issuer.Sha256)).Kind } | Should -Be Anchor
     }
 
+    It "says that a bundle's variables replace the system's roots, unless it has them" {
+        $own = $issuer.Save("$PWD/own.pem")
+        New-CaBundle $own -OutFile alone.pem | Out-String | Should -Match "(?s)# These lines replace the \d+ roots.*bundle's 1\b.*-IncludeSystemStore"
+        New-CaBundle $own -OutFile both.pem -IncludeSystemStore 3>$null | Out-String | Should -Not -Match '# These'
+    }
+
     It "is in curl's words for Invoke-Curl" {
         $leaf = [TestCertificate]::SelfSigned(@{})
         $url = (Start-TlsServer @{ Chain = $leaf; MinimumVersion = 1; MaximumVersion = 1 }).Url

@@ -64,3 +64,55 @@ Describe 'What 0.1.0 stored' {
         Get-Content $folder/ca.pem -Raw | Should -BeExactly $authority.Pem
     }
 }
+
+Describe 'A trust file of version 1' {
+    It 'vouches by each kind of entry, and is written back whole' {
+        $leaf = [TestCertificate]::SelfSigned(@{})
+        $appliance, $ssh = [TlsServer]::Serve($leaf), [SshServer]::new()
+        $ssh.Files['note'] = [byte[]] 65
+        $text = @"
+{
+  "version": 1,
+  "entries": [
+    {
+      "kind": "pin",
+      "host": "localhost",
+      "port": $($appliance.Port),
+      "subject": "CN=localhost",
+      "fingerprint": "$($leaf.Sha256 -replace '..(?!$)', '$0:')",
+      "added": "2026-12-21T07:00:00Z",
+      "publicKey": "$($leaf.Pin)"
+    },
+    {
+      "kind": "anchor",
+      "host": "localhost",
+      "subject": "CN=Corp Root CA",
+      "fingerprint": "$($root.Sha256 -replace '..(?!$)', '$0:')",
+      "added": "2026-12-21T07:00:00Z",
+      "certificate": "$([Convert]::ToBase64String($root.Certificate.RawData))"
+    },
+    {
+      "kind": "hostKey",
+      "host": "127.0.0.1",
+      "port": $($ssh.Port),
+      "subject": "$($ssh.PublicKey.Split(' ')[0])",
+      "fingerprint": "$($ssh.Fingerprint)",
+      "added": "2026-12-21T07:00:00Z"
+    }
+  ]
+}
+"@
+        try {
+            Use-Environment @{ PSTRANSFER_TRUST_FILE = Join-Path $TestDrive stored trust.json } {
+                # The module makes the file, so that nobody else may write to it.
+                $null = Add-TransferTrust -CaFile $trust.CaFile
+                Set-Content $env:PSTRANSFER_TRUST_FILE $text
+
+                ($appliance.Url, $https, "$($ssh.Url)/note" | Invoke-Transfer).TrustEntry.Kind | Sort-Object | Should -Be Pin, Anchor, HostKey
+                Add-TransferTrust -CaFile $trust.CaFile | Remove-TransferTrust
+                Get-Content $env:PSTRANSFER_TRUST_FILE | Should -BeExactly ($text -split '\r?\n')
+            }
+        }
+        finally { $appliance, $ssh | ForEach-Object Dispose }
+    }
+}

@@ -44,7 +44,7 @@ internal sealed class CertificateOffer
         TransferUrl url, TlsOptions tls, RouteOptions route, string[] fingerprints, string[] patterns, TransferLog log, CancellationToken cancel)
     {
         var wanted = Array.ConvertAll(fingerprints, CertificateMatcher.Parse);
-        var given = TrustStore.IsGiven(tls) ? AuthorityOffer.Given(tls) : null;
+        var given = TrustStore.IsGiven(tls) ? AuthorityOffer.Given(tls) : [];
         var probe = new EndpointProbe(tls with { CaFile = null, CaPath = null, CaCertificate = null }, route, log);
         var probed = await probe.ProbeAsync(probe.NodeOf(url), isChainEnough: true, cancel);
         if (probed.ShownChain is [] || probed.ServerIdentity is null)
@@ -53,7 +53,7 @@ internal sealed class CertificateOffer
         }
 
         var finder = new CertificateOffer(probed, patterns, StoredTrust.Load(), cancel);
-        return await (wanted.Length > 0 || given is not null ? finder.NamedAsync(wanted, given) : finder.UnconfirmedAsync());
+        return await (wanted.Length > 0 || given.Count > 0 ? finder.NamedAsync(wanted, given) : finder.UnconfirmedAsync());
     }
 
     private static bool BreaksChain(Finding finding) =>
@@ -61,14 +61,16 @@ internal sealed class CertificateOffer
 
     private static List<Finding> Errors(IEnumerable<Finding> findings) => [.. findings.Where(finding => finding.Severity == FindingSeverity.Error)];
 
-    private async Task<TrustOffer> NamedAsync(CertificateMatcher[] wanted, List<CertificateInfo>? given)
+    private bool IsLeaf(CertificateInfo certificate) => certificate.Sha256Fingerprint == Leaf.Sha256Fingerprint;
+
+    private async Task<TrustOffer> NamedAsync(CertificateMatcher[] wanted, List<CertificateInfo> given)
     {
-        var seen = given ?? [.. Sent.Concat(Verdict.Path).DistinctBy(each => each.Sha256Fingerprint)];
-        var named = wanted.Length == 0 ? seen : seen.FindAll(each => Array.Exists(wanted, one => one.Matches(each)));
+        var seen = Sent.Concat(Verdict.Path).Concat(given).DistinctBy(each => each.Sha256Fingerprint).ToList();
+        var named = wanted.Length == 0 ? given : seen.FindAll(each => Array.Exists(wanted, one => one.Matches(each)));
         if (named.Count == 0)
         {
             throw TrustOffer.Refusal(
-                $"No certificate {(given is null ? $"that {Server} sent" : "given")} has the fingerprint {string.Join<CertificateMatcher>(" or ", wanted)}.",
+                $"No certificate of the chain of {Server} has the fingerprint {string.Join<CertificateMatcher>(" or ", wanted)}.",
                 [
                     .. seen.Select(AuthorityOffer.Describe),
                     "Most servers do not send their root: get it from its owner as a file, and give that as -CaFile.",
@@ -77,8 +79,7 @@ internal sealed class CertificateOffer
         }
 
         // Of several that are named, a root outlasts the others.
-        var isLeafNamed = named.RemoveAll(each => each.Sha256Fingerprint == Leaf.Sha256Fingerprint) > 0;
-        foreach (var authority in named.OrderBy(each => !each.IsSelfSigned))
+        foreach (var authority in named.Where(each => !IsLeaf(each)).OrderBy(each => !each.IsSelfSigned))
         {
             if (await AnchorAsync(authority) is { } offer)
             {
@@ -86,17 +87,17 @@ internal sealed class CertificateOffer
             }
         }
 
-        if (!isLeafNamed)
+        if (named.Find(IsLeaf) is not { } leaf)
         {
             throw TrustOffer.Refusal(
                 $"The certificate of {Server} was not issued under \"{named[0].Name}\".",
-                given is null
+                given.Count == 0
                     ? "Anyone can send a CA's certificate along with their own, so someone may be posing as the server."
                     : "It has another CA, or leaves an intermediate out of its chain, or someone is posing as the server.",
                 "Test-TlsEndpoint shows its chain.");
         }
 
-        var isVouchedFor = wanted.Length > 0 || given!.Exists(each => each.Sha256Fingerprint == Leaf.Sha256Fingerprint && !each.IsFromUnverifiedServer);
+        var isVouchedFor = wanted.Length > 0 || !leaf.IsFromUnverifiedServer;
         var pin = await PinAsync();
 
         // The nodes behind one name may each have a key of their own.
@@ -180,7 +181,7 @@ internal sealed class CertificateOffer
 
     private string[] Facts(CertificateInfo certificate) =>
     [
-        $"{Server} showed {(certificate.Sha256Fingerprint == Leaf.Sha256Fingerprint ? "the certificate" : "the CA")} {certificate.Subject}",
+        $"{Server} showed {(IsLeaf(certificate) ? "the certificate" : "the CA")} {certificate.Subject}",
         $"Issued by {certificate.Issuer}",
         $"Valid from {Dates.Utc(certificate.NotBefore)} to {Dates.Utc(certificate.NotAfter)}",
         $"SHA-256 fingerprint {certificate.Sha256Fingerprint}",

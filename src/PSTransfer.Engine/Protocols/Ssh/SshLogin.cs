@@ -24,6 +24,8 @@ internal sealed class SshLogin
     /// <summary>Equal for two transfers only if one's session may serve the other.</summary>
     public string Key { get; }
 
+    public TransferTrustInfo? EntryFor(SshSession session) => _check.StoredEntry(session.HostKey?.Fingerprint)?.ToInfo();
+
     public async Task<SshSession> OpenAsync()
     {
         // A server has a key of each type, and a given fingerprint may be that of any.
@@ -111,6 +113,7 @@ internal sealed class SshLogin
     private bool Judge(SshKey key, SshSession session, List<SshKey> refused)
     {
         var verdict = _check.Judge(key);
+        session.HostKey = key;
         _transfer.Log.Info($"Host key {key}: {verdict}");
         if (verdict == HostKeyVerdict.Waived)
         {

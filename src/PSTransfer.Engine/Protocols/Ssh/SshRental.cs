@@ -27,6 +27,7 @@ internal sealed class SshRental(Transfer transfer, bool canShare = false)
             {
                 await using var closeOnCancel = transfer.Cancel.Register(() => Interrupt(session));
                 transfer.Use(session.Connection, lease.IsReused);
+                transfer.Result.TrustEntry = Login.EntryFor(session);
                 if (session.Warning is { } warning)
                 {
                     transfer.Log.Warn(warning);

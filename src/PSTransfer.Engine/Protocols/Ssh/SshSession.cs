@@ -30,6 +30,8 @@ internal sealed class SshSession : IPooledConnection
 
     public Connection Connection { get; }
 
+    public SshKey? HostKey { get; set; }
+
     /// <summary>To repeat to each call that uses the session.</summary>
     public string? Warning { get; set; }
 
