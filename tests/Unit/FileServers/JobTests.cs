@@ -1,6 +1,4 @@
-using System.Collections.Concurrent;
 using PSTransfer.Engine.Tracing;
-using PSTransfer.Engine.Transfers;
 using PSTransfer.TestServers;
 using PSTransfer.Tests.Transfers;
 
@@ -26,23 +24,26 @@ public sealed class JobTests : IDisposable
         _folder.Delete(recursive: true);
     }
 
-    [Theory]
-    [InlineData(true, 0)]
-    [InlineData(false, 110)]
-    public async Task An_update_of_ten_thousand_unchanged_files_costs_listings(bool hasMlsd, int mostTimesAsked)
+    [Fact]
+    public async Task An_update_of_ten_thousand_unchanged_files_costs_listings()
     {
-        ListsOnly(!hasMlsd);
         foreach (var number in Enumerable.Range(0, 10_000))
         {
             Put($"{number % 5}/{number}", "", Lately);
             Write($"{number % 5}/{number}", "", Lately);
         }
 
-        foreach (var request in new[] { Down, Up })
+        await AssertOnlyListsAsync(Down, mostTimesAsked: 0);
+
+        // Another login gets another session, which learns that MLSD is gone.
+        ListsOnly();
+        await AssertOnlyListsAsync(Up with { UserName = "other" }, mostTimesAsked: 110);
+
+        async Task AssertOnlyListsAsync(TransferRequest request, int mostTimesAsked)
         {
             _server.Commands.Clear();
             Assert.Empty(await Jobs.RunAsync(request with { Update = true, Prune = true }));
-            Assert.Equal((6, 0), (Count("MLSD", "LIST"), Count("RETR", "STOR", "SIZE", "MFMT", "DELE", "MKD")));
+            Assert.Equal((6, 0), (Count(mostTimesAsked == 0 ? "MLSD" : "LIST"), Count("RETR", "STOR", "SIZE", "MFMT", "DELE", "MKD")));
             Assert.InRange(Count("MDTM"), 0, mostTimesAsked);
         }
     }
@@ -53,7 +54,7 @@ public sealed class JobTests : IDisposable
     [InlineData(13, 400)]
     public async Task A_listing_by_minutes_or_days_in_another_zone_hides_no_change(int zone, int daysOld)
     {
-        ListsOnly(true);
+        ListsOnly();
         _server.ListingZone = TimeSpan.FromHours(zone);
         var time = Lately.AddDays(-daysOld);
         Put("a", "one", time);
@@ -71,7 +72,7 @@ public sealed class JobTests : IDisposable
     [Fact]
     public async Task A_server_without_exact_times_is_updated_by_its_listing()
     {
-        ListsOnly(true);
+        ListsOnly();
         _server.Replies["MDTM"] = _server.Replies["MFMT"] = "502 No";
         Put("a", "one", Lately);
         Assert.Equal("a", await MovedAsync(Down));
@@ -141,9 +142,7 @@ public sealed class JobTests : IDisposable
         Action<string, string, DateTimeOffset> change = isUpload ? Write : Put;
         change("a", "one", Lately);
         var log = new TransferLog { OnData = (_, data) => ChangeOn(data.Span.SequenceEqual("one"u8)) };
-        ConcurrentQueue<object> items = [];
-        var scheduler = new TransferScheduler(new(), 1, 0, TestContext.Current.CancellationToken);
-        await scheduler.SubmitAsync((isUpload ? Up : Down) with { RemoveSource = true }, items.Enqueue, log);
+        var items = await Jobs.RunAsync((isUpload ? Up : Down) with { RemoveSource = true }, log: log);
 
         Assert.Contains("changed while", Assert.Single(items.OfType<TransferException>()).Message);
         Assert.Equal(text, isUpload ? File.ReadAllText(Local("a")) : _server.Text("/top/a"));
@@ -172,7 +171,7 @@ public sealed class JobTests : IDisposable
         Write("same", "one", Lately);
         Put("other", "two", Lately);
         Write("other", "one", Lately);
-        Assert.Equal("other", await MovedAsync(Down with { RemoveSource = true }));
+        Assert.Equal("other|same", await MovedAsync(Down with { RemoveSource = true }));
         Assert.Equal(("two", 2), (File.ReadAllText(Local("other")), _server.Files.Count));
     }
 
@@ -193,10 +192,77 @@ public sealed class JobTests : IDisposable
                 }
             },
         };
-        ConcurrentQueue<object> items = [];
-        var scheduler = new TransferScheduler(new(), 1, 0, TestContext.Current.CancellationToken);
-        await scheduler.SubmitAsync(Up with { RemoteFile = new() { Atomic = true } }, items.Enqueue, log);
-        Assert.Equal(("RemoteAccessDenied", "old", 3), (Jobs.Show([.. items]), _server.Text("/top/a"), _server.Files.Count));
+        var items = await Jobs.RunAsync(Up with { RemoteFile = new() { Atomic = true } }, log: log);
+        Assert.Equal(("RemoteAccessDenied", "old", 3), (Jobs.Show(items), _server.Text("/top/a"), _server.Files.Count));
+    }
+
+    [Theory]
+    [InlineData("?.csv")]
+    [InlineData("#1")]
+    public async Task A_name_that_is_no_part_of_the_path_does_not_make_its_folder_the_subject(string name)
+    {
+        Put("a", "", Lately);
+        Assert.Equal("MalformedUrl", Jobs.Show(await Jobs.RunAsync(Remote with { Uri = Remote.Uri + name, Method = "DELETE" })));
+    }
+
+    [Theory]
+    [InlineData("//", "a", "^CWD /$")]
+    [InlineData("/%2Ftop%2Fb", "b", "^CWD /?top$")]
+    public async Task An_absolute_path_is_not_taken_for_one_in_the_home(string path, string name, string entered)
+    {
+        Put("home/other", "", Lately);
+        _server.Replies["PWD"] = "257 \"/top/home\"";
+        Write(name, "new", Lately);
+        await Jobs.RunAsync(Up with { Uri = _server.Url + path, Body = Up.Body with { Path = Local(name) }, RemoteFile = new() { Atomic = true } });
+        var folderOfStore = _server.Commands.TakeWhile(command => command.Split(' ')[0] != "STOR").LastOrDefault(command => command.Split(' ')[0] == "CWD");
+        Assert.Matches(entered, folderOfStore);
+    }
+
+    [Fact]
+    public async Task A_numbered_copy_is_not_replaced_by_a_file_of_that_name()
+    {
+        Put("a", "old", Lately);
+        Write("a", "one", Lately);
+        Write("a.1", "two", Lately);
+        await Jobs.RunAsync(Up with { RemoveSource = true, Output = new() { IfExists = ExistingFileAction.Number } });
+        Assert.Equal(["old", "one", "two"], _server.Files.Keys.Where(key => !key.EndsWith('/')).Select(_server.Text).Order());
+    }
+
+    [Fact]
+    public async Task A_file_whose_ends_match_is_not_taken_for_the_copy_of_a_source_to_remove()
+    {
+        var content = TestData.Bytes(9_000_000);
+        _server.Put("/top/a", content, Lately);
+        File.WriteAllBytes(Local("a"), [.. content[..4_500_000], (byte)~content[4_500_000], .. content[4_500_001..]]);
+        await Jobs.RunAsync(Down with { RemoveSource = true, Resume = true });
+        Assert.True(content.AsSpan().SequenceEqual(File.ReadAllBytes(Local("a"))));
+    }
+
+    [Fact]
+    public async Task A_link_that_only_the_listing_shows_is_not_removed_as_a_source()
+    {
+        Put("a", "one", Lately);
+        _server.Listings["/top/"] = "type=OS.unix=slink:b; a\r\n";
+        Assert.Equal("ReadError", Jobs.Show(await Jobs.RunAsync(Down with { Uri = Down.Uri + "a", Recurse = false, RemoveSource = true })));
+    }
+
+    [Fact]
+    public async Task An_empty_folder_that_cannot_be_made_is_an_error()
+    {
+        Put("a", "", Lately);
+        Directory.CreateDirectory(Local("empty"));
+        _server.Replies["MKD"] = "550 No";
+        Assert.Equal("RemoteAccessDenied", Jobs.Show(await Jobs.RunAsync(Up)));
+    }
+
+    [Fact]
+    public async Task A_change_that_is_declined_is_not_made_and_the_others_are()
+    {
+        Put("yes", "", Lately);
+        Put("no", "", Lately);
+        var log = new TransferLog { OnChange = (target, _) => Task.FromResult(target.EndsWith("yes", StringComparison.Ordinal)) };
+        await Jobs.RunAsync(Down with { RemoveSource = true }, log: log);
+        Assert.Equal(("yes", true), (_folder.GetFiles().Single().Name, _server.Files.ContainsKey("/top/no")));
     }
 
     private static async Task<string> MovedAsync(TransferRequest request)
@@ -207,13 +273,7 @@ public sealed class JobTests : IDisposable
 
     private int Count(params string[] verbs) => _server.Commands.Count(command => verbs.Contains(command.Split(' ')[0]));
 
-    private void ListsOnly(bool lacksMlsd)
-    {
-        if (lacksMlsd)
-        {
-            _server.Replies["FEAT"] = "500 Unknown";
-        }
-    }
+    private void ListsOnly() => _server.Replies["FEAT"] = "500 Unknown";
 
     private string Local(string name) => Path.Join(_folder.FullName, name);
 

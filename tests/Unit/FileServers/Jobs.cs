@@ -7,11 +7,11 @@ namespace PSTransfer.Tests.FileServers;
 /// <summary>Runs a request as a command does, and gathers all that it gives.</summary>
 internal static class Jobs
 {
-    public static async Task<object[]> RunAsync(TransferRequest request, int limit = 1)
+    public static async Task<object[]> RunAsync(TransferRequest request, int limit = 1, TransferLog log = null)
     {
         ConcurrentQueue<object> items = [];
         var scheduler = new TransferScheduler(new(), limit, 0, TestContext.Current.CancellationToken);
-        await scheduler.SubmitAsync(request, items.Enqueue, TransferLog.Silent);
+        await scheduler.SubmitAsync(request, items.Enqueue, log ?? TransferLog.Silent);
         await scheduler.DrainAsync();
         return [.. items];
     }

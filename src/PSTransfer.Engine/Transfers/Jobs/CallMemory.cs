@@ -1,11 +1,12 @@
 using System.Collections.Concurrent;
 using System.Collections.Immutable;
+using System.Text.RegularExpressions;
 using PSTransfer.Engine.Connections;
 
 namespace PSTransfer.Engine.Transfers.Jobs;
 
 /// <summary>What the jobs of one call know of each other. Each piped file is a job of its own.</summary>
-internal sealed class CallMemory
+internal sealed partial class CallMemory
 {
     // Up to here, asking for each file is cheaper than listing a folder that may be huge.
     private const int MostSingleLookups = 8;
@@ -21,10 +22,13 @@ internal sealed class CallMemory
 
     /// <summary>Gives a source its turn at a target's name, unless it would take the place of what another source of this call put there.</summary>
     /// <param name="isExclusive">Otherwise only another spelling of a name is refused, and the very same name may be used again.</param>
-    public async Task<IDisposable> ClaimAsync(FilePlace? source, FilePlace target, bool isExclusive, CancellationToken cancel)
+    public async Task<IDisposable> ClaimAsync(FileJob job, FilePlace? source, FilePlace target, bool isExclusive)
     {
         var (key, looseKey) = (target.Key, target.LooseKey);
-        var turn = await _turns.EnterAsync(looseKey, cancel);
+
+        // A file that gets a number must not race with one that has it in its name.
+        var mayNumber = job.Request.Output.IfExists == ExistingFileAction.Number;
+        var turn = await _turns.EnterAsync(mayNumber ? Numbers().Replace(looseKey, "") : looseKey, job.Cancel);
         try
         {
             var earlier = _claimed.GetValueOrDefault(looseKey, []);
@@ -70,6 +74,9 @@ internal sealed class CallMemory
 
     /// <summary>Has one job make a folder that many need.</summary>
     public Task MakeOnceAsync(RemotePlace folder, Func<Task> make) => _folders.GetOrAdd(folder.Key, _ => new(make)).Value;
+
+    [GeneratedRegex(@"(?:\.[0-9]{1,2})+\z", RegexOptions.RightToLeft)]
+    private static partial Regex Numbers();
 
     // Spellings are apart if the folder lists each of those that exist.
     private static async Task<bool> IsApartAsync(FilePlace target, ImmutableArray<string> spellings)

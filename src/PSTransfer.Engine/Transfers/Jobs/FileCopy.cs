@@ -14,6 +14,7 @@ internal sealed class FileCopy(FileJob job, FilePlace? source, RemoteEntry? entr
     private readonly ExistingFileAction _ifExists = job.Request.Output.IfExists ?? ExistingFileAction.Replace;
     private RemoteEntry? _entry = entry;
     private Listed? _existing;
+    private SourceGuard? _guard;
 
     /// <summary>For a file of a tree.</summary>
     public TargetFolder? Folder { get; init; }
@@ -47,31 +48,66 @@ internal sealed class FileCopy(FileJob job, FilePlace? source, RemoteEntry? entr
         // Several URLs may be saved under one name, as long as nothing depends on which of them stands.
         var isExclusive = _ifExists == ExistingFileAction.Replace && !_options.RemoteFile.Append
             && (_options.TakesSource() || _options.Update || (IsUpload && _options.IsOneOfMany));
-        using var turn = await job.Memory.ClaimAsync(source, target, isExclusive, job.Cancel);
+        Copy? copy;
+        using (await job.Memory.ClaimAsync(job, source, target, isExclusive))
+        {
+            copy = await CopyAsync();
+        }
+
+        if (copy is null)
+        {
+            return;
+        }
+
+        try
+        {
+            await (copy.Result.Wire.WasSkipped ? Task.CompletedTask : TidyAsync(copy));
+        }
+        finally
+        {
+            // Last, so that whatever it is piped into finds the job done. The copy stands even if its source does too.
+            job.Output(copy.Result);
+        }
+    }
+
+    /// <summary>Null if there is nothing to do, or the user has declined.</summary>
+    private async Task<Copy?> CopyAsync()
+    {
         await LookAsync();
         if (_options.Update && !_options.TakesSource() && Check() is { } check && await check.IsCurrentAsync(IsNewest))
         {
             job.Log.Info($"{target} is up to date");
-            return;
+            return null;
         }
 
-        var guard = _options.TakesSource() ? await SourceGuard.BeginAsync(source!) : null;
-        _entry = guard?.Entry ?? _entry;
-        var isCopied = guard is not null && _options.Update && Check() is { } proof && await proof.IsSameContentAsync();
+        _guard = _options.TakesSource() ? await SourceGuard.BeginAsync(source!, _entry!) : null;
+        _entry = _guard?.Entry ?? _entry;
+        var isCopied = _guard is not null && _options.Update && Check() is { } proof && await proof.IsSameContentAsync();
         if (!isCopied && _existing?.Entry is not null && _ifExists == ExistingFileAction.Skip)
         {
-            job.Output(await SkipAsync());
+            return new(await SkipAsync(), Remote);
         }
-        else if (await MayAsync(isCopied))
+
+        if (!await MayAsync(isCopied))
         {
-            await CopyAsync(guard, isCopied);
+            return null;
         }
+
+        if (_guard is not null && _existing?.Entry is { } existing && (existing.IsLink || existing.Size == _guard.Entry.Size))
+        {
+            await SourceGuard.RequireTwoFilesAsync(Local!, Remote);
+        }
+
+        return isCopied ? new(Unmoved(), Remote) : await (IsUpload ? UploadAsync() : DownloadAsync());
     }
 
     private async Task LookAsync()
     {
         var mustKnow = _ifExists != ExistingFileAction.Replace;
         _existing = Folder is null ? null : await Folder.FindAsync(target);
+
+        // Since the listing, another source or a numbered copy may have taken the name.
+        _existing = mustKnow && _existing is { Entry: null } && Folder!.Exists ? null : _existing;
         if (_existing is null && _options.Update && !mustKnow && IsUpload && await job.Memory.FindOftenAsync(Remote) is { } listed)
         {
             _existing = new(listed);
@@ -122,10 +158,12 @@ internal sealed class FileCopy(FileJob job, FilePlace? source, RemoteEntry? entr
         }
 
         // A download that is skipped sends nothing, and still holds the file to a checksum.
-        return IsUpload
-            ? new() { Uri = Remote.Url.ToUri(), EffectiveUri = Remote.Url.ToUri(), Path = Local?.FullName, Wire = { WasSkipped = true } }
-            : (await job.TransferAsync(request))!;
+        var result = IsUpload ? Unmoved() : (await job.TransferAsync(request))!;
+        result.Wire.WasSkipped = true;
+        return result;
     }
+
+    private TransferResult Unmoved() => new() { Uri = Remote.Url.ToUri(), EffectiveUri = Remote.Url.ToUri(), Path = Local?.FullName };
 
     private async Task<bool> MayAsync(bool isCopied)
     {
@@ -136,48 +174,24 @@ internal sealed class FileCopy(FileJob job, FilePlace? source, RemoteEntry? entr
         return may && !hasFolder ? throw TargetFolder.NotCopied(source, target, "is in a folder that was not made") : may;
     }
 
-    private async Task CopyAsync(SourceGuard? guard, bool isCopied)
+    private async Task TidyAsync(Copy copy)
     {
-        if (guard is not null && _existing?.Entry is { } existing && (existing.IsLink || existing.Size == guard.Entry.Size))
+        if (_guard is not null)
         {
-            await SourceGuard.RequireTwoFilesAsync(Local!, Remote);
-        }
-
-        var (result, stored) = isCopied ? (null, Remote) : IsUpload ? await UploadAsync() : (await DownloadAsync(), Remote);
-        try
-        {
-            if (guard is not null && result?.Wire.WasSkipped != true)
+            // A server was told to flush by the upload itself.
+            if (!IsUpload || job.Url.Scheme == "file")
             {
-                Flush(IsUpload ? (job.Url.Scheme == "file" ? stored.Url.ToLocalPath() : null) : result?.Path ?? target.Key);
-                await guard.RequireUnchangedAsync(BytesIn(result));
+                LocalFiles.Flush(IsUpload ? copy.Remote.Url.ToLocalPath() : copy.Result.Path!);
             }
 
-            await (result?.Wire.WasSkipped == true ? Task.CompletedTask : TidyAsync(stored, result));
-        }
-        finally
-        {
-            // Last, so that whatever it is piped into finds the job done. The copy stands even if its source does too.
-            if (result is not null)
-            {
-                job.Output(result);
-            }
+            // Text changes its length on the way.
+            await _guard.RequireUnchangedAsync(_options is { RemoteFile.Ascii: true } or { Body.ConvertLineEnds: true } ? null : copy.Length);
         }
 
-        static void Flush(string? path)
-        {
-            if (path is not null)
-            {
-                LocalFiles.Flush(path);
-            }
-        }
-    }
-
-    private async Task TidyAsync(RemotePlace stored, TransferResult? result)
-    {
-        var moved = Archive is null ? null : await new FileMove(job, stored, Archive).MoveAsync();
+        var moved = Archive is null ? null : await new FileMove(job, copy.Remote, Archive).MoveAsync();
         if (IsUpload && moved is not null)
         {
-            result?.EffectiveUri = moved.EffectiveUri;
+            copy.Result.EffectiveUri = moved.EffectiveUri;
         }
 
         if (_options.RemoveSource && (Archive is null || moved is not null))
@@ -186,15 +200,17 @@ internal sealed class FileCopy(FileJob job, FilePlace? source, RemoteEntry? entr
         }
     }
 
-    // Text changes its length on the way, and a resumed upload sends only the rest.
-    private long? BytesIn(TransferResult? result) =>
-        _options is { RemoteFile.Ascii: true } or { Body.ConvertLineEnds: true } or { Body: not null, Resume: true } ? null : result?.Size;
-
-    private async Task<TransferResult> DownloadAsync()
+    private async Task<Copy> DownloadAsync()
     {
-        // The entry of a file that was named is no news to its protocol, which must still follow it if it is a link.
-        var listed = Folder is null ? null : new Listed(_entry);
-        var result = (await job.TransferAsync(request with { Output = request.Output with { RemoteTime = KeepsTime }, Listed = listed }))!;
+        var download = request with
+        {
+            Output = request.Output with { RemoteTime = KeepsTime },
+            Listed = Folder is null ? null : new(_entry),
+
+            // A file that is there would be continued on the evidence of its ends, which is too little here.
+            Resume = request.Resume && (_existing?.Entry is null || !(_options.Update || _guard is not null)),
+        };
+        var result = (await job.TransferAsync(download))!;
         if (_options.Update && _entry is { IsLink: false, LastWriteTime: { } time } && result is { Path: { } path, Wire.WasSkipped: false })
         {
             // The listing may tell the time more closely than the download did, or be alone in telling it.
@@ -205,27 +221,24 @@ internal sealed class FileCopy(FileJob job, FilePlace? source, RemoteEntry? entr
             }
         }
 
-        return result;
+        return new(result, Remote, result.Size);
     }
 
-    private async Task<(TransferResult, RemotePlace)> UploadAsync()
+    private async Task<Copy> UploadAsync()
     {
         var place = _existing?.Entry is null ? Remote : (await Occupancy.ResolveAsync(Remote, _ifExists))!;
         var old = place == Remote ? _existing?.Entry : null;
-
-        // Where several sources may share a name, an earlier one may have changed what the listing showed.
-        var isListed = Folder is not null && _existing is not null && request is { Resume: false, RemoteFile.Append: false };
         var upload = request with
         {
             Uri = place.Url.FullText,
             Output = request.Output with { IfExists = null, RemoteTime = false },
-            Listed = isListed ? new(old) : null,
+            Listed = Folder is not null && _existing is not null ? new(old) : null,
             MustFlush = _options.RemoveSource,
         };
         var result = IsAtomic ? await new AtomicUpload(job, place, upload).RunAsync(old, StampAsync) : (await job.TransferAsync(upload))!;
         await (IsAtomic ? Task.CompletedTask : StampAsync(place));
         result.NoteUpload(Local?.FullName);
-        return (result, place);
+        return new(result, place, request.Resume ? null : result.UploadSize);
     }
 
     private async Task StampAsync(RemotePlace file)
@@ -241,4 +254,8 @@ internal sealed class FileCopy(FileJob job, FilePlace? source, RemoteEntry? entr
             job.Log.Warn($"{job.Url.HostAndPort} does not let a file's time be set, so uploads have the time of their arrival.");
         }
     }
+
+    /// <param name="Remote">The file on the server, which an upload may have stored under a number.</param>
+    /// <param name="Length">Null unless all of it was transferred.</param>
+    private sealed record Copy(TransferResult Result, RemotePlace Remote, long? Length = null);
 }

@@ -63,9 +63,9 @@ internal sealed class FileJob(TransferScheduler scheduler, TransferRequest reque
         {
             await new JobPlan(this).RunAsync();
         }
-        catch (OperationCanceledException) when (_fatal is not null && !stopped.IsCancellationRequested)
+        catch (OperationCanceledException) when (!stopped.IsCancellationRequested)
         {
-            throw _fatal;
+            throw _fatal ?? new(Aborted, $"The job for {Url} waited for a step of another, which has failed.");
         }
     }
 

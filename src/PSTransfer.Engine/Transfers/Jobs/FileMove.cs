@@ -32,7 +32,7 @@ internal sealed class FileMove(FileJob job, RemotePlace source, RemotePlace targ
     /// <summary>Null if it was skipped.</summary>
     public async Task<TransferResult?> MoveAsync()
     {
-        using var turn = await job.Memory.ClaimAsync(source, target, isExclusive: _ifExists == ExistingFileAction.Replace, job.Cancel);
+        using var turn = await job.Memory.ClaimAsync(job, source, target, isExclusive: _ifExists == ExistingFileAction.Replace);
         var existing = await target.DescribeAsync();
         if (existing is not null && source.LooseKey == target.LooseKey && !await IsListedAsync())
         {

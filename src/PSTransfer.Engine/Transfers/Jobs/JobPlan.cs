@@ -7,9 +7,9 @@ namespace PSTransfer.Engine.Transfers.Jobs;
 internal sealed class JobPlan(FileJob job)
 {
     private readonly TransferRequest _request = job.Request;
-    private readonly RemotePlace _remote = new(job, job.Url, isFolder: job.Url.Path.EndsWith('/'));
+    private readonly RemotePlace _remote = RemotePlace.Of(job);
 
-    private bool NamesFolder => job.Url.Path.EndsWith('/');
+    private bool NamesFolder => _remote.IsFolder;
 
     private bool Changes => _request.HasOutFile() || _request.IsDelete() || _request.MoveTo is not null;
 
@@ -34,6 +34,11 @@ internal sealed class JobPlan(FileJob job)
         {
             await CopyFolderAsync(source!, _request.IsOneOfMany ? _remote.Child(source!.Name) : _remote, listing: null);
             return;
+        }
+
+        if (source is not null && entry is null)
+        {
+            throw new TransferException(ReadError, $"Cannot read {source}: there is no such file or folder.");
         }
 
         RequireNoPrune();
@@ -79,6 +84,12 @@ internal sealed class JobPlan(FileJob job)
             return;
         }
 
+        if (isFolder && _request.IsOneOfMany && ArchiveFor(_remote) is { } archive && MoveTarget.Holds(_remote, archive))
+        {
+            job.Log.Info($"{_remote} is what the others are moved into, so it stays");
+            return;
+        }
+
         if (NamesFolder && entry is { IsFolder: false, IsLink: false })
         {
             throw new TransferException(RemoteFileNotFound, $"{_remote} is a file, and its URL must not end in a slash.");
@@ -90,6 +101,12 @@ internal sealed class JobPlan(FileJob job)
     private async Task<RemoteEntry> FindSourceAsync()
     {
         var listed = _request.Update && !_request.TakesSource() ? await job.Memory.FindOftenAsync(_remote) : null;
+        if (_request.TakesSource() && _request.HasOutFile() && job.Url.Scheme is "ftp" or "ftps" && !_remote.IsRoot)
+        {
+            // In FTP, only a listing shows a link.
+            listed = (await job.Memory.ListOnceAsync(_remote.Parent)).ByKey.GetValueOrDefault(_remote.Key) is { IsLink: true } link ? link : null;
+        }
+
         return listed ?? await _remote.DescribeAsync()
             ?? throw new TransferException(RemoteFileNotFound, $"There is no file or folder {_remote}.") { Result = new() { Uri = job.Url.ToUri() } };
     }
@@ -118,7 +135,7 @@ internal sealed class JobPlan(FileJob job)
         }
     }
 
-    private async Task ActOnFolderAsync()
+    private Task ActOnFolderAsync()
     {
         if (_remote.IsRoot)
         {
@@ -126,18 +143,7 @@ internal sealed class JobPlan(FileJob job)
                 InvalidUsage, $"{_remote} is a top folder, which is neither deleted nor moved. -Include * acts on the files in it.");
         }
 
-        if (_request.IsDelete())
-        {
-            await new TreeRemoval(job).RemoveFolderAsync(_remote);
-        }
-        else if (ArchiveFor(_remote) is { } target && MoveTarget.Holds(_remote, target) && _request.IsOneOfMany)
-        {
-            job.Log.Info($"{_remote} is what the others are moved into, so it stays");
-        }
-        else
-        {
-            await new FileMove(job, _remote, ArchiveFor(_remote)!).RunAsync();
-        }
+        return _request.IsDelete() ? new TreeRemoval(job).RemoveFolderAsync(_remote) : new FileMove(job, _remote, ArchiveFor(_remote)!).RunAsync();
     }
 
     private Task ActOnContentAsync(FolderListing listing)

@@ -47,6 +47,7 @@ internal static class JobRules
         Refuse("RemoteTime", request is { Output.RemoteTime: true, Body.Path: null } ? "-Body, which has no time" : null);
         if (request.JobOption() is not null || request.IsDelete())
         {
+            RequireWholePath(url);
             Refuse(option, UnfitForJob(request));
             Refuse("-Method Delete", request.IsDelete() ? UnfitForDelete(request) : null);
             Refuse("-Prune", request.Prune && (request.RemoveSource || request.MoveTo is not null)
@@ -99,6 +100,15 @@ internal static class JobRules
         if (obstacle is not null)
         {
             throw Refusal(option, obstacle);
+        }
+    }
+
+    // A file server is sent only the path, which would name another file, or the whole folder.
+    private static void RequireWholePath(TransferUrl url)
+    {
+        if ((url.Query ?? url.Fragment) is not null)
+        {
+            throw new TransferException(MalformedUrl, $"The path of {url} ends at a ? or #. Where that is part of a name, write %3F or %23.");
         }
     }
 

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 using PSTransfer.Engine.Transfers.Folders;
 using PSTransfer.Engine.Urls;
 using static PSTransfer.TransferErrorCode;
@@ -6,10 +7,13 @@ using static PSTransfer.TransferErrorCode;
 namespace PSTransfer.Engine.Transfers.Jobs;
 
 /// <summary>All that is done to it is done by ordinary transfers, so routes, trust, limits and retries apply.</summary>
-internal sealed class RemotePlace(FileJob job, TransferUrl url, bool isFolder = false) : FilePlace
+internal sealed partial class RemotePlace(FileJob job, TransferUrl url, bool isFolder = false) : FilePlace
 {
-    /// <summary>Without a slash at its end, unless it is a root.</summary>
-    public TransferUrl Url { get; } = url.Path is [_, .., '/'] ? url with { Path = url.Path[..^1] } : url;
+    /// <summary>Without a slash at its end, unless it is a root. FTP has two: the login's folder, and with a second slash the server's.</summary>
+    public TransferUrl Url { get; } = url.Path.TrimEnd('/') is { Length: > 0 } path ? url with { Path = path } : url;
+
+    /// <summary>Whether it was named or listed as a folder.</summary>
+    public bool IsFolder => isFolder;
 
     /// <summary>As results and errors name it.</summary>
     public TransferUrl ShownUrl => isFolder ? FolderUrl : Url;
@@ -26,13 +30,20 @@ internal sealed class RemotePlace(FileJob job, TransferUrl url, bool isFolder = 
     public bool IsRoot => FileRequests.WirePath(Url.Path).Split('/', StringSplitOptions.RemoveEmptyEntries) switch
     {
         [] or [.., "." or ".."] => true,
-        [var only] => Url.Scheme is "smb" or "smbs" || (Url.Scheme == "file" ? only.EndsWith(':') : only.StartsWith('~') && Url.Path == $"/{only}"),
+        [var only] => Url.Scheme is "smb" or "smbs" || (Url.Scheme == "file" ? only.EndsWith(':') : only == "~"),
         _ => false,
     };
 
     private string Segment => Url.Path[(Url.Path.LastIndexOf('/') + 1)..];
 
     private TransferUrl FolderUrl => Listing.Child(Url, "");
+
+    /// <summary>The place that a user's URL names. Each server reads an escaped slash as a slash, and so must we, to know its folder.</summary>
+    public static RemotePlace Of(FileJob job)
+    {
+        var path = EscapedSlash().Replace(job.Url.Scheme is "smb" or "smbs" ? job.Url.Path.Replace('\\', '/') : job.Url.Path, "/");
+        return new(job, job.Url with { Path = path }, isFolder: path.EndsWith('/'));
+    }
 
     public override RemotePlace Child(string name) => At(job.Names.ToSegment(name));
 
@@ -116,6 +127,10 @@ internal sealed class RemotePlace(FileJob job, TransferUrl url, bool isFolder = 
     public Task ReadAsync(Stream output) => job.TransferAsync(Looking(Url) with { Output = new() { Stream = output } });
 
     public override string ToString() => ShownUrl.ToString();
+
+    // The one in a listing's ".%2F~" keeps a folder from being taken for a home.
+    [GeneratedRegex(@"(?<!/\.)%2[Ff]|%2[Ff](?!~)")]
+    private static partial Regex EscapedSlash();
 
     private RemotePlace At(string segment, bool isFolder = false) =>
         new(job, Listing.Child(Url, segment.StartsWith('~') || isFolder ? segment + "/" : segment), isFolder);

@@ -17,12 +17,11 @@ internal sealed class ServerClock
     /// <summary>Whether a listing has hidden a change, so that none is trusted any more.</summary>
     public bool HasMisled { get; set; }
 
-    /// <summary>Whether there is no exact time to ask for.</summary>
-    public bool IsOnlyRough { get; set; }
+    /// <summary>Whether there is no exact time to ask for: one was refused, and none given.</summary>
+    public bool IsOnlyRough { get => field && _zones.IsEmpty; set; }
 
     /// <summary>Whether a listed time, which is cut to the minute or to the day, may stand for an exact one. Both are in UTC.</summary>
-    public static bool Fits(DateTime listed, DateTime exact) =>
-        listed.TimeOfDay == TimeSpan.Zero ? exact.Date == listed : ToMinute(exact) == listed;
+    public static bool Fits(DateTime listed, DateTime exact) => IsDay(listed) ? exact.Date == listed : ToMinute(exact) == listed;
 
     /// <summary>Whether to spend a closer look on a file that is most likely unchanged.</summary>
     public bool TakeLook() => HasMisled || Interlocked.Increment(ref _looks) <= MostLooks;
@@ -30,9 +29,12 @@ internal sealed class ServerClock
     public void NoteZone(DateTime listed, DateTime exact) => _zones[listed.Date] = listed - ToMinute(exact);
 
     /// <summary>As <see cref="Fits"/>, in the zone that the server's listings have been seen to use on that day.</summary>
-    public bool FitsInZone(DateTime listed, DateTime exact) => listed.TimeOfDay == TimeSpan.Zero || IsOnlyRough
+    public bool FitsInZone(DateTime listed, DateTime exact) => IsDay(listed) || IsOnlyRough
         ? Fits(listed, exact)
         : _zones.TryGetValue(listed.Date, out var zone) && ToMinute(exact) == listed - zone;
+
+    // ls gives the minute for half a year, so only an older midnight stands for a whole day.
+    private static bool IsDay(DateTime listed) => listed.TimeOfDay == TimeSpan.Zero && listed < DateTime.UtcNow.AddDays(-150);
 
     private static DateTime ToMinute(DateTime time) => time.AddTicks(-(time.Ticks % TimeSpan.TicksPerMinute));
 }

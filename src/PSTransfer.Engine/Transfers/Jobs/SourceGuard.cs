@@ -14,7 +14,7 @@ internal sealed class SourceGuard
     /// <summary>The source as it was just before its copy.</summary>
     public RemoteEntry Entry { get; }
 
-    public static async Task<SourceGuard> BeginAsync(FilePlace source) => await source.DescribeAsync() switch
+    public static async Task<SourceGuard> BeginAsync(FilePlace source, RemoteEntry known) => (known.IsLink ? known : await source.DescribeAsync()) switch
     {
         null => throw new TransferException(source is LocalPlace ? ReadError : RemoteFileNotFound, $"There is no file {source}."),
         { IsLink: false, IsSpecial: false, IsFolder: false } file => new(source, file),

@@ -9,13 +9,14 @@ internal sealed class TargetFolder
     private readonly TargetFolder? _parent;
     private readonly Lazy<Task<bool>> _made;
     private Content _content = new([], IsWhole: false);
-    private bool _exists;
 
     private TargetFolder(FileJob job, FilePlace place, TargetFolder? parent) => (_job, Place, _parent, _made) = (job, place, parent, new(MakeAsync));
 
     public FilePlace Place { get; }
 
     public List<RemoteEntry> Entries => _content.Entries;
+
+    public bool Exists { get; private set; }
 
     public bool IsListed => _content.IsWhole;
 
@@ -86,7 +87,7 @@ internal sealed class TargetFolder
 
     private async Task<bool> MakeAsync()
     {
-        if (_exists)
+        if (Exists)
         {
             return true;
         }
@@ -112,7 +113,8 @@ internal sealed class TargetFolder
         {
             // A drop box takes files and shows none.
             _job.HasGap = true;
-            if (failure.Code is not (RemoteAccessDenied or FtpCouldNotRetrieve or BadFileList or ReadError or CouldNotReadFile))
+            if (failure.Code is not (RemoteAccessDenied or FtpCouldNotRetrieve or BadFileList or ReadError or CouldNotReadFile)
+                || await IsMissingAsync())
             {
                 throw;
             }
@@ -121,9 +123,21 @@ internal sealed class TargetFolder
         }
     }
 
+    private async Task<bool> IsMissingAsync()
+    {
+        try
+        {
+            return await Place.DescribeAsync() is null;
+        }
+        catch (TransferException hidden) when (FileJob.IsRefusal(hidden))
+        {
+            return false;
+        }
+    }
+
     private void Take(FolderListing listing)
     {
-        (_content, _exists) = (new(listing.Entries, listing.Gap is null), true);
+        (_content, Exists) = (new(listing.Entries, listing.Gap is null), true);
         if (listing.Gap is { } gap)
         {
             _job.HasGap = true;

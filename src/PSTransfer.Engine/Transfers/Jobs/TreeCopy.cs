@@ -26,7 +26,7 @@ internal sealed class TreeCopy
     {
         if (_pruning is not null)
         {
-            (await _job.Memory.ClaimAsync(_source, _target, isExclusive: true, _job.Cancel)).Dispose();
+            (await _job.Memory.ClaimAsync(_job, _source, _target, isExclusive: true)).Dispose();
         }
 
         await CopyAsync(_walk.Begin(_source, listing), await TargetFolder.OpenAsync(_job, _target), _archive);
@@ -80,7 +80,7 @@ internal sealed class TreeCopy
         }
 
         TargetFolder target;
-        using (await _job.Memory.ClaimAsync(source.Place, to, isExclusive: false, _job.Cancel))
+        using (await _job.Memory.ClaimAsync(_job, source.Place, to, isExclusive: false))
         {
             target = await targetParent.EnterAsync(source.Place, to);
 

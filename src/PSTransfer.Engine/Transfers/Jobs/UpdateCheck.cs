@@ -62,7 +62,7 @@ internal sealed class UpdateCheck(FileJob job, LocalPlace local, RemoteEntry loc
 
         // A download was given the listed time, for want of a better one.
         _clock.IsOnlyRough = true;
-        return IsUpload ? await IsUploadedAtAsync(listed, isRough: true) : ServerClock.Fits(listed, _localTime);
+        return IsUpload ? await IsUploadedAtAsync(listed, isRough: true) : _clock.IsOnlyRough && ServerClock.Fits(listed, _localTime);
     }
 
     /// <summary>Proof, by reading both. What cannot be read is not the same.</summary>
