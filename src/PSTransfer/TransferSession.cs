@@ -1,5 +1,7 @@
+using System.Collections;
 using PSTransfer.Engine.Sessions;
 using PSTransfer.Engine.Streams;
+using PSTransfer.Engine.Urls;
 using PSTransfer.Hosting;
 
 namespace PSTransfer;
@@ -7,7 +9,16 @@ namespace PSTransfer;
 /// <summary>Defaults, cookies and caches that calls share through -Session.</summary>
 public sealed class TransferSession
 {
-    internal TransferSession(TransferRequest defaults) => Defaults = defaults;
+    private readonly SessionHeaders _headers;
+
+    internal TransferSession(TransferRequest defaults) => (Defaults, _headers) = (defaults, new(defaults.Headers));
+
+    /// <summary>Sent with every call, as those of -Headers are. A change holds from the next call on.</summary>
+    public IDictionary Headers
+    {
+        get => _headers;
+        set => _headers.All = [.. RequestHeaders.From(value)];
+    }
 
     public TransferCookie[] Cookies =>
     [
@@ -29,9 +40,24 @@ public sealed class TransferSession
 
     public string? AltSvcFile => Defaults.Session!.AltSvcFile;
 
-    internal TransferRequest Defaults { get; }
+    internal TransferRequest Defaults => field with { Headers = _headers.All };
 
     internal SessionState State { get; } = new();
+
+    /// <summary>Gives a new value to the cookie of this name that the URL would be sent, or else adds one for its host.</summary>
+    public void SetCookie(string uri, string name, string value)
+    {
+        if (!State.Cookies!.TrySet(TransferUrl.Parse(uri, Defaults.DefaultScheme), WireText.FromText(name), WireText.FromText(value)))
+        {
+            throw new TransferException(
+                TransferErrorCode.BadArgument, $"The cookie '{name}' is too long, or has a character that a cookie cannot hold, such as a semicolon.");
+        }
+    }
+
+    /// <summary>Removes the cookies of this name, for every host.</summary>
+    public void RemoveCookie(string name) => State.Cookies!.Remove(WireText.FromText(name));
+
+    public void ClearCookies() => State.Cookies!.Clear();
 
     /// <summary>A piped request, with the session's defaults wherever it has no wish of its own.</summary>
     internal TransferRequest ApplyTo(TransferRequest request) => request with

@@ -127,6 +127,9 @@ $hasFtpServer = {
         Given = { . $hasFtpServer; $env:CURL_CA_BUNDLE = $null }
         Then  = { (Get-ChildItem logs).Name | Should -Be a.gz; $output.Tls.IsVerified | Should -BeTrue }
     }
+    'Invoke-Transfer: Act on events as they arrive' = @{ Then = { $output.Id | Should -Be 2 } }
+    'Invoke-Transfer: Read every page of an API' = @{ Then = { $output.name | Should -Be a1, b1, a2, b2, a3, b3 } }
+    'Invoke-Transfer: Check a download against a list of checksums' = @{ Then = { (Get-Item tool.zip).Length | Should -Be 1000 } }
     'Invoke-Transfer: Download over SFTP' = @{
         Given = {
             $ssh = Use-Server ([SshServer]::new())
@@ -164,6 +167,10 @@ $hasFtpServer = {
     }
 
     'New-TransferSession: Say it once' = @{ Then = { $output | Should -Be application/json } }
+    'New-TransferSession: Change a session after a login' = @{
+        Given = { $answer = 'abc' }
+        Then  = { $output.Json.headers.Authorization, $output.Json.headers.Cookie | Should -Be 'Bearer abc', tenant=north }
+    }
     'New-TransferSession: Share cookies with curl' = @{
         Given = {
             $login = Use-Server ([MailServer]::new('<tls>', 'GET /login => HTTP/1.1 200 OK|Set-Cookie: id=7|Content-Length: 0|Connection: close|'))

@@ -18,6 +18,34 @@ Describe 'New-TransferSession' {
         $headers.'X-A', $headers.'X-B', $headers.Authorization | Should -Be session, call, 'Bearer t0k'
     }
 
+    It 'takes other headers after a login, and shows no secret among them' {
+        $session = New-TransferSession -CaFile $caFile -Headers @{ 'X-A' = 'old'; 'X-B' = 'old' }
+        $session.Headers['Authorization'] = 'Bearer t0k'
+        $session.Headers.'x-a' = 'new'
+        $session.Headers.Remove('x-b')
+        $session.Headers.Add('X-C', 1)
+        $session.Headers += @{ 'X-D' = 2 }
+        $headers = (Invoke-Transfer $echo -Session $session).Json.headers
+        $headers.Authorization, $headers.'X-A', $headers.'X-B', $headers.'X-C', $headers.'X-D' | Should -Be 'Bearer t0k', new, $null, 1, 2
+        $session.Headers.Authorization | Should -Be 'Bearer t0k'
+        $shown = ($session | Out-String), ($session.Headers | Out-String), (ConvertTo-Json $session)
+        $shown + [Management.Automation.PSSerializer]::Serialize($session, 3) | Should -Not -Match t0k
+    }
+
+    It 'lets a script change, add and remove cookies' {
+        $session = New-TransferSession -CaFile $caFile
+        $null = Invoke-Transfer $setCookie -Session $session
+        $session.SetCookie($echo, 'id', 'changed')
+        $session.SetCookie($echo, 'a', '1')
+        $session.SetCookie('https://other.test', 'b', '2')
+        { $session.SetCookie($echo, 'c', '3; Domain=test') } | Should -Throw '*semicolon*'
+        (Invoke-Transfer $echo -Session $session).Json.headers.Cookie | Should -Be 'id=changed; a=1'
+        $session.RemoveCookie('id')
+        $session.Cookies.Name | Should -Be a, b
+        $session.ClearCookies()
+        (Invoke-Transfer $echo -Session $session).Json.headers.Cookie | Should -BeNullOrEmpty
+    }
+
     It 'gives way to an option that a call sets back to its default' {
         $session = New-TransferSession -SkipCertificateCheck -RedirectOption @{ Follow = $false }
         (Get-Failure { Invoke-Transfer $echo -Session $session -TlsOption @{ SkipCertificateCheck = $false } }).Code | Should -Be 60

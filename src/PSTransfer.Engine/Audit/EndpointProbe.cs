@@ -75,9 +75,13 @@ internal sealed class EndpointProbe
             new(node, handshake, [.. findings], identity, connection?.RemoteEndPoint);
         try
         {
-            var session = await node.WithinTimeoutAsync(
-                async stop => await handshake.RunAsync(await node.PrepareAsync(connection = await node.ConnectAsync(Log, stop), Log, stop), stop),
-                cancel);
+            var session = await node.Route.WithFailoverAsync(
+                node.Url,
+                () => node.WithinTimeoutAsync(
+                    async stop => await handshake.RunAsync(await node.PrepareAsync(connection = await node.ConnectAsync(Log, stop), Log, stop), stop),
+                    cancel),
+                Log,
+                mayRepeat: () => connection is null);
             if (session is null)
             {
                 var diagnosis = await Diagnosis.OfAsync(handshake, cancel);

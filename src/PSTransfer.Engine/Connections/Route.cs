@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using PSTransfer.Engine.Connections.Proxies;
 using PSTransfer.Engine.Tls;
+using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Connections;
@@ -75,6 +76,8 @@ internal sealed class Route
 
     public TlsContext ProxyTls => _proxyTls.Value;
 
+    public bool MayFailOver => UnixSocket is null && _proxies.MayFailOver;
+
     public Route With(RouteOptions options) => new(options, OriginTls, RunSideTransfer);
 
     /// <summary>Where a connection for this URL really goes.</summary>
@@ -82,6 +85,11 @@ internal sealed class Route
 
     /// <summary>With no other proxy, a pre-proxy serves as the proxy.</summary>
     public Proxy? ProxyFor(TransferUrl url) => UnixSocket is not null || _proxies.IsExempt(url) ? null : _proxies.For(url) ?? PreProxy;
+
+    /// <summary>Connects by each proxy that the system has for the URL in turn, until one can be reached.</summary>
+    /// <param name="mayRepeat">For work that goes beyond connecting: whether the try that failed had sent nothing.</param>
+    public Task<T> WithFailoverAsync<T>(TransferUrl url, Func<Task<T>> connect, TransferLog log, Func<bool>? mayRepeat = null) =>
+        MayFailOver ? _proxies.WithFailoverAsync(url, connect, mayRepeat ?? (() => true), log) : connect();
 
     /// <summary>The proxy that is sent this URL's requests themselves, in place of a tunnel.</summary>
     public Proxy? ForwardingProxyFor(TransferUrl url) =>

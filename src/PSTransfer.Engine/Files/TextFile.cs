@@ -34,7 +34,7 @@ internal static class TextFile
             ? index + 1
             : null;
 
-    private static byte[]? ReadBytes(string path)
+    public static byte[]? ReadBytes(string path)
     {
         try
         {

@@ -50,6 +50,40 @@ internal sealed class CookieJar
         }
     }
 
+    /// <summary>Changes the value of those of this name that go to a URL, or else adds one for its host. False if it could not be sent.</summary>
+    public bool TrySet(TransferUrl url, string name, string value)
+    {
+        var added = SetCookieParser.Parse($"{name}={value}; Path=/{(url.Scheme is "https" or "wss" ? "; Secure" : "")}", url);
+        if (added is null || added.Name != name || added.Value != value)
+        {
+            return false;
+        }
+
+        var isAddress = ColonFields.ParseAddress(url.Host) is not null;
+        foreach (var cookie in All.Where(cookie => cookie.Name == name && cookie.IsFor(url.Host, isAddress, url.Path)).DefaultIfEmpty(added))
+        {
+            Store(cookie with { Value = value }, isFromSecureOrigin: true);
+        }
+
+        return true;
+    }
+
+    public void Remove(string name)
+    {
+        lock (_byName)
+        {
+            _byName.Remove(name);
+        }
+    }
+
+    public void Clear()
+    {
+        lock (_byName)
+        {
+            _byName.Clear();
+        }
+    }
+
     /// <summary>Null if there is no cookie to send.</summary>
     public string? HeaderFor(TransferUrl url)
     {

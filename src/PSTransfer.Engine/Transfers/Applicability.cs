@@ -75,6 +75,7 @@ internal static class Applicability
         If(request.RemoteFile.Ascii && scheme.Can(StoresFiles) && !scheme.Can(Ascii), "Ascii"),
         If(request.RemoteFile.FileMode is not null && !scheme.Can(Modes) && (scheme.Can(StoresFiles) || request.Body is not null), "FileMode"),
         If((request.Http.EtagCompareFile ?? request.Http.EtagSaveFile) is not null && !scheme.Can(Http), "An ETag file"),
+        If(request.Http.MaximumPages is not null && !scheme.Can(Http), "-FollowRelLink"),
     ];
 
     private static string?[] OfLogin(TransferRequest request, Scheme scheme)
@@ -127,6 +128,7 @@ internal static class Applicability
             If(request.Range is not null && !scheme.Can(Http), "-Range for an upload"),
             If(HasTimeCondition(request) && !scheme.Can(ConditionalUpload), "A time condition for an upload"),
             If(output.Checksum is not null && !isAnswered, "-Checksum for an upload"),
+            If(output.AsRecords && !isAnswered, "-Stream for an upload"),
             If(request.HasOutFile() && !isAnswered, "-OutFile for an upload"),
             If(output.IfExists is not (null or ExistingFileAction.Replace) && !isAnswerSaved && !isManaged, "IfExists for an upload"),
             If(output.RemoteTime && !(isAnswerSaved && scheme.Can(FileTimes)) && !isManaged, "RemoteTime for an upload"),

@@ -37,7 +37,17 @@ internal sealed class Pager(TransferRequest first, int maximum, TransferLog log)
         request = isFetched ? request with { Method = null, Body = null } : request;
         RequireAllowed(from, to, request);
         log.Info($"Following the link to the next page, {to}");
-        return _current = request with { Uri = to.FullText, Query = null, Redirect = first.Redirect with { Origin = first.Uri } };
+
+        // A condition is about the first page. A later one that answered "not modified" would end the series unnoticed.
+        return _current = request with
+        {
+            Uri = to.FullText,
+            Query = null,
+            IfModifiedSince = null,
+            Headers = Array.FindAll(request.Headers, header => !header.IsNamed("If-None-Match") && !header.IsNamed("If-Modified-Since")),
+            Http = request.Http with { EtagCompareFile = null, EtagSaveFile = null },
+            Redirect = first.Redirect with { Origin = first.Uri },
+        };
     }
 
     private void RequireAllowed(TransferUrl from, TransferUrl to, TransferRequest request)

@@ -112,7 +112,7 @@ internal sealed class Transfer : IDisposable
     /// <summary>Runs once the output has taken its name.</summary>
     public Action? AfterCommit { get; set; }
 
-    /// <summary>The output has been checked, for better or worse, so there is nothing left to try again.</summary>
+    /// <summary>The output has been checked or passed on, for better or worse, so there is nothing left to try again.</summary>
     public bool IsConcluded { get; private set; }
 
     private TlsOptions TlsElsewhere => field ??= Request.Tls with { ServerName = null };
@@ -133,6 +133,12 @@ internal sealed class Transfer : IDisposable
         {
             var failure = Progress.Explain(Url) ?? error as TransferException
                 ?? new(TransferErrorCode.ReceiveError, $"The connection to {Url.HostAndPort} broke: {NetworkErrors.Describe(error)}.", error);
+            if (Sink is RecordSink { HasGivenRecords: true } records)
+            {
+                IsConcluded = true;
+                return records.Explain(failure);
+            }
+
             failure = RetryPolicy.IsWithheld(Request.Retry, Result, failure) ? Repetition.Withheld(failure, "request") : failure;
             return IsConcluded && Sink.IsCommitted ? new(failure.Code, [.. failure.Lines, $"  {DescribeKept()}"], failure.InnerException) : failure;
         }
@@ -288,7 +294,8 @@ internal sealed class Transfer : IDisposable
     }
 
     /// <summary>Copies a body to the sink, within the limits of size and speed.</summary>
-    public Task DownloadAsync(Stream body, RemoteFile file) => new Download(this, body, file).RunAsync();
+    public Task DownloadAsync(Stream body, RemoteFile file) =>
+        Sink is RecordSink records ? records.ReceiveAsync(this, new(this, body, file)) : new Download(this, body, file).RunAsync();
 
     /// <summary>Hands an upload to a writer piece by piece, within the limits of speed.</summary>
     public async Task UploadAsync(Upload upload, Func<ReadOnlyMemory<byte>, ValueTask> write, CancellationToken cancel)

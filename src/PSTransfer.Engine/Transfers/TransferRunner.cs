@@ -43,6 +43,9 @@ internal sealed class TransferRunner(SessionState? session = null)
         try
         {
             url = FirstUrl(request);
+            request = request.Output.FindChecksum is { } find
+                ? request with { Output = request.Output with { Checksum = find(request), FindChecksum = null } }
+                : request;
             request = _savedNames.KeepApart(request, url, log);
             if (ExistingFile.Skip(request, url, log, cancel) is { } skipped)
             {

@@ -134,9 +134,14 @@ internal sealed class TransferScheduler(TransferRunner runner, int limit, int li
                 using var job = new FileJob(this, request, output, log, _ended.Token);
                 await job.RunAsync();
             }
-            else if (await TransferAsync(request, output, log, _ended.Token) is { } result)
+            else
             {
-                output(result);
+                var pager = request.Http.MaximumPages is { } most ? new Pager(request, most, log) : null;
+                for (var page = request; page is not null && await TransferAsync(page, output, log, _ended.Token) is { } result;)
+                {
+                    output(result);
+                    page = pager?.After(result);
+                }
             }
         }
         catch (TransferException failure)

@@ -49,6 +49,9 @@ public sealed record HttpOptions
     /// <summary>The gateway for ipfs and ipns URLs. By default IPFS_GATEWAY, else IPFS's own gateway file.</summary>
     public string? IpfsGateway { get; set; }
 
+    /// <summary>Set to follow each answer's link to its next page, up to so many pages in all.</summary>
+    internal int? MaximumPages { get; set; }
+
     internal HttpOptions WithPaths(PathResolver resolve) =>
         this with { EtagCompareFile = resolve.Optional(EtagCompareFile), EtagSaveFile = resolve.Optional(EtagSaveFile) };
 }

@@ -34,6 +34,12 @@ public sealed record OutputOptions
     /// <summary>Set where a peer chose the part of <see cref="Path"/> below this folder, so that no link there is followed.</summary>
     internal string? Root { get; set; }
 
+    /// <summary>Gives a download its <see cref="Checksum"/> just before it starts, or refuses it.</summary>
+    internal Func<TransferRequest, string>? FindChecksum { get; set; }
+
+    /// <summary>Passes the body on as events, JSON values or lines while it arrives.</summary>
+    internal bool AsRecords { get; set; }
+
     /// <summary>Takes the body as it arrives, and is left open.</summary>
     internal Stream? Stream { get; set; }
 

@@ -25,6 +25,9 @@ internal sealed class WireFacts
     /// <summary>Whether nothing was sent, because the file to save exists.</summary>
     public bool WasSkipped { get; set; }
 
+    /// <summary>Whether the body was passed on as records, which then stand for the result.</summary>
+    public bool WasStreamed { get; set; }
+
     public bool UsedProxy { get; set; }
 
     /// <summary>The headers of each answer, redirects and challenges included.</summary>

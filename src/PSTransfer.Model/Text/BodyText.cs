@@ -30,7 +30,7 @@ internal static class BodyText
     public static Encoding EncodingOf(string? contentType) => CharsetOf(contentType) ?? Encoding.UTF8;
 
     // Servers write this header too loosely for a strict parser.
-    private static Encoding? CharsetOf(string? contentType) => Charsets.Named(contentType?.Split(';', ',')
+    public static Encoding? CharsetOf(string? contentType) => Charsets.Named(contentType?.Split(';', ',')
         .Select(parameter => parameter.Split('=', 2, StringSplitOptions.TrimEntries))
         .FirstOrDefault(pair => pair.Length == 2 && pair[0].Equals("charset", StringComparison.OrdinalIgnoreCase))?[1]
         .Trim('"', '\''));

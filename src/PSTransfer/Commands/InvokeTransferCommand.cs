@@ -1,128 +1,31 @@
-using System.Collections;
 using System.Management.Automation;
-using PSTransfer.Completers;
 using PSTransfer.CurlSyntax;
 using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Checksums;
 using PSTransfer.Engine.Transfers.Jobs;
+using PSTransfer.Engine.Transfers.Records;
 using PSTransfer.Engine.Transfers.Segments;
 using PSTransfer.Engine.Transfers.Uploads;
 using PSTransfer.Hosting;
+using PSTransfer.Objects;
 
 namespace PSTransfer.Commands;
 
 [Cmdlet(VerbsLifecycle.Invoke, "Transfer", DefaultParameterSetName = nameof(Uri), SupportsShouldProcess = true)]
 [OutputType(typeof(TransferResult), typeof(RemoteEntry))]
-public sealed class InvokeTransferCommand : RequestCmdlet
+[OutputType(JsonContent.TypeName)]
+public sealed partial class InvokeTransferCommand : RequestCmdlet
 {
+    private const int LongestQueuedText = 64 * 1024;
+
     private TransferRunner? _runner;
     private TransferScheduler? _scheduler;
     private TransferLog? _log;
     private ProgressBar? _progress;
+    private ChecksumSource? _checksums;
     private bool _isUriPiped;
     private bool _isOutFileShared;
-
-    [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true, ParameterSetName = nameof(Uri))]
-    [Parameter(Mandatory = true, Position = 0, ParameterSetName = nameof(InputObject))]
-    [Alias("Url")]
-    [AllowEmptyString]
-    [ToUrl]
-    public string[] Uri { get; set; } = [];
-
-    [Parameter(Mandatory = true, ValueFromPipeline = true, ParameterSetName = nameof(Request))]
-    public TransferRequest[] Request { get; set; } = [];
-
-    [Parameter(Mandatory = true, ParameterSetName = nameof(Metalink))]
-    public string[] Metalink { get; set; } = [];
-
-    [Parameter(Mandatory = true, ValueFromPipeline = true, ParameterSetName = nameof(InputObject))]
-    public FileSystemInfo? InputObject { get; set; }
-
-    [Parameter]
-    [Alias("CustomMethod")]
-    [ValidateNotNullOrEmpty]
-    [ArgumentCompleter(typeof(MethodCompleter))]
-    public string? Method { get; set; }
-
-    [Parameter]
-    public object? Body { get; set; }
-
-    [Parameter]
-    public IDictionary? Form { get; set; }
-
-    [Parameter]
-    [ValidateNotNullOrEmpty]
-    public string? InFile { get; set; }
-
-    [Parameter]
-    public string? ContentType { get; set; }
-
-    [Parameter(ValueFromPipelineByPropertyName = true)]
-    [ValidateNotNullOrEmpty]
-    public string? OutFile { get; set; }
-
-    [Parameter(ValueFromPipelineByPropertyName = true)]
-    [ValidateNotNullOrEmpty]
-    public string? Checksum { get; set; }
-
-    [Parameter]
-    public SwitchParameter Resume { get; set; }
-
-    [Parameter]
-    [ValidatePattern(@"^(\d+-\d*|-\d+)(,(\d+-\d*|-\d+))*$")]
-    public string? Range { get; set; }
-
-    [Parameter]
-    public DateTimeOffset? IfModifiedSince { get; set; }
-
-    [Parameter]
-    [ToOptions<OutputOptions>]
-    public OutputOptions? OutputOption { get; set; }
-
-    [Parameter]
-    public SwitchParameter Recurse { get; set; }
-
-    [Parameter]
-    [ValidateNotNullOrEmpty]
-    [SupportsWildcards]
-    public string[]? Include { get; set; }
-
-    [Parameter]
-    [ValidateNotNullOrEmpty]
-    [SupportsWildcards]
-    public string[]? Exclude { get; set; }
-
-    [Parameter]
-    public SwitchParameter Update { get; set; }
-
-    [Parameter]
-    public SwitchParameter Prune { get; set; }
-
-    [Parameter]
-    public SwitchParameter RemoveSource { get; set; }
-
-    [Parameter]
-    [ValidateNotNullOrEmpty]
-    public string? MoveTo { get; set; }
-
-    [Parameter]
-    public SwitchParameter Glob { get; set; }
-
-    [Parameter]
-    [ValidateRange(1, 1000)]
-    public int ThrottleLimit { get; set; } = 1;
-
-    [Parameter]
-    [ValidateRange(1, 64)]
-    public int Segments { get; set; } = 1;
-
-    [Parameter(ParameterSetName = nameof(Uri), ValueFromPipelineByPropertyName = true)]
-    [ToUrl]
-    public string[]? Mirror { get; set; }
-
-    [Parameter]
-    [ValidateNotNull]
-    public TransferSession? Session { get; set; }
 
     /// <summary>What all the URLs of this call share, so that its files are read once.</summary>
     private TransferRequest Template => field ??= Prepare((Session?.Defaults ?? new()) with { Conventions = TransferDefaults.Conventions });
@@ -134,7 +37,7 @@ public sealed class InvokeTransferCommand : RequestCmdlet
         _runner = new(Session?.State);
         _scheduler = Schedule(_runner, ThrottleLimit);
         _progress = new(WriteProgress);
-        _log = CreateLog() with { OnProgress = progress => Post(() => _progress.Update(progress)), OnChange = AskAsync };
+        _log = CreateLog() with { OnProgress = Stream ? null : progress => Post(() => _progress.Update(progress)), OnChange = AskAsync };
         _isUriPiped = MyInvocation.ExpectingInput && !Given(nameof(Uri));
         _isOutFileShared = Given(nameof(OutFile)) && (_isUriPiped || Uri.Length > 1 || (Glob && !OutFile!.Contains('#')));
     }
@@ -177,48 +80,6 @@ public sealed class InvokeTransferCommand : RequestCmdlet
 
     // Cookies that arrived before an error or Ctrl+C are kept too.
     private protected override void CleanUp() => _runner?.EndCall(TransferLog.Silent);
-
-    private protected override TransferRequest Overlay(TransferRequest request)
-    {
-        Refuse(new[] { Body, Form, InFile }.Count(source => source is not null) > 1, "Give only one of -Body, -Form and -InFile.");
-        Refuse(InputObject is not null && (Body ?? Form ?? (object?)InFile) is not null, "Piped files are the body. Leave out -Body, -Form and -InFile.");
-        Refuse(InputObject is not null && _isUriPiped, "Piped files need -Uri, the folder to upload to.");
-        Refuse(Prune && _isOutFileShared, "-Prune takes one source for each -OutFile, or each source would remove the files of the others.");
-        Refuse(Mirror is not null && (Uri.Length > 1 || Glob), "-Mirror gives other URLs of one file, so it takes one -Uri.");
-        Refuse(Form is not null && !RequestBodies.SuitsForm(ContentType), $"-Form is sent as multipart, not as {ContentType}. -Body sends other types.");
-        Refuse(Resume && Range is not null, "-Resume and -Range both say where to start. Give one of them.");
-        request = base.Overlay(request);
-        var method = Method is null ? request.Method : Method.Contains(' ') ? Method : Method.ToUpperInvariant();
-        request = request with
-        {
-            Method = method,
-            HeadOnly = method == "HEAD" || (request.HeadOnly && Method is null),
-            Headers = RequestHeaders.Replace(request.Headers, RequestHeaders.Optional("Content-Type", ContentType is not null, ContentType)),
-            Range = Range ?? request.Range,
-            Recurse = Recurse || request.Recurse,
-            Include = Include ?? request.Include,
-            Exclude = Exclude ?? request.Exclude,
-            Update = Update || request.Update,
-            Prune = Prune || request.Prune,
-            RemoveSource = RemoveSource || request.RemoveSource,
-            MoveTo = MoveTo ?? request.MoveTo,
-            Segments = Given(nameof(Segments)) ? Segments : request.Segments,
-            Resume = Resume || request.Resume,
-            IfModifiedSince = IfModifiedSince ?? request.IfModifiedSince,
-            Output = OptionObjects.Merge(request.Output, OutputOption),
-
-            // This is how scripts for Invoke-WebRequest read a redirect itself.
-            Redirect = request is { Redirect.Maximum: 0, Http.OnError: HttpErrorAction.Ignore }
-                ? request.Redirect with { Follow = false }
-                : request.Redirect,
-        };
-        request = new RequestBodies(this, request).Apply(Body, Form, InFile ?? InputObject?.FullName);
-
-        // RFC 9110, section 8.6. Without it, IIS and others answer 411.
-        return Method is not null && request is { Body: null, Method: "POST" or "PUT" or "PATCH" }
-            ? request with { Headers = RequestHeaders.Replace([new("Content-Length", "0")], request.Headers) }
-            : request;
-    }
 
     // A list may have comments, and a piped one blank lines. A blank argument is a mistake to report.
     private bool IsFiller(string? line) => SavedText.Trim(line ?? "") switch
@@ -299,16 +160,36 @@ public sealed class InvokeTransferCommand : RequestCmdlet
 
         if (request.IsJob() || Describe(request) is not { } change || ShouldProcess(request.ToString(), change))
         {
-            Wait(() => _scheduler!.SubmitAsync(request, item => Post(() => Write(item, request)), _log!));
+            request = WithChecksums(request);
+            Wait(() => _scheduler!.SubmitAsync(request, item => Deliver(item, request), _log!));
         }
     }
 
-    private void Write(object item, TransferRequest request)
+    private TransferRequest WithChecksums(TransferRequest request)
+    {
+        if (ChecksumFile is null)
+        {
+            return request;
+        }
+
+        _checksums ??= new(ChecksumSource.IsUrl(ChecksumFile) ? ChecksumFile : ResolvePath(ChecksumFile), _runner!, _log!);
+        return Run(cancel => _checksums.ApplyAsync(request, cancel));
+    }
+
+    // No page is fetched before the pipeline has taken the one before it, and large items do not pile up.
+    private void Deliver(object item, TransferRequest request)
+    {
+        var text = item switch { JsonRecord json => json.Text, ServerSentEvent sent => sent.Data, _ => item as string };
+        Action<Action> post = text?.Length > LongestQueuedText || (FollowRelLink && item is TransferResult) ? PostAndWait : Post;
+        post(() => Write(item is JsonRecord record ? JsonContent.Of(record) : item, request));
+    }
+
+    private void Write(object? item, TransferRequest request)
     {
         if (item is TransferException failure)
         {
-            // A job's failures are about its files.
-            var target = request.IsJob() ? failure.Result?.Uri?.ToString() : null;
+            // A job's failures are about its files, and those of paging about a page.
+            var target = request.IsJob() || FollowRelLink ? failure.Result?.Uri?.ToString() : null;
             _progress!.NoteFinished();
             WriteError(ErrorRecords.From(failure, target ?? request.ToString()));
             return;
@@ -327,15 +208,17 @@ public sealed class InvokeTransferCommand : RequestCmdlet
             }
         }
 
-        WriteObject(item);
+        if (item is not TransferResult { Wire.WasStreamed: true })
+        {
+            WriteObject(item);
+        }
     }
 
     private TransferRequest WithOutput(TransferRequest request, string? outFile)
     {
         request = Checksum is null ? request : request with { Output = request.Output with { Checksum = Checksum } };
         request = outFile is null ? request : Files.Assign(request, outFile, isForSeveral: Uri.Length > 1 && !Glob);
-        Refuse(request is { HeadOnly: true, Output.Checksum: not null }, "HEAD fetches no content for -Checksum to check.");
-        Refuse(request is { Resume: true, Body: null, Output: { Path: null, Folder: null } }, "-Resume needs -OutFile, the file to continue.");
+        OutputRules.Require(request, hasChecksumFile: ChecksumFile is not null);
         return request;
     }
 

@@ -52,6 +52,21 @@ public abstract class AsyncCmdlet : PSCmdlet, IDisposable
     /// <summary>Has the pipeline thread run an action. Call it from engine work only.</summary>
     private protected void Post(Action action) => _posted.Add(action, StopToken);
 
+    /// <summary>As <see cref="Post"/>, but holds the work until the action has run, so that what is large or costly does not queue up.</summary>
+    private protected void PostAndWait(Action action)
+    {
+        var done = new TaskCompletionSource();
+        Post(() =>
+        {
+            action();
+            done.SetResult();
+        });
+        if (Environment.CurrentManagedThreadId != _posted.Taker)
+        {
+            done.Task.Wait(StopToken);
+        }
+    }
+
     /// <summary>Runs work to its end and gives its result, or throws its exception.</summary>
     private protected T Run<T>(Func<CancellationToken, Task<T>> work)
     {

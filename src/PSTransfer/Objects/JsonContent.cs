@@ -2,30 +2,40 @@ using System.Collections.Specialized;
 using System.Management.Automation;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
+using PSTransfer.Engine.Transfers.Records;
 
 namespace PSTransfer.Objects;
 
 /// <summary>The Json property of results and messages, which the model cannot declare because it gives PowerShell objects.</summary>
 internal static class JsonContent
 {
+    /// <summary>No object is of this type. Tab completion asks no adapter, and finds Json under this name in the types file.</summary>
+    public const string TypeName = "PSTransfer.TransferResult#Json";
+
     private const int MaximumDepth = 256;
 
     private static readonly ConditionalWeakTable<string, object?> Parsed = [];
 
     /// <summary>The content as objects, parsed on first use; null if it is not JSON.</summary>
-    public static object? Of(string? content) => content is null ? null : Parsed.GetValue(content, Parse);
+    public static object? Of(string? content) =>
+        content is null ? null : Parsed.GetValue(content, text => TryParse(text, out var value) ? value : null);
 
-    private static object? Parse(string content)
+    /// <summary>The record as objects, or the failure to report in their place.</summary>
+    public static object? Of(JsonRecord record) => !record.MayBeCut && TryParse(record.Text, out var value) ? value : record.Unreadable();
+
+    private static bool TryParse(string content, out object? value)
     {
         try
         {
             var lenient = new JsonDocumentOptions { MaxDepth = MaximumDepth, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
             using var document = JsonDocument.Parse(content, lenient);
-            return Convert(document.RootElement);
+            value = Convert(document.RootElement);
+            return true;
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException or ArgumentException)
         {
-            return null;
+            value = null;
+            return false;
         }
     }
 

@@ -63,7 +63,7 @@ public sealed class ModelAdapter : PSPropertyAdapter
     private static Member[] MembersOf(object item) => Members.GetOrAdd(item.GetType(), type =>
     [
         .. type.ScriptProperties().Concat(type.GetInterface(nameof(ICertificateHolder))?.GetProperties() ?? []).Select(Of),
-        .. type.GetProperty(nameof(TransferResult.Content)) is { } content
+        .. type.GetProperty(type == typeof(ServerSentEvent) ? nameof(ServerSentEvent.Data) : nameof(TransferResult.Content)) is { } content
             ? [new Member("Json", typeof(object), IsListed: true, owner => JsonContent.Of((string?)content.GetValue(owner)), Set: null)]
             : Array.Empty<Member>(),
     ]);

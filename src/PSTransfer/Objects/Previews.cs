@@ -23,7 +23,7 @@ public static class Previews
             : PrintableText.Lines(string.Join('\n', lines.Take(MostLines))) + (isCut ? "…" : "");
     }
 
-    /// <summary>A WebSocket or MQTT message, on one line.</summary>
+    /// <summary>A WebSocket or MQTT message or an event, on one line.</summary>
     public static string Message(PSObject message)
     {
         const int MostCharacters = 400;
@@ -32,7 +32,7 @@ public static class Previews
             return $"({bytes.Length} bytes of binary data)";
         }
 
-        var text = Get<string>(message, nameof(MqttMessage.Content)) ?? "";
+        var text = Get<string>(message, nameof(MqttMessage.Content)) ?? Get<string>(message, nameof(ServerSentEvent.Data)) ?? "";
         var start = text[..Math.Min(text.Length, MostCharacters)].ReplaceLineEndings(" ");
         return PrintableText.Line(start) + (text.Length > MostCharacters ? "…" : "");
     }

@@ -9,7 +9,8 @@ namespace PSTransfer.Objects;
 /// <summary>The values of properties as a terminal or a spreadsheet may have them.</summary>
 internal static class ShownValues
 {
-    private static readonly string[] OfSeveralLines = [nameof(TransferResult.Content), nameof(Finding.Remedy), nameof(CertificateInfo.Pem)];
+    private static readonly string[] OfSeveralLines =
+        [nameof(TransferResult.Content), nameof(ServerSentEvent.Data), nameof(Finding.Remedy), nameof(CertificateInfo.Pem)];
 
     /// <summary>A request holds its URLs as they were written, so a masked copy is shown in its place.</summary>
     public static object Masked(object owner) => owner switch

@@ -31,6 +31,7 @@ internal static class KestrelSite
 
         var site = builder.Build();
         KestrelRoutes.Map(site);
+        KestrelFeeds.Map(site);
         KestrelWebSockets.Map(site);
         await site.StartAsync();
         return site;

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using PSTransfer.Engine.HttpMessages.Authentication;
+using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Connections.Proxies;
@@ -16,14 +17,16 @@ internal sealed class ProxySelector(RouteOptions options)
         _ => null,
     };
 
+    public bool MayFailOver => _system is not null;
+
     public bool IsExempt(TransferUrl url) => _exempt.Covers(url);
 
-    public Proxy? For(TransferUrl url) => options switch
-    {
-        { Proxy: "" } => null,
-        { Proxy: null, WebProxy: not null } => FromSystem(url),
-        _ => _byScheme.GetOrAdd(url.Scheme, scheme => Create(options.Proxy ?? FromVariables(scheme))) ?? FromSystem(url),
-    };
+    public Proxy? For(TransferUrl url) =>
+        Named(url) ?? (SystemQuery(url) is { } query && _system!.For(query) is { } proxy ? WithGivenLogin(proxy) : null);
+
+    /// <summary>Connects, and where the system's proxy cannot be reached, tries the other entries that it has for the URL.</summary>
+    public Task<T> WithFailoverAsync<T>(TransferUrl url, Func<Task<T>> connect, Func<bool> mayRepeat, TransferLog log) =>
+        SystemQuery(url) is { } query && !IsExempt(url) && Named(url) is null ? _system!.Failover.RunAsync(query, connect, mayRepeat, log) : connect();
 
     private static string? Variable(string name, bool upperCaseToo = true) =>
         Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value
@@ -35,11 +38,14 @@ internal sealed class ProxySelector(RouteOptions options)
         Variable(scheme + "_proxy", upperCaseToo: scheme != "http" || options.UseSystemProxy)
         ?? (scheme is "ws" or "wss" ? FromVariables(scheme.Replace("ws", "http", StringComparison.Ordinal)) : Variable("all_proxy"));
 
-    private Proxy? FromSystem(TransferUrl url) =>
-        _system is not null && url.Scheme is "http" or "https" or "ws" or "wss"
-        && (url with { Scheme = url.Scheme.Replace("ws", "http", StringComparison.Ordinal) }).ToUri() is { } uri && _system.For(uri) is { } proxy
-            ? WithGivenLogin(proxy)
-            : null;
+    private Proxy? Named(TransferUrl url) => options is { Proxy: "" } or { Proxy: null, WebProxy: not null }
+        ? null
+        : _byScheme.GetOrAdd(url.Scheme, scheme => Create(options.Proxy ?? FromVariables(scheme)));
+
+    /// <summary>The URL as the system is asked about it; null where the system has no say.</summary>
+    private Uri? SystemQuery(TransferUrl url) => _system is not null && options.Proxy is null && url.Scheme is "http" or "https" or "ws" or "wss"
+        ? (url with { Scheme = url.Scheme.Replace("ws", "http", StringComparison.Ordinal) }).ToUri()
+        : null;
 
     private Proxy? Create(string? text) => (text is null ? null : Proxy.Parse(text)) switch
     {

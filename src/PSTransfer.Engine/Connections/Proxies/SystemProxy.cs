@@ -19,7 +19,9 @@ internal sealed class SystemProxy(IWebProxy settings)
         }
     }
 
-    public Proxy? For(Uri url) => !settings.IsBypassed(url) && settings.GetProxy(url) is { } address && address != url ? At(address) : null;
+    public ProxyFailover Failover => LazyInitializer.EnsureInitialized(ref field, () => new(settings));
+
+    public Proxy? For(Uri url) => Failover.Choose(url) is { } address ? At(address) : null;
 
     private Proxy At(Uri address)
     {

@@ -46,7 +46,7 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
             HttpConnection connection;
             try
             {
-                connection = await HoldAsync(alternative);
+                connection = await (transfer.Connector.Route.MayFailOver ? new(HoldByAnyProxyAsync(alternative)) : HoldAsync(alternative));
             }
             catch (TransferException failure) when (alternative is not null && !transfer.Cancel.IsCancellationRequested)
             {
@@ -189,6 +189,15 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
             : new(TransferErrorCode.EmptyReply, $"{transfer.Url.HostAndPort} closed the connection without an answer.", silence.InnerException);
         return MayRepeat || silence.WasUnprocessed ? failure : Repetition.Withheld(failure, hop.Method);
     }
+
+    private Task<HttpConnection> HoldByAnyProxyAsync(TransferUrl? alternative) => transfer.Connector.Route.WithFailoverAsync(
+        transfer.Url,
+        () =>
+        {
+            hop.ChooseProxy();
+            return HoldAsync(alternative).AsTask();
+        },
+        transfer.Log);
 
     private async ValueTask<HttpConnection> HoldAsync(TransferUrl? alternative)
     {

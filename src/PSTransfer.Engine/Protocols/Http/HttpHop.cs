@@ -96,11 +96,16 @@ internal sealed class HttpHop : IDisposable
             Server = new Authenticator(keepsBasic ? AuthenticationSchemes.Basic : request.Authentication.Schemes, IdentityAt(url), _transfer.Log);
         }
 
+        ChooseProxy();
+    }
+
+    public void ChooseProxy()
+    {
         var proxy = _transfer.ForwardingProxy;
         if (proxy != Proxy)
         {
             ProxyAuthenticator?.Dispose();
-            (Proxy, ProxyAuthenticator) = (proxy, proxy?.CreateAuthenticator(request.Route, _transfer.Log));
+            (Proxy, ProxyAuthenticator) = (proxy, proxy?.CreateAuthenticator(_transfer.Request.Route, _transfer.Log));
         }
     }
 

@@ -68,7 +68,8 @@ internal sealed class WebSocketUpgrade(Transfer transfer) : IDisposable
 
     private async Task<Http1Connection> ConnectAsync()
     {
-        var connection = _hop.Connection = await transfer.ConnectAsync(["http/1.1"]);
+        var connection = _hop.Connection =
+            await transfer.Connector.Route.WithFailoverAsync(transfer.Url, () => transfer.ConnectAsync(["http/1.1"]), transfer.Log);
         transfer.Use(connection, isReused: false);
         return new(connection);
     }

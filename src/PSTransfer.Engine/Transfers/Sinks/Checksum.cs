@@ -4,27 +4,26 @@ namespace PSTransfer.Engine.Transfers.Sinks;
 
 internal sealed record Checksum(HashAlgorithmName Algorithm, string Hex)
 {
+    public const string Algorithms = "sha256, sha384, sha512, sha1 and md5";
+
     private static readonly Dictionary<string, int> DigitsByAlgorithm =
         new() { ["SHA256"] = 64, ["SHA384"] = 96, ["SHA512"] = 128, ["SHA1"] = 40, ["MD5"] = 32 };
 
     /// <summary>Reads <c>algorithm:hex</c>. Bare digits, as Get-FileHash gives them, are known by their number.</summary>
     public static Checksum Parse(string text)
     {
-        var parts = text.ToUpperInvariant().Split([':', '='], 2, StringSplitOptions.TrimEntries);
-        var hex = parts[^1];
-        var name = parts.Length == 2 ? parts[0].Replace("-", "") : DigitsByAlgorithm.FirstOrDefault(each => each.Value == hex.Length).Key;
-        if (name is null || !DigitsByAlgorithm.TryGetValue(name, out var digits))
-        {
-            throw new TransferException(
-                TransferErrorCode.BadArgument,
-                $"The checksum '{text}' is not of the form sha256:<hex>. The algorithms are sha256, sha384, sha512, sha1 and md5.");
-        }
-
-        return hex.Length == digits && hex.All(char.IsAsciiHexDigit)
-            ? new(new HashAlgorithmName(name), hex)
-            : throw new TransferException(
-                TransferErrorCode.BadArgument, $"A {name} checksum has {digits} hexadecimal digits, which '{text}' does not.");
+        var (name, _) = Split(text);
+        return TryParse(text) ?? throw new TransferException(
+            TransferErrorCode.BadArgument,
+            DigitsByAlgorithm.TryGetValue(name, out var digits)
+                ? $"A {name} checksum has {digits} hexadecimal digits, which '{text}' does not."
+                : $"The checksum '{text}' is not of the form sha256:<hex>. The algorithms are {Algorithms}.");
     }
+
+    public static Checksum? TryParse(string text) =>
+        Split(text) is var (name, hex) && DigitsByAlgorithm.GetValueOrDefault(name, -1) == hex.Length && hex.All(char.IsAsciiHexDigit)
+            ? new(new HashAlgorithmName(name), hex)
+            : null;
 
     public IncrementalHash StartHash() => IncrementalHash.CreateHash(Algorithm);
 
@@ -53,5 +52,12 @@ internal sealed record Checksum(HashAlgorithmName Algorithm, string Hex)
                     $"  Received {actual.ToLowerInvariant()}",
                 ]);
         }
+    }
+
+    private static (string Algorithm, string Hex) Split(string text)
+    {
+        var parts = text.ToUpperInvariant().Split([':', '='], 2, StringSplitOptions.TrimEntries);
+        var hex = parts[^1];
+        return (parts.Length == 2 ? parts[0].Replace("-", "") : DigitsByAlgorithm.FirstOrDefault(each => each.Value == hex.Length).Key ?? "", hex);
     }
 }

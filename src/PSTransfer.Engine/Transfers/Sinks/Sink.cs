@@ -27,6 +27,7 @@ internal abstract class Sink(TransferRequest request) : IDisposable
         { Path: { } path, Root: null } when FileKinds.IsDevice(path) => StreamSink.ToDevice(request, path),
         { Path: not null } or { Folder: not null } => new FileSink(request, url),
         { Stream: { } stream } => new StreamSink(request, stream),
+        { AsRecords: true } when items is not null => new RecordSink(request, items),
         { Checksum: null } when items is not null => new ItemSink(request, items),
         _ => new MemorySink(request),
     };
