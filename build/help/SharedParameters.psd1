@@ -63,4 +63,13 @@
 
     WhatIf                   = 'Shows what would change, and changes nothing.'
     Confirm                  = 'Asks before each change.'
+
+    # Where a command reads one of them in its own way.
+    'Add-TransferTrust -CaFile'               = 'Files of CAs to store, in any common format. With a URL, only the one that the server chains to is stored.'
+    'Add-TransferTrust -CaPath'               = 'Folders of CAs to store, as for -CaFile.'
+    'Add-TransferTrust -CaCertificate'        = 'CAs to store, as X509Certificate2 or CertificateInfo objects. One from an unverified server needs -Fingerprint or a confirmation.'
+    'Add-TransferTrust -UseSystemStore'       = 'Refused: stored trust always adds to the system store.'
+    'Add-TransferTrust -PinnedPublicKey'      = 'Refused: give the pin as -Fingerprint.'
+    'Add-TransferTrust -AllowFinding'         = 'Refused: waivers are not stored.'
+    'Add-TransferTrust -SkipCertificateCheck' = 'Refused: it is not stored, and not needed to look at a server.'
 }

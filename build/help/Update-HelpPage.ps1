@@ -61,6 +61,7 @@ foreach ($info in $module.ExportedCommands.Values | Where-Object Name -Like $Com
         $isShared = ($owner -and $owner -ne $info.ImplementingType) -or $parameter.Name -in 'WhatIf', 'Confirm'
         $own = $page.Parameters.Where({ $_.Name -eq $parameter.Name }).ForEach('Description')
         $description = $isShared -and $shared.ContainsKey($parameter.Name) ? $shared[$parameter.Name] : "$own"
+        $description = $shared["$($info.Name) -$($parameter.Name)"] ?? $description
         Format-Parameter $parameter ($description ? $description : $(throw "$($info.Name) -$($parameter.Name) has no description in $path."))
     }
 
