@@ -10,6 +10,7 @@ internal sealed record WebLink(string Relation, string Target)
     [
         .. from header in headers
            from link in Split(header)
+           where link.Target is not ""
            from relation in RelationsIn(link.Parameters)
            select new WebLink(relation, link.Target),
     ];

@@ -44,6 +44,9 @@ internal sealed record Conventions
     /// <summary>A 300 turns a POST into a GET, as a 302 does.</summary>
     public bool GetsAfterMultipleChoices { get; init; }
 
+    /// <summary>A method that a redirect left without its body says that it has none, as IIS requires.</summary>
+    public bool StatesEmptyBody { get; init; }
+
     /// <summary>A given Authorization header follows no redirect, even within its origin.</summary>
     public bool RedirectDropsAuthorization { get; init; }
 

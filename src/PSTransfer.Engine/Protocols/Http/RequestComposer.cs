@@ -56,6 +56,10 @@ internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnec
         {
             DescribeContent(head, content, isMultipart);
         }
+        else if (_request.Conventions.StatesEmptyBody && hop.Method is not ("GET" or "HEAD"))
+        {
+            head.AddDefault("Content-Length", "0");
+        }
 
         signer?.Sign(head, given.Except(_request.Route.ProxyHeaders), DateTimeOffset.UtcNow);
         (transfer.Result.Wire.Method, transfer.Result.Wire.Referer) = (hop.Method, head.Headers["Referer"]);
