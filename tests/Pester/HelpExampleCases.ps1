@@ -218,6 +218,14 @@ $hasFtpServer = {
         Then  = { $ftps.Commands -match '^(STOR|RN..) ' | Should -Be 'STOR orders.tmp', 'RNFR orders.tmp', 'RNTO orders.xml' }
     }
 
+    'about_PSTransfer_Jobs: -RemoveSource' = @{
+        Given = { . $hasFtpServer; $ftps.Put('/site/stale', '') }
+        Then  = {
+            $ftps.Files.Keys -notlike '*/' | Sort-Object | Should -Be /inbox/old, /inbox/orders.xml, /logs/b.txt, /reports/done/q3.csv, /site/a
+            Test-Path orders.xml, reports/q3.csv | Should -Be $false, $true
+        }
+    }
+
     'about_PSTransfer_Options: big.iso' = @{
         Given = { . $trustsCorpByDefault; $url = 'https://intranet.corp.test/bytes/1000' }
         Then  = { (Get-Item big.iso).Length | Should -Be 1000 }
