@@ -3,8 +3,6 @@ namespace PSTransfer.Engine.Files;
 /// <summary>Replaces a file in one step, so that a reader or a crash sees the old content or the new, never a part.</summary>
 internal static class AtomicFile
 {
-    private const int MostTriesOnWindows = 8;
-
     /// <summary>For a path that the user named, which may be a link or a device.</summary>
     public static void Write(string path, ReadOnlySpan<byte> content, bool isPrivate = false)
     {
@@ -43,6 +41,7 @@ internal static class AtomicFile
     /// <summary>Makes the file that is to take a target's place, and gives its temporary name.</summary>
     public static string WriteBeside(string target, ReadOnlySpan<byte> content, bool isPrivate)
     {
+        Replacing.RequireName(target);
         var temporary = Path.Combine(Path.GetDirectoryName(target)!, $".{Path.GetRandomFileName()}.tmp");
         try
         {
@@ -64,19 +63,14 @@ internal static class AtomicFile
 
     public static void Replace(string source, string target)
     {
-        for (var tries = 1; ; tries++)
+        try
         {
-            try
-            {
-                File.Move(source, target, overwrite: true);
-                return;
-            }
-            catch (Exception error) when (
-                OperatingSystem.IsWindows() && tries < MostTriesOnWindows && (error is UnauthorizedAccessException || FileErrors.IsTaken(error)))
-            {
-                // Windows replaces no file that is open, as a new one is for a moment in a virus scanner or an indexer.
-                Thread.Sleep(25 * tries);
-            }
+            Replacing.WaitOut(() => File.Move(source, target, overwrite: true));
+        }
+        catch (UnauthorizedAccessException) when (OperatingSystem.IsWindows() && File.Exists(target))
+        {
+            Replacing.Probe(target);
+            throw;
         }
     }
 

@@ -5,7 +5,7 @@ internal static class FileNames
     private static readonly string[] WindowsDevices = ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"];
 
     // With a colon, a name would mean a drive, or a hidden stream of another file.
-    private const string NotOnWindows = "\"<>|:*?";
+    public const string NotOnWindows = "\"<>|:*?";
 
     /// <summary>A name from a server or a URL, made into one that stays inside its folder. Null if nothing usable is left.</summary>
     public static string? Safe(string? suggested) => Safe(suggested, OperatingSystem.IsWindows());
@@ -18,10 +18,16 @@ internal static class FileNames
         if (isForWindows)
         {
             name = name.TrimEnd('.', ' ');
-            var stem = name.Split('.')[0].TrimEnd().ToUpperInvariant();
-            name = WindowsDevices.Contains(stem) || (stem.Length == 4 && stem[..3] is "COM" or "LPT" && char.IsNumber(stem[3])) ? "_" + name : name;
+            name = IsReservedOnWindows(name) ? "_" + name : name;
         }
 
         return name.Trim() is "" or "." or ".." ? null : name;
+    }
+
+    /// <summary>Whether some version of Windows takes a name for a device, whatever its extension.</summary>
+    public static bool IsReservedOnWindows(string name)
+    {
+        var stem = name.Split('.')[0].TrimEnd().ToUpperInvariant();
+        return WindowsDevices.Contains(stem) || (stem.Length == 4 && stem[..3] is "COM" or "LPT" && char.IsNumber(stem[3]));
     }
 }

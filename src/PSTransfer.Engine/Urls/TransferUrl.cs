@@ -1,4 +1,5 @@
 using System.Net;
+using PSTransfer.Engine.Files;
 using PSTransfer.Engine.Streams;
 
 namespace PSTransfer.Engine.Urls;
@@ -85,7 +86,7 @@ internal sealed record TransferUrl
         var path = Uri.UnescapeDataString(Path);
         return path.Contains('\0') ? throw new TransferException(TransferErrorCode.MalformedUrl, "A file URL cannot contain a NUL.")
             : !OperatingSystem.IsWindows() ? path
-            : System.IO.Path.GetFullPath(Host.Length > 0 ? $"//{Host}{path}" : path is [_, _, ':', ..] ? path[1..] : path);
+            : System.IO.Path.GetFullPath(WindowsPaths.Settle(Host.Length > 0 ? $"//{Host}{path}" : path is [_, _, ':', ..] ? path[1..] : path));
     }
 
     /// <summary>Fit to show.</summary>

@@ -31,7 +31,12 @@ public sealed class ExportTlsReportCommand : AsyncCmdlet
     [Parameter]
     public SwitchParameter PassThru { get; set; }
 
-    protected override void BeginProcessing() => Attempt(Path, () => _path = ResolvePath(Path));
+    protected override void BeginProcessing() => Attempt(Path, () =>
+    {
+        var path = ResolvePath(Path);
+        Replacing.Check(path);
+        _path = path;
+    });
 
     // Each report becomes its part of the page at once, so that no certificate is held.
     protected override void ProcessRecord()

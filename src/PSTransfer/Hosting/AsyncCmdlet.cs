@@ -1,4 +1,5 @@
 using System.Management.Automation;
+using PSTransfer.Engine.Files;
 using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Trust.Stored;
@@ -113,6 +114,12 @@ public abstract class AsyncCmdlet : PSCmdlet, IDisposable
             return Path.GetFullPath(path);
         }
 
+        var full = ResolveByPowerShell(OperatingSystem.IsWindows() && path.Equals("NUL:", StringComparison.OrdinalIgnoreCase) ? "NUL" : path);
+        return OperatingSystem.IsWindows() ? WindowsPaths.Settle(full) : full;
+    }
+
+    private string ResolveByPowerShell(string path)
+    {
         try
         {
             var resolved = SessionState.Path.GetUnresolvedProviderPathFromPSPath(path, out var provider, out _);

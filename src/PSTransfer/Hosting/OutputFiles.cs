@@ -1,3 +1,5 @@
+using PSTransfer.Engine.Files;
+
 namespace PSTransfer.Hosting;
 
 /// <summary>Gives each URL of one call its file or folder, and notices where two would share a file.</summary>
@@ -17,7 +19,7 @@ internal sealed class OutputFiles(PathResolver resolve)
             return request with { Output = request.Output with { Path = null, Folder = path, CreateFolders = true } };
         }
 
-        return request.Output.IfExists == ExistingFileAction.Number || (!isForSeveral && _claimed.Add(path))
+        return request.Output.IfExists == ExistingFileAction.Number || FileKinds.IsNull(path) || (!isForSeveral && _claimed.Add(path))
             ? request with { Output = request.Output with { Path = path, Folder = null } }
             : throw new TransferException(
                 TransferErrorCode.InvalidUsage, $"-OutFile '{outFile}' is one file, and there are several URLs. Name a folder instead.");

@@ -17,6 +17,7 @@ internal sealed class BundleTarget
 
     public BundleTarget(string path, CaBundleFormat? format, bool append, SecureString? password)
     {
+        Replacing.Check(path);
         var content = append && File.Exists(path) ? CertificateFile.ReadBytes(path, ErrorCode) : [];
         Format = format ?? BundleFormats.OfContent(content) ?? BundleFormats.OfName(path) ?? throw new TransferException(
             TransferErrorCode.InvalidUsage, $"A {Path.GetExtension(path)} file cannot be written. Use .pem, .p7b, .p12 or .jks, or give -Format.");

@@ -56,9 +56,10 @@ internal static class HashedDirectory
     private static void Replace(string path, string staging, HashSet<string> names)
     {
         var old = Directory.GetFiles(path).Where(file => IsHashedName(Path.GetFileName(file)) && MayReplace(file, names)).ToList();
+        old.ForEach(Replacing.Check);
         foreach (var name in names)
         {
-            File.Move(Path.Combine(staging, name), Path.Combine(path, name), overwrite: true);
+            AtomicFile.Replace(Path.Combine(staging, name), Path.Combine(path, name));
         }
 
         foreach (var stale in old.Where(file => !names.Contains(Path.GetFileName(file))))

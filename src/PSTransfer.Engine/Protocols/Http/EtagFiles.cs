@@ -16,6 +16,11 @@ internal static partial class EtagFiles
             throw new TransferException(TransferErrorCode.ReadError, FileErrors.CannotWrite(target, new DirectoryNotFoundException()).Message);
         }
 
+        if (options.EtagSaveFile is not null)
+        {
+            Replacing.Check(options.EtagSaveFile);
+        }
+
         if (options.EtagSaveFile is { } saved && !FileKinds.IsDevice(saved) && TextFile.ReadLines(saved) is { } old && !IsTag(string.Join('\n', old)))
         {
             throw new TransferException(

@@ -23,6 +23,11 @@ internal sealed class FileSink : Sink
     {
         (_options, _address) = (request.Output, url.Address);
         _target = OutputTarget.For(request, url);
+        if (!MayLeaveTarget)
+        {
+            _target.RequireFree();
+        }
+
         if (IsResuming && request.ResumeFrom is null && _target.HasName)
         {
             _partial = FileErrors.Writing(_target.Path, () => PartialFile.Adopt(_target.Destination, _address));
@@ -53,6 +58,12 @@ internal sealed class FileSink : Sink
     public ByteRange[]? Missing => _partial?.Missing;
 
     private bool IsResuming => Request.Resume && Request.Body is null;
+
+    // Only the answer shows whether the file is to be replaced, so one that is in use is refused when the body begins.
+    private bool MayLeaveTarget =>
+        _options is { UseServerFileName: true, Path: null }
+        || Request is { IfModifiedSince: not null } or { IfUnmodifiedSince: not null } or { Http.EtagCompareFile: not null }
+        || Array.Exists(Request.Headers, header => header.Name.StartsWith("If-", StringComparison.OrdinalIgnoreCase));
 
     private FileInfo? Existing =>
         IsResuming && !_isStale && new FileInfo(_target.Destination) is { Exists: true, LinkTarget: null, Length: > 0 } file ? file : null;
@@ -93,6 +104,11 @@ internal sealed class FileSink : Sink
     public override void Open(RemoteFile file)
     {
         _target = _target.WithServerName(file.Name);
+        if (MayLeaveTarget)
+        {
+            _target.RequireFree();
+        }
+
         _overlap = file.Offset > 0 ? _overlap : null;
         _file = _overlap is null ? file : file with { Offset = file.Offset + _overlap.Length, Length = file.Length - _overlap.Length };
         if (file.Offset == 0)

@@ -40,6 +40,7 @@ internal sealed record OutputTarget(OutputOptions Options, string Path, string D
         var folder = options.Path is null ? options.Folder! : System.IO.Path.GetDirectoryName(path) ?? path;
         return FileErrors.Writing(path, () =>
         {
+            Replacing.RequireName(path);
             if (options.Root is { } root)
             {
                 RequireNoLink(folder, root);
@@ -71,6 +72,16 @@ internal sealed record OutputTarget(OutputOptions Options, string Path, string D
         var path = System.IO.Path.Combine(Options.Folder!, name);
         return FileErrors.Writing(path, new OutputTarget(Options, path, path, Options.IfExists ?? ExistingFileAction.Fail).Checked);
     }
+
+    public void RequireFree() => FileErrors.Writing(Path, () =>
+    {
+        if (IfExists == ExistingFileAction.Replace)
+        {
+            Replacing.RequireFree(Destination);
+        }
+
+        return true;
+    });
 
     /// <summary>Gives the partial file its name, and returns that.</summary>
     public string Place(PartialFile partial, DateTimeOffset? modified)
