@@ -13,6 +13,7 @@ internal static class FileSet
             // Whatever needs room or permission comes first, so that only renames are left to fail, and to undo.
             foreach (var file in files.Where(file => !FileKinds.IsDevice(file.Path)))
             {
+                Replacing.Check(file.Path);
                 var step = FileErrors.Writing(file.Path, () => new Step(file, AtomicFile.FollowLinks(file.Path)));
                 steps.Add(step);
                 FileErrors.Writing(file.Path, () => step.Prepare(mayBeUndone: file != files[^1]));

@@ -28,6 +28,7 @@ internal sealed class LocalPlace(string path) : FilePlace
     {
         if (create)
         {
+            Replacing.Check(FullName);
             FileErrors.Writing(FullName, () => Directory.CreateDirectory(FullName));
         }
 
