@@ -7,7 +7,7 @@ Builds, tests, shows and installs PSTransfer. It needs the .NET SDK and nothing 
 The tasks to run, in order. Each is the script of that name in the build folder.
 
 .PARAMETER Filter
-For Test, Interop and Bench: runs only the xUnit classes and the files whose names contain this. For Fuzz: only those targets.
+For Test, Interop, Windows and Bench: runs only the xUnit classes and the files whose names contain this. For Fuzz: only those targets.
 
 .PARAMETER FuzzSeconds
 For Fuzz: the time that each target gets.
@@ -24,7 +24,7 @@ dotnet tool exec PowerShell -- ./build.ps1 Test
 [CmdletBinding()]
 param(
     [Parameter(Position = 0, ValueFromRemainingArguments)]
-    [ValidateSet('Build', 'Help', 'Demo', 'Test', 'Interop', 'Lint', 'Bench', 'Fuzz', 'Package', 'Install')]
+    [ValidateSet('Build', 'Help', 'Demo', 'Test', 'Interop', 'Windows', 'Lint', 'Bench', 'Fuzz', 'Package', 'Install')]
     [string[]] $Task = 'Build',
 
     [string] $Filter,

@@ -5,7 +5,7 @@ using namespace PSTransfer.TestServers
 BeforeAll {
     . $PSScriptRoot/Support.ps1
     Push-Location $TestDrive
-    $store = 'Cert:\LocalMachine\Root'
+    $store = 'Cert:\CurrentUser\Root'
     if (-not $IsWindows) {
         $provider = Add-Type -PassThru @'
 using System; using System.Linq; using System.Management.Automation; using System.Management.Automation.Provider;
@@ -74,9 +74,9 @@ Describe 'The Cert: drive' {
     }
 
     It 'names what is wrong with <Path>' -ForEach @(
-        @{ Path = 'Cert:\LocalMachine'; Message = 'Name one of them' }
-        @{ Path = 'Cert:\LocalMachine\Root\00'; Message = 'Cannot read' }
-        @{ Path = 'Cert:\LocalMachine\Root\x*'; Message = 'No certificate matches' }
+        @{ Path = 'Cert:\CurrentUser'; Message = 'Name one of them' }
+        @{ Path = 'Cert:\CurrentUser\Root\00'; Message = 'Cannot read' }
+        @{ Path = 'Cert:\CurrentUser\Root\x*'; Message = 'No certificate matches' }
     ) {
         (Get-Failure { Get-CaBundle $Path }).Message | Should -BeLike "*$Message*"
     }
