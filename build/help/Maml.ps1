@@ -38,18 +38,29 @@ function Format-MamlType([string] $Section, [string] $Element) {
         })
 }
 
+# In the page's order. A long list that all sets share is given once, or Get-Help would print screens of it before the description.
+function Format-MamlSyntax([psobject] $Page) {
+    $byName = @{}
+    $Page.Parameters.ForEach({ $byName[$_.Name] = $_ })
+    $isLong = $Page.Parameters.Where({ $_.Sets.ForEach('Name') -eq '(All)' }).Count -gt 15
+    $isFirst = $true
+    foreach ($set in (Split-Section $Page.Sections['SYNTAX'] '###').GetEnumerator()) {
+        $isShortened = $isLong -and -not $isFirst
+        $names = @($set.Key -replace ' \(Default\)'; if (-not $isShortened) { '(All)' })
+        $inSet = foreach ($parameter in [regex]::Matches($set.Value, '[ \[]-(\w+)').ForEach({ $byName[$_.Groups[1].Value] })) {
+            $parameter.Sets.Where({ $_.Name -in $names -or ($_.Name -eq '(All)' -and ($_.IsRequired -eq 'true' -or $_.Position -ne 'Named')) }).
+                ForEach({ Format-MamlParameter $parameter $_ })
+        }
+
+        $rest = $isShortened ? "<command:parameter required='false' position='named'><maml:name>... as above</maml:name></command:parameter>" : ''
+        "<command:syntaxItem><maml:name>$($Page.Name)</maml:name>$inSet$rest</command:syntaxItem>"
+        $isFirst = $false
+    }
+}
+
 function Format-MamlCommand([psobject] $Page) {
     $sections = $Page.Sections
     $verb, $noun = $Page.Name -split '-'
-    $syntax = foreach ($name in (Split-Section $sections['SYNTAX'] '###').Keys -replace ' \(Default\)') {
-        $order = { 'Named' -in $_.Sets.ForEach('Position') }, { 'true' -notin $_.Sets.ForEach('IsRequired') }
-        $inSet = foreach ($parameter in $Page.Parameters | Sort-Object $order -Stable) {
-            $parameter.Sets.Where({ $_.Name -in $name, '(All)' }).ForEach({ Format-MamlParameter $parameter $_ })
-        }
-
-        "<command:syntaxItem><maml:name>$($Page.Name)</maml:name>$inSet</command:syntaxItem>"
-    }
-
     $parameters = $Page.Parameters.Where({ $_.Sets }).ForEach({ Format-MamlParameter $_ $_.Sets[0] })
     $examples = $Page.Examples.ForEach({
             "<command:example><maml:title>--- $(Format-XmlText $_.Title) ---</maml:title><dev:code>$(Format-XmlText $_.Code)</dev:code>" +
@@ -64,7 +75,7 @@ function Format-MamlCommand([psobject] $Page) {
 <command:details><command:name>$($Page.Name)</command:name><command:verb>$verb</command:verb><command:noun>$noun</command:noun>
 <maml:description>$(Format-Paragraph $sections['SYNOPSIS'])</maml:description></command:details>
 <maml:description>$(Format-Paragraph $sections['DESCRIPTION'])</maml:description>
-<command:syntax>$syntax</command:syntax>
+<command:syntax>$(Format-MamlSyntax $Page)</command:syntax>
 <command:parameters>$parameters</command:parameters>
 <command:inputTypes>$(Format-MamlType $sections['INPUTS'] inputType)</command:inputTypes>
 <command:returnValues>$(Format-MamlType $sections['OUTPUTS'] returnValue)</command:returnValues>

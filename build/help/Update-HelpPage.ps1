@@ -2,6 +2,7 @@
 .SYNOPSIS
 Rewrites the syntax and the parameter blocks of the help pages from the built module, keeping their prose.
 The parameters that several commands share take their text from SharedParameters.psd1.
+ParameterGroups.psd1 orders the syntax, and gives the list with which a long page's description opens.
 
 .PARAMETER Check
 Changes nothing, and names the pages that are out of date.
@@ -10,6 +11,7 @@ param([string] $Command = '*', [switch] $Check)
 
 $ErrorActionPreference = 'Stop'
 . $PSScriptRoot/HelpPage.ps1
+. $PSScriptRoot/ParameterGroups.ps1
 $root = [IO.Path]::GetFullPath("$PSScriptRoot/../..")
 $shared = Import-PowerShellDataFile -LiteralPath $PSScriptRoot/SharedParameters.psd1
 $module = Import-Module $root/PSTransfer.psd1 -PassThru
@@ -45,9 +47,12 @@ function Format-Parameter([Management.Automation.ParameterMetadata] $Parameter, 
     ) -join "`n"
 }
 
-function Format-Syntax([Management.Automation.CommandInfo] $Info) {
+function Format-Syntax([Management.Automation.CommandInfo] $Info, [string[]] $Order) {
     foreach ($set in $Info.ParameterSets) {
-        $lines = [regex]::Matches("$($Info.Name) $set".Trim(), '(.{1,99}?(?=$)|.{1,99}(?= [-\[]))').ForEach('Value')
+        # PowerShell puts the positional and the mandatory ones first, and there they stay.
+        $words = "$set" -split ' (?=\[*-|\[<)' |
+            Sort-Object { $_ -match '^\[-(\w+)( <\S+>)?\]$' ? $Order.IndexOf($Matches[1]) : $_ -like '`[<*' ? $Order.Count : -1 } -Stable
+        $lines = [regex]::Matches("$($Info.Name) $words".Trim(), '(.{1,99}?(?=$)|.{1,99}(?= [-\[]))').ForEach('Value')
         "### $($set.Name)$(if ($set.IsDefault) { ' (Default)' })`n`n```````n$($lines -join "`n")`n``````"
     }
 }
@@ -67,7 +72,9 @@ foreach ($info in $module.ExportedCommands.Values | Where-Object Name -Like $Com
 
     $common = "### CommonParameters`n`nThis cmdlet supports the common parameters. For more information, see`n" +
     '[about_CommonParameters](https://go.microsoft.com/fwlink/?LinkID=113216).'
-    $page.Sections['SYNTAX'] = (Format-Syntax $info) -join "`n`n"
+    $groups = Group-Parameter $info.Name @($info.Parameters.Keys.Where({ $_ -notin [Management.Automation.Cmdlet]::CommonParameters }))
+    $page.Sections['SYNTAX'] = (Format-Syntax $info @($groups.Values | ForEach-Object { $_ })) -join "`n`n"
+    $page.Sections['DESCRIPTION'] = Add-ParameterGuide $page.Sections['DESCRIPTION'] $groups
     $page.Sections['PARAMETERS'] = @($blocks; if ($info.Parameters.ContainsKey('Verbose')) { $common }) -join "`n`n"
     $text = (@($page.Heading) + $page.Sections.GetEnumerator().ForEach({ "## $($_.Key)`n`n$($_.Value)".Trim() }) -join "`n`n") + "`n"
     if ($text -cne (Get-Content -LiteralPath $path -Raw)) {

@@ -21,6 +21,14 @@ Describe 'Help' {
             Should -BeNullOrEmpty
     }
 
+    It 'puts the common parameters first, and opens a long description with them all by job' {
+        $help = Get-Help Invoke-Transfer
+        $help.syntax.syntaxItem[0].parameter.name[0..3] | Should -Be Uri, OutFile, Method, Headers
+        $grouped = [regex]::Matches($help.description[1].Text, ' -(\w+)').ForEach({ $_.Groups[1].Value })
+        $grouped | Sort-Object | Should -Be ($help.parameters.parameter.name | Sort-Object)
+        ($help.syntax | Out-String -Width 120 -Stream).Count | Should -BeLessThan 50
+    }
+
     It 'reaches Get-Help for the topic <_>' -ForEach $topics {
         $help = Get-Help $_
         $help | Should -Match "^TOPIC\s+$_\s+SHORT DESCRIPTION"

@@ -73,7 +73,7 @@ internal static class CurlWriter
             : request with { Headers = request.Headers.WithDefault(new("Content-Type", body.ContentType)) };
     }
 
-    // curl takes an empty login for the current user's.
+    // curl takes an empty login for the current user's, and one scheme for a proxy. Negotiate includes NTLM.
     private static RouteOptions WithUsersOwnLogin(RouteOptions route) => route is not { ProxyUseDefaultCredentials: true, ProxyUserName: null }
         ? route
         : route with
@@ -81,7 +81,7 @@ internal static class CurlWriter
             ProxyUseDefaultCredentials = false,
             ProxyUserName = "",
             ProxyPassword = Secrets.Conceal(""),
-            ProxyAuthentication = AuthenticationSchemes.Negotiate | AuthenticationSchemes.Ntlm,
+            ProxyAuthentication = AuthenticationSchemes.Negotiate,
         };
 
     private static IEnumerable<string> Body(RequestBody body, Action<string> warn) => body switch

@@ -21,6 +21,7 @@ public sealed class NewCaBundleCommand : ConnectionCmdlet
         [nameof(Certificate)] = "To add a certificate, use -InputObject.",
         [nameof(CaCertificate)] = "To add a certificate, use -InputObject.",
         [nameof(CertificateFile)] = "To add a file, use -Path.",
+        [nameof(CertificateThumbprint)] = "To pick certificates, use -Fingerprint.",
         [nameof(CaFile)] = "To add a file, use -Path.",
         [nameof(CaPath)] = "To add a folder, use -Path.",
         [nameof(UseSystemStore)] = "To add the system's roots, use -IncludeSystemStore.",
