@@ -58,6 +58,19 @@ Describe 'A job on <Site>' -ForEach @(@{ Site = 'vsftpd' }, @{ Site = 'sshd' }, 
         Show-Folder $remote | Should -BeExactly 'a=new b.pstransfer-old-0123abcd=only'
     }
 
+    It 'removes nothing through a link to a folder, even one that the server shows as a folder' {
+        Add-File $remote outside/kept, far/kept, top/v2/kept, top/plain/gone
+        Add-File $local shared/new, v2/kept
+        ln -s ../outside $remote/top/extra
+        ln -s v2 $remote/top/current
+        ln -s ../far $remote/top/shared
+
+        $null = Invoke-Transfer ${url}top/ @login -Recurse -OutFile $TestDrive/taken$name -RemoveSource -Exclude v2 @quiet
+        $null = Invoke-Transfer ${url}top/ @login -Recurse -InFile $local -Prune @quiet
+        $null = Invoke-Transfer ${url}top/shared/ @login -Recurse -Method Delete @quiet
+        Test-Path $remote/outside/kept, $remote/far/kept, $remote/top/v2/kept, $remote/top/plain | Should -Be $true, $true, $true, $false
+    }
+
     It 'runs the example runbook' {
         Add-File $remote in/earlier.csv, out/b.csv=2, out/note.txt, catalogue/sub/c=3, catalogue/d.tmp
         Add-File $local outbox/a.csv=1, outbox/draft.txt, catalogue/withdrawn

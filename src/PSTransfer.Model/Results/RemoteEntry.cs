@@ -32,6 +32,12 @@ public sealed record RemoteEntry
     /// <summary>The same for every name of one folder, which shows up a loop on a server that hides its links.</summary>
     internal string? Identity { get; set; }
 
+    /// <summary>The file IDs of "." and ".." in the listing that it came from, where the server gives them.</summary>
+    internal (string Own, string Parent)? FolderIds { get; set; }
+
+    /// <summary>Another folder of its listing has the same identity, so one of the two is a link.</summary>
+    internal bool HasDouble { get; set; }
+
     /// <summary>Set where the time is only that of a clock in an unknown zone, cut to a minute or a day, as in FTP's LIST.</summary>
     internal bool HasRoughTime { get; set; }
 

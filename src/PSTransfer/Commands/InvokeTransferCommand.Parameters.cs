@@ -37,7 +37,9 @@ public sealed partial class InvokeTransferCommand
     [Alias("Fo")]
     public IDictionary? Form { get; set; }
 
+    // Scripts may abbreviate it so, which -Include would make ambiguous.
     [Parameter]
+    [Alias("In")]
     [ValidateNotNullOrEmpty]
     public string? InFile { get; set; }
 

@@ -94,6 +94,7 @@ internal sealed class SmbFile(Transfer transfer, SmbChannel channel, CreateRespo
     public async Task ListAsync(Action<RemoteEntry> take)
     {
         var (count, size) = (0, 0L);
+        string? ownId = null, parentId = null;
         while (true)
         {
             var (reply, _) = await channel.SendAsync(NextPage, SmbChannel.LargestPayload, transfer.Progress);
@@ -108,8 +109,11 @@ internal sealed class SmbFile(Transfer transfer, SmbChannel channel, CreateRespo
             {
                 Listing.RequireRoom(count++, size += entry.Name.Length);
                 transfer.Progress.NoteActivity();
+                ownId = entry.Name == "." ? entry.Identity?.Split(' ')[0] : ownId;
+                parentId = entry.Name == ".." ? entry.Identity?.Split(' ')[0] : parentId;
                 if (entry.Name is not ("" or "." or ".."))
                 {
+                    entry.FolderIds = ownId is null || parentId is null ? null : (ownId, parentId);
                     take(entry);
                 }
             }

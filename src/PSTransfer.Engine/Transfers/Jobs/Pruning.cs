@@ -17,6 +17,12 @@ internal sealed class Pruning(FileJob job)
             return;
         }
 
+        if (target.MayBeBehindLink)
+        {
+            job.Log.Warn($"Nothing is pruned from {target.Place}: it is, or lies in, {FolderListing.HiddenLink}.");
+            return;
+        }
+
         // Whatever the source has counts, even what is not copied: links, and names that are refused or saved as others.
         var names = source.Entries.SelectMany(NamesOf).ToLookup(FilePlace.Loosen);
         var present = target.Entries.Select(entry => entry.Name).ToHashSet();

@@ -67,7 +67,13 @@ internal sealed partial class RemotePlace(FileJob job, TransferUrl url, bool isF
 
         // A listing that was retried has given some of them twice. Of names that read alike, the longer is the one in UTF-8.
         var sorted = entries.DistinctBy(entry => entry.Uri).OrderBy(entry => entry.Name, StringComparer.Ordinal).ThenBy(entry => -entry.Uri.Length);
-        return new([.. sorted], gap);
+        entries = [.. sorted];
+        foreach (var same in entries.Where(entry => entry is { IsFolder: true, IsLink: false, Identity: not null }).GroupBy(entry => entry.Identity))
+        {
+            same.ToList().ForEach(entry => entry.HasDouble = same.Count() > 1);
+        }
+
+        return new(entries, gap);
     }
 
     public override Task<RemoteEntry?> DescribeAsync() => DescribeAsync(rough: null);

@@ -18,6 +18,8 @@ internal sealed class TargetFolder
 
     public bool Exists { get; private set; }
 
+    public bool MayBeBehindLink { get => field || _parent?.MayBeBehindLink == true; private set; }
+
     public bool IsListed => _content.IsWhole;
 
     public static async Task<TargetFolder> OpenAsync(FileJob job, FilePlace place)
@@ -107,7 +109,9 @@ internal sealed class TargetFolder
     {
         try
         {
-            Take(await Place.ListAsync(create, listed));
+            var listing = await Place.ListAsync(create, listed);
+            MayBeBehindLink = listed?.Entry is { } entry && listing.MayBeBehindLink(entry);
+            Take(listing);
         }
         catch (TransferException failure)
         {

@@ -5,12 +5,20 @@ namespace PSTransfer.Engine.Transfers.Jobs;
 /// <summary>Deletes for -Method Delete and -Prune. It lists first, takes a link as itself, and leaves a folder in which anything stays.</summary>
 internal sealed class TreeRemoval(FileJob job)
 {
-    private readonly TreeWalk _walk = new(job);
+    private readonly TreeWalk _walk = new(job) { Destroys = true };
 
     /// <summary>Removes a folder itself, and under -Recurse what is in it.</summary>
     public async Task RemoveFolderAsync(RemotePlace place)
     {
-        var folder = _walk.Begin(place, await place.ListAsync());
+        var listing = await place.ListAsync();
+        if (job.Request.Recurse && (await job.Memory.ListOnceAsync(place.Parent)).ByKey.GetValueOrDefault(place.Key) is { } entry && listing.MayBeBehindLink(entry))
+        {
+            throw new TransferException(
+                TransferErrorCode.RemoteAccessDenied,
+                [$"{place} was not removed: it is {FolderListing.HiddenLink}.", "  -Include * removes what is in it all the same."]);
+        }
+
+        var folder = _walk.Begin(place, listing);
         if (!job.Request.Recurse && folder.Entries.Count > 0)
         {
             throw new TransferException(

@@ -15,6 +15,9 @@ internal sealed class TreeWalk(FileJob job)
     /// <summary>Where files are moved to. The folder that leads there is not entered, or the archive would be collected again.</summary>
     public RemotePlace? Avoided { get; init; }
 
+    /// <summary>Whether what it finds is removed or moved, so that even the suspicion of a link stops it.</summary>
+    public bool Destroys { get; init; } = job.Request.TakesSource();
+
     public TreeFolder Begin(FilePlace root, FolderListing listing) => new(root, "", [], listing.Entries, IsWhole(listing));
 
     public bool Enters(TreeFolder folder, RemoteEntry entry) => job.Request.Recurse && entry is { IsFolder: true, IsLink: false }
@@ -44,7 +47,7 @@ internal sealed class TreeWalk(FileJob job)
         return isTaken && reason is null;
     });
 
-    /// <summary>Null for a folder that turns out to be one of those above it.</summary>
+    /// <summary>Null for a folder that turns out to be a link after all.</summary>
     public async Task<TreeFolder?> EnterAsync(TreeFolder parent, RemoteEntry entry)
     {
         var place = parent.Place.Child(entry);
@@ -63,6 +66,12 @@ internal sealed class TreeWalk(FileJob job)
         try
         {
             var listing = await place.ListAsync(listed: new(entry));
+            if (Destroys && listing.MayBeBehindLink(entry))
+            {
+                job.Log.Warn($"{place} was passed over: it is {FolderListing.HiddenLink}.");
+                return null;
+            }
+
             return new(place, $"{parent.PathOf(entry)}/", parent.Ancestors.Add(identity), listing.Entries, IsWhole(listing));
         }
         catch (TransferException)
