@@ -45,6 +45,7 @@ function Start-Samba {
         'private dir', 'lock directory', 'state directory', 'cache directory', 'pid directory', 'ncalrpc dir' | ForEach-Object { "$_ = $folder/samba" }
         '[files]', "path = $folder/share", 'read only = no'
     )
+    $null = New-Item $folder/samba/passwords
     $null = $FileServerPassword, $FileServerPassword | smbpasswd -c $folder/smb.conf -s -a root
     @{ Process = Start-Server setsid 'smbd', '--foreground', '--no-process-group', '--configfile', $folder/smb.conf $folder $port; Port = $port }
 }

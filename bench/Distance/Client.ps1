@@ -27,13 +27,12 @@ function Measure-Copy([scriptblock] $Work, [string] $Original, [string] $Copy, [
     @($times | Sort-Object)[[Math]::Floor($Rounds / 2)]
 }
 
-# A row for each peer. The first run of ours, in which the runtime compiles, is not counted.
+# A row for each peer. A median of three leaves out the run in which the runtime compiles.
 function Compare-Copy([string] $Work, [string] $Original, [string] $Copy, [scriptblock] $Ours, [Collections.IDictionary] $Peers) {
     if ($Work -notmatch "$env:PSTRANSFER_BENCH") {
         return
     }
 
-    $null = Measure-Copy $Ours $Original $Copy -Rounds 1
     $ourTime = Measure-Copy $Ours $Original $Copy -Rounds 3
 
     # A peer's tree takes long, and is all round trips, which do not vary.
