@@ -119,6 +119,17 @@ Describe 'Samba' {
         Invoke-Transfer $url/narrow/wide/ @login -OutFile $TestDrive/wide2 -Recurse -ThrottleLimit 6 -ErrorAction Stop | Should -HaveCount 24
     }
 
+    It 'moves large files at once on one connection, with <_> credits' -ForEach 4, 8192 {
+        Set-Content $folder/dialect.conf "smb2 max credits = $_"
+        try {
+            $urls = , "smb://credits$_.localhost:$port/files/big.bin" * 4
+            $results = Invoke-Transfer $urls @login -ThrottleLimit 4 -ErrorAction Stop
+            $results | ForEach-Object { [Linq.Enumerable]::SequenceEqual($_.Bytes, $content) } | Should -Be (, $true * 4)
+            $results.LocalEndPoint.Port | Select-Object -Unique | Should -HaveCount 1
+        }
+        finally { Remove-Item $folder/dialect.conf }
+    }
+
     It 'has a backup say which folders it could not see' {
         $null = New-Item $share/gaps/unread/secret, $share/gaps/unentered/secret, $share/gaps/seen -Value text -Force
         sh -c 'chmod 711 "$0/unread" && chmod 744 "$0/unentered"' $share/gaps

@@ -48,6 +48,38 @@ Describe 'A server that exchanges keys often' {
     }
 }
 
+Describe 'A tree of small files' {
+    BeforeAll { $null = 1..40 | ForEach-Object { New-Item $folder/wide/$($_ % 4)/$_ -Value $_ -Force } }
+
+    It 'goes up and down whole with <Server>' -ForEach @(
+        @{ Server = 'one session to a login'; Sftp = 'internal-sftp'; MostLogins = 1 }
+        @{ Server = 'two handles to a session'; Sftp = '/usr/bin/prlimit --nofile=7 /usr/lib/openssh/sftp-server'; MostLogins = 4 }
+    ) {
+        $sshd = Start-SshdWith 'MaxSessions 1' -Sftp $Sftp
+        $options = $password + $sshd.Trust + @{ Recurse = $true; ThrottleLimit = 4; ErrorAction = 'Stop' }
+        Invoke-Transfer "$($sshd.Url)/wide/" -InFile $folder/wide @options | Should -HaveCount 40
+        Invoke-Transfer "$($sshd.Url)/wide/" -OutFile "$($sshd.Folder)/back" @options | Should -HaveCount 40
+        Get-TreeContent "$($sshd.Folder)/back" | Should -BeExactly (Get-TreeContent $folder/wide)
+        @(Select-String Accepted $sshd.Log).Count | Should -BeIn (1..$MostLogins)
+    }
+}
+
+Describe 'A named pipe on the server' {
+    It 'holds up no other URL of its call' {
+        $sshd = Start-SshdWith
+        $login = $password + $sshd.Trust + @{ ThrottleLimit = 2; OperationTimeoutSeconds = 60; ErrorAction = 'Ignore' }
+        mkfifo "$($sshd.Home)/pipe"
+        $urls = 'pipe', 'hello?1', 'hello?2', 'hello?3' | ForEach-Object { "$($sshd.Url)/$_" }
+
+        # The server waits in its open until the pipe has a writer, which comes only after the last file.
+        $results = Invoke-Transfer $urls @login | ForEach-Object {
+            $_.Content
+            if ($_.Uri.Query -eq '?3') { timeout 60 sh -c ': >"$0"' "$($sshd.Home)/pipe" }
+        }
+        $results | Select-Object -First 3 | Should -Be hello, hello, hello
+    }
+}
+
 Describe 'A server without posix-rename' {
     It 'keeps both files, and the advice gets through' {
         $sshd = Start-SshdWith -Sftp 'internal-sftp -P posix-rename'

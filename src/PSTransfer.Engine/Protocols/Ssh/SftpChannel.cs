@@ -14,10 +14,13 @@ internal sealed class SftpChannel
 {
     public const string PosixRename = "posix-rename@openssh.com", Fsync = "fsync@openssh.com";
 
+    /// <summary>For one transfer. With twice as much, OpenSSH spends its time on growing its buffers.</summary>
+    public const int BytesUnderWay = 4 * 1024 * 1024;
+    public const int MostRequests = 128;
+
     private const uint Version = 3;
     private const int LargestPacket = 1024 * 1024;
     private const int LargestChunk = 255 * 1024;
-    private const int BytesUnderWay = 8 * 1024 * 1024;
     private const string LimitsExtension = "limits@openssh.com";
 
     private readonly Stream _stream;
@@ -34,8 +37,8 @@ internal sealed class SftpChannel
     /// <summary>How much to read or write in one request. Every server takes 32 KiB.</summary>
     public int ChunkSize { get; private set; } = 32 * 1024;
 
-    /// <summary>For one transfer.</summary>
-    public int MostRequests => Math.Min(128, BytesUnderWay / ChunkSize);
+    /// <summary>How many whole chunks one transfer may have under way.</summary>
+    public int MostChunks => Math.Min(MostRequests, BytesUnderWay / ChunkSize);
 
     public bool HasPosixRename { get; private set; }
 

@@ -118,7 +118,8 @@ internal sealed class SftpClient(Transfer transfer, SftpChannel channel, Action 
         var handle = await OpenAsync(SftpType.OpenFolder, what, folder);
         var (names, size) = await ReadNamesAsync(handle, what);
         _ = Close(handle);
-        foreach (var links in Enumerable.Range(0, names.Count).Where(index => names[index].Attributes.IsLink).Chunk(channel.MostRequests))
+        var linkPlaces = Enumerable.Range(0, names.Count).Where(index => names[index].Attributes.IsLink);
+        foreach (var links in linkPlaces.Chunk(SftpChannel.MostRequests))
         {
             var targets = await Task.WhenAll(links.Select(index => NameAsync(SftpType.ReadLink, $"{folder.TrimEnd('/')}/{names[index].Name}")));
             foreach (var (index, target) in links.Zip(targets))
@@ -140,12 +141,13 @@ internal sealed class SftpClient(Transfer transfer, SftpChannel channel, Action 
     /// <summary>Writes a file and closes it. Many requests are under way, as each would otherwise cost a round trip.</summary>
     public async Task WriteAsync(string handle, long offset, Upload upload, string what)
     {
-        Queue<Task<SftpPacket>> unconfirmed = [];
-        async ValueTask ConfirmAsync(int leaving)
+        Queue<(Task<SftpPacket> Reply, long Offset)> unconfirmed = [];
+        async ValueTask ConfirmAsync(long before)
         {
-            while (unconfirmed.Count > leaving || (unconfirmed.TryPeek(out var oldest) && oldest.IsCompleted))
+            while (unconfirmed.TryPeek(out var oldest)
+                && (oldest.Offset < before || oldest.Reply.IsCompleted || unconfirmed.Count == SftpChannel.MostRequests))
             {
-                Require(await unconfirmed.Dequeue().WaitAsync(transfer.Cancel), SftpType.Status, what, FullDiskAdvice);
+                Require(await unconfirmed.Dequeue().Reply.WaitAsync(transfer.Cancel), SftpType.Status, what, FullDiskAdvice);
             }
         }
 
@@ -154,8 +156,8 @@ internal sealed class SftpClient(Transfer transfer, SftpChannel channel, Action 
             while (!data.IsEmpty)
             {
                 var chunk = data[..Math.Min(data.Length, channel.ChunkSize)];
-                await ConfirmAsync(leaving: channel.MostRequests - 1);
-                unconfirmed.Enqueue(Send(SftpType.Write, handle, offset, chunk));
+                await ConfirmAsync(before: offset - SftpChannel.BytesUnderWay);
+                unconfirmed.Enqueue((Send(SftpType.Write, handle, offset, chunk), offset));
                 offset += chunk.Length;
                 data = data[chunk.Length..];
             }
@@ -165,7 +167,7 @@ internal sealed class SftpClient(Transfer transfer, SftpChannel channel, Action 
         await transfer.UploadAsync(upload, SendAsync, transfer.Cancel);
         var flushing = transfer.Request.MustFlush && channel.HasFsync ? Send(SftpType.Extended, SftpChannel.Fsync, handle) : null;
         var closing = Close(handle);
-        await ConfirmAsync(leaving: 0);
+        await ConfirmAsync(before: offset);
         if (flushing is not null && await flushing.WaitAsync(transfer.Cancel) is { Status: not SftpStatus.Unsupported } flushed)
         {
             Require(flushed, SftpType.Status, what, FullDiskAdvice);

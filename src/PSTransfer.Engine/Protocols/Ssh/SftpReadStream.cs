@@ -18,7 +18,7 @@ internal sealed class SftpReadStream(SftpClient sftp, string handle, long start,
     private int _chunkSize = sftp.Channel.ChunkSize;
 
     // It grows with each reply, so that a small file or a slow line is not asked for megabytes at once.
-    private int _depth = length is null ? 2 : Math.Min((FirstWindow / sftp.Channel.ChunkSize) + 2, sftp.Channel.MostRequests);
+    private int _depth = length is null ? 2 : Math.Min((FirstWindow / sftp.Channel.ChunkSize) + 2, sftp.Channel.MostChunks);
     private bool _hasEnded;
     private byte[]? _rented;
     private ReadOnlyMemory<byte> _unread;
@@ -69,7 +69,7 @@ internal sealed class SftpReadStream(SftpClient sftp, string handle, long start,
 
         (_unread, _rented) = (SftpClient.Require(reply, SftpType.Data, what).ReadBytes(), reply.Buffer);
         (_received, _end) = (_received + _unread.Length, asked.Offset < _end ? _end : long.MaxValue);
-        _depth = Math.Min(_depth + 2, sftp.Channel.MostRequests);
+        _depth = Math.Min(_depth + 2, sftp.Channel.MostChunks);
         if (_unread.IsEmpty || _unread.Length > asked.Length)
         {
             throw SftpPacket.Malformed();
