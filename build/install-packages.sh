@@ -3,6 +3,7 @@
 set -eu
 
 # One at a time: "apt-get update" does not wait for apt's lock, and the policy below must last until the end.
+mkdir -p /run/lock
 exec 9>/run/lock/pstransfer-packages
 flock --wait 900 9
 

@@ -12,8 +12,8 @@ mkdir -p "$root"
 
 # With these in place the rig does not call apt, whose lock it would not wait for.
 if ! { command -v wine && command -v script && command -v ip && [ -x /usr/lib/wine/wine64 ]; } >/dev/null; then
-    timeout 600 sh build/install-packages.sh wine wine64 bsdutils iproute2
+    timeout 300 sh build/install-packages.sh wine wine64 bsdutils iproute2
 fi
 
-flock --close "$root/lock" timeout --kill-after 10 600 $rig/setup.sh "$root" </dev/null
+flock --close "$root/lock" timeout --kill-after 10 300 $rig/setup.sh "$root" </dev/null
 cd "$root" && pwd

@@ -13,7 +13,7 @@ BeforeAll {
     $uid, $gid = (id -u ftp), (id -g ftp)
 
     # All serve $folder/ftp, and take three clients.
-    function Start-ProFtpd([string[]] $Setting) {
+    function Start-ProFtpd([string[]] $Setting, [string] $Protocol = 'TLSv1.3') {
         $port = Get-FreePort
         Set-Content $folder/proftpd-users "ftp:$(openssl passwd -6 $FileServerPassword):${uid}:${gid}::$folder/ftp:/bin/sh"
         chmod 600 $folder/proftpd-users
@@ -22,7 +22,7 @@ BeforeAll {
             'DefaultAddress 127.0.0.1', 'SocketBindTight on', 'UseIPv6 off', 'UseReverseDNS off', 'User nobody', 'Group nogroup', 'WtmpLog off'
             "PidFile $folder/pid-$port", "ScoreboardFile $folder/scoreboard-$port", 'DelayTable none', 'MaxClientsPerUser 3', 'DefaultRoot ~'
             "AuthUserFile $folder/proftpd-users", 'AuthOrder mod_auth_file.c', 'RequireValidShell off', 'UseFtpUsers off', 'AllowOverwrite on'
-            'TLSEngine on', 'TLSProtocol TLSv1.3', "TLSECCertificateFile $($certificate.Chain)", "TLSECCertificateKeyFile $($certificate.Key)"
+            'TLSEngine on', "TLSProtocol $Protocol", "TLSECCertificateFile $($certificate.Chain)", "TLSECCertificateKeyFile $($certificate.Key)"
             $Setting
         )
         @{ Process = Start-Server $unpacked/proftpd-core/usr/sbin/proftpd '-n', '-c', $folder/proftpd-$port.conf $folder $port; Port = $port }
@@ -188,6 +188,17 @@ Describe 'A server that demands TLS session reuse' {
         (Invoke-Transfer $url @secure).Content | Should -Be three
         $results.Tls.Version | Should -Be Tls13, Tls13, Tls13
         $results.LocalEndPoint.Port | Select-Object -Unique | Should -HaveCount $Logins
+    }
+
+    It 'has its session resumed by BouncyCastle: ProFTPD' {
+        $servers.OlderProFTPD = Start-ProFtpd -Protocol 'TLSv1.2 TLSv1.3'
+        $url = "ftp://localhost:$($servers.OlderProFTPD.Port)/pub/resumed.txt"
+        $results = 'one', 'two' | ForEach-Object { Invoke-Transfer $url -Body $_ -CipherSuite ECDHE+AESGCM @secure }
+        (Invoke-Transfer $url -CipherSuite ECDHE+AESGCM @secure).Content | Should -Be two
+        $results.LocalEndPoint.Port | Select-Object -Unique | Should -HaveCount 1
+
+        $url = "ftp://localhost:$($servers.SecureProFTPD.Port)/pub/resumed.txt"
+        (Get-Failure { Invoke-Transfer $url -CipherSuite ECDHE+AESGCM -CaFile $ca @password }).Message | Should -BeLike '*the server took only TLS 1.3*'
     }
 
     It 'keeps its file where the session cannot be resumed' {
