@@ -3,7 +3,6 @@ using PSTransfer.Engine.Audit;
 using PSTransfer.Engine.Audit.Trusting;
 using PSTransfer.Engine.Trust;
 using PSTransfer.Engine.Trust.Stored;
-using PSTransfer.Engine.Urls;
 using PSTransfer.Hosting;
 
 namespace PSTransfer.Commands;

@@ -3,10 +3,11 @@ using PSTransfer.Engine.Audit.Reporting;
 
 namespace PSTransfer.Curl;
 
-/// <summary>Puts the parameters that an error's advice names into curl's words. Whole commands, such as Add-TransferTrust, stay as they are.</summary>
+/// <summary>Puts the parameters that an error's advice names into curl's words. Whole commands stay as they are.</summary>
 internal static partial class CurlAdvice
 {
-    private const string NoOption = "  curl has no option for that. ConvertFrom-CurlCommand -AsScript gives your command as Invoke-Transfer, which has.";
+    private const string NoOption =
+        "  curl has no option for that. ConvertFrom-CurlCommand -AsScript gives your command as Invoke-Transfer, which has.";
 
     private static readonly Dictionary<string, string> Options = new()
     {

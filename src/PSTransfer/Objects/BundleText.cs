@@ -15,9 +15,9 @@ public static class BundleText
         var roots = TrustStore.System().Certificates.Select(root => root.Sha256Fingerprint).ToList();
         return !roots.Except(kept).Except(leftOut ?? []).Any() ? [] :
         [
-            $"# These lines replace the {roots.Count} roots that programs trust now",
-            $"# with this bundle's {kept.Length}, so other sites will fail. To keep",
-            "# them, write the bundle with -IncludeSystemStore.",
+            $"# These lines replace the {roots.Count} roots that programs",
+            $"# trust with this bundle's {kept.Length}, so other sites fail.",
+            "# To keep them, write it with -IncludeSystemStore.",
         ];
     }
 }

@@ -42,7 +42,8 @@ public sealed class RemedyTests : Scene
     public void A_waiver_that_a_stored_pin_does_not_make_safe_comes_with_a_pin_of_its_own()
     {
         var appliance = TestCertificate.SelfSigned(new() { RsaBits = 1024 });
-        Assert.Matches("Add-TransferTrust .*\n  Then run your command again with:\n  -AllowFinding WeakKey$", Judge(appliance, new()).ToException().Message);
+        Assert.Matches(
+            "Add-TransferTrust .*\n  Then run your command again with:\n  -AllowFinding WeakKey$", Judge(appliance, new()).ToException().Message);
 
         var unstapled = Judge(TestCertificate.SelfSigned(new()), new() { RequireStaple = true }).ToException();
         Assert.Matches(@"^  -PinnedPublicKey \S+ -AllowFinding SelfSigned, StapleMissing$", unstapled.Lines[^1]);

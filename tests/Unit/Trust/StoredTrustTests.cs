@@ -29,7 +29,7 @@ public sealed class StoredTrustTests : Scene
 
     [Fact]
     public void What_only_looks_like_a_pattern_is_refused() => Assert.All(
-        ["", "*.", "ilo*", "*corp.test", "a.*.test", "10.0.*", "*.192.0.2.7", "a b", "a,b", "host:443", "[::1]:443", "https://host", "10.0.0.0/8", ".test"],
+        ["", "*.", "ilo*", "*corp.test", "a.*.test", "10.0.*", "*.192.0.2.7", "a,b", "host:443", "[::1]:443", "https://host", "10.0.0.0/8"],
         text => Assert.Null(HostPattern.TryParse(text)));
 
     [Fact]

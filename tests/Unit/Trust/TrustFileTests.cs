@@ -92,6 +92,7 @@ public sealed class TrustFileTests : IDisposable
     {
         await AddAsync(Pin("ilo1"));
         var text = File.ReadAllText(Path).Replace("\"host\": \"ilo1\"", "\"Host\":\u00A0\"ILO1.\", \"comment\": \"Zürich\"").Replace("]", ",]");
+        text = text.Replace("443,", "443.0,");
         File.WriteAllText(Path, text.ReplaceLineEndings("\r\n"), Encoding.GetEncoding(encoding));
 
         await AddAsync(Pin("ilo2"));
@@ -176,7 +177,8 @@ public sealed class TrustFileTests : IDisposable
         await AddAsync(Pin("ilo1"), TrustEntry.AnchorOf(Root, "*.corp.test"));
         var text = File.ReadAllText(Path);
         var pieces = Fuzzing.Text("\"", "{", "[", "]", ",", ":", "null", "\\ud800", "/*", "1e99", "*", " ", "é");
-        Gen.Select(Gen.Int[0, text.Length - 9], Gen.Int[0, 8], pieces, (start, cut, piece) => text.Remove(start, cut).Insert(start, piece)).Check(changed =>
+        var texts = Gen.Select(Gen.Int[0, text.Length - 9], Gen.Int[0, 8], pieces, (at, cut, piece) => text.Remove(at, cut).Insert(at, piece));
+        texts.Check(changed =>
         {
             var content = Encoding.UTF8.GetBytes(changed);
             var entries = TrustJson.Read(content, "file");

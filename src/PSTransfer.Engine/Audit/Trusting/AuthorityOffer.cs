@@ -24,7 +24,8 @@ internal static class AuthorityOffer
         {
             throw new TransferException(
                 TransferErrorCode.BadCaFile,
-                $"\"{picked[0].Name}\" is not a CA. Give the certificate of \"{picked[0].IssuerName}\", or pin the server by its URL and -Fingerprint.");
+                $"\"{picked[0].Name}\" is not a CA. Give the certificate of \"{picked[0].IssuerName}\", "
+                    + "or pin the server by its URL and -Fingerprint.");
         }
 
         return new([.. fit.SelectMany(authority => patterns.Select(pattern => TrustEntry.AnchorOf(authority, pattern)))])

@@ -57,7 +57,7 @@ internal sealed class CertificateOffer
     }
 
     private static bool BreaksChain(Finding finding) =>
-        finding is { Severity: FindingSeverity.Error, Code: SelfSigned or UntrustedRoot or UnknownIssuer or BadSignature or NotACertificateAuthority };
+        finding.Code is SelfSigned or UntrustedRoot or UnknownIssuer or BadSignature or NotACertificateAuthority;
 
     private static List<Finding> Errors(IEnumerable<Finding> findings) => [.. findings.Where(finding => finding.Severity == FindingSeverity.Error)];
 
@@ -101,7 +101,8 @@ internal sealed class CertificateOffer
         var pin = await PinAsync();
 
         // The nodes behind one name may each have a key of their own.
-        bool IsStillWanted(TrustEntry old) => old.Pin != PinSet.Of(Leaf) && Array.Exists(wanted, one => one.Text == old.Fingerprint || one.Text == old.Pin);
+        bool IsStillWanted(TrustEntry old) =>
+            old.Pin != PinSet.Of(Leaf) && Array.Exists(wanted, one => one.Text == old.Fingerprint || one.Text == old.Pin);
         return pin with { Unconfirmed = isVouchedFor ? [] : Facts(Leaf), Replaced = [.. pin.Replaced.Where(old => !IsStillWanted(old))] };
     }
 

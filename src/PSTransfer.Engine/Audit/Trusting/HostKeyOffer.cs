@@ -21,7 +21,7 @@ internal static class HostKeyOffer
 
         var key = wanted.Length == 0 ? shown.Keys.Find(IsKnown) ?? shown.Keys[0] : shown.Keys.Find(IsWanted) ?? throw TrustOffer.Refusal(
             $"No host key of {shown.Url.HostAndPort} has the fingerprint {string.Join(" or ", wanted)}.",
-            [.. shown.Keys.Select(each => $"Received {each}"), "Check the fingerprint with its owner. If it is right, someone is posing as the server."]);
+            shown.Keys.Select(each => $"Received {each}").Append("Check it with its owner. If it is right, someone is posing as the server."));
         return new([new(TransferTrustKind.HostKey, host, port, key.Fingerprint, key.Type)])
         {
             Unconfirmed = wanted.Length > 0 || IsKnown(key) ? [] : [$"{shown.Url.HostAndPort} showed the host key {key}."],

@@ -2,7 +2,7 @@ using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Protocols.Ssh;
 
-/// <summary>The cause of a refusal where <see cref="NoKey"/> was asked for: the server has then shown every key that it has, and got no login.</summary>
+/// <summary>The cause of a refusal where <see cref="NoKey"/> was asked for: the server has shown all its keys, and got no login.</summary>
 internal sealed class HostKeysShown(TransferUrl url, List<SshKey> keys) : Exception("The server's host keys were only looked at.")
 {
     /// <summary>A fingerprint that no key has.</summary>

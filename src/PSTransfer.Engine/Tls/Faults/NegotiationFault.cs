@@ -64,7 +64,9 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look, int? u
         _ when unfitGroupBits is not null && look is null => Fault.Of(
             NoCommonCipher,
             $"{Host} uses {Group}.",
-            Retry("Ask its owner to update it. Test-TlsEndpoint shows what else it has. If it has other suites, leave DHE out.", WithoutDhe(Options))),
+            Retry(
+                "Ask its owner to update it. Test-TlsEndpoint shows what else it has. If it has other suites, leave DHE out.",
+                WithoutDhe(Options))),
         _ => Chosen is { Version: { } version, CipherSuite: { } suite } ? Mismatch(version, suite) : Refusal(),
     };
 
@@ -176,7 +178,9 @@ internal sealed class NegotiationFault(Handshake failed, Handshake? look, int? u
             TlsAlert.ProtocolVersion when failed.Offer.Maximum < failed.Offer.Fallback?.Maximum => Fault.Of(
                 NoCommonProtocol,
                 $"{Host} does not speak {failed.Offer.VersionText} ({Evidence}), and this system's library has no TLS 1.3.",
-                Retry("If it has an older version, allow that with -MinimumTlsVersion. Else offer TLS 1.3.", Options with { MinimumTlsVersion = TlsVersion.Tls13 })),
+                Retry(
+                    "If it has an older version, allow that with -MinimumTlsVersion. Else offer TLS 1.3.",
+                    Options with { MinimumTlsVersion = TlsVersion.Tls13 })),
             TlsAlert.ProtocolVersion when !isNarrowedBySuites => Fault.Of(
                 NoCommonProtocol,
                 $"{Host} does not speak {failed.Offer.VersionText} ({Evidence}).",

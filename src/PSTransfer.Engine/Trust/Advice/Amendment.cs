@@ -1,6 +1,6 @@
 namespace PSTransfer.Engine.Trust.Advice;
 
-/// <summary>Says what to change in the user's own command. No copy of it could be faithful: its method, body and secrets are not ours to show.</summary>
+/// <summary>Says what to change in the user's own command. A copy could not be faithful, as its secrets are not ours to show.</summary>
 internal static class Amendment
 {
     /// <summary>A sentence, and after it any arguments on a line of their own. Empty where the command can stay as it is.</summary>

@@ -188,14 +188,14 @@ internal sealed class Remedies(VerificationContext context, CertificatePath path
     private Fix ForChangedKey()
     {
         var isOtherwiseTrusted = !findings.Exists(finding => context.Blocks(finding) && finding.Code != PinMismatch);
-        var lapse = isOtherwiseTrusted ? " A trusted CA vouches for the new key, so once its owner confirms it, the pin can also just be removed." : "";
+        var lapse = isOtherwiseTrusted ? " A trusted CA vouches for the new key, so once that is confirmed, the pin can also be removed." : "";
         return Pin($"It may have a new certificate, or someone is posing as it.{lapse}");
     }
 
     // The names in the certificate are the peer's choice, so none of them goes into a command.
     private Fix ForNameMismatch() => context.Peer.Target is null
         ? new("Use a name that it covers, or have it reissued for this one.")
-        : Waive("Have it reissued for this name. If its owner has told you another name for the server, use that in the URL or as -ServerName.", NameMismatch);
+        : Waive("Have it reissued for this name. If its owner has told you another name, use that in the URL or as -ServerName.", NameMismatch);
 
     private Fix ForStaple(FindingCode code)
     {

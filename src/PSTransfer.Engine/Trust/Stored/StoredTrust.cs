@@ -28,7 +28,8 @@ internal sealed record StoredTrust(TrustEntry[] Entries, byte[] Content, string 
 
         var name = HostPattern.Canonical(host ?? "");
         return Array.FindAll(
-            Entries, entry => entry.Kind == kind && (port is null || entry.Port is null || entry.Port == port) && HostPattern.Covers(entry.Host, name));
+            Entries,
+            entry => entry.Kind == kind && (port is null || entry.Port is null || entry.Port == port) && HostPattern.Covers(entry.Host, name));
     }
 
     public static TransferException Unusable(string path, string fault, params string[] advice) =>
@@ -45,7 +46,7 @@ internal sealed record StoredTrust(TrustEntry[] Entries, byte[] Content, string 
 
         if (!target.Exists || FileKinds.IsSpecial(path))
         {
-            throw Unusable(path, "is not a file", $"Set {TrustFileLocation.Variable} to the path of a file, such as trust.json in a folder of yours.");
+            throw Unusable(path, "is not a file", $"Set {TrustFileLocation.Variable} to a file, such as trust.json in a folder of yours.");
         }
 
         if (WriteExposure.Find(path, target.FullName) is var (fault, cure))

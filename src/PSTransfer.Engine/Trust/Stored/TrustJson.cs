@@ -77,7 +77,7 @@ internal static class TrustJson
         {
             var fault = error is JsonException comment ? $"a comment on line {comment.LineNumber + 1}" : "a repeated name or garbled text";
             throw StoredTrust.Unusable(
-                path, $"has {fault}, which writing it would lose", "It is left as it is. Put notes into a member such as \"comment\", which is kept.");
+                path, $"has {fault}, which writing it would lose", "It is left as it is. Put notes into a \"comment\" member, which is kept.");
         }
     }
 
@@ -156,7 +156,7 @@ internal static class TrustJson
     private static string? Text(JsonObject node, string name) => (node[name] as JsonValue)?.ToString().Trim();
 
     private static int? Number(JsonObject node, string name) =>
-        int.TryParse(Text(node, name), NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number : null;
+        int.TryParse(Text(node, name), NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var number) ? number : null;
 
     private static T Member<T>(JsonObject node, string name, Func<string, T?> parse)
         where T : class
