@@ -12,7 +12,7 @@ It exits with 1 when an endpoint fails or expires soon, or a row cannot be read,
 #>
 [CmdletBinding()]
 param(
-    # A CSV file with a HostName column, and if needed Port and StartTls.
+    # A CSV file with a HostName column, and if needed Port, StartTls, Owner, and trust such as CaFile.
     [string] $Path = "$PSScriptRoot/endpoints.csv",
 
     [string] $ReportPath = 'tls-report.html',
@@ -28,6 +28,8 @@ $reports = Import-Csv -LiteralPath $Path -ErrorAction Stop |
 $reports | Export-TlsReport $ReportPath -Title 'Certificate expiry' -ErrorAction Stop
 
 $due = $reports | Where-Object IsValid -EQ $false | Sort-Object DaysRemaining
-$due | Select-Object Uri, DaysRemaining, NotAfter, @{ Name = 'Reason'; Expression = { $_.Findings[0].Message } }
+$due | Select-Object Uri, DaysRemaining, NotAfter,
+    @{ Name = 'Reason'; Expression = { $_.Findings[0].Message } },
+    @{ Name = 'Owner'; Expression = { $_.InputObject.Owner } }
 
 exit ($due -or $mistakes ? 1 : 0)

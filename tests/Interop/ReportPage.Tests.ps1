@@ -7,7 +7,7 @@ BeforeAll {
     $outside = [BannerServer]::new('')
     $markup = "</td></script><img src=http://127.0.0.1:$($outside.Port)/ onerror=x=1>"
     @(
-        @{ Uri = 'https://b.test/'; IsValid = $true; DaysRemaining = 100 }
+        @{ Uri = 'https://b.test/'; IsValid = $true; DaysRemaining = 100; Changes = @{ Kind = 'Issuer'; Before = 'Old CA'; After = $markup } }
         @{ Uri = 'https://c.test/'; IsValid = $true; DaysRemaining = 9; Findings = @{ Code = 'ExpiresSoon'; Severity = 'Warning' } }
         @{ Uri = 'https://a.test/'; Findings = @{ Code = 'Unreachable'; Severity = 'Error'; Message = $markup; Remedy = $markup } }
         @{ Uri = 'https://d.test/'; DaysRemaining = -2; Chain = [TestCertificate]::SelfSigned(@{ Subject = "CN=`"$markup`"" }).Certificate }
@@ -83,6 +83,12 @@ Describe 'The report page in Chromium' {
         $null = Invoke-Browser Input.insertText @{ text = 'UNREACH test' }
         Get-Shown | Should -Be a
         Invoke-Script "document.querySelector('output').value" | Should -Be '1 of 4 shown'
+    }
+
+    It 'picks out what has changed, and shows it before and after' {
+        Get-Shown 'nav .Changed' | Should -Be b
+        $null = Get-Shown 'tbody:not([hidden]) button'
+        Invoke-Script "[...document.querySelectorAll('del, ins')].filter(each => each.checkVisibility()).map(each => each.textContent)" | Should -Be 'Old CA', $markup
     }
 
     It 'shows the details of a row that is clicked' {

@@ -115,6 +115,10 @@ Describe 'Export-CertificateFile' {
         (Test-CertificateChain all.pem -KeyFile all.pem -CaCertificate $root.Certificate).Findings | Should -BeNullOrEmpty
     }
 
+    It 'says how to pipe a file whole' {
+        (Get-Failure { Get-Content chain.pem | Export-CertificateFile -OutFile out.pem }).Message | Should -BeLike '*Get-Content -Raw*'
+    }
+
     It 'says what a DER file cannot hold' {
         Get-Warning { Export-CertificateFile chain.pem, site.key -OutFile leaf.der } | Should -BeLike '*only the leaf*Issuing*private key*is left out*'
         (Get-FileHash leaf.der).Hash | Should -Be $leaf.Sha256
@@ -138,6 +142,7 @@ Describe 'Export-CertificateFile' {
         @{ Name = 'one name for both outputs'; With = @{ KeyFile = 'site.key'; KeyOutFile = 'out.pem' }; Message = 'same file' }
         @{ Name = 'a key in the way'; With = @{ OutFile = 'other.key' }; Message = 'holds a private key, which would be lost' }
         @{ Name = 'a key in the way of its key'; With = @{ KeyFile = 'site.key'; KeyOutFile = 'other.key' }; Message = 'would be lost' }
+        @{ Name = 'a certificate in the way of its key'; With = @{ KeyFile = 'site.key'; KeyOutFile = 'root.pem' }; Message = '"Root", which would be lost' }
         @{ Name = '-NoKey in place'; With = @{ Path = 'chain.pem', 'site.key'; OutFile = 'site.key'; NoKey = $true }; Message = 'would be lost' }
         @{ Name = 'a chain in place as DER'; With = @{ Path = 'chain.der'; OutFile = 'chain.der' }; Message = '"Issuing", which would be lost' }
         @{ Name = 'a second output without a folder'; With = @{ KeyFile = 'site.key'; KeyOutFile = 'out.key'; OutFile = 'no/a.pem' }; Message = 'not exist' }
@@ -147,6 +152,7 @@ Describe 'Export-CertificateFile' {
     ) {
         Save other.key $other.KeyPem
         Save ca.key $ca.KeyPem
+        Save root.pem $root.Pem
         Copy-Item chain.pem chain.der
         $null = New-Item sub -ItemType Directory
         $arguments = @{ Path = 'chain.pem'; OutFile = 'out.pem' }

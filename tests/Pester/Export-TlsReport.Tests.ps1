@@ -18,7 +18,7 @@ Describe 'Export-TlsReport' {
         $page = Get-Page $reports
 
         [regex]::Matches($page, 'data-key="(.*?)"').ForEach({ $_.Groups[1].Value }) | Should -Be -3, 100, 10, 100
-        $page | Should -Match '(?s)Page Root.*<li class="Error".*localhost.*Its owner must renew it.*<pre>Invoke-Transfer.*TLS 1.2, TLS 1.3'
+        $page | Should -Match '(?s)Page Root.*<li class="Error".*localhost.*Its owner must renew it.*<pre>-PinnedPublicKey.*TLS 1.2, TLS 1.3'
     }
 
     It 'makes the same page of reports that came through <Name>' -ForEach @(

@@ -195,6 +195,9 @@ $hasFtpServer = {
     'Test-TlsEndpoint: Hold a server to a policy' = @{
         Then = { $report.Findings.Code | Should -Contain PolicyAdvice; $output.Name | Should -Contain TLS_AES_128_GCM_SHA256 }
     }
+    'Test-TlsEndpoint: Tell each owner what has changed since the last run' = @{
+        Then = { $output.Name, $output.Group.IsValid, $output.Group.Changes.Kind | Should -Be web@corp.test, $true, New }
+    }
     'Test-TlsEndpoint: Find the node that a renewal missed' = @{ Then = { "$($output.IPAddress) $($output.IsValid)" | Should -Be '127.0.0.1 True' } }
 
     'about_PSTransfer: $reply.StatusCode' = @{ Then = { $output[0], $output[1].target | Should -Be 200, '/echo?name=web01' } }

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using PSTransfer.Engine.Audit.Fleets;
 using PSTransfer.Engine.Audit.StartTls;
 using PSTransfer.Engine.Urls;
 
@@ -10,6 +11,8 @@ internal sealed record EndpointAddress(string Text, int? Port = null, StartTlsPr
 {
     /// <summary>Its row says that it has none, whatever the other targets have.</summary>
     public bool DeclinesStartTls { get; init; }
+
+    public RowTrust Trust { get; init; } = RowTrust.None;
 
     public bool HasPort => (Port ?? Parse().ExplicitPort) is not null;
 

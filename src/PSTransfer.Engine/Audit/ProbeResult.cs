@@ -29,6 +29,7 @@ internal sealed record ProbeResult(
             HostName = Node.Url.Host,
             Port = Node.Url.Port,
             IPAddress = Node.Address?.ToString(),
+            ServerName = Node.ServerName.Equals(Handshake.Target.Host, StringComparison.OrdinalIgnoreCase) ? null : Node.ServerName,
             DaysRemaining = firstToExpire?.DaysRemaining,
             NotAfter = firstToExpire?.NotAfter,
             Chain = [.. ServerIdentity?.Chain ?? []],

@@ -10,12 +10,7 @@ internal static class Losses
     /// <param name="isKept">Whether an old key is the one that is written anew.</param>
     public static string? OfKeys(string path, SecureString?[] passwords, Func<PrivateKey, bool> isKept)
     {
-        if (!File.Exists(path) || FileKinds.IsDevice(path) || new FileInfo(AtomicFile.FollowLinks(path)) is not { Exists: true, Length: > 0 })
-        {
-            return null;
-        }
-
-        var content = CertificateFile.ReadBytes(path, TransferErrorCode.WriteError);
+        var content = ContentOf(path);
         string? loss = null;
         return passwords.Distinct().Any(password => (loss = KeyIn(content, password, isKept)) is null) ? null : loss;
     }
@@ -32,6 +27,24 @@ internal static class Losses
         var hasMore = input.Distrusted.Count + input.Crls.Count + input.PublicKeys.Count + input.Others.Count > 0;
         return hasMore && !keepsTheRest ? "holds more than certificates and a key" : null;
     }
+
+    /// <summary>For a file that is to hold a key alone, so that two names that were swapped cost no certificate.</summary>
+    public static string? OfCertificates(string path, List<CertificateInfo> written)
+    {
+        try
+        {
+            return OfInput(CertificateFile.Parse(ContentOf(path), path, TransferErrorCode.WriteError), written, keepsTheRest: true);
+        }
+        catch (TransferException)
+        {
+            return null;
+        }
+    }
+
+    private static byte[] ContentOf(string path) =>
+        File.Exists(path) && !FileKinds.IsDevice(path) && new FileInfo(AtomicFile.FollowLinks(path)) is { Exists: true, Length: > 0 }
+            ? CertificateFile.ReadBytes(path, TransferErrorCode.WriteError)
+            : [];
 
     private static string? KeyIn(byte[] content, SecureString? password, Func<PrivateKey, bool> isKept)
     {

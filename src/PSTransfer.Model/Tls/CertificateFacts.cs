@@ -24,9 +24,12 @@ internal static class CertificateFacts
     public static bool IsSelfSigned(X509Certificate2 certificate)
     {
         var ownKey = Read(certificate, "2.5.29.14", der => AsnDecoder.ReadOctetString(der, AsnEncodingRules.BER, out _));
-        var signingKey = Read(certificate, "2.5.29.35", der => new X509AuthorityKeyIdentifierExtension(der).KeyIdentifier?.ToArray());
+        var signingKey = AuthorityKeyId(certificate);
         return certificate.Subject == certificate.Issuer && (ownKey is null || signingKey is null || ownKey.SequenceEqual(signingKey));
     }
+
+    public static byte[]? AuthorityKeyId(X509Certificate2 certificate) =>
+        Read(certificate, "2.5.29.35", der => new X509AuthorityKeyIdentifierExtension(der).KeyIdentifier?.ToArray());
 
     /// <summary>Null for a number that OpenSSL loads, but .NET then refuses to tell.</summary>
     public static int? Version(X509Certificate2 certificate)

@@ -43,6 +43,16 @@ public sealed record TlsEndpointReport
 
     public DateTime? CheckedAt { get; init; }
 
+    /// <summary>The name that was asked for and verified, where that is not the host's.</summary>
+    public string? ServerName { get; init; }
+
+    /// <summary>What differs from the baseline, where one was given.</summary>
+    public TlsChange[] Changes { get; init; } = [];
+
+    /// <summary>The row, object or text that named the endpoint. Views and serializers get a plain copy without its secrets.</summary>
+    [Unlisted]
+    internal object? InputObject { get; init; }
+
     /// <summary>As short as it can be written and still be given to Test-TlsEndpoint.</summary>
     internal string ShortName => (Uri.Length > 0 ? Uri.TrimEnd('/') : $"{HostName}:{Port}") is var name && name.StartsWith("https://", StringComparison.Ordinal)
         ? name["https://".Length..]

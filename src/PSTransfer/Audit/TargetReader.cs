@@ -10,6 +10,8 @@ namespace PSTransfer.Audit;
 /// <summary>Finds the target in whatever a pipeline brings: text, an address, a row or an object.</summary>
 internal sealed class TargetReader(Action<string> warn, bool hasDefaultPort)
 {
+    private static readonly string[] ReportTypes = ["PSTransfer.TlsEndpointReport", "Deserialized.PSTransfer.TlsEndpointReport"];
+
     private readonly TargetRows _rows = new(warn, hasDefaultPort);
 
     /// <summary>Gives one target as a rule, and two for the first row of a table that has no header.</summary>
@@ -18,9 +20,29 @@ internal sealed class TargetReader(Action<string> warn, bool hasDefaultPort)
     {
         null or string => [isListed ? _rows.Read(Text(item)) : TargetLine.Parse(Text(item))],
         Uri or IPAddress or IPEndPoint => [new(Text(item))],
-        IDictionary table => ReadRow([.. table.Keys.Cast<object>().Select(key => (Text(key), Text(table[key])))]),
-        _ => ReadRow([.. PSObject.AsPSObject(item).Properties.Select(property => (property.Name, CellOf(property)))]),
+        _ => ReadRow([.. CellsOf(item), .. TrustCellsOf(InputOf(item), item)]),
     }).OfType<EndpointAddress>();
+
+    /// <summary>What a report is to keep of a target. One that is an earlier report passes on its own input.</summary>
+    public static object? InputOf(object? item) =>
+        item is PSObject or TlsEndpointReport && PSObject.AsPSObject(item) is var report && report.TypeNames.Any(ReportTypes.Contains)
+            ? report.Properties[nameof(TlsEndpointReport.InputObject)]?.Value ?? item
+            : item;
+
+    private static IEnumerable<(string Name, string Text)> CellsOf(object? row) => PowerShellValues.Unwrap(row) switch
+    {
+        null or string => [],
+        IDictionary table => table.Keys.Cast<object>().Select(key => (Text(key), Cell(Text(key), table[key]))),
+        _ => PSObject.AsPSObject(row).Properties.Select(property => (property.Name, CellOf(property))),
+    };
+
+    // An endpoint that is tested again is held to the trust of its row.
+    private static IEnumerable<(string Name, string Text)> TrustCellsOf(object? input, object? item) =>
+        input == item ? [] : CellsOf(input).Where(cell => Columns.IsTrust(Columns.Key(cell.Name)));
+
+    private static string Cell(string column, object? value) => PowerShellValues.Unwrap(value) is IList items && Columns.IsTrust(Columns.Key(column))
+        ? string.Join(';', items.Cast<object?>().Select(Text))
+        : Text(value);
 
     private static string Text(object? value) => PowerShellValues.Unwrap(value) switch
     {
@@ -30,7 +52,7 @@ internal sealed class TargetReader(Action<string> warn, bool hasDefaultPort)
 
     // A property that is not plain data may be costly to read, or fail. A mark stands in, so that the row is not taken for blank.
     private static string CellOf(PSPropertyInfo property) =>
-        property is PSNoteProperty || Columns.IsKnown(property.Name) ? Text(property.Value) : "?";
+        property is PSNoteProperty || Columns.IsKnown(property.Name) ? Cell(property.Name, property.Value) : "?";
 
     private IEnumerable<EndpointAddress?> ReadRow((string Name, string Text)[] cells)
     {

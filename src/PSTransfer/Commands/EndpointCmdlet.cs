@@ -13,6 +13,7 @@ public abstract class EndpointCmdlet : ConnectionCmdlet
     private const int ReadAheadFactor = 16;
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(200);
 
+    private readonly Dictionary<RowTrust, Task<Survey>> _ofRows = [];
     private Call? _call;
     private bool _hasInputEnded;
     private bool _hasTarget;
@@ -67,7 +68,7 @@ public abstract class EndpointCmdlet : ConnectionCmdlet
             HasOwnTimeout = hasOwnTimeout || TimeoutSec is not null || route.ConnectionTimeoutSeconds != new RouteOptions().ConnectionTimeoutSeconds,
         };
         var targets = new TargetReader(WarnOnce, hasDefaultPort: Port is not null);
-        _call = new(survey, targets, new(Patience, TimeProvider.System), new(MyInvocation.MyCommand.Name, WriteProgress));
+        _call = new(survey, tls, targets, new(Patience, TimeProvider.System), new(MyInvocation.MyCommand.Name, WriteProgress));
     });
 
     protected override void ProcessRecord()
@@ -107,7 +108,7 @@ public abstract class EndpointCmdlet : ConnectionCmdlet
     }
 
     /// <summary>Runs off the pipeline thread, and gives what that thread is to do with the result.</summary>
-    private protected abstract Task<Action> InspectAsync(Survey survey, TransferUrl url, CancellationToken cancel);
+    private protected abstract Task<Action> InspectAsync(Survey survey, TransferUrl url, object? input, CancellationToken cancel);
 
     /// <summary>Follows the error for a target that could not be looked at.</summary>
     private protected virtual void WriteNoResult()
@@ -128,7 +129,7 @@ public abstract class EndpointCmdlet : ConnectionCmdlet
         {
             foreach (var target in call.Targets.Read(item, isListed: MyInvocation.ExpectingInput || Uri?.Length > 1))
             {
-                Track(call, target.Text, Start(call, target));
+                Track(call, target.Text, Start(call, target, TargetReader.InputOf(item)));
             }
         }
         catch (TransferException mistake)
@@ -137,7 +138,7 @@ public abstract class EndpointCmdlet : ConnectionCmdlet
         }
     }
 
-    private Task<Action> Start(Call call, EndpointAddress target)
+    private Task<Action> Start(Call call, EndpointAddress target, object? input)
     {
         try
         {
@@ -146,11 +147,50 @@ public abstract class EndpointCmdlet : ConnectionCmdlet
             _hasTarget = true;
             _isPortUsed |= url.Port == Port;
             _isStartTlsUsed |= startTls == StartTls;
-            return Task.Run(() => InspectAsync(call.Survey, url, StopToken));
+            var survey = SurveyFor(call, target);
+            return Task.Run(async () => await InspectAsync(await OfRowAsync(survey, url), url, input, StopToken));
         }
         catch (TransferException mistake)
         {
             return Task.FromException<Action>(mistake);
+        }
+    }
+
+    // Rows that say the same share what is loaded for them. Paths are resolved here, since only this thread may.
+    private Task<Survey> SurveyFor(Call call, EndpointAddress target)
+    {
+        if (target.Trust == RowTrust.None)
+        {
+            return Task.FromResult(call.Survey);
+        }
+
+        if (!_ofRows.TryGetValue(target.Trust, out var survey))
+        {
+            try
+            {
+                var tls = target.Trust.Over(call.Tls, ResolvePath);
+                survey = Task.Run(() => call.Survey.With(tls));
+            }
+            catch (TransferException mistake)
+            {
+                survey = Task.FromException<Survey>(mistake);
+            }
+
+            _ofRows[target.Trust] = survey;
+        }
+
+        return survey;
+    }
+
+    private static async Task<Survey> OfRowAsync(Task<Survey> survey, TransferUrl url)
+    {
+        try
+        {
+            return await survey;
+        }
+        catch (TransferException mistake)
+        {
+            throw new TransferException(mistake.Code, $"The row of {url.HostAndPort} was not tested. {mistake.Message}".Split('\n'), mistake);
         }
     }
 
@@ -183,5 +223,5 @@ public abstract class EndpointCmdlet : ConnectionCmdlet
         while (call.Results.Count > leaving);
     }
 
-    private sealed record Call(Survey Survey, TargetReader Targets, ResultQueue<Action> Results, FleetProgress Progress);
+    private sealed record Call(Survey Survey, TlsOptions Tls, TargetReader Targets, ResultQueue<Action> Results, FleetProgress Progress);
 }

@@ -11,7 +11,7 @@ public sealed class GetServerCertificateCommand : EndpointCmdlet
     [Parameter]
     public SwitchParameter Chain { get; set; }
 
-    private protected override async Task<Action> InspectAsync(Survey survey, TransferUrl url, CancellationToken cancel)
+    private protected override async Task<Action> InspectAsync(Survey survey, TransferUrl url, object? input, CancellationToken cancel)
     {
         var nodes = await survey.GetChainsAsync(url, cancel);
         return () => Array.ForEach(nodes, node => Attempt(url.ToString(), () =>

@@ -4,6 +4,7 @@ using PSTransfer.Engine.Audit.Fleets;
 using PSTransfer.Engine.Audit.Policies;
 using PSTransfer.Engine.Urls;
 using PSTransfer.Hosting;
+using PSTransfer.Objects;
 
 namespace PSTransfer.Commands;
 
@@ -12,6 +13,7 @@ namespace PSTransfer.Commands;
 public sealed class TestTlsEndpointCommand : EndpointCmdlet
 {
     private TlsPolicy? _policy;
+    private Baseline? _baseline;
 
     [Parameter]
     public SwitchParameter Scan { get; set; }
@@ -26,6 +28,9 @@ public sealed class TestTlsEndpointCommand : EndpointCmdlet
     public int? MinimumDaysRemaining { get; set; }
 
     [Parameter]
+    public PSObject?[]? Baseline { get; set; }
+
+    [Parameter]
     public SwitchParameter Quiet { get; set; }
 
     // Only its place tells which target a Boolean is about.
@@ -38,11 +43,21 @@ public sealed class TestTlsEndpointCommand : EndpointCmdlet
         {
             WarnOnce("What -Scan finds are warnings, which do not change the answer of -Quiet. To fail weak settings, add -Policy Intermediate.");
         }
+
+        // The first run of a scheduled check has no earlier reports, and all its endpoints are new.
+        var earlier = Baseline?.OfType<PSObject>()
+            .Select(each => new EarlierReport(Rehydration.ToReport(each), each.Properties[nameof(TlsEndpointReport.ServerName)] is not null));
+        _baseline = Given(nameof(Baseline)) ? new(earlier ?? []) : null;
+        if (_baseline is not null && Quiet)
+        {
+            WarnOnce("-Baseline does not change the answer of -Quiet. Leave that out, and look at each report's Changes.");
+        }
     }
 
-    private protected override async Task<Action> InspectAsync(Survey survey, TransferUrl url, CancellationToken cancel)
+    private protected override async Task<Action> InspectAsync(Survey survey, TransferUrl url, object? input, CancellationToken cancel)
     {
-        var reports = await survey.TestAsync(url, Scan, _policy, cancel);
+        var tested = await survey.TestAsync(url, Scan, _policy, cancel);
+        var reports = Array.ConvertAll(tested, report => (_baseline?.Compare(report) ?? report) with { InputObject = input });
         return Quiet ? () => WriteObject(reports.All(report => report.IsValid)) : () => Array.ForEach(reports, WriteReport);
     }
 

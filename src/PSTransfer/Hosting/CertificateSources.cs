@@ -23,6 +23,8 @@ internal sealed class CertificateSources(PSCmdlet cmdlet, PathResolver resolve, 
 
     public IReadOnlyList<CertificateSource> Of(PSObject input) => input.BaseObject switch
     {
+        string line when line.StartsWith("-----BEGIN", StringComparison.Ordinal) && line.Split("-----") is [_, _, ""] =>
+            throw new TransferException(errorCode, "PEM text came a line at a time. Give the file's path, or use Get-Content -Raw."),
         string text when text.Contains("-----BEGIN", StringComparison.Ordinal) =>
             [new(Piped, CertificateFile.Parse(Encoding.UTF8.GetBytes(text), Piped, errorCode))],
         FileSystemInfo file => [new(file.FullName)],

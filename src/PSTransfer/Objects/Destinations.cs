@@ -10,6 +10,9 @@ internal enum Destination
 {
     /// <summary>A script or a serializer, which needs the exact value.</summary>
     Script,
+
+    /// <summary>A copy by Select-Object. It is exact too, but whatever reads it next is out of our sight.</summary>
+    Selection,
     Terminal,
     Spreadsheet,
 }
@@ -44,6 +47,8 @@ internal static class Destinations
                         return IsInCalculatedProperty(command!, context) ? Destination.Script : Destination.Terminal;
                     case "BaseCsvWritingCommand":
                         return Destination.Spreadsheet;
+                    case "SelectObjectCommand" when Read(type.GetProperty("ExpandProperty"), command) is null:
+                        return IsInCalculatedProperty(command!, context) ? Destination.Script : Destination.Selection;
                 }
             }
 

@@ -18,6 +18,14 @@ public sealed class ModelAdapter : PSPropertyAdapter
 {
     private static readonly ConcurrentDictionary<Type, Member[]> Members = new();
 
+    // Serializers go through the listed properties, and get this. A script asks by name, and gets the unlisted original.
+    private static readonly Member StoredInput = new(
+        nameof(TlsEndpointReport.InputObject),
+        typeof(object),
+        IsListed: true,
+        report => InputRows.Copy(((TlsEndpointReport)report).InputObject, keepsTables: true),
+        Set: null);
+
     public override Collection<PSAdaptedProperty> GetProperties(object baseObject) =>
         [.. MembersOf(baseObject).Where(member => member.IsListed).Select(member => new PSAdaptedProperty(member.Name, member))];
 
@@ -35,7 +43,13 @@ public sealed class ModelAdapter : PSPropertyAdapter
     public override object? GetPropertyValue(PSAdaptedProperty adaptedProperty)
     {
         var (member, owner, destination) = (MemberOf(adaptedProperty), adaptedProperty.BaseObject, Destinations.Current);
-        if (destination == Destination.Script)
+        if (member.Name == StoredInput.Name && destination != Destination.Script)
+        {
+            var keepsTables = destination == Destination.Selection;
+            member = member with { Get = report => InputRows.Copy(((TlsEndpointReport)report).InputObject, keepsTables) };
+        }
+
+        if (destination is Destination.Script or Destination.Selection)
         {
             return ForScripts(member, member.Get(owner));
         }
@@ -66,6 +80,7 @@ public sealed class ModelAdapter : PSPropertyAdapter
         .. type.GetProperty(type == typeof(ServerSentEvent) ? nameof(ServerSentEvent.Data) : nameof(TransferResult.Content)) is { } content
             ? [new Member("Json", typeof(object), IsListed: true, owner => JsonContent.Of((string?)content.GetValue(owner)), Set: null)]
             : Array.Empty<Member>(),
+        .. type == typeof(TlsEndpointReport) ? [StoredInput] : Array.Empty<Member>(),
     ]);
 
     private static Member Of(PropertyInfo property) => new(

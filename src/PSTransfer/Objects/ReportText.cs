@@ -32,8 +32,18 @@ public static partial class ReportText
         return string.Join('\n', advice.Lines.Select(line => Advice.IsCommand(line) ? PrintableText.Line(line) : Wrap(line)).Prepend(message));
     }));
 
-    public static string Codes(PSObject report, PSObject? style) =>
-        string.Join(", ", FindingsOf(report).GroupBy(finding => finding.Code).Select(same => Paint(same.Key.ToString(), [.. same], style)));
+    /// <summary>For a table: the findings, and under them the kinds of change.</summary>
+    public static string Codes(PSObject report, PSObject? style)
+    {
+        var codes = FindingsOf(report).GroupBy(finding => finding.Code).Select(same => Paint(same.Key.ToString(), [.. same], style));
+        var kinds = ChangesOf(report) is [_, ..] changes ? $"Changes: {string.Join(", ", changes.Select(change => change.Kind))}" : "";
+        return $"{string.Join(", ", codes)}\n{kinds}".Trim('\n');
+    }
+
+    public static string Changes(PSObject report) => string.Join('\n', ChangesOf(report).Select(change =>
+        change.ToString() is { Length: <= 63 } line ? line : $"{change.Kind}:\n  was {change.Before}\n  now {change.After}"));
+
+    private static TlsChange[] ChangesOf(PSObject report) => Rehydration.To<TlsChange[]>(report.Properties["Changes"]?.Value) ?? [];
 
     private static Finding[] FindingsOf(PSObject report) => Rehydration.To<Finding[]>(report.Properties["Findings"].Value) ?? [];
 

@@ -17,8 +17,12 @@ internal static partial class Columns
 
     public static string Key(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToLowerInvariant();
 
-    /// <summary>Whether a column may hold a host, a port or a protocol. An object's other properties need not be read.</summary>
-    public static bool IsKnown(string name) => Key(name) is var key && (key == "starttls" || IsProtocol(key) || IsHost(key) || MentionsPort(key));
+    /// <summary>Whether a column may hold a host, a port, a protocol or trust. An object's other properties need not be read.</summary>
+    public static bool IsKnown(string name) =>
+        Key(name) is var key && (key == "starttls" || IsProtocol(key) || IsHost(key) || MentionsPort(key) || IsTrust(key));
+
+    /// <summary>ServerName is not among them, as it may also be the host.</summary>
+    public static bool IsTrust(string key) => key is "cafile" or "pinnedpublickey" or "allowfinding";
 
     public static bool IsHost(string key) => Hosts.Contains(key) || VagueHosts.Contains(key);
 

@@ -9,6 +9,14 @@ internal sealed class Survey(EndpointProbe probe, Throttle throttle, bool allAdd
     /// <summary>The route's connection timeout was chosen by the user, and so is each probe's too.</summary>
     public bool HasOwnTimeout { get; init; }
 
+    /// <summary>For targets with a trust of their own. They share the limits on connections with the others.</summary>
+    public Survey With(TlsOptions tls)
+    {
+        // A row's CA is for its endpoint, and not for the DoH server.
+        var route = probe.Route.Options.DohUrl is null ? probe.Route.Options : probe.Route.Options with { DohTls = probe.Route.DohTls };
+        return new(new(tls, route, probe.Log), throttle, allAddresses) { HasOwnTimeout = HasOwnTimeout };
+    }
+
     public async Task<TlsEndpointReport[]> TestAsync(TransferUrl url, bool scan, TlsPolicy? policy, CancellationToken cancel)
     {
         var reports = await OfEachNodeAsync(url, TestAsync, cancel);

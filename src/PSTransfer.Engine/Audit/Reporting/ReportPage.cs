@@ -15,7 +15,8 @@ internal static class ReportPage
 
         // A browser hashes a script after it has made its line ends uniform.
         var hash = Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(ReportScript.Text.ReplaceLineEndings("\n"))));
-        string[] columns = ["Status", "Endpoint", "Days left", "Expires", "Issuer", "TLS", "Findings"];
+        var findings = rows.Any(row => row.HasChanges) ? "Findings and changes" : "Findings";
+        string[] columns = ["Status", "Endpoint", "Days left", "Expires", "Issuer", "TLS", findings];
         return Html.Of($$"""
             <!DOCTYPE html>
             <html lang="en">
@@ -56,7 +57,7 @@ internal static class ReportPage
     private static bool IsSoon(ReportRow row) => row.Days is >= 0 and < Timeline.SoonDays;
 
     private static string TagsOf(ReportRow row) =>
-        FormattableString.Invariant($"{row.Standing} bar-{Timeline.BarOf(row.Days)}{(IsSoon(row) ? " Soon" : "")}");
+        FormattableString.Invariant($"{row.Standing} bar-{Timeline.BarOf(row.Days)}{(IsSoon(row) ? " Soon" : "")}{(row.HasChanges ? " Changed" : "")}");
 
     private static Html Subtitle(IReadOnlyList<ReportRow> rows)
     {
@@ -74,8 +75,11 @@ internal static class ReportPage
             (nameof(Standing.Warning), "with warnings", rows.Count(row => row.Standing == Standing.Warning)),
             (nameof(Standing.Passing), "passing", rows.Count(row => row.Standing == Standing.Passing)),
             ("Soon", $"due in {Timeline.SoonDays} days", rows.Count(IsSoon)),
+            ("Changed", "changed", rows.Count(row => row.HasChanges)),
         ];
-        return tiles.Select(tile =>
+
+        // No changes may only mean that there was no baseline.
+        return tiles.Where(tile => tile is not ("Changed", _, 0)).Select(tile =>
             Html.Of($"""<button class="{tile.Tag}" data-filter="{tile.Tag}" aria-pressed="false"><b>{tile.Count:N0}</b> {tile.Label}</button>"""));
     }
 }

@@ -12,6 +12,8 @@ internal enum Standing
 /// <summary>One endpoint's part of the page, with what the page sorts and counts it by.</summary>
 internal sealed record ReportRow(string Name, Standing Standing, int? Days, DateTime? CheckedAt, Html Cells)
 {
+    public bool HasChanges { get; init; }
+
     public static ReportRow Of(TlsEndpointReport report)
     {
         var standing = !report.IsValid ? Standing.Failing : report.Findings.Length > 0 ? Standing.Warning : Standing.Passing;
@@ -19,24 +21,39 @@ internal sealed record ReportRow(string Name, Standing Standing, int? Days, Date
         var codes = report.Findings.DistinctBy(finding => finding.Code).Select(Tag);
         var version = report.Tls is { } tls ? TlsOffer.NameOf(tls.Version) : null;
         var address = report.IPAddress is null ? null : Html.Of($" <small>at {report.IPAddress}</small>");
+        var serverName = report.ServerName is null ? null : Html.Of($" <small>as {report.ServerName}</small>");
         return new(name, standing, days, report.CheckedAt, $"""
             <tr class="summary">
             <td><span class="standing {standing}">{standing}</span></td>
-            <th scope="row"><button aria-expanded="false">{name}{address}</button></th>
+            <th scope="row"><button aria-expanded="false">{name}{address}{serverName}</button></th>
             <td class="days {Timeline.UrgencyOf(days)}" data-key="{days}">{days}</td>
             <td class="date">{report.NotAfter?.ToUniversalTime():yyyy-MM-dd}</td>
             <td>{leaf?.IssuerName}</td>
             <td class="date">{version}</td>
-            <td>{codes}</td>
+            <td>{codes}{report.Changes.Select(Tag)}</td>
             </tr>
             <tr class="detail"><td colspan="7"><div>
             <section>{Chain(report)}{Facts(report)}</section>
-            <section>{Advice.Of(report.Findings).Select(Remedy)}</section>
+            <section>{Advice.Of(report.Findings).Select(Remedy)}{Changes(report.Changes)}</section>
             </div></td></tr>
-            """);
+            """)
+        { HasChanges = report.Changes is not [] };
     }
 
     private static Html Tag(Finding finding) => $"""<span class="tag {finding.Severity}">{finding.Code}</span> """;
+
+    private static Html Tag(TlsChange change)
+    {
+        var label = change.Kind == TlsChangeKind.New ? "New" : $"{change.Kind} changed";
+        return $"""<span class="tag Changed" title="{change}">{label}</span> """;
+    }
+
+    private static Html? Changes(TlsChange[] changes)
+    {
+        var lines = changes.Select(change => Html.Of(
+            $"<dt>{change.Kind}</dt><dd>{(change.Before is "" ? null : Html.Of($"<del>{change.Before}</del>"))}<ins>{change.After}</ins></dd>"));
+        return changes is [] ? null : Html.Of($"""<article class="Changed"><p><b>Changes</b> since the baseline</p><dl>{lines}</dl></article>""");
+    }
 
     private static Html Chain(TlsEndpointReport report)
     {

@@ -16,6 +16,7 @@ internal static class ReportStyle
         }
         .Failing, .Error { --tone: var(--red); }
         .Warning, .Soon { --tone: var(--amber); }
+        .Changed { --tone: var(--accent); }
         .Passing { --tone: var(--green); }
 
         * { box-sizing: border-box; }
@@ -71,7 +72,7 @@ internal static class ReportStyle
         .days { color: var(--tone, inherit); font-weight: 600; }
         .days, .date { font-variant-numeric: tabular-nums; white-space: nowrap; }
         .tag { padding: 1px 7px; border-radius: 10px; background: color-mix(in srgb, var(--tone) 12%, transparent);
-          color: var(--tone); font-size: 12px; }
+          color: var(--tone); font-size: 12px; white-space: nowrap; }
 
         .detail div { display: grid; grid-template-columns: minmax(0, 2fr) minmax(0, 3fr); gap: 12px 28px; padding: 2px 6px 10px 0;
           overflow-wrap: anywhere; }
@@ -86,6 +87,10 @@ internal static class ReportStyle
         dd { margin: 0; }
         article { margin-bottom: 12px; padding-left: 12px; border-left: 3px solid var(--tone); }
         article b { color: var(--tone); }
+        article dl { margin-top: 4px; }
+        del, ins { display: block; }
+        del { color: var(--dim); }
+        ins { text-decoration: none; }
         pre { margin: 4px 0; padding: 5px 8px; white-space: pre-wrap; user-select: all; font: 12px/1.45 ui-monospace, Consolas, monospace; }
 
         @media screen { .scripted tbody:not(.open) .detail { display: none; } }

@@ -159,6 +159,7 @@ internal sealed class ChainExport
                 ? null
                 : Losses.OfKeys(path, [_options.OutPassword, _options.Password], old => _key is not null && old.BelongsTo(_chain[0]));
             loss ??= InputAt(path) is { } input ? Losses.OfInput(input, _written, keepsTheRest: isOutFile && _remainder is not null) : null;
+            loss ??= isOutFile ? null : Losses.OfCertificates(path, _written);
             if (loss is not null)
             {
                 throw new TransferException(
