@@ -50,7 +50,8 @@ public sealed class TransferSession
         if (!State.Cookies!.TrySet(TransferUrl.Parse(uri, Defaults.DefaultScheme), WireText.FromText(name), WireText.FromText(value)))
         {
             throw new TransferException(
-                TransferErrorCode.BadArgument, $"The cookie '{name}' is too long, or has a character that a cookie cannot hold, such as a semicolon.");
+                TransferErrorCode.BadArgument,
+                $"The cookie '{name}' is too long, or has a character that a cookie cannot hold, such as a semicolon.");
         }
     }
 

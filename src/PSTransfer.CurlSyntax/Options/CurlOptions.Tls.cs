@@ -60,7 +60,8 @@ internal static partial class CurlOptions
             Sets($"{prefix}pinnedpubkey <hashes>", $"{tls}.PinnedPublicKey", Last with { Format = pins => [string.Join(';', (string[])pins)] }),
             Value($"{Short("E")}cert <certificate[:password]>", (c, text) => SetCertificate(Of(c.Request), text))
                 .Writing(r => [Of(r).CertificateFile?.Replace(@"\", @"\\").Replace(":", @"\:") ?? StorePathOf(Of(r).CertificateThumbprint)])
-                .Noting(@"A file, or `CurrentUser\MY\thumbprint` or the like under `LocalMachine`. Both are known on every system. Not a `pkcs11:` URI."),
+                .Noting(@"A file, or `CurrentUser\MY\thumbprint` or the like under `LocalMachine`. Both are known on every system."
+                    + " Not a `pkcs11:` URI."),
             Value($"{prefix}cert-type <type>", (_, type) => Expect(type, "PEM", "DER", "P12"))
                 .Noting("The type is told from the content. Not `ENG`."),
             Sets($"{prefix}key <key>", $"{tls}.KeyFile", Name),

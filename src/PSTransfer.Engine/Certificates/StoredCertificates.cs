@@ -30,7 +30,8 @@ internal static class StoredCertificates
         var found = stores.SelectMany(store => Matches(store.Location, store.Name, thumbprint)).ToList();
         var places = string.Join(" or ", stores.Select(store => $@"{store.Location}\{store.Name}"));
         return found.Find(each => each.HasPrivateKey) ?? found.FirstOrDefault()
-            ?? throw new TransferException(ErrorCode, $"No certificate in {places} has the thumbprint {thumbprint}. For a file, give -CertificateFile.");
+            ?? throw new TransferException(
+                ErrorCode, $"No certificate in {places} has the thumbprint {thumbprint}. For a file, give -CertificateFile.");
     }
 
     private static StoreLocation LocationOf(string name) => name.ToUpperInvariant() switch

@@ -43,6 +43,7 @@ internal sealed record WebLink(string Relation, string Target)
         var parameters = HeaderParameters.Split(text, ';').Select(HeaderParameters.Pair).ToList();
         return parameters.Exists(each => each is ("anchor", { Length: > 0 }))
             ? []
-            : parameters.Find(each => each.Name == "rel").Value?.ToLowerInvariant().Split([' ', '\t', '\''], StringSplitOptions.RemoveEmptyEntries) ?? [];
+            : parameters.Find(each => each.Name == "rel").Value?.ToLowerInvariant()
+                .Split([' ', '\t', '\''], StringSplitOptions.RemoveEmptyEntries) ?? [];
     }
 }

@@ -62,7 +62,8 @@ internal sealed class SessionHeaders(RequestHeader[] initial) : IDictionary
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
-    private OrderedDictionary Masked() => Table(header => header.Value is null ? null : PrintableText.Line(Secrets.MaskHeader(header.Name, header.Value)));
+    private OrderedDictionary Masked() =>
+        Table(header => header.Value is null ? null : PrintableText.Line(Secrets.MaskHeader(header.Name, header.Value)));
 
     private OrderedDictionary Table(Func<RequestHeader, string?> valueOf)
     {

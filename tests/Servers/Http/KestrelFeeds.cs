@@ -12,8 +12,10 @@ internal static class KestrelFeeds
     public static void Map(WebApplication site)
     {
         site.Map("/events", context => KeepOpen(
-            context, "text/event-stream", "event: build\nid: 1\ndata: {\"state\":\"running\"}\n\nevent: build\nid: 2\ndata: {\"state\":\"done\"}\n\n"));
-        site.Map("/feed", async context => await KeepOpen(context, context.Request.ContentType, await new StreamReader(context.Request.Body).ReadToEndAsync()));
+            context, "text/event-stream",
+            "event: build\nid: 1\ndata: {\"state\":\"running\"}\n\nevent: build\nid: 2\ndata: {\"state\":\"done\"}\n\n"));
+        site.Map("/feed", async context =>
+            await KeepOpen(context, context.Request.ContentType, await new StreamReader(context.Request.Body).ReadToEndAsync()));
         site.Map("/pages/{number:int}", context =>
         {
             var number = int.Parse((string)context.Request.RouteValues["number"]!, provider: null);

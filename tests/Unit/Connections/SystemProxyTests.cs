@@ -19,7 +19,8 @@ public class SystemProxyTests
         List<string> told = [];
         foreach (var _ in new[] { 1, 2 })
         {
-            await new Engine.Transfers.TransferRunner().RunAsync(request, new() { OnLine = (_, line) => told.Add(line) }, TestContext.Current.CancellationToken);
+            await new Engine.Transfers.TransferRunner()
+                .RunAsync(request, new() { OnLine = (_, line) => told.Add(line) }, TestContext.Current.CancellationToken);
         }
 
         Assert.Equal((2, 2), (origin.Requests.Length, told.Count(line => line.Contains("Trying the next entry"))));

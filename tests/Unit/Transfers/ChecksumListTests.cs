@@ -33,7 +33,8 @@ public class ChecksumListTests
     [InlineData("%A  x/a.zip\n%B  y/a.zip", "different checksums")]
     [InlineData("%A\n%B", "different checksums")]
     [InlineData("<html>Sign in</html>", "holds no checksum")]
-    public void RefusesToGuess(string list, string message) => Assert.Contains(message, Assert.Throws<TransferException>(() => Find(list, "a.zip")).Message);
+    public void RefusesToGuess(string list, string message) =>
+        Assert.Contains(message, Assert.Throws<TransferException>(() => Find(list, "a.zip")).Message);
 
     [Fact]
     public void TakesTheStrongestAlgorithm() => Assert.Equal($"SHA512:{C}", Find("SHA256 (a) = %A\nSHA512 (a) = %C", "a"));

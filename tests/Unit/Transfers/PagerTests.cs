@@ -14,7 +14,7 @@ public class PagerTests
     [InlineData("https://b.test/", "<a>; title=\"x, <b>; rel=next \\\", y\"; rel=up, <//b.test>; rel=next, <c>; rel=next")]
     [InlineData("https://a.test/%c3%a9", "/é; rel='next'")]
     [InlineData(null, "<a>; rel=prev; rel=next, <b>; rel=next-archive, <c>; rel=next; anchor=\"#d\", <next>")]
-    public void FindsTheNextPage(string expected, params string[] links) => Assert.Equal(expected, After(new(), links)?.Uri);
+    public void FindsTheNextPage(string? expected, params string[] links) => Assert.Equal(expected, After(new(), links)?.Uri);
 
     [Theory]
     [InlineData("http://a.test/2", TransferErrorCode.UnsupportedProtocol)]

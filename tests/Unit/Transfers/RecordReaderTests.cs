@@ -19,8 +19,10 @@ public class RecordReaderTests
 
     [Theory]
     [InlineData("application/x-ndjson", "{\"a\":1}\r\n\n[1,\n2\nnull", "json {\"a\":1}", "json [1,", "json 2", "json null")]
-    [InlineData("application/json", "{\n \"a\": \"}\\\"\"\n}{\"b\":[]} 3\n\"x\"", "json {\n \"a\": \"}\\\"\"\n}", "json {\"b\":[]}", "json 3", "json \"x\"")]
-    [InlineData("application/geo+json-seq", "\u001E{\n}\n\u001E{\"a\":\u001E12\n\u001E34\u001E56", "json {\n}", "json {\"a\":", "json 12", "cut 34", "cut 56")]
+    [InlineData(
+        "application/json", "{\n \"a\": \"}\\\"\"\n}{\"b\":[]} 3\n\"x\"", "json {\n \"a\": \"}\\\"\"\n}", "json {\"b\":[]}", "json 3", "json \"x\"")]
+    [InlineData(
+        "application/geo+json-seq", "\u001E{\n}\n\u001E{\"a\":\u001E12\n\u001E34\u001E56", "json {\n}", "json {\"a\":", "json 12", "cut 34", "cut 56")]
     [InlineData("text/plain", "\uFEFFa\r\n\nb\r€", "a", "", "b", "€")]
     public void ReadsJsonAndLines(string type, string body, params string[] expected) => AssertAtAnySplit(type, body, expected);
 
@@ -29,7 +31,7 @@ public class RecordReaderTests
     [InlineData("application/octet-stream", "/a.ndjson", "json {}")]
     [InlineData("text/html", "/a.ndjson", "{}")]
     [InlineData(null, "/a.log", "{}")]
-    public void TakesTheExtensionWhereTheTypeSaysNothing(string type, string path, string expected) =>
+    public void TakesTheExtensionWhereTheTypeSaysNothing(string? type, string path, string expected) =>
         Assert.Equal([expected], Read(type, ["{}\n"u8.ToArray()], path));
 
     [Fact]
@@ -74,7 +76,7 @@ public class RecordReaderTests
         Assert.All(Enumerable.Range(0, bytes.Length), at => Assert.Equal(expected, Read(type, [bytes[..at], bytes[at..]])));
     }
 
-    private static List<string> Read(string type, IEnumerable<byte[]> pieces, string path = "/")
+    private static List<string> Read(string? type, IEnumerable<byte[]> pieces, string path = "/")
     {
         List<string> records = [];
         var reader = RecordReader.For("url", type, path, record => records.Add(Describe(record)), _ => records.Add("warning"));

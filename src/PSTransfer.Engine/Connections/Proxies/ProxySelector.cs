@@ -26,7 +26,9 @@ internal sealed class ProxySelector(RouteOptions options)
 
     /// <summary>Connects, and where the system's proxy cannot be reached, tries the other entries that it has for the URL.</summary>
     public Task<T> WithFailoverAsync<T>(TransferUrl url, Func<Task<T>> connect, Func<bool> mayRepeat, TransferLog log) =>
-        SystemQuery(url) is { } query && !IsExempt(url) && Named(url) is null ? _system!.Failover.RunAsync(query, connect, mayRepeat, log) : connect();
+        SystemQuery(url) is { } query && !IsExempt(url) && Named(url) is null
+            ? _system!.Failover.RunAsync(query, connect, mayRepeat, log)
+            : connect();
 
     private static string? Variable(string name, bool upperCaseToo = true) =>
         Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value

@@ -7,7 +7,8 @@ namespace PSTransfer.Engine.Connections.Proxies;
 /// <summary>The proxy that Invoke-WebRequest would take: that of Windows or macOS, or one that a script has made .NET's default.</summary>
 internal sealed class SystemProxy(IWebProxy settings)
 {
-    private static readonly FieldInfo? DefaultProxyField = typeof(HttpClient).GetField("s_defaultProxy", BindingFlags.NonPublic | BindingFlags.Static);
+    private static readonly FieldInfo? DefaultProxyField =
+        typeof(HttpClient).GetField("s_defaultProxy", BindingFlags.NonPublic | BindingFlags.Static);
 
     public static SystemProxy? Current
     {

@@ -14,7 +14,8 @@ internal static class WindowsProxyScript
 
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
     private static readonly ConcurrentDictionary<nint, TaskCompletionSource<bool>> Waiting = new();
-    private static readonly StatusCallback OnStatus = (_, context, status, _, _) => Waiting.GetValueOrDefault(context)?.TrySetResult(status == Completed);
+    private static readonly StatusCallback OnStatus =
+        (_, context, status, _, _) => Waiting.GetValueOrDefault(context)?.TrySetResult(status == Completed);
     private static int _lastContext;
 
     private delegate void StatusCallback(nint handle, nint context, int status, nint information, int length);

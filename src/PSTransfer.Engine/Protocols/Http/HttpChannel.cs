@@ -46,7 +46,8 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
             HttpConnection connection;
             try
             {
-                connection = await (transfer.Connector.Route.MayFailOver ? new(HoldByAnyProxyAsync(alternative)) : HoldAsync(alternative));
+                connection =
+                    await (transfer.Connector.Route.MayFailOver ? new(HoldByAnyProxyAsync(alternative)) : HoldAsync(alternative));
             }
             catch (TransferException failure) when (alternative is not null && !transfer.Cancel.IsCancellationRequested)
             {

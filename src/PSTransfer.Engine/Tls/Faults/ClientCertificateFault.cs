@@ -19,7 +19,8 @@ internal static class ClientCertificateFault
         var wanted = issuers.Count > 0
             ? $" It takes certificates from {string.Join(", ", issuers.Take(MaximumIssuersShown).Select(name => $"\"{name}\""))}{more}."
             : "";
-        var anonymous = handshake.Context.Options with { Certificate = null, CertificateThumbprint = null, KeyFile = null, CertificatePassword = null };
+        var anonymous =
+            handshake.Context.Options with { Certificate = null, CertificateThumbprint = null, KeyFile = null, CertificatePassword = null };
         string[] Retry(string advice) => Fault.Retry(handshake, advice, anonymous with { CertificateFile = RemedyCommand.FilePlaceholder });
         if (handshake.Context.Identity is not { } identity)
         {

@@ -59,7 +59,8 @@ internal sealed class ChecksumList
         {
             var rivals = string.Join(", ", lines.Select(line => $"'{string.Join('/', line.Path)}'").Distinct().Take(3));
             throw new TransferException(
-                ErrorCode, $"{_source} has different checksums for '{name}' (as {rivals}), so {url} was not fetched. Give the right one as -Checksum.");
+                ErrorCode,
+                $"{_source} has different checksums for '{name}' (as {rivals}), so {url} was not fetched. Give the right one as -Checksum.");
         }
 
         return checksums.MaxBy(each => each.Hex.Length) is { } strongest

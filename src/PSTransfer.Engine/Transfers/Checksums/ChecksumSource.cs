@@ -46,7 +46,8 @@ internal sealed class ChecksumSource(string location, TransferRunner runner, Tra
     };
 
     private static bool DescribesDownload(RequestHeader header) => header.IsNamed("Range")
-        || header.Name.StartsWith("If-", StringComparison.OrdinalIgnoreCase) || header.Name.StartsWith("Content-", StringComparison.OrdinalIgnoreCase);
+        || header.Name.StartsWith("If-", StringComparison.OrdinalIgnoreCase)
+        || header.Name.StartsWith("Content-", StringComparison.OrdinalIgnoreCase);
 
     // A list that could not be read is asked for again only if a later URL brings the credentials of its origin.
     private async Task<ChecksumList> ReadOnceAsync(TransferRequest request, CancellationToken cancel)
@@ -69,7 +70,8 @@ internal sealed class ChecksumSource(string location, TransferRunner runner, Tra
         }
 
         var error = _failure.Value.Error;
-        throw new TransferException(error.Code, [$"{request} was not fetched, for want of its -ChecksumFile. {error.Cause}", .. error.Lines[1..]], error)
+        var cause = $"{request} was not fetched, for want of its -ChecksumFile. {error.Cause}";
+        throw new TransferException(error.Code, [cause, .. error.Lines[1..]], error)
         {
             Findings = error.Findings,
             Result = error.Result,

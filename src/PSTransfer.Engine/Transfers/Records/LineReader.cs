@@ -18,7 +18,8 @@ internal class LineReader(string source, Encoding? encoding, TransferOutput outp
             var part = end < 0 ? text : text[..end];
             if (RefusesBinary && part.Contains('\0'))
             {
-                throw new TransferException(TransferErrorCode.InvalidUsage, $"{Source} is not text, so -Stream cannot read it. Save it with -OutFile.");
+                throw new TransferException(
+                    TransferErrorCode.InvalidUsage, $"{Source} is not text, so -Stream cannot read it. Save it with -OutFile.");
             }
 
             Append(Pending, part);

@@ -43,7 +43,8 @@ internal abstract class RecordReader(string source, Encoding? encoding, Transfer
         while (!bytes.IsEmpty)
         {
             // No text in UTF-8 has these bytes, with which UTF-16's marks begin.
-            _decoder ??= (encoding ?? bytes[0] switch { 0xFF => Encoding.Unicode, 0xFE => Encoding.BigEndianUnicode, _ => Encoding.UTF8 }).GetDecoder();
+            _decoder ??= (encoding ?? bytes[0] switch { 0xFF => Encoding.Unicode, 0xFE => Encoding.BigEndianUnicode, _ => Encoding.UTF8 })
+                .GetDecoder();
             _decoder.Convert(bytes, _characters, flush: false, out var used, out var count, out _);
             bytes = bytes[used..];
             TakeDecoded(count);
