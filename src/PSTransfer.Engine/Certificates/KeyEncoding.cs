@@ -34,7 +34,8 @@ internal static class KeyEncoding
             new AttributePkcs(PkcsObjectIdentifiers.Pkcs9AtLocalKeyID, new DerSet(new DerOctetString(Convert.FromHexString(chain[0].Thumbprint)))));
         Asn1Encodable[] bags = [.. chain.Select((each, place) => Bag(each, place == 0 && key is not null ? pairing : null))];
         var certificates = Encrypt(new DerSequence(bags).GetEncoded(Asn1Encodable.Der), password, Scheme());
-        var safe = new EncryptedData(PkcsObjectIdentifiers.Data, certificates.EncryptionAlgorithm, new DerOctetString(certificates.GetEncryptedData()));
+        var safe = new EncryptedData(
+            PkcsObjectIdentifiers.Data, certificates.EncryptionAlgorithm, new DerOctetString(certificates.GetEncryptedData()));
         List<Asn1Encodable> safes = [new ContentInfo(PkcsObjectIdentifiers.EncryptedData, safe)];
         if (key is not null)
         {
@@ -54,7 +55,8 @@ internal static class KeyEncoding
     private static AlgorithmIdentifier Aes(int rounds) => new(
         PkcsObjectIdentifiers.IdPbeS2,
         PbeUtilities.GenerateAlgorithmParameters(
-            NistObjectIdentifiers.IdAes256Cbc, PkcsObjectIdentifiers.IdHmacWithSha256, RandomNumberGenerator.GetBytes(16), rounds, new SecureRandom()));
+            NistObjectIdentifiers.IdAes256Cbc, PkcsObjectIdentifiers.IdHmacWithSha256,
+            RandomNumberGenerator.GetBytes(16), rounds, new SecureRandom()));
 
     private static AlgorithmIdentifier TripleDes(int rounds) =>
         new(PkcsObjectIdentifiers.PbeWithShaAnd3KeyTripleDesCbc, new Pkcs12PbeParams(RandomNumberGenerator.GetBytes(8), rounds));

@@ -20,7 +20,8 @@ internal static class KeyPairCheck
             Code = FindingCode.KeyMismatch,
             Severity = isWaived ? FindingSeverity.Warning : FindingSeverity.Error,
             Certificate = leaf,
-            Message = $"The key in '{keys[0].File.Source}' does not match \"{leaf.Name}\"{(owner is null ? "" : $": it is that of \"{owner.Name}\"")}.",
+            Message = $"The key in '{keys[0].File.Source}' does not match \"{leaf.Name}\""
+                + $"{(owner is null ? "" : $": it is that of \"{owner.Name}\"")}.",
             Remedy = "Use the key with which this certificate was requested. If that is lost, have the certificate reissued for a new key.",
         };
         return report with { Findings = FindingList.Rank([.. report.Findings, mismatch]), IsValid = report.IsValid && isWaived };

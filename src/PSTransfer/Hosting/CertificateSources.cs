@@ -6,7 +6,7 @@ using PSTransfer.Objects;
 
 namespace PSTransfer.Hosting;
 
-/// <summary>Finds the certificates that a path or a piped object stands for: in files, on the Cert: drive, in text, or in the object itself.</summary>
+/// <summary>Finds the certificates that a path or a piped object stands for: in files, on the Cert: drive, in text, or in the object.</summary>
 internal sealed class CertificateSources(PSCmdlet cmdlet, PathResolver resolve, TransferErrorCode errorCode)
 {
     public const string StoreDrive = @"Cert:\";

@@ -15,7 +15,9 @@ internal sealed record RowTrust(string CaFile = "", string PinnedPublicKey = "",
     public TlsOptions Over(TlsOptions options, PathResolver resolve) => options with
     {
         CaFile = CaFile is "" ? options.CaFile : [.. Items(CaFile, resolve).Select(resolve.Invoke)],
-        PinnedPublicKey = PinnedPublicKey is "" ? options.PinnedPublicKey : [.. Items(PinnedPublicKey, resolve).SelectMany(pin => Pins(pin, resolve))],
+        PinnedPublicKey = PinnedPublicKey is ""
+            ? options.PinnedPublicKey
+            : [.. Items(PinnedPublicKey, resolve).SelectMany(pin => Pins(pin, resolve))],
         AllowFinding = AllowFinding is "" ? options.AllowFinding : [.. Split(AllowFinding, [.. Separators, ' ']).Select(Waiver)],
         ServerName = ServerName is "" ? options.ServerName : ServerName,
     };

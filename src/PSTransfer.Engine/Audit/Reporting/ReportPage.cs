@@ -56,8 +56,8 @@ internal static class ReportPage
 
     private static bool IsSoon(ReportRow row) => row.Days is >= 0 and < Timeline.SoonDays;
 
-    private static string TagsOf(ReportRow row) =>
-        FormattableString.Invariant($"{row.Standing} bar-{Timeline.BarOf(row.Days)}{(IsSoon(row) ? " Soon" : "")}{(row.HasChanges ? " Changed" : "")}");
+    private static string TagsOf(ReportRow row) => FormattableString.Invariant(
+        $"{row.Standing} bar-{Timeline.BarOf(row.Days)}{(IsSoon(row) ? " Soon" : "")}{(row.HasChanges ? " Changed" : "")}");
 
     private static Html Subtitle(IReadOnlyList<ReportRow> rows)
     {

@@ -40,7 +40,9 @@ internal sealed record DevNames(string CommonName, X509Extension? Alternatives)
                     throw Mistake($"'{name}' is not a host name, and has more than {DevAuthority.MaxCommonName} characters.");
                 }
 
-                return isLoneClient ? new(name, null) : throw Mistake($"'{name}' is not a host name or an IP address. Leave out any scheme and port.");
+                return isLoneClient
+                    ? new(name, null)
+                    : throw Mistake($"'{name}' is not a host name or an IP address. Leave out any scheme and port.");
             }
         }
 

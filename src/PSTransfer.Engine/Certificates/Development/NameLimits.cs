@@ -16,7 +16,8 @@ internal sealed class NameLimits
     private readonly Subtrees _excluded = new([], []);
 
     /// <summary>As -PermittedName takes them, in a fixed order. Empty for a CA that has no limits.</summary>
-    public string[] Names => [.. _permitted.Domains.Concat(_permitted.Networks.Select(each => each.ToString())).Distinct().Order(StringComparer.Ordinal)];
+    public string[] Names =>
+        [.. _permitted.Domains.Concat(_permitted.Networks.Select(each => each.ToString())).Distinct().Order(StringComparer.Ordinal)];
 
     public bool LimitsDomains => _permitted.Domains.Count + _excluded.Domains.Count > 0;
 

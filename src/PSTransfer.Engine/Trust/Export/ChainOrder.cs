@@ -109,5 +109,6 @@ internal sealed class ChainOrder
     private bool Signed(ParsedCertificate certificate, ParsedCertificate issuer) => ++_signatureChecks <= PathFinder.MaxSignatureChecks
         ? certificate.Signed.IsSignedBy(issuer)
         : throw new TransferException(
-            TransferErrorCode.InvalidUsage, $"The chain takes over {PathFinder.MaxSignatureChecks} signature checks to find. Give fewer certificates.");
+            TransferErrorCode.InvalidUsage,
+            $"The chain takes over {PathFinder.MaxSignatureChecks} signature checks to find. Give fewer certificates.");
 }
