@@ -10,12 +10,15 @@ $null = New-Item $folder/www, $folder/empty -ItemType Directory
 # Written out now, or the kernel would do so during the first rows.
 sh -c "cd $folder/www; head -c 1G /dev/urandom >big; head -c 64M big >medium; head -c 1K big >small; truncate -s 1G 1; truncate -s 10G 10; sync"
 
+@{ id = 1; name = 'web01'; seen = [datetime]::UnixEpoch; tags = 'a', 'b'; note = 'x' * 900 } | ConvertTo-Json -Compress | Set-Content $folder/www/item.json
+
 $port = Get-FreePort
 $url = "https://localhost:$port"
 $nginx = Start-Nginx -Folder $folder -Port $port @"
 server {
     listen 127.0.0.1:$port ssl http2; ssl_certificate $($site.Chain); ssl_certificate_key $($site.Key); ssl_protocols TLSv1.3;
     root $folder/www; keepalive_requests 1000000;
+    location = /item.json { default_type application/json; }
     location /up/ { dav_methods PUT; create_full_put_path on; client_max_body_size 0; }
     location = /limited { alias $folder/www/medium; limit_rate 4m; }
 }
@@ -54,6 +57,10 @@ try {
         Compare-Speed '200 separate calls in a loop' Invoke-WebRequest -Rounds 3 `
         { Measure-InNewProcess "$import; (1..5 | % { Measure-Command { foreach (`$i in 1..200) { Invoke-Transfer $url/small -CaFile $ca } } } | Sort-Object)[2].TotalSeconds" } `
         { Measure-InNewProcess "(1..5 | % { Measure-Command { foreach (`$i in 1..200) { Invoke-WebRequest $url/small } } } | Sort-Object)[2].TotalSeconds" }
+
+        Compare-Speed '200 calls of Invoke-RestTransfer in a loop' Invoke-RestMethod -Rounds 3 `
+        { Measure-InNewProcess "$import; (1..5 | % { Measure-Command { foreach (`$i in 1..200) { Invoke-RestTransfer $url/item.json } } } | Sort-Object)[2].TotalSeconds" } `
+        { Measure-InNewProcess "(1..5 | % { Measure-Command { foreach (`$i in 1..200) { Invoke-RestMethod $url/item.json } } } | Sort-Object)[2].TotalSeconds" }
 
         # Measure-Command would load the module of Invoke-WebRequest before the clock starts.
         $stopwatch = '$watch = [Diagnostics.Stopwatch]::StartNew(); {0}; $watch.Elapsed.TotalSeconds'

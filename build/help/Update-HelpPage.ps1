@@ -14,6 +14,7 @@ $ErrorActionPreference = 'Stop'
 . $PSScriptRoot/ParameterGroups.ps1
 $root = [IO.Path]::GetFullPath("$PSScriptRoot/../..")
 $shared = Import-PowerShellDataFile -LiteralPath $PSScriptRoot/SharedParameters.psd1
+$ofStandIns = Import-PowerShellDataFile -LiteralPath $PSScriptRoot/WebCmdlet.psd1
 $module = Import-Module $root/PSTransfer.psd1 -PassThru
 
 function Format-YamlList([string] $Name, [string[]] $Item) {
@@ -62,10 +63,11 @@ foreach ($info in $module.ExportedCommands.Values | Where-Object Name -Like $Com
     $page = Read-HelpPage $path
     $parameters = $info.Parameters.Values | Where-Object Name -NotIn ([Management.Automation.Cmdlet]::CommonParameters) | Sort-Object Name
     $blocks = foreach ($parameter in $parameters) {
-        $owner = ${info}?.ImplementingType?.GetProperty($parameter.Name)?.DeclaringType
+        $owner = @(${info}?.ImplementingType?.GetMember($parameter.Name))[0]?.DeclaringType
         $isShared = ($owner -and $owner -ne $info.ImplementingType) -or $parameter.Name -in 'WhatIf', 'Confirm'
         $own = $page.Parameters.Where({ $_.Name -eq $parameter.Name }).ForEach('Description')
-        $description = $isShared -and $shared.ContainsKey($parameter.Name) ? $shared[$parameter.Name] : "$own"
+        $texts = ${owner}?.Name -eq 'WebCmdlet' -and $ofStandIns.ContainsKey($parameter.Name) ? $ofStandIns : $shared
+        $description = $isShared -and $texts.ContainsKey($parameter.Name) ? $texts[$parameter.Name] : "$own"
         $description = $shared["$($info.Name) -$($parameter.Name)"] ?? $description
         Format-Parameter $parameter ($description ? $description : $(throw "$($info.Name) -$($parameter.Name) has no description in $path."))
     }

@@ -50,6 +50,11 @@ $hasFtpServer = {
         Then = { $output.Json.method, $output.Json.headers.Accept, $output.Json.body | Should -Be POST, application/json, name=Ada }
     }
     'ConvertFrom-CurlCommand: Translate a command for a script' = @{ Then = { $Remarks | Should -BeLike "*``$output``*".Replace('`', '``') } }
+    'Invoke-WebTransfer: Move a script over' = @{ Then = { $output | Should -BeLike 'Hello*' } }
+    'Invoke-WebTransfer: Read the answer to a failed request' = @{ Then = { $output | Should -Be 404, 'status 404' } }
+    'Invoke-RestTransfer: Move a script over' = @{ Then = { $output.method, $output.body | Should -Be POST, '{"name":"web01"}' } }
+    'Invoke-RestTransfer: Get the status as well' = @{ Then = { $output | Should -Be 'status 404', 404 } }
+    'about_PSTransfer_StandIns: Set-Alias' = @{ Then = { $output.method | Should -Be GET } }
     'ConvertTo-CurlCommand: Write a request for bash' = @{
         Then = { $back = ConvertFrom-CurlCommand $output; $back.Method, $back.Tls.CaFile[0] | Should -Be DELETE, corp.pem }
     }

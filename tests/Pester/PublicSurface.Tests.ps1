@@ -85,6 +85,7 @@ Describe 'The public surface' {
 
     It 'shows no type of a dependency' {
         $used = $types.GetProperties().PropertyType + $module.ExportedCmdlets.Values.Parameters.Values.ParameterType
-        $used.Assembly.GetName().Name | Sort-Object -Unique | Where-Object { $_ -notmatch '^(System\.|PSTransfer(\.Model)?$)' } | Should -BeNullOrEmpty
+        $used.Assembly.GetName().Name | Sort-Object -Unique | Where-Object { $_ -notmatch '^(System\.|Microsoft\.PowerShell\.|PSTransfer(\.Model)?$)' } |
+            Should -BeNullOrEmpty
     }
 }

@@ -14,6 +14,9 @@ internal sealed class WireFacts
     /// <summary>Whether a request that must not be repeated has gone out, and was not turned down.</summary>
     public bool MayHaveActed { get; set; }
 
+    /// <summary>The last answer's reason phrase and headers, a byte to a character.</summary>
+    public (string Reason, IReadOnlyList<(string Name, string Value)> Headers)? Head { get; set; }
+
     public string? Referer { get; set; }
 
     /// <summary>The folder that an FTP login starts in.</summary>

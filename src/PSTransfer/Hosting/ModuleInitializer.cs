@@ -10,7 +10,11 @@ namespace PSTransfer.Hosting;
 /// </summary>
 public sealed class ModuleInitializer : IModuleAssemblyInitializer, IModuleAssemblyCleanup
 {
-    public void OnImport() => EngineLoadContext.Install();
+    public void OnImport()
+    {
+        EngineLoadContext.Install();
+        UtilityAssembly.AcceptOlder();
+    }
 
     /// <summary>Another runspace that still has the module loses nothing by this: it connects again.</summary>
     public void OnRemove(PSModuleInfo psModuleInfo)

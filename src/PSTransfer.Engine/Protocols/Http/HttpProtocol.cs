@@ -66,6 +66,7 @@ internal sealed class HttpProtocol(Transfer transfer) : IProtocol
         (result.StatusCode, result.StatusDescription, result.HttpVersion) = (head.Status, head.Description, head.Version);
         (result.Headers, result.Wire.HeaderCount) = (head.Headers.ByName(), head.Headers.Count);
         result.Wire.AllHeaders.Add(result.Headers);
+        result.Wire.Head = (head.Reason, head.Headers);
 
         if (head.Headers["Set-Cookie"] is not null)
         {
