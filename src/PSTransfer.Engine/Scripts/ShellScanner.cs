@@ -1,87 +1,90 @@
+using System.Text.RegularExpressions;
+
 namespace PSTransfer.Engine.Scripts;
 
 /// <summary>Follows shell commands into wrappers, quoted commands and variables, to find each program's words.</summary>
-internal sealed class ShellScanner
+internal sealed partial class ShellScanner
 {
     private const int MaxDepth = 8;
     private const int MaxVariableWords = 256;
     private const int MaxExpansion = 32 << 20, WordCost = 16;
 
-    // What these are given is text, or the name of a package or a file.
-    private static readonly HashSet<string> Inert =
-    [
-        "echo", "printf", "grep", "egrep", "rg", "sed", "awk", "man", "which", "type", "logger", "log", "warn", "die", "label", "rem", ":", "::",
-        "apt", "apt-get", "apk", "yum", "dnf", "zypper", "pacman", "brew", "write-host", "write-output", "write-warning", "write-error",
-    ];
-
-    private static readonly HashSet<string> Wrappers =
-    [
-        "sudo", "doas", "su", "env", "time", "timeout", "exec", "xargs", "nohup", "nice", "watch", "retry", "command", "eval",
-        "ssh", "wsl", "busybox",
-        "sh", "bash", "zsh", "cmd", "pwsh", "powershell", "docker", "podman", "kubectl", "oc",
-        "if", "then", "else", "elif", "while", "until", "do", "!", "",
-    ];
-
     private readonly Dictionary<string, List<Word>> _variables = [];
+    private readonly HashSet<string> _used = [];
     private long _expanded;
 
     public List<Hit> Hits { get; } = [];
 
-    public void Scan(string text, char continuation = '`') => ShellLexer.Commands(text, 0, continuation).ForEach(words => ScanCommand(words, 0));
+    public void Scan(List<List<Word>> commands)
+    {
+        commands.ForEach(words => ScanCommand(words, 0));
+
+        // Such as CURL_OPTS in a .env file, which is for another file to use.
+        foreach (var (name, words) in _variables.Where(variable => !_used.Contains(variable.Key)))
+        {
+            Hits.AddRange(OptionsOf().Match(name) is { Success: true } found ? InsecureOptions.Find(found.Groups[1].Value.ToLowerInvariant(), words) : []);
+        }
+    }
 
     /// <summary>Scans words that may as well be prose, so they count only if they start with a program that is known.</summary>
     public void ScanIfCommand(IReadOnlyList<Word> words, int depth = 0)
     {
         var first = words.FirstOrDefault(word => !word.Text.Contains('='));
-        if (first is null || Wrappers.Contains(first.Program) || InsecureOptions.Knows(first.Program))
+        if (first is null || Programs.IsKnown(first.Program))
         {
             ScanCommand(words, depth);
         }
     }
 
+    // systemd's and supervisord's keys, and a Makefile's variable, have a command or a variable straight after the sign.
+    private static IEnumerable<Word> WithoutKey(IReadOnlyList<Word> words)
+    {
+        if (words is not [var first, ..] || first.Text.Split('=', 2) is not [var key, [_, ..] value] || value.Contains(' '))
+        {
+            return words;
+        }
+
+        var rest = new Word(value.TrimStart('-', '+', '!', '@'), first.Offset + key.Length + 1);
+        var isCommand = key.StartsWith("Exec", StringComparison.Ordinal) || key is "command" or "Environment"
+            || (words is [_, { Text: ['-', ..] }, ..] && InsecureOptions.Knows(rest.Program));
+        return isCommand ? words.Skip(1).Prepend(rest) : words;
+    }
+
+    [GeneratedRegex(@"(?:^|_)(curl|wget)_?(?:extra_|common_)?(?:opt|option|flag|arg|param)s?\z", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex OptionsOf();
+
     private void ScanCommand(IReadOnlyList<Word> written, int depth)
     {
-        var words = written.SelectMany(Expand).ToList();
-        if (words is [{ Program: "env" or "setx" }, var name, var value, ..]
-            && InsecureOptions.Variable(name.Text, value.Text, name.Offset) is { } hit)
-        {
-            Hits.Add(hit);
-        }
+        var words = WithoutKey(written).SelectMany(Expand).ToList();
+        var (start, own) = Programs.Of(words);
+        var isOnlyText = Programs.RunsNothing(own) || (!InsecureOptions.Knows(own) && Prose.IsSentence(words));
+        var end = isOnlyText ? start : words.Count;
 
         // A program's first mention has all the later words searched, but curl's options end at "--".
         HashSet<string> searched = [];
-        var isAtProgram = true;
-        for (var index = 0; index < words.Count; index++)
+        for (var index = 0; index < end; index++)
         {
             var (word, program) = (words[index], words[index].Program);
-            if (isAtProgram && Inert.Contains(program.Length == 0 ? word.Text : program))
-            {
-                return;
-            }
-
             if (word.Text == "--")
             {
                 searched.ExceptWith(["curl", "invoke-curl"]);
             }
 
-            if (!word.Text.Contains('=') && InsecureOptions.Knows(program) && searched.Add(program)
-                && InsecureOptions.Find(program, words.Skip(index + 1)).ToList() is [_, ..] hits)
+            if (!word.Text.Contains('=') && InsecureOptions.Knows(program) && searched.Add(program))
             {
+                var hits = InsecureOptions.Find(program, words.Skip(index + 1)).ToList();
                 Hits.AddRange(hits);
-                return;
-            }
-
-            Hits.AddRange(InsecureOptions.FindAnywhere(word, words.ElementAtOrDefault(index + 1)));
-            if (program is "curl" or "wget" && isAtProgram)
-            {
-                return;
+                if (hits.Count > 0 || (index == start && program is "curl" or "wget"))
+                {
+                    return;
+                }
             }
 
             Remember(words, index);
             ScanQuoted(word, depth);
-            isAtProgram &= Wrappers.Contains(program)
-                || word.Text is "RUN" or "CMD" or "ENTRYPOINT" or ['-', ..] or [_, .., ':'] || word.Text.Contains('=');
         }
+
+        Hits.AddRange(InsecureOptions.PowerShell(command: null, words[..end]));
     }
 
     private void ScanQuoted(Word word, int depth)
@@ -117,11 +120,17 @@ internal sealed class ShellScanner
         }
     }
 
-    private IEnumerable<Word> Expand(Word word) =>
-        word.Text is ['$' or '%', ..]
-        && _variables.TryGetValue(word.Text.Replace("[@]", "").Trim('$', '{', '}', '%'), out var value) && value.Count > 0
-            ? Counted(value)
-            : [word.Default];
+    private IEnumerable<Word> Expand(Word word)
+    {
+        var name = word.Text is ['$' or '%', ..] ? word.Text.Replace("[@]", "").Trim('$', '{', '}', '%') : null;
+        if (name is null || !_variables.TryGetValue(name, out var value) || value.Count == 0)
+        {
+            return [word.Default];
+        }
+
+        _used.Add(name);
+        return Counted(value);
+    }
 
     // A few characters can name a long value, again and again.
     private List<Word> Counted(List<Word> value) => (_expanded += value.Sum(word => (long)word.Text.Length + WordCost)) <= MaxExpansion

@@ -24,7 +24,7 @@ internal static partial class YamlCommands
             var indent = line.Length - line.TrimStart().Length;
             if (block != Block.None && (indent > blockIndent || indent == line.Length))
             {
-                lines[index] = block == Block.Prose ? Blank(line) : line;
+                lines[index] = block == Block.Prose ? Prose.Blank(line) : line;
                 joins[index] = block == Block.Folded && indent < line.Length && !lines[index - 1].TrimStart().StartsWith('#');
                 continue;
             }
@@ -32,7 +32,7 @@ internal static partial class YamlCommands
             var entry = Entry().Match(lines[index] = line = WithoutComment(line));
             var (key, value, isItem) = (entry.Groups["key"], entry.Groups["value"].Value.TrimEnd(), entry.Groups["dash"].Success);
             blockIndent = key.Success ? key.Index : indent;
-            block = IsProse(key.Value) && value.Length > 0 ? Block.Prose
+            block = IsProse(key.Value, value) ? Block.Prose
                 : value is ['>', ..] and { Length: <= 3 } ? Block.Folded
                 : value is ['|', ..] and { Length: <= 3 } ? Block.Literal
                 : key.Success && value.Length > 0 ? Block.Folded
@@ -40,18 +40,18 @@ internal static partial class YamlCommands
 
             // One argument a line, as in Kubernetes and Compose, where "args" carries "command" on.
             var isArgument = !key.Success && block == Block.None && (value is ['"' or '\'' or '[', ..] || !value.Contains(' '));
-            joins[index] = index > 0 && (key.Value == "args" || (isArgument && isInList) || (!isItem && !key.Success && value is ['-', _, ..]));
+            joins[index] = index > 0 && (key.Value is "args" or "value" || (isArgument && isInList) || (!isItem && !key.Success && value is ['-', _, ..]));
             isInList = isArgument || key.Value is "command" or "args" or "entrypoint";
             var start = block == Block.Prose ? line.Length : key.Success && key.Value != "args" ? key.Index : entry.Groups["value"].Index;
-            lines[index] = Blank(line[..start]) + line[start..];
+            lines[index] = Prose.Blank(line[..start]) + line[start..];
         }
 
         return string.Concat(lines.Select((line, index) => (index == 0 ? "" : joins[index] ? " " : "\n") + line));
     }
 
-    private static bool IsProse(string key) =>
-        key.ToLowerInvariant() is "name" or "displayname" or "description" or "title" or "summary" or "label"
-            or "msg" or "message" or "comment" or "note" or "notes";
+    // Kubernetes has a variable's name under this key too.
+    private static bool IsProse(string key, string value) =>
+        Prose.IsKey(key) && value.Length > 0 && !value.All(each => char.IsAsciiLetterUpper(each) || each is '_' or '"' or '\'');
 
     // After a value, a # that has a quote behind it may be inside a string.
     private static string WithoutComment(string line)
@@ -65,8 +65,6 @@ internal static partial class YamlCommands
 
         return start < 0 ? line : line[..start].PadRight(line.Length);
     }
-
-    private static string Blank(string text) => new(' ', text.Length);
 
     [GeneratedRegex(@"^\s*(?<dash>-(?:\s+|$))*(?:(?<key>[\w.-]+):(?:\s+|$))?(?<value>.*)")]
     private static partial Regex Entry();

@@ -109,7 +109,7 @@ internal sealed class TrustPolicy
     public bool Verifies(ParsedCertificate anchor) => !Options.SkipCertificateCheck && !_unverified.Exists(each => each.Id == anchor.Id);
 
     /// <summary>Whether an attacker can make a certificate that has this fault and no other.</summary>
-    private static bool AdmitsAnyone(FindingCode code) =>
+    public static bool AdmitsAnyone(FindingCode code) =>
         code is SelfSigned or UntrustedRoot or UnknownIssuer or BadSignature or NameMismatch or NotACertificateAuthority;
 
     private static TrustStore LoadStore(TlsOptions options)

@@ -1,6 +1,7 @@
 using System.Management.Automation;
 using System.Management.Automation.Language;
 using PSTransfer.Engine.Scripts;
+using PSTransfer.Engine.Tracing;
 using PSTransfer.Scripts;
 
 namespace PSTransfer.Commands;
@@ -17,23 +18,32 @@ public sealed class FindInsecureTransferCommand : PathCmdlet
 
     private protected override void ProcessPath(string path)
     {
-        if (!Directory.Exists(path))
+        var log = CreateLog();
+        if (Directory.Exists(path))
         {
-            WriteObject(Run(_ => Task.FromResult(Search(ScriptFile.Read(path)))), enumerateCollection: true);
-            return;
+            SearchFolder(new(path, log), path, log);
         }
-
-        foreach (var entry in Run(_ => Task.FromResult(ScriptFile.In(path, withFolders: Recurse))))
+        else
         {
-            Attempt(entry, () => ProcessPath(entry));
+            SearchFile(() => ScriptFile.Read(path), log);
         }
     }
 
-    private List<InsecureTransferInfo> Search(ScriptFile file)
+    private void SearchFolder(ScriptFolder tree, string folder, TransferLog log)
     {
-        if (file.Kind != ScriptFile.Language.PowerShell)
+        var (files, folders) = Run(_ => Task.FromResult(tree.List(folder, withFolders: Recurse)));
+        files.ForEach(file => Attempt(file, () => SearchFile(() => tree.Read(file), log)));
+        folders.ForEach(inner => Attempt(inner, () => SearchFolder(tree, inner, log)));
+    }
+
+    private void SearchFile(Func<ScriptFile?> read, TransferLog log) =>
+        WriteObject(Run(_ => Task.FromResult(read() is { } file ? file.Locate(Search(file), log).ToList() : [])), enumerateCollection: true);
+
+    private IEnumerable<Hit> Search(ScriptFile file)
+    {
+        if (file.Kind != Language.PowerShell)
         {
-            return [.. file.Locate(file.ScanTokens())];
+            return file.ScanTokens();
         }
 
         // Types and modules that are not on this machine do not spoil the tree.
@@ -43,6 +53,6 @@ public sealed class FindInsecureTransferCommand : PathCmdlet
             Post(() => WarnOnce($"'{file.Path}' has a syntax error at line {error.Extent.StartLineNumber}, so something may be missed: {error.Message}"));
         }
 
-        return [.. file.Locate(new PowerShellScanner(script).Scan())];
+        return new PowerShellScanner(script).Scan();
     }
 }

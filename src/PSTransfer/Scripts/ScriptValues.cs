@@ -45,6 +45,8 @@ internal sealed class ScriptValues(Ast script)
             && NameOf(variable) is not "psdefaultparametervalues" and { } name && _mentions[name].Count() == 1;
     }
 
+    public IEnumerable<Ast> Mentions(string variable) => _mentions[variable];
+
     public IEnumerable<Ast?> Resolve(Ast? node) =>
         NameOf(node) is { } name && _assignments.Contains(name) ? _assignments[name].Select(each => Unwrap(each.Right)) : [Unwrap(node)];
 
@@ -63,7 +65,7 @@ internal sealed class ScriptValues(Ast script)
             .SelectMany(block => block?.Statements.AsEnumerable() ?? []).SelectMany(each => Words(each, followed, depth + 1)),
         VariableExpressionAst variable when NameOf(variable) is { } name && _assignments.Contains(name) && followed.Add(name) =>
             _assignments[name].SelectMany(each => Words(each.Right, followed, depth + 1)),
-        CommandParameterAst or VariableExpressionAst => [new(node!.Extent.Text, node.Extent.StartOffset)],
+        CommandParameterAst or VariableExpressionAst or ConstantExpressionAst or MemberExpressionAst { Static: true } => [new(node!.Extent.Text, node.Extent.StartOffset)],
         var other => [new("_", other?.Extent.StartOffset ?? 0)],
     };
 

@@ -51,6 +51,10 @@ public sealed class ReaderGrowthTests : IDisposable
     [InlineData("shell", "", "sh -c \"", "")]
     [InlineData("shell", "a='b b b b b b b b'\n", "$a ", "")]
     [InlineData("shell", "Valid ", "/* ", "")]
+    [InlineData("shell", "echo ", "verify=false ", ">f")]
+    [InlineData("settings", "", "sslVerify ", "")]
+    [InlineData("clike", "", "'curl',", "")]
+    [InlineData("pythonlike", "", "\"curl -k\" # Find-InsecureTransfer: a\n", "")]
     [InlineData("yaml", "", "- ", "")]
     [InlineData("yaml", "", "a: b\n", "")]
     public void Allocation_grows_with_the_input(string reader, string start, string repeated, string end)
@@ -66,6 +70,8 @@ public sealed class ReaderGrowthTests : IDisposable
     [InlineData("shell", "CertificateValidationCallback = { true", " ", "x")]
     [InlineData("variables", "", "{{", "")]
     [InlineData("yaml", "a: b", " #", "'")]
+    [InlineData("settings", ";", " /* <!-- {# {{", "")]
+    [InlineData("clike", "'a',", " ", "-'b'")]
     public void Reads_a_degenerate_line_at_the_limit(string reader, string start, string repeated, string end) =>
         Assert.InRange(Allocation(reader, Fill(start, repeated, end, LimitOf(reader))), 1, 100L * LimitOf(reader));
 
@@ -95,7 +101,7 @@ public sealed class ReaderGrowthTests : IDisposable
     [Fact]
     public void A_scripts_variables_cannot_multiply_its_words()
     {
-        var script = new ScriptFile("a", Fill($"a={new string('b', 200_000)}\necho ", "$a ", "", 201_000), ScriptFile.Language.Shell);
+        var script = new ScriptFile("a", Fill($"a={new string('b', 200_000)}\necho ", "$a ", "", 201_000), Language.Shell);
         Assert.Equal(TransferErrorCode.TooLarge, Assert.Throws<TransferException>(script.ScanTokens).Code);
     }
 
@@ -138,7 +144,7 @@ public sealed class ReaderGrowthTests : IDisposable
         "write-out" => WriteOutFormat.Pieces(text).Count(),
         "bash" => Pasted(text, BashReader.Read),
         "cmd" => Pasted(text, CmdReader.Read),
-        _ => Scan(new("a", text, reader == "yaml" ? ScriptFile.Language.Yaml : ScriptFile.Language.Shell)),
+        _ => Scan(new("a", text, Enum.Parse<Language>(reader, ignoreCase: true))),
     };
 
     private CurlTransfer First(params string[] words) => _curl.Parse([.. words, "h"]).Transfers().First();

@@ -1,6 +1,5 @@
 using CsCheck;
 using PSTransfer.Engine.Scripts;
-using static PSTransfer.Engine.Scripts.ScriptFile;
 
 namespace PSTransfer.Tests.Scripts;
 
