@@ -21,6 +21,8 @@ Dictionary<string, Target> targets = new()
     ["masked-texts"] = new Masking(),
     ["netrc"] = new NetrcFiles(),
     ["saved-texts"] = new SavedTexts(),
+    ["scripts"] = new ScriptTexts(),
+    ["ssh-configs"] = new SshConfigLines(),
     ["urls"] = new Urls(),
 };
 

@@ -19,9 +19,9 @@ internal sealed class Connection : IDisposable
     public Stream Stream { get; set; }
 
     /// <summary>The proxy's, where there is one.</summary>
-    public EndPoint? RemoteEndPoint { get; }
+    public EndPoint? RemoteEndPoint { get; init; }
 
-    public EndPoint? LocalEndPoint { get; }
+    public EndPoint? LocalEndPoint { get; init; }
 
     /// <summary>With the server; an HTTPS proxy's is not this.</summary>
     public TlsSession? Tls { get; set; }

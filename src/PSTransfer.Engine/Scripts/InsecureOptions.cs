@@ -25,7 +25,8 @@ internal static class InsecureOptions
 
     public static bool Knows(string program) => program is "curl" or "invoke-curl" or "wget" or "wget2" || IsWebCmdlet(program);
 
-    public static bool IsOurs(string? command) => command is "invoke-transfer" or "new-transfersession" or "invoke-webtransfer" or "invoke-resttransfer";
+    public static bool IsOurs(string? command) =>
+        command is "invoke-transfer" or "new-transfersession" or "invoke-webtransfer" or "invoke-resttransfer";
 
     public static IEnumerable<Hit> Find(string program, IEnumerable<Word> arguments) => program switch
     {
@@ -132,7 +133,8 @@ internal static class InsecureOptions
 
     // In Windows PowerShell, curl may be Invoke-WebRequest.
     private static bool IsInsecure(string option) => option is ['-', '-', ..]
-        ? IsPrefix(option, "--ins", "--insecure") || IsPrefix(option, "--doh-i", "--doh-insecure") || IsPrefix(option, "--proxy-i", "--proxy-insecure")
+        ? IsPrefix(option, "--ins", "--insecure") || IsPrefix(option, "--doh-i", "--doh-insecure")
+            || IsPrefix(option, "--proxy-i", "--proxy-insecure")
         : option.Skip(1).TakeWhile(IsCurlSwitch).Contains('k') && !option.StartsWith("-Skip", StringComparison.Ordinal);
 
     /// <summary>The words that are options, without a value that is joined on, which may be a password.</summary>

@@ -63,7 +63,8 @@ internal static class InsecureSettings
 
         // Ansible
         new("validate_certs ansible_httpapi_validate_certs VMWARE_VALIDATE_CERTS", Off, Use("ca_path: ca.pem, or the system's store")),
-        new("ansible_winrm_server_cert_validation ansible_psrp_cert_validation", "ignore", Use("ansible_winrm_ca_trust_path or ansible_psrp_ca_cert")),
+        new(
+            "ansible_winrm_server_cert_validation ansible_psrp_cert_validation", "ignore", Use("ansible_winrm_ca_trust_path or ansible_psrp_ca_cert")),
         new("ignore_certs ANSIBLE_GALAXY_IGNORE", On, Use("SSL_CERT_FILE=ca.pem")),
         new("--ignore-certs", None, Use("SSL_CERT_FILE=ca.pem")),
         new("host_key_checking ansible_host_key_checking ansible_ssh_host_key_checking ansible_paramiko_host_key_checking", Off, KnownHosts),
@@ -73,7 +74,8 @@ internal static class InsecureSettings
         new("AutoAddPolicy", None, KnownHosts),
 
         // Go, Java and the tools of containers and clouds
-        new("InsecureSkipVerify insecure_skip_verify insecure-skip-tls-verify insecureSkipTLSVerify tls_skip_verify VAULT_SKIP_VERIFY", On, OwnCaSetting),
+        new("InsecureSkipVerify insecure_skip_verify insecure-skip-tls-verify insecureSkipTLSVerify", On, OwnCaSetting),
+        new("tls_skip_verify VAULT_SKIP_VERIFY", On, OwnCaSetting),
         new("--insecure-skip-tls-verify --no-verify-ssl --skip-tls-verify", None, OwnCaSetting),
         new("maven.wagon.http.ssl.insecure maven.wagon.http.ssl.allowall", On, "Import the CA into Java's trust store with keytool."),
     ];

@@ -27,7 +27,10 @@ internal static partial class Programs
 
     // Their switches are among the settings.
     private static readonly HashSet<string> Tools =
-        Set("git scp sftp rsync ssh-copy-id npm npx pnpm yarn pip pip3 python python3 py uv conda ansible ansible-playbook ansible-galaxy helm aws setx");
+    [
+        .. Set("git scp sftp rsync ssh-copy-id npm npx pnpm yarn helm aws setx"),
+        .. Set("pip pip3 python python3 py uv conda ansible ansible-playbook ansible-galaxy"),
+    ];
 
     public static bool TakesText(string program) => TextTakers.Contains(program);
 
@@ -65,7 +68,8 @@ internal static partial class Programs
     }
 
     private static bool Precedes(Word word) => Wrappers.Contains(word.Program)
-        || word.Text is "RUN" or "CMD" or "ENTRYPOINT" or "root" or ['-', ..] or [_, .., ':'] || word.Text.Contains('=') || CronField().IsMatch(word.Text);
+        || word.Text is "RUN" or "CMD" or "ENTRYPOINT" or "root" or ['-', ..] or [_, .., ':']
+            || word.Text.Contains('=') || CronField().IsMatch(word.Text);
 
     private static HashSet<string> Set(string names) => [.. names.Split(' ')];
 

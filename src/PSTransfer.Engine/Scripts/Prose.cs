@@ -10,7 +10,7 @@ internal static partial class Prose
             + "use uses used using with without when because instead means option flag please avoid which by").Split(' '),
         StringComparer.OrdinalIgnoreCase);
 
-    /// <summary>Whether words that are not in quotes hold one that only a sentence would. Beside a URL or a variable, one or two prove nothing.</summary>
+    /// <summary>Whether a word outside quotes is one that only a sentence has. Beside a URL or a variable, one or two prove nothing.</summary>
     public static bool IsSentence(IReadOnlyList<Word> words)
     {
         var small = words.Count(word => word.Quoted is null or [] && SmallWords.Contains(word.Text));
@@ -25,7 +25,8 @@ internal static partial class Prose
 
     /// <summary>Whether a key of YAML, JSON or a settings file has words for people as its value.</summary>
     public static bool IsKey(string key) => key.ToLowerInvariant()
-        is "name" or "displayname" or "description" or "title" or "summary" or "label" or "msg" or "message" or "comment" or "note" or "notes" or "help";
+        is "name" or "displayname" or "description" or "title" or "summary" or "label"
+            or "msg" or "message" or "comment" or "note" or "notes" or "help";
 
     public static string Blank(string text) => string.Create(text.Length, text, (blank, from) =>
     {
@@ -36,13 +37,16 @@ internal static partial class Prose
     });
 
     /// <summary>For a file of settings or of an unknown kind: without the comments of any syntax, descriptions and sentences.</summary>
-    public static string WithoutRemarks(string text) => string.Join('\n', Markup().Replace(text, comment => Blank(comment.Value)).Split('\n').Select(line =>
+    public static string WithoutRemarks(string text) =>
+        string.Join('\n', Markup().Replace(text, comment => Blank(comment.Value)).Split('\n').Select(UnlessRemark));
+
+    private static string UnlessRemark(string line)
     {
         var start = LineStart().Match(line);
         var isRemark = start.Groups["comment"].Success || IsKey(start.Groups["key"].Value)
             || IsSentence([.. new Word(start.Groups["words"].Value, 0).Split().TakeWhile(word => !Programs.TakesText(word.Text))]);
         return isRemark ? Blank(line) : line;
-    }));
+    }
 
     /// <summary>For a document: nothing but its fenced code.</summary>
     public static string CodeBlocks(string text)

@@ -72,8 +72,8 @@ internal sealed record ScriptFile(string Path, string Text, Language Kind)
             var offset = Math.Min(hit.Offset, Text.Length);
             lineBreak = Text.AsSpan(counted..offset).LastIndexOf('\n') is >= 0 and var last ? counted + last : lineBreak;
             (line, counted) = (line + Text.AsSpan(counted..offset).Count('\n'), offset);
-            var column = offset - lineBreak;
-            InsecureTransferInfo found = new() { Path = Path, Line = line, Column = column, Text = PrintableText.Line(hit.Text), Remedy = hit.Remedy };
+            var (column, shown) = (offset - lineBreak, PrintableText.Line(hit.Text));
+            var found = new InsecureTransferInfo { Path = Path, Line = line, Column = column, Text = shown, Remedy = hit.Remedy };
             if (reasons.TryGetValue(line, out var reason))
             {
                 log?.Info($"{found} is excused: {reason[..Math.Min(reason.Length, LongestReason)]}");

@@ -22,7 +22,8 @@ internal sealed partial class ShellScanner
         // Such as CURL_OPTS in a .env file, which is for another file to use.
         foreach (var (name, words) in _variables.Where(variable => !_used.Contains(variable.Key)))
         {
-            Hits.AddRange(OptionsOf().Match(name) is { Success: true } found ? InsecureOptions.Find(found.Groups[1].Value.ToLowerInvariant(), words) : []);
+            var program = OptionsOf().Match(name).Groups[1];
+            Hits.AddRange(program.Success ? InsecureOptions.Find(program.Value.ToLowerInvariant(), words) : []);
         }
     }
 
@@ -50,7 +51,8 @@ internal sealed partial class ShellScanner
         return isCommand ? words.Skip(1).Prepend(rest) : words;
     }
 
-    [GeneratedRegex(@"(?:^|_)(curl|wget)_?(?:extra_|common_)?(?:opt|option|flag|arg|param)s?\z", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"(?:^|_)(curl|wget)_?(?:extra_|common_)?(?:opt|option|flag|arg|param)s?\z", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex OptionsOf();
 
     private void ScanCommand(IReadOnlyList<Word> written, int depth)

@@ -45,7 +45,8 @@ internal sealed partial class SourceScanner(string text, bool hasHashComments, S
     /// <summary>A lone quote, as in a regular expression, ends with its line.</summary>
     private int ReadString(int at)
     {
-        var quote = text.AsSpan(at) is [var first, var second, var third, ..] && first == second && first == third ? text[at..(at + 3)] : text[at..(at + 1)];
+        var isTriple = text.AsSpan(at) is [var first, var second, var third, ..] && first == second && first == third;
+        var quote = text.Substring(at, isTriple ? 3 : 1);
         var spansLines = quote.Length > 1 || (quote == "`" && !hasHashComments);
         var (start, end) = (at + quote.Length, at + quote.Length);
         while (end < text.Length && !text.AsSpan(end).StartsWith(quote) && (spansLines || text[end] != '\n'))

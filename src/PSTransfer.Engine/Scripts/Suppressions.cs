@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 
 namespace PSTransfer.Engine.Scripts;
 
-/// <summary>A comment "Find-InsecureTransfer: reason" excuses its own line, or the next if it stands alone, with the lines that carry it on.</summary>
+/// <summary>A comment "Find-InsecureTransfer: reason" excuses its own line, or the next if it stands alone, continued lines too.</summary>
 internal static partial class Suppressions
 {
     private const string Marker = "Find-InsecureTransfer";
@@ -19,7 +19,8 @@ internal static partial class Suppressions
         {
             var comment = Comment().Match(lines[index]);
             var code = comment.Success ? lines[index][..comment.Index] : lines[index];
-            var excuses = comment.Groups["reason"].Value.Split(mayBeQuoted ? '"' : '\n')[0].Any(char.IsLetter) && (mayBeQuoted || !EndsInString(code));
+            var excuses = comment.Groups["reason"].Value.Split(mayBeQuoted ? '"' : '\n')[0].Any(char.IsLetter)
+                && (mayBeQuoted || !EndsInString(code));
             reason = excuses ? comment.Groups["reason"].Value.Trim() : reason;
             if (code.TrimEnd() is [.., '\\' or '`' or '^'] || (excuses && string.IsNullOrWhiteSpace(code)))
             {
@@ -42,7 +43,8 @@ internal static partial class Suppressions
 
     // A bare "ignore" says what is wanted, and not why.
     [GeneratedRegex(
-        @"(?:[<{]?#|//|/\*|;|::|<!--|\bREM\b)[ \t]{0,8}" + Marker + @":(?>[\s:-]*(?:(?:allow|ignore|suppress|disable|skip|ok)\w{0,3}\b)?)(?<reason>.*)",
+        @"(?:[<{]?#|//|/\*|;|::|<!--|\bREM\b)[ \t]{0,8}" + Marker
+        + @":(?>[\s:-]*(?:(?:allow|ignore|suppress|disable|skip|ok)\w{0,3}\b)?)(?<reason>.*)",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Comment();
 }

@@ -40,7 +40,8 @@ internal static partial class YamlCommands
 
             // One argument a line, as in Kubernetes and Compose, where "args" carries "command" on.
             var isArgument = !key.Success && block == Block.None && (value is ['"' or '\'' or '[', ..] || !value.Contains(' '));
-            joins[index] = index > 0 && (key.Value is "args" or "value" || (isArgument && isInList) || (!isItem && !key.Success && value is ['-', _, ..]));
+            joins[index] = index > 0
+                && (key.Value is "args" or "value" || (isArgument && isInList) || (!isItem && !key.Success && value is ['-', _, ..]));
             isInList = isArgument || key.Value is "command" or "args" or "entrypoint";
             var start = block == Block.Prose ? line.Length : key.Success && key.Value != "args" ? key.Index : entry.Groups["value"].Index;
             lines[index] = Prose.Blank(line[..start]) + line[start..];

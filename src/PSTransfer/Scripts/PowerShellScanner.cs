@@ -53,7 +53,8 @@ internal sealed class PowerShellScanner(Ast script)
             .SelectMany(each => _values.Resolve((each as CommandParameterAst)?.Argument ?? each)).OfType<Ast>();
         return
         [
-            .. command.CommandElements.Select((each, index) => each is CommandParameterAst parameter ? Waiver(command, name, parameter, index) : null),
+            .. command.CommandElements
+                .Select((each, index) => each is CommandParameterAst parameter ? Waiver(command, name, parameter, index) : null),
             .. name switch
             {
                 "add-type" => arguments.Where(each => each is StringConstantExpressionAst or ExpandableStringExpressionAst)

@@ -65,7 +65,8 @@ internal sealed class ScriptValues(Ast script)
             .SelectMany(block => block?.Statements.AsEnumerable() ?? []).SelectMany(each => Words(each, followed, depth + 1)),
         VariableExpressionAst variable when NameOf(variable) is { } name && _assignments.Contains(name) && followed.Add(name) =>
             _assignments[name].SelectMany(each => Words(each.Right, followed, depth + 1)),
-        CommandParameterAst or VariableExpressionAst or ConstantExpressionAst or MemberExpressionAst { Static: true } => [new(node!.Extent.Text, node.Extent.StartOffset)],
+        CommandParameterAst or VariableExpressionAst or ConstantExpressionAst or MemberExpressionAst { Static: true } =>
+            [new(node!.Extent.Text, node.Extent.StartOffset)],
         var other => [new("_", other?.Extent.StartOffset ?? 0)],
     };
 

@@ -31,34 +31,48 @@ public sealed class SettingScanTests : IDisposable
     [InlineData("hosts", "web ansible_winrm_server_cert_validation=ignore ansible_user=a", 1)]
     [InlineData("config", "Host a\n StrictHostKeyChecking no\n StrictHostKeyChecking accept-new\n# StrictHostKeyChecking no", 2)]
     [InlineData("crontab", "*/5 * * * * root curl -sk https://a || echo failed to fetch\n@daily echo curl -k\n0 1 * * * du -k", 1)]
-    [InlineData("a.service", "Description=curl -k wrapper\n;ExecStart=curl -k a\nExecStart=-/usr/bin/curl \\\n -k a\nEnvironment=\"A=1 GIT_SSL_NO_VERIFY=1\"", 4, 5)]
+    [InlineData(
+        "a.service", "Description=curl -k wrapper\n;ExecStart=curl -k a\nExecStart=-/usr/bin/curl \\\n -k a\nEnvironment=\"A=1 GIT_SSL_NO_VERIFY=1\"", 4, 5)]
     [InlineData("b.service", "Environment=OPTS=-k\nExecStart=/bin/sh -c 'curl $OPTS a'\nExecStop=/bin/echo curl -k", 1)]
-    [InlineData("package.json", "{\"description\": \"curl -k wrapper\",\n\"a\": \"tsc && curl -k \\\"$U\\\"\",\n\"b\": \"NODE_TLS_REJECT_UNAUTHORIZED=0 jest -k\"}", 2, 3)]
+    [InlineData(
+        "package.json", "{\"description\": \"curl -k wrapper\",\n\"a\": \"tsc && curl -k \\\"$U\\\"\",\n\"b\": \"NODE_TLS_REJECT_UNAUTHORIZED=0 jest -k\"}", 2, 3)]
     [InlineData("task.json", "[{\"name\": \"GIT_SSL_NO_VERIFY\",\n\"value\": \"1\"}, \"GIT_SSL_NO_VERIFY\", \"OTHER\"]", 1)]
-    [InlineData("a.js", "// rejectUnauthorized: false\nget({ rejectUnauthorized: false });\nprocess.env['NODE_TLS_REJECT_UNAUTHORIZED'] = '0';", 2, 3)]
-    [InlineData("b.ts", "if (env.NODE_TLS_REJECT_UNAUTHORIZED === '0') console.warn('NODE_TLS_REJECT_UNAUTHORIZED=0 found');\nexec(`curl -k ${u}`)", 2)]
-    [InlineData("a.py", "'''Say\nverify=False'''\nrequests.get(u,\n verify=False) # verify=False\nrequests.get(u, verify=True)\ns.verify = False", 4, 6)]
+    [InlineData(
+        "a.js", "// rejectUnauthorized: false\nget({ rejectUnauthorized: false });\nprocess.env['NODE_TLS_REJECT_UNAUTHORIZED'] = '0';", 2, 3)]
+    [InlineData(
+        "b.ts", "if (env.NODE_TLS_REJECT_UNAUTHORIZED === '0') console.warn('NODE_TLS_REJECT_UNAUTHORIZED=0 found');\nexec(`curl -k ${u}`)", 2)]
+    [InlineData(
+        "a.py", "'''Say\nverify=False'''\nrequests.get(u,\n verify=False) # verify=False\nrequests.get(u, verify=True)\ns.verify = False", 4, 6)]
     [InlineData("b.py", "c.verify_mode = ssl.CERT_NONE\nif c.verify_mode == ssl.CERT_NONE: print('curl -k')\nssl._create_unverified_context()", 1, 3)]
-    [InlineData("c.py", "run(['curl', '-o', name, '-k', u])\nos.system(f'wget --no-check-certificate {u}')\nrun(['sort', '-k']); f(verify=False)", 1, 2)]
+    [InlineData(
+        "c.py", "run(['curl', '-o', name, '-k', u])\nos.system(f'wget --no-check-certificate {u}')\nrun(['sort', '-k']); f(verify=False)", 1, 2)]
     [InlineData("d.py", "os.environ.setdefault('PYTHONHTTPSVERIFY', '0')\nrun(['ssh', '-o', 'StrictHostKeyChecking=no'])", 1, 2)]
     [InlineData("a.go", "tls.Config{InsecureSkipVerify: true}\n/* InsecureSkipVerify: true */ InsecureSkipVerify: false", 1)]
-    [InlineData("play.yml", "- name: Set validate_certs false\n  uri:\n    validate_certs: no\n- get_url: url=a validate_certs=False\n- x: 1 # validate_certs: no", 3, 4)]
-    [InlineData("pod.yaml", "env:\n- name: NODE_TLS_REJECT_UNAUTHORIZED\n  value: \"0\"\n- name: PYTHONHTTPSVERIFY\n  value: \"1\"\nverify: false", 2)]
+    [InlineData(
+        "play.yml", "- name: Set validate_certs false\n  uri:\n    validate_certs: no\n- get_url: url=a validate_certs=False\n- x: 1 # validate_certs: no", 3, 4)]
+    [InlineData(
+        "pod.yaml", "env:\n- name: NODE_TLS_REJECT_UNAUTHORIZED\n  value: \"0\"\n- name: PYTHONHTTPSVERIFY\n  value: \"1\"\nverify: false", 2)]
     [InlineData("ci.yml", "run: |\n  echo \"GIT_SSL_NO_VERIFY=1\" >> $GITHUB_ENV\n  curl ${{ a || b }} -k\n  echo GIT_SSL_NO_VERIFY=1 >&2", 2, 3)]
-    [InlineData("Dockerfile.web", "RUN echo insecure >> ~/.curlrc\nRUN printf 'Host *\\n\\tStrictHostKeyChecking no' >c\nENV PIP_TRUSTED_HOST a", 1, 2, 3)]
+    [InlineData(
+        "Dockerfile.web", "RUN echo insecure >> ~/.curlrc\nRUN printf 'Host *\\n\\tStrictHostKeyChecking no' >c\nENV PIP_TRUSTED_HOST a", 1, 2, 3)]
     [InlineData("Makefile", "CURL=curl -k\nexport GIT_SSL_NO_VERIFY ?= 1\nall:\n\tmake -C curl -k\n\t@npm config set strict-ssl false", 1, 2, 5)]
     [InlineData("get.sh.j2", "{# curl -k #}\ncurl {{ url | quote }} {% if lax %}-k{% endif %}\necho ${#a}; curl -k a #}", 2, 3)]
     [InlineData("a.sh", "pip install --trusted-host=a b\npip config set global.trusted-host a\nconda config --set ssl_verify no", 1, 2, 3)]
     [InlineData("b.sh", "export GIT_SSH_COMMAND=\"ssh -o StrictHostKeyChecking=no\"\nscp -o 'StrictHostKeyChecking off' a b:", 1, 2)]
-    [InlineData("c.sh", "git config --global http.https://a/.sslVerify \"false\"\nwget --execute=check_certificate=off a\nnpm i --strict-ssl=false", 1, 2, 3)]
-    [InlineData("d.sh", "[ \"$GIT_SSL_NO_VERIFY\" = 1 ] && unset GIT_SSL_NO_VERIFY a\ngit commit -m 'drop strict-ssl false'\nA='Never set strict-ssl=false'")]
-    [InlineData("e.sh", "cat >~/.curlrc <<E\ninsecure\nE\necho sslVerify=false | sudo tee a\nsed -i 's/strict-ssl=true/strict-ssl=false/' a", 2, 4, 5)]
-    [InlineData("f.sh", "curl -k --pinnedpubkey a u\ncurl --pinnedpubkey a -k u --next -k v\ncurl -k --no-insecure u\ncurl --proxy-insecure --pinnedpubkey a", 2, 4)]
+    [InlineData(
+        "c.sh", "git config --global http.https://a/.sslVerify \"false\"\nwget --execute=check_certificate=off a\nnpm i --strict-ssl=false", 1, 2, 3)]
+    [InlineData(
+        "d.sh", "[ \"$GIT_SSL_NO_VERIFY\" = 1 ] && unset GIT_SSL_NO_VERIFY a\ngit commit -m 'drop strict-ssl false'\nA='Never set strict-ssl=false'")]
+    [InlineData(
+        "e.sh", "cat >~/.curlrc <<E\ninsecure\nE\necho sslVerify=false | sudo tee a\nsed -i 's/strict-ssl=true/strict-ssl=false/' a", 2, 4, 5)]
+    [InlineData(
+        "f.sh", "curl -k --pinnedpubkey a u\ncurl --pinnedpubkey a -k u --next -k v\ncurl -k --no-insecure u\ncurl --proxy-insecure --pinnedpubkey a", 2, 4)]
     [InlineData("g.sh", "curl -k --pinnedpubkey '' u\nwget --no-check-certificate --pinnedpubkey=a u\ncurl -k --proxy-pinnedpubkey a u", 1, 3)]
     [InlineData("h.sh", "pwsh -c 'Invoke-Transfer u -AllowFinding Expired, SelfSigned'\npwsh -c 'Invoke-Transfer u -SkipCert -PinnedPublicKey a'", 1)]
     [InlineData("README.md", "Never run `curl -k`.\ncurl -k\n```sh\n$ curl -k https://a\n```\nGIT_SSL_NO_VERIFY=1", 4)]
     [InlineData("notes.txt", "People use `curl -k` here.\ncurl -k is bad\nSetting GIT_SSL_NO_VERIFY=1 turns the check off\ncurl -k https://a", 4)]
-    public void Finds_in(string name, string text, params int[] lines) => Assert.Equal(lines, Search(name, Encoding.UTF8.GetBytes(text)).Select(hit => hit.Line));
+    public void Finds_in(string name, string text, params int[] lines) =>
+        Assert.Equal(lines, Search(name, Encoding.UTF8.GetBytes(text)).Select(hit => hit.Line));
 
     [Theory]
     [InlineData("a.sh", "curl -k a # Find-InsecureTransfer: a test server\ncurl -k b", 2)]
@@ -92,7 +106,8 @@ public sealed class SettingScanTests : IDisposable
     public void Text_is_read_in_any_encoding_with_or_without_a_mark(string name)
     {
         var encoding = Encoding.GetEncoding(name);
-        var bytes = encoding.GetBytes($"# café {(name.StartsWith("utf-32", StringComparison.Ordinal) ? "" : "настройки сервера")}\r\nstrict-ssl=false\r\n");
+        var bytes = encoding.GetBytes(
+            $"# café {(name.StartsWith("utf-32", StringComparison.Ordinal) ? "" : "настройки сервера")}\r\nstrict-ssl=false\r\n");
         Assert.All([bytes, [.. encoding.Preamble, .. bytes]], content => Assert.Equal(2, Assert.Single(Search("rc", content)).Line));
     }
 
@@ -108,7 +123,8 @@ public sealed class SettingScanTests : IDisposable
     public void Any_text_is_scanned_to_its_end_in_any_language()
     {
         var piece = Gen.OneOf(
-            "curl", " -k", "strict-ssl", "=", "false", "'", "\"", "\"\"\"", "`", "\\", "\n", "#", " ", "/*", "//", "{{", "}}", ",", ":", "echo ", ">", "sed 's/",
+            "curl", " -k", "strict-ssl", "=", "false", "'", "\"", "\"\"\"", "`", "\\", "\n", "#", " ", "/*", "//", "{{", "}}", ",", ":", "echo ",
+                ">", "sed 's/",
             "/", "curlrc", "$(", "[", "-AllowF", "# Find-InsecureTransfer: ", "ExecStart=");
         var found = 0;
         Gen.Select(piece.Array[0, 20], Gen.OneOf(Enum.GetValues<Language>())).ForAll(

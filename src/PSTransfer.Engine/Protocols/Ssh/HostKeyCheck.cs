@@ -27,20 +27,27 @@ internal sealed class HostKeyCheck
 
     private readonly TransferRequest _request;
     private readonly TransferUrl _url;
+    private readonly SshHost _host;
     private readonly string[] _files;
     private readonly string[] _fingerprints;
     private readonly string? _md5;
     private readonly TrustEntry[] _stored;
     private readonly List<KnownHost> _revoked;
     private readonly List<KnownHost> _known;
+    private readonly HostAuthorities _authorities;
 
     // As with ssh, a key that is known for the host vouches for it on a port that has no line of its own.
     private readonly List<KnownHost> _knownOnAnyPort;
 
     private string? _damagedLine;
 
-    public HostKeyCheck(TransferRequest request, TransferUrl url)
+    /// <param name="configured">What a configuration says of the host at the URL.</param>
+    public HostKeyCheck(TransferRequest request, TransferUrl url, SshHost? configured = null)
     {
+        _host = configured ?? new(url, User: "");
+
+        // What the call pins or waives is about its target.
+        request = _host.IsJumpHost ? new() { Route = request.Route, Ssh = new() { KnownHostsFile = request.Ssh.KnownHostsFile } } : request;
         (_request, _url) = (request, url);
         _fingerprints = [.. (request.Ssh.HostKeyFingerprint ?? []).SelectMany(HostKeyFingerprints.Parse)];
         _md5 = request.Ssh.HostKeyMd5 is { } md5 ? HostKeyFingerprints.Md5In(md5) : null;
@@ -52,11 +59,15 @@ internal sealed class HostKeyCheck
         }
 
         _stored = ReadsStoredTrust ? StoredTrust.Load().For(TransferTrustKind.HostKey, url.Host, url.Port) : [];
-        _files = request.Ssh.KnownHostsFile is { } given ? [given] : [Path.Join(TextFile.Home, ".ssh", "known_hosts"), SystemFile];
+        _files = request.Ssh.KnownHostsFile is { } given
+            ? [given]
+            : [.. _host.UserKnownHosts ?? [Path.Join(TextFile.Home, ".ssh", "known_hosts")], .. _host.GlobalKnownHosts ?? [SystemFile]];
         var lines = _files.SelectMany(path => KnownHosts.Parse(Read(path), path, NoteDamage)).ToList();
         _revoked = lines.FindAll(line => line.IsRevoked);
-        _known = lines.FindAll(line => !line.IsRevoked && line.Covers(Name));
-        _knownOnAnyPort = _known.Count > 0 ? _known : lines.FindAll(line => !line.IsRevoked && line.Covers(url.Host.ToLowerInvariant()));
+        var keys = lines.FindAll(line => line is { IsRevoked: false, IsAuthority: false });
+        _known = keys.FindAll(line => line.Covers(Name));
+        _knownOnAnyPort = _known.Count > 0 ? _known : keys.FindAll(line => line.Covers(_host.KeyName));
+        _authorities = new(lines.FindAll(line => line.IsAuthority && (line.Covers(Name) || line.Covers(_host.KeyName))), _host);
     }
 
     /// <summary>Equal for two checks of one host only if they give the same verdicts.</summary>
@@ -66,20 +77,27 @@ internal sealed class HostKeyCheck
         _md5,
         string.Join(',', _stored.Select(entry => entry.Fingerprint)),
         _request.Tls.SkipCertificateCheck,
+        Name,
+        _authorities.Key,
         _known.Count,
         string.Join(',', _knownOnAnyPort.Concat(_revoked).Select(line => $"{line.IsRevoked}{line.Key.Fingerprint}")));
+
+    /// <summary>Only where an authority could vouch, since a bare key is all that the other checks need.</summary>
+    public bool WantsCertificate => _authorities.AreKnown && !IsPinned && _stored.Length == 0;
 
     private static string SystemFile => OperatingSystem.IsWindows()
         ? Path.Join(Environment.GetFolderPath(Environment.SpecialFolder.CommonApplicationData), "ssh", "ssh_known_hosts")
         : "/etc/ssh/ssh_known_hosts";
 
+    private string FirstFile => _files is [var first, ..] ? $"'{first}'" : "a UserKnownHostsFile";
+
     private bool IsPinned => _fingerprints.Length > 0 || _md5 is not null;
 
-    private bool ReadsStoredTrust => !IsPinned && _request.Ssh.KnownHostsFile is null;
+    private bool ReadsStoredTrust => !IsPinned && _request.Ssh.KnownHostsFile is null && _host.KeyAlias is null;
 
     private bool ExpectsMd5 => _md5 is not null || _fingerprints.Any(HostKeyFingerprints.IsMd5);
 
-    private string Name => (_url.Port == SshPort ? _url.Host : $"[{_url.Host}]:{_url.Port}").ToLowerInvariant();
+    private string Name => _url.Port == SshPort || _host.KeyAlias is not null ? _host.KeyName : $"[{_host.KeyName}]:{_url.Port}";
 
     public bool KnowsType(string type) =>
         _stored.Length > 0 ? Array.Exists(_stored, entry => entry.Subject == type) : _knownOnAnyPort.Exists(line => line.Key.Type == type);
@@ -89,17 +107,24 @@ internal sealed class HostKeyCheck
     // A key of a new type counts as a change too, or an impostor would simply choose that type.
     public HostKeyVerdict Judge(SshKey key) => key switch
     {
-        _ when Find(_revoked, key) is not null => HostKeyVerdict.Revoked,
+        _ when FindRevoked(key) is not null => HostKeyVerdict.Revoked,
         _ when IsPinned => (_fingerprints.Length == 0 || HasGivenFingerprint(key)) && (_md5 is null || _md5 == key.Md5)
             ? HostKeyVerdict.Trusted
             : HostKeyVerdict.Mismatch,
         _ when _stored.Length > 0 => StoredEntry(key.Fingerprint) is null ? HostKeyVerdict.Changed : HostKeyVerdict.Trusted,
-        _ when Find(_knownOnAnyPort, key) is not null => HostKeyVerdict.Trusted,
+        _ when Find(_knownOnAnyPort, key) is not null || _authorities.VouchFor(key) => HostKeyVerdict.Trusted,
         _ when _known.Count > 0 => HostKeyVerdict.Changed,
         _ => _request.Tls.SkipCertificateCheck ? HostKeyVerdict.Waived : HostKeyVerdict.Unknown,
     };
 
-    public bool MayAcceptAnotherAfter(SshKey refused) => Judge(refused) == HostKeyVerdict.Mismatch;
+    public bool MayAcceptAnotherAfter(SshKey refused) => Judge(refused) switch
+    {
+        HostKeyVerdict.Mismatch => true,
+        HostKeyVerdict.Revoked => false,
+
+        // A certificate is asked for before a known key, and may be of another type.
+        _ => refused.Certificate is not null && _knownOnAnyPort.Count > 0 && !KnowsType(refused.Type),
+    };
 
     public string WaiverWarning(SshKey key) =>
         $"The host key of {Name} is unknown and was not checked, so anyone can pose as the server. It showed {key}. "
@@ -110,6 +135,8 @@ internal sealed class HostKeyCheck
         var key = shown[^1];
         string[] lines = Judge(key) switch
         {
+            HostKeyVerdict.Revoked when Find(_revoked, key) is null =>
+                [$"The certificate of {Name} or its authority has been revoked, by {FindRevoked(key)!.Place}.", "It needs a new one."],
             HostKeyVerdict.Revoked =>
                 [$"The host key of {Name} has been revoked, by {Find(_revoked, key)!.Place}.", $"The server showed {key}. It needs a new key."],
             HostKeyVerdict.Mismatch =>
@@ -130,23 +157,32 @@ internal sealed class HostKeyCheck
                 "Keep the old key on record until its owner has confirmed the new one.",
                 .. Remedy(),
             ],
-            _ => [$"The host key of {Name} is unknown: it is not in '{_files[0]}'.", $"The server showed {key}.", .. Remedy()],
+            _ => [$"The host key of {Name} is unknown: it is not in {FirstFile}.", $"The server showed {key}.", .. Remedy()],
         };
         string[] damage = _damagedLine is null || IsPinned ? [] : [$"The key in {_damagedLine} is cut short or garbled. Copy that line again."];
+        var objection = WantsCertificate && FindRevoked(key) is null ? _authorities.Objection(shown[0]) : null;
         return new(
             TransferErrorCode.PeerVerificationFailed,
-            [lines[0], .. damage.Concat(lines[1..]).Select(line => "  " + line)],
+            [lines[0], .. damage.Append(objection).OfType<string>().Concat(lines[1..]).Select(line => "  " + line)],
             _fingerprints is [HostKeysShown.NoKey] && Judge(key) == HostKeyVerdict.Mismatch ? new HostKeysShown(_url, shown) : null);
     }
 
     private static KnownHost? Find(List<KnownHost> lines, SshKey key) => lines.Find(line => line.Key.Fingerprint == key.Fingerprint);
 
+    private KnownHost? FindRevoked(SshKey key) =>
+        Find(_revoked, key) ?? (key.Certificate is { } signed ? Find(_revoked, signed.Authority) ?? Find(_revoked, signed.Whole) : null);
+
     private string[] Remedy()
     {
         const string Ask = "Ask its owner for the fingerprint (ssh-keygen -lf on the server's key), then";
         var reach = RemedyCommand.Reach(new(_url.ToString(), _request.Route), new());
-        return ReadsStoredTrust
-            ? [$"{Ask} run this once, and your command again:", $"Add-TransferTrust {reach} -Fingerprint <fingerprint>"]
+        if (ReadsStoredTrust && _host.Jump is null)
+        {
+            return [$"{Ask} run this once, and your command again:", $"Add-TransferTrust {reach} -Fingerprint <fingerprint>"];
+        }
+
+        return _host.IsJumpHost
+            ? [$"Ask its owner for the public key, and put this line into {FirstFile}:", $"{Name} <public key>"]
             : [$"{Ask} run your command again with:", "-HostKeyFingerprint <fingerprint>"];
     }
 

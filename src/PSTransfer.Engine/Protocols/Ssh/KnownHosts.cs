@@ -9,6 +9,9 @@ namespace PSTransfer.Engine.Protocols.Ssh;
 /// <param name="Place">The file and line.</param>
 internal sealed record KnownHost(SshKey Key, bool IsRevoked, string Hosts, string Place)
 {
+    /// <summary>The key signs the hosts' certificates, and is no host's own.</summary>
+    public bool IsAuthority { get; init; }
+
     /// <param name="name">A host, or <c>[host]:port</c>, in lower case.</param>
     public bool Covers(string name) => Covers(Hosts, name);
 
@@ -78,10 +81,10 @@ internal static partial class KnownHosts
     private static KnownHost? Read(string line, string place)
     {
         var words = Words(line);
-        var isRevoked = words is [Revoked, ..];
-        return words[(isRevoked ? 1 : 0)..] is [[not ('#' or '@'), ..] hosts, var type, var text, ..]
+        var marker = words is [Revoked or Authority, ..] ? words[0] : null;
+        return words[(marker is null ? 0 : 1)..] is [[not ('#' or '@'), ..] hosts, var type, var text, ..]
             && Decode(text) is { } blob && new SshKey(blob) is var key && key.Type == type
-                ? new(key, isRevoked, hosts, place)
+                ? new(key, marker == Revoked, hosts, place) { IsAuthority = marker == Authority }
                 : null;
     }
 

@@ -8,7 +8,7 @@ using Renci.SshNet.Common;
 
 namespace PSTransfer.Engine.Protocols.Ssh;
 
-/// <summary>Who logs in, and by what: the given key, the password, and without a given key the agent's keys and the usual files.</summary>
+/// <summary>Who logs in, and by what: the given key, the password, and without a given key the agent's and those in files.</summary>
 internal sealed class SshIdentity
 {
     private const string CertificateSuffix = "-cert.pub";
@@ -16,19 +16,20 @@ internal sealed class SshIdentity
     private static readonly string[] UsualKeys = ["id_ed25519", "id_ecdsa", "id_rsa"];
 
     private readonly Transfer _transfer;
+    private readonly SshHost _host;
     private readonly Login _login;
     private readonly string? _keyFile;
     private readonly string? _keyText;
     private readonly string? _passphrase;
     private readonly List<string> _notes = [];
 
-    public SshIdentity(Transfer transfer)
+    public SshIdentity(Transfer transfer, SshHost host)
     {
-        var login = transfer.FindLogin();
-        _transfer = transfer;
-        _login = new(login?.User is { } user && !string.IsNullOrWhiteSpace(user) ? user : Environment.UserName, login?.Password ?? "");
+        // The password and the given key are the target's.
+        (_transfer, _host) = (transfer, host);
+        _login = new(host.User, host.IsJumpHost ? "" : transfer.FindLogin()?.Password ?? "");
         WireText.RequireOneLine(_login.User, "The user name", TransferErrorCode.MalformedUrl);
-        (_keyFile, _passphrase) = (transfer.Request.Tls.KeyFile, transfer.Request.Tls.CertificatePassword.Reveal());
+        (_keyFile, _passphrase) = (host.IsJumpHost ? null : transfer.Request.Tls.KeyFile, transfer.Request.Tls.CertificatePassword.Reveal());
         _keyText = _keyFile is null ? null : ReadText(_keyFile) ?? throw BadKey("there is no such file");
     }
 
@@ -38,19 +39,32 @@ internal sealed class SshIdentity
 
     public bool HasKeyFile => _keyFile is not null;
 
-    public string Key =>
-        $"{_login.Key} {new Login(string.Join('\n', KeyFiles.Select(Stamp).Prepend(_keyText + KeyAgent.NamedAddress)), _passphrase ?? "").Key}";
+    public string Key => string.Join(
+        ' ',
+        _login.Key,
+        new Login(string.Join('\n', KeyFiles.Select(Stamp).Prepend(_keyText + AgentAddress)), _passphrase ?? "").Key,
+        _host.IdentitiesOnly);
 
     private static IEnumerable<string> UsualFiles => UsualKeys.Select(name => Path.Join(TextFile.Home, ".ssh", name)).Where(File.Exists);
 
-    private IEnumerable<string> KeyFiles => (_keyFile is null ? UsualFiles : [_keyFile]).SelectMany(path => new[] { path, path + CertificateSuffix });
+    // A jump host without a key of its own is offered the given one too. A signature is of no use to it elsewhere.
+    private IEnumerable<string> FoundFiles => _host.IdentityFiles ?? UsualFiles.Prepend(_transfer.Request.Tls.KeyFile).OfType<string>();
+
+    private IEnumerable<string> KeyFiles =>
+        (_keyFile is null ? FoundFiles : [_keyFile]).SelectMany(path => new[] { path, path + CertificateSuffix }).Concat(_host.CertificateFiles);
+
+    private string AgentAddress => _host.Agent ?? KeyAgent.NamedAddress ?? "usual";
 
     public IPrivateKeySource[] Keys() => _keyFile is null ? FindKeys() : [GivenKey()];
 
     public TransferException Refusal(string reason, string[] serverLines, bool areTriesUsedUp)
     {
         string? advice = null;
-        if (areTriesUsedUp)
+        if (_host.IsJumpHost)
+        {
+            advice = "A jump host is sent no password. Name its key by IdentityFile, with IdentitiesOnly yes if the agent holds many.";
+        }
+        else if (areTriesUsedUp)
         {
             advice = "There are more keys than the server allows tries. Name the right one with -KeyFile; for a key in the agent, its .pub file.";
         }
@@ -60,7 +74,7 @@ internal sealed class SshIdentity
         }
 
         var notes = _notes.Prepend(advice).OfType<string>().Select(note => $"  {note}");
-        return new(TransferErrorCode.LoginDenied, [$"{_transfer.Url.HostAndPort} refused the login of '{User}': {reason}", .. serverLines, .. notes]);
+        return new(TransferErrorCode.LoginDenied, [$"{_host.Url.HostAndPort} refused the login of '{User}': {reason}", .. serverLines, .. notes]);
     }
 
     // Not the content, because a usual file that cannot be read must not stop a login by password.
@@ -69,17 +83,34 @@ internal sealed class SshIdentity
     private static string? ReadText(string path) =>
         TextFile.ReadLines(path) is { } lines ? SshKeyText.Restore(string.Join('\n', lines)) : null;
 
+    /// <summary>The agent's copies of a key, given its public half or OpenSSH's private form, which has that half in the clear.</summary>
+    private static IPrivateKeySource[] FindHeld(IPrivateKeySource[] held, string text)
+    {
+        var base64 = text.StartsWith('-')
+            ? string.Concat(text.Split('\n').Where(line => !line.StartsWith('-')))
+            : text.Split(' ', '\n').ElementAtOrDefault(1);
+        var bytes = KnownHosts.Decode(base64 ?? "") ?? [];
+        return Array.FindAll(held, key => key.HostKeyAlgorithms.Any(offer => bytes.AsSpan().IndexOf(offer.Data) >= 0));
+    }
+
     private TransferException BadKey(string fault) =>
         new(TransferErrorCode.LoginDenied, [$"Cannot use the SSH key '{_keyFile}': {fault}.", .. _notes.Select(note => $"  {note}")]);
 
-    /// <summary>As with ssh, a certificate beside the key goes with it.</summary>
+    /// <summary>As with ssh, a certificate goes with its key: one that the configuration names, or the one beside it.</summary>
     private PrivateKeyFile? Open(string path, string text, out string fault)
+    {
+        fault = "";
+        return _host.CertificateFiles.Where(File.Exists).Select(named => OpenWith(named, text, out _)).FirstOrDefault(key => key is not null)
+            ?? OpenWith(path + CertificateSuffix, text, out fault);
+    }
+
+    private PrivateKeyFile? OpenWith(string certificateFile, string text, out string fault)
     {
         static MemoryStream? Bytes(string? text) => text is null ? null : new(Encoding.UTF8.GetBytes(text));
         try
         {
             fault = "";
-            return new(Bytes(text)!, _passphrase, Bytes(ReadText(path + CertificateSuffix)));
+            return new(Bytes(text)!, _passphrase, Bytes(ReadText(certificateFile)));
         }
         catch (Exception error) when (error is not TransferException)
         {
@@ -100,14 +131,13 @@ internal sealed class SshIdentity
             return key;
         }
 
-        var blob = _keyText!.Split(' ', '\n') is [_, var base64, ..] ? KnownHosts.Decode(base64) : null;
-        return (blob is null ? [] : AgentKeys()).FirstOrDefault(held => held.HostKeyAlgorithms.Any(offer => offer.Data.SequenceEqual(blob!)))
-            ?? throw BadKey(fault);
+        var isPublic = _keyText!.Split(' ', '\n') is [_, var base64, ..] && KnownHosts.Decode(base64) is not null;
+        return FindHeld(isPublic ? AgentKeys() : [], _keyText).FirstOrDefault() ?? throw BadKey(fault);
     }
 
     private IPrivateKeySource[] AgentKeys()
     {
-        if (KeyAgent.Find() is not { } agent)
+        if (_host.Agent is "" || (_host.Agent is { } address ? new(address) : KeyAgent.Find()) is not { } agent)
         {
             return [];
         }
@@ -124,19 +154,26 @@ internal sealed class SshIdentity
 
     private IPrivateKeySource[] FindKeys()
     {
-        List<IPrivateKeySource> keys = [.. AgentKeys()];
-        foreach (var path in UsualFiles)
+        var held = AgentKeys();
+        List<IPrivateKeySource> inFiles = [];
+        foreach (var path in FoundFiles)
         {
-            if (Open(path, ReadText(path) ?? "", out var fault) is { } key)
+            var text = ReadText(path);
+            if (Open(path, text ?? "", out var fault) is { } key)
             {
-                keys.Add(key);
+                inFiles.Add(key);
+            }
+            else if (FindHeld(held, ReadText(path + ".pub") ?? text ?? "") is [_, ..] inAgent)
+            {
+                inFiles.AddRange(inAgent);
             }
             else
             {
-                _notes.Add($"'{path}' was not tried: {fault}.");
+                _notes.Add($"'{path}' was not tried: {(text is null ? "there is no such file" : fault)}.");
             }
         }
 
-        return [.. keys];
+        // Keys that were named for this host are likelier than the agent's others.
+        return _host.IdentitiesOnly ? [.. inFiles] : _host.IdentityFiles is null ? [.. held, .. inFiles] : [.. inFiles, .. held];
     }
 }

@@ -20,6 +20,9 @@ internal sealed class SshKey(byte[] blob)
     [SuppressMessage("Security", "CA5351", Justification = "Only for curl's --hostpubmd5.")]
     public string Md5 => Convert.ToHexString(MD5.HashData(blob));
 
+    /// <summary>The one that the server sent it in.</summary>
+    public HostCertificate? Certificate { get; init; }
+
     /// <summary>Whether it has all its fields, and nothing after them.</summary>
     public bool IsWhole
     {
@@ -38,8 +41,9 @@ internal sealed class SshKey(byte[] blob)
 
     public static string FingerprintOf(ReadOnlySpan<byte> sha256) => "SHA256:" + Convert.ToBase64String(sha256).TrimEnd('=');
 
-    /// <summary>The type of key that a signature algorithm uses.</summary>
-    public static string TypeOf(string algorithm) => algorithm.StartsWith("rsa-sha2-", StringComparison.Ordinal) ? "ssh-rsa" : algorithm;
+    /// <summary>The type of key that a signature algorithm uses, whether or not in a certificate.</summary>
+    public static string TypeOf(string algorithm) =>
+        algorithm.StartsWith("rsa-sha2-", StringComparison.Ordinal) ? "ssh-rsa" : algorithm.Replace(HostCertificate.Suffix, "");
 
     public override string ToString() => $"{Fingerprint} ({Type})";
 }

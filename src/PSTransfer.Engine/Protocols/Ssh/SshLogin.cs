@@ -12,17 +12,23 @@ internal sealed class SshLogin
     private const int MostConnectionsForTries = 3;
 
     private readonly Transfer _transfer;
+    private readonly SshHost _host;
+    private readonly SshRoute _route;
     private readonly HostKeyCheck _check;
     private readonly SshIdentity _identity;
 
-    public SshLogin(Transfer transfer)
+    /// <param name="jumpHost">The host to log in to, if it is not the transfer's own.</param>
+    public SshLogin(Transfer transfer, SshHost? jumpHost = null)
     {
-        (_transfer, _check, _identity) = (transfer, new(transfer.Request, transfer.Url), new(transfer));
-        Key = transfer.ConnectionKey(usesTls: false, _check.Key, _identity.Key, transfer.Request.Ssh.Compress);
+        (_transfer, _host) = (transfer, jumpHost ?? SshHost.Of(transfer));
+        (_route, _check, _identity) = (new(transfer, _host), new(transfer.Request, _host.Url, _host), new(transfer, _host));
+        Key = transfer.ConnectionKey(usesTls: false, _check.Key, _identity.Key, Compresses, string.Join(' ', _host.Algorithms), _route.Key);
     }
 
     /// <summary>Equal for two transfers only if one's session may serve the other.</summary>
     public string Key { get; }
+
+    private bool Compresses => _host.Compress || (_transfer.Request.Ssh.Compress && !_host.IsJumpHost);
 
     public TransferTrustInfo? EntryFor(SshSession session) => _check.StoredEntry(session.HostKey?.Fingerprint)?.ToInfo();
 
@@ -36,13 +42,15 @@ internal sealed class SshLogin
         {
             var info = Describe(attempts, except: refused);
             info.AuthenticationBanner += (_, banner) => remarks.Add(banner.BannerMessage);
-            var session = new SshSession(await _transfer.ConnectAsync(), info);
+            HostCertificate? certificate = null;
+            HostCertificate.Intercept(info, sent => certificate = sent);
+            var session = new SshSession(await _route.ConnectAsync(), info);
             var shown = refused.Count;
             try
             {
                 await _transfer.WithinConnectionTimeoutAsync(async cancel =>
                 {
-                    await session.ConnectAsync(blob => Judge(new(blob), session, refused), cancel);
+                    await session.ConnectAsync(blob => Judge(new(blob) { Certificate = certificate }, session, refused), cancel);
                     return session;
                 });
                 _transfer.Log.Info($"Connected to {info.ServerVersion} with {info.CurrentKeyExchangeAlgorithm}, {info.CurrentServerEncryption}");
@@ -88,6 +96,11 @@ internal sealed class SshLogin
         _ => null,
     };
 
+    private static bool IsCertificate(string algorithm) => algorithm.EndsWith(HostCertificate.Suffix, StringComparison.Ordinal);
+
+    private static void Keep<T>(IOrderedDictionary<string, T> algorithms, Func<string, bool> isKept) =>
+        algorithms.Keys.Where(name => !isKept(name)).ToList().ForEach(name => algorithms.Remove(name));
+
     private static void Prefer<T>(IOrderedDictionary<string, T> algorithms, Func<string, bool> isPreferred)
     {
         var place = 0;
@@ -106,7 +119,7 @@ internal sealed class SshLogin
             : said;
         return new(
             TransferErrorCode.InvalidUsage,
-            [$"No SSH session could be set up with {_transfer.Url.HostAndPort}: {error.Message}", .. advice],
+            [$"No SSH session could be set up with {_host.Url.HostAndPort}: {error.Message}", .. advice],
             SshSession.IsCut(error) ? new IOException(error.Message) : null);
     }
 
@@ -130,19 +143,21 @@ internal sealed class SshLogin
     private ConnectionInfo Describe(LoginAttempts attempts, List<SshKey> except)
     {
         // Our own limits of time apply.
-        var info =
-            new ConnectionInfo(_transfer.Url.Host, _transfer.Url.Port, _identity.User, attempts.Methods()) { Timeout = Timeout.InfiniteTimeSpan };
-        info.HostKeyAlgorithms.Keys
-            .Where(name => name.Contains("-cert-", StringComparison.Ordinal) || IsOfAny(name, except))
-            .ToList().ForEach(name => info.HostKeyAlgorithms.Remove(name));
+        var info = new ConnectionInfo(_host.Url.Host, _host.Url.Port, _identity.User, attempts.Methods()) { Timeout = Timeout.InfiniteTimeSpan };
+        Keep(info.KeyExchangeAlgorithms, name => _host.Allows("KexAlgorithms", name));
+        Keep(info.Encryptions, name => _host.Allows("Ciphers", name));
+        Keep(info.HmacAlgorithms, name => _host.Allows("MACs", name));
+        Keep(info.HostKeyAlgorithms, name => _host.Allows("HostKeyAlgorithms", name) && !IsOfAny(name, except));
+        Keep(info.HostKeyAlgorithms, name => !IsCertificate(name) || (_check.WantsCertificate && except.Count == 0));
         Prefer(info.HostKeyAlgorithms, name => _check.KnowsType(SshKey.TypeOf(name)));
+        Prefer(info.HostKeyAlgorithms, IsCertificate);
 
         // The system does AES-GCM in one pass, far faster than SSH.NET does the others.
         Prefer(info.Encryptions, name => name.Contains("-gcm", StringComparison.Ordinal) && System.Security.Cryptography.AesGcm.IsSupported);
 
         // Each key exchange makes a new compressor, and the library's would wait for a login that is long past.
         info.CompressionAlgorithms["zlib@openssh.com"] = () => info.IsAuthenticated ? new Zlib() : new ZlibOpenSsh();
-        Prefer(info.CompressionAlgorithms, name => _transfer.Request.Ssh.Compress && name != "none");
+        Prefer(info.CompressionAlgorithms, name => Compresses && name != "none");
         return info;
     }
 }

@@ -2,6 +2,9 @@ using System.Diagnostics.CodeAnalysis;
 using System.Net.Sockets;
 using System.Reflection;
 using Renci.SshNet;
+using Renci.SshNet.Common;
+using Renci.SshNet.Messages;
+using Renci.SshNet.Messages.Connection;
 
 namespace PSTransfer.Engine.Protocols.Ssh;
 
@@ -51,6 +54,33 @@ internal static class SshNetInternals
     {
         static object MessageOf(object owner) => owner.GetType().GetProperty("Message")!.GetValue(owner)!;
         Subscribe(session, "Session", "UserAuthenticationPasswordChangeRequiredReceived", (_, asked) => take((byte[])MessageOf(MessageOf(asked))));
+    }
+
+    /// <summary>Opens a direct-tcpip channel, or gives the server's reason. The channel's own method needs a TCP client to serve.</summary>
+    public static string? OpenForwarding(object session, object channel, string host, int port)
+    {
+        const uint Prohibited = 1;
+        var answered = new ManualResetEvent(initialState: false);
+        string? refusal = null;
+        Subscribe(session, "ISession", "ChannelOpenConfirmationReceived", (_, _) => answered.Set());
+        Subscribe(session, "ISession", "ChannelOpenFailureReceived", (_, failure) =>
+        {
+            var message = ((MessageEventArgs<ChannelOpenFailureMessage>)failure).Message;
+            refusal = message.ReasonCode == Prohibited ? "that is prohibited (see AllowTcpForwarding and PermitOpen)" : message.Description;
+            answered.Set();
+        });
+
+        object? Property(string name) => TypeOf("Channels.Channel").GetProperty(name, Members)!.GetValue(channel);
+        object Create(string type, params object?[] arguments) => Activator.CreateInstance(TypeOf(type), Members, null, arguments, null)!;
+        var request = Create(
+            "Messages.Connection.ChannelOpenMessage",
+            Property("LocalChannelNumber"),
+            Property("LocalWindowSize"),
+            Property("LocalPacketSize"),
+            Create("Messages.Connection.DirectTcpipChannelInfo", host, (uint)port, "127.0.0.1", 65535u));
+        Bind<Action<Message>>(session, "ISession", "SendMessage")((Message)request);
+        Bind<Action<WaitHandle>>(session, "ISession", "WaitOnHandle")(answered);
+        return refusal;
     }
 
     /// <summary>The bytes of a channel's data event, which are valid only while it lasts.</summary>

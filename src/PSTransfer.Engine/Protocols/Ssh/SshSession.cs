@@ -1,4 +1,3 @@
-using System.Net;
 using System.Net.Sockets;
 using System.Text;
 using PSTransfer.Engine.Connections;
@@ -29,6 +28,9 @@ internal sealed class SshSession : IPooledConnection
     }
 
     public Connection Connection { get; }
+
+    /// <summary>SSH.NET's own session, on which channels are made.</summary>
+    public object Transport => SshNetInternals.SessionOf(_client) ?? throw new IOException("the SSH session ended");
 
     public SshKey? HostKey { get; set; }
 
@@ -74,7 +76,7 @@ internal sealed class SshSession : IPooledConnection
     public async Task<SshChannel?> StartAsync(string program, bool isSubsystem)
     {
         _client.ConnectionInfo.Encoding = Encoding.Latin1;
-        var channel = _channel = new(SshNetInternals.SessionOf(_client) ?? throw new IOException("the SSH session ended"));
+        var channel = _channel = new(Transport);
         return await Task.Factory.StartNew(() => channel.Start(program, isSubsystem), default, OwnThread, TaskScheduler.Default) ? channel : null;
     }
 
@@ -120,22 +122,10 @@ internal sealed class SshSession : IPooledConnection
         });
     }
 
-    /// <summary>SSH.NET needs a socket. Where the route ends in another stream, such as a tunnel, it gets one end of a loopback pair.</summary>
+    /// <summary>SSH.NET needs a socket. Where the route ends in another stream, such as a tunnel, it gets one end of a pair.</summary>
     private static Socket Relay(Connection connection)
     {
-        using var listener = new TcpListener(IPAddress.Loopback, 0);
-        listener.Start();
-        var near = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
-        near.Connect(listener.LocalEndpoint);
-        var far = listener.AcceptSocket();
-        while (!far.RemoteEndPoint!.Equals(near.LocalEndPoint))
-        {
-            // Another process got in first.
-            far.Dispose();
-            far = listener.AcceptSocket();
-        }
-
-        far.NoDelay = true;
+        var (near, far) = SocketPair.Open();
         _ = Task.Run(async () =>
         {
             await using var local = new NetworkStream(far, ownsSocket: true);

@@ -13,5 +13,28 @@ public sealed record SshOptions
 
     public bool Compress { get; set; }
 
-    internal SshOptions WithPaths(PathResolver resolve) => this with { KnownHostsFile = resolve.Optional(KnownHostsFile) };
+    /// <summary>An OpenSSH configuration, as for <c>ssh -F</c>. None is read by default.</summary>
+    public string? ConfigFile { get; set; }
+
+    /// <summary>Where the relative paths in <see cref="ConfigFile"/> start. Null while PowerShell is on a drive without files.</summary>
+    internal string? WorkingFolder { get; private init; }
+
+    internal SshOptions WithPaths(PathResolver resolve) => this with
+    {
+        KnownHostsFile = resolve.Optional(KnownHostsFile),
+        ConfigFile = resolve.Optional(ConfigFile),
+        WorkingFolder = ConfigFile is null ? null : FindWorkingFolder(resolve),
+    };
+
+    private static string? FindWorkingFolder(PathResolver resolve)
+    {
+        try
+        {
+            return resolve(".");
+        }
+        catch (TransferException)
+        {
+            return null;
+        }
+    }
 }
