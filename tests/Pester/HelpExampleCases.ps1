@@ -76,6 +76,7 @@ $hasFtpServer = {
     'Export-TlsReport: Check in one place, and report in another' = @{ Then = { $output.FullName | Should -FileContentMatch '<title>Data centre' } }
 
     'Find-InsecureTransfer: Search a script' = @{ Then = { $output.Line | Should -Be 1; $output.Remedy | Should -Not -BeNullOrEmpty } }
+    'Find-InsecureTransfer: Fail a build on hits' = @{ Then = { Find-InsecureTransfer smoke.sh -Verbose 4>&1 | Should -BeLike '*curl -k is excused*' } }
     'Find-InsecureTransfer: Count the hits in a repository' = @{
         Given = { $null = New-Item a.sh, jobs/b.sh -Value 'curl -k https://intranet.corp.test' -Force }
         Then  = { $output[0].Count | Should -Be 2 }
