@@ -14,9 +14,10 @@ BeforeAll {
     $null = New-Item $folder/share, $folder/samba -ItemType Directory
     $smbPort = Get-FreePort
     Set-Content $folder/smb.conf @(
-        '[global]', "smb ports = $smbPort", 'interfaces = 127.0.0.1', 'bind interfaces only = yes', 'disable netbios = yes', 'server role = standalone'
-        'load printers = no', "log file = $folder/samba/log", "passdb backend = smbpasswd:$folder/passwords"
-        'private dir', 'lock directory', 'state directory', 'cache directory', 'pid directory', 'ncalrpc dir' | ForEach-Object { "$_ = $folder/samba" }
+        '[global]', "smb ports = $smbPort", 'interfaces = 127.0.0.1', 'bind interfaces only = yes', 'disable netbios = yes'
+        'server role = standalone', 'load printers = no', "log file = $folder/samba/log", "passdb backend = smbpasswd:$folder/passwords"
+        'private dir', 'lock directory', 'state directory', 'cache directory', 'pid directory', 'ncalrpc dir' |
+            ForEach-Object { "$_ = $folder/samba" }
         '[files]', "path = $folder/share", 'read only = no'
     )
     $FileServerPassword, $FileServerPassword | smbpasswd -c $folder/smb.conf -s -a root | Out-Null

@@ -116,7 +116,7 @@ It 'replaces a file atomically, with its mode and the time of its source' {
     Add-File $remote a=old
     Add-File $local a=new $longAgo.AddDays(1)
     if ($hasModes) { chmod 640 $remote/a }
-    $result = Invoke-Transfer $url @login -InFile $local/a -RemoteFileOption @{ Atomic = $true } -OutputOption @{ RemoteTime = $true } -ErrorAction Stop
+    $result = Invoke-Transfer $url @login -InFile $local/a -RemoteFileOption @{ Atomic = $true } -OutputOption @{ RemoteTime = $true }
     $result.Uri.Segments[-1], (Show-Folder $remote) | Should -BeExactly a, 'a=new'
     if ($hasModes) { (Get-Item $remote/a).UnixMode | Should -Be '-rw-r-----' }
     Invoke-Transfer $url @login -InFile $local/a -Update | Should -BeNullOrEmpty

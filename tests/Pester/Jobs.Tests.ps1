@@ -51,7 +51,8 @@ Describe 'A job on file URLs' {
         $null = Start-Transcript $work/said
         try { Invoke-Transfer $url -Recurse -OutFile $local -Update -Prune -WhatIf }
         finally { $null = Stop-Transcript }
-        (Get-Content $work/said) -match '^What if' -replace '^[^"]*"(\w+).*[/\\](\w+)".$', '$1 $2' | Should -Be 'Create new', 'Save a', 'Delete b', 'Remove old'
+        (Get-Content $work/said) -match '^What if' -replace '^[^"]*"(\w+).*[/\\](\w+)".$', '$1 $2' |
+            Should -Be 'Create new', 'Save a', 'Delete b', 'Remove old'
     }
 
     It 'refuses <Name>, and changes nothing' -ForEach @(

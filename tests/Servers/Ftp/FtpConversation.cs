@@ -89,7 +89,8 @@ internal sealed class FtpConversation(FtpServer server, Stream control, Cancella
                 server.Put(folder, "");
                 return "257 Made";
             case "DELE" when server.Files.TryRemove(path, out _):
-            case "RMD" when server.Files.Keys.Count(key => key.StartsWith(folder, StringComparison.Ordinal)) == 1 && server.Files.TryRemove(folder, out _):
+            case "RMD" when server.Files.Keys.Count(key => key.StartsWith(folder, StringComparison.Ordinal)) == 1
+                && server.Files.TryRemove(folder, out _):
                 return "250 Gone";
             case "RNFR" when file is not null:
                 _renamed = path;

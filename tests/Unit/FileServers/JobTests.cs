@@ -124,6 +124,17 @@ public sealed class JobTests : IDisposable
     }
 
     [Fact]
+    public async Task What_a_listing_silently_leaves_out_is_not_pruned()
+    {
+        Put("hidden", "", Lately);
+        Put("sub/a", "", Lately);
+        Array.ForEach(["hidden", "sub/a", "gone"], name => Write(name, "", Lately));
+        _server.Listings["/top/"] = "";
+        await Jobs.RunAsync(Down with { Prune = true });
+        Assert.Equal(["a", "hidden"], _folder.GetFiles("*", SearchOption.AllDirectories).Select(file => file.Name).Order());
+    }
+
+    [Fact]
     public async Task A_listed_name_that_is_a_path_is_not_deleted()
     {
         Put("a", "", Lately);
@@ -214,8 +225,8 @@ public sealed class JobTests : IDisposable
         _server.Replies["PWD"] = "257 \"/top/home\"";
         Write(name, "new", Lately);
         await Jobs.RunAsync(Up with { Uri = _server.Url + path, Body = Up.Body with { Path = Local(name) }, RemoteFile = new() { Atomic = true } });
-        var folderOfStore = _server.Commands.TakeWhile(command => command.Split(' ')[0] != "STOR").LastOrDefault(command => command.Split(' ')[0] == "CWD");
-        Assert.Matches(entered, folderOfStore);
+        var beforeStore = _server.Commands.TakeWhile(command => command.Split(' ')[0] != "STOR");
+        Assert.Matches(entered, beforeStore.LastOrDefault(command => command.Split(' ')[0] == "CWD"));
     }
 
     [Fact]
@@ -244,6 +255,16 @@ public sealed class JobTests : IDisposable
         Put("a", "one", Lately);
         _server.Listings["/top/"] = "type=OS.unix=slink:b; a\r\n";
         Assert.Equal("ReadError", Jobs.Show(await Jobs.RunAsync(Down with { Uri = Down.Uri + "a", Recurse = false, RemoveSource = true })));
+    }
+
+    [Fact]
+    public async Task A_name_with_a_blank_at_its_end_is_not_deleted_beside_the_one_without()
+    {
+        Put("a", "", Lately);
+        Put("a ", "", Lately);
+        Put("b ", "", Lately);
+        await Jobs.RunAsync(Remote with { Method = "DELETE", Include = ["* "] });
+        Assert.Equal(["DELE b "], _server.Commands.Where(command => command.StartsWith("DELE", StringComparison.Ordinal)));
     }
 
     [Fact]
@@ -277,7 +298,8 @@ public sealed class JobTests : IDisposable
 
     private string Local(string name) => Path.Join(_folder.FullName, name);
 
-    private void Put(string name, string text, DateTimeOffset modified) => _server.Put($"/top/{name}", [.. text.Select(each => (byte)each)], modified);
+    private void Put(string name, string text, DateTimeOffset modified) =>
+        _server.Put($"/top/{name}", [.. text.Select(each => (byte)each)], modified);
 
     private void Write(string name, string text, DateTimeOffset modified)
     {

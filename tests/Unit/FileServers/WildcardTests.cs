@@ -37,7 +37,8 @@ public class WildcardTests
         var random = new Random(17);
         for (var round = 0; round < 2000; round++)
         {
-            var (pattern, text) = (new string(random.GetItems<char>("aB*?", random.Next(7))), new string(random.GetItems<char>("Ab", random.Next(7))));
+            var pattern = new string(random.GetItems<char>("aB*?", random.Next(7)));
+            var text = new string(random.GetItems<char>("Ab", random.Next(7)));
             var expected = Regex.IsMatch(text, $"^{pattern.Replace('?', '.').Replace("*", ".*")}$", RegexOptions.IgnoreCase);
             Assert.True(expected == new Wildcard(pattern).IsMatch(text), $"'{pattern}' and '{text}'");
         }

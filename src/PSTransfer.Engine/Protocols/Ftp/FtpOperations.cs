@@ -20,6 +20,7 @@ internal sealed class FtpOperations(Transfer transfer, FtpControl control, FtpPa
             return;
         }
 
+        await RequireUnmistakableAsync(path.Name);
         var reply = await (operation switch
         {
             FileOperation.Delete => control.AskAsync($"DELE {path.Name}"),
@@ -57,6 +58,17 @@ internal sealed class FtpOperations(Transfer transfer, FtpControl control, FtpPa
         return isAbsent && !await CanEnterAsync() ? null : FileOperations.Undescribed;
     }
 
+    // Pure-FTPd and others drop the blanks at the end of a command, and would then act on another file.
+    private async Task RequireUnmistakableAsync(string name)
+    {
+        if (name.TrimEnd(' ', '\t') is { Length: > 0 } trimmed && trimmed != name && await control.ModifiedAsync(trimmed) is not null)
+        {
+            throw new TransferException(
+                RemoteAccessDenied,
+                $"Cannot {operation.Attempt(transfer.Url)}: the server may take a name that ends in a blank for the one without.");
+        }
+    }
+
     private async Task<bool> CanEnterAsync()
     {
         try
@@ -75,6 +87,7 @@ internal sealed class FtpOperations(Transfer transfer, FtpControl control, FtpPa
         var target = FtpPath.Parse(urlPath, transfer.Request.Ftp.CwdMethod);
         var name = target.Folders.SequenceEqual(path.Folders) ? target.Name : FromRoot(FtpPath.Parse(urlPath, FtpCwdMethod.NoCwd).Name);
         await control.LearnEscapingAsync(name);
+        await RequireUnmistakableAsync(name);
         var reply = await control.AskAsync($"RNFR {path.Name}");
         return reply.Code == 350
             ? await control.AskAsync($"RNTO {name}")

@@ -25,7 +25,8 @@ internal sealed class SmbOperations(Transfer transfer, SmbChannel channel, Serve
 
         await (operation switch
         {
-            FileOperation.Delete or FileOperation.RemoveFolder => SetAsync(AccessMask.DELETE, new FileDispositionInformation { DeletePending = true }),
+            FileOperation.Delete or FileOperation.RemoveFolder =>
+                SetAsync(AccessMask.DELETE, new FileDispositionInformation { DeletePending = true }),
             FileOperation.Rename rename => SetAsync(
                 AccessMask.DELETE,
                 new FileRenameInformationType2 { FileName = string.Join('\\', pathOf(rename.UrlPath)), ReplaceIfExists = rename.Replaces }),
@@ -58,7 +59,8 @@ internal sealed class SmbOperations(Transfer transfer, SmbChannel channel, Serve
     private async Task SetAsync(AccessMask access, FileInformation information)
     {
         var opened = (await OpenAsync(access | ReadAttributes)).Require<CreateResponse>(Attempt, RemoteAccessDenied);
-        var request = new SetInfoRequest { FileId = opened.FileId, InfoType = InfoType.File, FileInformationClass = information.FileInformationClass };
+        var request =
+            new SetInfoRequest { FileId = opened.FileId, InfoType = InfoType.File, FileInformationClass = information.FileInformationClass };
         request.SetFileInformation(information);
         transfer.Log.Sent($"SET_INFO {information.FileInformationClass}");
 

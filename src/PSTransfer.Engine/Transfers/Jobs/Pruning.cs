@@ -36,7 +36,19 @@ internal sealed class Pruning(FileJob job)
         }
 
         var folder = source with { Place = target.Place, Ancestors = [], Entries = extras };
-        (await _removal.PlanAsync(folder)).ForEach(_extras.Enqueue);
+        await job.ForEachAsync(await _removal.PlanAsync(folder), async extra =>
+        {
+            // FTP's listings may hide names, and one that is cut on its way can end as a whole one does. So each name is asked for.
+            var name = extra.Place.Name;
+            if (source.Place is RemotePlace { Url.Scheme: "ftp" or "ftps" } && !names.Contains(FilePlace.Loosen(name))
+                && (await MayExistAsync(source.Place, name) || (extra.Inner is not null && await CanEnterAsync(source.Place, name))))
+            {
+                job.Log.Warn($"{extra.Place} is not pruned: {source.Place} does not list it, but may still have it.");
+                return;
+            }
+
+            _extras.Enqueue(extra);
+        });
 
         // A name in another case or form is another file only if the target says so.
         async Task<bool> MayStandForAsync(RemoteEntry entry, IEnumerable<string> alike)
@@ -60,6 +72,19 @@ internal sealed class Pruning(FileJob job)
     private static IEnumerable<string> NamesOf(RemoteEntry entry) =>
         new[] { entry.Name, FileNames.Safe(entry.Name), entry.Uri.TrimEnd('/').Split('/')[^1] }.OfType<string>().Where(name => name != "").Distinct();
 
+    private static async Task<bool> CanEnterAsync(FilePlace folder, string name)
+    {
+        try
+        {
+            await folder.Child(name).ListAsync();
+            return true;
+        }
+        catch (TransferException failure) when (!FileJob.IsFatal(failure))
+        {
+            return failure.Code is not (TransferErrorCode.RemoteAccessDenied or TransferErrorCode.BadArgument or TransferErrorCode.MalformedUrl);
+        }
+    }
+
     private static async Task<bool> MayExistAsync(FilePlace folder, string name)
     {
         try
@@ -68,7 +93,8 @@ internal sealed class Pruning(FileJob job)
         }
         catch (TransferException failure) when (!FileJob.IsFatal(failure))
         {
-            return true;
+            // A name that cannot even be sent is not there.
+            return failure.Code is not (TransferErrorCode.BadArgument or TransferErrorCode.MalformedUrl);
         }
     }
 }

@@ -14,13 +14,16 @@ internal sealed class SourceGuard
     /// <summary>The source as it was just before its copy.</summary>
     public RemoteEntry Entry { get; }
 
-    public static async Task<SourceGuard> BeginAsync(FilePlace source, RemoteEntry known) => (known.IsLink ? known : await source.DescribeAsync()) switch
+    /// <param name="seen">Its entry so far, which may be alone in showing a link.</param>
+    public static async Task<SourceGuard> BeginAsync(FilePlace source, RemoteEntry seen)
     {
-        null => throw new TransferException(source is LocalPlace ? ReadError : RemoteFileNotFound, $"There is no file {source}."),
-        { IsLink: false, IsSpecial: false, IsFolder: false } file => new(source, file),
-        _ => throw new TransferException(
-            ReadError, $"{source} was left alone, because it is a link or no plain file. Only a plain file is removed or moved after its copy."),
-    };
+        var entry = (seen.IsLink ? seen : await source.DescribeAsync())
+            ?? throw new TransferException(source is LocalPlace ? ReadError : RemoteFileNotFound, $"There is no file {source}.");
+        return entry is { IsLink: false, IsSpecial: false, IsFolder: false }
+            ? new(source, entry)
+            : throw new TransferException(
+                ReadError, $"{source} was left alone, because it is a link or no plain file. Only a plain file is removed or moved after its copy.");
+    }
 
     /// <summary>
     /// A link, a mounted share or a server on this machine can make the two sides one folder, which no comparison of paths shows.

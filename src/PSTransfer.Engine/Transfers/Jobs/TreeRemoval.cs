@@ -11,7 +11,8 @@ internal sealed class TreeRemoval(FileJob job)
     public async Task RemoveFolderAsync(RemotePlace place)
     {
         var listing = await place.ListAsync();
-        if (job.Request.Recurse && (await job.Memory.ListOnceAsync(place.Parent)).ByKey.GetValueOrDefault(place.Key) is { } entry && listing.MayBeBehindLink(entry))
+        var entry = job.Request.Recurse ? (await job.Memory.ListOnceAsync(place.Parent)).ByKey.GetValueOrDefault(place.Key) : null;
+        if (entry is not null && listing.MayBeBehindLink(entry))
         {
             throw new TransferException(
                 TransferErrorCode.RemoteAccessDenied,
