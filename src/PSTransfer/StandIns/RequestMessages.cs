@@ -11,7 +11,7 @@ using PSTransfer.Hosting;
 
 namespace PSTransfer.StandIns;
 
-/// <summary>The message that the web cmdlets would make of a call. .NET then checks and spells its headers and forms just as it does theirs.</summary>
+/// <summary>The message that the web cmdlets would make of a call. .NET then checks and spells its headers and forms as it does theirs.</summary>
 internal sealed class RequestMessages(WebCmdlet call, WebRequestSession session)
 {
     private const string ContentTypeHeader = "Content-Type";
@@ -135,7 +135,7 @@ internal sealed class RequestMessages(WebCmdlet call, WebRequestSession session)
         }
         catch (FormatException invalid)
         {
-            WebUsage.Refuse(call, "ContentType", $"A content header is not valid. {invalid.Message} -SkipHeaderValidation sends it as it is.", invalid);
+            WebUsage.Refuse(call, "ContentType", $"A content header is invalid. {invalid.Message} -SkipHeaderValidation lets it pass.", invalid);
             throw;
         }
     }

@@ -51,7 +51,7 @@ internal static class ResponseMessages
         }
 
         // These two describe the body before it was unpacked.
-        if (result.Headers.GetValueOrDefault("Content-Encoding") is [.., var coding] && coding.ToLowerInvariant() is "gzip" or "deflate" or "br" or "zstd")
+        if (result.Headers.GetValueOrDefault("Content-Encoding")?[^1].ToLowerInvariant() is "gzip" or "deflate" or "br" or "zstd")
         {
             response.Content.Headers.Remove("Content-Encoding");
             response.Content.Headers.Remove("Content-Length");

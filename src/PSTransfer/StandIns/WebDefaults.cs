@@ -86,7 +86,7 @@ internal sealed class WebDefaults(WebCmdlet call, WebRequestSession session)
     {
         // A range of packed data could not be continued.
         var offered = message.Headers.AcceptEncoding;
-        foreach (var coding in Codings.Where(coding => !resumes && !offered.Any(each => coding.Equals(each.Value, StringComparison.OrdinalIgnoreCase))))
+        foreach (var coding in resumes ? [] : Codings.Except(offered.Select(each => each.Value), StringComparer.OrdinalIgnoreCase).ToList())
         {
             offered.Add(new(coding));
         }

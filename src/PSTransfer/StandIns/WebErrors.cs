@@ -44,7 +44,10 @@ internal static class WebErrors
         "An insecure redirection, from HTTPS to HTTP, was not followed. Under -AllowInsecureRedirect, anyone on the way could read and change it.");
 
     public static ErrorRecord UnfollowedRedirect(HttpRequestMessage request) => Record(
-        new InvalidOperationException(), "MaximumRedirectExceeded", request, "The maximum redirection count has been exceeded. -MaximumRedirection is 0.");
+        new InvalidOperationException(),
+        "MaximumRedirectExceeded",
+        request,
+        "The maximum redirection count has been exceeded. -MaximumRedirection is 0.");
 
     private static ErrorRecord Translate(WebCmdlet call, TransferException failure, HttpRequestMessage? request) => failure.Code switch
     {
@@ -72,10 +75,12 @@ internal static class WebErrors
 
         // The web cmdlets have no such checks.
         ChecksumMismatch or InvalidUsage or BadCaFile or BadCrlFile or BadCipher or BadOptionSyntax => ErrorRecords.From(failure, request),
-        PeerVerificationFailed or PinMismatch or InvalidCertificateStatus or TlsHandshakeFailed or ClientCertificateRequired => OfTls(failure, request),
+        PeerVerificationFailed or PinMismatch or InvalidCertificateStatus or TlsHandshakeFailed or ClientCertificateRequired =>
+            OfTls(failure, request),
         CouldNotConnect or CouldNotResolveHost or CouldNotResolveProxy => OfConnection(failure, request),
         EmptyReply or SendError or ReceiveError => Record(
-            new HttpRequestException(HttpRequestError.ResponseEnded, "An error occurred while sending the request.", new IOException(failure.Message, failure)),
+            new HttpRequestException(
+                HttpRequestError.ResponseEnded, "An error occurred while sending the request.", new IOException(failure.Message, failure)),
             RequestFailed,
             request,
             failure.Message),
@@ -108,7 +113,9 @@ internal static class WebErrors
         }
 
         // Only the engine knows which proxy it was.
-        var message = failure.Result is { Wire.UsedProxy: true } ? $"{cause.Message}. {failure.Cause}" : $"{cause.Message} ({uri.IdnHost}:{uri.Port})";
+        var message = failure.Result is { Wire.UsedProxy: true }
+            ? $"{cause.Message}. {failure.Cause}"
+            : $"{cause.Message} ({uri.IdnHost}:{uri.Port})";
         var record = Record(new HttpRequestException(kind, message, cause), RequestFailed, request, cause.Message);
         record.ErrorDetails.RecommendedAction = failure.Message;
         return record;

@@ -82,7 +82,8 @@ internal static class WebSessions
 
     private static void KeepConnectionSettings(WebCmdlet call, WebRequestSession session)
     {
-        X509Certificate?[] certificates = [call.CertificateThumbprint is { } thumbprint ? StoredCertificates.Find(thumbprint) : null, call.Certificate];
+        var stored = call.CertificateThumbprint is { } thumbprint ? StoredCertificates.Find(thumbprint) : null;
+        X509Certificate?[] certificates = [stored, call.Certificate];
         foreach (var certificate in certificates.OfType<X509Certificate>().Where(each => session.Certificates?.Contains(each) != true))
         {
             session.Certificates = [.. session.Certificates ?? [], certificate];

@@ -24,7 +24,8 @@ internal static class WebUsage
         var isBasic = call.Authentication == WebAuthenticationType.Basic;
         var (hasCredential, hasToken) = (call.Credential is not null, call.Token is not null);
         var logsIn = namesScheme || hasCredential || call.UseDefaultCredentials;
-        var logsInToProxy = call.ProxyCredential is not null || call.ProxyUseDefaultCredentials;
+        var hasProxyCredential = call.ProxyCredential is not null;
+        var logsInToProxy = hasProxyCredential || call.ProxyUseDefaultCredentials;
 
         Exclude(call is { WebSession: not null, SessionVariable: not null }, "SessionConflict", "WebSession", "SessionVariable");
         Exclude(namesScheme && call.UseDefaultCredentials, "AuthenticationConflict", "Authentication", "UseDefaultCredentials");
@@ -34,10 +35,9 @@ internal static class WebUsage
         Require(
             !logsIn || call.AllowUnencryptedAuthentication || call.Uri is { IsAbsoluteUri: true, Scheme: "https" },
             "AllowUnencryptedAuthenticationRequired",
-            "The login would be sent over an unencrypted connection. Use https. Under -AllowUnencryptedAuthentication, anyone on the way could read it.");
+            "The login would be sent unencrypted. Use https. Under -AllowUnencryptedAuthentication, anyone on the way could read it.");
         Exclude(hasCredential && call.UseDefaultCredentials, "CredentialConflict", "Credential", "UseDefaultCredentials");
-        Exclude(
-            call.ProxyCredential is not null && call.ProxyUseDefaultCredentials, "ProxyCredentialConflict", "ProxyCredential", "ProxyUseDefaultCredentials");
+        Exclude(hasProxyCredential && call.ProxyUseDefaultCredentials, "ProxyCredentialConflict", "ProxyCredential", "ProxyUseDefaultCredentials");
         Require(!logsInToProxy || call.Proxy is not null, "ProxyUriNotSupplied", "A login for the proxy needs -Proxy.");
         Exclude(call is { Body: not null, InFile: not null }, "BodyConflict", "Body", "InFile");
         Exclude(call is { Body: not null, Form: not null }, "BodyFormConflict", "Body", "Form");
@@ -79,6 +79,6 @@ internal static class WebUsage
     }
 
     /// <param name="id">The error id without the ends that all have.</param>
-    public static void Refuse(WebCmdlet call, string id, string message, Exception? cause = null) =>
-        call.ThrowTerminatingError(new(new ValidationMetadataException(message, cause), $"WebCmdlet{id}Exception", ErrorCategory.InvalidArgument, null));
+    public static void Refuse(WebCmdlet call, string id, string message, Exception? cause = null) => call.ThrowTerminatingError(
+        new(new ValidationMetadataException(message, cause), $"WebCmdlet{id}Exception", ErrorCategory.InvalidArgument, null));
 }
