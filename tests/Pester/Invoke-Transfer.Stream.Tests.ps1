@@ -112,8 +112,12 @@ Describe 'Invoke-Transfer' {
         (Get-Failure { Invoke-Transfer $http/ @Given }).Code | Should -Be InvalidUsage
     }
 
-    It 'still takes -Check for -Checksum' {
-        (Get-Failure { Invoke-Transfer $http/ -Check ('a' * 64) }).Code | Should -Be ChecksumMismatch
+    It 'still takes each abbreviation of -<Name> that 0.1.0 took' -ForEach @(
+        @{ Name = 'Checksum'; Shortest = 2 }, @{ Name = 'RemoteFileOption'; Shortest = 3 }
+        @{ Name = 'Form'; Shortest = 2 }, @{ Name = 'InFile'; Shortest = 2 }
+    ) {
+        $command = Get-Command Invoke-Transfer
+        $Shortest..$Name.Length | ForEach-Object { $command.ResolveParameter($Name.Substring(0, $_)).Name | Should -Be $Name }
     }
 
     It 'lets Json be completed before the call has run' {

@@ -52,7 +52,7 @@ public sealed partial class InvokeTransferCommand
 
     // Released scripts may shorten it so, which -ChecksumFile would make ambiguous.
     [Parameter(ValueFromPipelineByPropertyName = true)]
-    [Alias("Ch", "Che", "Chec", "Check", "Checks")]
+    [Alias("Ch", "Che", "Chec", "Check", "Checks", "Checksu")]
     [ValidateNotNullOrEmpty]
     public string? Checksum { get; set; }
 

@@ -82,7 +82,9 @@ public abstract class RequestCmdlet : ConnectionCmdlet
     [ValidateNotNullOrEmpty]
     public string[]? HostKeyFingerprint { get; set; }
 
+    // Released scripts may shorten it so, which -RemoveSource would make ambiguous.
     [Parameter]
+    [Alias("Rem", "Remo")]
     [ToOptions<RemoteFileOptions>]
     public RemoteFileOptions? RemoteFileOption { get; set; }
 
