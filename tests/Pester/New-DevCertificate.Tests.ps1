@@ -97,6 +97,12 @@ Describe 'New-DevCertificate' {
         (Get-Failure { New-DevCertificate b.corp.test -PermittedName corp.test -CaFolder open }).Message | Should -BeLike '*has no limits*'
     }
 
+    It 'takes those of the default names that the limits allow' {
+        (New-DevCertificate -PermittedName localhost, ::1 -CaFolder ca).Certificate.Certificate.Extensions['2.5.29.17'] |
+            ForEach-Object { $_.EnumerateDnsNames(); $_.EnumerateIPAddresses().IPAddressToString } | Should -Be localhost, ::1
+        (Get-Failure { New-DevCertificate -PermittedName corp.test -CaFolder other }).Message | Should -BeLike "'localhost' is outside*"
+    }
+
     It 'makes nothing for the limit <_>' -ForEach 'other.test', '10.0.0.1/8', '10.0.0.0/33', '*', 'https://corp.test' {
         (Get-Failure { New-DevCertificate a.corp.test -PermittedName $_ -CaFolder ca }).Code | Should -Be InvalidUsage
         Get-ChildItem | Should -BeNullOrEmpty

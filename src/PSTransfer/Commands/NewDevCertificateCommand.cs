@@ -55,8 +55,9 @@ public sealed class NewDevCertificateCommand : AsyncCmdlet
             Password = Password,
             Limits = PermittedName is null ? null : NameLimits.Parse(PermittedName),
         };
+        certificate = Name is null ? certificate.WithAllowedNames() : certificate;
         certificate.Check(mayReplace: Force);
-        if (ShouldProcess(path, $"Issue a certificate for {string.Join(", ", names)} from the CA in '{certificate.CaFolder}'"))
+        if (ShouldProcess(path, $"Issue a certificate for {string.Join(", ", certificate.Names)} from the CA in '{certificate.CaFolder}'"))
         {
             var issued = Run(_ => Task.FromResult(certificate.Issue()));
             if (issued.Certificate!.DaysRemaining < Days - 1)

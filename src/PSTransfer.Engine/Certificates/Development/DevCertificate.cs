@@ -26,12 +26,18 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
 
     private bool IsPkcs12 => Format == CaBundleFormat.Pkcs12;
 
+    /// <summary>For default names, of which a limited CA may allow only some.</summary>
+    public DevCertificate WithAllowedNames()
+    {
+        var limits = ExpectedLimits();
+        var allowed = Array.FindAll(Names, name => DevNames.Address(name) is { } address ? limits.Allows(address) : limits.Allows(name));
+        return allowed is [] ? this : this with { Names = allowed };
+    }
+
     /// <summary>Finds what would go wrong before anything is made.</summary>
     public void Check(bool mayReplace)
     {
-        var caFile = DevAuthority.CaFileIn(CaFolder);
-        var root = File.Exists(caFile) ? CertificateFile.Read(caFile, TransferErrorCode.BadCaFile) : null;
-        _ = DevNames.Of(Names, Purpose, root?.Certificates is [var only] ? LimitsOf(root.Load(only)) : Limits ?? new());
+        _ = DevNames.Of(Names, Purpose, ExpectedLimits());
         SpareTheAuthority();
         if (!IsPkcs12 && Path.Equals(KeyPath, StringComparison.OrdinalIgnoreCase))
         {
@@ -103,6 +109,13 @@ internal sealed record DevCertificate(string[] Names, CertificatePurpose Purpose
         || (File.Exists(one) && File.Exists(other) && !FileKinds.IsDevice(one)
             && CertificateFile.ReadBytes(one, TransferErrorCode.WriteError)
                 .SequenceEqual(CertificateFile.ReadBytes(other, TransferErrorCode.BadCaFile)));
+
+    private NameLimits ExpectedLimits()
+    {
+        var caFile = DevAuthority.CaFileIn(CaFolder);
+        var root = File.Exists(caFile) ? CertificateFile.Read(caFile, TransferErrorCode.BadCaFile) : null;
+        return root?.Certificates is [var only] ? LimitsOf(root.Load(only)) : Limits ?? new();
+    }
 
     private NameLimits LimitsOf(CertificateInfo authority)
     {
