@@ -7,6 +7,8 @@ internal static class Fuzzing
 {
     public const string Seed = "0000000000a1";
 
+    public static Gen<T> OneOf<T>(params T[] choices) => Gen.Int[0, choices.Length - 1].Select(pick => choices[pick]);
+
     /// <summary>Text made of the pieces that matter to a parser.</summary>
     public static Gen<string> Text(params string[] pieces) =>
         Gen.Int[0, pieces.Length - 1].Array[0, 12].Select(picks => string.Concat(picks.Select(pick => pieces[pick])));
