@@ -7,7 +7,9 @@ BeforeAll {
     $root = [TestCertificate]::Root('Row Root')
     $null = $root.Save("$PWD/root, 2.pem"), $root.Save("$PWD/root.pem"), [TestCertificate]::Root('Other').Save("$PWD/other.pem")
     $printer = [TestCertificate]::SelfSigned(@{ Names = 'printer' })
-    $site, $appliance = $root.Issue(@{ Names = @('localhost', 'app.test') }), $printer | ForEach-Object { "localhost:$((Start-TlsServer @{ Chain = $_ }).Port)" }
+    $leaf = $root.Issue(@{ Names = @('localhost', 'app.test') })
+    $null = $leaf.Save("$PWD/site.pem")
+    $site, $appliance = $leaf, $printer | ForEach-Object { "localhost:$((Start-TlsServer @{ Chain = $_ }).Port)" }
 
     function Copy-ByClixml($Item) {
         $Item | Export-Clixml copy.xml
@@ -92,5 +94,35 @@ Describe "A row's trust" {
     It 'leaves a lone ServerName to be the host' {
         $report = @{ ServerName = $site } | Test-TlsEndpoint -CaFile root.pem
         $report.IsValid, $report.ServerName | Should -Be $true, $null
+    }
+}
+
+Describe 'An earlier report' {
+    It 'yields to a <Given.Keys> of the call' -ForEach @(
+        @{ Given = @{ CaFile = 'other.pem' }; Code = 'UnknownIssuer' }
+        @{ Given = @{ PinnedPublicKey = 'other.pem' }; Code = 'PinMismatch' }
+        @{ Given = @{ ServerName = 'wrong.test' }; Code = 'NameMismatch' }
+        @{ Given = @{ Revocation = 'Required' }; Code = 'RevocationUnknown' }
+    ) {
+        $row = @{
+            HostName = $site; CaFile = 'root.pem'; PinnedPublicKey = 'site.pem'; ServerName = 'app.test'
+            AllowFinding = 'UnknownIssuer NameMismatch RevocationUnknown'
+        }
+        $call = $Given.Revocation ? $Given + @{ CaFile = 'root.pem' } : $Given
+        $again = $row | Test-TlsEndpoint | Test-TlsEndpoint @call -WarningVariable warnings 3>$null
+
+        $again.Findings.Where({ $_.Severity -eq 'Error' }).Code | Should -Contain $Code
+        "$warnings" | Should -BeLike '*pipe*InputObject*'
+    }
+
+    It "is held to its row's pin beside the call's CA" {
+        $again = @{ HostName = $site; PinnedPublicKey = 'other.pem' } | Test-TlsEndpoint | Test-TlsEndpoint -CaFile root.pem
+        $again.Findings.Code | Should -Be PinMismatch
+    }
+
+    It 'does not pass on the -ServerName of its call, in any copy' {
+        $report = Test-TlsEndpoint $site -ServerName wrong.test
+        $report, (Copy-ByClixml $report), ($report | Select-Object *), ($report | ConvertTo-Csv | ConvertFrom-Csv) |
+            Test-TlsEndpoint -CaFile root.pem -Quiet | Should -Be $true, $true, $true, $true
     }
 }

@@ -8,7 +8,7 @@ using PSTransfer.Hosting;
 namespace PSTransfer.Audit;
 
 /// <summary>Finds the target in whatever a pipeline brings: text, an address, a row or an object.</summary>
-internal sealed class TargetReader(Action<string> warn, bool hasDefaultPort)
+internal sealed class TargetReader(Action<string> warn, bool hasDefaultPort, TlsOptions callTls)
 {
     private static readonly string[] ReportTypes = ["PSTransfer.TlsEndpointReport", "Deserialized.PSTransfer.TlsEndpointReport"];
 
@@ -20,8 +20,8 @@ internal sealed class TargetReader(Action<string> warn, bool hasDefaultPort)
     {
         null or string => [isListed ? _rows.Read(Text(item)) : TargetLine.Parse(Text(item))],
         Uri or IPAddress or IPEndPoint => [new(Text(item))],
-        _ => ReadRow([.. CellsOf(item), .. TrustCellsOf(InputOf(item), item)]),
-    }).OfType<EndpointAddress>();
+        _ => ReadRow([.. CellsOf(item)]),
+    }).OfType<EndpointAddress>().Select(target => WithEarlierTrust(target, item));
 
     /// <summary>What a report is to keep of a target. One that is an earlier report passes on its own input.</summary>
     public static object? InputOf(object? item) =>
@@ -36,10 +36,6 @@ internal sealed class TargetReader(Action<string> warn, bool hasDefaultPort)
         _ => PSObject.AsPSObject(row).Properties.Select(property => (property.Name, CellOf(property))),
     };
 
-    // An endpoint that is tested again is held to the trust of its row.
-    private static IEnumerable<(string Name, string Text)> TrustCellsOf(object? input, object? item) =>
-        input == item ? [] : CellsOf(input).Where(cell => Columns.IsTrust(Columns.Key(cell.Name)));
-
     private static string Cell(string column, object? value) => PowerShellValues.Unwrap(value) is IList items && Columns.IsTrust(Columns.Key(column))
         ? string.Join(';', items.Cast<object?>().Select(Text))
         : Text(value);
@@ -53,6 +49,26 @@ internal sealed class TargetReader(Action<string> warn, bool hasDefaultPort)
     // A property that is not plain data may be costly to read, or fail. A mark stands in, so that the row is not taken for blank.
     private static string CellOf(PSPropertyInfo property) =>
         property is PSNoteProperty || Columns.IsKnown(property.Name) ? Cell(property.Name, property.Value) : "?";
+
+    // An endpoint that is tested again is held to the trust of its row, as far as this call leaves room for that.
+    private EndpointAddress WithEarlierTrust(EndpointAddress target, object? item)
+    {
+        var input = InputOf(item);
+        if (input == item || target.Trust != RowTrust.None)
+        {
+            return target;
+        }
+
+        var cells = CellsOf(input).ToArray();
+        var earlier = RowTrust.Of(Array.ConvertAll(cells, cell => Columns.Key(cell.Name)), Array.ConvertAll(cells, cell => cell.Text.Trim()));
+        var kept = earlier.YieldingTo(callTls);
+        if (kept != earlier)
+        {
+            warn("This call's trust comes before that of the earlier reports' rows. To apply the rows in full, pipe the reports' InputObject.");
+        }
+
+        return target with { Trust = kept };
+    }
 
     private IEnumerable<EndpointAddress?> ReadRow((string Name, string Text)[] cells)
     {

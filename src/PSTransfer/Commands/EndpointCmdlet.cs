@@ -67,7 +67,7 @@ public abstract class EndpointCmdlet : ConnectionCmdlet
         {
             HasOwnTimeout = hasOwnTimeout || TimeoutSec is not null || route.ConnectionTimeoutSeconds != new RouteOptions().ConnectionTimeoutSeconds,
         };
-        var targets = new TargetReader(WarnOnce, hasDefaultPort: Port is not null);
+        var targets = new TargetReader(WarnOnce, hasDefaultPort: Port is not null, tls);
         _call = new(survey, tls, targets, new(Patience, TimeProvider.System), new(MyInvocation.MyCommand.Name, WriteProgress));
     });
 

@@ -1,3 +1,5 @@
+using PSTransfer.Engine.Trust;
+
 namespace PSTransfer.Engine.Audit.Fleets;
 
 /// <summary>The cells that set the trust for one row, each in place of the parameter of its name. An empty one sets nothing.</summary>
@@ -9,8 +11,25 @@ internal sealed record RowTrust(string CaFile = "", string PinnedPublicKey = "",
 
     public static RowTrust None { get; } = new();
 
-    /// <param name="cell">Gives the text under a column's key.</param>
-    public static RowTrust Of(Func<string, string> cell) => new(cell("cafile"), cell("pinnedpublickey"), cell("allowfinding"), cell("servername"));
+    public static RowTrust Of(string[] keys, string[] values)
+    {
+        string Cell(string key) => keys.Zip(values).FirstOrDefault(cell => cell.First == key && cell.Second is not "").Second ?? "";
+
+        // ServerName may also be the host, or in a report and its copies, what an earlier call asked for.
+        var hostKey = Columns.HostsAmong(keys).Where(place => values[place] is not "").Select(place => keys[place]).FirstOrDefault();
+        var isReport = keys.Contains("inputobject") && keys.Contains("checkedat");
+        return new(Cell("cafile"), Cell("pinnedpublickey"), Cell("allowfinding"), hostKey == "servername" || isReport ? "" : Cell("servername"));
+    }
+
+    /// <summary>What is left of an earlier report's row in a later call: nothing that replaces or excuses what the call asks for.</summary>
+    public RowTrust YieldingTo(TlsOptions call)
+    {
+        var (hasPin, hasName) = (call.PinnedPublicKey is [_, ..], call.ServerName is not null);
+        var hasAnchors = TrustStore.IsGiven(call) || call.UseSystemStore;
+        var checksRevocation = call is { Revocation: not RevocationMode.Off } or { CrlFile: [_, ..] } or { RequireStaple: true };
+        var hasOwnTerms = hasAnchors || hasPin || hasName || checksRevocation || call.AllowFinding is not null;
+        return new(hasAnchors ? "" : CaFile, hasPin ? "" : PinnedPublicKey, hasOwnTerms ? "" : AllowFinding, hasName ? "" : ServerName);
+    }
 
     public TlsOptions Over(TlsOptions options, PathResolver resolve) => options with
     {

@@ -28,7 +28,7 @@ internal sealed class TargetRow(string[] header, string[] values, bool hasDefaul
             throw TargetRows.Mistake($"{Shown} has a port of its own, and its row gives another, {port}.");
         }
 
-        var address = WithStartTls(written with { Port = port, Trust = Trust() });
+        var address = WithStartTls(written with { Port = port, Trust = RowTrust.Of(_keys, values) });
         if (address.HasPort)
         {
             return address;
@@ -44,13 +44,6 @@ internal sealed class TargetRow(string[] header, string[] values, bool hasDefaul
 
     private int[] Filled(Func<string, bool> fits) =>
         [.. Enumerable.Range(0, _keys.Length).Where(place => values[place].Length > 0 && fits(_keys[place]))];
-
-    private RowTrust Trust()
-    {
-        var trust = RowTrust.Of(column => Filled(key => key == column) is [var place, ..] ? values[place] : "");
-        var hostColumn = Columns.HostsAmong(_keys).First(place => values[place].Length > 0);
-        return _keys[hostColumn] == "servername" ? trust with { ServerName = "" } : trust;
-    }
 
     private int? Port()
     {
