@@ -53,6 +53,19 @@ internal sealed record TransferUrl
 
     public static TransferUrl Parse(string text, string defaultScheme, bool keepDots = false) => UrlParser.Parse(text, defaultScheme, keepDots);
 
+    /// <summary>Null for text that is no URL.</summary>
+    public static TransferUrl? TryParse(string text, string defaultScheme, bool keepDots = false)
+    {
+        try
+        {
+            return Parse(text, defaultScheme, keepDots);
+        }
+        catch (TransferException)
+        {
+            return null;
+        }
+    }
+
     public static string Bracketed(string host) => host.Contains(':') ? $"[{host}]" : host;
 
     /// <summary>The URL that a Location header leads to from this one.</summary>

@@ -10,17 +10,8 @@ internal static class EngineView
     public static string[] SchemeNames => [.. Schemes.All.Select(scheme => scheme.Name).Order(StringComparer.Ordinal)];
 
     /// <summary>Null for text that is no URL.</summary>
-    public static TransferUrl? ParseUrl(this TransferRequest request, string text)
-    {
-        try
-        {
-            return TransferUrl.Parse(text, request.DefaultScheme, request.Http.PathAsIs);
-        }
-        catch (TransferException)
-        {
-            return null;
-        }
-    }
+    public static TransferUrl? ParseUrl(this TransferRequest request, string text) =>
+        TransferUrl.TryParse(text, request.DefaultScheme, request.Http.PathAsIs);
 
     /// <summary>What -O takes from the URL. Null without -O.</summary>
     public static string? RemoteName(this TransferRequest request) =>

@@ -1,7 +1,6 @@
 using System.Collections;
 using System.Management.Automation;
 using System.Management.Automation.Runspaces;
-using System.Reflection;
 using PSTransfer.Hosting;
 
 namespace PSTransfer.Objects;
@@ -23,21 +22,12 @@ internal enum Destination
 /// </summary>
 internal static class Destinations
 {
-    private const BindingFlags Any = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
-
-    private static readonly PropertyInfo? Context = typeof(Runspace).GetProperty("ExecutionContext", Any);
-    private static readonly PropertyInfo? Processor = Context?.PropertyType.GetProperty("CurrentCommandProcessor", Any);
-    private static readonly PropertyInfo? Command = Processor?.PropertyType.GetProperty("Command", Any);
-    private static readonly PropertyInfo? CommandScope = Processor?.PropertyType.GetProperty("CommandScope", Any);
-    private static readonly PropertyInfo? State = Context?.PropertyType.GetProperty("EngineSessionState", Any);
-    private static readonly PropertyInfo? Scope = State?.PropertyType.GetProperty("CurrentScope", Any);
-
     public static Destination Current
     {
         get
         {
-            var context = Read(Context, Runspace.DefaultRunspace);
-            var command = Read(Command, Read(Processor, context));
+            var context = Hidden.Get(Runspace.DefaultRunspace, "ExecutionContext");
+            var command = Hidden.Get(context, "CurrentCommandProcessor.Command");
             for (var type = command?.GetType(); type is not null; type = type.BaseType)
             {
                 // The base classes of the Format and Out commands, and of Export-Csv and ConvertTo-Csv.
@@ -47,7 +37,7 @@ internal static class Destinations
                         return IsInCalculatedProperty(command!, context) ? Destination.Script : Destination.Terminal;
                     case "BaseCsvWritingCommand":
                         return Destination.Spreadsheet;
-                    case "SelectObjectCommand" when Read(type.GetProperty("ExpandProperty"), command) is null:
+                    case "SelectObjectCommand" when Hidden.Get(command, "ExpandProperty") is null:
                         return IsInCalculatedProperty(command!, context) ? Destination.Script : Destination.Selection;
                 }
             }
@@ -58,14 +48,12 @@ internal static class Destinations
 
     // A script block has a scope of its own. So has that of a view, such as Get-Error's, which must stay harmless.
     private static bool IsInCalculatedProperty(object command, object? context) =>
-        Read(Scope, Read(State, context)) != Read(CommandScope, Read(Processor, context))
-        && Read(command.GetType().GetProperty("Property"), command) switch
+        Hidden.Get(context, "EngineSessionState.CurrentScope") != Hidden.Get(context, "CurrentCommandProcessor.CommandScope")
+        && Hidden.Get(command, "Property") switch
         {
             object[] properties => properties.Any(IsCalculated),
             var property => IsCalculated(property),
         };
 
     private static bool IsCalculated(object? property) => PowerShellValues.Unwrap(property) is ScriptBlock or IDictionary;
-
-    private static object? Read(PropertyInfo? property, object? owner) => owner is null ? null : property?.GetValue(owner);
 }

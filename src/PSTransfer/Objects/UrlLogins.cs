@@ -22,19 +22,9 @@ internal static class UrlLogins
         };
     }
 
-    private static (string Bare, TransferUrl Parsed)? Split(string text)
-    {
-        try
-        {
-            // A semicolon starts a mail server's login options.
-            return text.Contains('@') && TransferUrl.Parse(text, "http") is { UserInfo: { Length: > 0 } login } url && !login.Contains(';')
-                ? (text.Remove(text.IndexOf($"{login}@", StringComparison.Ordinal), login.Length + 1), url)
-                : null;
-        }
-        catch (TransferException)
-        {
-            // Running the request will say what is wrong with the URL.
-            return null;
-        }
-    }
+    // A semicolon starts a mail server's login options.
+    private static (string Bare, TransferUrl Parsed)? Split(string text) =>
+        TransferUrl.TryParse(text, "http") is { UserInfo: { Length: > 0 } login } url && !login.Contains(';')
+            ? (text.Remove(text.IndexOf($"{login}@", StringComparison.Ordinal), login.Length + 1), url)
+            : null;
 }
