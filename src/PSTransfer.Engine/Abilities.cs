@@ -2,7 +2,7 @@ namespace PSTransfer.Engine;
 
 /// <summary>What a scheme can do beyond a plain download.</summary>
 [Flags]
-internal enum Abilities
+internal enum Abilities : long
 {
     None = 0,
 
@@ -69,14 +69,32 @@ internal enum Abilities
     /// <summary>Carries many transfers of a call on one connection, by its quota.</summary>
     SharesConnections = 1 << 26,
 
+    /// <summary>Its answers start with a head like HTTP's.</summary>
+    Heads = 1 << 27,
+
+    /// <summary>An HTTP proxy can fetch it for us, without a tunnel.</summary>
+    Forwarding = 1 << 28,
+
+    /// <summary>A reply in the 400s means "try again later".</summary>
+    TransientReplies = 1 << 29,
+
+    /// <summary>Its paths are Windows': they start with a share, and a backslash is a slash.</summary>
+    Shares = 1 << 30,
+
+    /// <summary>Its files are this machine's.</summary>
+    Local = 1L << 31,
+
+    /// <summary>Only a folder's listing shows that a name is a link.</summary>
+    HidesLinks = 1L << 32,
+
     Web = Upload | Range | Resume | TimeCondition | Login | Method | Headers | Query
-        | FileTimes | ConditionalUpload | AnswersUploads | Forms | Signs | Http | ByteNames,
+        | FileTimes | ConditionalUpload | AnswersUploads | Forms | Signs | Http | ByteNames | Heads,
     FileServer = Upload | Range | Resume | TimeCondition | Login | Folders | StoresFiles | FileTimes,
-    FtpServer = FileServer | Method | Quote | Ascii | ConditionalUpload | ByteNames | OpenEndedRanges,
+    FtpServer = FileServer | Method | Quote | Ascii | ConditionalUpload | ByteNames | OpenEndedRanges | TransientReplies | HidesLinks,
     SshServer = Upload | Login | HostKey | StoresFiles | Modes | FileTimes | ByteNames,
-    SmbServer = FileServer | SharesConnections,
+    SmbServer = FileServer | SharesConnections | Shares,
     Mail = Login | Method | GuardsPassword | Messages,
     Mailer = Mail | Upload | Headers | Forms,
-    WebSocket = Upload | Login | Headers | Messages | Query | AnswersUploads | Feed | Signs,
+    WebSocket = Upload | Login | Headers | Messages | Query | AnswersUploads | Feed | Signs | Heads,
     Broker = Upload | Login | Messages | Feed,
 }

@@ -93,7 +93,7 @@ internal sealed class Route
 
     /// <summary>The proxy that is sent this URL's requests themselves, in place of a tunnel.</summary>
     public Proxy? ForwardingProxyFor(TransferUrl url) =>
-        url.Scheme is "http" or "ftp" && !Options.ProxyTunnel && Redirect(url).IsSameOrigin(url) && ProxyFor(url) is { IsSocks: false } proxy
+        url.Can(Abilities.Forwarding) && !Options.ProxyTunnel && Redirect(url).IsSameOrigin(url) && ProxyFor(url) is { IsSocks: false } proxy
             ? proxy
             : null;
 

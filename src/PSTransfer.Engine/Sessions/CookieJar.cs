@@ -32,7 +32,7 @@ internal sealed class CookieJar
     }
 
     /// <summary>As in browsers and curl, loopback counts as secure.</summary>
-    public static bool IsSecure(TransferUrl url) => url.Scheme is "https" or "wss" || url.IsSameHost("localhost") || url.Host is "127.0.0.1" or "::1";
+    public static bool IsSecure(TransferUrl url) => url.HttpScheme == "https" || url.IsSameHost("localhost") || url.Host is "127.0.0.1" or "::1";
 
     public void Receive(TransferUrl origin, IEnumerable<string> headers, TransferLog log)
     {
@@ -53,7 +53,7 @@ internal sealed class CookieJar
     /// <summary>Changes the value of those of this name that go to a URL, or else adds one for its host. False if it could not be sent.</summary>
     public bool TrySet(TransferUrl url, string name, string value)
     {
-        var added = SetCookieParser.Parse($"{name}={value}; Path=/{(url.Scheme is "https" or "wss" ? "; Secure" : "")}", url);
+        var added = SetCookieParser.Parse($"{name}={value}; Path=/{(url.HttpScheme == "https" ? "; Secure" : "")}", url);
         if (added is null || added.Name != name || added.Value != value)
         {
             return false;

@@ -55,7 +55,7 @@ internal sealed class Pager(TransferRequest first, int maximum, TransferLog log)
         TransferException Refusal(TransferErrorCode code, string reason) =>
             new(code, $"{from} gives {to} as its next page, {reason}. The pages so far may not be all.");
 
-        if (to.Scheme is not ("http" or "https"))
+        if (!to.Can(Abilities.Http))
         {
             throw Refusal(TransferErrorCode.UnsupportedProtocol, "which is not an HTTP URL");
         }

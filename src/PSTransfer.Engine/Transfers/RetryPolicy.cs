@@ -50,8 +50,8 @@ internal static class RetryPolicy
 
         PartialFile or EmptyReply or SendError or ReceiveError or Http2StreamError => options.OnBrokenConnection && result.ConnectStatusCode < 300,
 
-        // In FTP and SMTP, a reply in the 400s means "try again later".
-        _ => result is { HttpVersion: null, StatusCode: >= 400 and < 500, EffectiveUri.Scheme: "ftp" or "ftps" or "smtp" or "smtps" },
+        _ => result is { HttpVersion: null, StatusCode: >= 400 and < 500, EffectiveUri.Scheme: var scheme }
+            && Schemes.Can(scheme, Abilities.TransientReplies),
     };
 
     // BouncyCastle's refusals derive from IOException.

@@ -80,8 +80,7 @@ internal sealed class Transfer : IDisposable
             Result.Wire.HeaderBytes += Request.Route.SuppressConnectHeaders ? reply.Raw.Length : 0;
 
             // In front of a mail or an FTP file, the proxy's answer would pass for its content.
-            var hasHeads = Url.Scheme is "http" or "https" or "ws" or "wss" or "rtsp";
-            return Request.Route.SuppressConnectHeaders ? default : WriteHeadAsync(reply.Raw, mayInclude: hasHeads);
+            return Request.Route.SuppressConnectHeaders ? default : WriteHeadAsync(reply.Raw, mayInclude: Url.Can(Abilities.Heads));
         },
     };
 
@@ -101,7 +100,7 @@ internal sealed class Transfer : IDisposable
 
     /// <summary>The HTTP proxy that is to fetch the present URL for us. FTP that needs TLS or commands of its own takes a tunnel instead.</summary>
     public Proxy? ForwardingProxy =>
-        Url.Scheme == "ftp"
+        Url.Can(Abilities.StoresFiles)
             && (StartTls != StartTlsMode.Never || Request.Ftp.ProtectControlOnly || Request.RemoteFile is { Quote: not null } or { Append: true })
             ? null
             : _route.ForwardingProxyFor(Url);

@@ -101,7 +101,7 @@ internal sealed class TransferRunner(SessionState? session = null)
             url = url.Follow(WireText.FromText(url.Query is null or "" ? $"?{fields}" : $"?{url.Query}&{fields}"), keepDots: true);
         }
 
-        var isMessage = request.Conventions.SendsAnyBody && Schemes.Find(url.Scheme)?.Can(Abilities.Messages) == true;
+        var isMessage = request.Conventions.SendsAnyBody && url.Can(Abilities.Messages);
         return request is { Recurse: false, Body: { IsUpload: true, Path: { } file } } && !isMessage && !isComplete && url.Path.EndsWith('/')
             ? url with { Path = url.Path + names.ToSegment(Path.GetFileName(file)) }
             : url;

@@ -49,6 +49,9 @@ internal sealed record TransferUrl
     /// <summary>Everything, the password too.</summary>
     public string FullText => $"{Origin(UserInfo)}{PathAndQuery}{(Fragment is null ? "" : "#")}{Fragment}";
 
+    /// <inheritdoc cref="Engine.Scheme.HttpScheme"/>
+    public string? HttpScheme => Schemes.Find(Scheme)?.HttpScheme;
+
     private int DefaultPort => Schemes.Find(Scheme)?.DefaultPort ?? 0;
 
     public static TransferUrl Parse(string text, string defaultScheme, bool keepDots = false) => UrlParser.Parse(text, defaultScheme, keepDots);
@@ -84,6 +87,8 @@ internal sealed record TransferUrl
         };
         return Parse(WireText.ToText(absolute), Scheme, keepDots);
     }
+
+    public bool Can(Abilities ability) => Schemes.Can(Scheme, ability);
 
     public bool IsSameOrigin(TransferUrl other) => Scheme == other.Scheme && Port == other.Port && IsSameHost(other.Host);
 

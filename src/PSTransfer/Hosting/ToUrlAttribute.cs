@@ -1,6 +1,7 @@
 using System.Collections;
 using System.Management.Automation;
 using System.Text;
+using PSTransfer.Engine;
 
 namespace PSTransfer.Hosting;
 
@@ -18,8 +19,7 @@ internal sealed class ToUrlAttribute : ArgumentTransformationAttribute
         TransferRequest => throw new PSInvalidCastException("A request goes to -Request."),
 
         // AbsoluteUri would make UTF-8 of characters that are yet to be put into the server's code page.
-        Uri { IsAbsoluteUri: true, Scheme: "ftp" or "ftps" or "sftp" or "scp" or "tftp" } uri when !Ascii.IsValid(uri.OriginalString) =>
-            uri.OriginalString,
+        Uri { IsAbsoluteUri: true } uri when !Ascii.IsValid(uri.OriginalString) && HasByteNames(uri) => uri.OriginalString,
         Uri uri => uri.IsAbsoluteUri ? uri.AbsoluteUri : uri.OriginalString,
         IList list => list.Cast<object?>().Select(Convert).ToArray(),
         IDictionary => throw new ArgumentTransformationMetadataException("A hashtable is not a URL. Splat it, or make it a [pscustomobject]."),
@@ -28,4 +28,6 @@ internal sealed class ToUrlAttribute : ArgumentTransformationAttribute
             $"The object has no Uri or Url, only: {PrintableText.Line(string.Join(", ", row.Properties.Select(property => property.Name)))}."),
         _ => value,
     };
+
+    private static bool HasByteNames(Uri uri) => Schemes.Can(uri.Scheme, Abilities.StoresFiles) && Schemes.Can(uri.Scheme, Abilities.ByteNames);
 }

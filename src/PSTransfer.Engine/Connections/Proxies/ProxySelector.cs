@@ -38,15 +38,15 @@ internal sealed class ProxySelector(RouteOptions options)
     // curl passes over HTTP_PROXY, which a CGI client can set. Invoke-WebRequest's users expect it to count.
     private string? FromVariables(string scheme) =>
         Variable(scheme + "_proxy", upperCaseToo: scheme != "http" || options.UseSystemProxy)
-        ?? (scheme is "ws" or "wss" ? FromVariables(scheme.Replace("ws", "http", StringComparison.Ordinal)) : Variable("all_proxy"));
+        ?? (Schemes.Find(scheme)?.HttpScheme is { } http && http != scheme ? FromVariables(http) : Variable("all_proxy"));
 
     private Proxy? Named(TransferUrl url) => options is { Proxy: "" } or { Proxy: null, WebProxy: not null }
         ? null
         : _byScheme.GetOrAdd(url.Scheme, scheme => Create(options.Proxy ?? FromVariables(scheme)));
 
     /// <summary>The URL as the system is asked about it; null where the system has no say.</summary>
-    private Uri? SystemQuery(TransferUrl url) => _system is not null && options.Proxy is null && url.Scheme is "http" or "https" or "ws" or "wss"
-        ? (url with { Scheme = url.Scheme.Replace("ws", "http", StringComparison.Ordinal) }).ToUri()
+    private Uri? SystemQuery(TransferUrl url) => _system is not null && options.Proxy is null && url.HttpScheme is { } http
+        ? (url with { Scheme = http }).ToUri()
         : null;
 
     private Proxy? Create(string? text) => (text is null ? null : Proxy.Parse(text)) switch

@@ -18,7 +18,7 @@ internal sealed class HttpProtocol(Transfer transfer) : IProtocol
         using (var hop = new HttpHop(transfer))
         {
             using var channel = new HttpChannel(transfer, hop);
-            while (transfer.Url.Scheme is "http" or "https" || transfer.ForwardingProxy is not null)
+            while (transfer.Url.Can(Abilities.Http) || transfer.ForwardingProxy is not null)
             {
                 var response = await channel.SendAsync();
                 Remember(hop, response.Head);

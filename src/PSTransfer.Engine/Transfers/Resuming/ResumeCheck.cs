@@ -46,7 +46,7 @@ internal sealed class ResumeCheck(TransferRunner runner, TransferRequest request
             return;
         }
 
-        if (point.Validator is not null && Schemes.Find(url.Scheme)?.Can(Abilities.OpenEndedRanges) == true)
+        if (point.Validator is not null && url.Can(Abilities.OpenEndedRanges))
         {
             // A short read would cost a login, and all that the server sends before it notices.
             await sink.RepeatEndAsync(RecordedWindow);
@@ -63,7 +63,7 @@ internal sealed class ResumeCheck(TransferRunner runner, TransferRequest request
     /// <summary>How much of an upload the server has already; null where that is not for us to find out.</summary>
     public async Task<long?> CheckUploadAsync(Upload? upload)
     {
-        if (upload is null || request is not { Resume: true, MustResume: false } || Schemes.Find(url.Scheme)?.Can(Abilities.Folders) != true)
+        if (upload is null || request is not { Resume: true, MustResume: false } || !url.Can(Abilities.Folders))
         {
             return null;
         }
