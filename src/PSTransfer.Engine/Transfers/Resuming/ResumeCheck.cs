@@ -18,19 +18,10 @@ internal sealed class ResumeCheck(TransferRunner runner, TransferRequest request
     private const int RecordedWindow = 32 * 1024;
     private const int UnrecordedWindow = 4 * 1024 * 1024;
 
-    private TransferRequest Reading => request with
+    private TransferRequest Reading => request.ForReading(url.FullText) with
     {
-        Uri = url.FullText,
-        Query = null,
-        Method = null,
-        Body = null,
         Resume = true,
-        IfModifiedSince = null,
-        IfUnmodifiedSince = null,
         Output = new() { RemoteTime = true },
-        RemoteFile = new() { NameEncoding = request.RemoteFile.NameEncoding },
-        Http = request.Http with { OnError = HttpErrorAction.Fail, EtagCompareFile = null, EtagSaveFile = null },
-        Limits = request.Limits with { MaximumSize = 0 },
         Conventions = request.Conventions with { RefusesUnusedOptions = false },
     };
 

@@ -10,15 +10,9 @@ internal static class MetalinkFiles
     public static async Task<List<TransferRequest>> ReadAsync(
         TransferScheduler scheduler, TransferRequest template, string folder, TransferLog log, CancellationToken cancel)
     {
-        var document = template with
+        var document = template.ForWholeContent() with
         {
-            Segments = 1,
-            Resume = false,
-            Range = null,
-            IfModifiedSince = null,
-            Http = template.Http with { OnError = HttpErrorAction.Fail },
             Conventions = template.Conventions with { RefusesUnusedOptions = false },
-            Output = new(),
             Limits = template.Limits with { MaximumSize = Metalink.MaximumSize },
         };
         var content = (await scheduler.TransferAsync(document, items: null, log, cancel))!.Bytes!;
