@@ -189,11 +189,17 @@ Describe 'Invoke-Curl' {
             Invoke-Curl -s "127.0.0.1:$([PSTransfer.TestServers.LoopbackServer]::FreePort())" -w '%{exitcode}|%{scheme}' | Should -Be '7|'
         }
 
-        It 'connects anew when -w measures that, and otherwise takes a pooled connection' {
+        It 'connects anew when -w measures that or -v shows it, and leaves other connections open' {
             $web = [PSTransfer.TestServers.WebServer]::new([PSTransfer.TestServers.TestCertificate]::Root('Curl Root').Issue().Chain)
             try {
                 1, 2 | ForEach-Object { Invoke-Curl -s -o /dev/null -w '%{local_port}' $web.Http } | Select-Object -Unique | Should -HaveCount 1
                 1, 2 | ForEach-Object { Invoke-Curl -s -o /dev/null -w '%{num_connects}' $web.Http } | Should -Be 1, 1
+                Invoke-Curl -s -o /dev/null -o /dev/null -w '%{num_connects}\n' $web.Http $web.Http | Should -Be 1, 0
+
+                $other = @{ Uri = 'http://other.test'; ConnectTo = "::$(([uri] $web.Http).Authority)" }
+                $before, $pooled = (Invoke-Transfer @other), (Invoke-Curl -s -o /dev/null -w '%{local_port}' $web.Http)
+                Invoke-Curl -sv --stderr trace.txt -o /dev/null -w '%{local_port}' $web.Http | Should -Not -Be $pooled
+                (Invoke-Transfer @other).LocalEndPoint | Should -Be $before.LocalEndPoint
             }
             finally { $web.Dispose() }
         }

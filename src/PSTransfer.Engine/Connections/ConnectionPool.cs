@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace PSTransfer.Engine.Connections;
 
 internal interface IPooledConnection : IDisposable
@@ -8,6 +10,10 @@ internal interface IPooledConnection : IDisposable
     /// <summary>Whether it can take another request now.</summary>
     bool IsUsable { get; }
 }
+
+/// <summary>What a pooled connection must meet to serve a transfer. One that has the key and falls short is closed.</summary>
+/// <param name="OpenedSince">A timestamp of <see cref="Stopwatch"/>.</param>
+internal readonly record struct Freshness(long OpenedSince, TimeSpan? LongestIdle = null);
 
 /// <summary>Keeps connections open between calls. A key must hold everything that decides whom a connection trusts and who it is.</summary>
 internal sealed class ConnectionPool
@@ -27,10 +33,9 @@ internal sealed class ConnectionPool
 
     /// <summary>Lends a connection, opening one if none is free. Give it back with <see cref="Release"/>.</summary>
     /// <param name="mayMultiplex">Waits for a connection that is being opened, in case it can be shared.</param>
-    /// <param name="longestIdle">Closes connections that have been idle for longer.</param>
     /// <param name="anonymousKey">The key of connections that nobody has logged in. One that is taken from there stays with this key.</param>
     public async ValueTask<(T Connection, bool IsReused)> RentAsync<T>(
-        string key, Func<Task<T>> open, bool mayMultiplex, CancellationToken cancel, TimeSpan? longestIdle = null, string? anonymousKey = null)
+        string key, Func<Task<T>> open, bool mayMultiplex, Freshness freshness, CancellationToken cancel, string? anonymousKey = null)
         where T : IPooledConnection
     {
         TaskCompletionSource? opening = null;
@@ -39,7 +44,7 @@ internal sealed class ConnectionPool
             Task? awaited;
             lock (_entries)
             {
-                if ((Take(key, longestIdle) ?? (anonymousKey is null ? null : Take(anonymousKey, longestIdle))) is { } free)
+                if ((Take(key, freshness) ?? (anonymousKey is null ? null : Take(anonymousKey, freshness))) is { } free)
                 {
                     free.Key = key;
                     return ((T)free.Connection, true);
@@ -89,7 +94,7 @@ internal sealed class ConnectionPool
             var entry = _entries.Find(each => each.Connection == connection)!;
             entry.Users--;
             entry.IsRetired |= !keep;
-            entry.LastUsed = Environment.TickCount64;
+            entry.LastUsed = Stopwatch.GetTimestamp();
             if (entry.IsRetired || _entries.Count > MaximumIdle)
             {
                 Sweep();
@@ -109,14 +114,14 @@ internal sealed class ConnectionPool
         }
     }
 
-    private Entry? Take(string key, TimeSpan? longestIdle)
+    private Entry? Take(string key, Freshness freshness)
     {
         for (var index = _entries.Count - 1; index >= 0; index--)
         {
             var entry = _entries[index];
             if (!entry.IsRetired && (entry.Users == 0 || entry.Connection.IsMultiplexed) && entry.Key == key)
             {
-                var isStale = entry.Users == 0 && Since(entry.LastUsed) > longestIdle;
+                var isStale = entry.Opened < freshness.OpenedSince || (entry.Users == 0 && Since(entry.LastUsed) > freshness.LongestIdle);
                 entry.IsRetired = isStale || Since(entry.Opened) > AgeLimit || !entry.Connection.IsUsable;
                 if (!entry.IsRetired)
                 {
@@ -157,7 +162,7 @@ internal sealed class ConnectionPool
         }
     }
 
-    private static TimeSpan Since(long ticks) => TimeSpan.FromMilliseconds(Environment.TickCount64 - ticks);
+    private static TimeSpan Since(long timestamp) => Stopwatch.GetElapsedTime(timestamp);
 
     private sealed class Entry(string key, IPooledConnection connection)
     {
@@ -165,7 +170,7 @@ internal sealed class ConnectionPool
 
         public IPooledConnection Connection => connection;
 
-        public long Opened { get; } = Environment.TickCount64;
+        public long Opened { get; } = Stopwatch.GetTimestamp();
 
         public long LastUsed { get; set; }
 

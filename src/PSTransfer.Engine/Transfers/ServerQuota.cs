@@ -54,7 +54,8 @@ internal sealed partial class ServerQuota
 
             try
             {
-                var (connection, isReused) = await ConnectionPool.Shared.RentAsync(key, open, mayMultiplex: false, transfer.Cancel);
+                var (connection, isReused) =
+                    await ConnectionPool.Shared.RentAsync(key, open, mayMultiplex: false, transfer.Freshness, transfer.Cancel);
                 var isNewToUs = false;
                 Change(() =>
                 {

@@ -11,6 +11,8 @@ internal sealed partial class Transfer
 {
     public KeptConnections Kept => _runner.Kept;
 
+    public Freshness Freshness => _runner.Freshness;
+
     /// <summary>A given server name stands for the first host, not for one that a redirect leads to.</summary>
     public TlsContext Tls => _runner.LoadTls(Request.Tls.ServerName is null || Url.IsSameHost(Origin.Host) ? Request.Tls : TlsElsewhere, Log);
 

@@ -26,6 +26,8 @@ internal sealed class TransferRunner(SessionState? session = null)
 
     public KeptConnections Kept { get; } = new();
 
+    public Freshness Freshness { get; set; }
+
     public ConcurrentDictionary<string, ServerQuota> Quotas => LazyInitializer.EnsureInitialized(ref field);
 
     /// <summary>Runs a transfer that shares nothing with any call.</summary>

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using PSTransfer.CurlSyntax;
-using PSTransfer.Engine.Connections;
 using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Hosting;
@@ -82,7 +81,7 @@ internal sealed class CurlRun(CurlCommand command, CurlStreams streams, IPipelin
         // Who measures or watches a connection being made must not be given one that an earlier call left in the pool.
         if (_trace is not null || command.Operations.Exists(operation => WriteOut.MeasuresConnecting(operation.WriteOut ?? "")))
         {
-            ConnectionPool.Shared.CloseIdle();
+            _runner.Freshness = new(OpenedSince: Stopwatch.GetTimestamp());
         }
 
         foreach (var transfer in command.Transfers())

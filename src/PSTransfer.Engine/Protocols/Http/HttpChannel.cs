@@ -220,9 +220,9 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
 
         // A login that still waits for a challenge can start on anybody's connection.
         var anonymousKey = key == place || hop.Server.UsesConnection ? null : place;
-        var longestIdle = MayRepeat ? (TimeSpan?)null : LongestSafeIdle;
+        var freshness = transfer.Freshness with { LongestIdle = MayRepeat ? null : LongestSafeIdle };
         (Connection, _hasServed) = await transfer.Progress.WithoutStallLimitAsync(() => ConnectionPool.Shared
-            .RentAsync(key, () => OpenAsync(framing, alternative), mayMultiplex: framing != Framing.Http1, transfer.Cancel, longestIdle, anonymousKey)
+            .RentAsync(key, () => OpenAsync(framing, alternative), mayMultiplex: framing != Framing.Http1, freshness, transfer.Cancel, anonymousKey)
             .AsTask());
         (_key, _isClean, hop.Connection) = (key, true, Connection.Connection);
         if (Connection.Connection is { } streams)
