@@ -7,7 +7,7 @@ namespace PSTransfer.Engine.Certificates;
 /// <summary>A folder of certificate files, with OpenSSL's hashed names or without. Subfolders are not entered.</summary>
 internal static class CertificateFolder
 {
-    private const int MaxFiles = 20_000;
+    public const int MaxFiles = 20_000;
     private const int MaxFileBytes = 16 * 1024 * 1024;
 
     /// <summary>The bytes of each file, one file at a time. One that may not be read, or has just gone, is passed over.</summary>

@@ -10,7 +10,7 @@ internal static class FileKinds
     private const int TypeBits = 0xF000, Regular = 0x8000, Folder = 0x4000;
 
     // .NET has no public way to tell a file's type or identity. These are places in its native shim's FileStatus, in units of 32 bits.
-    private const int StatusLength = 64, ModePlace = 1, UserPlace = 2, GroupPlace = 3, ChangePlace = 14, InodePlace = 26;
+    private const int StatusLength = 64, ModePlace = 1, UserPlace = 2, GroupPlace = 3, SizePlace = 4, ChangePlace = 14, InodePlace = 26;
 
     /// <summary>Whether a path is a device or a pipe, such as /dev/null, which is written in place and never replaced.</summary>
     public static bool IsDevice(string path) =>
@@ -41,9 +41,13 @@ internal static class FileKinds
             return file.CreationTimeUtc > file.LastWriteTimeUtc ? file.CreationTimeUtc : file.LastWriteTimeUtc;
         }
 
-        var change = MemoryMarshal.Cast<int, long>(status.AsSpan(ChangePlace, 4));
-        return DateTime.UnixEpoch.AddSeconds(change[0]).AddTicks(change[1] / TimeSpan.NanosecondsPerTick);
+        return ChangeOf(status);
     }
+
+    /// <summary>Of what a path leads to; null where that is nothing. No program can write a file and keep its time of change.</summary>
+    [UnsupportedOSPlatform("windows")]
+    public static (long Inode, long Size, DateTime Changed)? VersionOf(string path) =>
+        StatusOf(path) is { } status ? (LongAt(status, InodePlace), LongAt(status, SizePlace), ChangeOf(status)) : null;
 
     [UnsupportedOSPlatform("windows")]
     public static (int User, int Group)? OwnerOf(string path) => StatusOf(path) is { } status ? (status[UserPlace], status[GroupPlace]) : null;
@@ -55,6 +59,11 @@ internal static class FileKinds
 
     public static bool IsNull(string path) =>
         OperatingSystem.IsWindows() ? Path.GetFileName(path).Equals("NUL", StringComparison.OrdinalIgnoreCase) : path == "/dev/null";
+
+    private static DateTime ChangeOf(int[] status) =>
+        DateTime.UnixEpoch.AddSeconds(LongAt(status, ChangePlace)).AddTicks(LongAt(status, ChangePlace + 2) / TimeSpan.NanosecondsPerTick);
+
+    private static long LongAt(int[] status, int place) => MemoryMarshal.Cast<int, long>(status.AsSpan(place, 2))[0];
 
     private static int[]? StatusOf(string path)
     {

@@ -18,7 +18,6 @@ internal sealed class TrustStore
     ];
 
     private static readonly ContentCache<Bundle> Files = new(capacity: 32);
-    private static readonly ContentCache<CertificatePool> Folders = new(capacity: 32);
 
     private readonly List<Part> _parts;
 
@@ -136,17 +135,8 @@ internal sealed class TrustStore
 
     private static Part FromFolder(string path, string name)
     {
-        var key = string.Join(',', CertificateFolder.Contents(path, ErrorCode).Select(file => ContentHash.Of(file.Content)));
-        if (Folders.Find(key + path) is { } known)
-        {
-            return new(name, key, known);
-        }
-
-        // The folder may be changing, so what is parsed is kept under a key of its own bytes.
-        List<string> hashes = [];
-        var pool = new CertificatePool(CertificateFolder.Read(path, ErrorCode, onRead: content => hashes.Add(ContentHash.Of(content))));
-        key = string.Join(',', hashes);
-        return new(name, key, Folders.Keep(key + path, pool));
+        var folder = CaFolder.Read(path, DateTime.UtcNow);
+        return new(name, folder.Key, folder.Pool);
     }
 
     private sealed record Bundle(byte[] Content, string Key, CertificatePool Pool);
