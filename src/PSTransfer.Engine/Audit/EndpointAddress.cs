@@ -21,7 +21,7 @@ internal sealed record EndpointAddress(string Text, int? Port = null, StartTlsPr
     public TransferUrl ToUrl(int? defaultPort = null)
     {
         var url = Parse();
-        if (url.Scheme == "file")
+        if (url.Can(Abilities.Local))
         {
             throw new TransferException(
                 TransferErrorCode.UnsupportedProtocol,

@@ -70,7 +70,7 @@ internal sealed class TransferScheduler(TransferRunner runner, int limit, int li
         // The host's limit comes first, so that those who wait for a busy host take no place from other hosts.
         using var hostSlot = _hostSlots is null ? null : await _hostSlots.EnterAsync(TransferRunner.FirstUrl(request).HostAndPort, cancel);
         var sharesConnection = limit > 1 && request.Listed is not null
-            && Schemes.Find(TransferRunner.FirstUrl(request).Scheme)?.Can(Abilities.SharesConnections) == true;
+            && TransferRunner.FirstUrl(request).Can(Abilities.SharesConnections);
         request = sharesConnection ? request with { MostConnections = limit } : request;
         var slots = sharesConnection && IsSmall(request) ? _smallSlots : _slots;
         await slots.WaitAsync(cancel);

@@ -1,4 +1,5 @@
 using System.Management.Automation;
+using PSTransfer.Engine;
 using PSTransfer.Engine.Audit;
 using PSTransfer.Engine.Audit.Trusting;
 using PSTransfer.Engine.Trust;
@@ -87,7 +88,7 @@ public sealed class AddTransferTrustCommand : ConnectionCmdlet
     {
         var (tls, route, log) = (Tls(), Overlay(new RouteOptions()).WithPaths(ResolvePath), CreateLog());
         var url = new EndpointAddress(uri, StartTls: StartTls).ToUrl();
-        if (url.Scheme is not ("sftp" or "scp"))
+        if (!url.Can(Abilities.HostKey))
         {
             return SshOption is null
                 ? Run(cancel => CertificateOffer.FindAsync(url, tls, route, Fingerprint ?? [], Patterns(), log, cancel))

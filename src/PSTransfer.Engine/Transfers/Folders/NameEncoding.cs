@@ -21,7 +21,7 @@ internal sealed partial class NameEncoding
 
     public static NameEncoding For(TransferRequest request, string scheme)
     {
-        if (request.RemoteFile.NameEncoding is not { } label || Schemes.Find(scheme)?.Can(Abilities.ByteNames) != true)
+        if (request.RemoteFile.NameEncoding is not { } label || !Schemes.Can(scheme, Abilities.ByteNames))
         {
             return Usual;
         }

@@ -48,7 +48,7 @@ internal sealed class AtomicUpload(FileJob job, RemotePlace target, TransferRequ
     {
         Uri = _work.Url.FullText,
         Listed = request.Listed is null ? null : new(null),
-        RemoteFile = mode is { } bits && Schemes.Find(target.Url.Scheme)!.Can(Abilities.Modes)
+        RemoteFile = mode is { } bits && target.Url.Can(Abilities.Modes)
             ? request.RemoteFile with { FileMode = Convert.ToString(bits | 0b110_000_000, 8) }
             : request.RemoteFile,
     };

@@ -31,7 +31,7 @@ internal sealed class FileCopy(FileJob job, FilePlace? source, RemoteEntry? entr
     private bool IsUpload => target is RemotePlace;
 
     // A file URL is always written beside its name and renamed.
-    private bool IsAtomic => IsUpload && _options.RemoteFile.Atomic && job.Url.Scheme != "file";
+    private bool IsAtomic => IsUpload && _options.RemoteFile.Atomic && !job.Url.Can(Abilities.Local);
 
     private bool KeepsTime => _options.Update || _options.Output.RemoteTime;
 
@@ -179,7 +179,7 @@ internal sealed class FileCopy(FileJob job, FilePlace? source, RemoteEntry? entr
         if (_guard is not null)
         {
             // A server was told to flush by the upload itself.
-            if (!IsUpload || job.Url.Scheme == "file")
+            if (!IsUpload || job.Url.Can(Abilities.Local))
             {
                 LocalFiles.Flush(IsUpload ? copy.Remote.Url.ToLocalPath() : copy.Result.Path!);
             }

@@ -101,9 +101,8 @@ internal sealed class JobPlan(FileJob job)
     private async Task<RemoteEntry> FindSourceAsync()
     {
         var listed = _request.Update && !_request.TakesSource() ? await job.Memory.FindOftenAsync(_remote) : null;
-        if (_request.TakesSource() && _request.HasOutFile() && job.Url.Scheme is "ftp" or "ftps" && !_remote.IsRoot)
+        if (_request.TakesSource() && _request.HasOutFile() && job.Url.Can(Abilities.HidesLinks) && !_remote.IsRoot)
         {
-            // In FTP, only a listing shows a link.
             listed = (await job.Memory.ListOnceAsync(_remote.Parent)).ByKey.GetValueOrDefault(_remote.Key) is { IsLink: true } link ? link : null;
         }
 
@@ -161,7 +160,7 @@ internal sealed class JobPlan(FileJob job)
     private async Task CopyFolderAsync(FilePlace source, FilePlace target, FolderListing? listing)
     {
         JobRules.RequireWorkableForFolder(_request);
-        if (job.Url.Scheme == "file")
+        if (job.Url.Can(Abilities.Local))
         {
             static LocalPlace OnDisk(FilePlace place) => place as LocalPlace ?? new(((RemotePlace)place).Url.ToLocalPath());
             var (from, to) = (OnDisk(source), OnDisk(target));

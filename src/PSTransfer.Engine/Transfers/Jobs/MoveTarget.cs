@@ -20,7 +20,7 @@ internal static class MoveTarget
 
     private static string[] Steps(FileJob job)
     {
-        var takesBackslash = job.Url.Scheme is "smb" or "smbs" || (job.Url.Scheme == "file" && OperatingSystem.IsWindows());
+        var takesBackslash = job.Url.Can(Abilities.Shares) || (job.Url.Can(Abilities.Local) && OperatingSystem.IsWindows());
         return job.Request.MoveTo!.Split(takesBackslash ? ['/', '\\'] : ['/']);
     }
 
@@ -36,7 +36,7 @@ internal static class MoveTarget
         var (top, rest) = steps switch
         {
             ["", "~", .. var inHome] => ("/~", inHome),
-            ["", ..] or [[_, ':'], ..] when steps[0] == "" || job.Url.Scheme == "file" => ("/", steps),
+            ["", ..] or [[_, ':'], ..] when steps[0] == "" || job.Url.Can(Abilities.Local) => ("/", steps),
             _ => (start.Url.Path, steps),
         };
         var place = new RemotePlace(job, start.Url with { Path = top });

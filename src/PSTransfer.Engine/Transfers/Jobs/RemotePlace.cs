@@ -30,7 +30,7 @@ internal sealed partial class RemotePlace(FileJob job, TransferUrl url, bool isF
     public bool IsRoot => FileRequests.WirePath(Url.Path).Split('/', StringSplitOptions.RemoveEmptyEntries) switch
     {
         [] or [.., "." or ".."] => true,
-        [var only] => Url.Scheme is "smb" or "smbs" || (Url.Scheme == "file" ? only.EndsWith(':') : only == "~"),
+        [var only] => Url.Can(Abilities.Shares) || (Url.Can(Abilities.Local) ? only.EndsWith(':') : only == "~"),
         _ => false,
     };
 
@@ -41,7 +41,7 @@ internal sealed partial class RemotePlace(FileJob job, TransferUrl url, bool isF
     /// <summary>The place that a user's URL names. Each server reads an escaped slash as a slash, and so must we, to know its folder.</summary>
     public static RemotePlace Of(FileJob job)
     {
-        var path = EscapedSlash().Replace(job.Url.Scheme is "smb" or "smbs" ? job.Url.Path.Replace('\\', '/') : job.Url.Path, "/");
+        var path = EscapedSlash().Replace(job.Url.Can(Abilities.Shares) ? job.Url.Path.Replace('\\', '/') : job.Url.Path, "/");
         return new(job, job.Url with { Path = path }, isFolder: path.EndsWith('/'));
     }
 
@@ -141,21 +141,8 @@ internal sealed partial class RemotePlace(FileJob job, TransferUrl url, bool isF
     private RemotePlace At(string segment, bool isFolder = false) =>
         new(job, Listing.Child(Url, segment.StartsWith('~') || isFolder ? segment + "/" : segment), isFolder);
 
-    private TransferRequest Looking(TransferUrl at, bool create = false) => job.Plain with
+    private TransferRequest Looking(TransferUrl at, bool create = false) => job.Plain.ForReading(at.FullText) with
     {
-        Uri = at.FullText,
-        Method = null,
-        HeadOnly = false,
-        Body = null,
-        Range = null,
-        Resume = false,
-        ResumeFrom = null,
-        Segments = 1,
-        Mirror = null,
-        IfModifiedSince = null,
-        IfUnmodifiedSince = null,
-        Output = new(),
-        Limits = job.Plain.Limits with { MaximumSize = default },
         RemoteFile = new() { CreateFolders = create, NameEncoding = job.Plain.RemoteFile.NameEncoding },
         Ftp = job.Plain.Ftp.CwdMethod == FtpCwdMethod.NoCwd ? job.Plain.Ftp with { CwdMethod = FtpCwdMethod.SingleCwd } : job.Plain.Ftp,
     };

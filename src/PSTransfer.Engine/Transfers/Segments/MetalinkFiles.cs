@@ -25,7 +25,7 @@ internal static class MetalinkFiles
             }
 
             // A login for a document on a server stays with that server. One given with a local document is for its first URL.
-            var isTrusted = origin.Scheme == "file" || origin.IsSameOrigin(TransferUrl.Parse(file.Urls[0], template.DefaultScheme));
+            var isTrusted = origin.Can(Abilities.Local) || origin.IsSameOrigin(TransferUrl.Parse(file.Urls[0], template.DefaultScheme));
             return (isTrusted ? template : template.WithoutCredentials()) with
             {
                 Uri = file.Urls[0],
