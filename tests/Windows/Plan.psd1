@@ -25,6 +25,10 @@
             )
         }
         @{
+            Reason = 'it needs the pipes and links of Unix'
+            Tests  = @('Pester/Find-InsecureTransfer: ends in a folder with pipes, links and huge files, and names the text that it leaves out')
+        }
+        @{
             Reason = 'Wine keeps no access lists'
             Tests  = @(
                 'Pester/New-DevCertificate: keeps keys private'

@@ -45,6 +45,12 @@ Describe 'The proxy of Windows'' settings' {
         (Invoke-Transfer $url @route).Content | Should -Be direct
     }
 
+    It 'is used by the stand-ins' {
+        Set-SystemProxy "127.0.0.1:$($proxy.Port)"
+        Invoke-RestTransfer $url @route | Should -Be proxied
+        Invoke-RestTransfer $url -NoProxy @route | Should -Be direct
+    }
+
     It 'gets the credentials that a script has given it, and the site does not' {
         $guarded = Start-Site ([ScriptedServer]::Reply(407, '', 'Proxy-Authenticate: Basic realm="corp"')), ([ScriptedServer]::Reply(200, 'let in'))
         Set-SystemProxy "127.0.0.1:$($guarded.Port)"

@@ -78,6 +78,25 @@ Describe 'nginx' {
     }
 }
 
+Describe 'The stand-ins' {
+    It 'give what the cmdlets that they replace give' {
+        $ours, $real = (Invoke-WebTransfer $public/hello.txt), (Invoke-WebRequest $public/hello.txt)
+        $ours.GetType(), $ours.StatusCode, $ours.Content | Should -Be $real.GetType(), 200, $real.Content
+        (Invoke-RestTransfer $https/item.json -CaFile $linux.Ca).name | Should -Be wine
+        { Invoke-RestTransfer $public/missing } | Should -Throw -ExceptionType Microsoft.PowerShell.Commands.HttpResponseException
+    }
+
+    It 'save a file, discard in NUL, and refuse a device or a file in use' {
+        Invoke-WebTransfer $public/big.bin -OutFile web.bin
+        (Get-FileHash web.bin).Hash | Should -Be $sum
+        Invoke-WebTransfer $public/hello.txt -OutFile NUL | Should -BeNullOrEmpty
+        { Invoke-WebTransfer $public/hello.txt -OutFile nul.txt } | Should -Throw '*for a device*'
+        $held = [IO.File]::OpenRead("$PWD\web.bin")
+        try { { Invoke-RestTransfer $public/hello.txt -OutFile web.bin } | Should -Throw '*another program is using it*' }
+        finally { $held.Dispose() }
+    }
+}
+
 Describe 'Windows'' stores' {
     It 'give the client certificate that a thumbprint or the Cert: drive names' {
         $user = [X509Certificate2]::CreateFromPemFile($alice.CertificateFile, $alice.KeyFile)

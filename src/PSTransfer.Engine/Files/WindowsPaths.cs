@@ -42,7 +42,7 @@ internal static class WindowsPaths
     {
         _ when !isAsWritten && IsDevice(name) => DeviceFault(name),
         _ when name.Contains(':') => "Windows takes ':' in a name for a hidden stream of another file",
-        _ when name.AsSpan().IndexOfAny(FileNames.NotOnWindows) is >= 0 and var place => $"Windows allows no '{name[place]}' in a name",
+        _ when name.FirstOrDefault(FileNames.NotOnWindows.Contains) is not '\0' and var sign => $"Windows allows no '{sign}' in a name",
         _ when name.Any(each => each < ' ') => "Windows allows no control character in a name",
         { Length: > LongestName } => "the name is too long",
         _ => null,
