@@ -95,6 +95,13 @@ Describe '-ChecksumFile' {
         (Get-ChildItem TestDrive:/copy -Recurse -File).Name | Sort-Object | Should -Be a.txt, a.txt, SUMS
     }
 
+    It 'waits for a list that is slow enough to report its progress' {
+        $hash = [Convert]::ToHexString([Security.Cryptography.SHA256]::HashData([byte[]] [char] 'x'))
+        Use-Replies (Format-Reply 200 "$hash  a`n".PadRight(500, '#')), (Format-Reply 200 x) {
+            (Invoke-Transfer "$($args[0])/a" -ChecksumFile "$($args[0])/SUMS" -LimitOption @{ MaximumBytesPerSecond = 1000 }).Content | Should -Be x
+        }
+    }
+
     It 'fetches nothing without its list' {
         (Get-Failure { Invoke-Transfer $http/ -ChecksumFile TestDrive:/none }).Message | Should -BeLike '*not fetched*no such file*'
     }
@@ -106,6 +113,7 @@ Describe 'Invoke-Transfer' {
         @{ Given = @{ Stream = $true; Method = 'HEAD' } }
         @{ Given = @{ FollowRelLink = $true; ChecksumFile = 'x' } }
         @{ Given = @{ MaximumFollowRelLink = 2 } }
+        @{ Given = @{ ChecksumFile = 'x'; Range = '0-9' } }
         @{ Given = @{ ChecksumFile = 'x'; Checksum = 'a' * 64 } }
         @{ Given = @{ ProxyUseDefaultCredentials = $true; ProxyCredential = [pscredential]::new('me', [securestring]::new()) } }
     ) {

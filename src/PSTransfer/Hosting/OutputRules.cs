@@ -15,6 +15,7 @@ internal static class OutputRules
             { HeadOnly: true } when checksum is not null => $"HEAD fetches no content for {checksum} to check.",
             { Resume: true, Body: null } when !request.HasOutFile() => "-Resume needs -OutFile, the file to continue.",
             { Body.IsUpload: true } when hasChecksumFile => "-ChecksumFile checks downloads, and this is an upload.",
+            { Range: not null } when hasChecksumFile => "-ChecksumFile checks whole files, and -Range fetches a part. Give that part's -Checksum.",
             _ when hasChecksumFile && request.IsJob() && !request.HasOutFile() => "-ChecksumFile checks downloads, so it needs -OutFile here.",
             { HeadOnly: true, Output.AsRecords: true } => "HEAD fetches no content for -Stream to give.",
             { Output: { IncludeHeaders: true, AsRecords: true } } => "-Stream gives the body alone, so it cannot work with IncludeHeaders.",

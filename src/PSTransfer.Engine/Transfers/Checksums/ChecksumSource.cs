@@ -59,9 +59,11 @@ internal sealed class ChecksumSource(string location, TransferRunner runner, Tra
         {
             try
             {
+                // Progress is shown for the scheduler's transfers, and this is none of them.
+                var quiet = log with { OnProgress = null };
                 return url is null
                     ? new(TextFile.ReadBytes(location) ?? throw FileErrors.CannotRead(location, new FileNotFoundException()), $"'{location}'")
-                    : new((await runner.RunAsync(RequestFor(url, request, origin), log, cancel)).Bytes ?? [], url.ToString(), url);
+                    : new((await runner.RunAsync(RequestFor(url, request, origin), quiet, cancel)).Bytes ?? [], url.ToString(), url);
             }
             catch (TransferException failure)
             {
