@@ -43,6 +43,18 @@ public sealed class FtpRoundTripTests : IDisposable
     }
 
     [Theory]
+    [InlineData("550 Could not get file modification time.", false)]
+    [InlineData("550 Permission denied.", true)]
+    [InlineData("550 f: Operation not permitted", true)]
+    [InlineData("502 Not implemented", true)]
+    public async Task An_upload_is_rehearsed_unless_the_server_finds_no_file(string time, bool isRehearsed)
+    {
+        _server.Replies["MDTM"] = time;
+        await Run.Async(Secure(Request("a/b/f")) with { Body = new() { Bytes = [1], IsUpload = true } });
+        Assert.Equal(isRehearsed, _server.Commands.Contains("NLST f"));
+    }
+
+    [Theory]
     [InlineData("150 Opening", 4)]
     [InlineData("150 Opening", 40)]
     [InlineData("150 Opening (10 bytes).", 4)]
@@ -95,7 +107,9 @@ public sealed class FtpRoundTripTests : IDisposable
     [InlineData(true, "EPSV|PASV|TYPE I")]
     public async Task Commands_go_on_while_the_data_connection_is_being_made(bool takesOneStepAtATime, string expected)
     {
-        _server.Replies["EPSV"] = $"229 Passive (|||{LoopbackServer.FreePort()}|)";
+        using var deaf = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
+        deaf.Bind(new IPEndPoint(IPAddress.Loopback, 0));
+        _server.Replies["EPSV"] = $"229 Passive (|||{((IPEndPoint)deaf.LocalEndPoint).Port}|)";
         await Run.Async(Request("a/b/f") with { Conventions = new() { TakesOneStepAtATime = takesOneStepAtATime } });
         Assert.Contains(expected, Said);
     }

@@ -34,6 +34,10 @@ internal sealed partial class FtpControl(Transfer transfer, FtpSession session)
     /// <summary>Whether a data connection has used the TLS session. If that connection fails, the session may never be resumed again.</summary>
     public bool HasLentSession { get; set; }
 
+    /// <summary>Whether the last reply was that there is no such file. One code serves for that and for what is forbidden.</summary>
+    public bool FoundNoFile => transfer.Result is { StatusCode: 550, StatusDescription: { } words }
+        && !Array.Exists(["denied", "not allowed", "permitted"], word => words.Contains(word, StringComparison.OrdinalIgnoreCase));
+
     public static TransferException Failure(TransferErrorCode code, string what, Reply reply) => new(code, $"{what}: {reply}");
 
     public async Task<Reply> AskAsync(string command)

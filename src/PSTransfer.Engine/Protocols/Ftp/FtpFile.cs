@@ -200,7 +200,7 @@ internal sealed partial class FtpFile(Transfer transfer, FtpControl control, str
     // STOR empties the file before its data connection is made or secured, so that is tried first where there is something to lose.
     private async Task RehearseAsync()
     {
-        if (await control.ModifiedAsync(name) is not null || transfer.Result.StatusCode != UnavailableCode)
+        if (await control.ModifiedAsync(name) is not null || !control.FoundNoFile)
         {
             using var data = new FtpData(transfer, control);
             await data.RehearseAsync(name.StartsWith('-') ? $"NLST ./{name}" : $"NLST {name}");

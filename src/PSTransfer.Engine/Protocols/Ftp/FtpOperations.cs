@@ -52,10 +52,8 @@ internal sealed class FtpOperations(Transfer transfer, FtpControl control, FtpPa
                 : FileOperations.Undescribed;
         }
 
-        // One code serves for what is missing, what is forbidden and what is no file.
-        var isAbsent = transfer.Result is { StatusCode: 550, StatusDescription: { } words }
-            && !Array.Exists(["denied", "not allowed", "permitted"], word => words.Contains(word, StringComparison.OrdinalIgnoreCase));
-        return isAbsent && !await CanEnterAsync() ? null : FileOperations.Undescribed;
+        // A folder is no file either.
+        return control.FoundNoFile && !await CanEnterAsync() ? null : FileOperations.Undescribed;
     }
 
     // Pure-FTPd and others drop the blanks at the end of a command, and would then act on another file.
