@@ -212,6 +212,18 @@ public sealed class SharedSftpSessionTests : SharedSessionTests
         Assert.Equal((0, 2, 2), (Requests.Count("Stat"), Requests.Count("Read "), Requests.Count("List")));
     }
 
+    [Fact]
+    public async Task A_listed_pipe_is_opened_on_a_session_of_its_own()
+    {
+        Files["small"] = Small;
+        Requests.Hold = request => request == "Read small" ? Requests.Seen("Open pipe") : Task.CompletedTask;
+        var small = RunAsync(Request("small"));
+        await Requests.Seen("Read small");
+        var pipe = new RemoteEntry { Name = "pipe", IsSpecial = true };
+        await Task.WhenAll(small, RunAsync(Request("pipe") with { Body = new() { Bytes = Small, IsUpload = true }, Listed = new(pipe) }));
+        Assert.Equal(2, Server.ConnectionCount);
+    }
+
     [Theory]
     [InlineData(100)]
     [InlineData(400_000)]

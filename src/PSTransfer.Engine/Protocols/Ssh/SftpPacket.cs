@@ -51,7 +51,7 @@ internal sealed record SftpAttributes
 {
     public const uint HasSize = 1, HasOwners = 2, HasMode = 4, HasTimes = 8, HasExtensions = 0x8000_0000;
 
-    private const uint TypeBits = 0xF000, Folder = 0x4000, Regular = 0x8000, Link = 0xA000;
+    private const uint TypeBits = 0xF000, Pipe = 0x1000, Folder = 0x4000, Regular = 0x8000, Link = 0xA000;
 
     public long? Size { get; init; }
 
@@ -80,7 +80,7 @@ internal sealed record SftpAttributes
     public static SftpAttributes Of(RemoteEntry entry) => new()
     {
         Size = entry.Size,
-        Mode = entry.IsFolder ? Folder : Regular,
+        Mode = entry switch { { IsFolder: true } => Folder, { IsSpecial: true } => Pipe, _ => Regular },
         Times = entry.LastWriteTime is { } time ? (0, (uint)new DateTimeOffset(time.ToUniversalTime()).ToUnixTimeSeconds()) : null,
     };
 }
