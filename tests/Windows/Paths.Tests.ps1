@@ -34,7 +34,7 @@ Describe 'On Windows' {
 
         It 'is refused before the request, shared for <Share>, with <Options.Keys>' -ForEach @(
             @{ Share = 'None'; Options = @{ OutFile = 'held.txt' } }, @{ Share = 'ReadWrite, Delete'; Options = @{ OutFile = '.\' } }
-            @{ Share = 'Read'; Options = @{ OutFile = 'held.txt'; Resume = $true } }, @{ Share = 'Read'; Options = @{ OutFile = 'held.txt'; Segments = 2 } }
+            @{ Share = 'Read'; Options = @{ OutFile = 'held.txt'; Segments = 2 } }
             @{ Share = 'Read'; Options = @{ HttpOption = @{ EtagSaveFile = 'held.txt' } } }
         ) {
             $failure = Use-HeldFile held.txt $Share { Get-Failure { Invoke-Transfer "$($site.Url)/held.txt" @Options } }
@@ -49,11 +49,13 @@ Describe 'On Windows' {
                 (Invoke-Transfer $site.Url -OutFile held.txt -OutputOption @{ IfExists = 'Number' }).Path | Should -Be "$PWD\held.txt.1"
                 (Invoke-Transfer $site.Url -OutFile held.txt -OutputOption @{ IfExists = 'Skip' }).Path | Should -Be "$PWD\held.txt"
                 Invoke-Curl -s (Start-Site -Status 304).Url -z held.txt -o held.txt -w '%{exitcode}' | Should -Be 0
+                Invoke-Curl -s (Start-Site -Status 416).Url -C - -o held.txt -w '%{exitcode}' | Should -Be 0
             }
         }
 
         It 'is named as the cause by <Name>' -ForEach @(
             @{ Name = 'a conditional download'; Command = { Invoke-Curl -sS $site.Url -z '2001 Jan 1' -o held.txt } }
+            @{ Name = 'a resumed download'; Command = { Invoke-Transfer $site.Url -OutFile held.txt -Resume } }
             @{ Name = 'a cookie jar'; Command = { Invoke-Curl $site.Url -c held.txt } }
             @{ Name = 'an upload to a file URL'; Command = { Invoke-Transfer ([uri] "$PWD\held.txt").AbsoluteUri -Body new } }
             @{ Name = 'New-CaBundle'; Command = { New-CaBundle -Path $caFile -OutFile held.txt -Format Pem } }

@@ -61,7 +61,8 @@ internal sealed class FileSink : Sink
 
     // Only the answer shows whether the file is to be replaced, so one that is in use is refused when the body begins.
     private bool MayLeaveTarget =>
-        _options is { UseServerFileName: true, Path: null }
+        IsResuming
+        || _options is { UseServerFileName: true, Path: null }
         || Request is { IfModifiedSince: not null } or { IfUnmodifiedSince: not null } or { Http.EtagCompareFile: not null }
         || Array.Exists(Request.Headers, header => header.Name.StartsWith("If-", StringComparison.OrdinalIgnoreCase));
 
@@ -104,13 +105,15 @@ internal sealed class FileSink : Sink
     public override void Open(RemoteFile file)
     {
         _target = _target.WithServerName(file.Name);
-        if (MayLeaveTarget)
+        _overlap = file.Offset > 0 ? _overlap : null;
+        var added = _overlap is null ? file : file with { Offset = file.Offset + _overlap.Length, Length = file.Length - _overlap.Length };
+        var isWholeAlready = added is { Offset: > 0, Length: 0 };
+        if (MayLeaveTarget && !isWholeAlready)
         {
             _target.RequireFree();
         }
 
-        _overlap = file.Offset > 0 ? _overlap : null;
-        _file = _overlap is null ? file : file with { Offset = file.Offset + _overlap.Length, Length = file.Length - _overlap.Length };
+        _file = added;
         if (file.Offset == 0)
         {
             DropPartial();
