@@ -4,6 +4,7 @@ using namespace PSTransfer.TestServers
 BeforeAll {
     . $PSScriptRoot/Support.ps1
     . $PSScriptRoot/FileServers.ps1
+    . $PSScriptRoot/../Pester/TlsSupport.ps1
     $folder = New-ServerFolder
 
     # The keys and the agent of whoever runs the tests stay out of them.
@@ -125,6 +126,30 @@ Describe 'Through a jump host' {
         (Get-Failure { Invoke-Transfer sftp://web/~/hello @given }).Message | Should -BeLike 'The host key of farm is unknown*'
         Set-Content $folder/farm "farm $($web.HostKeys.Ed25519.Public)"
         (Invoke-Transfer sftp://web/~/hello @given).Content | Should -Be hello
+    }
+
+    It 'leads by its remedies to stored keys for both hosts' {
+        Set-Content $known ''
+        Set-Content $config 'Host web', 'HostName 127.0.0.1', "Port $($web.Port)", "ProxyJump tester@127.0.0.1:$($gate.Port)"
+        $call = $given + @{ Uri = 'sftp://tester@web/~/hello'; KeyFile = $gate.UserKey.Path }
+        Use-TrustFile {
+            foreach ($server in $gate, $web) {
+                $null = Invoke-Remedy (Get-Failure { Invoke-Transfer @call }).Message @{ '<fingerprint>' = $server.HostKeys.Ecdsa.Fingerprint }
+            }
+
+            Set-Config
+            (Invoke-Transfer sftp://web/~/hello @given).TrustEntry.Port | Should -Be $web.Port
+            Remove-TransferTrust "127.0.0.1:$($gate.Port)"
+            (Get-Failure { Invoke-Transfer sftp://web/~/hello @given }).Message | Should -BeLike "*:$($gate.Port) is unknown*"
+        }
+    }
+
+    It 'stores no key that a HostKeyAlias would leave unread' {
+        Set-Config 'Host web', 'HostKeyAlias Farm'
+        Use-TrustFile {
+            (Get-Failure { Add-TransferTrust sftp://web @given -Fingerprint $web.HostKeys.Ecdsa.Fingerprint }).Message |
+                Should -BeLike '*HostKeyAlias*'
+        }
     }
 
     It 'keeps the password for the target' {

@@ -103,6 +103,18 @@ Describe 'Stored trust' {
             ForEach-Object { (Get-Failure $_).Message | Should -BeLike '*revoked*' }
     }
 
+    It 'is not forced past known_hosts' {
+        Set-Content $known "$name $($sshd.UserKey.Public)"
+        (Get-Failure { Add-TransferTrust $sftp -Force }).Message | Should -BeLike "*CHANGED*$($sshd.UserKey.Fingerprint)*known_hosts*"
+
+        foreach ($key in $sshd.HostKeys.Values) {
+            Set-Content $known "$name $($key.Public)"
+            $entry = Add-TransferTrust $sftp -Force 3>$null
+            $entry.Fingerprint | Should -Be $key.Fingerprint
+            $entry | Remove-TransferTrust
+        }
+    }
+
     It "is read from a checkout that cannot be written, and not from another user's" {
         $null = Add-TransferTrust $url -CaFile $root.Save("$folder/corp.pem")
         chmod 444 $file

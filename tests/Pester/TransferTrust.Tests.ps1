@@ -137,6 +137,21 @@ Describe 'Stored trust' {
         $warnings -like '*Nobody has confirmed*' | Should -HaveCount 2
     }
 
+    It 'is not forced past the CA that is stored for the host' {
+        $anchor = Add-TransferTrust https://wiki.corp.test -Force @toCorp 3>$null
+        (Get-Failure { Add-TransferTrust https://wiki.corp.test -Force @toReset }).Message | Should -BeLike "*CHANGED*$($anchor.Fingerprint)*"
+        Add-TransferTrust https://wiki.corp.test -Force @toCorp | Should -Be $anchor
+
+        $null = Add-TransferTrust -CaFile $ca -HostName *.corp.test
+        (Add-TransferTrust https://ilo.corp.test -Force @toReset 3>$null).Kind | Should -Be Pin -Because 'that CA was never met at this host'
+        (Add-TransferTrust https://wiki.corp.test -Fingerprint $successor.Sha256 @toReset).Kind | Should -Be Pin
+    }
+
+    It 'does not vouch for the CAs that a pinned server sends' {
+        $null = Add-TransferTrust $corp.Url -Fingerprint $site.Sha256
+        (Invoke-Transfer $corp.Url).Tls.Chain.IsFromUnverifiedServer | Select-Object -Unique | Should -Be $true
+    }
+
     It 'shows what it saw and asks' {
         Invoke-Attended "Add-TransferTrust $($reset.Url)" '&No' | Should -BeLike "*$($successor.Sha256 -replace '..(?!$)', '$0:')*"
         Test-Path $file | Should -BeFalse

@@ -139,7 +139,9 @@ public sealed class AddTransferTrustCommand : ConnectionCmdlet
         }
 
         // A script that forced its way past a changed key at each run would check nothing.
-        var obstacle = offer.HasKeyChanged ? "-Force replaces no key: give -Fingerprint, or remove the entry first with Remove-TransferTrust."
+        var changed = offer.HasKeyChanged ? offer.Replaced : [];
+        string[] changes = [.. changed.Select(old => $"Its key has CHANGED since {old.Fingerprint} was trusted on {old.Day}."), .. offer.Overruled];
+        var obstacle = changes.Length > 0 ? "-Force overrules no earlier trust. Ask its owner for the fingerprint, and give that as -Fingerprint."
             : TrustPolicy.IsVerificationRequired ? $"{TrustPolicy.RequireVariable} is set, so -Force does not take the place of -Fingerprint."
             : null;
         if (Force && obstacle is null)
@@ -148,8 +150,7 @@ public sealed class AddTransferTrustCommand : ConnectionCmdlet
             return;
         }
 
-        var changes = offer.HasKeyChanged ? offer.Replaced : [];
-        string[] facts = [.. offer.Unconfirmed, .. changes.Select(old => $"Its key has CHANGED since {old.Fingerprint} was trusted on {old.Day}.")];
+        string[] facts = [.. offer.Unconfirmed, .. changes];
         if (Force || !Ask(facts, offer))
         {
             var advice = Force ? obstacle! : "Ask its owner for the SHA-256 fingerprint, and give that as -Fingerprint.";

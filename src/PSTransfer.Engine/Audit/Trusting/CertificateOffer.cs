@@ -15,12 +15,14 @@ internal sealed class CertificateOffer
     private readonly string[] _patterns;
     private readonly string _host;
     private readonly TrustEntry[] _pins;
+    private readonly TrustEntry[] _ownAnchors;
 
     private CertificateOffer(ProbeResult probed, string[] patterns, StoredTrust stored, CancellationToken cancel)
     {
         (_probed, _cancel, _host) = (probed, cancel, HostPattern.Parse(probed.Node.ServerName));
         _patterns = patterns.Length > 0 ? patterns : [_host];
         _pins = stored.For(TransferTrustKind.Pin, _host, Port);
+        _ownAnchors = Array.FindAll(stored.For(TransferTrustKind.Anchor, _host, port: null), entry => entry.Host == _host);
     }
 
     private int Port => _probed.Node.Url.Port;
@@ -39,6 +41,10 @@ internal sealed class CertificateOffer
 
     private bool HasKeyChanged => _pins.Length > 0 && !Array.Exists(_pins, entry => entry.Pin == PinSet.Of(Leaf));
 
+    private string[] Overruled => Errors(Verdict.Findings).Exists(finding => TrustPolicy.AdmitsAnyone(finding.Code))
+        ? Array.ConvertAll(_ownAnchors, entry => $"It may have CHANGED: its CA {entry.Fingerprint}, trusted on {entry.Day}, does not vouch for it.")
+        : [];
+
     /// <param name="tls">Its CAs are candidates to store, and are not trusted for the look at the server.</param>
     public static async Task<TrustOffer> FindAsync(
         TransferUrl url, TlsOptions tls, RouteOptions route, string[] fingerprints, string[] patterns, TransferLog log, CancellationToken cancel)
@@ -53,7 +59,8 @@ internal sealed class CertificateOffer
         }
 
         var finder = new CertificateOffer(probed, patterns, StoredTrust.Load(), cancel);
-        return await (wanted.Length > 0 || given.Count > 0 ? finder.NamedAsync(wanted, given) : finder.UnconfirmedAsync());
+        var offer = await (wanted.Length > 0 || given.Count > 0 ? finder.NamedAsync(wanted, given) : finder.UnconfirmedAsync());
+        return offer with { Overruled = finder.Overruled };
     }
 
     private static bool BreaksChain(Finding finding) =>

@@ -14,19 +14,29 @@ internal static class HostKeyOffer
         string[] wanted = [.. fingerprints.SelectMany(text => HostKeyFingerprints.Parse(WithoutSpacesInHex(text)))];
         var stored = StoredTrust.Load();
         var shown = await LookAsync(request, log, cancel);
-        var (host, port) = (HostPattern.Parse(shown.Url.Host), shown.Url.Port);
-        var known = stored.For(TransferTrustKind.HostKey, host, port);
-        bool IsKnown(SshKey key) => Array.Exists(known, entry => entry.Fingerprint == key.Fingerprint);
+        var (url, host) = (shown.Host.Url, HostPattern.Parse(shown.Host.Url.Host));
+        if (shown.Host.KeyAlias is { } alias)
+        {
+            throw new TransferException(
+                TransferErrorCode.InvalidUsage,
+                $"Stored trust is not read under the HostKeyAlias of {url.HostAndPort}. Put its key into known_hosts, under the name {alias}.");
+        }
+
+        var entries = stored.For(TransferTrustKind.HostKey, host, url.Port);
+        bool IsStored(SshKey key) => Array.Exists(entries, entry => entry.Fingerprint == key.Fingerprint);
+        bool IsKnown(SshKey key) => shown.Known.Exists(line => line.Key.Fingerprint == key.Fingerprint);
         bool IsWanted(SshKey key) => wanted.Contains(key.Fingerprint) || wanted.Contains(HostKeyFingerprints.Md5Prefix + key.Md5);
 
-        var key = wanted.Length == 0 ? shown.Keys.Find(IsKnown) ?? shown.Keys[0] : shown.Keys.Find(IsWanted) ?? throw TrustOffer.Refusal(
-            $"No host key of {shown.Url.HostAndPort} has the fingerprint {string.Join(" or ", wanted)}.",
+        var likeliest = shown.Keys.Find(IsStored) ?? shown.Keys.Find(IsKnown) ?? shown.Keys[0];
+        var key = wanted.Length == 0 ? likeliest : shown.Keys.Find(IsWanted) ?? throw TrustOffer.Refusal(
+            $"No host key of {url.HostAndPort} has the fingerprint {string.Join(" or ", wanted)}.",
             shown.Keys.Select(each => $"Received {each}").Append("Check it with its owner. If it is right, someone is posing as the server."));
-        return new([new(TransferTrustKind.HostKey, host, port, key.Fingerprint, key.Type)])
+        return new([new(TransferTrustKind.HostKey, host, url.Port, key.Fingerprint, key.Type)])
         {
-            Unconfirmed = wanted.Length > 0 || IsKnown(key) ? [] : [$"{shown.Url.HostAndPort} showed the host key {key}."],
-            Replaced = IsKnown(key) ? [] : Array.FindAll(known, entry => !wanted.Contains(entry.Fingerprint)),
-            HasKeyChanged = known.Length > 0 && !shown.Keys.Exists(IsKnown),
+            Unconfirmed = wanted.Length > 0 || IsStored(key) ? [] : [$"{url.HostAndPort} showed the host key {key}."],
+            Replaced = IsStored(key) ? [] : Array.FindAll(entries, entry => !wanted.Contains(entry.Fingerprint)),
+            HasKeyChanged = entries.Length > 0 && !shown.Keys.Exists(IsStored),
+            Overruled = IsKnown(key) ? [] : [.. shown.Known.Select(line => $"Its key has CHANGED from {line.Key}, in {line.Place}.")],
         };
     }
 

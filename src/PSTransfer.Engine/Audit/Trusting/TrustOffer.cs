@@ -14,6 +14,9 @@ internal sealed record TrustOffer(TrustEntry[] Entries)
     /// <summary>The server has none of the keys that are stored for it.</summary>
     public bool HasKeyChanged { get; init; }
 
+    /// <summary>What else is on record for this host and refuses the server. It stays, and the new entries would win over it.</summary>
+    public string[] Overruled { get; init; } = [];
+
     public string[] Warnings { get; init; } = [];
 
     public static TransferException Refusal(string cause, params IEnumerable<string> details) =>

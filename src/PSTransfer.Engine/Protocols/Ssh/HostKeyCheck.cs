@@ -26,7 +26,7 @@ internal sealed class HostKeyCheck
     private const int SshPort = 22;
 
     private readonly TransferRequest _request;
-    private readonly TransferUrl _url;
+    private readonly TransferUrl _asked;
     private readonly SshHost _host;
     private readonly string[] _files;
     private readonly string[] _fingerprints;
@@ -41,14 +41,15 @@ internal sealed class HostKeyCheck
 
     private string? _damagedLine;
 
-    /// <param name="configured">What a configuration says of the host at the URL.</param>
+    /// <param name="url">The transfer's.</param>
+    /// <param name="configured">What a configuration says of the URL's host, or of a jump host on the way to it.</param>
     public HostKeyCheck(TransferRequest request, TransferUrl url, SshHost? configured = null)
     {
         _host = configured ?? new(url, User: "");
 
         // What the call pins or waives is about its target.
         request = _host.IsJumpHost ? new() { Route = request.Route, Ssh = new() { KnownHostsFile = request.Ssh.KnownHostsFile } } : request;
-        (_request, _url) = (request, url);
+        (_request, _asked) = (request, url);
         _fingerprints = [.. (request.Ssh.HostKeyFingerprint ?? []).SelectMany(HostKeyFingerprints.Parse)];
         _md5 = request.Ssh.HostKeyMd5 is { } md5 ? HostKeyFingerprints.Md5In(md5) : null;
         if (request.Tls.SkipCertificateCheck && !IsPinned && TrustPolicy.IsVerificationRequired)
@@ -58,7 +59,7 @@ internal sealed class HostKeyCheck
                 $"{TrustPolicy.RequireVariable} is set, so -SkipCertificateCheck is not allowed. Leave it out to see the host key and a safe fix.");
         }
 
-        _stored = ReadsStoredTrust ? StoredTrust.Load().For(TransferTrustKind.HostKey, url.Host, url.Port) : [];
+        _stored = ReadsStoredTrust ? StoredTrust.Load().For(TransferTrustKind.HostKey, _host.Url.Host, _host.Url.Port) : [];
         _files = request.Ssh.KnownHostsFile is { } given
             ? [given]
             : [.. _host.UserKnownHosts ?? [Path.Join(TextFile.Home, ".ssh", "known_hosts")], .. _host.GlobalKnownHosts ?? [SystemFile]];
@@ -97,7 +98,7 @@ internal sealed class HostKeyCheck
 
     private bool ExpectsMd5 => _md5 is not null || _fingerprints.Any(HostKeyFingerprints.IsMd5);
 
-    private string Name => _url.Port == SshPort || _host.KeyAlias is not null ? _host.KeyName : $"[{_host.KeyName}]:{_url.Port}";
+    private string Name => _host.Url.Port == SshPort || _host.KeyAlias is not null ? _host.KeyName : $"[{_host.KeyName}]:{_host.Url.Port}";
 
     public bool KnowsType(string type) =>
         _stored.Length > 0 ? Array.Exists(_stored, entry => entry.Subject == type) : _knownOnAnyPort.Exists(line => line.Key.Type == type);
@@ -164,7 +165,7 @@ internal sealed class HostKeyCheck
         return new(
             TransferErrorCode.PeerVerificationFailed,
             [lines[0], .. damage.Append(objection).OfType<string>().Concat(lines[1..]).Select(line => "  " + line)],
-            _fingerprints is [HostKeysShown.NoKey] && Judge(key) == HostKeyVerdict.Mismatch ? new HostKeysShown(_url, shown) : null);
+            _fingerprints is [HostKeysShown.NoKey] && Judge(key) == HostKeyVerdict.Mismatch ? new HostKeysShown(_host, shown, _known) : null);
     }
 
     private static KnownHost? Find(List<KnownHost> lines, SshKey key) => lines.Find(line => line.Key.Fingerprint == key.Fingerprint);
@@ -175,15 +176,30 @@ internal sealed class HostKeyCheck
     private string[] Remedy()
     {
         const string Ask = "Ask its owner for the fingerprint (ssh-keygen -lf on the server's key), then";
-        var reach = RemedyCommand.Reach(new(_url.ToString(), _request.Route), new());
-        if (ReadsStoredTrust && _host.Jump is null)
+
+        // No URL leads to a host in the middle of a list of jumps.
+        if (ReadsStoredTrust && _host is not { IsJumpHost: true, Jump: not null })
         {
-            return [$"{Ask} run this once, and your command again:", $"Add-TransferTrust {reach} -Fingerprint <fingerprint>"];
+            return [$"{Ask} run this once, and your command again:", $"Add-TransferTrust {Reach()} -Fingerprint <fingerprint>"];
         }
 
-        return _host.IsJumpHost
-            ? [$"Ask its owner for the public key, and put this line into {FirstFile}:", $"{Name} <public key>"]
-            : [$"{Ask} run your command again with:", "-HostKeyFingerprint <fingerprint>"];
+        if (!_host.IsJumpHost)
+        {
+            return [$"{Ask} run your command again with:", "-HostKeyFingerprint <fingerprint>"];
+        }
+
+        var removal = _stored.Length > 0 ? ", remove the old entry with Remove-TransferTrust" : "";
+        return [$"Ask its owner for the public key{removal}, and put this line into {FirstFile}:", $"{Name} <public key>"];
+    }
+
+    /// <summary>The arguments by which Add-TransferTrust meets the same server. A jump host on the way may need the call's key.</summary>
+    private string Reach()
+    {
+        var tls = _request.Tls;
+        TlsOptions login = _host.Jump is null ? new() : new() { KeyFile = tls.KeyFile, CertificatePassword = tls.CertificatePassword };
+        return _request.Ssh.ConfigFile is { } file
+            ? $"{RemedyCommand.Reach(new(_asked.ToString(), _request.Route), login)} -SshOption @{{ ConfigFile = {RemedyCommand.Text(file)} }}"
+            : RemedyCommand.Reach(new(_host.Url.ToString(), _request.Route), login);
     }
 
     private void NoteDamage(string hosts, string place) => _damagedLine ??= KnownHost.Covers(hosts, Name) ? place : null;

@@ -21,7 +21,7 @@ internal sealed class SshLogin
     public SshLogin(Transfer transfer, SshHost? jumpHost = null)
     {
         (_transfer, _host) = (transfer, jumpHost ?? SshHost.Of(transfer));
-        (_route, _check, _identity) = (new(transfer, _host), new(transfer.Request, _host.Url, _host), new(transfer, _host));
+        (_route, _check, _identity) = (new(transfer, _host), new(transfer.Request, transfer.Url, _host), new(transfer, _host));
         Key = transfer.ConnectionKey(usesTls: false, _check.Key, _identity.Key, Compresses, string.Join(' ', _host.Algorithms), _route.Key);
     }
 
