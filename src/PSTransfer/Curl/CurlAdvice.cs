@@ -57,7 +57,7 @@ internal static partial class CurlAdvice
         ("MinimumTlsVersion", [['T', 'l', 's', var major, var minor]]) => $"--tlsv{major}.{minor}",
         ("MaximumTlsVersion", [['T', 'l', 's', var major, var minor]]) => $"--tls-max {major}.{minor}",
         ("MinimumTlsVersion" or "MaximumTlsVersion", _) => null,
-        ("CipherSuite", _) => $"--ciphers '{string.Join(':', values.Select(value => value[1..^1]))}'",
+        ("CipherSuite", _) => $"--ciphers '{string.Join(':', values.Select(value => value.Trim('\'')))}'",
         ("TlsOption", ["@{ NoAlpn = $true }"]) => "--no-alpn",
 
         // curl takes one file, and the new one comes last.

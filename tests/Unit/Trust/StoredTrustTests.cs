@@ -33,6 +33,22 @@ public sealed class StoredTrustTests : Scene
         text => Assert.Null(HostPattern.TryParse(text)));
 
     [Fact]
+    public void Any_pattern_is_read_back_as_stored_and_covers_no_neighbour() =>
+        Fuzzing.Text("*.", "*", "a", "B", "ü", "ß", "xn--", ".", "。", "-", "_", "1", "127.0.0.1", "::", ":", "[", "]", "%", " ").Check(text =>
+        {
+            var pattern = HostPattern.Parse(text);
+            Assert.Equal(pattern, HostPattern.TryParse(pattern));
+
+            var (name, isWildcard) = (pattern.TrimStart('*', '.'), pattern[0] == '*');
+            if (pattern != HostPattern.All)
+            {
+                bool Covers(string host) => HostPattern.Covers(pattern, HostPattern.Canonical(host));
+                Assert.Equal((!isWildcard, isWildcard), (Covers(name), Covers($"x.{name}")));
+                Assert.False(Covers($"x{name}") || Covers($"{name}.x"));
+            }
+        });
+
+    [Fact]
     public void An_anchor_vouches_for_its_hosts_alone_and_excuses_nothing()
     {
         var anchor = TrustEntry.AnchorOf(new(Root.Certificate), "*.corp.test");
