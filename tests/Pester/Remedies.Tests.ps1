@@ -29,25 +29,26 @@ Describe 'A remedy' {
         }
     }
 
-    It 'can be pasted from the error view of a script' {
+    It 'can be pasted from the error view of a script, however narrow' {
         Set-Content runbook.ps1 'Invoke-Transfer $https 2>&1'
         Use-TrustFile {
             $ErrorView = 'ConciseView'
-            $shown = (./runbook.ps1 | Out-String) -replace '\e\[[\d;]*m'
+            $shown = (./runbook.ps1 | Out-String -Width 40) -replace '\e\[[\d;]*m'
             $shown | Should -Match 'runbook.ps1:1'
             $null = Invoke-Expression ($shown -replace '(?s).*?\n *(?=Add-TransferTrust)').Replace('<fingerprint>', $issuer.Sha256)
             (Invoke-Transfer $https).Tls.IsVerified | Should -BeTrue
         }
     }
 
-    It 'is continued with backticks where the window is narrow' {
-        $route = @{ ConnectTo = "::127.0.0.1:$($server.HttpsPort)"; Resolve = 'other.test:1:127.0.0.1' }
-        $record = Invoke-Transfer https://localhost @route 2>&1
-        $lines = [PSTransfer.Objects.ErrorText]::Split($record, $true, 48)[1] | Select-Object -Skip 2
-
-        $lines.Count | Should -BeGreaterThan 2
-        $lines | ForEach-Object { $_.Length | Should -BeLessThan 48 }
-        Use-TrustFile { (Invoke-Expression ($lines -join "`n").Replace('<fingerprint>', $issuer.Sha256)).Kind } | Should -Be Anchor
+    It 'keeps all its steps on their own lines in an error that <_> has thrown' -ForEach Invoke-Transfer {
+        $leaf = [TestCertificate]::SelfSigned(@{})
+        $command, $call = $_, @{ Uri = (Start-TlsServer @{ Chain = $leaf; MinimumVersion = 1; MaximumVersion = 1 }).Url }
+        Use-TrustFile {
+            $details = try { & $command @call -ErrorAction Stop } catch { $_.ErrorDetails }
+            $details.Message | Should -BeLike '*self-signed*'
+            $answer = Invoke-Remedy $details.RecommendedAction @{ '<fingerprint>' = $leaf.Sha256 } $call $command
+            $answer.Content ?? $answer | Should -Match ([TlsServer]::Greeting)
+        }
     }
 
     It "says that a bundle's variables replace the system's roots, unless it has them" {

@@ -1,4 +1,5 @@
 using System.Management.Automation;
+using PSTransfer.Engine.Audit.Reporting;
 using PSTransfer.Objects;
 using static PSTransfer.TransferErrorCode;
 
@@ -14,7 +15,19 @@ internal static class ErrorRecords
             PSObject.AsPSObject(record).TypeNames.Insert(0, ErrorText.TypeName);
         }
 
+        record.ErrorDetails = StepsOf(failure) is [_, ..] steps ? new(failure.Message) { RecommendedAction = steps } : null;
         return record;
+    }
+
+    /// <summary>
+    /// The advice from the sentence that leads to its first command, or empty. A thrown error is a copy without our view,
+    /// but from 7.5 on PowerShell shows a recommended action with its lines apart, fit to paste.
+    /// </summary>
+    public static string StepsOf(TransferException failure)
+    {
+        var advice = failure.Lines[1..];
+        var first = Array.FindIndex(advice, line => Advice.IsCommand(line.TrimStart()));
+        return first < 0 ? "" : string.Join('\n', advice[Math.Max(first - 1, 0)..]).TrimStart();
     }
 
     private static ErrorCategory CategoryOf(TransferErrorCode code) => code switch
