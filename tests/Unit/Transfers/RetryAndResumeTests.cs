@@ -113,6 +113,21 @@ public sealed class RetryAndResumeTests : IDisposable
     }
 
     [Theory]
+    [InlineData("abcdefgh", 416, "abcdefgh")]
+    [InlineData("abcdefgX", 200, "ABCDEFGH")]
+    [InlineData("abcd", 200, "ABCDEFGH")]
+    public async Task Without_a_validator_only_a_file_that_is_all_the_same_stands(string kept, int status, string content)
+    {
+        File.WriteAllText(Target, kept);
+        using var server = new ScriptedServer(
+            Reply(206, "abcdefgh"[..kept.Length], $"Content-Range: bytes 0-{kept.Length - 1}/8"),
+            status == 416 ? Reply(416, "", "Content-Range: bytes */8") : Reply(200, content));
+        Assert.Equal(status, (await Run.Async(Resuming(server))).StatusCode);
+        Assert.Equal(status == 416, server.Requests[1].Contains("Range:"));
+        AssertOnly(content);
+    }
+
+    [Theory]
     [InlineData(false, "ABCDEFGH")]
     [InlineData(true, "ABCDEFGH")]
     [InlineData(true, "abcdefgh")]

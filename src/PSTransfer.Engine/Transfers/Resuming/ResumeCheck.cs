@@ -104,8 +104,10 @@ internal sealed class ResumeCheck(TransferRunner runner, TransferRequest request
 
         return match;
 
+        // A validator ties the next request to this one. None is needed where all is compared and nothing is left to join.
         bool IsExpected(RemoteFile file) =>
-            file is { Validator: not null, TotalLength: not null } && point.IsOf(file.Validator, file.TotalLength)
+            file.TotalLength is { } total && (file.Validator is not null || (isShort && total == point.Offset))
+            && point.IsOf(file.Validator, file.TotalLength)
             && (written is null || file.Modified <= written);
 
         bool IsForTheUser(Exception error) => error is TransferException { Code: HttpError } && request.Http.OnError != HttpErrorAction.Fail;
