@@ -9,6 +9,7 @@ Dictionary<string, Target> targets = new()
     ["cookies"] = new Cookies(),
     ["curl-lines"] = new CurlLines(),
     ["curl-values"] = new CurlValues(),
+    ["documents"] = new Documents(),
     ["globs"] = new Globs(),
     ["wildcards"] = new Wildcards(),
     ["handshakes"] = new Handshakes(),

@@ -29,8 +29,11 @@ BeforeAll {
         }
         elseif ($base -is [Microsoft.PowerShell.Commands.WebResponseObject]) {
             $request = $base.BaseResponse.RequestMessage
-            "$($request.Method) $($request.RequestUri) $($base.BaseResponse.ReasonPhrase) $($base.Encoding.WebName) $(${base}?.OutFile -replace '.*[\\/]')"
-            $base | Select-Object StatusCode, StatusDescription, Content, RawContent, RawContentLength, Headers, RelationLink, Links, Images, InputFields |
+            "$($request.Method) $($request.RequestUri) $($base.BaseResponse.ReasonPhrase) $($base.Encoding.WebName)"
+            "$(${base}?.OutFile -replace '.*[\\/]')"
+            $base |
+                Select-Object StatusCode, StatusDescription, Content, RawContent, RawContentLength, Headers, RelationLink, Links, Images,
+                    InputFields |
                 ConvertTo-Json -Depth 4 -Compress
         }
         elseif ($base -is [Xml.XmlNode]) { $base.OuterXml }
@@ -65,7 +68,8 @@ BeforeAll {
         $real = Get-Outcome $Script $Peer
         $ours = Get-Outcome $Script $Peer -WithStandIns
         if ($ours -cne $real) {
-            $difference = Compare-Object ($real -split '\n') ($ours -split '\n') -CaseSensitive | ForEach-Object { "$($_.SideIndicator) $($_.InputObject)" }
+            $difference = Compare-Object ($real -split '\n') ($ours -split '\n') -CaseSensitive |
+                ForEach-Object { "$($_.SideIndicator) $($_.InputObject)" }
             throw "The real cmdlet (<=) and ours (=>) differ:`n$($difference -join "`n")"
         }
 
@@ -114,7 +118,8 @@ Describe 'The stand-ins' {
                 foreach ($start in 1..$parameter.Name.Length | ForEach-Object { $parameter.Name.Substring(0, $_) }) {
                     $isShared = $added -like "$start*" -and @($own.Name + $own.Aliases) -like "$start*" | Where-Object { $_ }
                     $rivals = @($own.Where({ @($_.Name) + $_.Aliases -like "$start*" }))
-                    if ($isShared -and $rivals.Count -eq 1 -and $start -notin @($parameter.Name) + $command.Parameters[$parameter.Name].Aliases) { $start }
+                    $names = @($parameter.Name) + $command.Parameters[$parameter.Name].Aliases
+                    if ($isShared -and $rivals.Count -eq 1 -and $start -notin $names) { $start }
                 }
             }
 
@@ -128,13 +133,14 @@ Describe 'The stand-ins' {
         }
 
         It 'fail alike on <Name>' -ForEach @(
-            @{ Name = 'a refused connection'; Script = { irm "http://127.0.0.1:$closed" }; IsSameText = $true }
+            @{ Name = 'a refused connection'; Script = { irm "http://$($closed.Client.LocalEndPoint)" }; IsSameText = $true }
             @{ Name = 'an untrusted server'; Script = { irm $https } }
             @{ Name = 'a redirect to plain HTTP'; Script = { iwr "$https/redirect/302?to=$http" -SkipCertificateCheck } }
             @{ Name = 'a server that does not answer'; Script = { irm "http://127.0.0.1:$($silent.Port)" -TimeoutSec 1 }; IsSameText = $true }
             @{ Name = 'a body that stalls'; Script = { iwr $http/stall -OperationTimeoutSeconds 1 }; IsSameText = $true }
         ) {
-            $closed = [LoopbackServer]::FreePort()
+            # A port that is bound but not listened on refuses, and nobody else can take it.
+            $closed = [Net.Sockets.TcpClient]::new([Net.IPEndPoint]::new([ipaddress]::Loopback, 0))
             $silent = [HoldingServer]::new()
             try {
                 $real, $ours = { $null }, $useStandIns | ForEach-Object { & { . $args[0]; Get-Thrown $Script } $_ } | Where-Object { $_ }
@@ -147,7 +153,7 @@ Describe 'The stand-ins' {
                     $ours.Exception.HttpRequestError | Should -Be $real.Exception.HttpRequestError
                 }
             }
-            finally { $silent.Dispose() }
+            finally { $silent, $closed | ForEach-Object Dispose }
         }
 
         It 'speak the same versions over TLS, and skip the check without a warning' {
@@ -166,7 +172,27 @@ Describe 'The stand-ins' {
                     $answer = iwr $http/bytes/100 -OutFile part -Resume -PassThru
                     $answer.StatusCode, $answer.RawContentLength
                 }
+
+                (iwr $http/bytes/100 -OutFile part -Resume).StatusCode
             }
+        }
+
+        It 'tell the status with which a proxy refuses a tunnel' {
+            $peer = [ScriptedServer]::new([ScriptedServer]::Reply(407, '', 'Proxy-Authenticate: Basic realm="corp"'))
+            Assert-Alike {
+                $failure = Get-Thrown { irm https://intranet.corp.test -Proxy $peer.Url }
+                $failure, $failure.Exception.StatusCode, $failure.Exception.HttpRequestError, ($failure.Exception.Message -match "'407'")
+            }
+        }
+
+        It 'leave <Real> its class, its help and its mocks' -ForEach $pairs {
+            $class = (Get-Command $Real).ImplementingType
+            $class.Assembly.GetName().Name | Should -Be Microsoft.PowerShell.Commands.Utility
+            (Get-Help $Real).Name | Should -Be $Real
+            (Get-Help $Ours).Synopsis | Should -BeLike "Stands in for $Real*"
+            Mock $Real { 'mocked' }
+            & $Real $http | Should -Be mocked
+            & $Ours $http | Should -BeLike Hello*
         }
     }
 
@@ -190,7 +216,8 @@ Describe 'The stand-ins' {
         }
 
         It 'take a route' {
-            (Invoke-RestTransfer http://intranet.corp.test/echo -ConnectTo "::$(([uri] $http).Authority)").headers.Host | Should -Be intranet.corp.test
+            $echo = Invoke-RestTransfer http://intranet.corp.test/echo -ConnectTo "::$(([uri] $http).Authority)"
+            $echo.headers.Host | Should -Be intranet.corp.test
         }
 
         It 'keep the old file when <Name>' -ForEach @(

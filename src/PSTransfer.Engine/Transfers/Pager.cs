@@ -28,7 +28,8 @@ internal sealed class Pager(TransferRequest first, int maximum, TransferLog log)
         }
 
         var from = TransferUrl.Parse(page.Wire.EffectiveUrl!, first.DefaultScheme, keepDots: true);
-        var to = from.Follow(WireText.FromText(next.Target), first.Http.PathAsIs);
+        var target = WireText.FromText(next.Target);
+        var to = first.Conventions.NormalizesLinks ? from.FollowNormalized(target) : from.Follow(target, first.Http.PathAsIs);
         var request = _current ?? first;
         _visited.UnionWith([TransferRunner.FirstUrl(request).Address, from.Address]);
 

@@ -88,6 +88,11 @@ internal sealed record TransferUrl
         return Parse(WireText.ToText(absolute), Scheme, keepDots);
     }
 
+    /// <summary>As <see cref="Follow"/>, by .NET's rules for escapes and dots. A login in the location is left out.</summary>
+    public TransferUrl FollowNormalized(string wireLocation) => Uri.TryCreate(ToUri(), WireText.ToText(wireLocation), out var uri)
+        ? Follow(WireText.FromText(uri.GetComponents(UriComponents.HttpRequestUrl | UriComponents.Fragment, UriFormat.UriEscaped)))
+        : throw new TransferException(TransferErrorCode.MalformedUrl, $"{this} points to something that is not a URL.");
+
     public bool Can(Abilities ability) => Schemes.Can(Scheme, ability);
 
     public bool IsSameOrigin(TransferUrl other) => Scheme == other.Scheme && Port == other.Port && IsSameHost(other.Host);

@@ -41,6 +41,9 @@ internal sealed record Conventions
     /// <summary>A redirect that may not be followed is the final answer. Otherwise it is a failure.</summary>
     public bool DeliversUnfollowedRedirects { get; init; }
 
+    /// <summary>A Location or a link is spelt as .NET's Uri spells it. Otherwise it is sent as it came, as far as that can be.</summary>
+    public bool NormalizesLinks { get; init; }
+
     /// <summary>A 300 turns a POST into a GET, as a 302 does.</summary>
     public bool GetsAfterMultipleChoices { get; init; }
 

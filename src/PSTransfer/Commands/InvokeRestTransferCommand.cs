@@ -1,6 +1,7 @@
 using System.Management.Automation;
 using PSTransfer;
 using PSTransfer.Commands;
+using PSTransfer.Engine.HttpMessages.Documents;
 using PSTransfer.StandIns;
 
 // PowerShell ends every FullyQualifiedErrorId with the cmdlet's class, and scripts compare the whole id. So this class has the original's name.
@@ -27,18 +28,21 @@ public sealed class InvokeRestMethodCommand : StandInCmdlet
 
     private protected override int? MostPages => FollowRelLink ? MaximumFollowRelLink : null;
 
-    private protected override void Deliver(HttpResponseMessage response, byte[] content, TransferResult result)
+    private protected override void WriteAnswer(HttpResponseMessage response, byte[] content, TransferResult result)
     {
-        if (WritesOutput && !Feeds.TryRead(content, WriteObject, WarnOnce))
+        if (!Feeds.TryRead(content, WriteObject, WarnOnce))
         {
             var encoding = ResponseMessages.EncodingOf(response, content);
             WriteDebug($"WebResponse content encoding: {encoding.WebName} ({encoding.EncodingName}) CodePage: {encoding.CodePage}");
             WriteObject(RestContent.Parse(encoding.GetString(content)));
         }
+    }
 
+    private protected override void SetVariables(HttpResponseMessage response)
+    {
         if (!string.IsNullOrEmpty(StatusCodeVariable))
         {
-            SessionState.PSVariable.Set(StatusCodeVariable, result.StatusCode);
+            SessionState.PSVariable.Set(StatusCodeVariable, (int)response.StatusCode);
         }
 
         if (!string.IsNullOrEmpty(ResponseHeadersVariable))

@@ -20,13 +20,8 @@ public sealed class InvokeWebRequestCommand : StandInCmdlet
     [Alias("Res")]
     public override SwitchParameter Resume { get; set; }
 
-    private protected override void Deliver(HttpResponseMessage response, byte[] content, TransferResult result)
+    private protected override void WriteAnswer(HttpResponseMessage response, byte[] content, TransferResult result)
     {
-        if (!WritesOutput)
-        {
-            return;
-        }
-
         var stream = new MemoryStream(content, 0, content.Length, writable: true, publiclyVisible: true);
         var page = ResponseMessages.IsText(response)
             ? new BasicHtmlWebResponseObject(response, stream, Timeout.InfiniteTimeSpan, StopToken)

@@ -1,5 +1,6 @@
 using System.Management.Automation;
 using System.Net;
+using PSTransfer.Engine.Files;
 using PSTransfer.Engine.Tracing;
 using PSTransfer.Engine.Transfers;
 using PSTransfer.Engine.Trust;
@@ -19,8 +20,6 @@ public abstract class StandInCmdlet : WebCmdlet
     /// <summary>How many pages to fetch by their links; null to follow none.</summary>
     private protected virtual int? MostPages => null;
 
-    private protected bool WritesOutput => OutFile is null || PassThru;
-
     protected override void BeginProcessing()
     {
         _runner = new();
@@ -35,6 +34,9 @@ public abstract class StandInCmdlet : WebCmdlet
         {
             var outFile = OutFile is null ? null : ResolvePath(OutFile);
             WebUsage.Check(this, outFile);
+
+            // What is passed through is read back from the file, and the null device would have none of it.
+            outFile = PassThru && FileKinds.IsNull(outFile!) ? null : outFile;
             var session = WebSessions.Prepare(this);
             using var message = new RequestMessages(this, session).Create();
             var request = new WebDefaults(this, session).RequestFor(message, outFile, note => Post(() => WriteVerbose(note)));
@@ -49,7 +51,19 @@ public abstract class StandInCmdlet : WebCmdlet
 
     private protected override void CleanUp() => _runner?.EndCall(TransferLog.Silent);
 
-    private protected abstract void Deliver(HttpResponseMessage response, byte[] content, TransferResult result);
+    private protected abstract void WriteAnswer(HttpResponseMessage response, byte[] content, TransferResult result);
+
+    private protected virtual void SetVariables(HttpResponseMessage response)
+    {
+    }
+
+    // An error status is what scripts catch, even where its body cannot be had.
+    private bool IsAboutStatus(TransferException failure) => failure switch
+    {
+        { Code: TransferErrorCode.HttpError, Result.StatusCode: >= 300 } => true,
+        { Code: TransferErrorCode.PartialFile or TransferErrorCode.BadContentEncoding, Result.StatusCode: >= 400 } => !SkipHttpErrorCheck,
+        _ => false,
+    };
 
     private void FetchPages(TransferRequest first, HttpRequestMessage message)
     {
@@ -75,7 +89,7 @@ public abstract class StandInCmdlet : WebCmdlet
         var failure = outcome as TransferException;
         var result = failure?.Result ?? (TransferResult)outcome!;
         var sent = ResponseMessages.AsSent(message, request, result);
-        if (failure is not null && (failure.Code != TransferErrorCode.HttpError || result.StatusCode < 300))
+        if (failure is not null && !IsAboutStatus(failure))
         {
             ThrowTerminatingError(WebErrors.From(this, failure, sent));
         }
@@ -95,7 +109,13 @@ public abstract class StandInCmdlet : WebCmdlet
             ThrowTerminatingError(WebErrors.From(response, content));
         }
 
-        Deliver(response, content, result);
+        // The web cmdlets also give the answer where it says that there is nothing left to save.
+        if (OutFile is null || PassThru || wasWhole)
+        {
+            WriteAnswer(response, content, result);
+        }
+
+        SetVariables(response);
         if (result.Path is not null)
         {
             WriteVerbose($"File Name: {PrintableText.Line(Path.GetFileName(result.Path))}");

@@ -17,7 +17,7 @@ internal static class ResponseMessages
     {
         var method = result.Wire.Method is { } name ? HttpMethod.Parse(name) : first.Method;
         var hasMoved = result.Redirects.Length > 0 || request.Redirect.Origin is not null;
-        var uri = hasMoved && result.EffectiveUri is { } last ? new Uri(last.OriginalString) : first.RequestUri;
+        var uri = hasMoved && result.EffectiveUri is { } last ? new Uri(last.OriginalString + FragmentOf(result, first)) : first.RequestUri;
         var sent = new HttpRequestMessage(method, result.StatusCode is >= 200 and < 400 ? uri : SecretUri.Guard(uri))
         {
             Version = first.Version,
@@ -92,6 +92,10 @@ internal static class ResponseMessages
         var isPlainlyUtf8 = charset is null ? !start.Contains((byte)'<') : charset.Equals("utf-8", StringComparison.OrdinalIgnoreCase);
         return isPlainlyUtf8 ? Encoding.UTF8 : Probe(charset is null ? "text/plain" : $"text/plain; charset={charset}", start.ToArray())!;
     }
+
+    // Some logins end in a redirect with the token here. RFC 9110, section 10.2.2: one without a fragment keeps the request's.
+    private static string FragmentOf(TransferResult result, HttpRequestMessage first) =>
+        result.Wire.EffectiveUrl?.Split('#', 2) is [_, var fragment] ? $"#{fragment}" : first.RequestUri!.Fragment;
 
     private static Encoding? Probe(string? contentType, byte[] start)
     {

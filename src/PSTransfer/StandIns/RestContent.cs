@@ -1,6 +1,6 @@
 using System.Management.Automation;
-using System.Xml;
 using Microsoft.PowerShell.Commands;
+using PSTransfer.Engine.HttpMessages.Documents;
 
 namespace PSTransfer.StandIns;
 
@@ -13,31 +13,12 @@ internal static class RestContent
 
     private delegate object? JsonReader(string text, out ErrorRecord? error);
 
-    /// <summary>No DTD is read, so nothing is fetched or expanded.</summary>
-    public static XmlReaderSettings XmlSettings { get; } =
-        new() { CheckCharacters = false, IgnoreProcessingInstructions = true, DtdProcessing = DtdProcessing.Ignore, XmlResolver = null };
-
     public static object? Parse(string text) => text.AsSpan().Trim() switch
     {
         "null" => null,
-        ['<', ..] => ToXml(text, keepsWhitespace: true) ?? (object)text,
+        ['<', ..] => XmlBodies.Parse(text) ?? (object)text,
         _ => FromJson(text) ?? text,
     };
-
-    public static XmlDocument? ToXml(string text, bool keepsWhitespace)
-    {
-        try
-        {
-            using var reader = XmlReader.Create(new StringReader(text), XmlSettings);
-            var document = new XmlDocument { PreserveWhitespace = keepsWhitespace };
-            document.Load(reader);
-            return document;
-        }
-        catch (XmlException)
-        {
-            return null;
-        }
-    }
 
     private static object? FromJson(string text)
     {

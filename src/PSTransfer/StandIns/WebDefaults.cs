@@ -5,6 +5,7 @@ using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using Microsoft.PowerShell.Commands;
 using PSTransfer.Commands;
+using PSTransfer.Engine.Connections.Proxies;
 using PSTransfer.Engine.HttpMessages.Authentication;
 using PSTransfer.Hosting;
 
@@ -22,6 +23,7 @@ internal sealed class WebDefaults(WebCmdlet call, WebRequestSession session)
         DeliversUnfollowedRedirects = true,
         GetsAfterMultipleChoices = true,
         NamesFileAfterLastUrl = true,
+        NormalizesLinks = true,
         StatesEmptyBody = true,
     };
 
@@ -159,12 +161,16 @@ internal sealed class WebDefaults(WebCmdlet call, WebRequestSession session)
     private RouteOptions Route()
     {
         var socket = call.UnixSocket?.ToString();
+        var isDirect = session.Proxy is null && WebSessions.HiddenOf(session).NoProxy;
+
+        // What a script has made .NET's default outranks the variables.
+        var proxy = isDirect ? null : session.Proxy ?? SystemProxy.Settings;
         return new()
         {
             ConnectionTimeoutSeconds = 0,
-            Proxy = session.Proxy is null && WebSessions.HiddenOf(session).NoProxy ? "" : null,
-            WebProxy = session.Proxy,
-            NoProxy = session.Proxy is null ? null : [],
+            Proxy = isDirect ? "" : null,
+            WebProxy = proxy,
+            NoProxy = proxy is null ? null : [],
             UnixSocket = socket is ['@', ..] ? null : socket,
             AbstractUnixSocket = socket is ['@', .. var name] ? name : null,
         };

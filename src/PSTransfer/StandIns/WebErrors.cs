@@ -1,10 +1,12 @@
 using System.Management.Automation;
+using System.Net;
 using System.Net.Sockets;
 using System.Security.Authentication;
 using System.Security.Cryptography;
 using Microsoft.PowerShell.Commands;
 using PSTransfer.Commands;
 using PSTransfer.Engine.Audit.Reporting;
+using PSTransfer.Engine.HttpMessages.Documents;
 using PSTransfer.Hosting;
 using static PSTransfer.TransferErrorCode;
 
@@ -78,6 +80,15 @@ internal static class WebErrors
         PeerVerificationFailed or PinMismatch or InvalidCertificateStatus or TlsHandshakeFailed or ClientCertificateRequired =>
             OfTls(failure, request),
         CouldNotConnect or CouldNotResolveHost or CouldNotResolveProxy => OfConnection(failure, request),
+        _ when failure.Result is { ConnectStatusCode: >= 300 and var status } => Record(
+            new HttpRequestException(
+                HttpRequestError.ProxyTunnelError,
+                $"The proxy tunnel request failed with status code '{status}'.",
+                failure,
+                (HttpStatusCode)status),
+            RequestFailed,
+            request,
+            failure.Message),
         EmptyReply or SendError or ReceiveError => Record(
             new HttpRequestException(
                 HttpRequestError.ResponseEnded, "An error occurred while sending the request.", new IOException(failure.Message, failure)),

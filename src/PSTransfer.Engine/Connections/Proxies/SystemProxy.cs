@@ -10,13 +10,16 @@ internal sealed class SystemProxy(IWebProxy settings)
     private static readonly FieldInfo? DefaultProxyField =
         typeof(HttpClient).GetField("s_defaultProxy", BindingFlags.NonPublic | BindingFlags.Static);
 
-    public static SystemProxy? Current
+    public static SystemProxy? Current => Settings is { } current ? new(current) : null;
+
+    /// <summary>.NET's default, unless that only stands for the variables.</summary>
+    public static IWebProxy? Settings
     {
         get
         {
             // Linux has only the variables. Asking .NET for its default would make it keep their present values for good.
             var settings = OperatingSystem.IsLinux() ? DefaultProxyField?.GetValue(null) as IWebProxy : HttpClient.DefaultProxy;
-            return settings?.GetType().Name is null or "HttpEnvironmentProxy" or "HttpNoProxy" ? null : new(settings);
+            return settings?.GetType().Name is null or "HttpEnvironmentProxy" or "HttpNoProxy" ? null : settings;
         }
     }
 

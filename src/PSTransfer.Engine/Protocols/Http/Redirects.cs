@@ -20,13 +20,14 @@ internal static class Redirects
             return false;
         }
 
+        var conventions = transfer.Request.Conventions;
         TransferUrl to;
         try
         {
-            to = from.Follow(location, transfer.Request.Http.PathAsIs);
+            to = conventions.NormalizesLinks ? from.FollowNormalized(location) : from.Follow(location, transfer.Request.Http.PathAsIs);
             result.Wire.RedirectUrl = to.FullText;
         }
-        catch (TransferException) when (!options.Follow)
+        catch (TransferException) when (!options.Follow || conventions.DeliversUnfollowedRedirects)
         {
             result.Wire.RedirectUrl = WireText.ToText(location);
             return false;
@@ -39,7 +40,7 @@ internal static class Redirects
 
         if (Refusal(transfer, to) is { } refusal)
         {
-            return transfer.Request.Conventions.DeliversUnfollowedRedirects ? false : throw refusal;
+            return conventions.DeliversUnfollowedRedirects ? false : throw refusal;
         }
 
         transfer.Log.Info($"Following the redirect to {to}");

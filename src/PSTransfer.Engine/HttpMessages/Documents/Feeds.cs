@@ -1,6 +1,6 @@
 using System.Xml;
 
-namespace PSTransfer.StandIns;
+namespace PSTransfer.Engine.HttpMessages.Documents;
 
 /// <summary>RSS and Atom, which Invoke-RestMethod gives an item at a time.</summary>
 internal static class Feeds
@@ -20,7 +20,7 @@ internal static class Feeds
         var isFeed = false;
         try
         {
-            using var reader = XmlReader.Create(new MemoryStream(content), RestContent.XmlSettings);
+            using var reader = XmlReader.Create(new MemoryStream(content), XmlBodies.Settings);
             for (var count = 0; !isFeed && count < OpeningNodes && reader.Read(); count++)
             {
                 isFeed = reader.Name.ToLowerInvariant() is "rss" or "feed";
