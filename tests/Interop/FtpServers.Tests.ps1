@@ -173,6 +173,21 @@ Describe 'Pure-FTPd' {
         Invoke-Transfer "ftp://localhost:$($servers.'Pure-FTPd'.Port)/pub/many/" -Recurse -OutFile $TestDrive/many @quiet | Should -Not -BeNullOrEmpty
         "$errors" | Should -BeLike '*not whole: 226 Output truncated to 40 matches'
     }
+
+    It 'has no job lose a file to a name that it turns into another' {
+        $url = "ftp://localhost:$($servers.'Pure-FTPd'.Port)/pub/blanks/"
+        $null = New-Item $TestDrive/blanks -ItemType Directory
+        ' a', '_a', 'b ', 'b_', "c`td", 'c_d' | ForEach-Object { [IO.File]::WriteAllText("$TestDrive/blanks/$_", $_) }
+        Invoke-Transfer $url -InFile $TestDrive/blanks -RemoveSource @quiet | Should -HaveCount 3
+        $errors | Should -HaveCount 3
+        (Get-Failure { Invoke-Transfer ${url}c%09d -Method Delete @password }).Message | Should -BeLike '*underscore*'
+        (Get-Failure { Invoke-Transfer ${url}_a -MoveTo 'b ' @password }).Message | Should -BeLike '*underscore*'
+        Get-ChildItem $TestDrive/blanks, $pub/blanks | Get-Content | Select-Object -Unique | Should -HaveCount 6
+
+        Remove-Item $TestDrive/blanks/* -Exclude 'b '
+        $null = 1, 2 | ForEach-Object { Invoke-Transfer $url -InFile $TestDrive/blanks -Prune @login }
+        (Get-ChildItem $pub/blanks).Name | Should -Be b_
+    }
 }
 
 Describe 'A server that demands TLS session reuse' {

@@ -19,6 +19,7 @@ BeforeAll {
         'private dir', 'lock directory', 'state directory', 'cache directory', 'pid directory', 'ncalrpc dir' |
             ForEach-Object { "$_ = $folder/samba" }
         '[files]', "path = $folder/share", 'read only = no'
+        '[drop]', "path = $folder/share", 'read only = no', 'force user = ftp'
     )
     $FileServerPassword, $FileServerPassword | smbpasswd -c $folder/smb.conf -s -a root | Out-Null
     $smbd = Start-Server setsid 'smbd', '--foreground', '--no-process-group', '--configfile', $folder/smb.conf $folder $smbPort
@@ -70,6 +71,23 @@ Describe 'A job on <Site>' -ForEach @(@{ Site = 'vsftpd' }, @{ Site = 'sshd' }, 
         $null = Invoke-Transfer ${url}top/ @login -Recurse -InFile $local -Prune @quiet
         $null = Invoke-Transfer ${url}top/shared/ @login -Recurse -Method Delete @quiet
         Test-Path $remote/outside/kept, $remote/far/kept, $remote/top/v2/kept, $remote/top/plain | Should -Be $true, $true, $true, $false
+    }
+
+    It 'prunes no copy that Samba lists under a short name, and sends it once' {
+        Add-File $local aux.c=1, con/in=22, end.=333
+        Invoke-Transfer $url @login -Recurse -InFile $local -Update -Prune | Should -HaveCount 3
+        Add-File $remote extra~1=4444
+        Invoke-Transfer $url @login -Recurse -InFile $local -Update -Prune | Should -BeNullOrEmpty
+        Show-Folder $remote | Should -BeExactly (Show-Folder $local)
+    }
+
+    It 'sends a name again to a folder that may not be read' {
+        Add-File $remote a=1
+        Add-File $local a=2
+        chown ($Site -eq 'Samba' ? 'ftp' : $owner) $remote $remote/a
+        chmod 300 $remote
+        $null = Get-Item $local/a | Invoke-Transfer $url.Replace('/files/', '/drop/') @login -RemoveSource -ErrorAction Stop
+        (Show-Folder $remote), (Show-Folder $local) | Should -BeExactly 'a=2', ''
     }
 
     It 'runs the example runbook' {

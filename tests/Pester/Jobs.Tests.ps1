@@ -45,6 +45,13 @@ Describe 'A job on file URLs' {
         (Get-ChildItem $local/sub | Invoke-Transfer ${url}sub/ -Update).Size | Should -Be 4
     }
 
+    It 'sends piped files into a folder whose URL lacks the slash' {
+        Add-File $local a=1, b=2
+        $null = Get-ChildItem $local | Invoke-Transfer $url.TrimEnd('/') -ErrorAction Stop
+        $null = Get-Item $local/a | Invoke-Transfer ${url}c -ErrorAction Stop
+        Show-Folder $remote | Should -Be 'a=1 b=2 c=1'
+    }
+
     It 'names each change under -WhatIf' {
         Add-File $remote same, new/a
         Add-File $local same, old/b
@@ -63,6 +70,7 @@ Describe 'A job on file URLs' {
         @{ Name = '-RemoveSource without a copy'; Run = { Invoke-Transfer ${url}a -RemoveSource } }
         @{ Name = '-RemoveSource of a part'; Run = { Invoke-Transfer ${url}a -OutFile $local -RemoveSource -Range 0-0 } }
         @{ Name = '-RemoveSource over HTTP'; Run = { Invoke-Transfer http://127.0.0.1:1/ -InFile $local/b -RemoveSource } }
+        @{ Name = '-RemoveSource for two targets'; Run = { Invoke-Transfer "${url}{x,y}" -Glob -InFile $local/b -RemoveSource } }
         @{ Name = '-MoveTo a URL'; Run = { Invoke-Transfer ${url}a -MoveTo ${url}c } }
         @{ Name = 'a piped file beside -InFile'; Run = { Get-Item $local/b | Invoke-Transfer $url -InFile $local/b } }
         @{ Name = 'a faulty wildcard'; Run = { Invoke-Transfer $url -OutFile $local -Prune -Exclude '[b' } }

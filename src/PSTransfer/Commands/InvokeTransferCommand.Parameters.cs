@@ -135,6 +135,8 @@ public sealed partial class InvokeTransferCommand
         Refuse(InputObject is not null && (Body ?? Form ?? (object?)InFile) is not null, "Piped files are the body. Leave out -Body, -Form and -InFile.");
         Refuse(InputObject is not null && _isUriPiped, "Piped files need -Uri, the folder to upload to.");
         Refuse(Prune && _isOutFileShared, "-Prune takes one source for each -OutFile, or each source would remove the files of the others.");
+        var hasManyTargets = (InFile ?? (object?)InputObject) is not null && (_isUriPiped || Uri.Length > 1 || Glob);
+        Refuse(RemoveSource && hasManyTargets, "-RemoveSource takes one -Uri to upload to, or the others would find the file gone.");
         Refuse(Mirror is not null && (Uri.Length > 1 || Glob), "-Mirror gives other URLs of one file, so it takes one -Uri.");
         Refuse(Form is not null && !RequestBodies.SuitsForm(ContentType), $"-Form is sent as multipart, not as {ContentType}. -Body sends other types.");
         Refuse(Resume && Range is not null, "-Resume and -Range both say where to start. Give one of them.");

@@ -1,4 +1,6 @@
 using PSTransfer.Engine.Tracing;
+using PSTransfer.Engine.Transfers;
+using PSTransfer.Engine.Transfers.Jobs;
 using PSTransfer.TestServers;
 using PSTransfer.Tests.Transfers;
 
@@ -67,6 +69,30 @@ public sealed class JobTests : IDisposable
         Write("b", "two", time.AddSeconds(30));
         Assert.Equal("b", await MovedAsync(Up));
         Assert.Equal("", await MovedAsync(Down) + await MovedAsync(Up));
+    }
+
+    [Fact]
+    public async Task A_change_within_the_listed_minute_is_found_in_the_last_of_many_piped_files()
+    {
+        ListsOnly();
+        string[] names = [.. Enumerable.Range(0, 130).Select(number => $"{number}")];
+        foreach (var name in names)
+        {
+            Put(name, "one", Lately.AddDays(2.5));
+            Write(name, "one", Lately.AddDays(2.5));
+        }
+
+        Write("129", "two", Lately.AddDays(2.5).AddSeconds(5));
+        var scheduler = new TransferScheduler(new(), 1, 0, TestContext.Current.CancellationToken);
+        foreach (var name in names)
+        {
+            var piped = Up with { Recurse = false, Update = true, IsOneOfMany = true, Body = Up.Body with { Path = Local(name) } };
+            await scheduler.SubmitAsync(piped, _ => { }, TransferLog.Silent);
+        }
+
+        await scheduler.DrainAsync();
+        Assert.Equal(("two", 1), (_server.Text("/top/129"), Count("STOR")));
+        Assert.InRange(Count("MDTM"), 0, 120);
     }
 
     [Fact]
@@ -207,6 +233,58 @@ public sealed class JobTests : IDisposable
         Assert.Equal(("RemoteAccessDenied", "old", 3), (Jobs.Show(items), _server.Text("/top/a"), _server.Files.Count));
     }
 
+    [Fact]
+    public async Task A_drop_box_that_takes_no_rename_is_told_of_with_the_work_file_that_stays()
+    {
+        Put("other", "", Lately);
+        Write("a", "new", Lately);
+        Deny("MLSD", "LIST", "SIZE", "MDTM", "RNFR", "DELE");
+        List<string> warnings = [];
+        var request = Up with { RemoveSource = true, RemoteFile = new() { Atomic = true } };
+        var items = await Jobs.RunAsync(request, log: new() { OnWarning = warnings.Add });
+
+        Assert.StartsWith("Cannot move", Assert.IsType<TransferException>(Assert.Single(items)).Message);
+        Assert.Contains(warnings, warning => warning.Contains("a.pstransfer-new-", StringComparison.Ordinal));
+        Assert.True(File.Exists(Local("a")));
+    }
+
+    [Fact]
+    public async Task A_file_that_cannot_be_looked_up_is_deleted_and_is_moved_only_with_leave_to_replace()
+    {
+        Put("a", "one", Lately);
+        Put("b", "two", Lately);
+        Deny("MLSD", "LIST", "SIZE", "MDTM");
+        var move = Remote with { Uri = Remote.Uri + "a", Recurse = false, MoveTo = "b" };
+        Assert.Contains("'Replace'", Assert.IsType<TransferException>(Assert.Single(await Jobs.RunAsync(move))).Message);
+        Assert.Equal("two", _server.Text("/top/b"));
+
+        await Jobs.RunAsync(move with { Output = new() { IfExists = ExistingFileAction.Replace } });
+        Assert.Equal("one", _server.Text("/top/b"));
+        await Jobs.RunAsync(move with { Uri = Remote.Uri + "b", MoveTo = null, Method = "DELETE" });
+        Assert.False(_server.Files.ContainsKey("/top/b"));
+    }
+
+    [Fact]
+    public void Any_path_to_move_to_is_refused_or_leads_where_its_steps_do()
+    {
+        var random = new Random(19);
+        string[] steps = ["", ".", "..", "a", "%2F", "%2e%2e", "b c", "?", "#", @"\", ";type=a", "\u00e4"];
+        for (var round = 0; round < 1000; round++)
+        {
+            var path = string.Join('/', random.GetItems(steps, random.Next(1, 6)));
+            using var job = new FileJob(null, Remote with { Uri = Remote.Uri + "file", MoveTo = path }, null, TransferLog.Silent, default);
+            var moved = Record.Exception(() =>
+            {
+                var place = MoveTarget.ForItem(job, RemotePlace.Of(job));
+                var whole = (path.StartsWith('/') ? path : $"/top/{path}") + (MoveTarget.NamesFolder(job) ? "/file" : "");
+                var expected = whole.Split('/').Where(step => step is not ("" or "."))
+                    .Aggregate("", (above, step) => step == ".." ? above[..above.LastIndexOf('/')] : $"{above}/{step}");
+                Assert.Equal((expected, null, null), (Uri.UnescapeDataString(place.Url.Path), place.Url.Query, place.Url.Fragment));
+            });
+            Assert.True(moved is null || (moved is TransferException && (path == "" || path.Split('/').Contains(".."))), $"'{path}': {moved}");
+        }
+    }
+
     [Theory]
     [InlineData("?.csv")]
     [InlineData("#1")]
@@ -293,6 +371,8 @@ public sealed class JobTests : IDisposable
     }
 
     private int Count(params string[] verbs) => _server.Commands.Count(command => verbs.Contains(command.Split(' ')[0]));
+
+    private void Deny(params string[] verbs) => Array.ForEach(verbs, verb => _server.Replies[verb] = "550 Permission denied");
 
     private void ListsOnly() => _server.Replies["FEAT"] = "500 Unknown";
 

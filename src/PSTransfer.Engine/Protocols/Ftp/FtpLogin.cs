@@ -148,6 +148,7 @@ internal sealed class FtpLogin(Transfer transfer)
     {
         var reply = await transfer.WithinConnectionTimeoutAsync(cancel => control.ListenAsync().WaitAsync(cancel));
         reply = await control.TakeAsync(reply.Code == 120 ? control.ListenAsync() : Task.FromResult(reply));
+        control.Session.IsPureFtpd = reply.Lines.Any(line => line.Contains("Pure-FTPd", StringComparison.Ordinal));
         return reply.Code is 220 or 230
             ? reply.Code == 230 && (Mode == StartTlsMode.Never || transfer.Scheme.StartsWithTls)
             : throw FtpControl.Failure(UnexpectedReply, $"{transfer.Url.HostAndPort} did not greet as an FTP server does", reply);

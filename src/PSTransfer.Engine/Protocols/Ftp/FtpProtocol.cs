@@ -134,8 +134,27 @@ internal sealed class FtpProtocol(Transfer transfer) : IProtocol
 
     private bool IsText(FtpPath path) => path.Type == 'A' || (_request.RemoteFile.Ascii && path.Type != 'I');
 
+    // Where a file is removed or renamed, it must be known which one that is, and where its copy went.
+    private void RequireNamesKept(FtpPath path)
+    {
+        var made = _request.Operation is FileOperation.Rename rename ? rename.UrlPath : _request.MustFlush ? transfer.Url.Path : "";
+        var name = FileRequests.WirePath(made).Split('/')[^1];
+        var isMistaken = _request.Operation is not null && PureFtpdNames.Read(path.Name) != path.Name;
+        if (isMistaken || PureFtpdNames.Stored(name) != name)
+        {
+            throw new TransferException(
+                TransferErrorCode.BadArgument,
+                $"{transfer.Url} was left alone: Pure-FTPd takes a control character, or a blank at an end of a name, for an underscore.");
+        }
+    }
+
     private async Task ConverseAsync(FtpControl control, FtpPath path)
     {
+        if (control.Session.IsPureFtpd)
+        {
+            RequireNamesKept(path);
+        }
+
         transfer.Result.Wire.FtpEntryPath = control.Session.EntryPath is { } entry ? transfer.Names().ToText(entry) : null;
         await control.QuoteAsync(prefix: null);
         if (transfer.Listed() is { } listed)

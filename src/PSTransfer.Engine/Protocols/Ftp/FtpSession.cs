@@ -25,6 +25,8 @@ internal sealed class FtpSession(Connection connection) : IPooledConnection
 
     public char Type { get; set; }
 
+    public bool IsPureFtpd { get; set; }
+
     public bool KnowsFeatures { get; set; }
 
     /// <summary>The server has started a download without stating its size, so that must be asked.</summary>

@@ -58,14 +58,15 @@ internal sealed class AtomicUpload(FileJob job, RemotePlace target, TransferRequ
     {
         try
         {
-            if (await file.DescribeAsync() is { IsFolder: false } now && (seen is null || now.Size == seen.Size))
+            var now = await file.TryDescribeAsync();
+            if (now is null ? seen is null : now.Entry is { IsFolder: false } entry && (seen is null || entry.Size == seen.Size))
             {
                 await file.ChangeAsync(new FileOperation.Delete());
             }
         }
         catch (TransferException failure)
         {
-            job.Log.Info($"{file} may be left. {failure.Cause}");
+            job.Log.Warn($"{file} may be left. {failure.Cause}");
         }
     }
 }

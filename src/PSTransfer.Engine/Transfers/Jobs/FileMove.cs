@@ -25,7 +25,7 @@ internal sealed class FileMove(FileJob job, RemotePlace source, RemotePlace targ
         }
 
         var folder = target.Parent;
-        var mayCreate = MoveTarget.NamesFolder(job) || job.Request.RemoteFile.CreateFolders;
+        var mayCreate = MoveTarget.MayMakeFolder(job);
         return !mayCreate || folder.Key == source.Parent.Key ? Task.CompletedTask : job.Memory.MakeOnceAsync(folder, () => MakeAsync(folder));
     }
 
@@ -33,7 +33,7 @@ internal sealed class FileMove(FileJob job, RemotePlace source, RemotePlace targ
     public async Task<TransferResult?> MoveAsync()
     {
         using var turn = await job.Memory.ClaimAsync(job, source, target, isExclusive: _ifExists == ExistingFileAction.Replace);
-        var existing = await target.DescribeAsync();
+        var existing = await FindOccupantAsync();
         if (existing is not null && source.LooseKey == target.LooseKey && !await IsListedAsync())
         {
             // It is the source itself, under another case.
@@ -55,6 +55,24 @@ internal sealed class FileMove(FileJob job, RemotePlace source, RemotePlace targ
         var result = await (existing is not null && place == target ? Occupancy.ReplaceAsync(job, source, place) : source.RenameAsync(place));
         result.EffectiveUri = place.Url.ToUri();
         return result;
+    }
+
+    private async Task<RemoteEntry?> FindOccupantAsync()
+    {
+        try
+        {
+            return await target.DescribeAsync();
+        }
+        catch (TransferException hidden) when (FileJob.IsRefusal(hidden))
+        {
+            // A drop box shows nothing, so a file may be there.
+            return _ifExists == ExistingFileAction.Replace ? new() : throw new TransferException(
+                hidden.Code,
+                [
+                    $"{source} was not moved, because it is not known whether {target} is free. {hidden.Cause}",
+                    "  Where the folder exists and hides its files, -OutputOption @{ IfExists = 'Replace' } moves it over whatever has that name.",
+                ]);
+        }
     }
 
     private async Task<bool> IsListedAsync() =>

@@ -34,6 +34,19 @@ internal abstract class FilePlace
     /// <summary>What has the name now; null if nothing has. A link is not followed.</summary>
     public abstract Task<RemoteEntry?> DescribeAsync();
 
+    /// <summary>The same, but null if that may not be asked, as in a drop box.</summary>
+    public async Task<Listed?> TryDescribeAsync()
+    {
+        try
+        {
+            return new(await DescribeAsync());
+        }
+        catch (TransferException refusal) when (FileJob.IsRefusal(refusal))
+        {
+            return null;
+        }
+    }
+
     /// <summary>The size and time of the file that a link leads to.</summary>
     public abstract Task<RemoteEntry?> FollowAsync();
 

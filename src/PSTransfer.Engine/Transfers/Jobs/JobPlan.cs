@@ -13,6 +13,10 @@ internal sealed class JobPlan(FileJob job)
 
     private bool Changes => _request.HasOutFile() || _request.IsDelete() || _request.MoveTo is not null;
 
+    /// <summary>Whether one delete or rename is all that is asked for.</summary>
+    private bool IsOneStep => !NamesFolder && !_request.Recurse && !_request.HasOutFile() && job.Filter.IsEmpty
+        && (_request.IsDelete() || (_request.MoveTo is not null && !MoveTarget.MayMakeFolder(job)));
+
     public Task RunAsync() => _request switch
     {
         { Body: { } body } => UploadAsync(body.Path is { } path ? new(path) : null),
@@ -42,7 +46,8 @@ internal sealed class JobPlan(FileJob job)
         }
 
         RequireNoPrune();
-        var target = !NamesFolder ? _remote
+        var isIntoFolder = NamesFolder || (_request.IsOneOfMany && await _remote.TryDescribeAsync() is { Entry.IsFolder: true });
+        var target = !isIntoFolder ? _remote
             : source is not null ? _remote.Child(source.Name)
             : throw new TransferException(MalformedUrl, $"{_remote} has no file name to upload to.");
         var request = job.Plain with { Uri = target.Url.FullText };
@@ -106,7 +111,9 @@ internal sealed class JobPlan(FileJob job)
             listed = (await job.Memory.ListOnceAsync(_remote.Parent)).ByKey.GetValueOrDefault(_remote.Key) is { IsLink: true } link ? link : null;
         }
 
-        return listed ?? await _remote.DescribeAsync()
+        // A server may let a file be deleted or renamed, and tell nothing of it.
+        var found = IsOneStep ? await _remote.TryDescribeAsync() ?? new(new RemoteEntry()) : new Listed(listed ?? await _remote.DescribeAsync());
+        return found.Entry
             ?? throw new TransferException(RemoteFileNotFound, $"There is no file or folder {_remote}.") { Result = new() { Uri = job.Url.ToUri() } };
     }
 

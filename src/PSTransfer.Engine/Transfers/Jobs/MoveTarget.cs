@@ -16,6 +16,8 @@ internal static class MoveTarget
 
     public static bool NamesFolder(FileJob job) => Steps(job)[^1] is "" or "." or "..";
 
+    public static bool MayMakeFolder(FileJob job) => NamesFolder(job) || job.Request.RemoteFile.CreateFolders;
+
     public static bool Holds(FilePlace folder, FilePlace inner) => $"{inner.LooseKey}/".StartsWith($"{folder.LooseKey}/", StringComparison.Ordinal);
 
     private static string[] Steps(FileJob job)

@@ -28,7 +28,7 @@ internal static class Occupancy
         }
         catch (TransferException refusal) when (FileJob.IsRefusal(refusal))
         {
-            if (await target.DescribeAsync() is not { IsFolder: false } || await source.DescribeAsync() is null)
+            if (await target.TryDescribeAsync() is not { Entry.IsFolder: false } || await source.TryDescribeAsync() is not { Entry: not null })
             {
                 throw;
             }

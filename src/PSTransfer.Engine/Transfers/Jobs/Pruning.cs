@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using PSTransfer.Engine.Files;
+using PSTransfer.Engine.Transfers.Folders;
 
 namespace PSTransfer.Engine.Transfers.Jobs;
 
@@ -32,6 +33,15 @@ internal sealed class Pruning(FileJob job)
             if (!await MayStandForAsync(entry, names[FilePlace.Loosen(entry.Name)]))
             {
                 extras.Add(entry);
+            }
+        }
+
+        foreach (var unlisted in source.Entries.Where(entry => target.MayBeListedShort(entry.Name) && !present.Contains(entry.Name)))
+        {
+            if (extras.Exists(IsShort) && await MayExistAsync(target.Place, unlisted.Name)
+                && await target.Place.Child(unlisted.Name).TryDescribeAsync() is { Entry: { } copy })
+            {
+                extras.RemoveAll(extra => IsShort(extra) && extra.IsFolder == copy.IsFolder && (copy.IsFolder || extra.Size == copy.Size));
             }
         }
 
@@ -69,8 +79,11 @@ internal sealed class Pruning(FileJob job)
         ? throw new TransferException(TransferErrorCode.BadFileList, $"Nothing was pruned from {target}, because not every folder was listed whole.")
         : job.ForEachAsync(_extras, _removal.TryRemoveAsync);
 
+    private static bool IsShort(RemoteEntry entry) => entry.Name.Contains('~');
+
     private static IEnumerable<string> NamesOf(RemoteEntry entry) =>
-        new[] { entry.Name, FileNames.Safe(entry.Name), entry.Uri.TrimEnd('/').Split('/')[^1] }.OfType<string>().Where(name => name != "").Distinct();
+        new[] { entry.Name, FileNames.Safe(entry.Name), PureFtpdNames.Stored(entry.Name), entry.Uri.TrimEnd('/').Split('/')[^1] }
+            .OfType<string>().Where(name => name != "").Distinct();
 
     private static async Task<bool> CanEnterAsync(FilePlace folder, string name)
     {

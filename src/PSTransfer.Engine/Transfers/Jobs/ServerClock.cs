@@ -10,6 +10,7 @@ internal sealed class ServerClock
     // By day, because summer time changes it.
     private readonly ConcurrentDictionary<DateTime, TimeSpan> _zones = [];
     private int _looks;
+    private long _latestSecond = SecondOf(DateTime.UtcNow.AddDays(-2));
 
     /// <summary>Whether a time that we set stays. Null until that has been tried.</summary>
     public bool? KeepsTimes { get; set; }
@@ -26,6 +27,18 @@ internal sealed class ServerClock
     /// <summary>Whether to spend a closer look on a file that is most likely unchanged.</summary>
     public bool TakeLook() => HasMisled || Interlocked.Increment(ref _looks) <= MostLooks;
 
+    /// <summary>Whether a source was written lately, and after all that were found unchanged. Piped files come in no useful order.</summary>
+    public bool IsLatest(DateTime written) => SecondOf(written) > Interlocked.Read(ref _latestSecond);
+
+    public void NoteUnchanged(DateTime written)
+    {
+        // A race leaves too early a time, which costs a look.
+        if (IsLatest(written))
+        {
+            Interlocked.Exchange(ref _latestSecond, SecondOf(written));
+        }
+    }
+
     public void NoteZone(DateTime listed, DateTime exact) => _zones[listed.Date] = listed - ToMinute(exact);
 
     /// <summary>As <see cref="Fits"/>, in the zone that the server's listings have been seen to use on that day.</summary>
@@ -35,6 +48,8 @@ internal sealed class ServerClock
 
     // ls gives the minute for half a year, so only an older midnight stands for a whole day.
     private static bool IsDay(DateTime listed) => listed.TimeOfDay == TimeSpan.Zero && listed < DateTime.UtcNow.AddDays(-150);
+
+    private static long SecondOf(DateTime time) => time.Ticks / TimeSpan.TicksPerSecond;
 
     private static DateTime ToMinute(DateTime time) => time.AddTicks(-(time.Ticks % TimeSpan.TicksPerMinute));
 }

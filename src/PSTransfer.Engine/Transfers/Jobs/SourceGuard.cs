@@ -36,7 +36,9 @@ internal sealed class SourceGuard
         FileErrors.Writing(real.FullName, () => File.Open(mark.FullName, FileMode.CreateNew)).Dispose();
         try
         {
-            if (FilePlace.Loosen(real.Name) == FilePlace.Loosen(remote.Name) && await remote.Parent.Child(mark.Name).DescribeAsync() is not null)
+            // The file beside it has been seen, so a mark that is there would be. Samba denies a missing name in a folder that it cannot read.
+            if (FilePlace.Loosen(real.Name) == FilePlace.Loosen(remote.Name)
+                && await remote.Parent.Child(mark.Name).TryDescribeAsync() is { Entry: not null })
             {
                 throw new TransferException(BadArgument, $"{local} and {remote} are the same file, so it was left alone.");
             }

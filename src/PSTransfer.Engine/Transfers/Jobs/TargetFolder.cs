@@ -1,3 +1,4 @@
+using PSTransfer.Engine.Files;
 using static PSTransfer.TransferErrorCode;
 
 namespace PSTransfer.Engine.Transfers.Jobs;
@@ -67,6 +68,10 @@ internal sealed class TargetFolder
     /// <summary>Tells whether it exists, which it does not if the user has declined to make it.</summary>
     public Task<bool> EnsureAsync() => _made.Value;
 
+    /// <summary>Samba stores a name that Windows cannot use, such as aux.c, and lists it as a short one with a tilde.</summary>
+    public bool MayBeListedShort(string name) =>
+        Place is RemotePlace remote && remote.Url.Can(Abilities.Shares) && FileNames.Safe(name, isForWindows: true) != name;
+
     /// <summary>What has a name in it; null if that cannot be told.</summary>
     public async Task<Listed?> FindAsync(FilePlace child)
     {
@@ -79,7 +84,8 @@ internal sealed class TargetFolder
 
         if (!alike.Any())
         {
-            return content.IsWhole ? new(null) : child is LocalPlace ? new(await child.DescribeAsync()) : null;
+            var isAbsent = content.IsWhole && !(Exists && MayBeListedShort(child.Name));
+            return isAbsent ? new(null) : content.IsWhole || child is LocalPlace ? new(await child.DescribeAsync()) : null;
         }
 
         // Only the target can tell whether it takes the two names for one.
@@ -118,24 +124,12 @@ internal sealed class TargetFolder
             // A drop box takes files and shows none.
             _job.HasGap = true;
             if (failure.Code is not (RemoteAccessDenied or FtpCouldNotRetrieve or BadFileList or ReadError or CouldNotReadFile)
-                || await IsMissingAsync())
+                || await Place.TryDescribeAsync() is { Entry: null })
             {
                 throw;
             }
 
             Take(new([], failure));
-        }
-    }
-
-    private async Task<bool> IsMissingAsync()
-    {
-        try
-        {
-            return await Place.DescribeAsync() is null;
-        }
-        catch (TransferException hidden) when (FileJob.IsRefusal(hidden))
-        {
-            return false;
         }
     }
 
@@ -145,7 +139,7 @@ internal sealed class TargetFolder
         if (listing.Gap is { } gap)
         {
             _job.HasGap = true;
-            _job.Log.Warn($"{gap.Cause} The copy goes on, without a check for links there.");
+            _job.Log.Warn($"The copy goes on without a check for links. {gap.Cause}");
         }
     }
 

@@ -32,37 +32,13 @@ internal sealed class UpdateCheck(FileJob job, LocalPlace local, RemoteEntry loc
     /// <param name="isNewest">The newest file of each folder always gets a closer look.</param>
     public async Task<bool> IsCurrentAsync(bool isNewest)
     {
-        if (HasOtherSize)
+        var isCurrent = await CompareAsync(isNewest);
+        if (isCurrent && IsUpload)
         {
-            return false;
+            _clock.NoteUnchanged(_localTime);
         }
 
-        if (remoteEntry is not { Size: not null, LastWriteTime: { } stated })
-        {
-            return await IsSameContentAsync();
-        }
-
-        var listed = stated.ToUniversalTime();
-        if (!remoteEntry.HasRoughTime)
-        {
-            return await IsCurrentAtAsync(listed);
-        }
-
-        var fits = _clock.FitsInZone(listed, _localTime);
-        if (fits && !isNewest && !_clock.TakeLook())
-        {
-            return true;
-        }
-
-        if (!_clock.IsOnlyRough && await remote.DescribeAsync(remoteEntry) is { HasRoughTime: false, LastWriteTime: { } exact })
-        {
-            _clock.NoteZone(listed, exact.ToUniversalTime());
-            return NoteOutcome(await IsCurrentAtAsync(exact.ToUniversalTime()), wasLikely: fits);
-        }
-
-        // A download was given the listed time, for want of a better one.
-        _clock.IsOnlyRough = true;
-        return IsUpload ? await IsUploadedAtAsync(listed, isRough: true) : _clock.IsOnlyRough && ServerClock.Fits(listed, _localTime);
+        return isCurrent;
     }
 
     /// <summary>Proof, by reading both. What cannot be read is not the same.</summary>
@@ -88,6 +64,41 @@ internal sealed class UpdateCheck(FileJob job, LocalPlace local, RemoteEntry loc
         {
             return false;
         }
+    }
+
+    private async Task<bool> CompareAsync(bool isNewest)
+    {
+        if (HasOtherSize)
+        {
+            return false;
+        }
+
+        if (remoteEntry is not { Size: not null, LastWriteTime: { } stated })
+        {
+            return await IsSameContentAsync();
+        }
+
+        var listed = stated.ToUniversalTime();
+        if (!remoteEntry.HasRoughTime)
+        {
+            return await IsCurrentAtAsync(listed);
+        }
+
+        var fits = _clock.FitsInZone(listed, _localTime);
+        if (fits && !isNewest && !TakeLook())
+        {
+            return true;
+        }
+
+        if (!_clock.IsOnlyRough && await remote.DescribeAsync(remoteEntry) is { HasRoughTime: false, LastWriteTime: { } exact })
+        {
+            _clock.NoteZone(listed, exact.ToUniversalTime());
+            return NoteOutcome(await IsCurrentAtAsync(exact.ToUniversalTime()), wasLikely: fits);
+        }
+
+        // A download was given the listed time, for want of a better one.
+        _clock.IsOnlyRough = true;
+        return IsUpload ? await IsUploadedAtAsync(listed, isRough: true) : _clock.IsOnlyRough && ServerClock.Fits(listed, _localTime);
     }
 
     private async Task<bool> IsCurrentAtAsync(DateTime remoteTime)
@@ -148,7 +159,9 @@ internal sealed class UpdateCheck(FileJob job, LocalPlace local, RemoteEntry loc
 
     /// <summary>For a file that is most likely unchanged.</summary>
     private async Task<bool> ConfirmAsync() =>
-        (localEntry.Size > LargestToCompare && !_clock.HasMisled) || !_clock.TakeLook() || NoteOutcome(await IsSameContentAsync(), wasLikely: true);
+        (localEntry.Size > LargestToCompare && !_clock.HasMisled) || !TakeLook() || NoteOutcome(await IsSameContentAsync(), wasLikely: true);
+
+    private bool TakeLook() => _clock.TakeLook() || (IsUpload && _clock.IsLatest(_localTime));
 
     private bool NoteOutcome(bool isCurrent, bool wasLikely)
     {
