@@ -40,7 +40,7 @@ Describe 'A remedy' {
         }
     }
 
-    It 'keeps all its steps on their own lines in an error that <_> has thrown' -ForEach Invoke-Transfer {
+    It 'keeps all its steps on their own lines in an error that <_> has thrown' -ForEach Invoke-Transfer, Invoke-RestTransfer {
         $leaf = [TestCertificate]::SelfSigned(@{})
         $command, $call = $_, @{ Uri = (Start-TlsServer @{ Chain = $leaf; MinimumVersion = 1; MaximumVersion = 1 }).Url }
         Use-TrustFile {

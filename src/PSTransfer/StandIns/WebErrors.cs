@@ -5,7 +5,6 @@ using System.Security.Authentication;
 using System.Security.Cryptography;
 using Microsoft.PowerShell.Commands;
 using PSTransfer.Commands;
-using PSTransfer.Engine.Audit.Reporting;
 using PSTransfer.Engine.HttpMessages.Documents;
 using PSTransfer.Hosting;
 using static PSTransfer.TransferErrorCode;
@@ -109,9 +108,7 @@ internal static class WebErrors
             "The SSL connection could not be established, see inner exception.",
             new AuthenticationException(verdict, failure));
         var record = Record(exception, RequestFailed, request, $"{verdict} {failure.Message}");
-
-        // In a script, PowerShell wraps a terminating error's text behind bars. From 7.5 on it shows this apart, fit to paste.
-        record.ErrorDetails.RecommendedAction = failure.Lines.Select(line => line.Trim()).LastOrDefault(Advice.IsCommand, "");
+        record.ErrorDetails.RecommendedAction = ErrorRecords.StepsOf(failure);
         return record;
     }
 
