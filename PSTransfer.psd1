@@ -1,9 +1,9 @@
 @{
     RootModule           = 'bin/PSTransfer.psm1'
-    RequiredAssemblies   = 'bin/PSTransfer.Model.dll', 'bin/PSTransfer.dll'
+    RequiredAssemblies   = 'bin/PSTransfer.dll'
     FormatsToProcess     = 'bin/PSTransfer.Format.ps1xml'
     TypesToProcess       = 'bin/PSTransfer.Types.ps1xml'
-    ModuleVersion        = '0.1.0'
+    ModuleVersion        = '0.2.0'
     GUID                 = '6f0d3c5e-8b7a-4c19-9e42-51d7a0b3c8f6'
     Author               = 'The PSTransfer contributors'
     Copyright            = '(c) 2026 The PSTransfer contributors. MIT licence.'

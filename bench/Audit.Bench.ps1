@@ -23,11 +23,7 @@ function Test-Fleet([string[]] $Endpoint) {
 }
 
 try {
-    $sslscan = { $null = sslscan --no-heartbleed "localhost:$port" }
-    Compare-Speed 'A full scan' sslscan { Test-TlsEndpoint "localhost:$port" -CaFile $ca -Scan } $sslscan
-    Compare-Speed 'The first scan of a process' sslscan -Theirs $sslscan -Rounds 3 -Ours {
-        Measure-InNewProcess "Import-Module '$RepositoryRoot/PSTransfer.psd1'; (Measure-Command { Test-TlsEndpoint localhost:$port -CaFile $ca -Scan }).TotalSeconds"
-    }
+    Compare-Speed 'A full scan' sslscan { Test-TlsEndpoint "localhost:$port" -CaFile $ca -Scan } { $null = sslscan --no-heartbleed "localhost:$port" }
 
     Compare-Speed '1,000 endpoints' 'a loop of openssl s_client' -Rounds 1 { Test-Fleet $endpoints } {
         sh -ec "for each in `$(cat $folder/endpoints); do openssl s_client -connect `$each -CAfile $ca -verify_return_error </dev/null >/dev/null 2>&1; done"

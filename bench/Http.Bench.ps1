@@ -44,13 +44,6 @@ try {
     { Invoke-Transfer $many -CaFile $ca -ThrottleLimit 50 } { sh -c "curl -sSf --no-progress-meter --cacert $ca -Z --parallel-max 50 '$url/small?[1-5000]' >/dev/null" }
 
     $import = "Import-Module '$RepositoryRoot/PSTransfer.psd1'"
-    Compare-Speed '1 GiB download, HTTP/2, first in a process' curl -Before $clear -Rounds 3 `
-    { Measure-InNewProcess "$import; (Measure-Command { Invoke-Transfer $url/big -CaFile $ca -OutFile $folder/got }).TotalSeconds" } `
-    { curl -sSf --cacert $ca $url/big -o $folder/got }
-
-    Compare-Speed '5,000 URLs of 1 KiB in sequence, HTTP/2, first in a process' curl -Rounds 3 `
-    { Measure-InNewProcess "$import; `$many = 1..5000 | % { `"$url/small?`$_`" }; (Measure-Command { Invoke-Transfer `$many -CaFile $ca }).TotalSeconds" } `
-    { sh -c "curl -sSf --cacert $ca '$url/small?[1-5000]' >/dev/null" }
 
     # Invoke-WebRequest has no -CaFile. It is given the root as its whole system store, which is its cheapest way to verify.
     Use-Environment @{ SSL_CERT_FILE = $ca; SSL_CERT_DIR = "$folder/empty" } {
@@ -59,21 +52,8 @@ try {
         { Measure-InNewProcess "(1..5 | % { Measure-Command { foreach (`$i in 1..200) { Invoke-WebRequest $url/small } } } | Sort-Object)[2].TotalSeconds" }
 
         Compare-Speed '200 calls of Invoke-RestTransfer in a loop' Invoke-RestMethod -Rounds 3 `
-        { Measure-InNewProcess "$import; (1..5 | % { Measure-Command { foreach (`$i in 1..200) { Invoke-RestTransfer $url/item.json } } } | Sort-Object)[2].TotalSeconds" } `
+        { Measure-InNewProcess "$import; (1..5 | % { Measure-Command { foreach (`$i in 1..200) { Invoke-RestTransfer $url/item.json -CaFile $ca } } } | Sort-Object)[2].TotalSeconds" } `
         { Measure-InNewProcess "(1..5 | % { Measure-Command { foreach (`$i in 1..200) { Invoke-RestMethod $url/item.json } } } | Sort-Object)[2].TotalSeconds" }
-
-        # Measure-Command would load the module of Invoke-WebRequest before the clock starts.
-        $stopwatch = '$watch = [Diagnostics.Stopwatch]::StartNew(); {0}; $watch.Elapsed.TotalSeconds'
-        Compare-Speed 'Import and first verified request' Invoke-WebRequest `
-        { Measure-InNewProcess ($stopwatch -f "$import; `$null = Invoke-Transfer $url/small -CaFile $ca") } `
-        { Measure-InNewProcess ($stopwatch -f "`$null = Invoke-WebRequest $url/small") }
-
-        # The package has the same layout, but nothing in it is compiled ahead of time.
-        Copy-Item $RepositoryRoot/artifacts/layout/PSTransfer $folder/plain -Recurse
-        Get-ChildItem $folder/plain -Recurse -Filter *.dll | ForEach-Object { Copy-Item "$RepositoryRoot/artifacts/bin/PSTransfer/release/$($_.Name)" $_ }
-        Compare-Speed 'Import and first verified request, from the package' Invoke-WebRequest `
-        { Measure-InNewProcess ($stopwatch -f "Import-Module $folder/plain/PSTransfer.psd1; `$null = Invoke-Transfer $url/small -CaFile $ca") } `
-        { Measure-InNewProcess ($stopwatch -f "`$null = Invoke-WebRequest $url/small") }
     }
 
     Compare-Speed '64 MiB in 8 segments, 4 MiB/s a connection' 'aria2c -x8' -Before $clear -Rounds 3 `

@@ -2,7 +2,7 @@
 
 $files = @(Get-ChildItem bench -Filter *.Bench.ps1 | Where-Object Name -Like "*$Filter*")
 Install-NamedPackage $files
-Invoke-Task Build
+Invoke-Task Build, Package
 foreach ($file in $files) {
     Invoke-FreshPowerShell $file.FullName
     if ($LASTEXITCODE) {

@@ -2,5 +2,5 @@
 
 Build-Project PSTransfer.slnx
 $module = New-ModuleLayout
-Optimize-ModuleLayout $module
+Add-NativeImage $module $ThisSystem ($Precompiled + 'BouncyCastle.Cryptography')
 Update-Folder $PWD/bin -Source $module/bin -Scratch $PWD/artifacts/replaced

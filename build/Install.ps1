@@ -12,7 +12,7 @@ else {
 
 Build-Project src/PSTransfer
 $module = New-ModuleLayout
-Optimize-ModuleLayout $module
+Add-NativeImage $module $ThisSystem ($Precompiled + 'BouncyCastle.Cryptography')
 
 $folder = Join-Path $modules PSTransfer $Manifest.ModuleVersion
 $isReplacing = Test-Path -LiteralPath $folder

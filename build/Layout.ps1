@@ -2,6 +2,10 @@
 
 $Compiled = 'artifacts/bin/PSTransfer/release'
 $Manifest = Import-PowerShellDataFile -LiteralPath $PSScriptRoot/../PSTransfer.psd1
+$ThisSystem = [Runtime.InteropServices.RuntimeInformation]::RuntimeIdentifier
+
+# PowerShell itself loads the cmdlets' assembly, before we could pick an image of it.
+$Precompiled = 'PSTransfer.Model', 'PSTransfer.Engine', 'PSTransfer.CurlSyntax'
 
 # What the module takes along from Debian's base-files and publicsuffix, where the system has it.
 $SystemFiles = [ordered]@{
@@ -28,7 +32,7 @@ function New-ModuleLayout {
     # PowerShell brings its own cryptography assemblies.
     $assemblies = Get-ChildItem -LiteralPath $Compiled -Filter *.dll | Where-Object Name -NotMatch '^(System|Microsoft\.Bcl)\.'
     $public, $private = $assemblies.Where({ $_.BaseName -in 'PSTransfer', 'PSTransfer.Model' }, 'Split')
-    Copy-Into $module PSTransfer.psd1, LICENSE, THIRD-PARTY-NOTICES.md
+    Copy-Into $module PSTransfer.psd1, CHANGELOG.md, LICENSE, THIRD-PARTY-NOTICES.md
     Copy-Item -LiteralPath examples -Destination $module -Recurse
     Copy-Into $module/bin ($public + (Get-ChildItem -LiteralPath src/PSTransfer -Filter *.ps*1*)).FullName
     Copy-Into $module/bin/private $private.FullName
@@ -45,53 +49,69 @@ function New-ModuleLayout {
     $module
 }
 
-# The ahead-of-time compiler for this system and this PowerShell's runtime, if there is one.
-function Get-Precompiler {
-    $package = "microsoft.netcore.app.crossgen2.$([Runtime.InteropServices.RuntimeInformation]::RuntimeIdentifier)"
+# The folder of a package at the version of this PowerShell's runtime, if there is such a package.
+function Get-RuntimePackage([string] $Name) {
     $version = [Environment]::Version
     $cache = @(dotnet nuget locals global-packages --list --force-english-output) -match '^global-packages: ' -replace '^\S+ '
-    $compiler = Join-Path "$cache" $package $version tools ($IsWindows ? 'crossgen2.exe' : 'crossgen2')
-    if (-not (Test-Path -LiteralPath $compiler)) {
-        $null = dotnet restore build/Precompiler.csproj "-property:Package=$package" "-property:PackageVersion=$version"
+    $folder = Join-Path "$cache" $Name $version
+    if (-not (Test-Path -LiteralPath $folder/.nupkg.metadata)) {
+        $null = dotnet restore build/Precompiler.csproj "-property:Package=$Name" "-property:PackageVersion=$version"
     }
 
-    Get-Item -LiteralPath $compiler -ErrorAction Ignore
+    Get-Item -LiteralPath $folder -ErrorAction Ignore
 }
 
-# Compiles a layout's own assemblies and BouncyCastle ahead of time, which shortens a first call and a first scan.
-# Another runtime version passes over the native code, but another system cannot load them.
-function Optimize-ModuleLayout([string] $Module) {
-    $compiler = Get-Precompiler
-    if (-not $compiler) {
-        Write-Host 'There is no ahead-of-time compiler for this runtime, so a first call will take a little longer.'
-        return
+# The runtime's own assemblies for a system, to compile against.
+function Get-RuntimeFolder([string] $System) {
+    if ($System -eq $ThisSystem) {
+        [Runtime.InteropServices.RuntimeEnvironment]::GetRuntimeDirectory()
     }
+    elseif ($package = Get-RuntimePackage "microsoft.netcore.app.runtime.$System") {
+        (Get-ChildItem -LiteralPath $package -Recurse -Filter *.dll | Where-Object Name -In System.Private.CoreLib.dll, System.Runtime.dll).DirectoryName
+    }
+}
 
-    if (-not $IsWindows -and -not $compiler.UnixFileMode.HasFlag([IO.UnixFileMode]::UserExecute)) {
+# Compiles assemblies ahead of time for some systems and this PowerShell's runtime, which shortens a process's first call.
+# The images go beside the private assemblies, under the names that ModuleAssemblies.cs looks for.
+function Add-NativeImage([string] $Module, [string[]] $System, [string[]] $Assembly) {
+    $package = Get-RuntimePackage "microsoft.netcore.app.crossgen2.$ThisSystem"
+    $compiler = $package ? (Get-Item -LiteralPath (Join-Path $package tools ($IsWindows ? 'crossgen2.exe' : 'crossgen2')) -ErrorAction Ignore) : $null
+    if ($compiler -and -not $IsWindows -and -not $compiler.UnixFileMode.HasFlag([IO.UnixFileMode]::UserExecute)) {
         $compiler.UnixFileMode = $compiler.UnixFileMode -bor [IO.UnixFileMode]::UserExecute
     }
 
-    $images = [IO.Directory]::CreateDirectory("$PWD/artifacts/precompiled/$($compiler.Directory.Parent.Parent.Name)-$([Environment]::Version)")
-    $runtime = [Runtime.InteropServices.RuntimeEnvironment]::GetRuntimeDirectory()
-    $references = @(Join-Path $runtime, "$PWD/$Compiled" *.dll) + [psobject].Assembly.Location
-    foreach ($assembly in Get-ChildItem -LiteralPath $Module -Recurse -Filter *.dll | Where-Object Name -Match '^(PSTransfer|BouncyCastle)') {
-        # A package's files keep their dates, so only the version shows that a library has changed.
-        $image = Join-Path $images "$($assembly.VersionInfo.FileVersion)-$($assembly.Name)"
-        $arguments = Join-Path $images arguments.rsp
-        if (-not (Test-Path -LiteralPath $image -NewerThan $assembly.LastWriteTime)) {
-            # In a file, so that no shell expands the stars.
-            $references.ForEach({ '--reference', $_ }) + '--optimize', '--out', "$image.new", $assembly.FullName |
-                ForEach-Object { "`"$_`"" } | Set-Content -LiteralPath $arguments
-            $null = & $compiler.FullName "@$arguments"
-            if ($LASTEXITCODE) {
-                throw "Compiling $($assembly.Name) ahead of time failed with exit code $LASTEXITCODE."
-            }
-
-            [IO.File]::Move("$image.new", $image, $true)
+    foreach ($target in $System) {
+        if (-not ($runtime = $compiler ? (Get-RuntimeFolder $target) : $null)) {
+            Write-Host "There is no ahead-of-time compiler for $target and this runtime, so a first call will take a little longer there."
+            continue
         }
 
-        [IO.File]::Copy($image, $assembly.FullName, $true)
+        $os, $processor = $target -replace '^win', 'windows' -replace '-musl' -split '-'
+        $options = @(Join-Path (@($runtime) + "$PWD/$Compiled") *.dll).ForEach({ '--reference', $_ }) + '--targetos', $os, '--targetarch', $processor
+        foreach ($name in $Assembly) {
+            $image = Get-NativeImage (Get-Item -LiteralPath $Compiled/$name.dll) $compiler $options "$PWD/artifacts/precompiled/$target-$([Environment]::Version)"
+            [IO.File]::Copy($image, "$Module/bin/private/$name.$target-net$([Environment]::Version.Major).dll")
+        }
     }
+}
+
+# Compiles one assembly, unless the folder has its image already.
+function Get-NativeImage([IO.FileInfo] $Assembly, [IO.FileInfo] $Compiler, [string[]] $Option, [string] $Folder) {
+    # A package's files keep their dates, so only the version shows that a library has changed.
+    $image = Join-Path ([IO.Directory]::CreateDirectory($Folder)) "$($Assembly.VersionInfo.FileVersion)-$($Assembly.Name)"
+    if (-not (Test-Path -LiteralPath $image -NewerThan $Assembly.LastWriteTime)) {
+        # In a file, so that no shell expands the stars.
+        $arguments = Join-Path $Folder arguments.rsp
+        $Option + '--optimize', '--out', "$image.new", $Assembly.FullName | ForEach-Object { "`"$_`"" } | Set-Content -LiteralPath $arguments
+        $null = & $Compiler.FullName "@$arguments"
+        if ($LASTEXITCODE) {
+            throw "Compiling $($Assembly.Name) ahead of time failed with exit code $LASTEXITCODE."
+        }
+
+        [IO.File]::Move("$image.new", $image, $true)
+    }
+
+    $image
 }
 
 function Get-FileBelow([string] $Folder) {

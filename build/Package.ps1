@@ -3,6 +3,9 @@
 Build-Project src/PSTransfer
 $module = New-ModuleLayout
 
+# Not BouncyCastle, whose four images would more than double the package.
+Add-NativeImage $module win-x64, linux-x64, linux-arm64, osx-arm64 $Precompiled
+
 $lacking = @($SystemFiles.Keys | Where-Object { -not (Test-Path -LiteralPath $_) })
 if ($lacking) {
     Write-Warning "This system lacks $($lacking -join ', '). Make a package that is to be passed on where Debian's publicsuffix is installed."

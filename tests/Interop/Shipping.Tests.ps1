@@ -27,9 +27,12 @@ BeforeAll {
         $run.Lines
     }
 
-    function Test-Precompiled([string] $Assembly) {
+    # What an image was compiled for, or nothing for plain IL. Each system but Windows masks the number of the processor with its own.
+    function Get-ImageSystem([string] $Assembly) {
+        $systems = @{ 0x8664 = 'win-x64'; 0xFD1D = 'linux-x64'; 0xD11D = 'linux-arm64'; 0xEC20 = 'osx-arm64' }
         $reader = [Reflection.PortableExecutable.PEReader]::new([IO.File]::OpenRead($Assembly))
-        try { $reader.PEHeaders.CorHeader.ManagedNativeHeaderDirectory.Size -gt 0 } finally { $reader.Dispose() }
+        try { $headers = $reader.PEHeaders } finally { $reader.Dispose() }
+        if ($headers.CorHeader.ManagedNativeHeaderDirectory.Size) { $systems[[int] $headers.CoffHeader.Machine] ?? 'another' }
     }
 
     $firstRun = Invoke-Build Install
@@ -53,10 +56,13 @@ BeforeAll {
         (Invoke-Transfer $https -CaFile $ca -TlsOption @{ Curve = 'x25519' } | Out-String) -match 'StatusCode +: 200 OK'
         Invoke-Curl -s --cacert $ca $https
         @(Get-Command -Module PSTransfer | Where-Object { @((Get-Help $_.Name).examples.example).Count -lt 2 }).Count
+        Split-Path -Leaf ([AppDomain]::CurrentDomain.GetAssemblies().Where({ $_.FullName -match '^PSTransfer\.(Model|Engine),' }).Location | Sort-Object)
         (Get-Module PSTransfer).ModuleBase
     }
     $given = @{ https = $https; ca = $trust.CaFile }
-    $works = 'True', 'True', 'Hello from the intranet.', '0'
+    $runtime = "net$([Environment]::Version.Major)"
+    $image = "$([Runtime.InteropServices.RuntimeInformation]::RuntimeIdentifier)-$runtime.dll"
+    $works = 'True', 'True', 'Hello from the intranet.', '0', "PSTransfer.Engine.$image", "PSTransfer.Model.$image"
 }
 
 AfterAll { $server.Dispose() }
@@ -67,12 +73,8 @@ Describe 'The Install task' {
         $firstRun -like 'WARNING*' | Should -BeNullOrEmpty
     }
 
-    It 'gives a module that PowerShell finds, with its help' {
+    It 'gives a module that PowerShell finds, with its help, and runs it from precompiled images' {
         Invoke-InNewProcess $firstUse $given $user | Should -Be ($works + $installed)
-    }
-
-    It 'compiles it ahead of time' {
-        Test-Precompiled $installed/bin/private/PSTransfer.Engine.dll | Should -BeTrue
     }
 
     It 'replaces an install that is in use, and its user goes on' {
@@ -99,10 +101,12 @@ Describe 'The Package task' {
         [IO.Compression.ZipFile]::ExtractToDirectory("$repository/PSTransfer.$version.nupkg", $unpacked)
     }
 
-    It 'holds code for all systems, though an install came just before it' {
-        $assemblies = Get-ChildItem -LiteralPath $unpacked -Recurse -Filter *.dll
-        $assemblies.Name | Should -Be (Get-ChildItem -LiteralPath $installed -Recurse -Filter *.dll).Name
-        $assemblies | Where-Object { Test-Precompiled $_.FullName } | Should -BeNullOrEmpty
+    It 'holds plain code for every system, and images for four, in less than 25 MB' {
+        $images, $plain = (Get-ChildItem -LiteralPath $unpacked -Recurse -Filter *.dll).Where({ Get-ImageSystem $_.FullName }, 'Split')
+        $plain.Name | Should -Be ((Get-ChildItem -LiteralPath $installed -Recurse -Filter *.dll).Name -notlike "*.$image")
+        $images | ForEach-Object { $_.Name | Should -BeLike "PSTransfer.*.$(Get-ImageSystem $_.FullName)-$runtime.dll" }
+        $images.Name -replace '.*\.(.*)-net.*', '$1' | Sort-Object -Unique | Should -Be linux-arm64, linux-x64, osx-arm64, win-x64
+        (Get-Item "$repository/PSTransfer.$version.nupkg").Length | Should -BeLessThan 25e6
     }
 
     It 'holds the licences that its notices name, or else warns' {
@@ -138,7 +142,7 @@ Describe 'The Package task' {
         $expected = $IsWindows ? (Join-Path $saved PSTransfer $version) : (Join-Path $data powershell Modules PSTransfer $version)
         Invoke-InNewProcess ([scriptblock]::Create("$take; $firstUse")) ($given + @{ repository = $repository; saved = $saved }) $other |
             Should -Be ($works + $expected)
-        (Get-ChildItem -LiteralPath $saved/PSTransfer/$version -Recurse -File).Name |
-            Should -Be (Get-ChildItem -LiteralPath $installed -Recurse -File).Name
+        (Get-ChildItem -LiteralPath $saved/PSTransfer/$version -Recurse -File).Name -notlike "*-$runtime.dll" |
+            Should -Be ((Get-ChildItem -LiteralPath $installed -Recurse -File).Name -notlike "*-$runtime.dll")
     }
 }

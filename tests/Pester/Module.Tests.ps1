@@ -23,11 +23,11 @@ Describe 'The module' {
     It 'has the version of its manifest in each of its assemblies' {
         $assemblies = Get-ChildItem -LiteralPath $RepositoryRoot/bin -Recurse -Filter PSTransfer*.dll
         $assemblies.ForEach({ [Reflection.AssemblyName]::GetAssemblyName($_.FullName).Version.ToString(3) }) |
-            Should -Be (@($manifest.ModuleVersion) * 4)
+            Sort-Object -Unique | Should -Be $manifest.ModuleVersion
     }
 
     It 'has a notice for each file of others that it ships, and for no other' {
-        $shipped = @((Get-ChildItem -LiteralPath $RepositoryRoot/bin/private).Name -notlike 'PSTransfer*') + 'public_suffix_list.dat'
+        $shipped = @((Get-ChildItem -LiteralPath $RepositoryRoot/bin/private).Name -notmatch '^PSTransfer|-net\d+\.dll$') + 'public_suffix_list.dat'
         $notices = Get-Content -LiteralPath $RepositoryRoot/THIRD-PARTY-NOTICES.md -Raw
         $named = [regex]::Matches($notices, '`([\w.]+\.(?:dll|dat))`').ForEach({ $_.Groups[1].Value })
         $named | Sort-Object -Unique | Should -Be ($shipped | Sort-Object -Unique)

@@ -4,22 +4,12 @@ using PSTransfer.Engine.Connections;
 
 namespace PSTransfer.Hosting;
 
-/// <summary>
-/// PowerShell loads every public type before it calls this, so none of them may derive from an engine type,
-/// implement an engine interface or hold an engine struct in a field.
-/// </summary>
-public sealed class ModuleInitializer : IModuleAssemblyInitializer, IModuleAssemblyCleanup
+public sealed class ModuleInitializer : IModuleAssemblyCleanup
 {
-    public void OnImport()
-    {
-        EngineLoadContext.Install();
-        UtilityAssembly.AcceptOlder();
-    }
-
     /// <summary>Another runspace that still has the module loses nothing by this: it connects again.</summary>
     public void OnRemove(PSModuleInfo psModuleInfo)
     {
-        if (EngineLoadContext.IsUsed)
+        if (ModuleAssemblies.IsEngineLoaded)
         {
             CloseIdleConnections();
         }
