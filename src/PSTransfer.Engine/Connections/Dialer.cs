@@ -50,11 +50,14 @@ internal sealed class Dialer(RouteOptions options, TransferLog log)
             ?? new TransferException(TransferErrorCode.CouldNotConnect, $"Could not connect to {name}: {NetworkErrors.Describe(cause)}.", cause);
     }
 
-    private static IEnumerable<EndPoint> Alternate(EndPoint[] endPoints) => endPoints.Length == 1 ? endPoints : endPoints
-        .GroupBy(endPoint => endPoint.AddressFamily)
-        .SelectMany(family => family.Select((endPoint, rank) => (endPoint, rank)))
-        .OrderBy(each => each.rank)
-        .Select(each => each.endPoint);
+    // The families take turns, and the resolver's first choice leads.
+    private static IEnumerable<EndPoint> Alternate(EndPoint[] endPoints)
+    {
+        var (leading, other) = (0, 1);
+        return endPoints.Length == 1
+            ? endPoints
+            : endPoints.OrderBy(endPoint => endPoint.AddressFamily == endPoints[0].AddressFamily ? leading += 2 : other += 2).ToArray();
+    }
 
     private async Task<Socket> TryAsync(EndPoint endPoint, CancellationToken cancel)
     {

@@ -35,10 +35,10 @@ internal sealed record HttpResponseHead(Version Version, int Status, string Reas
     }
 
     /// <summary>A length too large to count is taken as the largest, so that a size limit refuses it.</summary>
-    public long? ContentLength => Headers.Items("Content-Length").Select(ParseLength).Distinct().ToArray() switch
+    public long? ContentLength => Headers.Items("Content-Length") switch
     {
         [] when Headers["Content-Length"] is null => null,
-        [{ } length] => length,
+        [var first, ..] and var all when ParseLength(first) is { } length && Array.TrueForAll(all, each => ParseLength(each) == length) => length,
         _ => throw new TransferException(TransferErrorCode.UnexpectedReply, "The server sent a Content-Length that is not one whole number."),
     };
 

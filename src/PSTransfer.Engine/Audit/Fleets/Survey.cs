@@ -1,4 +1,5 @@
 using PSTransfer.Engine.Audit.Policies;
+using PSTransfer.Engine.Audit.Scanning.Probes;
 using PSTransfer.Engine.Urls;
 
 namespace PSTransfer.Engine.Audit.Fleets;
@@ -19,13 +20,17 @@ internal sealed class Survey(EndpointProbe probe, Throttle throttle, bool allAdd
 
     public async Task<TlsEndpointReport[]> TestAsync(TransferUrl url, bool scan, TlsPolicy? policy, CancellationToken cancel)
     {
-        var reports = await OfEachNodeAsync(url, TestAsync, cancel);
+        scan |= policy is { NeedsScan: true };
+        var rehearsal = scan ? ProbeRehearsal.BeginAsync() : Task.CompletedTask;
+        var testing = OfEachNodeAsync(url, TestAsync, cancel);
+        await rehearsal;
+        var reports = await testing;
         return Array.ConvertAll(reports.Length > 1 ? OddNodes.Flag(reports) : reports, report => policy?.Apply(report, report.Scan) ?? report);
 
         async Task<TlsEndpointReport> TestAsync(Node node)
         {
             var probed = await ProbeAsync(node, isChainEnough: false, cancel);
-            return scan || policy is { NeedsScan: true }
+            return scan
                 ? await new NodeScan(probed, throttle, HasOwnTimeout, probe.Log).AddToAsync(probed.ToReport(), cancel)
                 : probed.ToReport();
         }

@@ -270,11 +270,19 @@ internal sealed class HttpChannel(Transfer transfer, HttpHop hop) : IDisposable
             return await Http3Connection.OpenAsync(transfer);
         }
 
-        var connection = hop.Proxy is { } proxy
-            ? await transfer.WithinConnectionTimeoutAsync(cancel => transfer.Connector.OpenProxyAsync(proxy, transfer.Url, cancel))
-            : await transfer.ConnectAsync(AlpnFor(framing), alternative);
-        var isHttp2 = connection.Tls is { } tls ? tls.Info.Alpn == "h2" : framing == Framing.Http2;
-        return isHttp2 ? new Http2Connection(connection) : new Http1Connection(connection);
+        var rehearsal = transfer.Scheme.StartsWithTls ? RequestRehearsal.BeginAsync(transfer.Tls.Trust) : Task.CompletedTask;
+        try
+        {
+            var connection = hop.Proxy is { } proxy
+                ? await transfer.WithinConnectionTimeoutAsync(cancel => transfer.Connector.OpenProxyAsync(proxy, transfer.Url, cancel))
+                : await transfer.ConnectAsync(AlpnFor(framing), alternative);
+            var isHttp2 = connection.Tls is { } tls ? tls.Info.Alpn == "h2" : framing == Framing.Http2;
+            return isHttp2 ? new Http2Connection(connection) : new Http1Connection(connection);
+        }
+        finally
+        {
+            await rehearsal;
+        }
     }
 
     private string[] AlpnFor(Framing framing) => framing switch

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics.CodeAnalysis;
 using System.Net;
+using System.Net.Http.Headers;
 using System.Text;
 using PSTransfer.Engine.HttpMessages;
 using PSTransfer.Engine.Transfers;
@@ -97,6 +98,8 @@ internal abstract class MultiplexedConnection : HttpConnection
     private static ConcurrentQueue<string> NamesReceivedFor(HttpRequestMessage request) =>
         request.Options.TryGetValue(ArrivalOrder, out var names) ? names : [];
 
+    private static IEnumerable<string> NamesOf(IReadOnlyDictionary<string, HeaderStringValues> headers) => headers.Keys;
+
     private static bool IsOfStream(HttpProtocolException fault) => fault.Message.Contains("reset the stream", StringComparison.Ordinal);
 
     // RFC 9113, section 7, and RFC 9114, section 8.1.
@@ -172,19 +175,17 @@ internal abstract class MultiplexedConnection : HttpConnection
     {
         var headers = new HeaderList();
         var raw = new StringBuilder($"HTTP/{_version.Major} {(int)message.StatusCode} \r\n", 512);
-        var places = new Dictionary<string, int>(StringComparer.OrdinalIgnoreCase);
-        foreach (var name in NamesReceivedFor(message.RequestMessage!))
+        var (general, ofContent) = (message.Headers.NonValidated, message.Content.Headers.NonValidated);
+        IEnumerable<string> names = [.. NamesReceivedFor(message.RequestMessage!), .. NamesOf(general), .. NamesOf(ofContent)];
+        foreach (var name in names.Distinct(StringComparer.OrdinalIgnoreCase))
         {
-            places.TryAdd(name, places.Count);
-        }
-
-        var all = message.Headers.NonValidated.Concat(message.Content.Headers.NonValidated);
-        foreach (var (name, values) in all.OrderBy(header => places.GetValueOrDefault(header.Key, int.MaxValue)))
-        {
-            foreach (var value in values)
+            if (general.TryGetValues(name, out var values) || ofContent.TryGetValues(name, out values))
             {
-                headers.Add((name, value));
-                raw.Append(name.ToLowerInvariant()).Append(": ").Append(value).Append("\r\n");
+                foreach (var value in values)
+                {
+                    headers.Add((name, value));
+                    raw.Append(name.ToLowerInvariant()).Append(": ").Append(value).Append("\r\n");
+                }
             }
         }
 

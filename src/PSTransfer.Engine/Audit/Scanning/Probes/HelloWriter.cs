@@ -52,6 +52,8 @@ internal static class HelloWriter
         return hello.Version == TlsVersion.Ssl3 ? [] : all.Where(each => each.Value is not null).ToDictionary(each => each.Key, each => each.Value!);
     }
 
+    public static byte[] Extension(int type, byte[]? content) => content is null ? [] : [.. Numbers(2, type), .. Vector(2, content)];
+
     public static byte[] Vector(int lengthWidth, byte[] content) => [.. Numbers(lengthWidth, content.Length), .. content];
 
     public static byte[] Numbers(int width, params int[] numbers)
@@ -98,6 +100,4 @@ internal static class HelloWriter
         NamedGroup.secp256r1 => Extension(group, P256Share.Value),
         _ => [],
     })]);
-
-    private static byte[] Extension(int type, byte[]? content) => content is null ? [] : [.. Numbers(2, type), .. Vector(2, content)];
 }
