@@ -102,7 +102,8 @@ Case 'what a session keeps' {
     $kept.UserAgent, $kept.MaximumRedirection, $kept.MaximumRetryCount, $kept.RetryIntervalInSeconds, "$($kept.Proxy.GetProxy('http://a.test'))"
 }
 Case 'the type of a session''s last call' {
-    irm $url -Method Post -Body '{}' -ContentType a/b -SV kept; irm $url -Method Put -Body x -WebSession $kept
+    irm $url -Method Post -Body '{}' -ContentType a/b -SV kept
+    irm $url -Method Put -Body x -WebSession $kept
 }
 
 # Redirects and retries
@@ -196,7 +197,8 @@ Case 'a missing drive' { irm $url -OutFile missing:/a } -Fails
 Case 'a folder to send' { irm $url -Method Put -InFile . } -Fails
 Case 'an unknown thumbprint' { irm $url -CertificateThumbprint ('0' * 40) } -Fails
 foreach ($arguments in @(
-        '-Method Get -CustomMethod X', '-Proxy $url -NoProxy', '-Method Purge', "-OutFile ''", '-RetryIntervalSec 0', '-PassThru', '-Resume -OutFile .'
+        '-Method Get -CustomMethod X', '-Proxy $url -NoProxy', '-Method Purge', "-OutFile ''", '-RetryIntervalSec 0', '-PassThru'
+        '-Resume -OutFile .'
         '-Body a -Form @{}', '-Body a -InFile b', '-Form @{} -InFile b', '-Credential $me', '-Authentication Basic', '-Authentication Bearer'
         '-Authentication Basic -UseDefaultCredentials', '-Authentication Basic -Credential $me -Token $me.Password', '-ProxyCredential $me'
         '-Credential $me -UseDefaultCredentials -AllowUnencryptedAuthentication', '-Proxy $url -ProxyCredential $me -ProxyUseDefaultCredentials'

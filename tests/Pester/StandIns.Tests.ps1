@@ -248,6 +248,17 @@ Describe 'The stand-ins' {
             "$failure $($failure.TargetObject) $($failure.CategoryInfo)" | Should -Not -Match 'hunter2|\e'
         }
 
+        It 'go on, with a warning, without a certificate that has no key' {
+            $keyless = (Get-CaBundle $trust.CaFile).Certificate
+            (Invoke-RestTransfer $https/echo @trust -Certificate $keyless -WarningVariable warned 3>$null).scheme | Should -Be https
+            "$warned" | Should -BeLike '*no private key*'
+        }
+
+        It 'keep Content-Encoding where the body stays packed' {
+            $peer = [ScriptedServer]::new([ScriptedServer]::Reply(206, 'ab', 'Content-Encoding: gzip', 'Content-Range: bytes 4-5/9'))
+            (Invoke-WebTransfer $peer.Url -Headers @{ Range = 'bytes=4-5' }).Headers['Content-Encoding'] | Should -Be gzip
+        }
+
         It 'warn of a feed that breaks off' {
             $peer = [ScriptedServer]::new([ScriptedServer]::Reply(200, '<rss><item>1</item><item>2'))
             Invoke-RestTransfer $peer.Url -WarningVariable warned 3>$null | Should -HaveCount 1

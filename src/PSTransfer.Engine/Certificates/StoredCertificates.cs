@@ -34,6 +34,13 @@ internal static class StoredCertificates
                 ErrorCode, $"No certificate in {places} has the thumbprint {thumbprint}. For a file, give -CertificateFile.");
     }
 
+    /// <summary>The same certificate with its private key, if a personal store has that.</summary>
+    public static X509Certificate2? WithKey(X509Certificate2 certificate) => certificate.HasPrivateKey
+        ? certificate
+        : Enum.GetValues<StoreLocation>()
+            .SelectMany(location => Matches(location, "My", certificate.GetCertHashString(HashAlgorithmName.SHA256)))
+            .FirstOrDefault(each => each.HasPrivateKey);
+
     private static StoreLocation LocationOf(string name) => name.ToUpperInvariant() switch
     {
         "CURRENTUSER" => StoreLocation.CurrentUser,

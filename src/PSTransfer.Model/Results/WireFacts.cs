@@ -31,6 +31,9 @@ internal sealed class WireFacts
     /// <summary>Whether the body was passed on as records, which then stand for the result.</summary>
     public bool WasStreamed { get; set; }
 
+    /// <summary>Whether the body keeps a coding that could have been undone, as an archive or a range does.</summary>
+    public bool StaysPacked { get; set; }
+
     public bool UsedProxy { get; set; }
 
     /// <summary>The headers of each answer, redirects and challenges included.</summary>

@@ -51,7 +51,8 @@ internal static class ResponseMessages
         }
 
         // These two describe the body before it was unpacked.
-        if (result.Headers.GetValueOrDefault("Content-Encoding")?[^1].ToLowerInvariant() is "gzip" or "deflate" or "br" or "zstd")
+        var coding = result.Wire.StaysPacked ? null : result.Headers.GetValueOrDefault("Content-Encoding")?[^1];
+        if (coding?.ToLowerInvariant() is "gzip" or "x-gzip" or "deflate" or "br" or "zstd")
         {
             response.Content.Headers.Remove("Content-Encoding");
             response.Content.Headers.Remove("Content-Length");

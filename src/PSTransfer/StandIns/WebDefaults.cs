@@ -5,6 +5,7 @@ using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using Microsoft.PowerShell.Commands;
 using PSTransfer.Commands;
+using PSTransfer.Engine.Certificates;
 using PSTransfer.Engine.Connections.Proxies;
 using PSTransfer.Engine.HttpMessages.Authentication;
 using PSTransfer.Hosting;
@@ -145,17 +146,35 @@ internal sealed class WebDefaults(WebCmdlet call, WebRequestSession session)
     private TlsOptions TlsFor(HttpRequestMessage message)
     {
         var protocols = WebSessions.HiddenOf(session).Protocols;
-        var kept = session.Certificates?.OfType<X509Certificate2>().LastOrDefault(each => each.HasPrivateKey);
-        var hasOwn = (call.CertificateFile ?? call.CertificateThumbprint) is not null;
         return new()
         {
-            Certificate = call.Certificate is { } given ? given as X509Certificate2 ?? new(given) : hasOwn ? null : kept,
+            Certificate = ClientCertificate(),
             MinimumTlsVersion = protocols switch { SslProtocols.Tls13 => TlsVersion.Tls13, _ => null },
             MaximumTlsVersion = protocols == SslProtocols.None || protocols.HasFlag(SslProtocols.Tls13) ? null : TlsVersion.Tls12,
 
             // As in .NET, a given Host header names the server in TLS too.
             ServerName = message.Headers.Host is { } host && Uri.TryCreate($"https://{host}", UriKind.Absolute, out var named) ? named.IdnHost : null,
         };
+    }
+
+    // As .NET does, this looks in the stores for a missing key, and goes on without a certificate that has none.
+    private X509Certificate2? ClientCertificate()
+    {
+        if (call.Certificate is not { } given)
+        {
+            var hasOwn = (call.CertificateFile ?? call.CertificateThumbprint) is not null;
+            var kept = session.Certificates?.OfType<X509Certificate2>().Select(StoredCertificates.WithKey);
+            return hasOwn ? null : kept?.LastOrDefault(each => each is not null);
+        }
+
+        var certificate = given as X509Certificate2 ?? new(given);
+        var usable = call.KeyFile is null ? StoredCertificates.WithKey(certificate) : certificate;
+        if (usable is null)
+        {
+            call.WriteWarning("-Certificate has no private key, so it is not sent. For a certificate to trust, give -CaCertificate.");
+        }
+
+        return usable;
     }
 
     private RouteOptions Route()

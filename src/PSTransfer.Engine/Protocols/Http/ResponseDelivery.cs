@@ -120,6 +120,7 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
         var isPart = _head.Status == 206 && hop.Resume is not null;
         var (content, codings) = await ChooseCodingsAsync(body);
         using var decoder = ContentDecoder.For(content, codings, _head, _request);
+        transfer.Result.Wire.StaysPacked = codings.Length < ContentDecoder.ContentCodings(_head, _request).Length;
         var file = new RemoteFile(decoder is null ? body.ExpectedLength : null)
         {
             Offset = offset,
