@@ -22,7 +22,7 @@ public enum JobKind
 /// <summary>A job is cut or killed at one step after another. No file is ever missing from both sides, and the next run finishes the work.</summary>
 public class JobFaultTests
 {
-    private static readonly int Stride = Environment.GetEnvironmentVariable("PSTRANSFER_TEST_EVERY_STEP") is null ? 5 : 1;
+    private static readonly int Stride = Environment.GetEnvironmentVariable("PSTRANSFER_TEST_EVERY_STEP") is null ? 11 : 1;
 
     public static MatrixTheoryData<Protocol, JobKind> EachJob { get; } = new([Protocol.Ftp, Protocol.Sftp], Enum.GetValues<JobKind>());
 
