@@ -96,6 +96,10 @@ Case 'cookies both ways' {
     irm $url/a
     $kept.Cookies.GetAllCookies() | ForEach-Object { "$_ $($_.Path) $($_.HttpOnly)" }
 } (Reply 302 '' 'Location: /home', 'Set-Cookie: id=1; Path=/; HttpOnly', 'Set-Cookie: far=1; Domain=other.test'), $ok, $ok, $ok
+Case 'a given cookie beside a kept one' {
+    irm $url -SV kept
+    irm $url -WebSession $kept -Headers @{ Cookie = 'a=2' }
+} (Reply 200 1 'Set-Cookie: a=1')
 Case 'what a session keeps' {
     irm $url -SV kept -Headers @{ A = 1 } -UserAgent Tool/1 -MaximumRedirection 3 -MaximumRetryCount 2 -Proxy http://proxy.test:8080
     irm $url -WebSession $kept -Headers @{ B = 2 }

@@ -156,7 +156,10 @@ internal sealed class RequestComposer(Transfer transfer, HttpHop hop, HttpConnec
         var joins = kept is not null;
         var own = joins ? given.Where(header => header.IsNamed("Cookie") && header.Value is not (null or "")) : [];
         var others = own.Select(header => WireText.FromText(header.Value!)).Append(literal).OfType<string>();
-        head.Add("Cookie", kept is null ? literal : string.Join("; ", others.Prepend(kept)));
+
+        // Many servers take the first of two with one name. .NET puts the given ones first, and curl last.
+        var all = _request.Http.CookieContainer is null ? others.Prepend(kept) : others.Append(kept);
+        head.Add("Cookie", kept is null ? literal : string.Join("; ", all));
         return joins;
     }
 

@@ -212,7 +212,8 @@ internal sealed class ResponseDelivery(Transfer transfer, HttpHop hop, HttpRespo
             401 or 407 when Offer() is { Length: > 0 } offer => offer + Excerpt(),
             400 or 403 or 495 or 496 when LacksClientCertificate =>
                 " The server asked for a client certificate, and none was given: see -CertificateFile.",
-            401 or 403 or 404 when hop is { SentLogin: false, Login.User.Length: > 0 } && _request.Authentication.Schemes == AuthenticationSchemes.Any =>
+            401 or 403 or 404 when hop is { SentLogin: false, Login.User.Length: > 0 }
+                && _request.Authentication.Schemes == AuthenticationSchemes.Any =>
                 $" It asked for no login, so none was sent; -Authentication Basic sends it unasked.{Excerpt()}",
             _ => Excerpt(),
         };
