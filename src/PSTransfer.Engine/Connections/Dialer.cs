@@ -51,12 +51,11 @@ internal sealed class Dialer(RouteOptions options, TransferLog log)
     }
 
     // The families take turns, and the resolver's first choice leads.
-    private static IEnumerable<EndPoint> Alternate(EndPoint[] endPoints)
+    private static EndPoint[] Alternate(EndPoint[] endPoints)
     {
         var (leading, other) = (0, 1);
-        return endPoints.Length == 1
-            ? endPoints
-            : endPoints.OrderBy(endPoint => endPoint.AddressFamily == endPoints[0].AddressFamily ? leading += 2 : other += 2).ToArray();
+        int NextTurn(EndPoint endPoint) => endPoint.AddressFamily == endPoints[0].AddressFamily ? leading += 2 : other += 2;
+        return endPoints.Length == 1 ? endPoints : [.. endPoints.OrderBy(NextTurn)];
     }
 
     private async Task<Socket> TryAsync(EndPoint endPoint, CancellationToken cancel)

@@ -64,7 +64,8 @@ internal static class InsecureSettings
         // Ansible
         new("validate_certs ansible_httpapi_validate_certs VMWARE_VALIDATE_CERTS", Off, Use("ca_path: ca.pem, or the system's store")),
         new(
-            "ansible_winrm_server_cert_validation ansible_psrp_cert_validation", "ignore", Use("ansible_winrm_ca_trust_path or ansible_psrp_ca_cert")),
+            "ansible_winrm_server_cert_validation ansible_psrp_cert_validation", "ignore",
+            Use("ansible_winrm_ca_trust_path or ansible_psrp_ca_cert")),
         new("ignore_certs ANSIBLE_GALAXY_IGNORE", On, Use("SSL_CERT_FILE=ca.pem")),
         new("--ignore-certs", None, Use("SSL_CERT_FILE=ca.pem")),
         new("host_key_checking ansible_host_key_checking ansible_ssh_host_key_checking ansible_paramiko_host_key_checking", Off, KnownHosts),

@@ -50,7 +50,8 @@ public sealed class FindInsecureTransferCommand : PathCmdlet
         var script = Parser.ParseInput(file.Text, out _, out var errors);
         if (Array.Find(errors, each => each.ErrorId is not ("TypeNotFound" or "ModuleNotFoundDuringParse")) is { } error)
         {
-            Post(() => WarnOnce($"'{file.Path}' has a syntax error at line {error.Extent.StartLineNumber}, so something may be missed: {error.Message}"));
+            Post(() => WarnOnce(
+                $"'{file.Path}' has a syntax error at line {error.Extent.StartLineNumber}, so something may be missed: {error.Message}"));
         }
 
         return new PowerShellScanner(script).Scan();

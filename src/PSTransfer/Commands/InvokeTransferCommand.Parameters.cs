@@ -132,13 +132,15 @@ public sealed partial class InvokeTransferCommand
     private protected override TransferRequest Overlay(TransferRequest request)
     {
         Refuse(new[] { Body, Form, InFile }.Count(source => source is not null) > 1, "Give only one of -Body, -Form and -InFile.");
-        Refuse(InputObject is not null && (Body ?? Form ?? (object?)InFile) is not null, "Piped files are the body. Leave out -Body, -Form and -InFile.");
+        Refuse(
+            InputObject is not null && (Body ?? Form ?? (object?)InFile) is not null, "Piped files are the body. Leave out -Body, -Form and -InFile.");
         Refuse(InputObject is not null && _isUriPiped, "Piped files need -Uri, the folder to upload to.");
         Refuse(Prune && _isOutFileShared, "-Prune takes one source for each -OutFile, or each source would remove the files of the others.");
         var hasManyTargets = (InFile ?? (object?)InputObject) is not null && (_isUriPiped || Uri.Length > 1 || Glob);
         Refuse(RemoveSource && hasManyTargets, "-RemoveSource takes one -Uri to upload to, or the others would find the file gone.");
         Refuse(Mirror is not null && (Uri.Length > 1 || Glob), "-Mirror gives other URLs of one file, so it takes one -Uri.");
-        Refuse(Form is not null && !RequestBodies.SuitsForm(ContentType), $"-Form is sent as multipart, not as {ContentType}. -Body sends other types.");
+        Refuse(
+            Form is not null && !RequestBodies.SuitsForm(ContentType), $"-Form is sent as multipart, not as {ContentType}. -Body sends other types.");
         Refuse(Resume && Range is not null, "-Resume and -Range both say where to start. Give one of them.");
         Refuse(Given(nameof(MaximumFollowRelLink)) && !Given(nameof(FollowRelLink)), "-MaximumFollowRelLink needs -FollowRelLink.");
         request = base.Overlay(request);

@@ -1,4 +1,3 @@
-using System.Management.Automation;
 using System.Net;
 using PSTransfer.Engine.Files;
 using PSTransfer.Engine.Tracing;

@@ -1,4 +1,5 @@
 using System.Collections;
+using System.Diagnostics.CodeAnalysis;
 using System.Management.Automation;
 using System.Net.Sockets;
 using System.Security;
@@ -64,6 +65,7 @@ public abstract class WebCmdlet : ConnectionCmdlet
     public SwitchParameter PassThru { get; set; }
 
     [Parameter]
+    [SuppressMessage("Naming", "CA1716", Justification = "It is the originals' name.")]
     public virtual SwitchParameter Resume { get; set; }
 
     [Parameter]
@@ -97,6 +99,7 @@ public abstract class WebCmdlet : ConnectionCmdlet
     [Parameter]
     [ValidateNotNull]
     [ToCertificate]
+    [SuppressMessage("Design", "CA1061", Justification = "The originals take the wider type.")]
     public new X509Certificate? Certificate { get; set; }
 
     [Parameter]

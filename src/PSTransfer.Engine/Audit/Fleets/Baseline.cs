@@ -34,7 +34,7 @@ internal sealed class Baseline(IEnumerable<EarlierReport> reports)
     private static TlsChange New(string what) => new() { Kind = TlsChangeKind.New, After = what };
 
     /// <summary>The newest report on each node that may be the one that answered now.</summary>
-    private static IEnumerable<TlsEndpointReport> Peers(List<TlsEndpointReport> newestFirst, TlsEndpointReport now)
+    private static List<TlsEndpointReport> Peers(List<TlsEndpointReport> newestFirst, TlsEndpointReport now)
     {
         bool IsSamePeer(TlsEndpointReport report) => report.RemoteEndPoint?.Equals(now.RemoteEndPoint) == true;
         var possible = newestFirst.Exists(IsSamePeer) ? newestFirst.FindAll(each => IsSamePeer(each) || each.RemoteEndPoint is null) : newestFirst;
