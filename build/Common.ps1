@@ -23,10 +23,11 @@ function Build-Project([string] $Project, [string[]] $Arguments = @()) {
 }
 
 # A process never unloads an assembly, so whatever imports the module gets a PowerShell of its own.
-function Invoke-FreshPowerShell([string] $File, [string[]] $Arguments, [string] $Program = [Environment]::ProcessPath) {
-    $isDotnetTool = (Split-Path $Program -LeafBase) -eq 'dotnet'
+function Invoke-FreshPowerShell([string] $File, [string[]] $Arguments) {
+    $program = [Environment]::ProcessPath
+    $isDotnetTool = (Split-Path $program -LeafBase) -eq 'dotnet'
     $start = @(if ($isDotnetTool) { Join-Path $PSHOME pwsh.dll })
-    & $Program @start -NoProfile -NonInteractive -File $File @Arguments
+    & $program @start -NoProfile -NonInteractive -File $File @Arguments
 }
 
 # Installs those of the Debian packages that files name in a "# Packages:" line, and that are missing.
@@ -64,10 +65,10 @@ function Get-TestFile([string] $Folder) {
 }
 
 # Runs Pester files in a fresh PowerShell, and leaves the counts in artifacts/results.
-function Invoke-PesterSuite([string] $Suite, [IO.FileInfo[]] $File, [string] $Program = [Environment]::ProcessPath) {
+function Invoke-PesterSuite([string] $Suite, [IO.FileInfo[]] $File) {
     if ($File) {
         $results = "artifacts/results/$Suite.json"
-        Invoke-FreshPowerShell build/RunPester.ps1 (@($results) + $File.FullName) $Program
+        Invoke-FreshPowerShell build/RunPester.ps1 (@($results) + $File.FullName)
         if (-not (Test-Path -LiteralPath $results)) {
             throw "Pester ended without results, with exit code $LASTEXITCODE."
         }

@@ -11,7 +11,6 @@ Dictionary<string, Target> targets = new()
     ["curl-values"] = new CurlValues(),
     ["documents"] = new Documents(),
     ["globs"] = new Globs(),
-    ["wildcards"] = new Wildcards(),
     ["handshakes"] = new Handshakes(),
     ["http"] = new HttpAnswers(),
     ["known-hosts"] = new KnownHostsFiles(),
@@ -21,10 +20,13 @@ Dictionary<string, Target> targets = new()
     ["mail-texts"] = new MailTexts(),
     ["masked-texts"] = new Masking(),
     ["netrc"] = new NetrcFiles(),
+    ["records"] = new Records(),
     ["saved-texts"] = new SavedTexts(),
     ["scripts"] = new ScriptTexts(),
     ["ssh-configs"] = new SshConfigLines(),
+    ["trust-files"] = new TrustFiles(),
     ["urls"] = new Urls(),
+    ["wildcards"] = new Wildcards(),
 };
 
 switch (args)

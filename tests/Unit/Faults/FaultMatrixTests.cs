@@ -28,7 +28,13 @@ public class FaultMatrixTests
         {
             // curl gives code 2 for an SSH session that cannot be set up.
             var handshake = protocol == Protocol.Sftp ? InvalidUsage : TlsHandshakeFailed;
-            Assert.Contains(failure.Code, new[] { PartialFile, ReceiveError, SendError, EmptyReply, Http2StreamError, handshake });
+
+            // An FTP server may tell of a broken data connection before we see it ourselves.
+            if (failure.Result?.StatusCode is not (425 or 426))
+            {
+                Assert.Contains(failure.Code, new[] { PartialFile, ReceiveError, SendError, EmptyReply, Http2StreamError, handshake });
+            }
+
             Assert.Contains("127.0.0.1", failure.Message);
             trial.AssertNothingLost();
             Assert.Null(await trial.RunAsync());

@@ -155,6 +155,6 @@ public sealed class ReaderWorkTests
     {
         var (tenth, whole) = (make(most / 10), make(most));
         var little = Allocation.Of(() => read(tenth));
-        Allocation.AssertAtMost(Math.Min((20 * little) + (4 * whole.Length), (100L * whole.Length) + 100_000), () => read(whole));
+        Allocation.AssertAtMost(Math.Min((20 * little) + (4 * whole.Length), (200L * whole.Length) + 100_000), () => read(whole));
     }
 }

@@ -1,6 +1,8 @@
+# The module beside other modules, runspaces and defaults. Each test starts a PowerShell, which is too slow for the Test task.
+
 BeforeAll {
-    . $PSScriptRoot/WebSupport.ps1
-    . $PSScriptRoot/ProcessSupport.ps1
+    . $PSScriptRoot/../Pester/WebSupport.ps1
+    . $PSScriptRoot/../Pester/ProcessSupport.ps1
     $ssh = [PSTransfer.TestServers.SshServer]::new()
     $ssh.Files['note.txt'] = [Text.Encoding]::UTF8.GetBytes('over SSH')
     $unknown = [PSTransfer.TestServers.TlsServer]::Serve($root.Issue().Chain)
