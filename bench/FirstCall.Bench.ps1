@@ -26,23 +26,23 @@ function Measure-FirstJob([string] $Command, [string] $Setup) {
 }
 
 try {
-    $ours = "Import-Module $folder/PSTransfer/PSTransfer.psd1; `$null ="
+    $start = "Import-Module $folder/PSTransfer/PSTransfer.psd1; `$null ="
 
     # Invoke-WebRequest has no -CaFile. It is given the root as its whole system store, which is its cheapest way to verify.
     Use-Environment @{ SSL_CERT_FILE = $ca; SSL_CERT_DIR = "$folder/empty" } {
         Compare-Speed 'First job: one verified request' Invoke-WebRequest `
-        { Measure-FirstJob "$ours Invoke-Transfer $url/small -CaFile $ca" } { Measure-FirstJob "`$null = Invoke-WebRequest $url/small" }
+        { Measure-FirstJob "$start Invoke-Transfer $url/small -CaFile $ca" } { Measure-FirstJob "`$null = Invoke-WebRequest $url/small" }
     }
 
     Compare-Speed 'First job: 1 GiB download, HTTP/2' curl -Rounds 5 -Before { Remove-Item $folder/got -ErrorAction Ignore } `
-    { Measure-FirstJob "$ours Invoke-Transfer $url/big -CaFile $ca -OutFile $folder/got" } { curl -sSf --cacert $ca $url/big -o $folder/got }
+    { Measure-FirstJob "$start Invoke-Transfer $url/big -CaFile $ca -OutFile $folder/got" } { curl -sSf --cacert $ca $url/big -o $folder/got }
 
     Compare-Speed 'First job: 5,000 URLs of 1 KiB in sequence, HTTP/2' curl -Rounds 5 `
-    { Measure-FirstJob "$ours Invoke-Transfer `$many -CaFile $ca" -Setup "`$many = 1..5000 | % { `"$url/small?`$_`" }" } `
+    { Measure-FirstJob "$start Invoke-Transfer `$many -CaFile $ca" -Setup "`$many = 1..5000 | % { `"$url/small?`$_`" }" } `
     { sh -c "curl -sSf --cacert $ca '$url/small?[1-5000]' >/dev/null" }
 
     Compare-Speed 'First job: a full scan' sslscan -Rounds 5 `
-    { Measure-FirstJob "$ours Test-TlsEndpoint localhost:$port -CaFile $ca -Scan" } { $null = sslscan --no-heartbleed "localhost:$port" }
+    { Measure-FirstJob "$start Test-TlsEndpoint localhost:$port -CaFile $ca -Scan" } { $null = sslscan --no-heartbleed "localhost:$port" }
 }
 finally {
     Stop-Server $nginx
